@@ -1,0 +1,1 @@
+"""Plan cyclic preventive maintenance for machines joined by finite buffers."""

@@ -1,0 +1,88 @@
+"""The HiGHS adapter."""
+
+import math
+import time
+from typing import Any
+
+import highspy
+import numpy as np
+
+from bufsched.algebra import Problem
+from bufsched.backends.interface import Options, Solution
+from bufsched.errors import BackendError
+
+_STATUS = highspy.HighsModelStatus
+_FEASIBLE = 2
+
+
+class Highs:
+    name = "highs"
+
+    def solve(self, problem: Problem, options: Options) -> Solution:
+        deadline = time.monotonic() + options.time_limit
+        solver = highspy.Highs()  # A fresh one each time, since its LP clock never resets.
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("mip_rel_gap", options.gap)
+        solver.setOptionValue("random_seed", options.seed)
+        if solver.passModel(_as_lp(problem)) == highspy.HighsStatus.kError:
+            raise BackendError("HiGHS rejected the model. Look for very large or very small quantities.")
+        is_mip = bool(problem.integer.any())
+        if is_mip and options.start is not None:
+            start = highspy.HighsSolution()
+            start.col_value = options.start
+            solver.setSolution(start)
+        _listen(solver, options, deadline, is_mip)
+        solver.setOptionValue("time_limit", max(deadline - time.monotonic(), 1e-3))
+        solver.run()
+        return _solution(solver, is_mip)
+
+
+def _as_lp(problem: Problem) -> Any:
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = problem.matrix.shape
+    lp.col_cost_, lp.offset_ = problem.cost, problem.offset
+    lp.col_lower_, lp.col_upper_ = problem.lower, problem.upper
+    lp.row_lower_, lp.row_upper_ = problem.row_lower, problem.row_upper
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = problem.matrix.indptr, problem.matrix.indices
+    lp.a_matrix_.value_ = problem.matrix.data
+    if problem.integer.any():
+        kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+        lp.integrality_ = [kinds[flag] for flag in problem.integer.tolist()]
+    return lp
+
+
+def _listen(solver: Any, options: Options, deadline: float, is_mip: bool) -> None:
+    def poll(event: Any) -> None:
+        if is_mip and options.on_bound and math.isfinite(event.data_out.mip_dual_bound):
+            options.on_bound(event.data_out.mip_dual_bound)
+        if time.monotonic() > deadline or (options.should_stop and options.should_stop()):
+            event.interrupt()
+
+    for hook in [solver.cbMipInterrupt] if is_mip else [solver.cbSimplexInterrupt, solver.cbIpmInterrupt]:
+        hook.subscribe(poll)
+    if is_mip and (on_solution := options.on_solution):
+        solver.cbMipImprovingSolution.subscribe(
+            lambda event: on_solution(np.array(event.data_out.mip_solution))
+        )
+
+
+def _solution(solver: Any, is_mip: bool) -> Solution:
+    status, info = solver.getModelStatus(), solver.getInfo()
+    message = solver.modelStatusToString(status)
+    if status == _STATUS.kInfeasible:
+        return Solution(status="infeasible", message=message)
+    if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
+        raise BackendError(f"HiGHS says: {message}. Give every variable that you added a bound.")
+    proven = status == _STATUS.kOptimal
+    bound = info.mip_dual_bound if is_mip else info.objective_function_value if proven else math.nan
+    bound = bound if math.isfinite(bound) else None
+    if info.primal_solution_status != _FEASIBLE:
+        return Solution(status="no_solution", bound=bound, message=message)
+    return Solution(
+        status="optimal" if proven else "feasible",
+        values=np.array(solver.getSolution().col_value),
+        objective=info.objective_function_value,
+        bound=bound,
+        message=message,
+    )

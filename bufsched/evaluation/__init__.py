@@ -1,0 +1,1 @@
+"""Internal. Rule checker, flow pricing and metrics, independent of the scheduling MILPs."""

@@ -1,0 +1,1 @@
+"""Internal. Readers and writers."""

@@ -1,0 +1,86 @@
+"""One job's settings, clock, progress and Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import attrs
+
+from bufsched.backends import Backend, Options
+from bufsched.plant.plan import Plan
+from bufsched.plant.result import Progress, Status
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """The gap between an avoidable cost and its bound. Differences within solver precision are zero."""
+    difference = cost - bound
+    return 0.0 if difference <= 1e-6 + 1e-8 * abs(cost) else difference / max(abs(cost), abs(bound) * 1e-9)
+
+
+@attrs.frozen(kw_only=True)
+class Outcome:
+    """What a method found, before it is checked. `objective` and `bound` are on the scale of the total cost."""
+
+    status: Status
+    plan: Plan | None = None
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    message: str = ""
+
+
+@attrs.frozen(kw_only=True)
+class Run:
+    """A job, or one stage of it. `began` and `deadline` are readings of `time.monotonic`."""
+
+    backend: Backend
+    gap: float
+    seed: int
+    began: float
+    deadline: float
+    progress: Callable[[Progress], None] | None = None
+    interrupt: threading.Event = attrs.field(factory=threading.Event)
+
+    def remaining(self) -> float:
+        return 0.0 if self.interrupt.is_set() else max(self.deadline - time.monotonic(), 0.0)
+
+    def is_over(self) -> bool:
+        return self.remaining() <= 0
+
+    def part(self, share: float) -> "Run":
+        """A stage that may take this share of the time that is left."""
+        return attrs.evolve(self, deadline=time.monotonic() + share * self.remaining())
+
+    def options(self, **changes: Any) -> Options:
+        """Options for a back end, with all the time that is left unless `changes` say otherwise."""
+        options = Options(time_limit=self.remaining(), gap=self.gap, seed=self.seed, should_stop=self.is_over)
+        return attrs.evolve(options, **changes)
+
+    def report(self, stage: str, cost: float | None = None, bound: float | None = None) -> None:
+        """Tell the listener the best avoidable cost and bound so far."""
+        if self.progress:
+            gap = None if cost is None or bound is None else relative_gap(cost, bound)
+            seconds = time.monotonic() - self.began
+            self.progress(Progress(seconds=seconds, stage=stage, cost=cost, bound=bound, gap=gap))
+
+
+@contextmanager
+def catching_ctrl_c(interrupt: threading.Event) -> Iterator[None]:
+    """Turn Ctrl-C into a request to stop, so that the best plan survives it. A second one raises as usual."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def request_stop(*_: object) -> None:
+        if interrupt.is_set():
+            raise KeyboardInterrupt
+        interrupt.set()
+
+    previous = signal.signal(signal.SIGINT, request_stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler if previous is None else previous)

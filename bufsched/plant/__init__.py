@@ -1,0 +1,1 @@
+"""Internal. Frozen values: scenario, plan, result and their units."""

@@ -1,0 +1,96 @@
+"""Converters for the fields of a scenario. Each error names its key."""
+
+from collections.abc import Callable
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import attrs
+
+from bufsched.errors import InputError, located
+from bufsched.plant import units
+
+#: Field metadata: an example of the quantity. A file must give such a field with its unit.
+EXAMPLE = "example"
+TIME = {EXAMPLE: '"8 h" or "4 weeks"'}
+RATE = {EXAMPLE: '"80/week" or "2.5/h"'}
+SHARE = {EXAMPLE: '"5%"'}
+INSTANT = {EXAMPLE: '"-20 days" or, with `start`, a date such as 2027-01-04'}
+
+
+def naming_keys(_: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.Attribute[Any]]":
+    """An attrs field transformer that puts the field's name in front of its converter's errors."""
+
+    def named(key: str, convert: Any) -> Callable[[object], object]:
+        def converter(value: object) -> object:
+            with located(key):
+                return convert(value)
+
+        return converter
+
+    return [f.evolve(converter=named(f.name, f.converter)) if f.converter else f for f in fields]
+
+
+def _not_negative(amount: float, given: object) -> float:
+    if amount < 0:
+        raise InputError(f"{given!r} is negative. Use zero or more.")
+    return amount
+
+
+def name(value: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{value!r} is not a name. Give some text, in quotes.")
+    return value.strip()
+
+
+def flag(value: bool) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{value!r} is neither true nor false. Write true or false, with no quotes.")
+    return value
+
+
+def amount(value: float) -> float:
+    return _not_negative(units.number(value), value)
+
+
+def optional_amount(value: float | None) -> float | None:
+    return None if value is None else amount(value)
+
+
+def length(value: float | str | timedelta) -> float:
+    result = units.hours(value)
+    if result < 1 / 3600:
+        raise InputError(f"{value!r} is {'negative' if result < 0 else 'too short'}. Use a time above zero.")
+    return result
+
+
+def optional_length(value: float | str | timedelta | None) -> float | None:
+    return None if value is None else length(value)
+
+
+def rate(value: float | str) -> float:
+    return _not_negative(units.per_hour(value), value)
+
+
+def optional_rate(value: float | str | None) -> float | None:
+    return None if value is None else rate(value)
+
+
+def share(value: float | str) -> float:
+    return _not_negative(units.fraction(value), value)
+
+
+def optional_allowance(value: units.Allowance | float | str | timedelta | None) -> units.Allowance | None:
+    return None if value is None else units.allowance(value)
+
+
+def optional_instant(value: float | str | timedelta | date | None) -> float | datetime | None:
+    return None if value is None else units.instant(value)
+
+
+def optional_moment(value: str | date | None) -> datetime | None:
+    return None if value is None else units.moment(value)
+
+
+def require_choice(key: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{key}: {value!r} is unknown. Use one of: {', '.join(choices)}.")

@@ -1,0 +1,1 @@
+"""Internal. Charts and HTML reports."""

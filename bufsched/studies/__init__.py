@@ -1,0 +1,1 @@
+"""Internal. Compare, sweep and stress."""

@@ -1,0 +1,1 @@
+"""Internal. Execution windows, overlaps and slot coverage, in numpy alone."""
