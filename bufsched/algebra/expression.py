@@ -56,7 +56,7 @@ class Expression:
         return self + -_as_expression(other)
 
     def __rsub__(self, other: ArrayLike) -> Expression:
-        return -self + other
+        return (-self).__add__(other)
 
     def __mul__(self, factor: ArrayLike) -> Expression:
         if isinstance(factor, Expression):
@@ -71,7 +71,8 @@ class Expression:
         return self * (1 / np.asarray(divisor, dtype=float))
 
     def __rmatmul__(self, matrix: Any) -> Expression:
-        left = sparse.csr_array(matrix if sparse.issparse(matrix) else np.atleast_2d(matrix), dtype=float)
+        table: Any = matrix if sparse.issparse(matrix) else np.atleast_2d(matrix)
+        left: Any = sparse.csr_array(table).astype(float)
         if left.shape[1] != len(self):
             raise ValueError(f"A matrix of {left.shape[1]} columns cannot multiply {len(self)} entries.")
         return _from_terms((left @ self._matrix()).tocoo(), left @ self._constant)

@@ -17,9 +17,7 @@ Index = Mapping[str, ArrayLike]
 
 def _labels(name: str, index: Index | None, size: int | None) -> dict[str, NDArray[Any]]:
     labels = {key: np.asarray(values) for key, values in (index or {}).items()}
-    sizes = {len(values) for values in labels.values() if values.ndim} | (
-        {size} if size is not None else set()
-    )
+    sizes = {len(values) for values in labels.values() if values.ndim} | ({size} if size is not None else set())
     if len(sizes) > 1:
         raise InputError(f"The index of {name!r} needs one label for each entry, under every key.")
     count = sizes.pop() if sizes else 1
@@ -97,9 +95,7 @@ class Model:
             raise InputError(f"The model already has variables {name!r}. Choose another name.")
         labels = _labels(name, index, None) if isinstance(index, Mapping) else _labels(name, None, index)
         block = Variables(name, labels, self._width)
-        domain = [
-            np.broadcast_to(np.asarray(part, dtype=float), len(block)) for part in (lower, upper, integer)
-        ]
+        domain = [np.broadcast_to(np.asarray(part, dtype=float), len(block)) for part in (lower, upper, integer)]
         self._domains.append(np.array(domain))
         self._width += len(block)
         self.variables[name] = block

@@ -62,9 +62,7 @@ def _listen(solver: Any, options: Options, deadline: float, is_mip: bool) -> Non
     for hook in [solver.cbMipInterrupt] if is_mip else [solver.cbSimplexInterrupt, solver.cbIpmInterrupt]:
         hook.subscribe(poll)
     if is_mip and (on_solution := options.on_solution):
-        solver.cbMipImprovingSolution.subscribe(
-            lambda event: on_solution(np.array(event.data_out.mip_solution))
-        )
+        solver.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
 
 
 def _solution(solver: Any, is_mip: bool) -> Solution:

@@ -22,9 +22,10 @@ _Part = TypeVar("_Part")
 
 def parts(values: Iterable[_Part], kind: type[_Part]) -> tuple[_Part, ...]:
     """`values` as a tuple, refused unless each is a `kind`."""
-    if not isinstance(values, Iterable) or not all(isinstance(v, kind) for v in (values := tuple(values))):
+    listed = tuple(values) if isinstance(values, Iterable) else None
+    if listed is None or not all(isinstance(value, kind) for value in listed):
         raise InputError(f"give a list of {kind.__name__} values.")
-    return tuple(values)
+    return listed
 
 
 def require_unique(key: str, names: Iterable[str]) -> None:
@@ -82,9 +83,7 @@ class Machine:
 
     name: str = attrs.field(converter=fields.name)
     tasks: tuple[Task, ...] = attrs.field(default=(), converter=_tasks)
-    rate: float | None = attrs.field(
-        default=None, converter=fields.optional_rate, metadata=RATE, kw_only=True
-    )
+    rate: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE, kw_only=True)
     min_rate: float = attrs.field(default=0.0, converter=fields.rate, metadata=RATE, kw_only=True)
     tolerance: Allowance | None = attrs.field(
         default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
@@ -92,12 +91,8 @@ class Machine:
     crew: float | None = attrs.field(default=None, converter=fields.optional_amount, kw_only=True)
     blackouts: tuple[Blackout, ...] = attrs.field(default=(), converter=_blackouts, kw_only=True)
     plan: Plan | None = attrs.field(default=None, kw_only=True)
-    mtbf: float | None = attrs.field(
-        default=None, converter=fields.optional_length, metadata=TIME, kw_only=True
-    )
-    mttr: float | None = attrs.field(
-        default=None, converter=fields.optional_length, metadata=TIME, kw_only=True
-    )
+    mtbf: float | None = attrs.field(default=None, converter=fields.optional_length, metadata=TIME, kw_only=True)
+    mttr: float | None = attrs.field(default=None, converter=fields.optional_length, metadata=TIME, kw_only=True)
     overrun: float = attrs.field(default=0.0, converter=fields.share, metadata=SHARE, kw_only=True)
 
     def __attrs_post_init__(self) -> None:

@@ -42,7 +42,7 @@ class Scenario:
     start: datetime | None = attrs.field(default=None, converter=fields.optional_moment)
     rules: Literal["exact", "thesis"] = "exact"
     step: float | None = attrs.field(default=None, converter=fields.optional_length, metadata=TIME)
-    tolerance: Allowance = attrs.field(default=0.05, converter=units.allowance, metadata=SHARE)
+    tolerance: Allowance = attrs.field(default=Allowance(share=0.05), converter=units.allowance, metadata=SHARE)
 
     def __attrs_post_init__(self) -> None:
         fields.require_choice("rules", self.rules, ("exact", "thesis"))
@@ -96,13 +96,9 @@ def _require_line(scenario: Scenario) -> None:
         )
     for machine in machines:
         if machine.rate is None and (scenario.buffers or costs.lost_demand or costs.production):
-            raise InputError(
-                f'machine {machine.name!r}: rate: it is missing. Add one, like rate = "80/week".'
-            )
+            raise InputError(f'machine {machine.name!r}: rate: it is missing. Add one, like rate = "80/week".')
         if machine.min_rate and machine is not machines[0]:
-            raise InputError(
-                f"machine {machine.name!r}: min_rate: only the first machine has one. Remove it."
-            )
+            raise InputError(f"machine {machine.name!r}: min_rate: only the first machine has one. Remove it.")
     if scenario.buffers and costs.lost_demand is None:
         raise InputError("costs: lost_demand: a line needs this price. Add one, like lost_demand = 150.")
     if scenario.buffers and costs.overflow is None:
@@ -129,9 +125,7 @@ def _require_times(scenario: Scenario, machine: Machine) -> None:
     for index, blackout in enumerate(machine.blackouts):
         with located(f"blackouts.{index}"):
             if offset(scenario, blackout.end) <= offset(scenario, blackout.start):
-                raise InputError(
-                    "`to` is not after `from`. `to` is exclusive, so one day ends on the next date."
-                )
+                raise InputError("`to` is not after `from`. `to` is exclusive, so one day ends on the next date.")
             if max(abs(offset(scenario, edge)) for edge in (blackout.start, blackout.end)) > 2 * MAX_HORIZON:
                 raise InputError("it reaches over 200 years from time zero. Check `from` and `to`.")
     for task in machine.tasks:
@@ -161,6 +155,4 @@ def _require_thesis_keys(scenario: Scenario) -> None:
                 differs = getattr(task, key) != getattr(plain, key)
                 used[f"machine {machine.name!r}: task {task.name!r}: {key}"] = differs
     if places := [place for place, is_used in used.items() if is_used]:
-        raise InputError(
-            f'{places[0]}: the thesis rules have no such thing. Remove it, or set rules = "exact".'
-        )
+        raise InputError(f'{places[0]}: the thesis rules have no such thing. Remove it, or set rules = "exact".')

@@ -35,7 +35,7 @@ def number(value: object) -> float:
     """A plain finite number."""
     if isinstance(value, bool) or not isinstance(value, int | float | numbers.Real):
         raise InputError(f"{value!r} is not a plain number. Write one like 150 or 2.5, with no quotes.")
-    if not abs(value) < _LARGEST:
+    if not (value < _LARGEST and -value < _LARGEST):
         raise InputError(f"{value!r} is out of range. Use a finite number below {_LARGEST:g}.")
     return float(value)
 
