@@ -56,7 +56,7 @@ class Expression:
         return self + -_as_expression(other)
 
     def __rsub__(self, other: ArrayLike) -> Expression:
-        return (-self).__add__(other)
+        return _as_expression(other) - self
 
     def __mul__(self, factor: ArrayLike) -> Expression:
         if isinstance(factor, Expression):

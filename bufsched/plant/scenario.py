@@ -17,6 +17,8 @@ MAX_MACHINES = 50
 MAX_TASKS = 2000
 MAX_HORIZON = 100 * units.YEAR
 
+METHODS = ("independent", "sequential", "joint")
+
 
 def _machines(values: Iterable[Machine]) -> tuple[Machine, ...]:
     return parts(values, Machine)
@@ -80,6 +82,20 @@ def alone(scenario: Scenario, machine: Machine) -> Scenario:
     tasks = [attrs.evolve(task, cost=0.0) for task in machine.tasks]
     single = attrs.evolve(machine, tasks=tasks, rate=None, min_rate=0.0)
     return attrs.evolve(scenario, machines=[single], buffers=(), costs=None)
+
+
+def methods_for(scenario: Scenario) -> tuple[str, ...]:
+    """The methods that a scenario's rules offer. The last is the default."""
+    return METHODS[:2] if scenario.rules == "thesis" else METHODS
+
+
+def chosen_method(scenario: Scenario, method: str | None) -> str:
+    if method is None:
+        return methods_for(scenario)[-1]
+    fields.require_choice("method", method, METHODS)
+    if method not in methods_for(scenario):
+        raise InputError(f'method: {method} needs the exact rules. Set rules = "exact", or use sequential.')
+    return method
 
 
 def _require_line(scenario: Scenario) -> None:

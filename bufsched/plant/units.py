@@ -3,6 +3,7 @@
 import numbers
 import re
 from datetime import date, datetime, time, timedelta
+from typing import cast
 
 import attrs
 
@@ -35,7 +36,7 @@ def number(value: object) -> float:
     """A plain finite number."""
     if isinstance(value, bool) or not isinstance(value, int | float | numbers.Real):
         raise InputError(f"{value!r} is not a plain number. Write one like 150 or 2.5, with no quotes.")
-    if not (value < _LARGEST and -value < _LARGEST):
+    if not abs(cast(float, value)) < _LARGEST:
         raise InputError(f"{value!r} is out of range. Use a finite number below {_LARGEST:g}.")
     return float(value)
 

@@ -1,0 +1,61 @@
+"""Arguments that several commands share."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from bufsched.backends.registry import NAMES
+from bufsched.errors import InputError
+from bufsched.files.scenario import load
+from bufsched.plant.result import Result
+from bufsched.plant.scenario import METHODS, Scenario
+
+INTERRUPTED = 130
+
+
+def add_scenario_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", type=Path, help="a scenario (TOML), or a task list")
+    parser.add_argument("--horizon", help='how far to plan, like "1 year"; a task list needs it')
+    parser.add_argument("--start", metavar="DATE", help="time zero, like 2027-01-04; for a task list, default today")
+
+
+def load_scenario(args: argparse.Namespace) -> Scenario:
+    return load(args.scenario, horizon=args.horizon, start=args.start)
+
+
+def add_solver_options(parser: argparse.ArgumentParser, *, method: bool = True) -> None:
+    if method:
+        parser.add_argument("--method", choices=METHODS, help="default: joint, or sequential under thesis rules")
+    parser.add_argument("--backend", choices=NAMES, default="highs", help="the MILP solver (default: highs)")
+    parser.add_argument("--time-limit", type=float, default=60.0, metavar="SECONDS", help="default: 60")
+    parser.add_argument("--gap", default="0.1%", help="stop once this near to optimal (default: 0.1%%)")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+
+
+def solver_options(args: argparse.Namespace) -> dict[str, Any]:
+    options = {key: getattr(args, key) for key in ("method", "backend", "time_limit", "gap", "seed") if key in args}
+    if "%" not in args.gap:
+        try:
+            is_zero = float(args.gap) == 0
+        except ValueError:
+            is_zero = False
+        if not is_zero:
+            raise InputError(f"--gap: {args.gap!r} is not a percentage. Write it like 0.1%.")
+        options["gap"] = 0.0
+    return options
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON alone on standard output")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write the files and the report into this folder")
+
+
+def print_json(data: object) -> None:
+    print(json.dumps(data, indent=1, allow_nan=False))
+
+
+def exit_code(result: Result) -> int:
+    if result.interrupted:
+        return INTERRUPTED
+    return 0 if result.status in ("optimal", "feasible") else 1

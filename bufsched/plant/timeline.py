@@ -1,0 +1,134 @@
+"""A scenario's time grid: the step, the limits on size, and the times at which rates may change."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bufsched.errors import InputError
+from bufsched.plant.equipment import Machine, Task
+from bufsched.plant.scenario import Scenario, blackout_spans, leeway, offset
+from bufsched.plant.units import DAY, EPSILON, MINUTE, span_text
+
+STEPS = (24.0, 12.0, 8.0, 6.0, 4.0, 3.0, 2.0, 1.0)
+#: For windows that no whole hour suits, such as a 45-minute task with no tolerance.
+FINE_STEPS = tuple(minutes * MINUTE for minutes in (30, 15, 10, 5, 1))
+
+MAX_STEPS = 1_000_000
+MAX_TASK_STEPS = 20_000_000
+MAX_EXECUTIONS = 500_000
+#: The thesis's model has a variable for each slot and for each pair of executions.
+MAX_THESIS_SLOTS = 50_000
+MAX_THESIS_EXECUTIONS = 3_000
+
+
+def step_count(horizon: float, step: float) -> int:
+    """How many multiples of `step` lie at or after zero and before the horizon."""
+    return max(math.ceil((horizon - EPSILON) / step), 1)
+
+
+def step_of(scenario: Scenario) -> float:
+    """The scenario's own step or the automatic one. A scenario past the limits on size is refused."""
+    _require_few_executions(scenario)
+    step = scenario.step or automatic_step(scenario)
+    _require_few_steps(scenario, step)
+    return step
+
+
+def automatic_step(scenario: Scenario) -> float:
+    """The coarsest step that suits every window, and every gap between blackouts."""
+    machines = [machine for machine in scenario.machines if machine.plan is None]
+    if scenario.rules == "thesis":  # Starts are continuous there, so slots only need to resolve the windows.
+        widths = [sum(leeway(scenario, m, task)) for m in machines for task in m.tasks]
+        return next((step for step in STEPS if step <= min(widths, default=DAY) + EPSILON), STEPS[-1])
+    # A step that lets a narrow window follow any stop is best. One that only suits its own stop will do.
+    for steps, grouped in ((STEPS, True), (STEPS, False), (FINE_STEPS, True), (FINE_STEPS, False)):
+        for step in steps:
+            if not any(_misfit(scenario, m, step, grouped) or _loses_a_gap(scenario, m, step) for m in machines):
+                return step
+    machine, task = next((m, t) for m in machines if (t := _misfit(scenario, m, FINE_STEPS[-1], False)))
+    raise InputError(
+        f"machine {machine.name!r}: task {task.name!r}: its windows fall between whole minutes. Give it a "
+        'tolerance, like "1%", or round `every`, `duration` and `last_done` to the minute.'
+    )
+
+
+def _misfit(scenario: Scenario, machine: Machine, step: float, grouped: bool) -> Task | None:
+    """A task whose windows this step does not suit."""
+    lengths = np.unique([task.duration for task in machine.stopping_tasks])
+    for task in machine.stopping_tasks:
+        early, late = leeway(scenario, machine, task)
+        first = offset(scenario, task.last_done) + task.every
+        if early + late >= step - EPSILON or first + late >= scenario.horizon - EPSILON:
+            continue
+        if early + late >= STEPS[-1]:  # A finer step gives this window room to move, so use it.
+            return task
+        if task.anchor == "calendar":
+            first += max(math.ceil(-(first + late + EPSILON) / task.every), 0) * task.every
+            dues = np.arange(first, scenario.horizon - late - EPSILON, task.every)
+        else:
+            after = (lengths[lengths >= task.duration] if grouped else np.array([task.duration])) + task.every
+            again = after[max(first - early, 0) + after + late < scenario.horizon - EPSILON]
+            dues = np.append(again, first) if first + late >= -EPSILON else again
+        if (np.ceil((dues - early - EPSILON) / step) * step > dues + late + EPSILON).any():
+            return task
+    return None
+
+
+def _loses_a_gap(scenario: Scenario, machine: Machine, step: float) -> bool:
+    """Whether a stop fits between two blackouts on whole hours but not on this step."""
+    if step <= STEPS[-1]:
+        return False
+    lengths = np.unique([task.duration for task in machine.stopping_tasks])
+    for (_, opens), (closes, _) in pairwise(blackout_spans(scenario, machine)):
+        coarse, fine = (math.ceil((opens - EPSILON) / size) * size + lengths for size in (step, STEPS[-1]))
+        if 0 <= opens < scenario.horizon and ((fine <= closes + EPSILON) & (coarse > closes + EPSILON)).any():
+            return True
+    return False
+
+
+def _require_few_executions(scenario: Scenario) -> None:
+    tasks = [task for machine in scenario.machines for task in machine.tasks]
+    count = sum(scenario.horizon / task.every for task in tasks)
+    limit = MAX_THESIS_EXECUTIONS if scenario.rules == "thesis" else MAX_EXECUTIONS
+    if count > limit:
+        often = min(tasks, key=lambda task: task.every)
+        raise InputError(
+            f"horizon: about {count:,.0f} executions is past the limit of {limit:,}. Shorten the horizon, or "
+            f"leave out the most frequent tasks, such as {often.name!r} (every {span_text(often.every)})."
+        )
+
+
+def _require_few_steps(scenario: Scenario, step: float) -> None:
+    tasks = sum(len(machine.stopping_tasks) for machine in scenario.machines)
+    limit = MAX_THESIS_SLOTS if scenario.rules == "thesis" else min(MAX_STEPS, MAX_TASK_STEPS // max(tasks, 1))
+    if (count := step_count(scenario.horizon, step)) > limit:
+        coarser = span_text(math.ceil(scenario.horizon / limit / MINUTE) * MINUTE)
+        fix = f"Use a step of {coarser} or more" if scenario.step else "Widen the narrowest tolerance"
+        raise InputError(
+            f"step: {count:,} steps of {span_text(step)} is past the limit of {limit:,} for {tasks} tasks. "
+            f"{fix}, or shorten the horizon."
+        )
+
+
+def rate_changes(scenario: Scenario, step: float) -> NDArray[np.float64]:
+    """The times at which rates may change, besides the starts and finishes of a plan's own stops.
+
+    They are the steps, thinned to about one a day where steps are very many. A small scenario also gets every
+    time at which some stop could finish. All its plans then share one set of times, and the MILP is exact.
+    """
+    count = step_count(scenario.horizon, step)
+    stride = max(min(count // 1000, int(DAY / step + EPSILON)), 1)
+    times = np.arange(0, count, stride) * step
+    finishes = np.unique([0.0] + [task.duration % step for m in scenario.machines for task in m.stopping_tasks])
+    if count * len(finishes) <= 1000:
+        times = np.add.outer(times, finishes).ravel()
+    return merged_times(scenario.horizon, times)
+
+
+def merged_times(horizon: float, *times: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Zero, the horizon and the given times between them, in order. Of two that all but coincide, one is kept."""
+    inner = np.unique(np.concatenate(times))
+    inner = inner[(inner > EPSILON) & (inner < horizon - EPSILON)]
+    return np.concatenate([[0.0], inner[np.diff(inner, prepend=0.0) > EPSILON], [horizon]])
