@@ -1,0 +1,136 @@
+"""What the commands print. Users' text is never read as markup, and never reaches the terminal as control codes."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich.box import SIMPLE_HEAD
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from bufsched.plant.result import MachineResult, Progress, Result
+from bufsched.plant.units import time_text
+from bufsched.report import words
+from bufsched.report.words import safe
+
+__all__ = ["live_progress", "print_line", "print_result", "print_table", "safe"]
+
+_MOST_STOPS = 24
+_MOST_TASKS = 10
+#: Seconds between progress lines in a log.
+_LOG_EVERY = 5.0
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError  # The command decides how to end.
+
+
+def _console(*, stderr: bool = False) -> Console:
+    # A file or a pipe has no width, and its reader wants each row on one line.
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 200
+    return _Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+
+
+def print_line(text: object = "", *, style: str = "") -> None:
+    _console().print(Text(safe(text), style=style), soft_wrap=True)
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, title: str = "") -> None:
+    """Print a table after an empty line. Floats are rounded, None is empty, and numbers stand on the right."""
+    cells = [[words.cell(value) for value in row] for row in rows]
+    table = Table(box=SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, column in enumerate(columns):
+        is_numeric = words.are_numbers(row[index] for row in cells)
+        table.add_column(Text(safe(column)), justify="right" if is_numeric else "left", overflow="fold")
+    for row in cells:
+        table.add_row(*map(Text, row))
+    print_line()
+    if title:
+        print_line(title, style="bold")
+    console = _console()
+    for segments in console.render_lines(table, pad=False):
+        line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
+        line.rstrip()
+        console.print(line, soft_wrap=True)
+
+
+def print_result(result: Result) -> None:
+    """Print a result's summary. The verdict comes last, where the eye lands."""
+    print_line(result.name, style="bold")
+    print_line(words.settings_text(result))
+    for machine in result.machines:
+        _print_stops(result, machine, max(_MOST_STOPS * 2 // max(len(result.machines), 2), 5))
+    if result.machines:
+        print_table(words.METRIC_COLUMNS, words.metric_rows(result))
+    if result.totals and words.has_output(result):
+        items = words.total_items(result.totals, has_buffers=bool(result.flow and result.flow.level))
+        print_table(("Totals", "", ""), [(label, f"{value:,.2f}", unit) for label, value, unit in items])
+    if result.cost:
+        print_table(("Cost", ""), [(label, f"{value:,.2f}") for label, value in words.cost_items(result.cost)])
+    print_line()
+    print_line(words.status_text(result), style="green" if result.status in ("optimal", "feasible") else "bold red")
+    for violation in result.violations:
+        print_line(f"  {violation.machine}: {violation.message} [{violation.rule}]")
+    for line in result.message.split("\n") if result.message else ():
+        print_line(line)
+
+
+def _print_stops(result: Result, machine: MachineResult, most: int) -> None:
+    if not machine.stops:
+        print_line()
+        print_line(f"Machine {machine.name}: no stops", style="bold")
+        return
+
+    def when(hours: float) -> str:
+        return time_text(result.start, hours) if result.start else f"{hours:,.2f}"
+
+    overdue = {(execution.stop, execution.task) for execution in machine.executions if execution.overdue}
+    rows = []
+    for number, stop in enumerate(machine.stops[:most], 1):
+        late = [f"{task} (overdue)" for task in stop.tasks if (number, task) in overdue]
+        tasks = words.some((*late, *(task for task in stop.tasks if (number, task) not in overdue)), _MOST_TASKS)
+        rows.append((number, when(stop.start), when(stop.finish), stop.finish - stop.start, tasks))
+    times = ("Start", "Finish") if result.start else ("Start (h)", "Finish (h)")
+    print_table(("Stop", *times, "Hours", "Tasks"), rows, title=f"Machine {machine.name}")
+    hidden = len(machine.stops) - len(rows)
+    if hidden or any(len(stop.tasks) > _MOST_TASKS for stop in machine.stops):
+        rest = f"… and {words.count(hidden, 'more stop')}. " if hidden else ""
+        print_line(f"{rest}The whole plan is in --json, and in the files that --out DIR writes.", style="dim")
+
+
+def _progress_text(progress: Progress, seconds: float) -> str:
+    cost = "no plan yet" if progress.cost is None else f"best avoidable cost {words.amount(progress.cost)}"
+    gap = "" if progress.gap is None else f", gap {words.percent(progress.gap)}" if progress.gap < 1 else ""
+    return f"{seconds:4.0f} s  {cost}{gap}  ({safe(progress.stage)})"
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[Progress], None]]:
+    """A callback that shows a solve's progress on standard error: one live line, or in a log a line now and then."""
+    began = time.monotonic()
+    latest = Progress(seconds=0.0, stage="starting")
+    console = _console(stderr=True)
+    is_live = sys.stderr.isatty() and not console.is_dumb_terminal
+    next_line = 1.0
+
+    def report(progress: Progress) -> None:
+        nonlocal latest, next_line
+        latest, seconds = progress, time.monotonic() - began
+        if not is_live and seconds >= next_line:
+            next_line = seconds + _LOG_EVERY
+            print(_progress_text(progress, seconds), file=sys.stderr, flush=True)
+
+    def line() -> Text:
+        text = f"{_progress_text(latest, time.monotonic() - began)}  Ctrl-C keeps the best plan"
+        return Text(text, no_wrap=True, overflow="ellipsis")
+
+    if not is_live:
+        yield report
+        return
+    from rich.live import Live
+
+    with Live(console=console, get_renderable=line, refresh_per_second=4, transient=True, redirect_stdout=False):
+        yield report

@@ -1,0 +1,83 @@
+"""One result for several unconnected machines, such as those of one task list."""
+
+import math
+from collections.abc import Sequence
+from typing import TypeVar
+
+import attrs
+import numpy as np
+
+from bufsched.plant.result import Cost, Flow, Result, Status, Totals
+from bufsched.plant.timeline import merged_times
+
+_Figures = TypeVar("_Figures", Cost, Totals)
+_WORST_FIRST: tuple[Status, ...] = ("infeasible", "no_plan", "invalid", "feasible", "optimal")
+
+
+def combined(results: Sequence[Result], *, name: str | None = None) -> Result:
+    """The machines side by side, with summed totals and costs, and the worst status.
+
+    The results must share their horizon and time zero. If one has no plan, neither has the whole.
+    """
+    first = results[0]
+    if len(results) == 1:
+        return first if name is None else attrs.evolve(first, name=name)
+    if any((result.horizon, result.start) != (first.horizon, first.start) for result in results):
+        raise ValueError("results with different horizons or starts cannot be combined")
+    whole = Result(
+        status=min((result.status for result in results), key=_WORST_FIRST.index),
+        name=name or _shared_name(results),
+        rules=first.rules,
+        horizon=first.horizon,
+        start=first.start,
+        # Every machine's starts are multiples of this.
+        step=math.gcd(*(round(result.step * 3600) for result in results)) / 3600,
+        method=first.method,
+        backend=first.backend,
+        seconds=sum(result.seconds for result in results),
+        message="\n".join(dict.fromkeys(result.message for result in results if result.message)),
+        interrupted=any(result.interrupted for result in results),
+    )
+    if not all(result.machines for result in results):
+        return whole
+    cost = _summed([result.cost for result in results if result.cost])
+    objective, bound = _sum([r.objective for r in results]), _sum([r.bound for r in results])
+    open_cost = _sum([None if r.gap is None or not r.cost else r.gap * abs(r.cost.avoidable) for r in results])
+    return attrs.evolve(
+        whole,
+        objective=objective,
+        bound=bound,
+        gap=open_cost / max(abs(cost.avoidable), open_cost) if open_cost else open_cost,
+        machines=tuple(machine for result in results for machine in result.machines),
+        flow=_side_by_side([result.flow for result in results if result.flow], first.horizon),
+        totals=_summed([result.totals for result in results if result.totals]),
+        cost=cost,
+        violations=tuple(violation for result in results for violation in result.violations),
+    )
+
+
+def _shared_name(results: Sequence[Result]) -> str:
+    names = list(dict.fromkeys(result.name for result in results))
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
+def _sum(values: Sequence[float | None]) -> float | None:
+    return None if None in values else round(sum(value or 0.0 for value in values), 9)
+
+
+def _summed(parts: Sequence[_Figures]) -> _Figures:
+    kind = type(parts[0])
+    sums = {field.name: _sum([getattr(part, field.name) for part in parts]) for field in attrs.fields(kind)}
+    return kind(**{key: value for key, value in sums.items() if value is not None})
+
+
+def _side_by_side(flows: Sequence[Flow], horizon: float) -> Flow:
+    """The flows on the union of their times. Rates are constant in between, so interpolation is exact."""
+    time = merged_times(horizon, *(np.array(flow.time) for flow in flows))
+    output = [np.diff(np.interp(time, f.time, np.cumsum((0.0, *made)))) for f in flows for made in f.output]
+    level = [np.interp(time, flow.time, levels) for flow in flows for levels in flow.level]
+    return Flow(
+        time=tuple(time.tolist()),
+        output=tuple(tuple(row.tolist()) for row in output),
+        level=tuple(tuple(row.tolist()) for row in level),
+    )

@@ -1,0 +1,44 @@
+"""The look that all charts share, and users' text made inert for them."""
+
+from typing import Any
+
+from bufsched.report.words import safe
+
+#: A plotly figure, or the dictionary of one.
+Figure = Any
+
+INK, MUTED, GRID = "#1d2733", "#5d6b7a", "#e6eaee"
+BLUE, ORANGE, GREEN, PURPLE, RED, GREY = "#1f63a8", "#e08a1e", "#1f8a70", "#8659b5", "#c62f3b", "#8c98a4"
+#: For series in order. Red is kept for what is wrong.
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, "#4aa8d8", "#8a6240", "#c9679c", GREY)
+FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
+
+_AXIS = {"gridcolor": GRID, "linecolor": GREY, "zerolinecolor": GRID, "automargin": True, "title": {"standoff": 8}}
+TEMPLATE = {
+    "layout": {
+        "font": {"family": FONT, "size": 12, "color": INK},
+        "colorway": COLOURS,
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "margin": {"l": 60, "r": 20, "t": 40, "b": 45},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"},
+        "hoverlabel": {"bgcolor": "white", "bordercolor": GREY, "font": {"color": INK}, "align": "left"},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+    }
+}
+
+# Plotly reads tags, %{…} templates and $…$ mathematics in its text, and decodes entities afterwards.
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
+
+
+def plain(text: object, most: int = 200) -> str:
+    """Users' text as plotly must be given it, to show it as written. Past `most` characters its middle is cut."""
+    shown = safe(text)
+    if len(shown) > most:  # Names that begin alike often differ at the end.
+        shown = f"{shown[: most - most // 3 - 1]}…{shown[-(most // 3) :]}"
+    return shown.translate(_ENTITIES)
+
+
+def faded(colour: str, opacity: float) -> str:
+    return f"rgba({','.join(str(int(colour[i : i + 2], 16)) for i in (1, 3, 5))},{opacity})"

@@ -1,0 +1,164 @@
+"""A result in the planner's words. The terminal, the report and the workbook all say the same."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import attrs
+
+from bufsched.plant.result import Cost, Result, Totals
+from bufsched.plant.units import span_text, time_text
+
+# Control characters, line separators, direction overrides, and what UTF-8 or XML cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+COST_TERMS = {
+    "lost_demand": "Demand not delivered",
+    "production": "Production",
+    "holding": "Holding stock",
+    "overflow": "Overflow",
+    "shortfall": "Below safety stock",
+    "downtime": "Downtime",
+    "stop": "Stops",
+    "early": "Starting early",
+    "late": "Starting late",
+    "tasks": "Tasks",
+}
+METRIC_COLUMNS = (
+    "Machine",
+    "Stops",
+    "Downtime",
+    "Unavailability",
+    "Early",
+    "On time",
+    "Late",
+    "Mean advance",
+    "Mean delay",
+)
+
+
+def safe(text: object) -> str:
+    """Text on one line, with each control character written out as its escape."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def amount(value: float) -> str:
+    """A number with thousands separators, and decimals only where they matter."""
+    size = abs(value)
+    decimals = 0 if size >= 10_000 or size < 1e-6 else 2 if size >= 1 else 2 - math.floor(math.log10(size))
+    text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def cell(value: object) -> str:
+    """A value as a table shows it."""
+    return "" if value is None else amount(value) if isinstance(value, float) else safe(value)
+
+
+def are_numbers(cells: Iterable[str]) -> bool:
+    """Whether a column holds numbers, perhaps with a unit, and so reads best on the right."""
+    return all(re.fullmatch(r"|[-–]|[-+−]?[\d,.]+( ?%| h| s)?( \(.*%\))?", text) for text in cells)
+
+
+def percent(share: float) -> str:
+    return f"{share:,.{2 if 0 < abs(share) < 0.01 else 1}%}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def some(names: tuple[str, ...], most: int) -> str:
+    """The first few names, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def downtime(result: Result) -> float:
+    return sum(machine.metrics.downtime for machine in result.machines)
+
+
+def stop_count(result: Result) -> int:
+    return sum(machine.metrics.stops for machine in result.machines)
+
+
+def has_output(result: Result) -> bool:
+    """Whether the machines have rates, so that units made and lost mean something."""
+    totals = result.totals
+    return bool(totals and (totals.production or totals.delivered or totals.lost_demand or totals.planned_loss))
+
+
+def settings_text(result: Result) -> str:
+    span = span_text(result.horizon) + (f" from {time_text(result.start, 0)}" if result.start else "")
+    parts = [span, f"{result.rules} rules", f"step {span_text(result.step)}"]
+    if result.method == "due_dates":
+        parts.append("every task on its due date")
+    elif result.method:
+        parts.append(f"method {result.method}")
+    if result.backend:
+        parts.append(f"{result.backend}, {result.seconds:.1f} s")
+    return " · ".join(parts)
+
+
+def status_text(result: Result) -> str:
+    """Whether there is a valid plan, and how near to optimal it is."""
+    if result.status == "infeasible":
+        return "Infeasible: no plan can keep every rule."
+    if result.status == "no_plan":
+        return f"No plan was found before {'the interruption' if result.interrupted else 'the search ended'}."
+    if result.status == "invalid":
+        return f"Invalid: this plan breaks the rules in {count(len(result.violations), 'place')}."
+    if result.backend is None and result.gap is None:
+        return "This plan keeps every rule. It was checked and priced, not optimised."
+    # With several machines, only the joint method searches among all plans.
+    is_staged = result.method in ("independent", "sequential") and bool(result.flow and result.flow.level)
+    rivals = f"no plan by the {result.method} method" if is_staged else "no plan"
+    if result.gap is None:
+        nearness = "how near it is to optimal is not known"
+    elif result.gap <= 0:
+        nearness = f"it is proven that {rivals} costs less"
+    elif result.gap >= 1:
+        nearness = "the search ended too soon to tell how near it is to optimal"
+    else:
+        ceiling = math.ceil(result.gap * 1e4 - 1e-9) / 1e4  # Rounded up, so that the claim stays true.
+        nearness = f"it is proven that {rivals} saves more than {ceiling:.2%} of its avoidable cost"
+    if result.status == "optimal":
+        return f"Optimal: this plan keeps every rule, and {nearness if result.gap is not None else 'it is proven'}."
+    opening = "Interrupted: the best plan so far" if result.interrupted else "Feasible: the best plan found"
+    return f"{opening} keeps every rule, and {nearness}."
+
+
+def metric_rows(result: Result) -> list[tuple[str, ...]]:
+    """A row of METRIC_COLUMNS for each machine."""
+    return [
+        (
+            name,
+            f"{m.stops:,}",
+            f"{amount(m.downtime)} h",
+            f"{m.unavailability:.2%}",
+            *(f"{number:,}" for number in (m.early, m.on_time, m.late)),
+            *(f"{share:.1%}" for share in (m.mean_advance, m.mean_delay)),
+        )
+        for name, m in ((machine.name, machine.metrics) for machine in result.machines)
+    ]
+
+
+def cost_items(cost: Cost) -> list[tuple[str, float]]:
+    """The terms that are not zero, then the total and its avoidable part."""
+    terms = attrs.asdict(cost)
+    items = [(label, terms[key]) for key, label in COST_TERMS.items() if terms[key]]
+    return [*items, ("Total cost", cost.total), ("Avoidable cost", cost.avoidable)]
+
+
+def total_items(totals: Totals, *, has_buffers: bool) -> list[tuple[str, float, str]]:
+    """A label, a value and a unit for each total that applies."""
+    items = [
+        ("Made by the first machine", totals.production if has_buffers else None, "units"),
+        ("Delivered", totals.delivered, "units"),
+        ("Lost demand (starvation)", totals.lost_demand, "units"),
+        ("Planned loss (the last machine's stops)", totals.planned_loss, "units"),
+        ("Inventory", totals.inventory if has_buffers else None, "unit-hours"),
+        ("Overflow", totals.overflow if has_buffers else None, "unit-hours"),
+        ("Inventory sum", totals.inventory_sum if has_buffers else None, "units, over slots"),
+        ("Overflow sum", totals.overflow_sum if has_buffers else None, "units, over slots"),
+    ]
+    return [(label, value, unit) for label, value, unit in items if value is not None]
