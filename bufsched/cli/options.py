@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from bufsched.backends.registry import NAMES
+from bufsched.cli.listoptions import add_tasklist_options, tasklist_options
 from bufsched.errors import InputError
-from bufsched.files.scenario import load
+from bufsched.files.scenario import load, load_each
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import METHODS, Scenario
 
@@ -18,10 +19,22 @@ def add_scenario_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", type=Path, help="a scenario (TOML), or a task list")
     parser.add_argument("--horizon", help='how far to plan, like "1 year"; a task list needs it')
     parser.add_argument("--start", metavar="DATE", help="time zero, like 2027-01-04; for a task list, default today")
+    parser.add_argument("--tolerance", help="how far a task may move, unless it has its own; default 5%%")
+    add_tasklist_options(parser)
+
+
+def scenario_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords for `load` and `load_each`."""
+    return {"horizon": args.horizon, "start": args.start, "tolerance": args.tolerance, **tasklist_options(args)}
 
 
 def load_scenario(args: argparse.Namespace) -> Scenario:
-    return load(args.scenario, horizon=args.horizon, start=args.start)
+    return load(args.scenario, **scenario_options(args))
+
+
+def load_scenarios(args: argparse.Namespace) -> list[Scenario]:
+    """One scenario from a TOML file, or one for each machine of a task list."""
+    return load_each(args.scenario, **scenario_options(args))
 
 
 def add_solver_options(parser: argparse.ArgumentParser, *, method: bool = True) -> None:

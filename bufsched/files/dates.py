@@ -1,0 +1,100 @@
+"""Dates as spreadsheets write them, in English, Spanish and Portuguese."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from bufsched.files.table import Cell, text_of
+from bufsched.files.text import folded
+
+ORDERS = ("dmy", "mdy", "ymd")
+
+_MONTH_NAMES = (
+    "january enero janeiro",
+    "february febrero fevereiro",
+    "march marzo marco",
+    "april abril",
+    "may mayo maio",
+    "june junio junho",
+    "july julio julho",
+    "august agosto",
+    "september septiembre setiembre setembro",
+    "october octubre outubro",
+    "november noviembre novembro",
+    "december diciembre dezembro",
+)
+MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, None)
+}
+WEEKDAYS = frozenset(
+    name[:length]
+    for name in re.findall(
+        r"\w+",
+        "monday tuesday wednesday thursday friday saturday sunday lunes martes miercoles jueves viernes sabado "
+        "domingo segunda terca quarta quinta sexta",
+    )
+    for length in (3, 4, None)
+)
+_FILLER = {"de", "del", "of", "st", "nd", "rd", "th", "o", "feira", "at", "t"}
+_CLOCK = re.compile(
+    r"(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.? ?m\.?|h|hrs)? ?(?:z|utc|[-+]\d\d:?\d\d)?$"
+)
+_EXCEL_ZERO = datetime(1899, 12, 30)
+#: Excel's day numbers for 1970 to 2099. A number outside them is no date.
+_SERIALS = (25_569, 73_051)
+
+
+def date_readings(cell: Cell) -> dict[str, datetime]:
+    """The cell's date under each order that fits it. A date that needs no order is given under all of them."""
+    if isinstance(cell, datetime):
+        return dict.fromkeys(ORDERS, cell)
+    text = folded(text_of(cell)).lstrip("'")
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        days = float(text.replace(",", "."))
+        moment = _EXCEL_ZERO + timedelta(seconds=round(days * 86400))
+        return dict.fromkeys(ORDERS, moment) if _SERIALS[0] <= days < _SERIALS[1] else {}
+    clock = timedelta()
+    if match := _CLOCK.search(text):
+        hour = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1])
+        if hour > 24 or int(match[2]) > 59:
+            return {}
+        clock = timedelta(hours=hour, minutes=int(match[2]), seconds=float((match[3] or "0").replace(",", ".")))
+        text = text[: match.start()]
+    readings = {}
+    for order, (year, month, day) in _fields(text).items():
+        with suppress(ValueError, OverflowError):
+            if len(year) in (2, 4):
+                full = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 70 else 1900)
+                readings[order] = datetime(full, int(month), int(day)) + clock
+    return readings
+
+
+def _fields(text: str) -> dict[str, tuple[str, str, str]]:
+    """Year, month and day under each order."""
+    if re.search(r"[^-\w\s/.,']", text):
+        return {}
+    numbers = re.findall(r"\d+", text)
+    words = [word for word in re.findall(r"[^\W\d]+", text) if word not in _FILLER]
+    if words and words[0] in WEEKDAYS and len(words) + len(numbers) > 3:  # "mar" is a Tuesday or a month.
+        words = words[1:]
+    if len(words) == 1 and words[0] in MONTHS and len(numbers) == 2:
+        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+        return dict.fromkeys(ORDERS, (year, str(MONTHS[words[0]]), day))
+    if len(numbers) == 1 and re.fullmatch(r"(19|20)\d{6}", numbers[0]):
+        numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
+    if words or len(numbers) != 3:
+        return {}
+    first, second, third = numbers
+    if len(first) == 4:
+        return dict.fromkeys(ORDERS, (first, second, third))
+    return {"dmy": (third, second, first), "mdy": (third, first, second), "ymd": (first, second, third)}
+
+
+def possible_orders(cells: Iterable[Cell]) -> list[str]:
+    """The orders that fit every date among these cells. Year first, with two digits, is too rare to assume."""
+    readings = [found for found in map(date_readings, set(cells)) if "dmy" in found or "mdy" in found]
+    return [order for order in ORDERS[:2] if all(order in found for found in readings)]

@@ -1,0 +1,168 @@
+"""Plan files: one row for each execution."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+
+from bufsched.errors import InputError, located, suggestion
+from bufsched.files.cells import inert, restored
+from bufsched.files.numerals import number_readings
+from bufsched.files.problems import Problems, quoted
+from bufsched.files.result import MAX_BYTES as MAX_RESULT_BYTES
+from bufsched.files.result import parse_result
+from bufsched.files.starts import other_time_zero, read_starts
+from bufsched.files.table import Cell, Row, Table, text_of
+from bufsched.files.tables import read_tables, require_no_spill
+from bufsched.files.text import MEGABYTE, PathLike, as_path, folded, read_bytes
+from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.result import Result
+from bufsched.plant.scenario import Scenario
+from bufsched.plant.units import calendar_time
+
+MAX_BYTES = 50 * MEGABYTE
+
+_COLUMNS = ("machine", "stop", "task", "start_hours", "start")
+_TIMES = ("finish", "due", "earliest", "latest")
+
+
+def plan_csv(result: Result) -> str:
+    """The text of plan.csv."""
+    out = io.StringIO()
+    # With "\r\n" as the line end, the writer quotes a name that holds either character.
+    writer = csv.writer(out)
+    dated = ("start", *_TIMES) if result.start else ()
+    writer.writerow([*_COLUMNS[:4], *dated, *(f"{key}_hours" for key in _TIMES), "overdue"])
+    for machine in result.machines:
+        rank = {(n, task): i for n, stop in enumerate(machine.stops, 1) for i, task in enumerate(stop.tasks)}
+        for done in sorted(
+            machine.executions, key=lambda e: (e.start, e.stop or 0, rank.get((e.stop or 0, e.task), 0))
+        ):
+            dates = [calendar_time(result.start, getattr(done, key)) for key in dated] if result.start else []
+            writer.writerow(
+                [
+                    *(inert(machine.name), done.stop, inert(done.task), _digits(done.start)),
+                    *(moment.isoformat(" ", "seconds" if moment.second else "minutes") for moment in dates),
+                    *(_digits(round(getattr(done, key), 6)) for key in _TIMES),
+                    "yes" if done.overdue else "",
+                ]
+            )
+    return out.getvalue().replace("\r\n", "\n")
+
+
+def _digits(hours: float) -> str:
+    return repr(float(hours) + 0.0).removesuffix(".0")
+
+
+def read_plan(path: PathLike, scenario: Scenario | Sequence[Scenario]) -> Plan:
+    """The plan in a plan.csv, plan.xlsx or result.json, for a scenario or for all those from `load_each`."""
+    scenarios = list(scenario) if isinstance(scenario, Sequence) else [scenario]
+    if not scenarios or not all(isinstance(each, Scenario) for each in scenarios):
+        raise InputError("scenario: give a Scenario, such as what bufsched.load() returns.")
+    return _read(path, scenarios, only=None)
+
+
+def read_frozen_plan(path: PathLike, scenario: Scenario, machine: str) -> Plan:
+    """One machine's stops, from a file that may hold other machines too."""
+    return _read(path, [scenario], only=machine)
+
+
+def _read(path: PathLike, scenarios: list[Scenario], only: str | None) -> Plan:
+    file = as_path(path)
+    with located(str(file)):
+        is_json = file.suffix.lower() == ".json"
+        data = read_bytes(file, MAX_RESULT_BYTES if is_json else MAX_BYTES)
+        if is_json or re.match(rb'[\s\0\xef\xbb\xbf\xfe\xff]*\{[\s\0]*"', data):
+            return _from_table(*_result_table(parse_result(data), scenarios[0]), scenarios, only)
+        tables = read_tables(data, lambda cell: _key(cell) in _COLUMNS, prefer=["executions"])
+        for table in tables:
+            for header in table.rows[:60]:
+                keys = set(map(_key, header.cells))
+                if "task" in keys and keys & {"start_hours", "start"}:
+                    return _from_table(table, header, scenarios, only)
+        raise InputError(
+            "no row has the headers `task` and `start_hours` (or `start`). A plan has the columns machine, stop, "
+            "task and start_hours, as in the plan.csv that `--out` writes."
+        )
+
+
+def _result_table(result: Result, scenario: Scenario) -> tuple[Table, Row]:
+    if result.plan is None:
+        raise InputError(f"this result holds no plan: its status is {result.status}. Give one that does.")
+    if result.start and scenario.start and result.start != scenario.start:
+        raise InputError(other_time_zero(result.start, scenario.start))
+    rows = [Row(0, list(_COLUMNS[:4]))]
+    for machine in result.machines:
+        for number, stop in enumerate(machine.stops, 1):
+            for task in stop.tasks:
+                rows.append(Row(len(rows), [inert(machine.name), str(number), inert(task), stop.start]))
+    return Table(rows), rows[0]
+
+
+def _key(header: Cell) -> str:
+    key = "_".join(re.findall(r"[a-z0-9]+", folded(text_of(header))))
+    return "start_hours" if key == "start_h" else key
+
+
+def _from_table(table: Table, header: Row, scenarios: list[Scenario], only: str | None) -> Plan:
+    keys = [_key(cell) for cell in header.cells]
+    if repeated := [key for key in _COLUMNS if keys.count(key) > 1]:
+        raise InputError(f"{table.place(header)}: two columns are headed {repeated[0]!r}. Rename or remove one.")
+    columns = {key: index for index, key in enumerate(keys)}
+    tasks = {m.name: {task.name: task for task in m.tasks} for each in scenarios for m in each.machines}
+    sole = only or (next(iter(tasks)) if len(tasks) == 1 else None)
+    problems, strangers = Problems(), Problems()
+    entries: list[tuple[Row, str, str, str]] = []
+    for row in table.rows[table.rows.index(header) + 1 :]:
+        machine, label, task, *start = (text_of(row[columns.get(key)]) for key in _COLUMNS)
+        is_note = not task and not any(start) and not (machine in tasks and label)
+        if is_note or (_key(task) == "task" and _key(start[0] or start[1]) in _COLUMNS):
+            continue
+        with problems.at(table.place(row)):
+            require_no_spill(table, header, row)
+            if only and machine and _match(machine, tasks) is None:
+                strangers.add(table.place(row), f"there is no machine {quoted(machine)}. {suggestion(machine, tasks)}")
+                continue
+            machine = sole if sole and not machine else _known("machine", machine, tasks)
+            if only in (None, machine):
+                task = _known("task", task, tasks[machine], f" in machine {machine!r}")
+                if label or tasks[machine][task].needs_stop:
+                    entries.append((row, machine, label, task))
+    if not entries:  # Other machines' rows are harmless, unless they are this machine's under another name.
+        strangers.refuse()
+    starts = read_starts(table, columns, [entry[:3] for entry in entries], scenarios[0], problems)
+    problems.refuse()
+    return Plan(_stops((machine, label, task, starts[row.number]) for row, machine, label, task in entries))
+
+
+def _stops(entries: Iterable[tuple[str, str, str, float]]) -> list[Stop]:
+    groups: dict[tuple[str, float, str], list[str]] = {}
+    labels: dict[tuple[str, float], str] = {}
+    for machine, label, task, start in sorted(entries, key=lambda entry: not entry[1]):
+        # A row with no stop number joins whichever stop starts when it does.
+        first = labels.setdefault((machine, start), label)
+        groups.setdefault((machine, start, label or first), []).append(task)
+    return [Stop(machine, start, tasks, label=label or None) for (machine, start, label), tasks in groups.items()]
+
+
+def _known(kind: str, cell: str, names: Collection[str], where: str = "") -> str:
+    if not cell:
+        raise InputError(f"{kind}: it is missing. Fill it in on every row.")
+    if (name := _match(cell, names)) is None:
+        advice = suggestion(cell[:200], names) if names else "Remove the row."
+        raise InputError(f"there is no {kind} {quoted(cell)}{where}. {advice}")
+    return name
+
+
+def _match(cell: str, names: Collection[str]) -> str | None:
+    """The name that a cell stands for, after whatever a spreadsheet did to it."""
+    spellings = [restored(cell), cell]
+    with suppress(UnicodeError):  # UTF-8 that was opened as a Windows code page, and saved again.
+        spellings.append(spellings[0].encode("cp1252").decode("utf-8"))
+    for spelling in spellings:
+        if spelling in names:
+            return spelling
+    loose, number = set(map(folded, spellings)), number_readings(cell)
+    near = [name for name in names if folded(name) in loose or (number and number_readings(name) == number)]
+    return near[0] if len(near) == 1 else None

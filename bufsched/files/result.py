@@ -1,0 +1,109 @@
+"""result.json: a Result as plain data, and back."""
+
+import functools
+import json
+import math
+import types
+import typing
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any, Literal
+
+import attrs
+
+from bufsched.errors import InputError, located
+from bufsched.files.problems import quoted, require_format
+from bufsched.files.text import MEGABYTE, PathLike, as_path, decode, read_bytes
+from bufsched.plant import units
+from bufsched.plant.result import Execution, Result, TimedStop, Violation
+
+FORMAT = 1
+MAX_BYTES = 200 * MEGABYTE
+
+#: The hours that get a calendar date beside them, under the same key with `_date` added.
+_DATED = {
+    TimedStop: ("start", "finish"),
+    Execution: ("start", "finish", "due", "earliest", "latest"),
+    Violation: ("time",),
+}
+
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    """A result as the data of result.json."""
+    return {"format": FORMAT, **_plain(result, result.start)}
+
+
+def _plain(value: Any, start: datetime | None) -> Any:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, tuple | list):
+        return [_plain(item, start) for item in value]
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if not attrs.has(type(value)):
+        return value.item() if hasattr(value, "item") else value  # json refuses numpy's integers and booleans.
+    data = {field.name: _plain(getattr(value, field.name), start) for field in attrs.fields(type(value))}
+    if start is not None:
+        for key in _DATED.get(type(value), ()):
+            data[f"{key}_date"] = units.calendar_time(start, data[key]).isoformat()
+    return data
+
+
+def result_from_dict(data: Mapping[str, Any]) -> Result:
+    """The Result that `result_to_dict` made this data from. Keys that it does not know are ignored."""
+    if not isinstance(data, Mapping) or "format" not in data or "status" not in data:
+        raise InputError("this is not a bufsched result. Give the result.json that `--out` writes.")
+    require_format(data["format"], FORMAT)
+    result: Result = _typed(data, Result, "")
+    return result
+
+
+def read_result(path: PathLike) -> Result:
+    """The result saved in a result.json."""
+    file = as_path(path)
+    with located(str(file)):
+        return parse_result(read_bytes(file, MAX_BYTES))
+
+
+def parse_result(content: bytes) -> Result:
+    text = decode(content)
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"it is not valid JSON: {error}. Write it again with `--out`.") from None
+    return result_from_dict(data)
+
+
+@functools.cache
+def _hints(kind: type) -> dict[str, Any]:
+    return typing.get_type_hints(kind)
+
+
+def _typed(value: Any, kind: Any, key: str) -> Any:
+    """`value` as the annotated type `kind`."""
+    if kind is float and type(value) in (int, float) and abs(value) < 1e300:
+        return float(value)
+    if kind is int and type(value) is float and value.is_integer():
+        return int(value)
+    if kind in (int, str, bool) and type(value) is kind:
+        return value
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (types.UnionType, typing.Union):
+        return None if value is None else _typed(value, arguments[0], key)
+    if origin is Literal and value in arguments:
+        return value
+    if origin is tuple and isinstance(value, list | tuple):
+        return tuple(_typed(item, arguments[0], f"{key}.{index}") for index, item in enumerate(value))
+    if kind is datetime and isinstance(value, str):
+        with located(key):
+            return units.moment(value)
+    if origin is None and attrs.has(kind) and isinstance(value, Mapping):
+        values = {}
+        for field in attrs.fields(kind):
+            inner = f"{key}.{field.name}".lstrip(".")
+            if field.name in value:
+                values[field.name] = _typed(value[field.name], _hints(kind)[field.name], inner)
+            elif field.default is attrs.NOTHING:
+                raise InputError(f"{inner}: it is missing. Write the file again with `--out`.")
+        return kind(**values)
+    raise InputError(f"{key}: {quoted(value)} does not belong here. Write the file again with `--out`.")

@@ -1,0 +1,172 @@
+"""Load a scenario from a TOML file, or from a bare task list."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any, Unpack
+
+import attrs
+
+from bufsched.errors import InputError, located
+from bufsched.files.changes import apply_changes
+from bufsched.files.document import Document, build_scenario, place_of
+from bufsched.files.plan import read_frozen_plan
+from bufsched.files.problems import Problems, require_format
+from bufsched.files.tasklist.machines import machine_tables, task_tables
+from bufsched.files.tasklist.options import ListOptions, reading_of
+from bufsched.files.text import MEGABYTE, PathLike, as_path, decode, read_bytes
+from bufsched.plant import fields
+from bufsched.plant.scenario import Scenario
+
+FORMAT = 1
+MAX_BYTES = 10 * MEGABYTE
+
+_LIST_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+
+
+def load(
+    path: PathLike,
+    *,
+    horizon: str | float | timedelta | None = None,
+    start: str | date | None = None,
+    tolerance: str | None = None,
+    changes: Mapping[str, Any] | None = None,
+    **options: Unpack[ListOptions],
+) -> Scenario:
+    """The scenario in a TOML file, or the one that plans a task list's machine for least downtime.
+
+    `horizon`, `start` and `tolerance` replace the file's. A task list needs `horizon`, and starts today unless told.
+    `changes` maps dotted keys, such as "buffers.0.capacity" or "machines.A.rate", to values as TOML would give
+    them. The other keywords say how task lists are read, as in `read_tasks`.
+    """
+    scenarios = load_each(path, horizon=horizon, start=start, tolerance=tolerance, changes=changes, **options)
+    if len(scenarios) > 1:
+        names = [scenario.machines[0].name for scenario in scenarios]
+        raise InputError(
+            f"{path}: it lists {len(names)} machines ({', '.join(names[:8])}{', …' if len(names) > 8 else ''}), and "
+            f'this needs one scenario. Pick one with --machine "{names[0]}" (in Python, machine="{names[0]}"), plan '
+            "each with `bufsched solve` or load_each(), or join them in a scenario file, which `bufsched init` starts."
+        )
+    return scenarios[0]
+
+
+def load_each(
+    path: PathLike,
+    *,
+    horizon: str | float | timedelta | None = None,
+    start: str | date | None = None,
+    tolerance: str | None = None,
+    changes: Mapping[str, Any] | None = None,
+    **options: Unpack[ListOptions],
+) -> list[Scenario]:
+    """Like `load`, but a task list gives one scenario for each of its machines. A TOML file gives one."""
+    file = as_path(path)
+    reading = reading_of(options)
+    if horizon is not None and not isinstance(horizon, str):
+        with located("horizon"):
+            horizon = f"{fields.length(horizon)!r} h"
+    given = {"horizon": horizon, "start": start, "tolerance": tolerance}
+    problems = Problems()
+    is_list = is_task_list(file)
+    if is_list:
+        if horizon is None and "horizon" not in (changes or {}):
+            problems.add(str(file), 'horizon: a task list does not say how far to plan. Add --horizon "1 year".')
+        with problems.at():
+            document: Document = {"start": date.today(), "machines": machine_tables(file, reading)}
+        problems.refuse()
+    else:
+        with located(str(file)):
+            document = _parse(file)
+    document.setdefault("name", file.stem.strip() or "scenario")
+    document |= {key: value for key, value in given.items() if value is not None}
+    with located(str(file)):
+        apply_changes(document, {} if changes is None else changes, lambda m: _read_tasks(m, file, options))
+        documents = [{**document, "machines": [m]} for m in document.get("machines", [])] if is_list else []
+        scenarios = [_scenario(each, file, options, problems) for each in documents or [document]]
+        problems.refuse()
+    return [scenario for scenario in scenarios if scenario is not None]
+
+
+def is_task_list(file: Path) -> bool:
+    """Whether a file is a task list and not a scenario. Notepad saves scenario.toml as scenario.toml.txt."""
+    if file.suffix.lower() in _LIST_SUFFIXES or ".toml" in file.name.lower() or not file.is_file():
+        return file.suffix.lower() in _LIST_SUFFIXES
+    with located(str(file)):
+        data = read_bytes(file, MAX_BYTES).replace(b"\0", b"")
+        if re.match(rb'[\s\xef\xbb\xbf\xfe\xff]*\{\s*"', data):
+            raise InputError("this is JSON. Give a scenario (TOML), or a task list (CSV or xlsx).")
+    return not re.search(rb"\[\[ *machines|horizon *=", data)
+
+
+def _parse(file: Path) -> Document:
+    text = decode(read_bytes(file, MAX_BYTES))
+    try:
+        # Text pasted from a web page or an e-mail is often spaced with no-break spaces, which TOML forbids.
+        document = _toml(text) or tomllib.loads(text.replace("\xa0", " "))
+    except (ValueError, RecursionError) as error:
+        found = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
+        raise InputError(f"it is not valid TOML: {error}. {_syntax_advice(line)}") from None
+    require_format(document.get("format", FORMAT), FORMAT)
+    return document
+
+
+def _toml(text: str) -> Document | None:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        if "\xa0" in text:
+            return None
+        raise
+
+
+def _syntax_advice(line: str) -> str:
+    for pattern, advice in (
+        ("[“”‘’]", 'Use straight quotes (")'),
+        (r"\\", "Write a path with forward slashes"),
+        (r"= *\d+[/.]\d+[/.]\d+", "Write a date year first, like 2027-01-04"),
+        (r"= *\d+,\d", "Use a point for decimals and no thousands separator"),
+        (r"= *(True|False|TRUE|FALSE)", "Write true and false in lower case"),
+        (r"= *(?!true|false)(-?[\d.]+ *[^\W\d]|[\d.]+ *[%/]|[^\W\d])", 'Put text and quantities in quotes, like "8 h"'),
+    ):
+        if re.search(pattern, line):
+            return f"{advice}, in: {line[:100]}"
+    return f"Mend this line: {line[:100]}" if line else "Check its quotes and brackets."
+
+
+def _beside(file: Path, key: str, name: object) -> Path:
+    """The file that a scenario names. A path written on Windows works elsewhere too."""
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f'{name!r} is not a file name. Write it like {key} = "data.csv".')
+    return file.parent / as_path(name.replace("\\", "/"))
+
+
+def _read_tasks(machine: Document, file: Path, options: ListOptions) -> None:
+    source, machine["tasks"] = machine["tasks"], []
+    table = dict(source) if isinstance(source, dict) else {"file": source}
+    with located("tasks"):
+        name = table.pop("file", None)
+        reading = reading_of(table, options)
+        if name is None:
+            raise InputError('file: it is missing. Write tasks = { file = "tasks.xlsx", sheet = "Pumps" }.')
+        machine["tasks"] = task_tables(_beside(file, "tasks", name), reading, str(machine.get("name", "")))
+
+
+def _scenario(document: Document, file: Path, options: ListOptions, problems: Problems) -> Scenario | None:
+    tables = document.get("machines")
+    for index, table in enumerate(tables if isinstance(tables, list) else ()):
+        if isinstance(table, dict) and isinstance(table.get("tasks"), str | dict):
+            with problems.at(place_of("machines", index, table)):
+                _read_tasks(table, file, options)
+    scenario = build_scenario(document, problems)
+    if scenario is None or problems:
+        return None
+    machines = list(scenario.machines)
+    for index, (machine, table) in enumerate(zip(scenario.machines, document["machines"], strict=True)):
+        if "plan" in table:
+            with problems.at(f"machine {machine.name!r}: plan"):
+                plan = read_frozen_plan(_beside(file, "plan", table["plan"]), scenario, machine.name)
+                machines[index] = attrs.evolve(machine, plan=plan)
+    return attrs.evolve(scenario, machines=machines)

@@ -1,0 +1,44 @@
+"""Rows of cells, as a CSV file or one sheet of a workbook gives them."""
+
+from datetime import datetime, timedelta
+
+import attrs
+
+#: An empty cell is "". Only a workbook has the other types.
+Cell = str | float | bool | datetime | timedelta
+
+MAX_ROWS = 600_000
+MAX_COLUMNS = 1_000
+
+
+@attrs.define
+class Row:
+    """`number` is the row as a spreadsheet shows it. `merged` are the columns that repeat a merged cell's value."""
+
+    number: int
+    cells: list[Cell]
+    merged: frozenset[int] = frozenset()
+
+    def __getitem__(self, column: int | None) -> Cell:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@attrs.frozen
+class Table:
+    """The rows that are not empty. A sheet has a `name`, and a text file a `separator`."""
+
+    rows: list[Row]
+    name: str = ""
+    separator: str = ""
+    hidden: bool = False
+
+    def place(self, row: Row) -> str:
+        return f"sheet {self.name!r}, row {row.number}" if self.name else f"row {row.number}"
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ").removesuffix(" 00:00:00")
+    return str(cell)

@@ -1,0 +1,1 @@
+"""Task lists, as planners keep them and maintenance systems export them."""

@@ -1,0 +1,152 @@
+"""The one place where input files are opened and decoded."""
+
+import codecs
+import os
+import re
+import unicodedata
+import warnings
+from pathlib import Path
+
+from bufsched.errors import InputError
+
+PathLike = str | os.PathLike[str]
+MEGABYTE = 1_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark it starts with.
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+#: What Excel writes in western Europe and the Americas as "CSV", "CSV (Macintosh)" and "CSV (MS-DOS)".
+_WESTERN = ("cp1252", "mac_roman", "cp850")
+_LETTERS = "áéíóúñüçãõâêôàèäöß"
+_SIGNS = "°ºª¿¡–—‘’“”«»€£µ½¼¾²³±×Øø®·•…´\xa0"
+_SAMPLE = 200_000
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """A file's content. One of over `limit` bytes is refused unread."""
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder. Name a file inside it.")
+        with path.open("rb") as file:
+            # A pipe or a device reports no size, so the read is bounded too.
+            data = None if os.fstat(file.fileno()).st_size > limit else file.read(limit + 1)
+    except FileNotFoundError:
+        raise InputError("there is no such file. Check its name and folder.") from None
+    except OSError as error:
+        raise InputError(f"it cannot be read: {error.strerror}. Check its name and permissions.") from None
+    except UnicodeError:
+        raise InputError("this is not a file name. Check it.") from None
+    if data is None or len(data) > limit:
+        raise InputError(f"it is too large: the limit is {limit // MEGABYTE} MB. Save only the part that is needed.")
+    return data
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"{type(path).__name__} {str(path)[:40]!r} is not a file name. Give the path of a file.")
+    return Path(path)
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Text from bytes in any common encoding, with no byte-order mark and with plain line ends."""
+    encoding = encoding or _marked(data)
+    try:
+        text = data.decode(encoding) if encoding else _unmarked(data)
+    except LookupError:
+        raise InputError(f"encoding: {encoding!r} is unknown. Use a name like utf-8 or cp1252.") from None
+    except UnicodeError:
+        raise InputError(f"it is not valid {encoding} text. Save it again as UTF-8.") from None
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    _require_text(text)
+    if not text.strip():
+        raise InputError("it is empty. Check that it was saved.")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def _require_text(text: str) -> None:
+    sample = text[:_SAMPLE]
+    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]", sample)) > 2 + len(sample) / 50:
+        raise InputError("it is not a text file. Save a scenario as plain text, and a table as CSV or xlsx.")
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows itself by the zero half of each Latin letter.
+    even, odd = data[:2000:2], data[1:2000:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 3 and letters.count(0) < len(letters) / 20:
+            return encoding
+    return None
+
+
+def _unmarked(data: bytes) -> str:
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    _require_text(data[:_SAMPLE].decode("latin-1"))
+    lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+    legacy = b"".join(line for line in lines if not _is_utf8(line))
+    encoding = _code_page(legacy[:_SAMPLE])
+    # Rows pasted together from two sources leave a file that is UTF-8 in part.
+    mixed = encoding in _WESTERN
+    return "".join(line.decode("utf-8" if mixed and _is_utf8(line) else encoding, "replace") for line in lines)
+
+
+def _is_utf8(line: bytes) -> bool:
+    return line.isascii() or "\ufffd" not in line.decode("utf-8", "replace")
+
+
+def _code_page(data: bytes) -> str:
+    encoding = max(_WESTERN, key=lambda name: _plausibility(data.decode(name, "replace")))
+    if _plausibility(data.decode(encoding, "replace")) > 0.7:
+        return encoding
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(data).best() if re.search(rb"[\x80-\xff]{3}", data) else None
+    encoding = match.encoding if match else _WESTERN[0]
+    word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", data.decode(encoding, "replace"))
+    warnings.warn(
+        f"A file does not say its encoding, and was read as {encoding}. If {word[0] if word else 'its text'!r} "
+        "looks wrong, save the file as UTF-8.",
+        stacklevel=2,
+    )
+    return encoding
+
+
+def _plausibility(text: str) -> float:
+    """The share of the characters beyond ASCII that stand where a western language would put them."""
+    scores = []
+    for match in re.finditer(r"[^\x00-\x7f]", text):
+        char, before, after = match[0], text[match.start() - 1 : match.start()], text[match.end() : match.end() + 2]
+        if not after.isascii() and not before.isascii():
+            scores.append(0.0)
+        elif char.lower() in _LETTERS:
+            odd_case = before.islower() if char.isupper() else after[:1].isupper()
+            scores.append(0.2 if odd_case else 1.0 if char.lower() in _LETTERS[:12] else 0.8)
+        elif char in _SIGNS:
+            inside_word = before.isalpha() and after[:1].isalpha()
+            scores.append(0.95 if not inside_word else 0.75 if char in "’´\xa0" else 0.1)
+        else:
+            scores.append(0.3 if char.isalpha() else 0.0)
+    return sum(scores) / len(scores) if scores else 1.0
+
+
+def tidy(text: str) -> str:
+    """Text with single plain spaces, and without the invisible characters that come with pasting."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\u2060\ufeff\xad]", "", text))
+    return " ".join(text.split())
+
+
+def folded(text: str) -> str:
+    """Text for comparing: lower case, with no accents."""
+    if text.isascii():
+        return tidy(text).lower()
+    letters = unicodedata.normalize("NFKD", re.sub("[‐-―−]", "-", text.replace("½", " 1/2").replace("¼", " 1/4")))
+    return tidy("".join(c for c in letters if not unicodedata.combining(c)).replace("⁄", "/")).casefold()
