@@ -1,0 +1,170 @@
+"""Replay a course against given outages, for many runs at once.
+
+Rates are constant between events, so each run leaps from event to event on a clock of its own and there is no
+time step. Arrays have one column for each run, and one row for each machine or buffer.
+"""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from bufsched.evaluation.flow import Floats
+from bufsched.studies.course import Course
+from bufsched.studies.outages import Outages
+
+Flags = NDArray[np.bool_]
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Replays:
+    """One value for each run."""
+
+    lost_demand: Floats
+    starved: Floats
+    downtime: Floats
+    cost: Floats
+    #: The part of `cost` that prices stock below the safety stock.
+    shortfall: Floats
+    #: For each machine, [run, stop]: the demand lost beyond the plan from that stop until the line recovers.
+    blame: tuple[Floats, ...]
+
+
+def replay(course: Course, outages: Sequence[Outages]) -> Replays:
+    line = _Line(course, outages)
+    while (line.clock < course.scenario.horizon).any():
+        line.advance()
+    prices, planned = course.prices, course.cost
+    unplanned = np.sum([own.overrun.sum(axis=1) + own.repair for own in outages], axis=0)
+    unmet = (course.scenario.machines[-1].rate or 0.0) * course.scenario.horizon - line.delivered
+    terms = (
+        prices.lost_demand * unmet,
+        prices.production * line.made,
+        prices.holding * (line.stock - line.overflow),
+        (prices.overflow or 0.0) * line.overflow,
+        line.shortfall,
+        prices.downtime * unplanned,
+    )
+    return Replays(
+        lost_demand=np.maximum(unmet - course.totals.planned_loss, 0.0),
+        starved=line.starved,
+        downtime=unplanned + sum(machine.metrics.downtime for machine in course.machines),
+        cost=np.sum(terms, axis=0) + planned.downtime + planned.stop + planned.early + planned.late + planned.tasks,
+        shortfall=line.shortfall,
+        blame=line.blame,
+    )
+
+
+class _Line:
+    def __init__(self, course: Course, outages: Sequence[Outages]) -> None:
+        self.course, self.outages = course, outages
+        machines, buffers = course.scenario.machines, course.scenario.buffers
+        runs = len(outages[0].edges)
+        self.most = np.array([machine.rate or 0.0 for machine in machines])[:, None]
+        self.capacity = np.array([buffer.capacity for buffer in buffers])[:, None]
+        self.hard = course.prices.overflow is None
+        self.clock, self.leg = np.zeros(runs), np.zeros(runs, dtype=np.intp)
+        self.level = np.outer([buffer.initial for buffer in buffers], np.ones(runs))
+        #: Each level less its planned level.
+        self.surplus = np.zeros_like(self.level)
+        #: Amounts closer than this are equal. It is far above rounding, and far below anything that matters.
+        self.hair = 1e-12 * (float(self.most.max()) * course.scenario.horizon + float(self.level.max(initial=0)))
+        self.passed = np.zeros((len(machines), runs), dtype=np.intp)
+        self.next_edge = np.array([own.edges[:, 0] for own in outages])
+        self.up = np.ones((len(machines), runs), dtype=bool)
+        self.recovering = np.zeros_like(self.up)
+        self.made, self.delivered, self.starved, self.stock, self.overflow, self.shortfall = np.zeros((6, runs))
+        self.blame = tuple(np.zeros_like(own.overrun) for own in outages)
+
+    def advance(self) -> None:
+        """Take every run to its next event."""
+        self._pass_edges()
+        planned = self.course.rate.take(self.leg, axis=1)
+        slope = planned[:-1] - planned[1:]
+        empty, below = self.level <= self.hair, self.surplus < -self.hair
+        above = (self.surplus > self.hair) & ~empty
+        full = self.level >= self.capacity - self.hair
+        rate = self._rates(planned[-1], slope, empty, full, below, above)
+        rise = rate[:-1] - rate[1:]
+        gain = rise - slope
+
+        leg_end = self.course.ends.take(self.leg)
+        timed = np.minimum(leg_end, self.next_edge.min(axis=0))
+        hours = timed - self.clock
+        reached = [_hours_to(-self.surplus, gain, below | above), _hours_to(-self.level, rise, ~empty)]
+        if self.hard:
+            reached.append(_hours_to(self.capacity - self.level, rise, ~full))
+        sooner = np.concatenate(reached).min(axis=0, initial=np.inf)
+        self.clock = np.where(sooner < hours, np.minimum(self.clock + sooner, timed), timed)
+        hours = np.minimum(hours, sooner)
+
+        self._blame_stops((planned[-1] - rate[-1]) * hours, below)
+        self._count(rate, rise, hours)
+        self.level += rise * hours
+        self.surplus += gain * hours
+        self.leg = np.minimum(self.leg + (self.clock >= leg_end), len(self.course.ends) - 1)
+
+    def _pass_edges(self) -> None:
+        for index, own in enumerate(self.outages):
+            while (runs := np.flatnonzero(self.next_edge[index] <= self.clock)).size:
+                passed = self.passed[index][runs] + 1
+                self.passed[index][runs] = passed
+                self.next_edge[index][runs] = own.edges[runs, passed]
+                self.up[index][runs] = passed & 1 == 0
+
+    def _rates(self, planned: Floats, slope: Floats, empty: Flags, full: Flags, below: Flags, above: Flags) -> Floats:
+        """The policy. Starvation passes down the line, and then the call for stock passes up it."""
+        rate: Floats = self.most * self.up
+        spare = np.zeros_like(self.up[0])
+        for index in range(len(slope)):
+            rate[index + 1] = np.where(empty[index], np.minimum(rate[index + 1], rate[index]), rate[index + 1])
+            spare = (spare | above[index]) & self.up[index + 1]
+        # Where the plan holds the last machine back, only stock that the plan did not count on speeds it up.
+        rate[-1] = np.where(spare, rate[-1], np.minimum(rate[-1], planned))
+        for index in reversed(range(len(slope))):
+            wanted = np.where(below[index], np.inf, (rate[index + 1] + slope[index]) * ~above[index])
+            if self.hard:
+                wanted = np.where(full[index], np.minimum(wanted, rate[index + 1]), wanted)
+            rate[index] = np.minimum(rate[index], np.maximum(wanted, self.course.scenario.machines[index].min_rate))
+        return rate
+
+    def _count(self, rate: Floats, rise: Floats, hours: Floats) -> None:
+        self.made += rate[0] * hours
+        self.delivered += rate[-1] * hours
+        self.starved += (self.most[-1] - rate[-1]) * hours * self.up[-1]
+        for index, buffer in enumerate(self.course.scenario.buffers):
+            before = self.level[index]
+            after = before + rise[index] * hours
+            self.stock += (before + after) / 2 * hours
+            if not self.hard:
+                self.overflow += _mean_above_zero(before - buffer.capacity, after - buffer.capacity) * hours
+            if buffer.safety_stock:
+                missing = _mean_above_zero(buffer.safety_stock - before, buffer.safety_stock - after)
+                self.shortfall += self.course.prices.shortfall[index] * missing * hours
+
+    def _blame_stops(self, lost: Floats, below: Flags) -> None:
+        """A stop answers for losses until its machine runs again and every buffer after it is back on course."""
+        last = len(self.blame) - 1
+        losing, behind = lost > self.hair, np.zeros_like(self.up[0])
+        for index in range(last, -1, -1):
+            if index < last:
+                behind |= below[index]
+            self.recovering[index] &= behind | ~self.up[index]
+            self.recovering[index] |= self.course.stopped[index].take(self.leg)
+            # While the last machine is down, nothing upstream is the cause.
+            runs = np.flatnonzero(losing & self.recovering[index] & (self.up[last] != (index == last)))
+            self.blame[index][runs, self.course.latest_stop[index][self.leg[runs]]] += lost[runs]
+
+
+def _hours_to(distance: Floats, speed: Floats, counts: Flags) -> Floats:
+    """How long a level takes to cover a distance. Infinite where it heads elsewhere or does not count."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        hours = distance / speed
+    return np.where(counts & (hours > 0), hours, np.inf)
+
+
+def _mean_above_zero(before: Floats, after: Floats) -> Floats:
+    """The mean of max(height, 0) along a straight line between two heights."""
+    over = np.maximum(before, 0.0) + np.maximum(after, 0.0)
+    return np.asarray(over * over / (2 * (np.abs(before) + np.abs(after)) + 1e-300))
