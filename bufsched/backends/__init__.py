@@ -3,7 +3,7 @@
 The names in `__all__` are public. The submodules are internal.
 """
 
-from bufsched.backends.interface import Backend, Options, Solution
+from bufsched.backends.interface import Backend, ModelTooLarge, Options, Solution
 from bufsched.backends.registry import get_backend
 
-__all__ = ["Backend", "Options", "Solution", "get_backend"]
+__all__ = ["Backend", "ModelTooLarge", "Options", "Solution", "get_backend"]

@@ -1,13 +1,13 @@
 """The HiGHS adapter."""
 
 import math
-import time
 from typing import Any
 
 import highspy
 import numpy as np
 
 from bufsched.algebra import Problem
+from bufsched.backends.adapter import Adapter, MaybeUnbounded, Watch
 from bufsched.backends.interface import Options, Solution
 from bufsched.errors import BackendError
 
@@ -15,15 +15,15 @@ _STATUS = highspy.HighsModelStatus
 _FEASIBLE = 2
 
 
-class Highs:
+class Highs(Adapter):
     name = "highs"
 
-    def solve(self, problem: Problem, options: Options) -> Solution:
-        deadline = time.monotonic() + options.time_limit
+    def _run(self, problem: Problem, options: Options, watch: Watch) -> Solution:
         solver = highspy.Highs()  # A fresh one each time, since its LP clock never resets.
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("mip_rel_gap", options.gap)
-        solver.setOptionValue("random_seed", options.seed)
+        solver.setOptionValue("random_seed", options.seed % 2**31)
+        solver.setOptionValue("threads", 1)
         if solver.passModel(_as_lp(problem)) == highspy.HighsStatus.kError:
             raise BackendError("HiGHS rejected the model. Look for very large or very small quantities.")
         is_mip = bool(problem.integer.any())
@@ -31,9 +31,12 @@ class Highs:
             start = highspy.HighsSolution()
             start.col_value = options.start
             solver.setSolution(start)
-        _listen(solver, options, deadline, is_mip)
-        solver.setOptionValue("time_limit", max(deadline - time.monotonic(), 1e-3))
-        solver.run()
+        _listen(solver, options, watch, is_mip)
+        solver.setOptionValue("time_limit", max(watch.remaining(), 1e-3))
+        if solver.run() == highspy.HighsStatus.kError and solver.getModelStatus() == _STATUS.kNotset:
+            # The caller's own use of HiGHS has fixed the size of this thread's pool, and 0 accepts it.
+            solver.setOptionValue("threads", 0)
+            solver.run()
         return _solution(solver, is_mip)
 
 
@@ -52,17 +55,17 @@ def _as_lp(problem: Problem) -> Any:
     return lp
 
 
-def _listen(solver: Any, options: Options, deadline: float, is_mip: bool) -> None:
+def _listen(solver: Any, options: Options, watch: Watch, is_mip: bool) -> None:
     def poll(event: Any) -> None:
-        if is_mip and options.on_bound and math.isfinite(event.data_out.mip_dual_bound):
-            options.on_bound(event.data_out.mip_dual_bound)
-        if time.monotonic() > deadline or (options.should_stop and options.should_stop()):
+        if is_mip and options.on_bound:
+            watch.proved(event.data_out.mip_dual_bound)
+        if watch.is_over():
             event.interrupt()
 
     for hook in [solver.cbMipInterrupt] if is_mip else [solver.cbSimplexInterrupt, solver.cbIpmInterrupt]:
         hook.subscribe(poll)
-    if is_mip and (on_solution := options.on_solution):
-        solver.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
+    if is_mip and options.on_solution:
+        solver.cbMipImprovingSolution.subscribe(lambda event: watch.found(np.array(event.data_out.mip_solution)))
 
 
 def _solution(solver: Any, is_mip: bool) -> Solution:
@@ -71,7 +74,7 @@ def _solution(solver: Any, is_mip: bool) -> Solution:
     if status == _STATUS.kInfeasible:
         return Solution(status="infeasible", message=message)
     if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
-        raise BackendError(f"HiGHS says: {message}. Give every variable that you added a bound.")
+        raise MaybeUnbounded
     proven = status == _STATUS.kOptimal
     bound = info.mip_dual_bound if is_mip else info.objective_function_value if proven else math.nan
     bound = bound if math.isfinite(bound) else None

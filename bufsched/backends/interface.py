@@ -8,6 +8,11 @@ import attrs
 
 from bufsched.algebra import Problem
 from bufsched.algebra.expression import Floats
+from bufsched.errors import BackendError
+
+
+class ModelTooLarge(BackendError):
+    """The solver's licence does not allow a problem of this size. A smaller one may still be solved."""
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -32,10 +32,10 @@ class Line:
 
     @property
     def time(self) -> Floats:
-        return np.arange(len(self.demand) + 1) * self.step
+        return np.arange(len(self.demand) + 1, dtype=np.float64) * self.step
 
     def levels(self, made: Floats, delivered: Floats) -> Floats:
-        return self.initial + np.concatenate([[0.0], np.cumsum(made - delivered)])
+        return np.cumsum(np.append(self.initial, made - delivered))
 
     def flow(self, made: Floats, delivered: Floats) -> Flow:
         level = np.maximum(self.levels(made, delivered).round(9), 0.0)

@@ -1,0 +1,116 @@
+"""What the built-in adapters share, so that the edge cases mean the same on every solver."""
+
+import math
+import time
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from bufsched.algebra import Problem
+from bufsched.algebra.expression import Floats
+from bufsched.backends.interface import Options, Solution
+from bufsched.errors import BackendError
+
+_TOLERANCE = 1e-6
+
+
+class MaybeUnbounded(Exception):
+    """The solver found no optimum, and may not know whether there is any solution."""
+
+
+class Watch:
+    """One call's clock and listeners. Solvers swallow what a callback raises, so it is kept for afterwards."""
+
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._deadline = time.monotonic() + options.time_limit
+        self._bound = -math.inf
+        self.error: BaseException | None = None
+
+    def remaining(self) -> float:
+        return max(self._deadline - time.monotonic(), 0.0)
+
+    def is_over(self) -> bool:
+        asked = self._guarded(self._options.should_stop)
+        return bool(asked) or self.error is not None or self.remaining() <= 0
+
+    def found(self, values: Floats) -> None:
+        self._guarded(self._options.on_solution, values)
+
+    def proved(self, bound: float) -> None:
+        if self._bound < bound < math.inf:
+            self._bound = bound
+            self._guarded(self._options.on_bound, bound)
+
+    def _guarded(self, listener: Callable[..., object] | None, *arguments: object) -> object:
+        try:
+            return listener(*arguments) if listener else None
+        except BaseException as error:
+            self.error = self.error or error
+            return None
+
+
+class Adapter:
+    """A back end. A subclass is given a problem that has variables, some time, and a feasible start or none."""
+
+    name: str
+
+    def solve(self, problem: Problem, options: Options) -> Solution:
+        watch = Watch(options)
+        if options.start is not None:
+            start = np.array(options.start, dtype=float)
+            usable = start.shape == problem.cost.shape and is_feasible(problem, start)
+            options = attrs.evolve(options, start=start if usable else None)
+        solution = self._answer(problem, options, watch)
+        if watch.error:
+            raise watch.error
+        if options.start is not None and solution.status != "optimal":
+            solution = _no_worse_than(problem, solution, options.start)
+        if solution.bound is not None and solution.objective is not None:
+            solution = attrs.evolve(solution, bound=min(solution.bound, solution.objective))
+        return solution
+
+    def _run(self, problem: Problem, options: Options, watch: Watch) -> Solution:
+        raise NotImplementedError
+
+    def _answer(self, problem: Problem, options: Options, watch: Watch) -> Solution:
+        if (problem.lower > problem.upper).any() or (problem.row_lower > problem.row_upper).any():
+            return Solution(status="infeasible", message="A lower bound is above its upper bound.")
+        if not len(problem.cost):
+            if not is_feasible(problem, np.empty(0)):
+                return Solution(status="infeasible", message="A row without variables does not hold.")
+            return Solution(status="optimal", values=np.empty(0), objective=problem.offset, bound=problem.offset)
+        if watch.is_over():
+            return Solution(status="no_solution", message="Stopped before the solver began.")
+        try:
+            return self._run(problem, options, watch)
+        except MaybeUnbounded:
+            if not problem.cost.any():
+                return Solution(status="infeasible", message="Infeasible")
+        # Without costs nothing is unbounded, so this tells the two cases apart.
+        any_point = self._answer(attrs.evolve(problem, cost=np.zeros_like(problem.cost)), Options(), watch)
+        if any_point.values is not None:
+            raise BackendError("The model is unbounded. Give every variable that you added a bound.")
+        return attrs.evolve(any_point, bound=None)
+
+
+def is_feasible(problem: Problem, values: Floats) -> bool:
+    """Whether values meet every bound, row and integrality, to the solvers' precision."""
+    if not np.isfinite(values).all():
+        return False
+    activity = np.asarray(problem.matrix @ values)
+    slack = _TOLERANCE * (1 + abs(problem.matrix) @ np.abs(values))
+    return bool(
+        (np.abs(values - np.clip(values, problem.lower, problem.upper)) <= _TOLERANCE * (1 + np.abs(values))).all()
+        and (np.abs(activity - np.clip(activity, problem.row_lower, problem.row_upper)) <= slack).all()
+        and (np.abs(values - values.round())[problem.integer] <= 10 * _TOLERANCE).all()
+    )
+
+
+def _no_worse_than(problem: Problem, solution: Solution, start: Floats) -> Solution:
+    """A solver that is stopped early may not have looked at the start yet."""
+    objective = float(problem.cost @ start + problem.offset)
+    if solution.objective is not None and solution.objective <= objective:
+        return solution
+    return attrs.evolve(solution, status="feasible", values=start, objective=objective)

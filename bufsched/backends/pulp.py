@@ -1,0 +1,145 @@
+"""The PuLP adapter, which runs the CBC that PuLP 3 bundles or that PuLP 4 finds.
+
+It starts CBC itself. PuLP's own call cannot be interrupted, rounds values to eight digits, and fails when the
+temporary path has a space in it.
+"""
+
+import os
+import re
+import signal
+import subprocess
+import tempfile
+import threading
+from pathlib import Path
+
+import numpy as np
+import pulp
+
+from bufsched.algebra import Problem
+from bufsched.algebra.export import mps_lines
+from bufsched.backends.adapter import Adapter, MaybeUnbounded, Watch, is_feasible
+from bufsched.backends.interface import Options, Solution
+from bufsched.errors import BackendError
+
+_POLL_SECONDS = 0.02
+#: How long CBC may take to save its best solution once it is asked to stop.
+_GRACE_SECONDS = 2.0
+
+
+class Pulp(Adapter):
+    name = "pulp"
+
+    def __init__(self) -> None:
+        self._cbc = _find_cbc()
+
+    def _run(self, problem: Problem, options: Options, watch: Watch) -> Solution:
+        try:
+            with tempfile.TemporaryDirectory(prefix="bufsched-") as name:
+                folder = Path(name)
+                _write(folder, problem, options)
+                # CBC 2.10 sometimes crashes in, or draws a false conclusion from, its preprocessing.
+                for care in ([], ["-preprocess", "off"]):
+                    _wait(folder, [self._cbc, "model.mps", *care, *_arguments(problem, options, watch)], watch)
+                    solution = _read(folder, problem, options, stopped=watch.is_over())
+                    if solution.values is not None or watch.is_over():
+                        break
+                return solution
+        except OSError as error:
+            raise BackendError(f"CBC could not be run ({error}). Use the highs back end.") from None
+
+
+def _find_cbc() -> str:
+    bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
+    for path in (bundled, None):
+        if found := pulp.COIN_CMD(path=path, msg=False).available():
+            return os.path.abspath(str(found))
+    raise BackendError(
+        'The pulp back end needs the CBC solver. Run `pip install "pulp[cbc]"`, or use the highs back end.'
+    )
+
+
+def _write(folder: Path, problem: Problem, options: Options) -> None:
+    height, width = problem.matrix.shape
+    columns, rows = [f"x{i}" for i in range(width)], [f"r{i}" for i in range(height)]
+    (folder / "model.mps").write_text("\n".join(mps_lines(problem, "model", columns, rows)))
+    if options.start is not None:
+        values = np.where(problem.integer, options.start.round(), options.start).tolist()
+        lines = [f"{i} x{i} {value!r} 0\n" for i, value in enumerate(values)]
+        (folder / "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))
+
+
+def _arguments(problem: Problem, options: Options, watch: Watch) -> list[str]:
+    seed = str(options.seed % (2**31 - 2) + 1)  # CBC takes 0 to mean the time of day.
+    ratio = options.gap / (1 + options.gap)  # CBC divides by the bound where that is the larger.
+    arguments = ["-timeMode", "elapsed", "-seconds", f"{min(max(watch.remaining(), 0.01), 1e8):.3f}"]
+    arguments += ["-randomSeed", seed, "-randomCbcSeed", seed, "-ratioGap", repr(ratio), "-increment", "1e-7"]
+    if not problem.integer.any():
+        arguments += ["-initialSolve"]
+    else:
+        arguments += ["-solve"] if options.start is None else ["-mipStart", "start.txt", "-solve"]
+    return [*arguments, "-solution", "status.txt", "-saveSolution", "values.bin"]
+
+
+def _wait(folder: Path, command: list[str], watch: Watch) -> None:
+    """Run CBC until it ends or is no longer wanted. An interrupt makes it save its best solution."""
+    for stale in ("status.txt", "values.bin"):
+        (folder / stale).unlink(missing_ok=True)
+    one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    with (
+        (folder / "log.txt").open("wb") as log,
+        subprocess.Popen(command, cwd=folder, env=one_thread, stdin=subprocess.DEVNULL, stdout=log, stderr=log) as cbc,
+    ):
+        # Popen.wait with a timeout sleeps between looks, which would double the time of a small solve.
+        waiter = threading.Thread(target=cbc.wait, daemon=True)
+        waiter.start()
+        try:
+            while waiter.is_alive() and not watch.is_over():
+                waiter.join(_POLL_SECONDS)
+
+            if waiter.is_alive() and os.name == "posix":
+                cbc.send_signal(signal.SIGINT)
+            waiter.join(_GRACE_SECONDS)
+        finally:
+            cbc.kill()
+
+
+def _read(folder: Path, problem: Problem, options: Options, stopped: bool) -> Solution:
+    log = (folder / "log.txt").read_text(errors="replace")
+    height, width = problem.matrix.shape
+    saved = folder / "values.bin"
+    # The file holds two counts and the objective, then each row's activity and price, then the columns' likewise.
+    if not saved.exists() or saved.stat().st_size != 16 * (1 + height + width):
+        return Solution(status="no_solution", message=log.strip().rpartition("\n")[2])
+    values = np.fromfile(saved, count=width, offset=16 * (1 + height))
+    message = (folder / "status.txt").read_text(errors="replace").partition(" - ")[0].strip()
+    if "nbounded" in message and not stopped:
+        raise MaybeUnbounded
+    if "nfeasible" in message:  # CBC also says so when it is stopped in its preprocessing.
+        return Solution(status="no_solution" if stopped else "infeasible", message=message)
+    proven = message.startswith("Optimal")
+    bound = _logged_bound(log, proven)
+    if not is_feasible(problem, values):
+        return Solution(status="no_solution", bound=bound, message=message)
+    objective = float(problem.cost @ values + problem.offset)
+    if proven and bound is None:
+        # After a restart CBC may stop at the gap and not say so.
+        at_gap = "Exiting as integer gap" in log or "restarting search" in log
+        bound = objective - at_gap * options.gap * abs(objective)
+    elif proven and bound is not None:
+        bound = max(bound, objective - options.gap * abs(objective))
+    return Solution(
+        status="optimal" if proven else "feasible", values=values, objective=objective, bound=bound, message=message
+    )
+
+
+def _logged_bound(log: str, proven: bool) -> float | None:
+    """The last bound in CBC's log, less what printing it may have rounded up.
+
+    The summary of a search that was cut short can claim the best solution's value, so there only the root
+    relaxation and the progress lines count.
+    """
+    lead = "Lower bound:" if proven else "Continuous objective value is|Cbc0010I.*best possible"
+    found = re.findall(rf"^(?:{lead})\s+(-?[\d.]+(?:e[-+]?\d+)?)\s", log, re.MULTILINE)
+    if not found or abs(bound := float(found[-1])) > 1e20:
+        return None
+    return bound - max(5e-4, 5e-6 * abs(bound))
