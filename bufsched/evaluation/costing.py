@@ -22,6 +22,19 @@ def _tidy(value: float) -> float:
     return round(value, 9) + 0.0
 
 
+def maintenance_cost(scenario: Scenario, prices: Prices, machines: Sequence[MachineResult]) -> dict[str, float]:
+    """The terms that do not depend on the flow."""
+    own_cost = {(m.name, task.name): task.cost for m in scenario.machines for task in m.tasks}
+    done = [(m.name, e) for m in machines for e in m.executions if e.stop is not None]
+    return {
+        "downtime": prices.downtime * sum(m.metrics.downtime for m in machines),
+        "stop": prices.stop * sum(m.metrics.stops for m in machines),
+        "early": prices.early * sum(max(e.due - e.start, 0.0) for _, e in done),
+        "late": prices.late * sum(max(e.start - e.due, 0.0) for _, e in done),
+        "tasks": sum(own_cost[name, e.task] for name, e in done),
+    }
+
+
 def totals_and_cost(
     scenario: Scenario, prices: Prices, machines: Sequence[MachineResult], flow: Flow, downtimes: Downtimes
 ) -> tuple[Totals, Cost]:
@@ -43,19 +56,13 @@ def totals_and_cost(
         inventory=_tidy(stock - overflow),
         overflow=_tidy(overflow),
     )
-    own_cost = {(m.name, task.name): task.cost for m in scenario.machines for task in m.tasks}
-    done = [(m.name, e) for m in machines for e in m.executions if e.stop is not None]
     terms = {
         "lost_demand": prices.lost_demand * (totals.lost_demand + totals.planned_loss),
         "production": prices.production * totals.production,
         "holding": prices.holding * totals.inventory,
         "overflow": (prices.overflow or 0.0) * totals.overflow,
         "shortfall": shortfall,
-        "downtime": prices.downtime * sum(m.metrics.downtime for m in machines),
-        "stop": prices.stop * sum(m.metrics.stops for m in machines),
-        "early": prices.early * sum(max(e.due - e.start, 0.0) for _, e in done),
-        "late": prices.late * sum(max(e.start - e.due, 0.0) for _, e in done),
-        "tasks": sum(own_cost[name, e.task] for name, e in done),
+        **maintenance_cost(scenario, prices, machines),
     }
     terms = {key: _tidy(value) for key, value in terms.items()}
     total = sum(terms.values())
