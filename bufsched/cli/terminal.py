@@ -87,12 +87,10 @@ def _print_stops(result: Result, machine: MachineResult, most: int) -> None:
     def when(hours: float) -> str:
         return time_text(result.start, hours) if result.start else f"{hours:,.2f}"
 
-    overdue = {(execution.stop, execution.task) for execution in machine.executions if execution.overdue}
-    rows = []
-    for number, stop in enumerate(machine.stops[:most], 1):
-        late = [f"{task} (overdue)" for task in stop.tasks if (number, task) in overdue]
-        tasks = words.some((*late, *(task for task in stop.tasks if (number, task) not in overdue)), _MOST_TASKS)
-        rows.append((number, when(stop.start), when(stop.finish), stop.finish - stop.start, tasks))
+    rows = [
+        (number, when(stop.start), when(stop.finish), float(stop.finish - stop.start), words.some(tasks, _MOST_TASKS))
+        for number, (stop, tasks) in enumerate(zip(machine.stops[:most], words.flagged_tasks(machine), strict=False), 1)
+    ]
     times = ("Start", "Finish") if result.start else ("Start (h)", "Finish (h)")
     print_table(("Stop", *times, "Hours", "Tasks"), rows, title=f"Machine {machine.name}")
     hidden = len(machine.stops) - len(rows)

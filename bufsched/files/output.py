@@ -1,13 +1,18 @@
 """The folder that `--out` writes."""
 
 import json
+import tomllib
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from bufsched.files.atomic import StrPath, require_replaceable, write_files
+from bufsched.errors import InputError
+from bufsched.files.atomic import require_replaceable, write_files
 from bufsched.files.plan import plan_csv
 from bufsched.files.result import result_to_dict
+from bufsched.files.scenario import MAX_BYTES, is_task_list
+from bufsched.files.text import PathLike, as_path, decode, read_bytes
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 
@@ -17,24 +22,57 @@ PLAN_FILES = ("plan.csv", "report.html", "plan.xlsx", "plan.ics")
 RESULT_FILES = ("result.json", *PLAN_FILES)
 
 
-def require_writable(folder: StrPath, names: Iterable[str] = RESULT_FILES, *, inputs: Iterable[StrPath] = ()) -> None:
+def require_writable(folder: PathLike, names: Iterable[str] = RESULT_FILES, *, inputs: Iterable[PathLike] = ()) -> None:
     """Fail now, not after a long solve, if these files cannot be written or would replace one of the `inputs`."""
-    require_replaceable(folder, names, inputs)
+    require_replaceable(as_path(folder), names, _with_named_files(inputs))
 
 
 def write(
-    folder: StrPath, scenario: Scenario | Sequence[Scenario], result: Result, *, inputs: Iterable[StrPath] = ()
+    folder: PathLike, scenario: Scenario | Sequence[Scenario], result: Result, *, inputs: Iterable[PathLike] = ()
 ) -> list[Path]:
     """Write result.json, plan.csv, report.html, plan.xlsx and, with dates, plan.ics. Return their paths.
 
-    Either all are written or none is. A result with no plan writes result.json alone, and not even that
-    beside an earlier plan. The files in `inputs` are never replaced.
+    Either all are written or none is. A result with no plan writes result.json alone, and not even that beside an
+    earlier plan. No file in `inputs` is replaced, nor one that a scenario file among them names.
     """
+    # These load openpyxl, icalendar and the rest, which a run with no output never needs.
+    from bufsched.files.plan_ics import plan_ics
+    from bufsched.files.plan_xlsx import plan_xlsx
+    from bufsched.report.plan_page import plan_page
+
+    folder, inputs = as_path(folder), list(_with_named_files(inputs))
     files: dict[str, str | bytes] = {"result.json": json.dumps(result_to_dict(result), indent=1, allow_nan=False)}
     if not result.machines:
-        if any(Path(folder, name).exists() for name in PLAN_FILES):
+        if any((folder / name).exists() for name in PLAN_FILES):
             warnings.warn(f"{folder}: there is no new plan, so the earlier files stay as they were.", stacklevel=2)
             return []
         return write_files(folder, files, inputs=inputs)
-    files["plan.csv"] = plan_csv(result)
-    return write_files(folder, files, inputs=inputs)
+    table = plan_csv(result)
+    # Without a byte-order mark, Excel reads UTF-8 as the local code page and garbles every accent.
+    files["plan.csv"] = table if table.isascii() else f"\ufeff{table}"
+    files["report.html"] = plan_page(scenario, result)
+    files["plan.xlsx"] = plan_xlsx(result)
+    if result.start:
+        files["plan.ics"] = plan_ics(result, result.start)
+    stale = ["plan.ics"] if not result.start and _is_our_calendar(folder / "plan.ics") else []
+    return write_files(folder, files, remove=stale, inputs=inputs)
+
+
+def _is_our_calendar(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as stream:
+        return b"PRODID:-//bufsched//" in stream.read(500)
+    return False
+
+
+def _with_named_files(inputs: Iterable[PathLike]) -> Iterator[Path]:
+    """The inputs, and the task lists and frozen plans that those which are scenario files name."""
+    for path in map(as_path, inputs):
+        yield path
+        with suppress(InputError, ValueError):  # Then it is no scenario, or its reader will say what is wrong.
+            if not path.is_file() or is_task_list(path):
+                continue
+            machines = tomllib.loads(decode(read_bytes(path, MAX_BYTES)).replace("\xa0", " ")).get("machines")
+            for machine in machines if isinstance(machines, list) else ():
+                for source in (machine.get("tasks"), machine.get("plan")) if isinstance(machine, dict) else ():
+                    if isinstance(name := source.get("file") if isinstance(source, dict) else source, str):
+                        yield path.parent / name.replace("\\", "/")

@@ -16,7 +16,7 @@ from bufsched.report.style import COLOURS, TEMPLATE, Figure, plain
 
 __all__ = ["COLOURS", "Block", "Chart", "Heading", "Headline", "Headlines", "Table", "Text", "plain", "render"]
 
-Tone = Literal["", "good", "warning", "bad", "note"]
+Tone = Literal["", "good", "warning", "bad", "note", "hint"]
 
 
 @attrs.frozen
@@ -42,7 +42,7 @@ class Heading:
 
 @attrs.frozen
 class Text:
-    """A paragraph. The tone "note" makes it small print, and the others make it a coloured banner."""
+    """A paragraph. "note" makes it small print, "hint" also keeps it off paper, and other tones make a banner."""
 
     text: str
     tone: Tone = ""

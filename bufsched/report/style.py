@@ -1,5 +1,6 @@
 """The look that all charts share, and users' text made inert for them."""
 
+import textwrap
 from typing import Any
 
 from bufsched.report.words import safe
@@ -38,6 +39,11 @@ def plain(text: object, most: int = 200) -> str:
     if len(shown) > most:  # Names that begin alike often differ at the end.
         shown = f"{shown[: most - most // 3 - 1]}…{shown[-(most // 3) :]}"
     return shown.translate(_ENTITIES)
+
+
+def wrapped(text: str) -> str:
+    """`plain` in lines that fit a tooltip."""
+    return "<br>".join(map(plain, textwrap.wrap(safe(text), 64, max_lines=8, placeholder=" …")))
 
 
 def faded(colour: str, opacity: float) -> str:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import attrs
 
-from bufsched.plant.result import Cost, Result, Totals
-from bufsched.plant.units import span_text, time_text
+from bufsched.plant.result import Cost, Execution, MachineResult, Result, Totals
+from bufsched.plant.units import DAY, span_text, time_text
 
 # Control characters, line separators, direction overrides, and what UTF-8 or XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -127,6 +127,43 @@ def status_text(result: Result) -> str:
     return f"{opening} keeps every rule, and {nearness}."
 
 
+def saving(result: Result, baseline: Result) -> tuple[float, float | None]:
+    """The cost saved against the baseline, and its share of the baseline's avoidable cost if that is above zero."""
+    if not (result.cost and baseline.cost):
+        return 0.0, None
+    saved = round(baseline.cost.avoidable - result.cost.avoidable, 6) + 0.0
+    return saved, saved / baseline.cost.avoidable if baseline.cost.avoidable > 1e-6 else None
+
+
+def baseline_text(baseline: Result) -> str:
+    """What a saving is measured against, and whether that plan could be run."""
+    text = "The saving is measured against doing each task on its due date, in a stop of its own, at the best rates."
+    if not baseline.violations:
+        return text
+    places = count(len(baseline.violations), "place")
+    rules = ", ".join(dict.fromkeys(violation.rule.replace("_", " ") for violation in baseline.violations))
+    return f"{text} That plan breaks the rules in {places} ({rules}), so it is a yardstick and not an alternative."
+
+
+def shift_text(execution: Execution) -> str:
+    """How far from its due time an execution starts."""
+    hours = abs(execution.start - execution.due)
+    if hours < 1 / 120:
+        return "on time"
+    size = f"{hours / DAY:.1f} days" if hours > 3 * DAY else span_text(hours)
+    return f"{size} {'overdue' if execution.overdue else 'early' if execution.start < execution.due else 'late'}"
+
+
+def flagged_tasks(machine: MachineResult) -> list[tuple[str, ...]]:
+    """Each stop's tasks, with the overdue ones first and marked."""
+    overdue = {(execution.stop, execution.task) for execution in machine.executions if execution.overdue}
+    return [
+        tuple(f"{task} (overdue)" for task in stop.tasks if (number, task) in overdue)
+        + tuple(task for task in stop.tasks if (number, task) not in overdue)
+        for number, stop in enumerate(machine.stops, 1)
+    ]
+
+
 def metric_rows(result: Result) -> list[tuple[str, ...]]:
     """A row of METRIC_COLUMNS for each machine."""
     return [
@@ -154,8 +191,8 @@ def total_items(totals: Totals, *, has_buffers: bool) -> list[tuple[str, float, 
     items = [
         ("Made by the first machine", totals.production if has_buffers else None, "units"),
         ("Delivered", totals.delivered, "units"),
-        ("Lost demand (starvation)", totals.lost_demand, "units"),
-        ("Planned loss (the last machine's stops)", totals.planned_loss, "units"),
+        ("Lost demand by starvation", totals.lost_demand, "units"),
+        ("Planned loss in the last machine's stops", totals.planned_loss, "units"),
         ("Inventory", totals.inventory if has_buffers else None, "unit-hours"),
         ("Overflow", totals.overflow if has_buffers else None, "unit-hours"),
         ("Inventory sum", totals.inventory_sum if has_buffers else None, "units, over slots"),

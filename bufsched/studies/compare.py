@@ -1,0 +1,93 @@
+"""The planning methods side by side, with the plan that does every task on its due date."""
+
+import time
+from collections.abc import Callable
+
+import attrs
+
+from bufsched.backends import Backend
+from bufsched.errors import InputError, suggestion
+from bufsched.evaluation.baseline import on_due_dates
+from bufsched.planning.solve import solve
+from bufsched.plant.result import Progress, Result
+from bufsched.plant.scenario import Scenario, alone, methods_for
+
+#: Each method's share of the time. What one leaves unused goes to those after it.
+_SHARES = {"independent": 2.0, "sequential": 3.0, "joint": 5.0}
+
+
+@attrs.frozen(kw_only=True)
+class Comparison:
+    """A result for each method that ran, in order, and the plan on due dates. `comparison["joint"]` picks one."""
+
+    results: tuple[Result, ...]
+    due_dates: Result
+    seconds: float = 0.0
+    interrupted: bool = False
+
+    def __getitem__(self, method: str) -> Result:
+        known = {str(result.method): result for result in (*self.results, self.due_dates)}
+        if method not in known:
+            raise InputError(f"method: there is no result for {method!r}. {suggestion(str(method), known)}")
+        return known[method]
+
+    @property
+    def best(self) -> Result | None:
+        """The cheapest plan that a method found. Of equal ones it is the last, whose proof covers the most."""
+        planned = [result for result in reversed(self.results) if result.cost]
+        return min(planned, key=lambda result: round(result.cost.total, 6) if result.cost else 0, default=None)
+
+
+def compare(
+    scenario: Scenario,
+    *,
+    backend: str | Backend = "highs",
+    time_limit: float = 60,
+    gap: float | str = 0.001,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+) -> Comparison:
+    """Plan a scenario by each method that its rules offer, all within `time_limit` seconds.
+
+    Each method starts from the plans before it, so joint is never the dearest. Ctrl-C keeps what is done.
+    """
+    began = time.monotonic()
+    due_dates = on_due_dates(scenario)
+    methods = methods_for(scenario)
+    # With one machine these methods pose one problem, so only more time could tell them apart.
+    is_plain = scenario == alone(scenario, scenario.machines[0])
+    same = {} if scenario.buffers else dict.fromkeys(methods[1 : None if is_plain else 2])
+    results: list[Result] = []
+
+    def relay(report: Progress) -> None:
+        if progress:
+            stage = f"{methods[len(results)]}: {report.stage}"
+            progress(attrs.evolve(report, seconds=time.monotonic() - began, stage=stage))
+
+    try:
+        for index, method in enumerate(methods):
+            if method in same:
+                results.append(attrs.evolve(results[-1], method=method, seconds=0.0))
+                continue
+            share = _SHARES[method] / sum(_SHARES[later] for later in methods[index:] if later not in same)
+            left = max(time_limit - (time.monotonic() - began), time_limit / 100)
+            plans = [plan for result in results if (plan := result.plan) is not None]
+            results.append(
+                solve(
+                    scenario,
+                    method=method,
+                    backend=backend,
+                    time_limit=share * left,
+                    gap=gap,
+                    seed=seed,
+                    progress=relay if progress else None,
+                    start=plans,
+                )
+            )
+            if results[-1].interrupted:
+                break
+        interrupted = results[-1].interrupted
+    except KeyboardInterrupt:
+        interrupted = True
+    seconds = time.monotonic() - began
+    return Comparison(results=tuple(results), due_dates=due_dates, seconds=seconds, interrupted=interrupted)
