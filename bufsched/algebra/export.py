@@ -93,16 +93,15 @@ def _mps_columns(problem: Problem, columns: Sequence[str], rows: Sequence[str]) 
 
 
 def _lp_lines(problem: Problem, title: str, columns: Sequence[str], rows: Sequence[str]) -> Iterator[str]:
-    columns = columns or ["nothing"]  # The format has no way to write a sum of no terms.
-
     def terms(places: list[int], weights: list[float]) -> list[str]:
         pairs = zip(places, weights, strict=True)
-        return [f"{_signed(weight)} {columns[place]}" for place, weight in pairs] or [f"0 {columns[0]}"]
+        return [f"{_signed(weight)} {columns[place]}" for place, weight in pairs] or ["0 constant"]
 
     yield f"\\ {title}\nMinimize"
     priced = np.flatnonzero(problem.cost)
-    constant = [_signed(problem.offset)] if problem.offset else []
-    yield from _wrapped(["cost:", *terms(priced.tolist(), problem.cost[priced].tolist()), *constant])
+    # Readers disagree on a bare number in the objective, so a variable that is fixed at 1 carries the constant.
+    objective = terms(priced.tolist(), problem.cost[priced].tolist()) if len(priced) else []
+    yield from _wrapped(["cost:", *objective, f"{_signed(float(problem.offset))} constant"])
     yield "Subject To"
     places, weights = problem.matrix.indices.tolist(), problem.matrix.data.tolist()
     for row, (sense, side), (first, end) in zip(
@@ -110,8 +109,8 @@ def _lp_lines(problem: Problem, title: str, columns: Sequence[str], rows: Sequen
     ):
         relation = {"E": "=", "G": ">=", "L": "<="}[sense]
         yield from _wrapped([f"{row}:", *terms(places[first:end], weights[first:end]), f"{relation} {_number(side)}"])
-    yield "Bounds"
-    domains = list(_domains(problem, columns[: len(problem.cost)]))
+    yield "Bounds\n constant = 1"
+    domains = list(_domains(problem, columns))
     for name, low, high, _ in domains:
         floor = "-inf" if low == -math.inf else _number(low)
         yield f" {name} >= {floor}" if high == math.inf else f" {floor} <= {name} <= {_number(high)}"

@@ -54,7 +54,7 @@ def test_solvers_read_back_the_same_model(tmp_path, form, read):
     problem = model.compile()
     objective, names, rows = read(path)
     assert objective == pytest.approx(get_backend("highs").solve(problem, Options(gap=0)).objective, abs=1e-9)
-    assert (rows, len(set(names))) == problem.matrix.shape
+    assert (rows, len(set(names) - {"constant"})) == problem.matrix.shape
     assert {"pick(Lubricacion,m1.5)", "pick(two_lines,m1.5)", "pick(two_lines,m1.5)~2"} <= set(names)
     assert all(re.fullmatch(r"[\w.(),~]{1,255}", name) for name in names)
 

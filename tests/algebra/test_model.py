@@ -43,7 +43,7 @@ def test_compile_gives_the_arrays_in_order():
     model = Model()
     x = model.add_variables("x", 2, lower=[-1, 0], upper=5, integer=[True, False])
     y = model.add_variables("y")
-    model.add("below", x + 1 <= y)
+    model.add("below", x + 1 - y <= 0)
     model.add("above", x.sum() + x[0] >= 2)
     model.add("equal", y - y + x[1] == 3)
     model.minimise(2 * x + 1)
