@@ -1,0 +1,101 @@
+"""`bufsched sweep`."""
+
+import argparse
+import sys
+import tomllib
+from contextlib import nullcontext, suppress
+from functools import partial
+from typing import Any
+
+from bufsched.cli import options
+from bufsched.cli.bar import progress_bar
+from bufsched.cli.terminal import print_line, print_table, safe
+from bufsched.errors import InputError
+from bufsched.files.atomic import write_files
+from bufsched.files.records import sweep_files, sweep_to_dict
+from bufsched.files.scenario import load
+from bufsched.files.studies import plan_sweep, prepare_sweep
+from bufsched.report import sweep_words as words
+from bufsched.studies.cluster import dask_executor
+from bufsched.studies.sweep import SweepResult, run_cases
+
+HELP = "Solve a scenario for a grid of values, or for the named cases of a study file."
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_scenario_argument(parser)
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=V1,V2",
+        help="values to try, like buffers.0.capacity=10,20,40 or machines.A.rate=70/week,80/week; repeat for a grid",
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster at this address")
+    options.add_solver_options(parser)
+    options.add_output_options(parser)
+    parser.epilog = "--time-limit is for each case. With --out, cases are saved as they end, and a rerun resumes."
+
+
+def run(args: argparse.Namespace) -> int:
+    name, cases, inputs = plan_sweep(
+        args.scenario, _grid(args.set), None, partial(load, **options.scenario_options(args))
+    )
+    solving = options.solver_options(args)
+    store = prepare_sweep(solving, args.out, inputs, None, args.workers)
+    cluster = nullcontext() if args.scheduler is None else dask_executor(args.scheduler)
+    with cluster as executor:
+        if store is None:
+            print("Add --out DIR to save each case as it ends, and to resume after a halt.", file=sys.stderr)
+        with progress_bar(log_every=0) as bar:
+            result = run_cases(name, cases, solving, executor=executor, workers=args.workers, store=store, progress=bar)
+    try:
+        if args.out:
+            paths = write_files(args.out, sweep_files(result), inputs=inputs)
+            print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
+    finally:
+        options.print_json(sweep_to_dict(result)) if args.json else _print(result)
+    if result.interrupted:
+        return options.INTERRUPTED
+    return max(options.exit_code(case.result) if case.result else 1 for case in result.cases)
+
+
+def _print(result: SweepResult) -> None:
+    print_line(result.name, style="bold")
+    print_table(*words.case_table(result))
+    for sizing in result.sizing:
+        print_line()
+        print_line(words.sizing_title(sizing), style="bold")
+        for line in words.sizing_lines(sizing):
+            print_line(line)
+    print_line()
+    print_line(words.summary_text(result))
+    for line in words.failure_lines(result):
+        print_line(f"  {line}", style="red")
+
+
+def _grid(settings: list[str]) -> dict[str, list[Any]]:
+    grid: dict[str, list[Any]] = {}
+    for setting in settings:
+        key, _, text = (part.strip() for part in setting.partition("="))
+        if not key or not text:
+            raise InputError(f"--set: {setting!r} needs a key and values. Write it like buffers.0.capacity=10,20,40.")
+        grid.setdefault(key, []).extend(_values(text))
+    return grid
+
+
+def _values(text: str) -> list[Any]:
+    """Values as a scenario file would give them, though text needs no quotes. `none` removes the key."""
+    with suppress(tomllib.TOMLDecodeError, RecursionError):
+        return list(tomllib.loads(f"values = [{text}]")["values"])
+    return [_value(word.strip()) for word in text.split(",") if word.strip()]
+
+
+def _value(word: str) -> Any:
+    with suppress(tomllib.TOMLDecodeError, RecursionError):
+        return tomllib.loads(f"value = {word}")["value"]
+    with suppress(ValueError):
+        return float(word)
+    return None if word.lower() == "none" else word

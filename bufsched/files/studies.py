@@ -1,0 +1,126 @@
+"""`sweep` and `stress` as users call them: the studies, joined to the files that they read and write."""
+
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bufsched.backends import Backend
+from bufsched.backends.registry import get_backend
+from bufsched.errors import InputError
+from bufsched.files.atomic import require_replaceable, write_files
+from bufsched.files.records import STRESS_FILES, SWEEP_FILES, stress_files, sweep_files
+from bufsched.files.saved import FOLDER, SavedCases
+from bufsched.files.scenario import load
+from bufsched.files.study import read_study
+from bufsched.files.text import PathLike, as_path
+from bufsched.plant.plan import Plan
+from bufsched.plant.result import Result
+from bufsched.plant.scenario import Scenario
+from bufsched.studies import stress as replays
+from bufsched.studies.cases import Case, Changes, Grid, expand, require_changes
+from bufsched.studies.changes import changed
+from bufsched.studies.stress import Counting, StressResult
+from bufsched.studies.sweep import SweepResult, require_one_way_to_run, run_cases
+
+
+def stress(
+    scenario: Scenario,
+    plan: Plan | Result,
+    *,
+    runs: int = 10_000,
+    seed: int = 0,
+    recommend: bool = True,
+    out: PathLike | None = None,
+    progress: Counting | None = None,
+) -> StressResult:
+    """Replay a plan `runs` times with the machines' `mtbf`, `mttr` and `overrun`.
+
+    `recommend=False` skips the search for a safety stock. `out` is a folder for the CSV, JSON and HTML files.
+    `progress` is called with a stage's name, the count done, and the count to do or None.
+    """
+    if out is not None:
+        require_replaceable(as_path(out), STRESS_FILES)
+    result = replays.stress(scenario, plan, runs=runs, seed=seed, recommend=recommend, progress=progress)
+    if out is not None:
+        write_files(out, stress_files(result))
+    return result
+
+
+def sweep(
+    scenario: Scenario | PathLike,
+    grid: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    cases: Mapping[str, Mapping[str, Any] | Scenario] | None = None,
+    out: PathLike | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    method: str | None = None,
+    backend: str | Backend = "highs",
+    time_limit: float = 60,
+    gap: float | str = 0.001,
+    seed: int = 0,
+    progress: Counting | None = None,
+) -> SweepResult:
+    """Solve a scenario, or a scenario or study file, for each named case at each point of a grid.
+
+    `grid` maps dotted keys such as "buffers.0.capacity" to lists of values. `cases` maps names to changes, or to
+    whole scenarios. With `out`, each case is saved there as it ends and is not solved again, and the CSV, JSON and
+    HTML files follow. Cases run on `workers` local processes (one a core), or on any `executor`. `time_limit` is
+    for each case. Ctrl-C returns what is finished. `progress` is as in `stress`.
+    """
+    name, planned, inputs = plan_sweep(scenario, grid, cases, load)
+    options = {"method": method, "backend": backend, "time_limit": time_limit, "gap": gap, "seed": seed}
+    store = prepare_sweep(options, out, inputs, executor, workers)
+    result = run_cases(name, planned, options, executor=executor, workers=workers, store=store, progress=progress)
+    if out is not None:
+        write_files(out, sweep_files(result), inputs=inputs)
+    return result
+
+
+def plan_sweep(
+    source: Scenario | PathLike,
+    grid: Grid | None,
+    cases: Mapping[str, Changes | Scenario] | None,
+    read: Callable[..., Scenario],
+) -> tuple[str, list[Case], list[Path]]:
+    """A sweep's name, its cases, and the files that they came from. The arguments add to a study file's own."""
+    grid, cases = {} if grid is None else grid, {} if cases is None else cases
+    require_changes("grid", grid)
+    if not isinstance(cases, Mapping) or not all(isinstance(name, str) and name.strip() for name in cases):
+        raise InputError('cases: give a mapping of names to changes, like {"small": {"buffers.0.capacity": 10}}.')
+    base = source if isinstance(source, Scenario) else as_path(source)
+    inputs = [base] if isinstance(base, Path) else []
+    named: dict[str, tuple[Scenario | Path, Changes]] = {}
+    if study := read_study(base) if isinstance(base, Path) else None:
+        base, grid, named = study.scenario, {**study.grid, **grid}, dict(study.cases)
+        inputs += [base, *(file for file, _ in study.cases.values())]
+    for name, case in cases.items():
+        named[name] = (case, {}) if isinstance(case, Scenario) else (base, case)
+        require_changes(f"cases: {name}", named[name][1])
+    if not named and not grid:
+        raise InputError(
+            "there is nothing to sweep. Add values, like --set buffers.0.capacity=10,20,40 (in Python, `grid` or "
+            "`cases`), or give a study file with [[cases]]."
+        )
+
+    def build(origin: Scenario | Path, own: Changes, point: Changes) -> Scenario:
+        changes = {**own, **point}
+        return changed(origin, changes) if isinstance(origin, Scenario) else read(origin, changes=changes)
+
+    planned = expand({name: partial(build, *case) for name, case in (named or {"": (base, {})}).items()}, grid)
+    return study.name if study else next(case.scenario.name for case in planned if case.scenario), planned, inputs
+
+
+def prepare_sweep(
+    options: dict[str, Any], out: PathLike | None, inputs: list[Path], executor: Executor | None, workers: int | None
+) -> SavedCases | None:
+    """Refuse now what would fail every case, or would fail after the last one. Return where cases are saved."""
+    require_one_way_to_run(executor, workers)
+    get_backend(options["backend"])
+    if out is None:
+        return None
+    require_replaceable(as_path(out), SWEEP_FILES, inputs)
+    require_replaceable(Path(out, FOLDER), ())
+    return SavedCases(Path(out))

@@ -1,0 +1,104 @@
+"""The HTML report of a sweep."""
+
+from bufsched.plant.result import Cost
+from bufsched.report import sweep_words as words
+from bufsched.report.marks import upright
+from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, Table, Text, render
+from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, Figure, faded, plain
+from bufsched.report.words import amount
+from bufsched.studies.sizing import NEAR_BEST, Sizing
+from bufsched.studies.sweep import SweepResult
+
+_MOST_BARS = 60
+_MOST_CURVES = 12
+
+
+def sweep_report(result: SweepResult) -> str:
+    costs = {index: case.result.cost for index, case in enumerate(result.cases) if case.result and case.result.cost}
+    cheapest = sorted(costs, key=lambda index: costs[index].avoidable)
+    blocks: list[Block] = []
+    if cheapest:
+        best = Headline("Least avoidable cost", amount(costs[cheapest[0]].avoidable), result.cases[cheapest[0]].name)
+        blocks.append(Headlines([best, *(_headlines(result.sizing[0]) if len(result.sizing) == 1 else ())]))
+    blocks += [Text(line, "bad") for line in words.failure_lines(result)[:20]]
+    for number, sizing in enumerate(result.sizing):
+        blocks += [
+            Heading(f"{words.sizing_title(sizing)}: cost against size"),
+            Text(" ".join(words.sizing_lines(sizing))),
+        ]
+        if number < _MOST_CURVES:
+            blocks.append(Chart(_curve(sizing)))
+    blocks.append(Heading("Cases"))
+    if costs:
+        title = f"The {_MOST_BARS} cheapest cases" if len(costs) > _MOST_BARS else ""
+        blocks.append(Chart(_bars([(result.cases[i].name, costs[i]) for i in sorted(cheapest[:_MOST_BARS])]), title))
+    note = (
+        "The avoidable cost is the total less the cost of making all that is demanded, which no plan avoids. "
+        "Downtime is for each machine, upstream first."
+    )
+    blocks += [Table(*words.case_table(result), strong=cheapest[:1]), Text(note, "note")]
+    return render(f"Sweep: {result.name}", blocks, subtitle=words.summary_text(result))
+
+
+def _headlines(sizing: Sizing) -> list[Headline]:
+    return [
+        Headline("Smallest good buffer", amount(sizing.smallest), "within 1% of the best avoidable cost", "good"),
+        Headline("The thesis's sizing rule", amount(sizing.rule), "2 × longest task × the other machine's rate"),
+    ]
+
+
+def _curve(sizing: Sizing) -> Figure:
+    curve = {
+        "x": sizing.capacities,
+        "y": sizing.avoidable,
+        "mode": "lines+markers",
+        "line": {"color": BLUE},
+        "showlegend": False,
+        "hovertemplate": "Capacity %{x}: %{y:,.2f}<extra></extra>",
+    }
+    best = min(sizing.avoidable)
+    band = {
+        "type": "rect",
+        "xref": "paper",
+        "x0": 0,
+        "x1": 1,
+        "y0": best,
+        "y1": best + NEAR_BEST * abs(best),
+        "fillcolor": faded(GREEN, 0.18),
+        "line": {"width": 0},
+        "layer": "below",
+        "name": "Within 1% of the best",
+        "showlegend": True,
+    }
+    marks = [
+        upright(sizing.smallest, f"Smallest within 1%: {amount(sizing.smallest)}", GREEN, "dash"),
+        upright(sizing.rule, f"The thesis's rule: {amount(sizing.rule)}", ORANGE, "dot"),
+    ]
+    layout = {
+        "showlegend": True,
+        "xaxis": {"title": {"text": "Capacity"}},
+        "yaxis": {"title": {"text": "Avoidable cost"}, "tickformat": ",~r"},
+        "shapes": [band, *marks],
+    }
+    return {"data": [curve], "layout": layout}
+
+
+def _bars(cases: list[tuple[str, Cost]]) -> Figure:
+    rows = list(range(len(cases)))
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": [cost.avoidable for _, cost in cases],
+        "y": rows,
+        "text": [amount(cost.avoidable) for _, cost in cases],
+        "textposition": "auto",
+        "customdata": [cost.total for _, cost in cases],
+        "hovertemplate": "Avoidable %{x:,.2f}<br>Total %{customdata:,.2f}<extra></extra>",
+    }
+    names = [f"{plain(name, 60)} " for name, _ in cases]
+    layout = {
+        "height": 100 + 26 * len(cases),
+        "xaxis": {"title": {"text": "Avoidable cost"}, "tickformat": ",~r", "zerolinecolor": GREY},
+        "yaxis": {"tickvals": rows, "ticktext": names, "autorange": "reversed", "zeroline": False},
+    }
+    return {"data": [bars], "layout": layout}

@@ -1,0 +1,95 @@
+"""A sweep in the planner's words, for the terminal and the report alike."""
+
+from typing import Any
+
+from bufsched.report.words import amount, count, percent
+from bufsched.studies.sizing import Sizing
+from bufsched.studies.sweep import SweepResult
+
+_LABELS = {
+    "total": "Total cost",
+    "avoidable": "Avoidable",
+    "flow_cost": "Flow cost",
+    "production": "Made",
+    "lost_demand": "Lost",
+    "inventory": "Inventory",
+    "inventory_sum": "Inventory sum",
+}
+
+
+def case_table(result: SweepResult) -> tuple[list[str], list[list[object]]]:
+    """The columns that a reader compares cases by. The CSV has them all."""
+    rows = result.table()
+    solved = [case.result for case in result.cases if case.result and case.result.machines]
+    keys = ["total", "avoidable"] if solved else []
+    if any(len(own.machines) > 1 for own in solved):
+        is_thesis = all(own.rules == "thesis" for own in solved)
+        keys = ["avoidable", "flow_cost", "inventory_sum"] if is_thesis else [*keys, "inventory"]
+        keys += ["production", "lost_demand"]
+    axes = [key for key in rows[0] if key.startswith("set.")]
+    named = any(case.group for case in result.cases)
+    columns = [*(["Case"] if named else []), *(key.removeprefix("set.") for key in axes), "Status"]
+    columns += [*(_LABELS[key] for key in keys), *(["Downtime (h)"] if solved else [])]
+    cells: list[list[object]] = [
+        [
+            *([case.group] if named else []),
+            *(row[key] for key in axes),
+            _status(row),
+            *(_figure(row[key]) for key in keys),
+            *([" / ".join(amount(m.metrics.downtime) for m in case.result.machines)] if case.result and solved else []),
+        ]
+        for case, row in zip(result.cases, rows, strict=True)
+    ]
+    return columns, [row + [None] * (len(columns) - len(row)) for row in cells]
+
+
+def _figure(value: float | None) -> str:
+    return "" if value is None else f"{round(value, 2) + 0.0:,.2f}"
+
+
+def _status(row: dict[str, Any]) -> str:
+    if row["status"] == "feasible" and row["gap"] is not None and row["gap"] < 1:
+        return f"gap {percent(row['gap'])}"
+    return str(row["status"]).replace("_", " ")
+
+
+def summary_text(result: SweepResult) -> str:
+    cases = result.cases
+    tallies = {
+        "optimal": sum(bool(case.result and case.result.status == "optimal") for case in cases),
+        "feasible but not proven": sum(bool(case.result and case.result.status == "feasible") for case in cases),
+        "with no plan": sum(not (case.result and case.result.machines) for case in cases),
+    }
+    text = f"{count(len(cases), 'case')}: {', '.join(f'{n:,} {what}' for what, n in tallies.items() if n)}."
+    reused = sum(case.reused for case in cases)
+    text += f" {reused:,} read from an earlier sweep." if reused else ""
+    return f"Interrupted. {text}" if result.interrupted else text
+
+
+def failure_lines(result: SweepResult) -> list[str]:
+    return [
+        f"{row['case']}: {line}"
+        for row in result.table()
+        if row["status"] not in ("optimal", "feasible", "not_run")
+        for line in row["message"].split("\n")
+    ]
+
+
+def sizing_title(sizing: Sizing) -> str:
+    return f"Buffer {sizing.buffer}" + (f" ({sizing.case})" if sizing.case else "")
+
+
+def sizing_lines(sizing: Sizing) -> list[str]:
+    lines = [
+        f"The smallest capacity within 1% of the best avoidable cost is {amount(sizing.smallest)}.",
+        f"The thesis's sizing rule gives {amount(sizing.rule)}.",
+    ]
+    if sizing.smallest_by_total != sizing.smallest:
+        lines.insert(1, f"Within 1% of the best total cost, it is {amount(sizing.smallest_by_total)}.")
+    if sizing.smallest == sizing.capacities[-1]:
+        lines.append("The cost is still falling at the largest size tried, so try larger ones.")
+    elif sizing.smallest == sizing.capacities[0] > 0:
+        lines.append("The smallest size tried is enough, so try smaller ones.")
+    if not sizing.proven:
+        lines.append("Not every case is proven optimal, so a longer time limit could change this.")
+    return lines

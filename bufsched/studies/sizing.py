@@ -1,0 +1,80 @@
+"""What a sweep over a buffer's capacity says about its size."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import attrs
+
+from bufsched.plant.scenario import Scenario
+from bufsched.studies.cases import Case, case_name
+
+#: The thesis doubles what the longest stop needs.
+SAFETY_FACTOR = 2
+NEAR_BEST = 0.01
+
+
+@attrs.frozen(kw_only=True)
+class Sizing:
+    """Cost against one buffer's capacity, with all else as `case` says. Only sizes that gave a plan are listed.
+
+    `smallest` is the least capacity within 1% of the best avoidable cost, and `smallest_by_total` of the best total
+    cost. `rule` is the thesis's size. Unless all are `proven` optimal, the time limit may have shaped the curve.
+    """
+
+    buffer: int
+    case: str
+    capacities: tuple[float, ...]
+    avoidable: tuple[float, ...]
+    total: tuple[float, ...]
+    smallest: float
+    smallest_by_total: float
+    rule: float
+    proven: bool
+
+
+def thesis_size(scenario: Scenario, buffer: int) -> float:
+    """Safety factor × the longest task on either side of the buffer × the rate of the machine on the other side."""
+    pair = scenario.machines[buffer : buffer + 2]
+    tasks = [(t.duration, other.rate or 0.0) for own, other in (pair, pair[::-1]) for t in own.stopping_tasks]
+    longest, rate = max(tasks, default=(0.0, 0.0))
+    return SAFETY_FACTOR * longest * rate
+
+
+def sizings(cases: Sequence[Case]) -> tuple[Sizing, ...]:
+    """A curve for each buffer whose capacity is an axis of the grid, at each setting of everything else."""
+    curves: dict[tuple[int, str], list[tuple[float, float, float, bool, float]]] = defaultdict(list)
+    for case in cases:
+        if not (case.scenario and case.result and case.result.cost):
+            continue
+        for key in case.changes:
+            if match := re.fullmatch(r"buffers\.(\d+)\.capacity", key.strip()):
+                index, cost = int(match[1]), case.result.cost
+                rest = case_name(case.group, {other: value for other, value in case.changes.items() if other != key})
+                capacity, rule = case.scenario.buffers[index].capacity, thesis_size(case.scenario, index)
+                curves[index, rest].append(
+                    (capacity, cost.avoidable, cost.total, case.result.status == "optimal", rule)
+                )
+    found = []
+    for (index, rest), points in curves.items():
+        capacities, avoidable, total, proven, rules = zip(*sorted(points), strict=True)
+        if len(points) > 1:
+            found.append(
+                Sizing(
+                    buffer=index,
+                    case=rest,
+                    capacities=capacities,
+                    avoidable=avoidable,
+                    total=total,
+                    smallest=_smallest(capacities, avoidable),
+                    smallest_by_total=_smallest(capacities, total),
+                    rule=rules[0],
+                    proven=all(proven),
+                )
+            )
+    return tuple(sorted(found, key=lambda sizing: sizing.buffer))
+
+
+def _smallest(capacities: Sequence[float], costs: Sequence[float]) -> float:
+    enough = min(costs) + NEAR_BEST * abs(min(costs)) + 1e-6
+    return min(capacity for capacity, cost in zip(capacities, costs, strict=True) if cost <= enough)

@@ -1,0 +1,183 @@
+"""Solve the cases of a sweep on an executor, keeping each result as it comes."""
+
+import hashlib
+import numbers
+import time
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor, Future, as_completed
+from contextlib import ExitStack, suppress
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any, Protocol
+
+import attrs
+
+from bufsched.errors import BufschedError, InputError
+from bufsched.plant.result import Result
+from bufsched.plant.scenario import Scenario
+from bufsched.studies.cases import Case, shown
+from bufsched.studies.sizing import Sizing, sizings
+from bufsched.studies.stress import Counting
+from bufsched.studies.workers import Workers, usable_cores
+
+_SOLVER_PACKAGES = {"highs": "highspy", "pulp": "pulp", "gurobi": "gurobipy"}
+_NOT_RUN = "The sweep was interrupted before this case ended."
+
+
+class Store(Protocol):
+    """Results by the fingerprint of all that they depend on. Each method also says in which file."""
+
+    def get(self, key: str) -> tuple[Result, str] | None: ...
+
+    def put(self, key: str, result: Result) -> str | None: ...
+
+
+@attrs.frozen(kw_only=True)
+class SweepResult:
+    """What `sweep` returns: the cases in the order given, and a curve for each buffer capacity that was swept."""
+
+    name: str
+    cases: tuple[Case, ...]
+    sizing: tuple[Sizing, ...]
+    seconds: float
+    interrupted: bool
+
+    def table(self) -> list[dict[str, Any]]:
+        """One row for each case, all with the same keys. It leaves out what differs from run to run."""
+        rows = [_row(case) for case in self.cases]
+        keys = [*dict.fromkeys(key for row in rows for key in row if key != "message"), "message"]
+        return [{key: row.get(key) for key in keys} for row in rows]
+
+
+def _row(case: Case) -> dict[str, Any]:
+    row: dict[str, Any] = {"case": case.name} | {f"set.{key}": shown(value) for key, value in case.changes.items()}
+    result = case.result
+    if result is None:
+        return row | {"status": "not_run" if case.error == _NOT_RUN else "error", "message": case.error}
+    row |= {"status": result.status, "gap": result.gap, "message": result.message}
+    if cost := result.cost:
+        flow_cost = cost.lost_demand + cost.production + cost.holding + cost.overflow
+        row |= {"total": cost.total, "avoidable": cost.avoidable, "flow_cost": round(flow_cost, 9)}
+    if result.totals:
+        row |= {key: value for key, value in attrs.asdict(result.totals).items() if value is not None}
+    for machine in result.machines:
+        row |= {f"downtime.{machine.name}": machine.metrics.downtime, f"stops.{machine.name}": machine.metrics.stops}
+    return row
+
+
+def fingerprint(scenario: Scenario, options: Mapping[str, Any]) -> str:
+    """It covers the scenario as loaded, so a changed task file or frozen plan changes it too."""
+    backend = options["backend"]
+    packages = ["bufsched", "scipy"]
+    if isinstance(backend, str):
+        packages.append(_SOLVER_PACKAGES[backend])
+    else:
+        backend = (type(backend).__module__, type(backend).__qualname__, backend.name, _settings(backend))
+    versions = []
+    for package in packages:
+        with suppress(PackageNotFoundError):
+            versions.append(version(package))
+    inputs = (attrs.astuple(scenario), sorted({**options, "backend": backend}.items()), versions)
+    return hashlib.sha256(ascii(inputs).encode()).hexdigest()[:32]
+
+
+def _settings(backend: object) -> object:
+    # A repr with an address in it never matches again, which errs towards solving anew.
+    return getattr(backend, "__dict__", None) or (repr(backend) if hasattr(backend, "__slots__") else None)
+
+
+def solve_case(scenario: Scenario, options: Mapping[str, Any], release: str) -> Result | str:
+    """Runs on a worker. A failure comes back as text, since an exception may not survive the journey."""
+    from bufsched.planning.solve import solve
+
+    try:
+        if (own := version("bufsched")) != release:
+            return f"Its worker has bufsched {own}, and the sweep {release}. Install the same release on both."
+        return solve(scenario, threads=1, **options)
+    except Exception as error:
+        return _error_text(error)
+
+
+def _error_text(error: BaseException) -> str:
+    return str(error) if isinstance(error, BufschedError) else f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+def require_one_way_to_run(executor: Executor | None, workers: int | None) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError("executor: give a concurrent.futures executor. For Dask, that is client.get_executor().")
+    if workers is not None and executor is not None:
+        raise InputError("workers: it counts local processes, and an executor or scheduler has its own. Leave it out.")
+    if workers is not None and (not isinstance(workers, numbers.Integral) or workers < 1):
+        raise InputError(f"workers: {workers!r} will not do. Use a whole number, 1 or more.")
+
+
+def run_cases(
+    name: str,
+    given: Sequence[Case],
+    options: Mapping[str, Any],
+    *,
+    executor: Executor | None,
+    workers: int | None,
+    store: Store | None,
+    progress: Counting | None,
+) -> SweepResult:
+    began = time.monotonic()
+    cases = list(given)
+    waiting: dict[str, list[int]] = defaultdict(list)  # Cases that come to the same problem are solved once.
+    problems: dict[str, Scenario] = {}
+    for index, case in enumerate(cases):
+        if case.scenario:
+            key = fingerprint(case.scenario, options)
+            if store and (saved := store.get(key)):
+                cases[index] = attrs.evolve(case, result=saved[0], file=saved[1], reused=True)
+            else:
+                problems[key] = case.scenario
+                waiting[key].append(index)
+
+    def settle(key: str, **outcome: Any) -> None:
+        for index in waiting.pop(key):
+            cases[index] = attrs.evolve(cases[index], **outcome)
+
+    def tell() -> None:
+        if progress:
+            progress("Solving cases", len(cases) - sum(map(len, waiting.values())), len(cases))
+
+    interrupted = False
+    futures: dict[Future[Any], str] = {}
+    with ExitStack() as stack:
+        pool = executor or stack.enter_context(Workers(int(workers or usable_cores())))
+        try:
+            release = version("bufsched")
+            for key, scenario in problems.items():
+                try:
+                    futures[pool.submit(solve_case, scenario, options, release)] = key
+                except Exception as error:  # The executor broke on an earlier case, or was shut down.
+                    settle(key, error=_error_text(error))
+            tell()
+            for future in as_completed(futures):
+                outcome, key = _outcome(future), futures[future]
+                if isinstance(outcome, str):
+                    settle(key, error=outcome)
+                elif outcome.interrupted:
+                    interrupted = True
+                else:
+                    settle(key, result=outcome, file=store.put(key, outcome) if store else None)
+                tell()
+        except KeyboardInterrupt:
+            interrupted = True
+        finally:
+            for future in futures:
+                future.cancel()
+    for key in list(waiting):
+        settle(key, error=_NOT_RUN)
+    seconds = time.monotonic() - began
+    return SweepResult(name=name, cases=tuple(cases), sizing=sizings(cases), seconds=seconds, interrupted=interrupted)
+
+
+def _outcome(future: Future[Any]) -> Result | str:
+    if future.cancelled():
+        return "The executor gave this case up. Check that it is still running, and sweep again."
+    if (error := future.exception()) is not None:
+        return _error_text(error)
+    outcome: Result | str = future.result()
+    return outcome
