@@ -1,9 +1,9 @@
 """What the commands print. Users' text is never read as markup, and never reaches the terminal as control codes."""
 
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from time import monotonic
 
 from rich.box import SIMPLE_HEAD
 from rich.console import Console
@@ -108,7 +108,7 @@ def _progress_text(progress: Progress, seconds: float) -> str:
 @contextmanager
 def live_progress() -> Iterator[Callable[[Progress], None]]:
     """A callback that shows a solve's progress on standard error: one live line, or in a log a line now and then."""
-    began = time.monotonic()
+    began = monotonic()
     latest = Progress(seconds=0.0, stage="starting")
     console = _console(stderr=True)
     is_live = sys.stderr.isatty() and not console.is_dumb_terminal
@@ -116,13 +116,13 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
 
     def report(progress: Progress) -> None:
         nonlocal latest, next_line
-        latest, seconds = progress, time.monotonic() - began
+        latest, seconds = progress, monotonic() - began
         if not is_live and seconds >= next_line:
             next_line = seconds + _LOG_EVERY
             print(_progress_text(progress, seconds), file=sys.stderr, flush=True)
 
     def line() -> Text:
-        text = f"{_progress_text(latest, time.monotonic() - began)}  Ctrl-C keeps the best plan"
+        text = f"{_progress_text(latest, monotonic() - began)}  Ctrl-C keeps the best plan"
         return Text(text, no_wrap=True, overflow="ellipsis")
 
     if not is_live:

@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from bufsched.errors import InputError
+from bufsched.files.text import PathLike
 
-StrPath = str | os.PathLike[str]
 _SCRATCH = ".bufsched-"
 
 
@@ -28,7 +28,7 @@ def _explained(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot be written ({error.strerror or error}). {advice}") from None
 
 
-def require_replaceable(folder: StrPath, names: Iterable[str], inputs: Iterable[StrPath] = ()) -> None:
+def require_replaceable(folder: PathLike, names: Iterable[str], inputs: Iterable[PathLike] = ()) -> None:
     """Refuse a folder in which these files cannot be written, or would replace an input. Nothing is left behind."""
     folder = Path(folder)
     sources = [source for source in inputs if os.path.exists(source)]
@@ -50,7 +50,7 @@ def require_replaceable(folder: StrPath, names: Iterable[str], inputs: Iterable[
 
 
 def write_files(
-    folder: StrPath, files: Mapping[str, str | bytes], *, remove: Iterable[str] = (), inputs: Iterable[StrPath] = ()
+    folder: PathLike, files: Mapping[str, str | bytes], *, remove: Iterable[str] = (), inputs: Iterable[PathLike] = ()
 ) -> list[Path]:
     """Write all the files, and delete those in `remove`, or else change nothing. Text is written as UTF-8."""
     folder = Path(folder)

@@ -1,11 +1,12 @@
 """plan.ics: a calendar event for each stop, and for each execution that needs none."""
 
 import json
+import re
 import uuid
 from collections import Counter
 from datetime import UTC, datetime
 
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, vText
 
 from bufsched.plant.result import Execution, Result
 from bufsched.plant.units import calendar_time, time_text
@@ -16,13 +17,19 @@ _NAMESPACE = uuid.UUID("6f0c1b52-8a4e-4d57-9b1c-3e5a7d20c9f4")
 _FIRST_REVISION = datetime(2025, 1, 1, tzinfo=UTC)
 
 
+class _Text(vText):
+    def to_ical(self) -> bytes:
+        # The library's own escaping turns the two characters \N, as in C:\New, into a line break.
+        return re.sub(r"([\\;,])", r"\\\1", self).replace("\n", "\\n").encode()
+
+
 def plan_ics(result: Result, start: datetime) -> bytes:
     """Times are floating: they are the plant's local times wherever the file is opened."""
     now = datetime.now(UTC).replace(microsecond=0)
     calendar = Calendar()
     calendar.add("prodid", "-//bufsched//Maintenance plan//EN")
     calendar.add("version", "2.0")
-    calendar.add("x-wr-calname", safe(result.name))
+    calendar.add("x-wr-calname", _Text(safe(result.name)))
 
     def add(key: tuple[object, ...], begin: float, end: float, summary: str, lines: list[str], busy: bool) -> None:
         event = Event()
@@ -33,8 +40,8 @@ def plan_ics(result: Result, start: datetime) -> bytes:
         event.add("sequence", max(int((now - _FIRST_REVISION).total_seconds()), 0))
         event.add("dtstart", calendar_time(start, begin))
         event.add("dtend", calendar_time(start, end))
-        event.add("summary", safe(summary))
-        event.add("description", "\n".join(map(safe, lines)))
+        event.add("summary", _Text(safe(summary)))
+        event.add("description", _Text("\n".join(map(safe, lines))))
         event.add("transp", "OPAQUE" if busy else "TRANSPARENT")
         calendar.add_component(event)
 

@@ -28,13 +28,11 @@ def level_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis)
             spans = [(top / 2, stop.start, stop.finish) for stop in machine.stops]
             shade = {"color": faded(colour, 0.22), "line": {"width": 0}}
             traces += bars(axis, f"{plain(machine.name, 20)} stopped", spans, width=top, marker=shade)
-        traces.append(_line(axis, "Level", time, np.array(level), GREEN, filled=True))
-        traces.append(
-            _line(axis, f"Capacity {amount(buffer.capacity)}", ends, np.full(2, buffer.capacity), INK, "dash")
-        )
+        traces.append(line(axis, "Level", time, np.array(level), GREEN, filled=True))
+        traces.append(line(axis, f"Capacity {amount(buffer.capacity)}", ends, np.full(2, buffer.capacity), INK, "dash"))
         if buffer.safety_stock:
-            traces.append(_line(axis, "Safety stock", ends, np.full(2, buffer.safety_stock), ORANGE, "dot"))
-        panels.append(_panel(f"Buffer between {feeder.name} and {taker.name}", traces, "units", top, height=150))
+            traces.append(line(axis, "Safety stock", ends, np.full(2, buffer.safety_stock), ORANGE, "dot"))
+        panels.append(flow_panel(f"Buffer between {feeder.name} and {taker.name}", traces, "units", top, height=150))
     return panels
 
 
@@ -50,17 +48,17 @@ def rate_panels(scenario: Scenario, flow: Flow, axis: TimeAxis) -> list[Panel]:
     panels = []
     for index in range(max(len(scenario.buffers), 1)):
         names = [machine.name for machine in machines[index : index + 2]]
-        traces = [_line(axis, f"{plain(names[0], 30)} makes", time, rates[index], BLUE, filled=True, stepped=True)]
+        traces = [line(axis, f"{plain(names[0], 30)} makes", time, rates[index], BLUE, filled=True, stepped=True)]
         title = "Production"
         if len(names) == 2:
-            traces.append(_line(axis, f"{plain(names[1], 30)} takes", time, rates[index + 1], PURPLE, stepped=True))
+            traces.append(line(axis, f"{plain(names[1], 30)} takes", time, rates[index + 1], PURPLE, stepped=True))
             title = f"Production of {names[0]} and consumption by {names[1]}"
-        panels.append(_panel(title, traces, f"units per {unit}", 1.08 * fastest * hours))
+        panels.append(flow_panel(title, traces, f"units per {unit}", 1.08 * fastest * hours))
     return panels
 
 
 def loss_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis) -> list[Panel]:
-    """Demand lost so far, by its cause, and the stock above each buffer's capacity."""
+    """Demand lost so far, and the stock above each buffer's capacity."""
     rate, time = scenario.machines[-1].rate, np.array(flow.time)
     if not rate:
         return []
@@ -70,18 +68,18 @@ def loss_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis) 
     is_down = begun > np.searchsorted(sorted(stop.finish for stop in stops), instants)
     missing = np.maximum(rate * np.diff(time) - flow.output[-1], 0.0)
     planned, starved = (np.append(0.0, np.cumsum(missing * where)) for where in (is_down, ~is_down))
-    traces = [
-        _line(axis, "Lost demand so far", time, starved, RED, filled=True),
-        _line(axis, "Planned loss so far", time, planned, MUTED, "dot"),
-    ]
-    top = max(planned[-1], starved[-1])
+    traces = []
     for index, (buffer, level) in enumerate(zip(scenario.buffers, flow.level, strict=False)):
         at, excess = _above(time, np.array(level) - buffer.capacity)
         if excess.max() > 1e-6 or len(scenario.buffers) == 1:
             name = "Overflow" + (f" after {plain(result.machines[index].name, 20)}" if flow.level[1:] else "")
-            traces.append(_line(axis, name, at, excess, COLOURS[(index + 1) % len(COLOURS)], filled=True))
-            top = max(top, excess.max())
-    return [_panel("Lost demand and overflow" if scenario.buffers else "Lost demand", traces, "units", 1.08 * top or 1)]
+            traces.append(line(axis, name, at, excess, COLOURS[(index + 1) % len(COLOURS)], filled=True))
+    if not scenario.buffers:  # In a line it would dwarf the starvation that a plan can do something about.
+        traces.append(line(axis, "Planned loss so far", time, planned, MUTED, "dot"))
+    traces.append(line(axis, "Lost demand so far", time, starved, RED, filled=True))
+    top = max(max(trace["y"]) for trace in traces)
+    title = "Lost demand and overflow" if scenario.buffers else "Lost demand"
+    return [flow_panel(title, traces, "units", 1.08 * top if top > 1e-4 else 1.0)]
 
 
 def rate_unit(rates: Sequence[float]) -> tuple[str, float]:
@@ -100,7 +98,7 @@ def _above(time: Floats, height: Floats) -> tuple[Floats, Floats]:
     return np.insert(time, index + 1, crossings), np.insert(np.maximum(height, 0.0), index + 1, 0.0)
 
 
-def _line(
+def line(
     axis: TimeAxis,
     name: str,
     time: Floats,
@@ -127,7 +125,7 @@ def _line(
     return trace | ({"fill": "tozeroy", "fillcolor": faded(colour, 0.16)} if filled else {})
 
 
-def _panel(title: str, traces: list[Trace], unit: str, top: float, height: int = 110) -> Panel:
+def flow_panel(title: str, traces: list[Trace], unit: str, top: float, height: int = 110) -> Panel:
     label = {"text": unit, "font": {"size": 11, "color": MUTED}}
     yaxis = {"title": label, "range": [-0.03 * top, top], "nticks": 5, "tickfont": {"size": 11}}
     return Panel(title=title, height=height, traces=traces, yaxis=yaxis)

@@ -11,11 +11,11 @@ from bufsched.plant.result import Execution, MachineResult, Result, Violation
 from bufsched.plant.scenario import Scenario, blackout_spans
 from bufsched.plant.units import span_text
 from bufsched.report.panel import Panel, TimeAxis, Trace, bars, marks
-from bufsched.report.style import BLUE, GREEN, GREY, INK, MUTED, ORANGE, RED, faded, plain, wrapped
-from bufsched.report.words import count, safe, shift_text, some
+from bufsched.report.style import BLUE, GREEN, GREY, INK, MUTED, ORANGE, RED, faded, label_width, plain, wrapped
+from bufsched.report.words import count, shift_text, some
 
-#: A panel of this many rows fits a printed page.
-_MOST_ROWS = 50
+#: Two panels of this many rows fit a printed page, and one fits a screen with its axis.
+_MOST_ROWS = 27
 _LABEL_LENGTH = 34
 #: A browser draws this many executions in a few seconds.
 MOST_EXECUTIONS = 12_000
@@ -53,6 +53,7 @@ def gantt_panels(
             *rows.windows(),
             *rows.stops(),
             *rows.executions(),
+            *rows.idle(),
             *rows.flags(violations),
         ]
         panels.append(_panel(title, part, traces))
@@ -65,7 +66,7 @@ def _panel(title: str, tasks: Sequence[Task], traces: list[Trace]) -> Panel:
         f'{plain(task.name, _LABEL_LENGTH)}  <span style="fill:{MUTED};font-size:85%">{period}</span>'
         for task, period in zip(tasks, periods, strict=True)
     ]
-    widths = [6.2 * min(len(safe(t.name)), _LABEL_LENGTH) + 5.6 * len(p) for t, p in zip(tasks, periods, strict=True)]
+    widths = [label_width(t.name, _LABEL_LENGTH) + 5.6 * len(p) for t, p in zip(tasks, periods, strict=True)]
     yaxis = {
         "range": [len(tasks) + 0.6, -0.6],
         "tickvals": list(range(len(tasks) + 1)),
@@ -79,7 +80,7 @@ def _panel(title: str, tasks: Sequence[Task], traces: list[Trace]) -> Panel:
     return Panel(title=title, height=height, traces=traces, yaxis=yaxis, margin=round(max([50, *widths])) + 22)
 
 
-def _solid(colour: str) -> dict[str, object]:
+def solid(colour: str) -> dict[str, object]:
     # The outline keeps a stop of an hour visible on an axis of years.
     return {"color": colour, "line": {"color": colour, "width": 2}}
 
@@ -111,19 +112,19 @@ class _Rows:
             for number, stop in enumerate(stops, 1)
         ]
         spans = [(0, stop.start, stop.finish) for stop in stops]
-        return bars(self.axis, "Stop", spans, width=0.62, marker=_solid(INK), hovertext=notes, showlegend=False)
+        return bars(self.axis, "Stop", spans, width=0.62, marker=solid(INK), hovertext=notes, showlegend=False)
 
     def executions(self) -> list[Trace]:
         kinds: dict[int, list[tuple[int, Execution]]] = defaultdict(list)
         for row, execution in self.shown():
             kinds[min(self.group_size(execution), 2)].append((row, execution))
         dues = [(row, e.due) for row, e in kinds[1] + kinds[2]]
-        due = {"symbol": "triangle-down", "size": 5, "color": MUTED}
+        due = {"symbol": "triangle-down", "size": 6, "color": MUTED}
         traces = self.links(kinds[2]) + marks(self.axis, "Due", [(row - 0.36, at) for row, at in dues], marker=due)
         for size, name, colour in ((1, "Alone", BLUE), (2, "Grouped", ORANGE)):
             spans = [(row, e.start, e.start + self.tasks[e.task][1].duration) for row, e in kinds[size]]
             notes = [self.note(execution) for _, execution in kinds[size]]
-            traces += bars(self.axis, name, spans, width=0.46, marker=_solid(colour), hovertext=notes)
+            traces += bars(self.axis, name, spans, width=0.46, marker=solid(colour), hovertext=notes)
         points, notes = [(row, e.start) for row, e in kinds[0]], [self.note(e) for _, e in kinds[0]]
         running = {"symbol": "circle-open", "size": 6, "color": GREEN}
         return traces + marks(self.axis, "No stop", points, marker=running, hovertext=notes)
@@ -136,6 +137,13 @@ class _Rows:
         spans = [(row / 2, start, start) for start, row in lowest.items()]
         line = {"line": {"color": faded(ORANGE, 0.45), "width": 0.7}}
         return bars(self.axis, "Group", spans, width=list(lowest.values()), marker=line, showlegend=False)
+
+    def idle(self) -> list[Trace]:
+        """A word on each empty row, which would otherwise look like a fault."""
+        rows = sorted({row for row, _ in self.tasks.values()} - {row for row, _ in self.shown()})
+        style = {"mode": "text", "textposition": "middle right", "textfont": {"size": 10, "color": GREY}}
+        points = [(row, 0.0) for row in rows]
+        return marks(self.axis, "Not done", points, text="not done in this plan", showlegend=False, **style)
 
     def flags(self, violations: Sequence[Violation]) -> list[Trace]:
         overdue = [(row, e) for row, e in self.shown() if e.overdue]

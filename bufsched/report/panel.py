@@ -47,9 +47,14 @@ class TimeAxis:
 
     def layout(self) -> dict[str, Any]:
         margin = (self.last - self.first) / 125
-        shared = {"range": self.each((self.first - margin, self.last + margin)), "showline": True, "automargin": False}
+        shared = {
+            "tickfont": {"size": 11},
+            "range": self.each((self.first - margin, self.last + margin)),
+            "showline": True,
+            "automargin": False,
+        }
         if not self.start:
-            return shared | {"type": "linear", "tickprefix": f"{self.unit} ", "zeroline": False, "nticks": 14}
+            return shared | {"type": "linear", "tickprefix": f"{self.unit} ", "zeroline": False, "tickangle": 0}
         formats = [(None, 8.6e7, "%d %b %H:%M"), (8.6e7, 2e9, "%-d %b %Y"), (2e9, None, "%b %Y")]
         stops = [{"dtickrange": [low, high], "value": value} for low, high, value in formats]
         return shared | {"type": "date", "tickformatstops": stops, "hoverformat": "%a %Y-%m-%d %H:%M", "tickangle": 0}
@@ -94,7 +99,15 @@ def bars(axis: TimeAxis, name: str, spans: Sequence[tuple[float, float, float]],
         "x": [axis.length(finish - start) for _, start, finish in spans],
         "hoverinfo": "text" if "hovertext" in style else "skip",
     }
-    return [bar | style]
+    if "hovertext" not in style:
+        return [bar | style]
+    # A bar one pixel wide is hard to point at. The points of an unseen line answer from nearby.
+    middles = [(y, (start + finish) / 2) for y, start, finish in spans]
+    unseen = {"mode": "lines", "line": {"width": 0}, "showlegend": False, "legendgroup": name}
+    return [
+        bar | style | {"legendgroup": name},
+        *marks(axis, f"{name} (tooltips)", middles, hovertext=style["hovertext"], **unseen),
+    ]
 
 
 def marks(axis: TimeAxis, name: str, points: Sequence[tuple[float, float]], **style: Any) -> list[Trace]:
@@ -144,7 +157,12 @@ def stacked(panels: Sequence[Panel], axis: TimeAxis, *, margin: int = 0, titled:
         fixed = {"anchor": f"x{n}", "domain": [bottom, top], "fixedrange": True, "automargin": False}
         layout[f"yaxis{n}"] = panel.yaxis | fixed
         place = {"x": 0, "y": top, "xanchor": "left", "yanchor": "bottom"}
-        layout[f"legend{n}"] = place | {"orientation": "h", "font": {"size": 11}, "traceorder": "normal"}
+        layout[f"legend{n}"] = place | {
+            "orientation": "h",
+            "font": {"size": 11},
+            "tracegroupgap": 0,
+            "traceorder": "normal",
+        }
         if titled:
             title = {"text": f"<b>{plain(panel.title)}</b>", "font": {"size": 14}, "yshift": _LEGEND - 2}
             layout["annotations"].append(place | title | {"xref": "paper", "yref": "paper", "showarrow": False})

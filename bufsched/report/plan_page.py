@@ -15,6 +15,10 @@ from bufsched.report.timeline import Scenarios, Timeline, each_scenario, timelin
 from bufsched.report.words import amount, count, percent
 
 _MOST_ROWS = 2_000
+_THESIS_CAVEAT = (
+    "The thesis rules round stops to whole steps, let them overlap and can leave a task overdue. "
+    "Use the exact rules for a plan that a plant will run."
+)
 
 
 def plan_page(scenario: Scenarios, result: Result) -> str:
@@ -26,6 +30,7 @@ def plan_page(scenario: Scenarios, result: Result) -> str:
         *(Text(line) for line in result.message.split("\n") if line),
         *_overdue(result),
         Text(words.baseline_text(baseline), "note"),
+        *([Text(_THESIS_CAVEAT, "note")] if result.rules == "thesis" else []),
         *_violations(result),
         *_charts(timeline),
         Heading("Stops"),
@@ -57,8 +62,8 @@ def headlines(scenarios: Sequence[Scenario], result: Result, baseline: Result) -
     whose = "the horizon" if len(result.machines) == 1 else "all machine time"
     lost = Headline("Lost demand", "–", "no production rate was given")
     if words.has_output(result):
-        units, planned = result.totals.lost_demand, amount(result.totals.planned_loss)
-        note = f"units; {planned} more go unmade in the last machine's stops"
+        units, planned = result.totals.lost_demand, result.totals.planned_loss
+        note = "units" + (f", besides {amount(planned)} not made in the last machine's stops" if planned else "")
         lost = Headline("Lost demand", amount(round(units, 4)), note, "warning" if units > 1e-4 else "")
     return [
         Headline("Cost", amount(cost.total) + unit, "of downtime, as no prices were given" if unit else basis),

@@ -2,6 +2,7 @@
 
 import textwrap
 from typing import Any
+from unicodedata import east_asian_width
 
 from bufsched.report.words import safe
 
@@ -35,10 +36,21 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;",
 
 def plain(text: object, most: int = 200) -> str:
     """Users' text as plotly must be given it, to show it as written. Past `most` characters its middle is cut."""
+    return _shortened(text, most).translate(_ENTITIES)
+
+
+def _shortened(text: object, most: int) -> str:
     shown = safe(text)
-    if len(shown) > most:  # Names that begin alike often differ at the end.
-        shown = f"{shown[: most - most // 3 - 1]}…{shown[-(most // 3) :]}"
-    return shown.translate(_ENTITIES)
+    # Names that begin alike often differ at the end.
+    return shown if len(shown) <= most else f"{shown[: most - most // 3 - 1]}…{shown[-(most // 3) :]}"
+
+
+def label_width(text: str, most: int) -> float:
+    """About how many pixels `plain(text, most)` takes on an axis, in the widest of the fonts."""
+    return sum(
+        11.0 if east_asian_width(sign) in "WF" or sign in "MW%@" else 6.2 if sign.islower() or sign == " " else 7.6
+        for sign in _shortened(text, most)
+    )
 
 
 def wrapped(text: str) -> str:

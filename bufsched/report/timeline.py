@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 
 import attrs
+import numpy as np
 
 from bufsched.errors import InputError
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
-from bufsched.report.flows import level_panels, loss_panels, rate_panels
-from bufsched.report.gantt import gantt_panels, too_frequent
-from bufsched.report.panel import Panel, TimeAxis, time_axis
+from bufsched.report.flows import flow_panel, level_panels, line, loss_panels, rate_panels
+from bufsched.report.gantt import gantt_panels, solid, too_frequent
+from bufsched.report.panel import Panel, TimeAxis, bars, time_axis
+from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, wrapped
+from bufsched.report.words import some
 
 #: One scenario, or the unconnected machines of a task list.
 Scenarios = Scenario | Sequence[Scenario]
@@ -51,12 +54,40 @@ def timeline_of(scenario: Scenarios, result: Result) -> Timeline:
     require_plan_of(scenario, result)
     scenarios, axis, hidden = each_scenario(scenario), time_axis(result), too_frequent(result)
     # Unconnected machines have no flow between them.
-    line, flow = scenarios[0], result.flow if len(scenarios) == 1 else None
+    first, flow = scenarios[0], result.flow if len(scenarios) == 1 else None
     return Timeline(
         axis=axis,
         gantts={m.name: gantt_panels(own, m, result, axis, hidden) for own in scenarios for m in own.machines},
-        levels=level_panels(line, result, flow, axis) if flow else [],
-        rates=rate_panels(line, flow, axis) if flow else [],
-        losses=loss_panels(line, result, flow, axis) if flow else [],
+        levels=level_panels(first, result, flow, axis) if flow else [],
+        rates=rate_panels(first, flow, axis) if flow else [],
+        losses=loss_panels(first, result, flow, axis) if flow else [],
         hidden=hidden,
     )
+
+
+def overlay_of(scenario: Scenario, results: Sequence[Result]) -> tuple[list[Panel], TimeAxis]:
+    """Several methods' plans together: each machine's stops in a row for each method, then each buffer's levels."""
+    axis = max(map(time_axis, results), key=lambda own: own.last)
+    colours = {"independent": ORANGE, "sequential": GREEN, "joint": BLUE}
+    plans = [
+        (str(result.method).replace("_", " "), colours.get(str(result.method), GREY), result) for result in results
+    ]
+    ticks = {"tickvals": list(range(len(plans))), "ticktext": [name for name, _, _ in plans], "ticklabelstandoff": 6}
+    yaxis = ticks | {"range": [len(plans) - 0.4, -0.6], "zeroline": False}
+    panels = []
+    for index, machine in enumerate(scenario.machines):
+        traces = []
+        for row, (name, colour, result) in enumerate(plans):
+            stops = result.machines[index].stops
+            spans = [(row, stop.start, stop.finish) for stop in stops]
+            notes = [f"{axis.text(stop.start)}<br>{wrapped(some(stop.tasks, 12))}" for stop in stops]
+            traces += bars(axis, name, spans, width=0.6, marker=solid(colour), hovertext=notes, showlegend=False)
+        title = f"Stops of machine {machine.name}"
+        panels.append(Panel(title=title, height=22 * len(plans), traces=traces, yaxis=yaxis, margin=96))
+    for index in range(len(scenario.buffers)):
+        flows = [(name, colour, result.flow) for name, colour, result in plans if result.flow]
+        traces = [line(axis, name, np.array(f.time), np.array(f.level[index]), colour) for name, colour, f in flows]
+        top = 1.08 * max(max(flow.level[index]) for _, _, flow in flows) or 1.0
+        title = f"Buffer between {scenario.machines[index].name} and {scenario.machines[index + 1].name}"
+        panels.append(flow_panel(title, traces, "units", top, height=170))
+    return panels, axis

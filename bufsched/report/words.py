@@ -38,8 +38,8 @@ METRIC_COLUMNS = (
 
 
 def safe(text: object) -> str:
-    """Text on one line, with each control character written out as its escape."""
-    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
+    """Text on one line, with each other control character written out as its escape."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], re.sub(r"[\t\r\n]+", " ", str(text)))
 
 
 def amount(value: float) -> str:
@@ -56,8 +56,9 @@ def cell(value: object) -> str:
 
 
 def are_numbers(cells: Iterable[str]) -> bool:
-    """Whether a column holds numbers, perhaps with a unit, and so reads best on the right."""
-    return all(re.fullmatch(r"|[-–]|[-+−]?[\d,.]+( ?%| h| s)?( \(.*%\))?", text) for text in cells)
+    """Whether a column holds mostly numbers, perhaps with a unit, and so reads best on the right."""
+    filled = [text for text in cells if text not in ("", "-", "–")]
+    return sum(bool(re.fullmatch(r"[-+−]?[\d,.]+( ?%| h| s)?( \(.*%\))?", text)) for text in filled) > 0.7 * len(filled)
 
 
 def percent(share: float) -> str:
@@ -87,9 +88,13 @@ def has_output(result: Result) -> bool:
     return bool(totals and (totals.production or totals.delivered or totals.lost_demand or totals.planned_loss))
 
 
-def settings_text(result: Result) -> str:
+def calendar_text(result: Result) -> str:
     span = span_text(result.horizon) + (f" from {time_text(result.start, 0)}" if result.start else "")
-    parts = [span, f"{result.rules} rules", f"step {span_text(result.step)}"]
+    return f"{span} · {result.rules} rules · step {span_text(result.step)}"
+
+
+def settings_text(result: Result) -> str:
+    parts = [calendar_text(result)]
     if result.method == "due_dates":
         parts.append("every task on its due date")
     elif result.method:

@@ -1,0 +1,49 @@
+"""`bufsched compare`: the methods side by side."""
+
+import argparse
+import sys
+import warnings
+
+from bufsched.cli import options
+from bufsched.cli.terminal import live_progress, print_line, print_table, safe
+from bufsched.files.comparison import COMPARISON_FILES, comparison_to_dict, write_comparison
+from bufsched.files.output import require_writable
+from bufsched.report.compare_page import notes, side_by_side, verdict
+from bufsched.report.words import calendar_text
+from bufsched.studies.compare import compare
+
+HELP = "plan by each method, and show the saving against doing every task on its due date"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_scenario_argument(parser)
+    options.add_solver_options(parser, method=False)
+    options.add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario = options.load_scenario(args)
+    if args.out:
+        require_writable(args.out, COMPARISON_FILES, inputs=[args.scenario])
+    with live_progress() as progress:
+        comparison = compare(scenario, progress=progress, **options.solver_options(args))
+    # Neither a closed pipe nor a locked file may cost the user the other output.
+    try:
+        if args.json:
+            options.print_json(comparison_to_dict(comparison))
+        else:
+            print_line(scenario.name, style="bold")
+            print_line(calendar_text(comparison.due_dates))
+            print_table(*side_by_side(scenario, comparison))
+            for line in ("", verdict(comparison), *notes(scenario, comparison)):
+                print_line(line)
+    finally:
+        is_whole = comparison.best is not None and not comparison.interrupted
+        if args.out and not is_whole and any((args.out / name).exists() for name in COMPARISON_FILES):
+            warnings.warn(f"{args.out}: this comparison is incomplete, so the earlier files stay.", stacklevel=1)
+        elif args.out:
+            paths = write_comparison(args.out, scenario, comparison)
+            print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
+    if comparison.interrupted:
+        return options.INTERRUPTED
+    return 0 if comparison.best else 1

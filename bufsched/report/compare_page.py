@@ -1,0 +1,152 @@
+"""A comparison of methods as a table, in words and as a page."""
+
+from typing import Any
+
+from bufsched.plant.result import Result
+from bufsched.plant.scenario import Scenario
+from bufsched.report import words
+from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, Table, Text, render
+from bufsched.report.panel import stacked
+from bufsched.report.plan_page import counts_downtime, headlines
+from bufsched.report.style import BLUE, COLOURS, GREY, RED
+from bufsched.report.timeline import overlay_of
+from bufsched.report.words import amount, percent
+from bufsched.studies.compare import Comparison
+
+_MEANINGS = {
+    "due_dates": "Each task on its due date, with no grouping.",
+    "independent": "Each machine for its own least downtime.",
+    "sequential": "The last machine for least downtime, then the rest against it.",
+    "joint": "All machines together, for least cost.",
+}
+
+
+def label(result: Result) -> str:
+    return str(result.method).replace("_", " ")
+
+
+def figures(result: Result, baseline: Result) -> dict[str, Any]:
+    """A method's row in the CSV and the JSON. Where it has no plan, its figures are None."""
+    totals, cost = result.totals, result.cost
+    saved, share = words.saving(result, baseline)
+    return {
+        "method": result.method,
+        "status": result.status,
+        "downtime": cost and round(float(words.downtime(result)), 6),
+        "stops": cost and words.stop_count(result),
+        "lost_demand": totals and totals.lost_demand,
+        "inventory": totals and totals.inventory,
+        "overflow": totals and totals.overflow,
+        "total": cost and cost.total,
+        "avoidable": cost and cost.avoidable,
+        "saving": cost and saved,
+        "saving_share": cost and share,
+        "gap": result.gap,
+        "seconds": round(result.seconds, 3),
+    }
+
+
+def side_by_side(scenario: Scenario, comparison: Comparison) -> tuple[list[str], list[list[object]]]:
+    """The columns and rows of a table that has a column for each plan, and so fits a narrow terminal."""
+    results = (comparison.due_dates, *comparison.results)
+    plans = [figures(result, comparison.due_dates) for result in results]
+    has_rate, has_buffers = scenario.machines[-1].rate is not None, bool(scenario.buffers)
+    shown = [
+        ("Status", "status", True),
+        ("Downtime (h)", "downtime", True),
+        ("Stops", "stops", True),
+        ("Lost demand (units)", "lost_demand", has_rate),
+        ("Stock (unit-hours)", "inventory", has_buffers),
+        ("Overflow (unit-hours)", "overflow", any(plan["overflow"] for plan in plans)),
+        ("Total cost", "total", True),
+        ("Avoidable cost", "avoidable", True),
+        ("Saving", "saving", True),
+        ("Saving (share)", "saving_share", True),
+        ("Gap", "gap", True),
+    ]
+
+    def text(key: str, value: Any) -> str:
+        if value is None or isinstance(value, str):
+            return (value or "–").replace("_", " ")
+        return percent(value) if key in ("saving_share", "gap") else amount(round(value, 4))
+
+    rows: list[list[object]] = [[name, *(text(key, plan[key]) for plan in plans)] for name, key, on in shown if on]
+    return ["", *map(label, results)], rows
+
+
+def verdict(comparison: Comparison) -> str:
+    opening = "Interrupted, so not every method had its time. " if comparison.interrupted else ""
+    if (best := comparison.best) is None:
+        return f"{opening}No method found a plan."
+    saved, share = words.saving(best, comparison.due_dates)
+    size = amount(abs(saved)) + ("" if share is None else f" ({percent(abs(share))} of the avoidable cost)")
+    outcome = f"saves {size} against" if saved > 0 else f"costs {size} more than" if saved else "costs the same as"
+    return f"{opening}The cheapest method is {best.method}. It {outcome} doing each task on its due date."
+
+
+def notes(scenario: Scenario, comparison: Comparison) -> list[str]:
+    """Why a method has no plan, and what a reader needs to weigh the figures."""
+    messages = dict.fromkeys(result.message for result in comparison.results if result.message)
+    lines = [
+        f"{', '.join(label(result) for result in comparison.results if result.message == message)}: {line}"
+        for message in messages
+        for line in message.split("\n")
+    ]
+    if scenario.rules == "thesis" and scenario.buffers:
+        lines.append("Under thesis rules, independent is the base case: the first machine runs flat out.")
+    return [*lines, words.baseline_text(comparison.due_dates)]
+
+
+def compare_page(scenario: Scenario, comparison: Comparison) -> str:
+    results, best = (comparison.due_dates, *comparison.results), comparison.best
+    planned = [result for result in results if result.cost]
+    columns, rows = side_by_side(scenario, comparison)
+    blocks: list[Block] = []
+    if best:
+        cost, downtime, stops, _, saving = headlines([scenario], best, comparison.due_dates)
+        blocks.append(Headlines([Headline("Cheapest method", label(best)), cost, downtime, stops, saving]))
+    is_good = best and not comparison.interrupted and words.saving(best, comparison.due_dates)[0] >= 0
+    blocks += [
+        Text(verdict(comparison), "good" if is_good else "warning" if best else "bad"),
+        Heading("Side by side"),
+        Table(columns, rows, [index for index, row in enumerate(rows) if row[0] in ("Avoidable cost", "Saving")]),
+        *(Text(line, "note") for line in notes(scenario, comparison)),
+        Chart(_cost_chart(planned), "Downtime (h)" if counts_downtime([scenario]) else "Avoidable cost, by its terms"),
+        Heading("Timeline"),
+    ]
+    panels, axis = overlay_of(scenario, planned)
+    margin = max(panel.margin for panel in panels)
+    blocks += [Chart(stacked([p], axis, margin=margin, titled=False), p.title, shares_time=True) for p in panels]
+    outcomes = [(label(result), _MEANINGS[str(result.method)], words.status_text(result)) for result in results]
+    blocks += [Heading("The methods"), Table(("Method", "What it does", "Outcome"), outcomes)]
+    return render(scenario.name, blocks, subtitle=f"Methods compared · {words.calendar_text(comparison.due_dates)}")
+
+
+def _cost_chart(results: list[Result]) -> dict[str, Any]:
+    costs, names = [result.cost for result in results if result.cost], [label(result) for result in results]
+    terms = {name: [getattr(cost, key) for cost in costs] for key, name in words.COST_TERMS.items()}
+    # What is left of these two after the cost of making all that is demanded.
+    unmet = zip(terms.pop(words.COST_TERMS["lost_demand"]), terms.pop("Production"), costs, strict=True)
+    terms = {"Unmet demand and production": [a + b - cost.total + cost.avoidable for a, b, cost in unmet], **terms}
+    largest = max(abs(cost.avoidable) for cost in costs)
+    colours = dict(zip(terms, (GREY, COLOURS[2], RED, *COLOURS[3:4], BLUE, COLOURS[1], *COLOURS[4:7]), strict=True))
+    bar = {"type": "bar", "orientation": "h", "y": names, "hovertemplate": "%{x:,.2f}"}
+    data = [
+        bar | {"name": name, "x": values, "marker": {"color": colours[name]}}
+        for name, values in terms.items()
+        if max(map(abs, values)) > 1e-6 * max(largest, 1)
+    ]
+    ends = [sum(max(values[index], 0.0) for values in terms.values()) for index in range(len(costs))]
+    totals = [
+        {"x": end, "y": name, "text": f"<b>{amount(cost.avoidable)}</b>", "xanchor": "left", "showarrow": False}
+        for end, name, cost in zip(ends, names, costs, strict=True)
+    ]
+    layout = {
+        "barmode": "relative",
+        "height": 90 + 38 * len(results),
+        "annotations": totals,
+        "legend": {"traceorder": "normal"},
+        "xaxis": {"tickformat": ",~f"},
+        "yaxis": {"autorange": "reversed", "type": "category", "ticklabelstandoff": 6},
+    }
+    return {"data": data, "layout": layout}
