@@ -1,0 +1,137 @@
+import csv
+import json
+
+import attrs
+import pytest
+
+from bufsched.cli.main import main
+from bufsched.errors import InputError
+from bufsched.evaluation.check import check
+from bufsched.files.result import result_from_dict
+from bufsched.files.scenario import load
+from bufsched.plant.equipment import Costs
+from bufsched.studies import compare as study
+from bufsched.studies.compare import compare
+from tests.report.examples import page_body, page_figures, page_headlines, pump
+
+# The two stops can coincide only if both machines move: then nothing is lost but B's own 10 h.
+LINE = """
+name = "<b>Line</b>"
+horizon = "200 h"
+step = "2 h"
+tolerance = "10 h"
+[[machines]]
+name = "A"
+rate = "1/h"
+tasks = [{ name = "A1", every = "100 h", duration = "10 h" }]
+[[machines]]
+name = "B"
+rate = "1/h"
+tasks = [{ name = "B1", every = "120 h", duration = "10 h" }]
+[[buffers]]
+capacity = 0
+[costs]
+lost_demand = 10
+"""
+
+
+@pytest.fixture
+def file(tmp_path):
+    (tmp_path / "line.toml").write_text(LINE)
+    return tmp_path / "line.toml"
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """The keywords of each solve, which is really run."""
+    made, real = [], study.solve
+
+    def recorded(scenario, **keywords):
+        made.append(keywords)
+        return real(scenario, **keywords)
+
+    monkeypatch.setattr(study, "solve", recorded)
+    return made
+
+
+def test_joint_finds_what_the_other_methods_cannot(file):
+    scenario = load(file)
+    comparison = compare(scenario)
+    costs = {result.method: result.cost.avoidable for result in (comparison.due_dates, *comparison.results)}
+    assert costs == {"due_dates": 200, "independent": 200, "sequential": 200, "joint": 100}
+    assert comparison.best is comparison["joint"]
+    assert not any(check(scenario, result.plan).violations for result in comparison.results)
+    with pytest.raises(InputError, match="Did you mean 'joint'"):
+        comparison["join"]
+
+
+def test_the_methods_share_the_time_and_start_from_the_earlier_plans(file, calls):
+    reports = []
+    comparison = compare(load(file), time_limit=1000, seed=7, progress=reports.append)
+    assert [call["time_limit"] for call in calls] == pytest.approx([200, 375, 1000], rel=0.1)
+    assert calls[2]["start"] == [comparison["independent"].plan, comparison["sequential"].plan]
+    assert {call["seed"] for call in calls} == {7}
+    assert reports[-1].stage.startswith("joint: ")
+
+
+def test_thesis_rules_have_two_methods(file):
+    comparison = compare(attrs.evolve(load(file), rules="thesis"))
+    assert [result.method for result in comparison.results] == ["independent", "sequential"]
+    assert all(result.plan for result in comparison.results)
+
+
+@pytest.mark.parametrize(("costs", "solved"), [(None, ["independent"]), (Costs(stop=5), ["independent", "joint"])])
+def test_one_machine_is_solved_once_for_each_distinct_problem(calls, costs, solved):
+    comparison = compare(pump(costs=costs)[0])
+    assert [call["method"] for call in calls] == solved
+    assert [result.machines[0].metrics.downtime for result in comparison.results] == [16, 16, 16]
+
+
+@pytest.mark.parametrize("limit", [-1, float("nan"), "soon"])
+def test_a_bad_time_limit_is_refused_as_it_was_given(file, limit):
+    with pytest.raises(InputError, match=f"time_limit: {limit!r}"):
+        compare(load(file), time_limit=limit)
+
+
+@pytest.mark.parametrize(("twice", "kept"), [(False, ["independent", "sequential"]), (True, ["independent"])])
+def test_ctrl_c_keeps_what_is_done_and_spares_earlier_files(file, monkeypatch, capsys, twice, kept):
+    real, out = study.solve, file.parent / "out"
+
+    def interrupted(scenario, *, method, **keywords):
+        if method == "sequential" and twice:
+            raise KeyboardInterrupt
+        return attrs.evolve(real(scenario, method=method, **keywords), interrupted=method == "sequential")
+
+    monkeypatch.setattr(study, "solve", interrupted)
+    assert main(["compare", str(file), "--json", "--out", str(out)]) == 130
+    data = json.loads(capsys.readouterr().out)
+    assert (list(data["results"]), data["interrupted"]) == (["due_dates", *kept], True)
+    assert "Interrupted" in page_body((out / "compare.html").read_text(encoding="utf-8"))
+    (out / "compare.csv").write_text("earlier")
+    assert main(["compare", str(file), "--out", str(out)]) == 130
+    assert (out / "compare.csv").read_text() == "earlier"
+
+
+def test_the_command_prints_the_table_and_writes_the_files(file, capsys):
+    out = file.parent / "out"
+    assert main(["compare", str(file), "--out", str(out)]) == 0
+    rows = [" ".join(row.split()) for row in capsys.readouterr().out.split("\n")]
+    assert {"due dates independent sequential joint", "Lost demand (units) 10 10 10 0", "Saving 0 0 0 100"} < set(rows)
+    joint = list(csv.DictReader((out / "compare.csv").read_text().splitlines()))[-1]
+    assert [float(joint[key]) for key in ("downtime", "stops", "saving", "saving_share")] == [20, 2, 100, 0.5]
+    data = json.loads((out / "compare.json").read_text())
+    assert (data["format"], data["best"]) == (1, "joint")
+    assert result_from_dict(data["results"]["joint"]).plan.of("A")[0].start == 110
+    html = (out / "compare.html").read_text(encoding="utf-8")
+    assert page_headlines(html)["Saving"][0] == "100"
+    assert page_figures(html)[0]["data"][0]["x"] == [200, 200, 200, 100]
+    assert "<b>Line" not in html
+
+
+def test_with_no_plan_the_command_says_why_and_exits_1(file, capsys):
+    file.write_text(LINE.replace('name = "A"', 'name = "A"\nblackouts = [{ from = "50 h", to = "150 h" }]'))
+    assert main(["compare", str(file), "--out", str(file.parent)]) == 1
+    out = capsys.readouterr().out
+    assert "No method found a plan." in out
+    assert "A1" in out
+    assert "No method found a plan." in page_body((file.parent / "compare.html").read_text(encoding="utf-8"))
