@@ -16,7 +16,7 @@ Document = dict[str, Any]
 
 _Part = TypeVar("_Part")
 #: `from` is a reserved word in Python, so the fields have other names.
-_FILE_KEYS = {Blackout: {"start": "from", "end": "to"}}
+_FILE_KEYS: dict[type, dict[str, str]] = {Blackout: {"start": "from", "end": "to"}}
 _PARTS: dict[str, type] = {"machines": Machine, "buffers": Buffer, "tasks": Task, "blackouts": Blackout}
 _SHAPES = {
     "machines": "Start each machine with a line [[machines]].",
@@ -47,7 +47,8 @@ def _build(kind: type[_Part], table: object, place: str, problems: Problems) -> 
     if not isinstance(table, Mapping):
         problems.add(place, f"{table!r} is not a table. Give keys and values, such as: {', '.join(keys_of(kind))}.")
         return None
-    before, fields, values = len(problems), keys_of(kind), {}
+    before, fields = len(problems), keys_of(kind)
+    values: dict[str, Any] = {}
     prefix = f"{place}: " if place else ""
     for key, value in table.items():
         if key not in fields:

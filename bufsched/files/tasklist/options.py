@@ -19,6 +19,10 @@ COLUMN_KEYS = (
 )
 #: As a period's meaning, it leaves those rows out.
 SKIP = "skip"
+#: As the machine column, it takes machines from the headings between the rows.
+HEADINGS = "headings"
+#: As the machine, it joins all the listed machines into one.
+ALL = "*"
 
 
 class ListOptions(TypedDict, total=False):

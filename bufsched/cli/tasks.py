@@ -1,0 +1,95 @@
+"""`bufsched tasks`: show how a task list was read."""
+
+import argparse
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from bufsched.cli.listoptions import add_tasklist_options, tasklist_options
+from bufsched.cli.options import print_json
+from bufsched.cli.terminal import print_line, print_table
+from bufsched.errors import InputError
+from bufsched.files.tasklist import ListedTask, TaskList, read_tasks
+from bufsched.plant.units import Allowance, span_text
+
+HELP = "Show how a task list (CSV, TSV or xlsx) was read."
+FORMAT = 1
+
+_TITLES = {
+    "sheet": "Sheet",
+    "row": "Row",
+    "machine": "Machine",
+    "name": "Task",
+    "every": "Every",
+    "duration": "Duration",
+    "crew": "Crew",
+    "needs_stop": "Needs stop",
+    "last_done": "Last done",
+    "next_due": "Next due",
+    "tolerance": "Tolerance",
+    "max_early": "Max early",
+    "max_late": "Max late",
+    "anchor": "Anchor",
+    "cost": "Cost",
+}
+#: A column that holds only these is left out of the table.
+_USUAL = {"crew": 1, "anchor": "finish", "cost": 0}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", type=Path, help="a task list: CSV, TSV or xlsx")
+    parser.add_argument("--json", action="store_true", help="print JSON alone on standard output")
+    add_tasklist_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.file.suffix.lower() == ".toml":
+        raise InputError(f"{args.file}: this is a scenario. Give the task list that it names: a CSV, TSV or xlsx file.")
+    listing = read_tasks(args.file, **tasklist_options(args))
+    tasks = [_plain(listed) for listed in listing.tasks]
+    if args.json:
+        skipped, columns = ([attrs.asdict(each) for each in part] for part in (listing.skipped, listing.columns))
+        print_json({"format": FORMAT, "tasks": tasks, "skipped": skipped, "columns": columns})
+    else:
+        _print(listing, tasks)
+    return 0
+
+
+def _plain(listed: ListedTask) -> dict[str, Any]:
+    values = {**attrs.asdict(listed, recurse=False), **attrs.asdict(listed.task, recurse=False)}
+    for key, value in values.items():
+        if isinstance(value, datetime):
+            values[key] = value.isoformat().removesuffix("T00:00:00")
+        elif isinstance(value, Allowance):
+            values[key] = value.of(listed.task.every)
+    return {key: values[key] for key in _TITLES}
+
+
+def _shown(key: str, value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:g}" if key in ("crew", "cost") else span_text(value)
+    return str(value).replace("T", " ") if value and key in ("last_done", "next_due") else value
+
+
+def _print(listing: TaskList, tasks: list[dict[str, Any]]) -> None:
+    for sheet in dict.fromkeys(column.sheet for column in listing.columns):
+        columns = [column for column in listing.columns if column.sheet == sheet]
+        read = ", ".join(f"{column.header!r} as {column.key}" for column in columns if column.key)
+        print_line(f"Sheet {sheet!r}: read {read}." if sheet else f"Read {read}.")
+        if unused := [repr(column.header) for column in columns if not column.key]:
+            print_line(f"Not used: {', '.join(unused[:20])}{', …' if len(unused) > 20 else '.'}", style="dim")
+    keys = [key for key in _TITLES if any(task[key] not in (None, _USUAL.get(key)) for task in tasks)]
+    if len({column.sheet for column in listing.columns}) == 1 and "sheet" in keys:
+        keys.remove("sheet")
+    print_table([_TITLES[key] for key in keys], [[_shown(key, task[key]) for key in keys] for task in tasks])
+    if listing.skipped:
+        rows = [
+            (f"{row.sheet}: {row.row}" if "sheet" in keys else row.row, row.name, row.reason) for row in listing.skipped
+        ]
+        print_table(("Row", "Task", "Why"), rows, title="Skipped")
+    print_line()
+    print_line(f"{len(tasks)} task{'s' * (len(tasks) != 1)} read, {len(listing.skipped)} skipped.")
