@@ -96,7 +96,7 @@ def _result_table(result: Result, scenario: Scenario) -> tuple[Table, Row]:
     for machine in result.machines:
         for number, stop in enumerate(machine.stops, 1):
             for task in stop.tasks:
-                rows.append(Row(len(rows), [inert(machine.name), str(number), inert(task), stop.start]))
+                rows.append(Row(len(rows), [machine.name, str(number), task, stop.start]))
     return Table(rows), rows[0]
 
 
@@ -121,6 +121,8 @@ def _from_table(table: Table, header: Row, scenarios: list[Scenario], only: str 
             continue
         with problems.at(table.place(row)):
             require_no_spill(table, header, row)
+            if table.separator:
+                machine, task = restored(machine), restored(task)
             if only and machine and _match(machine, tasks) is None:
                 strangers.add(table.place(row), f"there is no machine {quoted(machine)}. {suggestion(machine, tasks)}")
                 continue
@@ -157,9 +159,9 @@ def _known(kind: str, cell: str, names: Collection[str], where: str = "") -> str
 
 def _match(cell: str, names: Collection[str]) -> str | None:
     """The name that a cell stands for, after whatever a spreadsheet did to it."""
-    spellings = [restored(cell), cell]
+    spellings = [cell, restored(cell), f"'{cell}"]
     with suppress(UnicodeError):  # UTF-8 that was opened as a Windows code page, and saved again.
-        spellings.append(spellings[0].encode("cp1252").decode("utf-8"))
+        spellings.append(cell.encode("cp1252").decode("utf-8"))
     for spelling in spellings:
         if spelling in names:
             return spelling

@@ -82,7 +82,7 @@ def load_each(
     document.setdefault("name", file.stem.strip() or "scenario")
     document |= {key: value for key, value in given.items() if value is not None}
     with located(str(file)):
-        apply_changes(document, {} if changes is None else changes, lambda m: _read_tasks(m, file, options))
+        apply_changes(document, {} if changes is None else changes, lambda m: _read_tasks(m, document, file, options))
         documents = [{**document, "machines": [m]} for m in document.get("machines", [])] if is_list else []
         scenarios = [_scenario(each, file, options, problems) for each in documents or [document]]
         problems.refuse()
@@ -143,7 +143,7 @@ def _beside(file: Path, key: str, name: object) -> Path:
     return file.parent / as_path(name.replace("\\", "/"))
 
 
-def _read_tasks(machine: Document, file: Path, options: ListOptions) -> None:
+def _read_tasks(machine: Document, document: Document, file: Path, options: ListOptions) -> None:
     source, machine["tasks"] = machine["tasks"], []
     table = dict(source) if isinstance(source, dict) else {"file": source}
     with located("tasks"):
@@ -151,7 +151,8 @@ def _read_tasks(machine: Document, file: Path, options: ListOptions) -> None:
         reading = reading_of(table, options)
         if name is None:
             raise InputError('file: it is missing. Write tasks = { file = "tasks.xlsx", sheet = "Pumps" }.')
-        machine["tasks"] = task_tables(_beside(file, "tasks", name), reading, str(machine.get("name", "")))
+        others = [str(each.get("name")) for each in document["machines"] if isinstance(each, dict)]
+        machine["tasks"] = task_tables(_beside(file, "tasks", name), reading, str(machine.get("name", "")), others)
 
 
 def _scenario(document: Document, file: Path, options: ListOptions, problems: Problems) -> Scenario | None:
@@ -159,7 +160,7 @@ def _scenario(document: Document, file: Path, options: ListOptions, problems: Pr
     for index, table in enumerate(tables if isinstance(tables, list) else ()):
         if isinstance(table, dict) and isinstance(table.get("tasks"), str | dict):
             with problems.at(place_of("machines", index, table)):
-                _read_tasks(table, file, options)
+                _read_tasks(table, document, file, options)
     scenario = build_scenario(document, problems)
     if scenario is None or problems:
         return None

@@ -1,7 +1,7 @@
 """The start of each row of a plan file, from `start_hours`, from `start`, or from both if they agree."""
 
 from collections.abc import Mapping, Sequence
-from datetime import datetime, time
+from datetime import datetime
 
 from bufsched.errors import InputError
 from bufsched.files.dates import date_readings, possible_orders
@@ -46,7 +46,10 @@ def read_starts(
     if scenario.start is None or "start" not in columns:
         return hours
     dates = _dates(table, columns, rows, hours, scenario, problems)
-    _require_agreement(table, rows, hours, dates, scenario, problems)
+    # A column formatted as dates alone was saved without its times of day.
+    cells = [row[columns["start"]] for row in rows]
+    lost = DAY if all(isinstance(cell, str) and ":" not in cell for cell in cells) else MINUTE
+    _require_agreement(table, rows, hours, dates, lost, scenario, problems)
     # A spreadsheet drops a date's seconds, which must not tear a row from the rest of its stop.
     exact = {(machine, label): hours[row.number] for row, machine, label in entries if row.number in hours and label}
     for row, machine, label in entries:
@@ -108,14 +111,13 @@ def _require_agreement(
     rows: Sequence[Row],
     hours: Mapping[int, float],
     dates: Mapping[int, datetime],
+    lost: float,
     scenario: Scenario,
     problems: Problems,
 ) -> None:
     assert scenario.start is not None
     gaps = {number: hours[number] - offset(scenario, moment) for number, moment in dates.items() if number in hours}
-    # A column formatted as dates alone has lost its times of day.
-    late = DAY if all(moment.time() == time() for moment in dates.values()) else MINUTE
-    wrong = {number: gap for number, gap in gaps.items() if not -MINUTE + EPSILON < gap < late - EPSILON}
+    wrong = {number: gap for number, gap in gaps.items() if not -MINUTE + EPSILON < gap < lost - EPSILON}
     if len(wrong) == len(gaps) > 1 and max(wrong.values()) - min(wrong.values()) < MINUTE:
         shift = round(min(wrong.values()) / MINUTE) * MINUTE
         if abs(shift) < MAX_HORIZON:

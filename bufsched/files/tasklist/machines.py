@@ -25,9 +25,9 @@ def machine_tables(file: Path, reading: Reading) -> list[Document]:
     return [{"name": name, "tasks": _tables(tasks)} for name, tasks in machines.items()]
 
 
-def task_tables(file: Path, reading: Reading, machine: str) -> list[Document]:
+def task_tables(file: Path, reading: Reading, machine: str, others: Sequence[str]) -> list[Document]:
     """The tasks that a list holds for one machine of a scenario."""
-    return _tables(read_list(file, reading, machine).tasks)
+    return _tables(read_list(file, reading, machine, others).tasks)
 
 
 def _tables(tasks: Sequence[ListedTask]) -> list[Document]:

@@ -42,8 +42,10 @@ _TIMES = re.compile(
 )
 _DAY_NAMES = "|".join(sorted(WEEKDAYS - {"mar", "mon", "seg"} | {"mon(?!.)"}))
 _WHICH_DAY = re.compile(
-    rf"(?:,? (?:on |los |el |as |aos |en |in )?(?:the |day |dia )*(?:(?:first|second|third|fourth|last|\d(?:st|nd|rd|th)) )?"
-    rf"(?:(?:{_DAY_NAMES})s?|\d\d?(?:st|nd|rd|th)|(?<=day |dia )\d\d?|{'|'.join(MONTHS)})(?: \d\d?)?)(?: at [\d: apm]+)?$"
+    rf"(?:,? (?:on |los |el |as |aos |en |in )?(?:the |day |dia )*"
+    rf"(?:(?:first|second|third|fourth|last|\d(?:st|nd|rd|th)) )?"
+    rf"(?:(?:{_DAY_NAMES})s?|\d\d?(?:st|nd|rd|th)|(?<=day |dia )\d\d?|{'|'.join(MONTHS)})(?: \d\d?)?)"
+    r"(?: at [\d: apm]+)?$"
 )
 _ALTERNATIVES = re.compile(r" (?:or|o|ou|u|-|y/o|and/or) |(?<=[a-z]) ?/ ?|[(),;](?!\d{1,3}\b(?<=\d[,;]\d)|(?<=\d,)\d)")
 _FIRST = re.compile(r"whichever.*|lo que (ocurra|suceda|se cumpla|pase).*|o que (ocorrer|vier).*")

@@ -1,7 +1,7 @@
 """Read a task list: choose its sheets and machines, and gather the tasks, the skipped rows and the problems."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Unpack
 
@@ -43,8 +43,8 @@ def read_tasks(path: PathLike, **options: Unpack[ListOptions]) -> TaskList:
     return read_list(as_path(path), reading_of(options))
 
 
-def read_list(file: Path, reading: Reading, owner: str | None = None) -> TaskList:
-    """`owner` is the scenario's machine that asks for its tasks."""
+def read_list(file: Path, reading: Reading, owner: str | None = None, others: Sequence[str] = ()) -> TaskList:
+    """`owner` is the scenario's machine that asks for its tasks, and `others` are the rest of its line."""
     notes: list[str] = []
     fatal, problems, remarks = Problems(), Remarks(), Remarks()
     lines: list[_Line] = []
@@ -79,7 +79,7 @@ def read_list(file: Path, reading: Reading, owner: str | None = None) -> TaskLis
                         )
         skipped: list[SkippedRow] = []
         with fatal.at():
-            lines = _chosen_machines(lines, reading, owner, notes)
+            lines = _chosen_machines(lines, reading, owner, others, notes)
             found = [each for line in lines for each in _read_line(line, skipped)]
             tasks = with_unique_names(found, problems, remarks)
         fatal.lines += problems.lines()
@@ -99,7 +99,9 @@ def _columns(table: Table, block: Block, layout: Layout) -> list[ListedColumn]:
     return [ListedColumn(header=text, key=key, sheet=table.name or None) for text, key in headers if text or key]
 
 
-def _chosen_machines(lines: list[_Line], reading: Reading, owner: str | None, notes: list[str]) -> list[_Line]:
+def _chosen_machines(
+    lines: list[_Line], reading: Reading, owner: str | None, others: Sequence[str], notes: list[str]
+) -> list[_Line]:
     """The rows of the wanted machines, each machine under its first spelling."""
     names: dict[str, str] = {}
     for line in lines:
@@ -109,9 +111,9 @@ def _chosen_machines(lines: list[_Line], reading: Reading, owner: str | None, no
     if not wanted and owner is not None and names:
         if folded(owner) in names:
             wanted = {folded(owner): owner}
-        elif len(names) > 1:
+        elif len(names) > 1 or names.keys() & set(map(folded, others)):
             raise InputError(
-                f"it lists several machines, and none is {owner!r}. {suggestion(owner, names.values())} Rename the "
+                f"of the machines that it lists, none is {owner!r}. {suggestion(owner, names.values())} Rename the "
                 f'machine, or add machine = "{next(iter(names.values()))}" to the `tasks` table ("{ALL}" takes all).'
             )
         elif not reading.sheet:
