@@ -116,7 +116,13 @@ def _from_table(table: Table, header: Row, scenarios: list[Scenario], only: str 
     entries: list[tuple[Row, str, str, str]] = []
     for row in table.rows[table.rows.index(header) + 1 :]:
         machine, label, task, *start = (text_of(row[columns.get(key)]) for key in _COLUMNS)
-        is_note = not task and not any(start) and not (machine in tasks and label)
+        # Totals, units and remarks have neither a task nor a stop number.
+        is_note = (
+            not task
+            and not (number_readings(label) and not machine)
+            and not (machine in tasks and (label or any(start)))
+        )
+        label = re.sub(r"^(\d+)[.,]0+$", r"\1", label)
         if is_note or (_key(task) == "task" and _key(start[0] or start[1]) in _COLUMNS):
             continue
         with problems.at(table.place(row)):

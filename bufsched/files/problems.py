@@ -45,7 +45,7 @@ def quoted(value: object) -> str:
 
 def require_format(value: object, newest: int) -> None:
     """Refuse a file from a later release before its unknown keys cause a flood of errors."""
-    if isinstance(value, bool) or not isinstance(value, int) or value < 1:
+    if isinstance(value, bool) or not isinstance(value, int | float) or value < 1 or value % 1:
         raise InputError(f"format: {value!r} is not a format number. Use {newest}, with no quotes.")
     if value > newest:
         raise InputError(f"format: {value} is newer than this bufsched reads ({newest}). Upgrade bufsched.")

@@ -20,6 +20,7 @@ _MARKS = (
 )
 #: What Excel writes in western Europe and the Americas as "CSV", "CSV (Macintosh)" and "CSV (MS-DOS)".
 _WESTERN = ("cp1252", "mac_roman", "cp850")
+_OTHERS = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950")
 _LETTERS = "áéíóúñüçãõâêôàèäöß"
 _SIGNS = "°ºª¿¡–—‘’“”«»€£µ½¼¾²³±×Øø®·•…´\xa0"
 _SAMPLE = 200_000
@@ -59,8 +60,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise InputError(f"encoding: {encoding!r} is unknown. Use a name like utf-8 or cp1252.") from None
     except UnicodeError:
         raise InputError(f"it is not valid {encoding} text. Save it again as UTF-8.") from None
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
     _require_text(text)
+    text = text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")  # Fixed-width exports pad with NUL.
     if not text.strip():
         raise InputError("it is empty. Check that it was saved.")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
@@ -68,7 +69,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 def _require_text(text: str) -> None:
     sample = text[:_SAMPLE]
-    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]", sample)) > 2 + len(sample) / 50:
+    if len(re.findall(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]", sample)) > 2 + len(sample) / 50:
         raise InputError("it is not a text file. Save a scenario as plain text, and a table as CSV or xlsx.")
 
 
@@ -90,16 +91,16 @@ def _unmarked(data: bytes) -> str:
     except UnicodeDecodeError:
         pass
     _require_text(data[:_SAMPLE].decode("latin-1"))
-    lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
-    legacy = b"".join(line for line in lines if not _is_utf8(line))
-    encoding = _code_page(legacy[:_SAMPLE])
-    # Rows pasted together from two sources leave a file that is UTF-8 in part.
-    mixed = encoding in _WESTERN
-    return "".join(line.decode("utf-8" if mixed and _is_utf8(line) else encoding, "replace") for line in lines)
-
-
-def _is_utf8(line: bytes) -> bool:
-    return line.isascii() or "\ufffd" not in line.decode("utf-8", "replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    # Text pasted together from two sources is UTF-8 in part. Three stray bytes in a row are another script.
+    pieces = re.split("([\udc80-\udcff]+)", data.decode("utf-8", "surrogateescape"))
+    strays = [piece.encode("utf-8", "surrogateescape") for piece in pieces[1::2]]
+    if re.search(rb"\xc3[\x80-\xbf]", data) and max(map(len, strays), default=0) < 3:
+        pieces[1::2] = [stray.decode(_WESTERN[0], "replace") for stray in strays]
+        return "".join(pieces)
+    return data.decode(
+        _code_page(b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE]), "replace"
+    )
 
 
 def _code_page(data: bytes) -> str:
@@ -108,12 +109,16 @@ def _code_page(data: bytes) -> str:
         return encoding
     from charset_normalizer import from_bytes
 
-    match = from_bytes(data).best() if re.search(rb"[\x80-\xff]{3}", data) else None
-    encoding = match.encoding if match else _WESTERN[0]
+    words = re.findall(r"[^\x00-\x7f]{3,}", data.decode("cp1251", "replace"))
+    if words and all(word.isalpha() and (word.istitle() or word.islower() or word.isupper()) for word in words):
+        encoding = "cp1251"  # The detector takes a few words of Russian for Korean.
+    else:
+        match = from_bytes(data, cp_isolation=list(_OTHERS)).best() if words else None
+        encoding = match.encoding if match else _WESTERN[0]
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", data.decode(encoding, "replace"))
     warnings.warn(
         f"A file does not say its encoding, and was read as {encoding}. If {word[0] if word else 'its text'!r} "
-        "looks wrong, save the file as UTF-8.",
+        "looks wrong, save the file as UTF-8, or for a task list pass --encoding.",
         stacklevel=2,
     )
     return encoding

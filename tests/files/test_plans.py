@@ -85,6 +85,7 @@ def test_a_plan_saved_again_by_excel(save, separator, mark, dates, encoding):
     [
         "Task;Start Hours\nOil;792,125\nbelt ;792,125\nOil;1.600,0",
         "My plan\n\nstop,task,start\n1,Oil,2027-02-06 00:07:30\n,Belt,2027-02-06 00:07:30\nx,Oil,2027-03-11 16:00",
+        "machine,stop,task,start_hours\n,,,h\nA,1,Oil,792.125\nA,1.0,Belt,792.125\nA,2,Oil,1600\nTotal,4,,3184.25",
         "stop,task,start_hours,start\n1,Oil,792.125,6/2/2027 0:07\n1,Belt,,6/2/2027 0:07\n2,Oil,,11/3/2027 16:00",
     ],
 )

@@ -68,6 +68,19 @@ def test_other_code_pages_are_told_or_named(save):
     assert rows(path, "name", encoding="cp1251") == [(name,)]
 
 
+def test_text_pasted_from_two_encodings_and_padded(save):
+    path = save("Tarea,Frecuencia,Duración (h)\nBaño ".encode() + "revisión\0\0,Anual,1".encode("cp1252"))
+    assert rows(path) == [("Baño revisión", YEAR, 1)]
+
+
+def test_totals_and_notes_are_no_tasks_but_their_namesakes_are(save):
+    text = (
+        "Machine,Task,Every (days),Hours\nFan.,Oil,7,1\nfan,Total overhaul,9,1\nFan,Observar,,1\nTotal,,16,3\nNota: x"
+    )
+    with pytest.warns(UserWarning, match="skipped 'Observar'"):
+        assert rows(save(text), "machine", "name") == [("Fan.", "Oil"), ("Fan.", "Total overhaul")]
+
+
 def test_a_workbook_with_titles_merged_cells_and_typed_cells(save):
     def edit(book):
         for cells in ("A1:E1", "A4:A6", "C4:C5"):

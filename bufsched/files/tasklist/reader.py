@@ -99,6 +99,10 @@ def _columns(table: Table, block: Block, layout: Layout) -> list[ListedColumn]:
     return [ListedColumn(header=text, key=key, sheet=table.name or None) for text, key in headers if text or key]
 
 
+def _key(machine: str) -> str:
+    return folded(machine).rstrip(".")
+
+
 def _chosen_machines(
     lines: list[_Line], reading: Reading, owner: str | None, others: Sequence[str], notes: list[str]
 ) -> list[_Line]:
@@ -106,12 +110,12 @@ def _chosen_machines(
     names: dict[str, str] = {}
     for line in lines:
         if line.entry.machine and not line.entry.is_heading:
-            names.setdefault(folded(line.entry.machine), line.entry.machine)
-    wanted = {folded(name): name for name in reading.machine}
+            names.setdefault(_key(line.entry.machine), line.entry.machine)
+    wanted = {_key(name): name for name in reading.machine}
     if not wanted and owner is not None and names:
-        if folded(owner) in names:
-            wanted = {folded(owner): owner}
-        elif len(names) > 1 or names.keys() & set(map(folded, others)):
+        if _key(owner) in names:
+            wanted = {_key(owner): owner}
+        elif len(names) > 1 or names.keys() & set(map(_key, others)):
             raise InputError(
                 f"of the machines that it lists, none is {owner!r}. {suggestion(owner, names.values())} Rename the "
                 f'machine, or add machine = "{next(iter(names.values()))}" to the `tasks` table ("{ALL}" takes all).'
@@ -123,7 +127,7 @@ def _chosen_machines(
         raise InputError(f"machine: it lists no machine {unknown[0]!r}. {advice}")
     chosen = []
     for line in lines:
-        key = folded(line.entry.machine or "")
+        key = _key(line.entry.machine or "")
         if not wanted or ALL in wanted or key in wanted:
             chosen.append(attrs.evolve(line, entry=attrs.evolve(line.entry, machine=names.get(key))))
         elif not key and not line.entry.is_heading:

@@ -17,11 +17,11 @@ from bufsched.files.tasklist.periods import period
 from bufsched.files.tasklist.words import is_blank, plain
 from bufsched.files.text import folded, tidy
 
+_TOTAL = re.compile(r"((sub-?|grand |gran )?tota(l|les|ls|is)|sum|suma|soma)( (general|geral|hours|horas))? ?:?")
 _NOTE = re.compile(
-    r"#|((sub|grand |gran )?tota(l|les|ls|is)|sum|suma|soma|notes?|notas?|obs|observa\w+|source|fuente|fonte"
-    r"|page|pagina"
-    r"|(prepared|approved|reviewed|checked|elaborado|aprobado|aprovado|revisado) (by|por)|generated|exported|printed"
-    r"|generado|gerado|impres+o|firma|signature|end of|fin del?|\d+ (rows?|records?|filas|registros))\b"
+    r"#|```|(tota\w+|notes?|notas?|obs\.?|observac\w+|source|fuente|fonte|page|pagina|firma|signature) ?(:|\d|$)"
+    r"|((prepared|approved|reviewed|checked|elaborado|aprobado|aprovado|revisado) (by|por)|generated|exported|printed"
+    r"|generado|gerado|impres+o|end of (report|list)|fin del (informe|reporte)|\d+ (rows?|records?|filas|registros))\b"
 )
 
 
@@ -66,7 +66,7 @@ def entries_of(block: Block, layout: Layout, reading: Reading, section: Section)
         first = next(text_of(cell) for cell in row.cells if cell != "")
         if not has_period and (label := _labelled_machine(row)):
             section.machine = label
-        elif not has_period and (_is_note(name or first) or is_blank(only or name or first)):
+        elif _TOTAL.fullmatch(plain(name or first)) or (not has_period and _is_note(name or first)):
             continue
         elif only and not timed and (every := heading_period(only, reading)):
             section.every = every
@@ -81,7 +81,7 @@ def entries_of(block: Block, layout: Layout, reading: Reading, section: Section)
                 inherited = machine_at is not None and not own and section.machine is not None
                 entry = Entry(row=row, name=name, machine=section.machine, is_inherited=inherited)
                 yield attrs.evolve(entry, is_heading=bool(only), every=None if timed or only else section.every)
-            elif only and not own:
+            elif only and not own and any(row.cells[: name_at or 0]):
                 yield Entry(row=row, name=only, machine=section.machine, is_heading=True)
 
 
@@ -90,7 +90,7 @@ def _name(cell: Cell) -> str:
 
 
 def _is_note(text: str) -> bool:
-    return bool(_NOTE.match(plain(text)))
+    return is_blank(text) or bool(_NOTE.match(plain(text)))
 
 
 def _only_text(row: Row) -> str:
