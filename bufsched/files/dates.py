@@ -1,7 +1,8 @@
 """Dates as spreadsheets write them, in English, Spanish and Portuguese."""
 
+import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta
 
@@ -48,7 +49,8 @@ _EXCEL_ZERO = datetime(1899, 12, 30)
 _SERIALS = (25_569, 73_051)
 
 
-def date_readings(cell: Cell) -> dict[str, datetime]:
+@functools.lru_cache(maxsize=20_000, typed=True)
+def date_readings(cell: Cell) -> Mapping[str, datetime]:
     """The cell's date under each order that fits it. A date that needs no order is given under all of them."""
     if isinstance(cell, datetime):
         return dict.fromkeys(ORDERS, cell)

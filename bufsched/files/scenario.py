@@ -78,6 +78,8 @@ def load_each(
         problems.refuse()
     else:
         with located(str(file)):
+            if reading.machine:
+                raise InputError("machine: it picks from a task list, and a scenario is planned whole. Leave it out.")
             document = _parse(file)
     document.setdefault("name", file.stem.strip() or "scenario")
     document |= {key: value for key, value in given.items() if value is not None}

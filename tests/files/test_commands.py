@@ -43,6 +43,8 @@ def test_ambiguous_samples_are_refused(command, name):
         ("Task,Frequency,Man-hours\nOil,Weekly,6", "duration", 6),
         ("Task;Frequency;Hours\nOil;Weekly;1,125", "duration", 1.125),
         ("Task,Frequency,Hours,Last done\nOil,Weekly,1,03/04/2026", "last_done", "2026-04-03"),
+        ("Task,Frequency,Interval,Hours\nOil,Weekly,7,1", "every", 168),
+        ("Task,Frequency,Unit,Hours\nOil,7,Weekly,1", "every", 168),
         ("Task,Frequency,Period,Hours\nOil,Weekly,Monthly,1", "every", 168),
     ],
 )

@@ -61,6 +61,10 @@ def test_what_only_looks_like_a_workbook(save, refusal, read):
     assert "web page" in refusal(read, save("<html><table></table></html>", "export.xls"))
 
 
+def test_a_list_with_too_many_rows(save, refusal):
+    assert "too large" in refusal(read_tasks, save("Task,Frequency,Hours\n" + "a,1W,1\n" * 100_001))
+
+
 def test_a_merged_range_over_a_whole_sheet_is_cheap(save):
     def edit(book):
         book["S"].merged_cells.add("E1:XFD1048576")

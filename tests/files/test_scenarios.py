@@ -125,6 +125,7 @@ def test_a_bare_list_gives_a_scenario_for_each_machine(save, refusal):
     assert scenarios[0].machines[0].tasks[0].cost == 0
     assert load(path, horizon="1 year", tolerance="10%", machine="oven") == scenarios[1]
     assert '--machine "Press"' in refusal(load, path, horizon="1 year")
+    assert "planned whole" in refusal(load, save(LINE, "plant.toml"), machine="A")
     assert '--horizon "1 year"' in refusal(load_each, path)
 
 

@@ -43,6 +43,9 @@ def rows(path, *keys, **options):
         "Machine,Task,Frequency,Downtime (h),Last service (hours),Last done by\nP1,Oil,3M,1.5,45000,Ops",
         "Activo,Tarea,Frecuencia,Tiempo de ejecución (horas),Tipo de tarea\nP1,Oil,3 Mes(es),1.5,Preventiva",
         "Equipment Name,Maintenance Task,Maintenance Frequency,Time Required\nP1,Oil,Quarterly,1.5 hours",
+        "Machine,Work to be done,How often,How long,Crew\nP1,Oil,Quarterly,1.5 h,2nd shift",
+        "Equipo,Intervención,Meses,Horas\nP1,Oil,3,1.5",
+        "Title,Asset Path,Calendar Frequency Unit,Calendar Interval,Duration (minutes)\nOil,P1,monthly,3,90",
         "Machine,Task,every_days,every_months,duration_h\nP1,Oil,,3,1.5",
         "Machine,Task,Every,Unit,Duration,Duration unit\nP1,Oil,3,month,1.5,hours",
     ],
@@ -126,6 +129,12 @@ def test_a_second_table_may_have_other_columns(save):
     assert rows(save(text), "machine", "name", "every", "duration") == [("A", "Oil", WEEK, 1), ("B", "Belt", YEAR, 0.5)]
 
 
+def test_repeated_headers_are_no_tasks_and_tasks_are_no_headers(save):
+    header = "Task,Every,Unit,Hours,1,2\n"
+    text = f"{header}Inspection,3,Months,1\n{header}Service,1,Weeks,2,x"
+    assert rows(save(text)) == [("Inspection", 3 * MONTH, 1), ("Service", WEEK, 2)]
+
+
 def test_blank_machines_take_the_one_above_and_say_so(save):
     path = save("Machine,Task,Frequency,Hours\nPress,Oil,Weekly,1\n,Belt,Weekly,1\nPRESS,Bolt,Weekly,1")
     with pytest.warns(UserWarning, match="row 3: its machine is blank"):
@@ -181,6 +190,18 @@ def test_needs_stop(save, header, yes, no):
 def test_an_unknown_column_that_may_matter_is_told(save, cell, key):
     with pytest.warns(UserWarning, match=f"{key}=Zuletzt"):
         read_tasks(save(f"Task,Frequency,Hours,Zuletzt\nA,Weekly,1,{cell}"))
+
+
+@pytest.mark.parametrize("header", ["Equipment needed", "Equipos y herramientas", "Equipo de trabajo", "Asset type"])
+def test_tools_and_teams_are_no_machines(save, header):
+    assert rows(save(f"Task,Frequency,Hours,{header}\nA,Weekly,1,Ladder"), "machine") == [(None,)]
+
+
+def test_hours_of_downtime_can_say_whether_a_stop_is_needed(save):
+    path = save("Task,Frequency,Duration (h),Downtime (h)\nA,Weekly,2,0\nB,Weekly,2,1.5")
+    with pytest.warns(UserWarning, match="needs_stop=Downtime"):
+        read_tasks(path)
+    assert rows(path, "needs_stop", columns={"needs_stop": "Downtime (h)"}) == [(False,), (True,)]
 
 
 def test_the_other_keys_of_a_task(save):
@@ -263,6 +284,7 @@ def test_columns_can_be_named(save, refusal):
         ("Task,Frequency,Hours", "no rows under the header"),
         ('Task,Frequency,Hours\n"Oil,Weekly,1\nBelt,Weekly,1', "row 2: a quote"),
         ("Task,Frequency,Interval,Hours\nOil,Monthly,30,1", "has no unit"),
+        ("Task,Frequency type,Frequency value,Hours\nOil,monthly,30,1", "may be 30 months or 1 month"),
         ("Task,Weekly,Monthly,Hours\nOil,x,x,1", "Tick one"),
         ("Task,Every,Hours,Tolerance\nOil,1W,1,100%", "Tolerance: '100%'"),
         ("Task,Every,Hours\nOil,1W,-2", "negative"),

@@ -37,9 +37,11 @@ PERIODS = {
     6 * MONTH: "Semi-annual ¦ Semi Annually ¦ half-yearly ¦ Half Yearly ¦ Semestral ¦ 2/year ¦ twice a year ¦ "
     "six monthly ¦ "
     "6 months or 5000 km ¦ 2 vezes ao ano ¦ 2 x year ¦ medio año ¦ 10.000 km / 6 meses",
-    YEAR: "Annual ¦ ANUAL ¦ Yearly|1 ¦ 1 año ¦ 1Y ¦ 12 Months ¦ once a year ¦ Annually in March ¦ per annum",
+    YEAR: "Annual ¦ ANUAL ¦ Yearly|1 ¦ 1 año ¦ 1Y ¦ 12 Months ¦ once a year ¦ Annually in March ¦ per annum ¦ "
+    "Anual (Enero) ¦ Annual shutdown",
     1.5 * YEAR: "1 year 6 months ¦ 1 año y medio ¦ 18 meses",
     2 * YEAR: "Biennial ¦ Bienal ¦ once every 2 years ¦ 2 AÑOS ¦ 2-Yearly ¦ 1 vez cada 2 años",
+    3 * YEAR: "cada treinta y seis meses ¦ thirty-six months ¦ Cada 3 (tres) años aprox. ¦ Trianual (36 meses)",
     5 * YEAR: "5-Yearly ¦ Quinquenal ¦ 5 yrs",
     500: "500hrs ¦ Every 500 hours ¦ 500 Hrs. ¦ cada 500 horas de operación ¦ 500 h or 3 months, whichever comes first",
     1000: "1,000 hours ¦ 1.000 horas ¦ 1 000 h ¦ 1000H",
@@ -65,7 +67,8 @@ def test_no_fixed_period(text):
 
 
 UNCLEAR = {
-    "may mean": "Bianual ¦ bimonthly ¦ Bi-Monthly ¦ Bi weekly ¦ BIANNUAL ¦ Bimensual ¦ bimensal ¦ Trianual",
+    "may mean": "Bianual ¦ bimonthly ¦ Bi-Monthly ¦ Bi weekly ¦ BIANNUAL ¦ Bimensual ¦ bimensal ¦ Trianual ¦ "
+    "Bianual (marzo)",
     "has no unit": "30 ¦ every 30 ¦ 1,5",
     "more than one": "500 h / 6 months ¦ Weekly or monthly",
     "several days": "Weekly|1|Monday,Thursday ¦ Weekly|1|Monday|Thursday ¦ FREQ=WEEKLY;BYDAY=MO,TH",

@@ -2,7 +2,7 @@
 
 import re
 
-from bufsched.files.numerals import NUMERAL
+from bufsched.files.numerals import NUMERAL, number_readings
 from bufsched.files.table import Cell, text_of
 from bufsched.files.tasklist.lengths import CellError, Context, duration, number
 from bufsched.files.tasklist.words import plain, vocabulary
@@ -40,6 +40,8 @@ def needs_stop(cell: Cell, *, inverted: bool = False) -> bool:
     """Under an `inverted` header, such as "Done while running?", yes means that it needs none."""
     if (answer := yes_or_no(cell)) is not None:
         return answer != inverted
+    if amounts := number_readings(cell):  # Hours of downtime.
+        return any(amounts.values())
     text = re.sub(r"^(machine|equipment|maquina|equipo|equipamento) ", "", plain(cell))
     if _RUNNING.fullmatch(text) or _STOPPED.fullmatch(text):
         return not _RUNNING.fullmatch(text)
@@ -56,7 +58,8 @@ def is_retired(cell: Cell, *, answers: bool) -> bool:
 def people(cell: Cell, decimal: str | None) -> float:
     """A number of people: 2, "2 fitters" or "2 fitters + 1 electrician"."""
     parts = [
-        re.fullmatch(r"(\S+?)(?: ?[^\W\d][^\d]*)?", part.strip()) for part in re.split(r"\+|,\s| y | and ", plain(cell))
+        re.fullmatch(r"([\d.,]+|[a-z]+\b)(?!st|nd|rd|th|[ao]\b|er )(?: ?[^\W\d][^\d]*)?", part.strip())
+        for part in re.split(r"\+|,\s| y | and ", plain(cell))
     ]
     whole = number(cell if isinstance(cell, float) else plain(cell), decimal)
     counts = [whole] if whole is not None else [number(part[1], decimal) if part else None for part in parts]

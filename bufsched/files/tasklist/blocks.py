@@ -12,6 +12,8 @@ from bufsched.files.text import folded, tidy
 
 #: How far down a sheet the first header may be.
 _TITLE_ROWS = 60
+#: The least score of a header that has both a name and a period.
+_WHOLE = (2, 0)
 
 
 @attrs.frozen
@@ -40,34 +42,38 @@ def is_period_header(text: str, reading: Reading) -> bool:
 
 def blocks_of(table: Table, reading: Reading) -> list[Block]:
     rows = table.rows
-    starts: list[tuple[int, int, Row]] = []
-    best = (0, 0)
-    index = 0
-    while index < len(rows) and (starts or index < _TITLE_ROWS):
-        # Once a table has begun, only an unmistakable header starts another.
-        is_open = index < _TITLE_ROWS and best < (2, 0)
-        header, height = (
-            _header_at(rows, index, reading) if is_open or _may_be_header(rows[index], reading) else (None, 1)
-        )
-        score = _score(header, reading, exactly=not is_open) if header else (0, 0)
-        if header and is_open and score > best:
-            starts, best = [(index, height, header)], score
-        elif header and not is_open and score >= (2, 0):
-            starts.append((index, height, header))
-        else:
-            height = 1
+    best, start, header, height = (0, 0), 0, None, 0
+    for index in range(min(len(rows), _TITLE_ROWS)):
+        candidate, tall = _header_at(rows, index, reading)
+        if (score := _score(candidate, reading, exactly=False)) > best:
+            best, start, header, height = score, index, candidate, tall
+        if best >= _WHOLE:
+            break
+    if header is None:
+        return []
+    blocks = [Block(header, [], rows[:start], best >= _WHOLE)]
+    repeats = [row.cells for row in rows[start : start + height]]  # As at the top of each printed page.
+    index = start + height
+    while index < len(rows):
+        row, height = rows[index], 1
+        is_repeat = row.cells in repeats and len(blocks) == 1
+        if not is_repeat and (other := _next_header(rows, index, reading)):
+            header, height = other
+            blocks.append(Block(header, [], [], is_whole=True))
+        elif not is_repeat:
+            blocks[-1].rows.append(row)
         index += height
-    ends = [start for start, _, _ in starts[1:]] + [len(rows)]
-    return [
-        Block(header, rows[start + height : end], rows[:start] if start == starts[0][0] else [], best >= (2, 0))
-        for (start, height, header), end in zip(starts, ends, strict=False)
-    ]
+    return blocks
 
 
-def _may_be_header(row: Row, reading: Reading) -> bool:
-    """A quick test, since every row of a long list gets it."""
-    texts = [cell for cell in row.cells if isinstance(cell, str) and 0 < len(cell) < 40 and not re.search(r"\d", cell)]
-    return len(texts) > 1 and "name" in _keys(texts, reading, exactly=True)
+def _next_header(rows: list[Row], index: int, reading: Reading) -> tuple[Row, int] | None:
+    """Once a table has begun, only an unmistakable header starts another. "Inspection, 3, Months" is a task."""
+    texts = [cell for cell in rows[index].cells if isinstance(cell, str) and cell and not cell[0].isdigit()]
+    keys = _keys([text for text in texts if header_of(text).words], reading, exactly=True)
+    if "name" not in keys or not ("every" in keys or sum(is_period_header(text, reading) for text in texts) > 2):
+        return None
+    header, height = _header_at(rows, index, reading)
+    return (header, height) if _score(header, reading, exactly=True) >= _WHOLE else None
 
 
 def _keys(texts: list[str], reading: Reading, *, exactly: bool) -> set[str]:
@@ -100,7 +106,9 @@ def _header_at(rows: list[Row], index: int, reading: Reading) -> tuple[Row, int]
     width = max(len(upper), len(lower))
     pairs = list(zip(upper + [""] * (width - len(upper)), lower + [""] * (width - len(lower)), strict=True))
     fresh = [below for above, below in pairs if below and below != above]
-    holds_a_task = any(header_of(above).fits("name") and below not in ("", above) for above, below in pairs)
+    holds_a_task = any(
+        header_of(above).ranks.keys() & {"name", "machine"} and below not in ("", above) for above, below in pairs
+    )
     continues = sum(is_period_header(text, reading) for text in fresh) > 1 or any(map(_is_qualifier, fresh))
     if holds_a_task or not continues or not any(header_of(above).ranks for above in upper):
         return Row(top.number, list(upper)), 1

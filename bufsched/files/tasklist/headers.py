@@ -62,16 +62,17 @@ _EXACT = {
         r"job( name)?|maintenance name|description (maintenance )?(task|job|work|operation|service|maintenance)",
         r"name|description|(operation )?text",
         r"(maintenance )?(name )?(work|operation|action|service|routine)|check|inspection|inspeccion|summary",
-        r"maintenance( plan)?|plan|item|what|subject",
+        r"done work|intervencion|intervencao|maintenance( plan)?|plan|labor|item|what|subject",
     ),
     "every": (
         r"(frequency|interval)( (interval|maintenance|task|service|value|number|time|inspection))*"
         r"|(inspection|calendar) (frequency|interval)|how often",
         r"(maintenance )?schedule|programacion|programacao",
+        r"",
     ),
     "duration": (
         r"duration( (job|task|time|total|value|work|maintenance))*|(job |maintenance |task |complete )?time( work)?",
-        r"time total|downtime|(duration )?stop( time)?",
+        r"how long|time total|downtime|(duration )?stop( time)?",
         r"(job|task|maintenance|total)?",
     ),
     "man_hours": (r"manhours( (total|value|number|task))?", r"labou?r( time)?|effort|work|mano obra|mao obra"),
@@ -103,7 +104,7 @@ _LOOSE = {
     "duration": ("duration time", f"{_NOT_ITS_OWN} actual real lead start end travel frequency interval between entre"),
     "man_hours": ("manhours", "actual real cost annual anual"),
     "crew": ("people crew", "code cost name type tipo"),
-    "machine": ("machine equipment asset", "type tipo status stop running cost class criticality model modelo serial"),
+    "machine": ("machine equipment asset", ""),
     "last_done": ("last lastcompdate", "by meter reading lectura leitura modified updated edited modificacion name"),
     "next_due": ("next nextdate", "meter reading lectura leitura"),
     "needs_stop": ("stop downtime running status", "cost date"),
@@ -112,6 +113,13 @@ _MAN_HOURS = re.compile(
     r"\b(h ?[-/.x]? ?h(?! ?:)|(man|person|labou?r|staff)[- ]?(h|hrs?|hours?)|h(oras?|rs?|s)?\.?[-/ ]+(hombres?"
     r"|home[mn]s?)"
     r"|home[mn]s?[-/ ]horas?|mh)\b"
+)
+_OF_A_MACHINE = frozenset(
+    re.findall(
+        r"\w+",
+        "machine equipment asset assetnum name description code number tag path area location line linea linha system "
+        "sistema component instalacion plant item main parent principal or o y e and",
+    )
 )
 LOOSE = 9
 
@@ -156,7 +164,7 @@ def header_of(text: str) -> Header:
             fitting = [rank for rank, pattern in enumerate(patterns) if re.fullmatch(pattern, phrase)]
             if fitting and (phrase or unit):
                 ranks[key] = min(fitting[0], ranks.get(key, LOOSE))
-    for key in _ruled_out(text, words, unit, is_count):
+    for key in _ruled_out(text, outside or words, unit, is_count):
         ranks.pop(key, None)
     if "manhours" in words and "man_hours" in ranks:
         return Header({"man_hours": ranks["man_hours"]}, words, unit or 1.0)
@@ -173,7 +181,12 @@ def _ruled_out(text: str, words: frozenset[str], unit: float | None, is_count: b
         keys += ["name", "machine", "last_done", "next_due", "crew"]
     if is_count or "manhours" in words:  # "Hours per year" is a sum over executions.
         keys += ["duration"]
-    # "Days" alone may as well be the period, and "Hora" is a time of day.
+    # "Days" alone is the period, and "Hora" is a time of day.
     if text == "hora" or (words <= {"job", "task", "maintenance", "total"} and unit not in (1.0, UNITS["min"])):
         keys += ["duration"]
+    if not words and (unit or 0) < UNITS["day"]:
+        keys += ["every"]
+    # "Equipment needed" and "Equipos y herramientas" are tools, and "Equipo de trabajo" is a team.
+    if not words <= _OF_A_MACHINE or re.search(r"need|requi|neces", text):
+        keys += ["machine"]
     return keys

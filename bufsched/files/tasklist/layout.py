@@ -125,6 +125,8 @@ def _suits(key: str, column: Column) -> bool:
         is_amount = column.header.unit or column.mostly(lambda cell: re.match(r"\d", text_of(cell)))
         is_binary = not column.header.unit and all(answers.yes_or_no(cell) is not None for cell in column.cells)
         return is_binary or (not is_amount and (rank < LOOSE or column.mostly(answers.needs_stop)))
+    if key == "every" and not words:  # "Days" may also list the days of the week.
+        return column.is_numeric
     if key == "active":
         return "asset" not in words or column.mostly(lambda c: None if number_readings(c) else answers.yes_or_no(c))
     if key == "crew":
@@ -188,12 +190,22 @@ def overlooked(layout: Layout, block: Block, reading: Reading) -> Iterator[str]:
     used = {column.index for columns in layout.values() for column in columns}
     for key, test, meaning in (
         ("last_done", lambda c: None if number_readings(c) else date_readings(c) or None, "when tasks were last done"),
-        ("needs_stop", lambda c: answers.needs_stop(c) if len(plain(c)) > 1 else None, "whether tasks need a stop"),
+        (
+            "needs_stop",
+            lambda c: answers.needs_stop(c) if plain(c)[1:2].isalpha() else None,
+            "whether tasks need a stop",
+        ),
     ):
         if key in layout or key in reading.columns or (key == "last_done" and "next_due" in layout):
             continue
         for column in _columns(block):
-            if column.text and column.index not in used and not column.header.ranks and column.mostly(test):
+            has_zero = any(text_of(cell) == "0" for cell in column.cells)
+            is_downtime = key == "needs_stop" and has_zero and column.header.words & {"stop", "downtime"}
+            if (
+                column.text
+                and column.index not in used
+                and (is_downtime or (not column.header.ranks and column.mostly(test)))
+            ):
                 fix = how("columns", column.text, key)
                 yield f"column {quoted(column.text)} was not used. If it says {meaning}, pass {fix}."
                 break

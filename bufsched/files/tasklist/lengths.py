@@ -18,7 +18,9 @@ _ISO = re.compile(
 )
 _CLOCK = re.compile(r"(?:(\d+)(?:\.| ?(?:d|days?|dias?),? ))?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([a-z]*)")
 _TOKEN = re.compile(rf"(?:\d+ )?\d/[1-9]\b|{NUMERAL}|[^\W\d]+|\S")
-_ABOUT = re.compile(r"~|\b(approx(imately)?|aprox(imadamente)?|about|est)\b\.?")
+_TENS, _ONES = ("|".join(w for w, n in NUMBERS.items() if n in span) for span in (range(20, 100, 10), range(1, 10)))
+_COMPOUND = re.compile(rf"\b({_TENS})(?: [ye] |[- ])({_ONES})\b")
+ABOUT = re.compile(r"~|\b(approx(imately)?|aprox(imadamente)?|about|est)\b\.?")
 
 
 class CellError(InputError):
@@ -63,6 +65,7 @@ def length(text: str, units: Mapping[str, float], context: Context, *, is_period
     own = {word + end: size for word, size in context.words.items() if size for end in ("", "s", "es")}
     text = re.sub(r"\b(and a half|y medi[oa]|e mei[oa])\b", "&", re.sub(r"^(half an?|an?) (?=[a-z])", _article, text))
     text = re.sub(r"^(?=\w+ &$)(?=[a-z])", "1 ", text)  # hora y media
+    text = _COMPOUND.sub(lambda match: f"{NUMBERS[match[1]] + NUMBERS[match[2]]:g}", text)
     tokens = [t for t in _TOKEN.findall(text) if t not in (".", ",", "and", "e")]
     total, last = 0.0, None
     while tokens:
@@ -76,7 +79,7 @@ def length(text: str, units: Mapping[str, float], context: Context, *, is_period
         tokens = tokens[1:] if half else tokens
         word = tokens.pop(0) if tokens else None
         size = own.get(word) or units.get(word) if word else MINUTE if last == 1.0 else None  # 1h30
-        if size is None or (last and size >= last):
+        if size is None or (last and size >= last) or (word == "y" and amount in NUMBERS):
             return None
         count = period_number(amount, size, context) if is_period else number(amount, context.decimal)
         if count is None:
@@ -101,7 +104,7 @@ def duration(cell: Cell, context: Context) -> float:
     """A duration in hours."""
     if isinstance(cell, timedelta):
         return cell.total_seconds() / 3600
-    text = _ABOUT.sub("", plain(cell)).replace("’", "'").strip()
+    text = ABOUT.sub("", plain(cell)).replace("’", "'").strip()
     if len(text) > 100:
         raise CellError('is not a duration. Write it like "45 min", "2 h" or 0:30:00.')
     if context.words.get(text):

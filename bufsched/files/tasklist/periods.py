@@ -5,11 +5,12 @@ from datetime import timedelta
 
 from bufsched.files.dates import MONTHS, WEEKDAYS
 from bufsched.files.table import Cell, text_of
-from bufsched.files.tasklist.lengths import CellError, Context, iso_length, length, number, period_number
+from bufsched.files.tasklist.lengths import ABOUT, CellError, Context, iso_length, length, number, period_number
 from bufsched.files.tasklist.options import SKIP, how
 from bufsched.files.tasklist.words import ADVERBS, AMBIGUOUS, NUMBERS, PERIOD_UNITS, PERIODS, UNITS, is_blank, plain
 from bufsched.files.text import folded, tidy
 from bufsched.plant.units import WEEK
+from bufsched.plant.units import hours as hours_of
 
 _UNFIXED = re.compile(
     r"\b(as (and when )?(req|need|nec|per|direct|recom|spec|applic|sched|indic)|when|if |on (demand|request|fail|break)"
@@ -20,6 +21,7 @@ _UNFIXED = re.compile(
     r"|(each|every|per|cada|por) (use|uso|batch|lote|run|job|cycle|ciclo|start|arranque|partida|cambio|troca)"
     r"|segun|cuando|de acuerdo|en caso|si (es |se )?(nec|req|apl)|a (demanda|pedido|requer|solic|la falla)|condici"
     r"|(bajo|por|sob) (demanda|pedido|requer|necesi|necessi|falla|falha|event|oportun)|eventual|ocasion|esporadic"
+    r"|no$|nao$|puntual|pontual"
     r"|unic[ao]|(una|1) (sola )?vez$|uma vez$|nunca|ningun|nenhum|sin (frec|period|def|prog)|por definir|a definir"
     r"|no (def|prog|period)|indefinid|indetermin|permanente|antes|despues|parada|ver |consultar|fabricante|manual"
     r"|conforme|quando|de acordo|sempre que|siempre que|se necess|sem (freq|period)|nao |apos|condica|corretiv"
@@ -32,7 +34,7 @@ _METER = re.compile(
 _FILLER = re.compile(
     r"\b(repeats?|se repite|a cada|every|each|cada|tod[oa]s? [lo]?[oa]s|tod[oa]|once every|interval|frequency|calendar"
     r"|frecuencia|frequencia|pm|ppm|maintenance|mantenimiento|mantencion|manutencao|service|servicio|preventiv[eoa]"
-    r"|inspections?|inspeccion|inspecao|checks?|tasks|tareas|tarefas|actividades|corridos|calendario|naturales"
+    r"|inspections?|inspeccion|inspecao|shutdown|overhaul|checks?|tasks|tareas|tarefas|actividades|corridos|calendario|naturales"
     r"|operating|running|run|engine|(of|de) (operation|use|operacion|operacao|uso|funcionamiento|funcionamento|trabajo"
     r"|trabalho|marcha))\b|^c/"
 )
@@ -48,6 +50,7 @@ _WHICH_DAY = re.compile(
     r"(?: at [\d: apm]+)?$"
 )
 _ALTERNATIVES = re.compile(r" (?:or|o|ou|u|-|y/o|and/or) |(?<=[a-z]) ?/ ?|[(),;](?!\d{1,3}\b(?<=\d[,;]\d)|(?<=\d,)\d)")
+_REPEATED = re.compile(rf"\b(\d+|{'|'.join(NUMBERS)}) \((?:\d+|{'|'.join(NUMBERS)})\) ")  # cada 6 (seis) meses
 _FIRST = re.compile(r"whichever.*|lo que (ocurra|suceda|se cumpla|pase).*|o que (ocorrer|vier).*")
 
 
@@ -59,7 +62,7 @@ def period(cell: Cell, context: Context) -> float | None:
         return cell.total_seconds() / 3600 or None
     if is_blank(cell):
         return None
-    text = plain(cell)
+    text = _REPEATED.sub(r"\1 ", ABOUT.sub("", plain(cell))).strip()
     hours = _single(cell if isinstance(cell, float) else text, cell, context) if len(text) < 200 else None
     if hours is None and len(text) < 200:
         hours = _alternatives(text, cell, context)
@@ -151,7 +154,9 @@ def _alternatives(text: str, cell: Cell, context: Context) -> float | None:
         return None
     found = []
     for part in parts:
-        if len(parts) > 1 and re.fullmatch(rf"(?:on |los )?(?:{_DAY_NAMES})s?", part):
+        if part in AMBIGUOUS:
+            continue
+        if len(parts) > 1 and (re.fullmatch(rf"(?:on |los )?(?:{_DAY_NAMES})s?|q[1-4]", part) or part in MONTHS):
             found.append(0.0)
         elif re.fullmatch("[a-z]", part) and part == parts[0]:  # The code in "M - Mensual".
             continue
@@ -160,6 +165,9 @@ def _alternatives(text: str, cell: Cell, context: Context) -> float | None:
         elif not (_METER.search(part) or re.match(r"as |when|if |segun|cuando|si |conforme|quando|sooner", part)):
             return None
     times = [hours for hours in found if hours]
+    for word in AMBIGUOUS.keys() & set(parts):  # "Biannual (every 2 years)" says which sense it means.
+        if len(times) != 1 or all(abs(hours_of(sense) / times[0] - 1) > 0.1 for sense in AMBIGUOUS[word]):
+            return _span(word, cell, context)
     if not times or len(found) - len(times) > 1:
         return None
     if max(times) <= 1.1 * min(times):
@@ -173,7 +181,7 @@ def unit_of(cell: Cell, context: Context, *, is_period: bool) -> float | None:
     """The hours in the unit that a cell of a unit column names."""
     text = plain(cell)
     if is_period:
-        return context.words.get(text) or (PERIOD_UNITS | PERIODS).get(_bare(text))
+        return context.words.get(text) or PERIOD_UNITS.get(_bare(text)) or PERIODS.get(_bare(text))
     return context.words.get(text) or (UNITS | {"m": UNITS["min"]}).get(text)
 
 

@@ -25,6 +25,8 @@ from bufsched.files.tasklist.sheets import chosen_sheets, require_few_rows
 from bufsched.files.text import MEGABYTE, PathLike, as_path, folded, read_bytes, tidy
 
 MAX_BYTES = 20 * MEGABYTE
+#: Rows of the chosen machines. Far above what a plant plans at once, and few enough to read in seconds.
+MAX_LINES = 20_000
 
 
 @attrs.frozen
@@ -132,6 +134,11 @@ def _chosen_machines(
             chosen.append(attrs.evolve(line, entry=attrs.evolve(line.entry, machine=names.get(key))))
         elif not key and not line.entry.is_heading:
             line.reader.warnings.add(line.reader.table, line.entry.row, "it names no machine, so it was left out.")
+    if len(chosen) > MAX_LINES:
+        raise InputError(
+            f"it is too large: {len(chosen):,} tasks is past the limit of {MAX_LINES:,}. Split it, or read one "
+            "machine at a time with --machine."
+        )
     return chosen
 
 

@@ -6,7 +6,6 @@ from bufsched.files.tasklist.blocks import Block
 from bufsched.files.tasklist.options import Reading, how
 from bufsched.files.text import folded
 
-#: Far above what a plant keeps, and low enough to be read in seconds.
 MAX_ROWS = 100_000
 
 Sheet = tuple[Table, list[Block]]

@@ -15,7 +15,7 @@ from bufsched.files.tasklist.periods import is_meter, period, unit_of
 from bufsched.files.tasklist.remarks import Remarks
 from bufsched.files.tasklist.words import PERIODS, is_blank, plain
 from bufsched.files.text import folded
-from bufsched.plant.units import MINUTE, span_text
+from bufsched.plant.units import DAY, MINUTE, MONTH, span_text
 
 
 @attrs.frozen
@@ -95,6 +95,7 @@ class Times:
             return context.words[folded(both)]
         if number_readings(cell) and is_meter(column.text) and not column.header.unit and unit == "":
             return None
+        self._require_one_sense(row, column, unit, context)
         if unit == "" or not (number_readings(cell) or is_blank(cell)):
             return period(cell, context)
         size = unit_of(unit, context, is_period=True)
@@ -103,6 +104,26 @@ class Times:
         if size is None and folded(text_of(unit)) in context.words:
             return None
         return period(cell, attrs.evolve(context, unit=size)) if size else period(both, context)
+
+    def _require_one_sense(self, row: Row, column: Column, unit: Cell, context: Context) -> None:
+        """Beside "Monthly", a number may count the months, or may restate the period in days."""
+        count = min(number_readings(row[column.index]).values(), default=0.0)
+        if (
+            count > 1
+            and (size := PERIODS.get(plain(unit)))
+            and any(abs(size / count / s - 1) < 0.1 for s in (DAY, MONTH))
+        ):
+            both = f"{text_of(row[column.index])} {text_of(unit)}"
+            raise CellError(
+                f"beside {quoted(unit)} may be {span_text(count * size)} or {span_text(size)}. Clear it, or give "
+                f"its meaning, like {how('periods', span_text(size), both)}."
+            )
+        for other in self.layout["every"] if count and unit == "" and context.unit is None else ():
+            if plain(row[other.index]) in PERIODS:
+                raise CellError(
+                    f"has no unit. If {quoted(other.text)} gives it, pass {how('columns', other.text, 'every_unit')}. "
+                    f"If that column is the whole period, pass {how('columns', other.text, 'every')}."
+                )
 
     def _duration(self, row: Row, column: Column, context: Context) -> float | None:
         cell, unit = row[column.index], self._unit_cell(row, "duration_unit")

@@ -1,5 +1,6 @@
 """The words of periods and durations in English, Spanish and Portuguese: lower case, with no accents."""
 
+import functools
 import re
 from collections.abc import Mapping
 from typing import TypeVar
@@ -100,6 +101,8 @@ NUMBERS = vocabulary(
         "twenty veinte vinte": 20,
         "veinticuatro": 24,
         "thirty treinta trinta": 30,
+        "forty cuarenta quarenta": 40,
+        "fifty cincuenta cinquenta": 50,
         "sixty sesenta sessenta": 60,
         "ninety noventa": 90,
     }
@@ -108,11 +111,13 @@ NUMBERS = vocabulary(
 _NOTHING = re.compile(r"[-_?./ ]*|n[/.]? ?[ad]\.?|s/[dinf]|null|none|nan|nat|nil|tb[acd]|(no|nao) (se )?aplica")
 
 
+@functools.lru_cache(maxsize=20_000, typed=True)
 def is_blank(cell: Cell) -> bool:
     """Whether a cell is empty, or holds one of the marks that people and programs put for "nothing"."""
     return isinstance(cell, str) and len(cell) < 16 and bool(_NOTHING.fullmatch(folded(cell)))
 
 
+@functools.lru_cache(maxsize=20_000, typed=True)
 def plain(cell: Cell) -> str:
     """A cell's text for looking up: folded, with "week(s)" as "week" and "bi-weekly" as one word."""
     text = re.sub(r"\((e?s)\)|(?<=[a-z]{3})/e?s\b", "", folded(text_of(cell)).lstrip("'")).replace("_", " ")
