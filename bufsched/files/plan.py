@@ -22,6 +22,7 @@ from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import calendar_time
 
 MAX_BYTES = 50 * MEGABYTE
+MAX_ROWS = 600_000
 
 _COLUMNS = ("machine", "stop", "task", "start_hours", "start")
 _TIMES = ("finish", "due", "earliest", "latest")
@@ -75,7 +76,7 @@ def _read(path: PathLike, scenarios: list[Scenario], only: str | None) -> Plan:
         data = read_bytes(file, MAX_RESULT_BYTES if is_json else MAX_BYTES)
         if is_json or re.match(rb'[\s\0\xef\xbb\xbf\xfe\xff]*\{[\s\0]*"', data):
             return _from_table(*_result_table(parse_result(data), scenarios[0]), scenarios, only)
-        tables = read_tables(data, lambda cell: _key(cell) in _COLUMNS, prefer=["executions"])
+        tables = read_tables(data, lambda cell: _key(cell) in _COLUMNS, most_rows=MAX_ROWS, prefer=["executions"])
         for table in tables:
             for header in table.rows[:60]:
                 keys = set(map(_key, header.cells))

@@ -4,10 +4,11 @@ from datetime import datetime, timedelta
 
 import attrs
 
+from bufsched.errors import InputError
+
 #: An empty cell is "". Only a workbook has the other types.
 Cell = str | float | bool | datetime | timedelta
 
-MAX_ROWS = 600_000
 MAX_COLUMNS = 1_000
 
 
@@ -34,6 +35,11 @@ class Table:
 
     def place(self, row: Row) -> str:
         return f"sheet {self.name!r}, row {row.number}" if self.name else f"row {row.number}"
+
+
+def require_few_rows(count: int, most: int) -> None:
+    if count > most:
+        raise InputError(f"it is too large: the limit is {most:,} rows. Save only the part that is needed.")
 
 
 def text_of(cell: Cell) -> str:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Collection
 
 from bufsched.errors import InputError
-from bufsched.files.table import MAX_COLUMNS, MAX_ROWS, Cell, Row, Table
+from bufsched.files.table import MAX_COLUMNS, Cell, Row, Table, require_few_rows
 from bufsched.files.text import decode
 
 _SEPARATORS = ",;\t|"
@@ -16,7 +16,12 @@ _SAVE_AGAIN = "Open it in a spreadsheet, and save it as xlsx or CSV."
 
 
 def read_tables(
-    data: bytes, is_header: Callable[[str], bool], *, encoding: str | None = None, prefer: Collection[str] = ()
+    data: bytes,
+    is_header: Callable[[str], bool],
+    *,
+    most_rows: int,
+    encoding: str | None = None,
+    prefer: Collection[str] = (),
 ) -> list[Table]:
     """A file's tables. The right separator is the one that gives the most cells for which `is_header` holds.
 
@@ -25,12 +30,14 @@ def read_tables(
     if data.startswith(b"PK\x03\x04"):
         from bufsched.files.workbook import read_workbook
 
-        return read_workbook(data, prefer)
+        return read_workbook(data, most_rows, prefer)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"it is an old Excel workbook (xls), or has a password. {_SAVE_AGAIN}")
     text = decode(data, encoding)
     if re.match(r"\s*(<\?xml|<!doctype|<html|<table|%pdf)", text, re.IGNORECASE):
         raise InputError(f"it is a web page, XML or PDF, not a table. {_SAVE_AGAIN}")
+    # Excel can leave a million rows of bare separators, which do not count.
+    require_few_rows(sum(bool(line.strip(',;\t| "')) for line in text.split("\n")), most_rows)
     if declared := re.match(r'"?sep=([^\w"\n])"?[,;\t]*\n', text, re.IGNORECASE):
         return [_table(text[declared.end() :], declared[1])]
     table = _table(text, max(_SEPARATORS, key=lambda separator: _fit(text[:_SAMPLE], separator, is_header)))
@@ -49,8 +56,6 @@ def _fit(sample: str, separator: str, is_header: Callable[[str], bool]) -> tuple
 
 
 def _table(text: str, separator: str) -> Table:
-    if text.count("\n") > 2 * MAX_ROWS:
-        raise InputError(f"it has too many rows: the limit is {MAX_ROWS:,}. Save only the part that is needed.")
     try:
         return Table(_rows(text, separator, strict=True), separator=separator)
     except csv.Error:  # A stray quote, as in "3" pipe", does no harm unless it swallows the next rows.

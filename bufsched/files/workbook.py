@@ -15,7 +15,7 @@ from openpyxl.utils.datetime import to_excel
 from openpyxl.utils.escape import unescape
 
 from bufsched.errors import InputError
-from bufsched.files.table import MAX_COLUMNS, Cell, Row, Table
+from bufsched.files.table import MAX_COLUMNS, Cell, Row, Table, require_few_rows
 from bufsched.files.text import MEGABYTE
 
 MAX_UNPACKED = 50 * MEGABYTE
@@ -29,7 +29,7 @@ _MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^<>]*?ref=[\"']([A-Z]+\d+):([A-Z]+
 _BARE_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
-def read_workbook(data: bytes, prefer: Collection[str] = ()) -> list[Table]:
+def read_workbook(data: bytes, most_rows: int, prefer: Collection[str] = ()) -> list[Table]:
     """Each sheet as a table, or only those named in `prefer` if there are any."""
     try:
         _require_small(data)
@@ -37,7 +37,9 @@ def read_workbook(data: bytes, prefer: Collection[str] = ()) -> list[Table]:
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it would not save.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheets = [sheet for sheet in book.worksheets if sheet.title.casefold() in prefer] or book.worksheets
-            return [Table(_rows(sheet), sheet.title, hidden=sheet.sheet_state != "visible") for sheet in sheets]
+            return [
+                Table(_rows(sheet, most_rows), sheet.title, hidden=sheet.sheet_state != "visible") for sheet in sheets
+            ]
     except InputError:
         raise
     except Exception as error:  # A damaged workbook fails in the zip, XML or openpyxl layers, with any kind of error.
@@ -55,7 +57,11 @@ def _require_small(data: bytes) -> None:
         )
 
 
-def _rows(sheet: Any) -> list[Row]:
+def _rows(sheet: Any, most_rows: int) -> list[Row]:
+    # Read-only sheets hide merged ranges, and full ones build an object for every cell of each.
+    with sheet._get_source() as source:
+        xml = source.read()
+    require_few_rows(sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>")), most_rows)
     sheet.reset_dimensions()  # Many exporters declare the wrong size.
     rows: dict[int, Row] = {}
     seen = 0
@@ -67,9 +73,6 @@ def _rows(sheet: Any) -> list[Row]:
             cells = ["" if cell.value is None else _value(cell) for cell in record[:MAX_COLUMNS]]
             if any(cell != "" for cell in cells):
                 rows[number] = Row(number, cells)
-    # Read-only sheets hide merged ranges, and full ones build an object for every cell of each.
-    with sheet._get_source() as source:
-        xml = source.read()
     for reference in _BARE_FORMULA.findall(xml):
         number, column = coordinate_to_tuple(reference.decode())
         if column <= MAX_COLUMNS:

@@ -65,6 +65,13 @@ def test_a_list_with_too_many_rows(save, refusal):
     assert "too large" in refusal(read_tasks, save("Task,Frequency,Hours\n" + "a,1W,1\n" * 100_001))
 
 
+def test_a_sheet_with_too_many_rows(save, refusal, monkeypatch):
+    monkeypatch.setattr("bufsched.files.tasklist.reader.MAX_ROWS", 2)
+    rows = [["Task", "Frequency", "Hours"], ["Oil", "Weekly", 1]]
+    assert len(read_tasks(save({"S": rows})).tasks) == 1
+    assert "too large" in refusal(read_tasks, save({"S": [*rows, ["Belt", "Weekly", 1]]}))
+
+
 def test_a_merged_range_over_a_whole_sheet_is_cheap(save):
     def edit(book):
         book["S"].merged_cells.add("E1:XFD1048576")

@@ -21,10 +21,11 @@ from bufsched.files.tasklist.options import ALL, HEADINGS, ListOptions, Reading,
 from bufsched.files.tasklist.remarks import Remarks
 from bufsched.files.tasklist.rows import RowReader
 from bufsched.files.tasklist.sections import Entry, Section, entries_of, heading_period
-from bufsched.files.tasklist.sheets import chosen_sheets, require_few_rows
+from bufsched.files.tasklist.sheets import chosen_sheets
 from bufsched.files.text import MEGABYTE, PathLike, as_path, folded, read_bytes, tidy
 
 MAX_BYTES = 20 * MEGABYTE
+MAX_ROWS = 100_000
 #: Rows of the chosen machines. Far above what a plant plans at once, and few enough to read in seconds.
 MAX_LINES = 20_000
 
@@ -56,12 +57,11 @@ def read_list(file: Path, reading: Reading, owner: str | None = None, others: Se
         tables = read_tables(
             read_bytes(file, MAX_BYTES),
             lambda cell: bool(header_of(cell).ranks) or folded(cell) in named,
+            most_rows=MAX_ROWS,
             encoding=reading.encoding,
             prefer=[name.casefold() for name in reading.sheet] if len(reading.sheet) == 1 else (),
         )
-        sheets = chosen_sheets(
-            [(table, blocks_of(table, reading)) for table in require_few_rows(tables)], reading, notes
-        )
+        sheets = chosen_sheets([(table, blocks_of(table, reading)) for table in tables], reading, notes)
         for table, blocks in sheets:
             every = heading_period(table.name, reading)
             section = Section(tidy(table.name) if len(sheets) > 1 and not every else None, every)

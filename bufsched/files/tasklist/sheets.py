@@ -6,8 +6,6 @@ from bufsched.files.tasklist.blocks import Block
 from bufsched.files.tasklist.options import Reading, how
 from bufsched.files.text import folded
 
-MAX_ROWS = 100_000
-
 Sheet = tuple[Table, list[Block]]
 
 
@@ -41,9 +39,3 @@ def _named(name: str, sheets: list[Sheet]) -> Sheet:
             return sheet
     advice = suggestion(name, names) if any(names) else "A text file has no sheets, so leave the option out."
     raise InputError(f"sheet: there is no sheet {name!r}. {advice}")
-
-
-def require_few_rows(tables: list[Table]) -> list[Table]:
-    if (count := sum(len(table.rows) for table in tables)) > MAX_ROWS:
-        raise InputError(f"it is too large: {count:,} rows is past the limit of {MAX_ROWS:,}. Save the tasks alone.")
-    return tables
