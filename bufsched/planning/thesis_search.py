@@ -1,0 +1,116 @@
+"""One machine's search under thesis rules: the best plan so far, and the MILPs that improve it."""
+
+import math
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from bufsched.algebra import Problem
+from bufsched.backends import Solution
+from bufsched.evaluation.thesis_rules import check_thesis_machine
+from bufsched.formulations.thesis_base import BaseModel
+from bufsched.formulations.thesis_groups import starts_and_leaders
+from bufsched.formulations.thesis_proposed import ProposedModel
+from bufsched.planning.run import Run, relative_gap
+from bufsched.plant.plan import Plan
+from bufsched.plant.scenario import Scenario
+from bufsched.windows.thesis import Executions, Floats, Ints, executions_of
+
+Built = BaseModel | ProposedModel
+
+
+def with_fixed(problem: Problem, columns: Ints, values: Floats | float) -> Problem:
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    lower[columns] = upper[columns] = values
+    return attrs.evolve(problem, lower=lower, upper=upper)
+
+
+def relaxed(problem: Problem) -> Problem:
+    return attrs.evolve(problem, integer=np.zeros_like(problem.integer))
+
+
+@attrs.define(kw_only=True)
+class Search:
+    """The search for a scenario's first machine. `cost` and `bound` are avoidable: the objective less `unavoidable`."""
+
+    scenario: Scenario
+    #: The length of a slot, or None in the base model.
+    step: float | None
+    #: Makes the model of these executions, or None if it would be too large.
+    build: Callable[[Executions], Built | None]
+    unavoidable: float = 0.0
+    #: Told the cost and the bound whenever one of them improves.
+    report: Callable[[float | None, float | None], None] = lambda cost, bound: None
+    plan: Plan | None = None
+    cost: float = math.inf
+    bound: float = -math.inf
+    #: Whether the whole model was solved to the gap, or proven to have no plan.
+    finished: bool = False
+
+    @property
+    def executions(self) -> Executions:
+        return executions_of(self.scenario, self.scenario.machines[:1])
+
+    def is_proven(self, gap: float) -> bool:
+        return self.plan is not None and (self.finished or relative_gap(self.cost, self.bound) <= gap)
+
+    def is_valid(self, plan: Plan) -> bool:
+        machine = self.scenario.machines[0]
+        return not check_thesis_machine(self.scenario, machine, plan.of(machine.name), self.step)[1]
+
+    def offer(self, plan: Plan, cost: float) -> None:
+        if cost < self.cost and self.is_valid(plan):
+            self.plan, self.cost = plan, cost
+            self._tell()
+
+    def raise_bound(self, bound: float | None) -> None:
+        if bound is not None and bound > self.bound:
+            self.bound = bound
+            self._tell()
+
+    def _tell(self) -> None:
+        self.report(self.cost if self.plan else None, min(self.bound, self.cost) if self.bound > -math.inf else None)
+
+    def problem_of(self, built: Built) -> Problem:
+        problem = built.model.compile()
+        return attrs.evolve(problem, offset=problem.offset - self.unavoidable)
+
+    def solve(self, built: Built, problem: Problem, run: Run, *, whole: bool = False, warm: bool = True) -> None:
+        """Solve a model from the best plan so far. Only the `whole` one says anything of the bound."""
+
+        def found(values: Floats) -> None:
+            self.offer(built.plan(values), float(problem.cost @ values + problem.offset))
+
+        start = self._completed(built, problem, self.plan, run).values if warm and self.plan else None
+        options = run.options(start=start, on_solution=found, on_bound=self.raise_bound if whole else None)
+        solution = run.backend.solve(problem, options)
+        values = solution.values
+        if values is not None and not self.is_valid(built.plan(values)):
+            # A binary that is almost 1 lets a big-M part a group's starts, and an LP without it mends that.
+            integers = np.flatnonzero(problem.integer)
+            mended = relaxed(with_fixed(problem, integers, values[integers].round()))
+            values = run.backend.solve(mended, run.options()).values
+        if values is not None:
+            found(values)
+        if whole:
+            self.raise_bound(solution.bound)
+            usable = values is not None and self.is_valid(built.plan(values))
+            self.finished = (solution.status == "optimal" and usable) or (
+                solution.status == "infeasible" and not self.plan
+            )
+
+    def _completed(self, built: Built, problem: Problem, plan: Plan, run: Run) -> Solution:
+        """A value for every variable, at the best starts and rates for a plan's groups and slots."""
+        return run.backend.solve(relaxed(with_fixed(problem, *built.decisions(plan))), run.options())
+
+    def descend(self, reach: Floats, run: Run) -> None:
+        """Solve the small model in which each execution stays within `reach` of the best plan, while that gains."""
+        while self.plan and not run.is_over() and not self.is_proven(run.gap):
+            before, executions = self.cost, self.executions
+            start, _ = starts_and_leaders(self.scenario.machines[0], executions, self.plan)
+            if not (built := self.build(executions.near(start, reach))):
+                return
+            self.solve(built, self.problem_of(built), run.part(0.5))
+            if relative_gap(before, self.cost) <= max(run.gap, 1e-3):
+                return

@@ -1,0 +1,124 @@
+"""The two searches that the thesis's methods are made of. Each has a valid plan before it calls a solver."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from bufsched.evaluation.thesis import assess_thesis
+from bufsched.formulations.thesis_base import BaseModel, downtime_prices
+from bufsched.formulations.thesis_proposed import ProposedModel
+from bufsched.planning.run import Run
+from bufsched.planning.thesis_search import Search, relaxed, with_fixed
+from bufsched.plant.equipment import Machine
+from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.prices import prices_of
+from bufsched.plant.scenario import Scenario, alone
+from bufsched.windows.thesis import Executions, Floats, overlapping_pairs, stop_lengths
+from bufsched.windows.thesis_slots import coverage_size, slots_taken, ungrouped_starts
+
+#: Past these sizes a model takes too much memory to build.
+_MOST_PAIRS, _MOST_COVERAGE = 100_000, 1_000_000
+#: Past these, the whole model is slow to give a good plan, so smaller ones come first.
+_MANY_PAIRS, _MUCH_COVERAGE = 300, 20_000
+
+
+def is_buildable(executions: Executions, step: float | None) -> bool:
+    return not _is_larger(executions, step, _MOST_PAIRS, _MOST_COVERAGE)
+
+
+def _is_larger(executions: Executions, step: float | None, pair_count: int, coverage: int) -> bool:
+    pairs = overlapping_pairs(executions)
+    return len(pairs) > pair_count or (step is not None and coverage_size(executions, pairs, step) > coverage)
+
+
+def _ungrouped(machine: Machine, executions: Executions, start: Floats) -> list[Stop]:
+    names = [machine.tasks[task].name for task in executions.task]
+    return [Stop(machine.name, time, [name]) for name, time in zip(names, start.round(6).tolist(), strict=True)]
+
+
+def least_downtime(scenario: Scenario, machine: Machine, run: Run, start: Sequence[Plan]) -> Search:
+    """The base model for one machine. The search's cost and bound are hours."""
+    single, hourly = alone(scenario, machine), max(downtime_prices(scenario)[1], 0.0)
+
+    def report(*hours: float | None) -> None:
+        run.report(f"least downtime of {machine.name}", *(None if h is None else hourly * h for h in hours))
+
+    def build(executions: Executions) -> BaseModel | None:
+        return BaseModel(single, executions) if is_buildable(executions, None) else None
+
+    search = Search(scenario=single, step=None, build=build, report=report)
+    if machine.plan:
+        hours = float(stop_lengths(machine, machine.plan).sum())
+        return attrs.evolve(search, plan=Plan(machine.plan.of(machine.name)), cost=hours, bound=hours, finished=True)
+    executions = search.executions
+    due = executions.every + executions.number * (executions.every + executions.duration)
+    for plan in (Plan(_ungrouped(machine, executions, due)), *start):
+        if _is_about(plan, machine):
+            search.offer(Plan(plan.of(machine.name)), float(stop_lengths(machine, plan).sum()))
+    if _is_larger(executions, None, _MANY_PAIRS, 0):
+        for reach in (executions.tolerance, 3 * executions.tolerance):
+            search.descend(reach, run.part(0.4))
+    if not run.is_over() and (built := build(executions)):
+        search.solve(built, search.problem_of(built), run.part(0.9), whole=True)
+        built.break_ties(search.cost)
+        closest = Search(scenario=single, step=None, build=build, plan=search.plan)
+        closest.solve(built, closest.problem_of(built), run.part(0.5))
+        search.plan = closest.plan
+        search.cost = float(stop_lengths(machine, closest.plan or Plan()).sum())
+    return search
+
+
+def _is_about(plan: Plan, machine: Machine) -> bool:
+    """Whether a plan, which may come from another scenario, names only this machine's tasks."""
+    return {name for stop in plan.of(machine.name) for name in stop.tasks} <= {task.name for task in machine.tasks}
+
+
+def unplaceable_tasks(scenario: Scenario, step: float) -> list[str]:
+    """The first machine's tasks that cannot hold their slots without joining a group."""
+    executions = Search(scenario=scenario, step=step, build=lambda _: None).executions
+    tasks = np.unique(executions.task[np.isnan(ungrouped_starts(executions, step))])
+    return [scenario.machines[0].tasks[task].name for task in tasks]
+
+
+def least_flow_cost(scenario: Scenario, step: float, run: Run, start: Sequence[Plan]) -> Search:
+    """The proposed model, for a line whose last machine is frozen."""
+    first, last = scenario.machines
+
+    def build(executions: Executions) -> ProposedModel | None:
+        return ProposedModel(scenario, step, executions) if is_buildable(executions, step) else None
+
+    search = Search(
+        scenario=scenario,
+        step=step,
+        build=build,
+        unavoidable=prices_of(scenario).unavoidable,
+        report=lambda cost, bound: run.report(f"{first.name} against {last.name}", cost, bound),
+    )
+    executions = search.executions
+    candidates = [plan.of(first.name) for plan in start if _is_about(plan, first)]
+    if not np.isnan(aligned := ungrouped_starts(executions, step)).any():
+        candidates.append(tuple(_ungrouped(first, executions, aligned)))
+    for stops in candidates:
+        plan = Plan([*stops, *(last.plan or Plan()).of(last.name)])
+        search.offer(plan, assess_thesis(scenario, plan, step)[3].avoidable)
+
+    # Executions that take no slot are cheap to move, so they keep their room in every small model.
+    is_short = slots_taken(executions.duration, step) == 0
+    nearby, afar = (np.where(is_short, 4 * executions.tolerance, r) for r in (2 * step, executions.tolerance))
+    if _is_larger(executions, step, _MANY_PAIRS, _MUCH_COVERAGE):
+        for reach in (nearby, afar):
+            search.descend(reach, run.part(0.4))
+    if not run.is_over() and (built := build(executions)):
+        problem = search.problem_of(built)
+        relaxation = run.backend.solve(relaxed(problem), run.part(0.7).options())
+        if relaxation.status == "optimal" and relaxation.values is not None:
+            search.raise_bound(relaxation.objective)
+            # The slots that the relaxation uses hold a plan that is close to the best, and are few.
+            placed, leader = built.slots.placed, built.slots.placements.stop
+            unused = placed.columns[placed.value(relaxation.values)[leader] < 1e-6]
+            search.solve(built, with_fixed(problem, unused, 0.0), run.part(0.5), warm=False)
+        search.descend(nearby, run.part(0.5))
+        if not run.is_over() and not search.is_proven(run.gap):
+            search.solve(built, problem, run, whole=True)
+    return search
