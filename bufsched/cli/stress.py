@@ -19,7 +19,7 @@ from bufsched.report.words import status_text
 from bufsched.studies.changes import changed
 from bufsched.studies.stress import StressResult, require_sound_draws, stress
 
-HELP = "Replay a plan with random breakdowns and overruns, and recommend a safety stock."
+HELP = "replay a plan with random breakdowns and overruns, and recommend a safety stock"
 
 _SOLVED_PLAN = "stress-plan.csv"
 _MACHINE_KEYS = {

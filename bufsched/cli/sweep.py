@@ -11,15 +11,14 @@ from bufsched.cli import options
 from bufsched.cli.bar import progress_bar
 from bufsched.cli.terminal import print_line, print_table, safe
 from bufsched.errors import InputError
-from bufsched.files.atomic import write_files
-from bufsched.files.records import sweep_files, sweep_to_dict
+from bufsched.files.records import sweep_to_dict
 from bufsched.files.scenario import load
-from bufsched.files.studies import plan_sweep, prepare_sweep
+from bufsched.files.studies import plan_sweep, prepare_sweep, write_sweep
 from bufsched.report import sweep_words as words
 from bufsched.studies.cluster import dask_executor
 from bufsched.studies.sweep import SweepResult, run_cases
 
-HELP = "Solve a scenario for a grid of values, or for the named cases of a study file."
+HELP = "solve a scenario for a grid of values, or for the named cases of a study file"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -52,8 +51,7 @@ def run(args: argparse.Namespace) -> int:
         with progress_bar(log_every=0) as bar:
             result = run_cases(name, cases, solving, executor=executor, workers=args.workers, store=store, progress=bar)
     try:
-        if args.out:
-            paths = write_files(args.out, sweep_files(result), inputs=inputs)
+        if args.out and (paths := write_sweep(args.out, result, inputs)):
             print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
     finally:
         options.print_json(sweep_to_dict(result)) if args.json else _print(result)

@@ -1,5 +1,6 @@
 """`sweep` and `stress` as users call them: the studies, joined to the files that they read and write."""
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
@@ -75,8 +76,15 @@ def sweep(
     store = prepare_sweep(options, out, inputs, executor, workers)
     result = run_cases(name, planned, options, executor=executor, workers=workers, store=store, progress=progress)
     if out is not None:
-        write_files(out, sweep_files(result), inputs=inputs)
+        write_sweep(out, result, inputs)
     return result
+
+
+def write_sweep(out: PathLike, result: SweepResult, inputs: list[Path]) -> list[Path]:
+    if result.interrupted and any(Path(out, name).exists() for name in SWEEP_FILES):
+        warnings.warn(f"{out}: finished cases are saved, but the earlier table and report stay.", stacklevel=3)
+        return []
+    return write_files(out, sweep_files(result), inputs=inputs)
 
 
 def plan_sweep(
