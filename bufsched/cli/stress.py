@@ -12,6 +12,7 @@ from bufsched.files.atomic import require_replaceable, write_files
 from bufsched.files.plan import plan_csv, read_plan
 from bufsched.files.records import STRESS_FILES, stress_files, stress_to_dict
 from bufsched.files.result import result_to_dict
+from bufsched.planning.solve import solve
 from bufsched.plant.plan import Plan
 from bufsched.plant.scenario import Scenario
 from bufsched.report import stress_words as words
@@ -49,8 +50,6 @@ def run(args: argparse.Namespace) -> int:
     files, interrupted = {}, False
     plan = Plan(stop for path in args.plans for stop in read_plan(path, scenario).stops)
     if not args.plans:
-        from bufsched.planning.solve import solve
-
         with live_progress() as progress:
             solved = solve(scenario, progress=progress, **solving)
         if solved.plan is None:

@@ -13,10 +13,10 @@ from bufsched.cli.terminal import print_line, print_table, safe
 from bufsched.errors import InputError
 from bufsched.files.records import sweep_to_dict
 from bufsched.files.scenario import load
-from bufsched.files.studies import plan_sweep, prepare_sweep, write_sweep
+from bufsched.files.studies import case_store, plan_sweep, write_sweep
 from bufsched.report import sweep_words as words
 from bufsched.studies.cluster import dask_executor
-from bufsched.studies.sweep import SweepResult, run_cases
+from bufsched.studies.sweep import SweepResult, run_cases, solve_options
 
 HELP = "solve a scenario for a grid of values, or for the named cases of a study file"
 
@@ -42,8 +42,8 @@ def run(args: argparse.Namespace) -> int:
     name, cases, inputs = plan_sweep(
         args.scenario, _grid(args.set), None, partial(load, **options.scenario_options(args))
     )
-    solving = options.solver_options(args)
-    store = prepare_sweep(solving, args.out, inputs, None, args.workers)
+    solving = solve_options(**options.solver_options(args))
+    store = case_store(args.out, inputs)
     cluster = nullcontext() if args.scheduler is None else dask_executor(args.scheduler)
     with cluster as executor:
         if store is None:

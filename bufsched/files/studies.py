@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from bufsched.backends import Backend
-from bufsched.backends.registry import get_backend
 from bufsched.errors import InputError
 from bufsched.files.atomic import require_replaceable, write_files
 from bufsched.files.records import STRESS_FILES, SWEEP_FILES, stress_files, sweep_files
@@ -23,7 +22,7 @@ from bufsched.studies import stress as replays
 from bufsched.studies.cases import Case, Changes, Grid, expand, require_changes
 from bufsched.studies.changes import changed
 from bufsched.studies.stress import Counting, StressResult
-from bufsched.studies.sweep import SweepResult, require_one_way_to_run, run_cases
+from bufsched.studies.sweep import SweepResult, run_cases, solve_options
 
 
 def stress(
@@ -72,8 +71,8 @@ def sweep(
     for each case. Ctrl-C returns what is finished. `progress` is as in `stress`.
     """
     name, planned, inputs = plan_sweep(scenario, grid, cases, load)
-    options = {"method": method, "backend": backend, "time_limit": time_limit, "gap": gap, "seed": seed}
-    store = prepare_sweep(options, out, inputs, executor, workers)
+    options = solve_options(method=method, backend=backend, time_limit=time_limit, gap=gap, seed=seed)
+    store = case_store(out, inputs)
     result = run_cases(name, planned, options, executor=executor, workers=workers, store=store, progress=progress)
     if out is not None:
         write_sweep(out, result, inputs)
@@ -121,12 +120,8 @@ def plan_sweep(
     return study.name if study else next(case.scenario.name for case in planned if case.scenario), planned, inputs
 
 
-def prepare_sweep(
-    options: dict[str, Any], out: PathLike | None, inputs: list[Path], executor: Executor | None, workers: int | None
-) -> SavedCases | None:
-    """Refuse now what would fail every case, or would fail after the last one. Return where cases are saved."""
-    require_one_way_to_run(executor, workers)
-    get_backend(options["backend"])
+def case_store(out: PathLike | None, inputs: list[Path]) -> SavedCases | None:
+    """Where cases are saved. A folder that would fail after the last case is refused now."""
     if out is None:
         return None
     require_replaceable(as_path(out), SWEEP_FILES, inputs)

@@ -13,7 +13,7 @@ from bufsched.evaluation.check import check
 from bufsched.evaluation.flow import Floats
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result, Violation
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.scenario import Scenario, require_scenario
 from bufsched.studies.course import Course, course_of, under_exact_rules, with_safety_stocks
 from bufsched.studies.draws import Stream, batches
 from bufsched.studies.estimates import Estimate, Spread, mean_from, mean_of, spread_of
@@ -77,7 +77,7 @@ class StressResult:
 
 
 def require_sound_draws(scenario: Scenario, runs: int, seed: int) -> None:
-    for key, value, least, most in (("runs", runs, 1, MAX_RUNS), ("seed", seed, 0, 2**31 - 1)):
+    for key, value, least, most in (("runs", runs, 1, MAX_RUNS), ("seed", seed, 0, 2**30 - 1)):
         if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= value <= most:
             raise InputError(f"{key}: {value!r} will not do. Use a whole number from {least} to {most:,}.")
     for machine in scenario.machines:
@@ -94,9 +94,7 @@ def stress(
     progress: Counting | None = None,
 ) -> StressResult:
     began = time.monotonic()
-    if not isinstance(scenario, Scenario):
-        raise InputError("scenario: give a Scenario, such as what bufsched.load() returns.")
-    require_sound_draws(scenario, runs, seed)
+    require_sound_draws(require_scenario(scenario), runs, seed)
     given = plan.plan if isinstance(plan, Result) else plan
     if given is None:
         raise InputError("plan: there is none to replay. Give a Plan, or a result that has one.")

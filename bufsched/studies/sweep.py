@@ -12,9 +12,12 @@ from typing import Any, Protocol
 
 import attrs
 
+from bufsched.backends import Backend
 from bufsched.errors import BufschedError, InputError
+from bufsched.planning.solve import new_run, solve
+from bufsched.plant.fields import require_choice
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.scenario import METHODS, Scenario
 from bufsched.studies.cases import Case, shown
 from bufsched.studies.sizing import Sizing, sizings
 from bufsched.studies.stress import Counting
@@ -65,6 +68,16 @@ def _row(case: Case) -> dict[str, Any]:
     return row
 
 
+def solve_options(
+    *, method: str | None, backend: str | Backend, time_limit: float, gap: float | str, seed: int
+) -> dict[str, Any]:
+    """Options in one spelling, so that equal ones share a fingerprint. Those that would fail every case are refused."""
+    run = new_run(backend, time_limit, gap, seed)
+    if method is not None:
+        require_choice("method", method, METHODS)
+    return {"method": method, "backend": backend, "time_limit": float(time_limit), "gap": run.gap, "seed": run.seed}
+
+
 def fingerprint(scenario: Scenario, options: Mapping[str, Any]) -> str:
     """It covers the scenario as loaded, so a changed task file or frozen plan changes it too."""
     backend = options["backend"]
@@ -88,8 +101,6 @@ def _settings(backend: object) -> object:
 
 def solve_case(scenario: Scenario, options: Mapping[str, Any], release: str) -> Result | str:
     """Runs on a worker. A failure comes back as text, since an exception may not survive the journey."""
-    from bufsched.planning.solve import solve
-
     try:
         if (own := version("bufsched")) != release:
             return f"Its worker has bufsched {own}, and the sweep {release}. Install the same release on both."
@@ -102,7 +113,7 @@ def _error_text(error: BaseException) -> str:
     return str(error) if isinstance(error, BufschedError) else f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
-def require_one_way_to_run(executor: Executor | None, workers: int | None) -> None:
+def _require_one_way_to_run(executor: Executor | None, workers: int | None) -> None:
     if executor is not None and not isinstance(executor, Executor):
         raise InputError("executor: give a concurrent.futures executor. For Dask, that is client.get_executor().")
     if workers is not None and executor is not None:
@@ -122,6 +133,7 @@ def run_cases(
     progress: Counting | None,
 ) -> SweepResult:
     began = time.monotonic()
+    _require_one_way_to_run(executor, workers)
     cases = list(given)
     waiting: dict[str, list[int]] = defaultdict(list)  # Cases that come to the same problem are solved once.
     problems: dict[str, Scenario] = {}

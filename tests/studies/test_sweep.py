@@ -10,7 +10,6 @@ from bufsched.evaluation.check import check
 from bufsched.files.plan import read_plan
 from bufsched.files.scenario import load
 from bufsched.files.studies import plan_sweep, sweep
-from bufsched.planning import solve as solving
 from bufsched.studies import sweep as running
 from bufsched.studies.changes import changed
 from bufsched.studies.sizing import thesis_size
@@ -79,13 +78,13 @@ def test_a_bad_option_is_refused_before_any_case_runs(line, option):
 
 
 def test_failing_cases_leave_the_others_and_errors_are_tried_again(line, serial, tmp_path, monkeypatch):
-    solve = solving.solve
+    solve = running.solve
 
     def fragile(scenario, **options):
         assert options["threads"] == 1
         return 1 / 0 if scenario.buffers[0].capacity == 13 else solve(scenario, **options)
 
-    monkeypatch.setattr(solving, "solve", fragile)
+    monkeypatch.setattr(running, "solve", fragile)
     blocked = {"machines.A.blackouts": [{"from": "0 h", "to": "10 days"}]}
     cases = {"bad": {CAPACITY: -1}, "raises": {CAPACITY: 13}, "blocked": blocked, "good": {}}
     table = sweep(line, cases=cases, executor=serial, out=tmp_path / "out").table()
@@ -134,8 +133,8 @@ def test_a_damaged_save_is_never_taken_as_finished(line, serial, tmp_path):
 
 
 def test_an_interrupted_solve_is_not_saved(line, serial, tmp_path, monkeypatch):
-    solve = solving.solve
-    monkeypatch.setattr(solving, "solve", lambda *a, **k: attrs.evolve(solve(*a, **k), interrupted=True))
+    solve = running.solve
+    monkeypatch.setattr(running, "solve", lambda *a, **k: attrs.evolve(solve(*a, **k), interrupted=True))
     result = sweep(line, {CAPACITY: [1]}, executor=serial, out=tmp_path / "out")
     assert (result.interrupted, result.table()[0]["status"]) == (True, "not_run")
     assert not list(tmp_path.glob("out/cases/*"))
