@@ -1,1 +1,49 @@
-"""Plan cyclic preventive maintenance for machines joined by finite buffers."""
+"""Plan cyclic preventive maintenance for machines joined by finite buffers.
+
+The public surface is the names in `__all__`, here and in `bufsched.algebra`, `bufsched.backends` and
+`bufsched.charts`. Every other module is internal, and may change in any release.
+"""
+
+from bufsched.errors import BackendError, BufschedError, InputError
+from bufsched.evaluation.check import check
+from bufsched.files.output import write
+from bufsched.files.plan import read_plan
+from bufsched.files.result import read_result
+from bufsched.files.scenario import load, load_each
+from bufsched.files.studies import sweep
+from bufsched.files.tasklist import read_tasks
+from bufsched.modelling import build
+from bufsched.planning.solve import solve
+from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
+from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.result import Result
+from bufsched.plant.scenario import Scenario
+from bufsched.studies.compare import compare
+from bufsched.studies.stress import stress
+
+__all__ = [
+    "BackendError",
+    "Blackout",
+    "Buffer",
+    "BufschedError",
+    "Costs",
+    "InputError",
+    "Machine",
+    "Plan",
+    "Result",
+    "Scenario",
+    "Stop",
+    "Task",
+    "build",
+    "check",
+    "compare",
+    "load",
+    "load_each",
+    "read_plan",
+    "read_result",
+    "read_tasks",
+    "solve",
+    "stress",
+    "sweep",
+    "write",
+]

@@ -14,7 +14,7 @@ from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.prices import prices_of
 from bufsched.plant.result import Flow, Result, Status, Violation
-from bufsched.plant.scenario import MAX_HORIZON, Scenario, chosen_method
+from bufsched.plant.scenario import MAX_HORIZON, Scenario, chosen_method, require_scenario
 from bufsched.plant.timeline import step_of
 from bufsched.plant.units import time_text
 
@@ -28,7 +28,7 @@ def check(scenario: Scenario, plan: Plan | None = None, *, method: str | None = 
     began = time.monotonic()
     if plan is not None and not isinstance(plan, Plan):
         raise InputError("plan: give a Plan, such as `result.plan` or what bufsched.read_plan() returns.")
-    flat_out = chosen_method(scenario, method) == "independent"
+    flat_out = chosen_method(require_scenario(scenario), method) == "independent"
     result = assess(scenario, plan or Plan(), step_of(scenario), flat_out=flat_out)
     return attrs.evolve(result, method=method, seconds=time.monotonic() - began)
 

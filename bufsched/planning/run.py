@@ -11,7 +11,7 @@ import attrs
 
 from bufsched.backends import Backend, Options
 from bufsched.plant.plan import Plan
-from bufsched.plant.result import Progress, Status
+from bufsched.plant.result import Progress, Result, Status
 
 
 def relative_gap(cost: float, bound: float) -> float:
@@ -22,10 +22,12 @@ def relative_gap(cost: float, bound: float) -> float:
 
 @attrs.frozen(kw_only=True)
 class Outcome:
-    """What a method found, before it is checked. `objective` and `bound` are on the scale of the total cost."""
+    """What a method found. `objective` and `bound` are on the scale of the total cost."""
 
     status: Status
     plan: Plan | None = None
+    #: The checker's result for `plan`, where the method has it already.
+    checked: Result | None = None
     objective: float | None = None
     bound: float | None = None
     gap: float | None = None
@@ -43,9 +45,14 @@ class Run:
     deadline: float
     progress: Callable[[Progress], None] | None = None
     interrupt: threading.Event = attrs.field(factory=threading.Event)
+    #: Events by which one thread ends this stage for another.
+    ended: tuple[threading.Event, ...] = ()
+    threads: int = 1
 
     def remaining(self) -> float:
-        return 0.0 if self.interrupt.is_set() else max(self.deadline - time.monotonic(), 0.0)
+        if self.interrupt.is_set() or any(event.is_set() for event in self.ended):
+            return 0.0
+        return max(self.deadline - time.monotonic(), 0.0)
 
     def is_over(self) -> bool:
         return self.remaining() <= 0

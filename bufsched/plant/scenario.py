@@ -57,6 +57,12 @@ class Scenario:
             _require_thesis_keys(self)
 
 
+def require_scenario(value: Scenario) -> Scenario:
+    if not isinstance(value, Scenario):
+        raise InputError('scenario: give a Scenario. To read one from a file, call bufsched.load("plant.toml").')
+    return value
+
+
 def offset(scenario: Scenario, instant: float | datetime | None) -> float:
     """An instant in hours from time zero. None means time zero."""
     if not isinstance(instant, datetime):

@@ -1,0 +1,28 @@
+"""`bufsched export`: write the MILP for another solver."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from bufsched.cli import options
+from bufsched.cli.terminal import safe
+from bufsched.files.output import require_writable
+from bufsched.modelling import build, model_form
+from bufsched.plant.scenario import METHODS
+
+HELP = "write the MILP as an MPS or LP file, with readable names"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_scenario_argument(parser)
+    parser.add_argument("model", metavar="MODEL", type=Path, help="the file to write, ending in .mps or .lp")
+    parser.add_argument("--method", choices=METHODS, help="default: joint, or sequential under thesis rules")
+
+
+def run(args: argparse.Namespace) -> int:
+    model_form(args.model)
+    scenario = options.load_scenario(args)
+    require_writable(args.model.parent, [args.model.name], inputs=[args.scenario])
+    build(scenario, method=args.method).export(args.model)
+    print(f"Wrote {safe(str(args.model))}", file=sys.stderr)
+    return 0

@@ -1,0 +1,28 @@
+"""How `solve` and `check` hand over a result."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from bufsched.cli import options
+from bufsched.cli.terminal import print_result, safe
+from bufsched.files.output import write
+from bufsched.files.result import result_to_dict
+from bufsched.plant.result import Result
+from bufsched.plant.scenario import Scenario
+
+
+def deliver(args: argparse.Namespace, scenarios: Sequence[Scenario], result: Result, inputs: Sequence[Path]) -> int:
+    """Print and write a result, and return the exit code."""
+    # Neither a closed pipe nor a locked file may cost the user the other output.
+    try:
+        if args.json:
+            options.print_json(result_to_dict(result))
+        else:
+            print_result(result)
+        sys.stdout.flush()
+    finally:
+        if args.out and (paths := write(args.out, scenarios, result, inputs=inputs)):
+            print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
+    return options.exit_code(result)

@@ -1,0 +1,1 @@
+"""Internal. The search around the exact MILP: first plans, bounds and improvement."""

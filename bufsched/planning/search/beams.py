@@ -1,0 +1,69 @@
+"""Whole schedules for one machine from beam searches, under different views of the future."""
+
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from bufsched.planning.search import beam
+from bufsched.planning.search.committed import Committed
+from bufsched.planning.search.deferred import Deferred
+from bufsched.planning.search.outlook import DOOMED, Outlook
+from bufsched.planning.search.paths import NEVER, Paths, fair_shares
+from bufsched.windows.grid import Floats, Schedule
+
+#: The most numbers that a beam handles in one step.
+_MOST_WORK = 1_500_000
+
+
+@attrs.frozen
+class View:
+    """How to estimate a task's cost to come: weights on its fair share, and on its share in the relaxation."""
+
+    fair: float = 2.0
+    relaxed: float = 0.0
+
+
+class Beams:
+    """`stop_cost` is by [size, step]."""
+
+    def __init__(self, paths: Paths, stop_cost: Floats) -> None:
+        self.paths, self.grid = paths, paths.grid
+        # Where stops are free, a trace of a price still keeps them few.
+        self.stop_cost = stop_cost + 1e-6 * (np.abs(stop_cost).max() or 1.0) * (1 + np.arange(len(stop_cost)))[:, None]
+        grid, shares = self.grid, fair_shares(self.grid, self.stop_cost)
+        onward, total = Paths(grid, 0.0, 0.0).cheapest(lambda tasks, steps: np.ones(1))
+        #: The tasks that cannot reach the horizon, even with the machine to themselves.
+        self.stuck = np.flatnonzero((total >= DOOMED) | ((total > 0) & (grid.crew > grid.crew_limit + 1e-9)))
+        self.blocked = onward >= DOOMED
+        sample = shares(np.arange(len(grid.tasks)), slice(0, grid.count, -(-grid.count // 50)))
+        self.price = sample[np.arange(len(grid.tasks)), grid.size].mean(axis=1)
+
+    def widest(self) -> int:
+        return int(np.clip(_MOST_WORK // (len(self.grid.tasks) * (len(self.grid.lengths) + 4)), 8, 20_000))
+
+    def outlook(self, view: View, relaxed: Floats | None = None) -> Outlook:
+        """Far from the horizon, counting whole executions misleads, so a fair share is paid by the hour."""
+        grid = self.grid
+        cycle = grid.every + ~grid.calendar * (grid.lengths[grid.size] + grid.late * (self.paths.late == 0))
+        left = (grid.horizon - np.arange(grid.count + 1) * grid.step)[None].astype(np.float32) / cycle[:, None]
+        final = left <= ((grid.every + grid.late) / cycle)[:, None]
+        onward = np.where(final, 1.0, np.maximum(left + 0.5, 2.0))
+        onward[grid.calendar] = np.maximum(np.ceil(left - (grid.late / cycle)[:, None]), 1)[grid.calendar]
+        onward *= (view.fair * self.price + grid.cost * (relaxed is None or view.relaxed < 0.5))[:, None]
+        if relaxed is not None:
+            onward += view.relaxed * np.minimum(relaxed, 1e20)
+        onward[self.blocked] = NEVER
+        onward[:, -1] = 0.0
+        return Outlook(self.paths, self.stop_cost, onward)
+
+    def committed(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> tuple[Schedule, float] | None:
+        """A valid schedule and its cost at these stop costs, if the beam gets through."""
+        for found in beam.search(Committed(outlook), min(width, self.widest()), is_over):
+            holds = np.unpackbits(found.holds, axis=1, count=len(self.grid.tasks)).astype(bool)
+            return Schedule(found.steps, holds), found.cost
+        return None
+
+    def deferred(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> list[beam.Found]:
+        """Good runs of stops, with no tasks in them yet."""
+        return beam.search(Deferred(outlook), min(width, self.widest()), is_over, keep=3)

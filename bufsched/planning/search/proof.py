@@ -1,0 +1,113 @@
+"""The lane that raises the bound: relaxations at any size, then the whole MILP where that can finish."""
+
+from contextlib import suppress
+
+import attrs
+
+from bufsched.backends.interface import ModelTooLarge
+from bufsched.formulations.exact import ExactModel, flow_times
+from bufsched.formulations.layout import Layout
+from bufsched.planning.run import Run, relative_gap
+from bufsched.planning.search.beams import Beams, View
+from bufsched.planning.search.best import Best
+from bufsched.planning.search.bounds import Bound
+from bufsched.planning.search.improve import Improver
+from bufsched.planning.search.milp import solve_from
+from bufsched.planning.search.polish import polish
+from bufsched.windows.grid import Floats
+from bufsched.windows.reach import Reach, everything, pruned
+
+#: The most ways to put a task in a stop, and flow intervals, for which the whole MILP is tried.
+_WHOLE, _WHOLE_FLOW = 12_000, 12_000
+#: The same, for a second whole MILP that breaks ties.
+_WHOLE_TIES, _WHOLE_TIES_ON_A_LINE = 3_000, 300
+#: Listing those ways is not even begun above this many tasks × steps × sizes.
+_LISTED = 3_000_000
+
+
+class Proof:
+    """`objective` is set once the lane's own plan is proven to be within the gap."""
+
+    def __init__(self, layout: Layout, best: Best, improver: Improver) -> None:
+        self.layout, self.best, self.improver = layout, best, improver
+        self.objective: float | None = None
+        self.reaches: dict[int, Reach] | None = None
+
+    def attempt(self, run: Run) -> bool:
+        if run.is_over():
+            return False
+        self.bound = Bound(self.layout, self.best.plan.schedules)
+        self.best.raise_bound(self.bound.value)
+        if sum(grid.open.size * len(grid.tasks) for grid in self.layout.grids.values()) <= _LISTED:
+            self.reaches = {place: pruned(grid, everything(grid)) for place, grid in self.layout.grids.items()}
+        if not self._is_small(150):
+            self._relax(run, 3)
+            self._beam(run)
+        if not self.best.is_within(run.gap) and not run.is_over() and self._is_small(_WHOLE):
+            with suppress(ModelTooLarge):
+                self._whole(run)
+        if self.objective is None:
+            self._relax(run.part(0.3), 25)
+        if self.objective is None and self.best.is_within(run.gap):
+            self.objective = self.best.plan.cost
+        return self.objective is not None
+
+    def _is_small(self, most: int) -> bool:
+        if self.reaches is None or sum(int(reach.fits.sum()) for reach in self.reaches.values()) > most:
+            return False
+        return len(flow_times(self.layout, self.reaches)) * len(self.layout.scenario.buffers) <= _WHOLE_FLOW
+
+    def _relax(self, run: Run, turns: int) -> None:
+        for _ in range(turns):
+            for place, relaxation in self.bound.relaxations.items():
+                if run.is_over() or self.best.is_within(run.gap):
+                    return
+                relaxation.improve(20, run.is_over)
+                self.best.raise_bound(self.bound.value)
+                if relaxation.onward is not None:
+                    self.improver.relaxed[place] = relaxation.onward
+
+    def _beam(self, run: Run) -> None:
+        """On a lone machine, the relaxation's prices lead a beam to the optimum or near it."""
+        if self.layout.is_line or self.best.is_within(run.gap) or run.is_over():
+            return
+        relaxation = self.bound.relaxations[0]
+        beams = Beams(relaxation.paths, relaxation.stop_cost)
+        view = View() if relaxation.onward is None else View(0.2, 1.0)
+        if found := beams.committed(beams.outlook(view, relaxation.onward), 150, run.is_over):
+            self.best.offer({0: found[0]})
+
+    def _whole(self, run: Run) -> None:
+        exact, best = ExactModel(self.layout, self.reaches or {}), self.best
+        watched = best.parent or best  # What the solver tells on the way depends on timing.
+
+        def on_solution(values: Floats) -> None:
+            watched.offer(exact.schedules(values))
+
+        def on_bound(bound: float) -> None:
+            if relative_gap(bound, watched.plan.cost) == 0 and bound > (watched.bound or 0.0) * (1 + 1e-4):
+                watched.raise_bound(bound)
+
+        # Pricing can add a little to the model's cost, so the model is solved a little closer.
+        closer = attrs.evolve(run, gap=run.gap * (0.8 if self.layout.is_line else 1.0))
+        offset = -self.layout.prices.unavoidable
+        solution = solve_from(exact, best.plan.schedules, closer, offset, on_solution=on_solution, on_bound=on_bound)
+        found = None if solution.values is None else best.offer(exact.schedules(solution.values))
+        # A back end that returns a broken plan, or a bound above a known plan, is not believed.
+        if solution.bound is None or (found is None and solution.values is not None):
+            return
+        if relative_gap(solution.bound, watched.plan.cost) > 1e-5:
+            return
+        best.raise_bound(solution.bound)
+        if best.is_within(run.gap):
+            self.objective = best.plan.cost
+        elif solution.status == "optimal" and solution.objective is not None:
+            self.objective = solution.objective
+
+    def polish(self, run: Run) -> bool:
+        """After a proof, break ties over the whole problem if it is small enough."""
+        if self.objective is None or not self._is_small(_WHOLE_TIES_ON_A_LINE if self.layout.is_line else _WHOLE_TIES):
+            return False
+        if self.best.plan.shift and not run.is_over():
+            polish(ExactModel(self.layout, self.reaches or {}, with_shift=True), self.best, run)
+        return True
