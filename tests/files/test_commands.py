@@ -107,3 +107,14 @@ def test_init_never_overwrites(command, tmp_path, name):
     assert code == 2
     assert name in err
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "mine"}
+
+
+@pytest.mark.parametrize("source", [("scenario.toml",), ("tasks.csv", "--horizon", "3 months")])
+def test_the_starter_solves_and_its_plan_reads_back(command, tmp_path, source):
+    command("init", tmp_path)
+    given = (tmp_path / source[0], *source[1:])
+    code, solved, _ = command("solve", *given, "--time-limit", 2, "--json", "--out", tmp_path / "plan")
+    assert (code, [machine["name"] for machine in solved["machines"]]) == (0, ["Mixer", "Packer"])
+    for name in ("plan.csv", "plan.xlsx", "result.json"):
+        code, checked, _ = command("check", given[0], tmp_path / "plan" / name, *given[1:], "--json")
+        assert (code, checked["machines"]) == (0, solved["machines"])
