@@ -8,6 +8,7 @@ import numpy as np
 from bufsched.formulations.thesis_groups import distinct
 from bufsched.formulations.thesis_line import Slots, Stock, previous
 from bufsched.windows.thesis import Ints, ranges
+from bufsched.windows.thesis_slots import slots_taken
 
 _MOST_TERMS = 500_000
 #: A stop's need for stock is followed back over at most this many times its own slots.
@@ -16,7 +17,10 @@ _LOOK_BACK = 10
 
 def add_cuts(slots: Slots, stock: Stock) -> None:
     _placements_follow_in_order(slots)
-    _overlaps_hide_no_more_than_they_can(slots)
+    most_down = slots_taken(slots.groups.executions.duration, stock.step).sum()
+    # Overlaps matter where each slot of downtime may lose demand. Elsewhere their rows only slow the solver.
+    if stock.initial + stock.most * (slots.count - most_down) < stock.demand.sum():
+        _overlaps_hide_no_more_than_they_can(slots)
     if stock.most > stock.demand.max():
         _stock_covers_stops(slots, stock)
     if stock.least >= stock.demand.max() * (1 - 1e-12) > 0:

@@ -19,6 +19,7 @@ from bufsched.planning.thesis_stages import (
 )
 from bufsched.plant.plan import Plan
 from bufsched.plant.prices import prices_of
+from bufsched.plant.result import Status
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import span_text
 from bufsched.windows.thesis import executions_of
@@ -40,13 +41,13 @@ def plan_thesis(scenario: Scenario, method: str, step: float, run: Run, start: S
     if first.plan:
         plan = Plan(stop for machine in scenario.machines if machine.plan for stop in machine.plan.of(machine.name))
         total = assess_thesis(scenario, plan, step)[3].total
-        status = "optimal" if downstream_is_proven else "feasible"
+        status: Status = "optimal" if downstream_is_proven else "feasible"
         return Outcome(status=status, plan=plan, objective=total, bound=total, gap=0.0, message=" ".join(notes))
     search = least_flow_cost(scenario, step, run, start)
     if not is_buildable(search.executions, step):
         notes.append(_TOO_LARGE)
     if search.plan is None:
-        return _no_plan(scenario, step, proven=search.finished)
+        return _no_plan(scenario, step, proven=search.is_infeasible)
     bound, unavoidable = min(search.bound, search.cost), prices_of(scenario).unavoidable
     return Outcome(
         status="optimal" if downstream_is_proven and search.is_proven(run.gap) else "feasible",

@@ -18,6 +18,8 @@ from bufsched.plant.scenario import Scenario
 from bufsched.windows.thesis import Executions, Floats, Ints, executions_of
 
 Built = BaseModel | ProposedModel
+#: Solvers call a bound this close to the cost a proof, whatever the gap.
+_PRECISION = 1e-5
 
 
 def with_fixed(problem: Problem, columns: Ints, values: Floats | float) -> Problem:
@@ -45,15 +47,14 @@ class Search:
     plan: Plan | None = None
     cost: float = math.inf
     bound: float = -math.inf
-    #: Whether the whole model was solved to the gap, or proven to have no plan.
-    finished: bool = False
+    is_infeasible: bool = False
 
     @property
     def executions(self) -> Executions:
         return executions_of(self.scenario, self.scenario.machines[:1])
 
     def is_proven(self, gap: float) -> bool:
-        return self.plan is not None and (self.finished or relative_gap(self.cost, self.bound) <= gap)
+        return self.plan is not None and relative_gap(self.cost, self.bound + _PRECISION) <= gap
 
     def is_valid(self, plan: Plan) -> bool:
         machine = self.scenario.machines[0]
@@ -76,15 +77,19 @@ class Search:
         problem = built.model.compile()
         return attrs.evolve(problem, offset=problem.offset - self.unavoidable)
 
-    def solve(self, built: Built, problem: Problem, run: Run, *, whole: bool = False, warm: bool = True) -> None:
-        """Solve a model from the best plan so far. Only the `whole` one says anything of the bound."""
+    def solve(
+        self, built: Built, problem: Problem, run: Run, *, elsewhere: float = -math.inf, warm: bool = True
+    ) -> None:
+        """Solve a model from the best plan so far. `elsewhere` bounds the cost of the plans that it leaves out."""
 
         def found(values: Floats) -> None:
             self.offer(built.plan(values), float(problem.cost @ values + problem.offset))
 
+        def proved(bound: float) -> None:
+            self.raise_bound(min(bound, elsewhere))
+
         start = self._completed(built, problem, self.plan, run).values if warm and self.plan else None
-        options = run.options(start=start, on_solution=found, on_bound=self.raise_bound if whole else None)
-        solution = run.backend.solve(problem, options)
+        solution = run.backend.solve(problem, run.options(start=start, on_solution=found, on_bound=proved))
         values = solution.values
         if values is not None and not self.is_valid(built.plan(values)):
             # A binary that is almost 1 lets a big-M part a group's starts, and an LP without it mends that.
@@ -93,12 +98,9 @@ class Search:
             values = run.backend.solve(mended, run.options()).values
         if values is not None:
             found(values)
-        if whole:
-            self.raise_bound(solution.bound)
-            usable = values is not None and self.is_valid(built.plan(values))
-            self.finished = (solution.status == "optimal" and usable) or (
-                solution.status == "infeasible" and not self.plan
-            )
+        if solution.bound is not None:
+            proved(solution.bound)
+        self.is_infeasible = solution.status == "infeasible" and elsewhere == math.inf and self.plan is None
 
     def _completed(self, built: Built, problem: Problem, plan: Plan, run: Run) -> Solution:
         """A value for every variable, at the best starts and rates for a plan's groups and slots."""
@@ -111,6 +113,7 @@ class Search:
             start, _ = starts_and_leaders(self.scenario.machines[0], executions, self.plan)
             if not (built := self.build(executions.near(start, reach))):
                 return
-            self.solve(built, self.problem_of(built), run.part(0.5))
+            # A small model is solved well inside the gap, to leave the rest of it to the bound.
+            self.solve(built, self.problem_of(built), attrs.evolve(run.part(0.5), gap=run.gap / 4))
             if relative_gap(before, self.cost) <= max(run.gap, 1e-3):
                 return

@@ -10,11 +10,12 @@ from bufsched.formulations.thesis_base import BaseModel, downtime_prices
 from bufsched.formulations.thesis_proposed import ProposedModel
 from bufsched.planning.run import Run
 from bufsched.planning.thesis_search import Search, relaxed, with_fixed
+from bufsched.planning.thesis_split import rule_out
 from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.prices import prices_of
 from bufsched.plant.scenario import Scenario, alone
-from bufsched.windows.thesis import Executions, Floats, overlapping_pairs, stop_lengths
+from bufsched.windows.thesis import Executions, Floats, executions_of, overlapping_pairs, stop_lengths
 from bufsched.windows.thesis_slots import coverage_size, slots_taken, ungrouped_starts
 
 #: Past these sizes a model takes too much memory to build.
@@ -50,7 +51,7 @@ def least_downtime(scenario: Scenario, machine: Machine, run: Run, start: Sequen
     search = Search(scenario=single, step=None, build=build, report=report)
     if machine.plan:
         hours = float(stop_lengths(machine, machine.plan).sum())
-        return attrs.evolve(search, plan=Plan(machine.plan.of(machine.name)), cost=hours, bound=hours, finished=True)
+        return attrs.evolve(search, plan=Plan(machine.plan.of(machine.name)), cost=hours, bound=hours)
     executions = search.executions
     due = executions.every + executions.number * (executions.every + executions.duration)
     for plan in (Plan(_ungrouped(machine, executions, due)), *start):
@@ -60,7 +61,7 @@ def least_downtime(scenario: Scenario, machine: Machine, run: Run, start: Sequen
         for reach in (executions.tolerance, 3 * executions.tolerance):
             search.descend(reach, run.part(0.4))
     if not run.is_over() and (built := build(executions)):
-        search.solve(built, search.problem_of(built), run.part(0.9), whole=True)
+        search.solve(built, search.problem_of(built), run.part(0.9), elsewhere=np.inf)
         built.break_ties(search.cost)
         closest = Search(scenario=single, step=None, build=build, plan=search.plan)
         closest.solve(built, closest.problem_of(built), run.part(0.5))
@@ -76,7 +77,7 @@ def _is_about(plan: Plan, machine: Machine) -> bool:
 
 def unplaceable_tasks(scenario: Scenario, step: float) -> list[str]:
     """The first machine's tasks that cannot hold their slots without joining a group."""
-    executions = Search(scenario=scenario, step=step, build=lambda _: None).executions
+    executions = executions_of(scenario, scenario.machines[:1])
     tasks = np.unique(executions.task[np.isnan(ungrouped_starts(executions, step))])
     return [scenario.machines[0].tasks[task].name for task in tasks]
 
@@ -110,15 +111,25 @@ def least_flow_cost(scenario: Scenario, step: float, run: Run, start: Sequence[P
         for reach in (nearby, afar):
             search.descend(reach, run.part(0.4))
     if not run.is_over() and (built := build(executions)):
-        problem = search.problem_of(built)
-        relaxation = run.backend.solve(relaxed(problem), run.part(0.7).options())
-        if relaxation.status == "optimal" and relaxation.values is not None:
-            search.raise_bound(relaxation.objective)
-            # The slots that the relaxation uses hold a plan that is close to the best, and are few.
-            placed, leader = built.slots.placed, built.slots.placements.stop
-            unused = placed.columns[placed.value(relaxation.values)[leader] < 1e-6]
-            search.solve(built, with_fixed(problem, unused, 0.0), run.part(0.5), warm=False)
-        search.descend(nearby, run.part(0.5))
-        if not run.is_over() and not search.is_proven(run.gap):
-            search.solve(built, problem, run, whole=True)
+        _solve_whole(search, built, nearby, run)
     return search
+
+
+def _solve_whole(search: Search, built: ProposedModel, nearby: Floats, run: Run) -> None:
+    """From the relaxation to a good plan, and from there to a proof."""
+    problem, placed = search.problem_of(built), built.slots.placed
+    relaxation = run.backend.solve(relaxed(problem), run.part(0.8).options())
+    root = relaxation.values if relaxation.status == "optimal" else None
+    if root is not None:
+        search.raise_bound(relaxation.objective)
+        # The slots that the relaxation uses hold a plan that is close to the best, and are few.
+        unused = placed.value(root)[built.slots.placements.stop] < 1e-6
+        search.solve(built, with_fixed(problem, placed.columns[unused], 0.0), run.part(0.5), warm=False)
+    search.descend(nearby, run.part(0.5 if root is not None else 1.0))
+    elsewhere = np.inf
+    if root is not None and search.plan and not search.is_proven(run.gap):
+        ruled_out, elsewhere = rule_out(search, built, problem, root, run.part(0.6))
+        columns, chosen = built.decisions(search.plan)  # The best plan stays in, as the solver's start.
+        problem = with_fixed(problem, np.setdiff1d(placed.columns[ruled_out], columns[chosen > 0]), 0.0)
+    if not run.is_over() and not search.is_proven(run.gap):
+        search.solve(built, problem, run, elsewhere=elsewhere)
