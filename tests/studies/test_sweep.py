@@ -154,6 +154,12 @@ def test_the_shipped_study_holds_the_thesiss_cases_and_the_open_one():
     assert np.mean([task.every for task in upstream.tasks]) < np.mean([task.every for task in downstream.tasks])
 
 
+def test_the_studys_table_has_the_published_figures(serial):
+    (row,) = sweep(THESIS / "case3.toml", cases={"case3": {}}, executor=serial).table()
+    figures = [row[key] for key in ("inventory_sum", "production", "lost_demand", "flow_cost")]
+    assert figures == pytest.approx([64.8, 945.0, 1085.4, 186551.64], abs=0.005)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
