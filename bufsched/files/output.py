@@ -39,8 +39,9 @@ def write(
     from bufsched.files.plan_ics import plan_ics
     from bufsched.files.plan_xlsx import plan_xlsx
     from bufsched.report.plan_page import plan_page
+    from bufsched.report.timeline import require_result
 
-    folder, inputs = as_path(folder), list(_with_named_files(inputs))
+    folder, result, inputs = as_path(folder), require_result(result), list(_with_named_files(inputs))
     files: dict[str, str | bytes] = {"result.json": json.dumps(result_to_dict(result), indent=1, allow_nan=False)}
     if not result.machines:
         if any((folder / name).exists() for name in PLAN_FILES):
@@ -66,7 +67,7 @@ def _is_our_calendar(path: Path) -> bool:
 
 def _with_named_files(inputs: Iterable[PathLike]) -> Iterator[Path]:
     """The inputs, and the task lists and frozen plans that those which are scenario files name."""
-    for path in map(as_path, inputs):
+    for path in map(as_path, [inputs] if isinstance(inputs, str | Path) else inputs):
         yield path
         with suppress(InputError, ValueError):  # Then it is no scenario, or its reader will say what is wrong.
             if not path.is_file() or is_task_list(path):

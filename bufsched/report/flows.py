@@ -24,10 +24,10 @@ def level_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis)
         # A capacity that stands for "unlimited" would flatten the level.
         top = 1.08 * (max(*level, buffer.safety_stock, min(buffer.capacity, 20 * max(level) or np.inf)) or 1.0)
         traces = []
-        for machine, colour in ((feeder, GREY), (taker, PURPLE)):
+        for machine, name, colour in zip((feeder, taker), _brief(feeder.name, taker.name), (GREY, PURPLE), strict=True):
             spans = [(top / 2, stop.start, stop.finish) for stop in machine.stops]
             shade = {"color": faded(colour, 0.22), "line": {"width": 0}}
-            traces += bars(axis, f"{plain(machine.name, 20)} stopped", spans, width=top, marker=shade)
+            traces += bars(axis, f"{name} stopped", spans, width=top, marker=shade)
         traces.append(line(axis, "Level", time, np.array(level), GREEN, filled=True))
         traces.append(line(axis, f"Capacity {amount(buffer.capacity)}", ends, np.full(2, buffer.capacity), INK, "dash"))
         if buffer.safety_stock:
@@ -80,6 +80,11 @@ def loss_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis) 
     top = max(max(trace["y"]) for trace in traces)
     title = "Lost demand and overflow" if scenario.buffers else "Lost demand"
     return [flow_panel(title, traces, "units", 1.08 * top if top > 1e-4 else 1.0)]
+
+
+def _brief(feeder: str, taker: str) -> tuple[str, str]:
+    """Two machines in words short enough for a legend of one line."""
+    return (plain(feeder), plain(taker)) if len(feeder) + len(taker) <= 20 else ("Upstream", "Downstream")
 
 
 def rate_unit(rates: Sequence[float]) -> tuple[str, float]:

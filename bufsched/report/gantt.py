@@ -11,12 +11,25 @@ from bufsched.plant.result import Execution, MachineResult, Result, Violation
 from bufsched.plant.scenario import Scenario, blackout_spans
 from bufsched.plant.units import span_text
 from bufsched.report.panel import Panel, TimeAxis, Trace, bars, marks
-from bufsched.report.style import BLUE, GREEN, GREY, INK, MUTED, ORANGE, RED, faded, label_width, plain, wrapped
+from bufsched.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    MUTED,
+    ORANGE,
+    RED,
+    faded,
+    label_lines,
+    label_width,
+    plain,
+    wrapped,
+)
 from bufsched.report.words import count, shift_text, some
 
 #: Two panels of this many rows fit a printed page, and one fits a screen with its axis.
 _MOST_ROWS = 27
-_LABEL_LENGTH = 34
+_MOST_STOPS = 2_000
 #: A browser draws this many executions in a few seconds.
 MOST_EXECUTIONS = 12_000
 
@@ -61,12 +74,14 @@ def gantt_panels(
 
 
 def _panel(title: str, tasks: Sequence[Task], traces: list[Trace]) -> Panel:
-    periods = [span_text(task.every) for task in tasks]
-    labels = [
-        f'{plain(task.name, _LABEL_LENGTH)}  <span style="fill:{MUTED};font-size:85%">{period}</span>'
-        for task, period in zip(tasks, periods, strict=True)
-    ]
-    widths = [label_width(t.name, _LABEL_LENGTH) + 5.6 * len(p) for t, p in zip(tasks, periods, strict=True)]
+    labels, widths, pitch = [], [50.0], 20 if len(tasks) <= 20 else 15
+    for task in tasks:
+        *above, last = label_lines(task.name)
+        period = span_text(task.every)
+        small = f'  <span style="fill:{MUTED};font-size:85%">{period}</span>'
+        labels.append("<br>".join(map(plain, [*above, last])) + small)
+        widths += [*map(label_width, above), label_width(last) + 5.6 * len(period)]
+        pitch = 29 if above else pitch
     yaxis = {
         "range": [len(tasks) + 0.6, -0.6],
         "tickvals": list(range(len(tasks) + 1)),
@@ -76,8 +91,8 @@ def _panel(title: str, tasks: Sequence[Task], traces: list[Trace]) -> Panel:
         "gridcolor": "#f1f3f6",
         "zeroline": False,
     }
-    height = (len(tasks) + 1) * (20 if len(tasks) <= 20 else 15) + 4
-    return Panel(title=title, height=height, traces=traces, yaxis=yaxis, margin=round(max([50, *widths])) + 22)
+    height = (len(tasks) + 1) * pitch + 4
+    return Panel(title=title, height=height, traces=traces, yaxis=yaxis, margin=round(max(widths)) + 22)
 
 
 def solid(colour: str) -> dict[str, object]:
@@ -106,12 +121,14 @@ class _Rows:
 
     def stops(self) -> list[Trace]:
         stops = self.machine.stops
+        spans = [(0, stop.start, stop.finish) for stop in stops]
+        if len(stops) > _MOST_STOPS:  # The row is repeated in each panel, and tooltips are most of its size.
+            return bars(self.axis, "Stop", spans, width=0.62, marker=solid(INK), showlegend=False)
         notes = [
             f"<b>Stop {number}</b>, {span_text(stop.finish - stop.start)}<br>{self.axis.text(stop.start)} to "
             f"{self.axis.text(stop.finish)}<br>{wrapped(some(stop.tasks, 12))}"
             for number, stop in enumerate(stops, 1)
         ]
-        spans = [(0, stop.start, stop.finish) for stop in stops]
         return bars(self.axis, "Stop", spans, width=0.62, marker=solid(INK), hovertext=notes, showlegend=False)
 
     def executions(self) -> list[Trace]:

@@ -45,11 +45,17 @@ def _shortened(text: object, most: int) -> str:
     return shown if len(shown) <= most else f"{shown[: most - most // 3 - 1]}…{shown[-(most // 3) :]}"
 
 
-def label_width(text: str, most: int) -> float:
-    """About how many pixels `plain(text, most)` takes on an axis, in the widest of the fonts."""
+def label_lines(name: str) -> list[str]:
+    """A name in at most two lines, so that a long one leaves the width of the page to the chart."""
+    first, *rest = textwrap.wrap(safe(name), 28) or [""]
+    return [first, _shortened(" ".join(rest), 22)] if rest else [first]
+
+
+def label_width(text: str) -> float:
+    """About how many pixels a line takes on an axis, in the widest of the fonts."""
     return sum(
         11.0 if east_asian_width(sign) in "WF" or sign in "MW%@" else 6.2 if sign.islower() or sign == " " else 7.6
-        for sign in _shortened(text, most)
+        for sign in text
     )
 
 

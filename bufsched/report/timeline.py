@@ -7,7 +7,7 @@ import numpy as np
 
 from bufsched.errors import InputError
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.scenario import Scenario, require_scenario
 from bufsched.report.flows import flow_panel, level_panels, line, loss_panels, rate_panels
 from bufsched.report.gantt import gantt_panels, solid, too_frequent
 from bufsched.report.panel import Panel, TimeAxis, bars, time_axis
@@ -19,7 +19,7 @@ Scenarios = Scenario | Sequence[Scenario]
 
 
 def each_scenario(scenario: Scenarios) -> tuple[Scenario, ...]:
-    return (scenario,) if isinstance(scenario, Scenario) else tuple(scenario)
+    return tuple(map(require_scenario, scenario if isinstance(scenario, list | tuple) else [scenario]))
 
 
 @attrs.frozen(kw_only=True)
@@ -38,9 +38,15 @@ class Timeline:
         return [*(panel for own in self.gantts.values() for panel in own), *self.levels, *self.rates, *self.losses]
 
 
+def require_result(result: object) -> Result:
+    if not isinstance(result, Result):
+        raise InputError("result: give a Result, such as what bufsched.solve() returns.")
+    return result
+
+
 def require_plan_of(scenario: Scenarios, result: Result) -> None:
     """Refuse a result that has no plan, or that came from some other scenario."""
-    if not result.machines:
+    if not require_result(result).machines:
         raise InputError(f"result: it has no plan to show (its status is {result.status}). {result.message}".strip())
     machines = [machine for own in each_scenario(scenario) for machine in own.machines]
     if [machine.name for machine in machines] != [machine.name for machine in result.machines] or any(

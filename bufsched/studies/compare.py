@@ -8,9 +8,9 @@ import attrs
 from bufsched.backends import Backend
 from bufsched.errors import InputError, suggestion
 from bufsched.evaluation.baseline import on_due_dates
-from bufsched.planning.solve import solve
+from bufsched.planning.solve import new_run, solve
 from bufsched.plant.result import Progress, Result
-from bufsched.plant.scenario import Scenario, alone, methods_for
+from bufsched.plant.scenario import Scenario, alone, methods_for, require_scenario
 
 #: Each method's share of the time. What one leaves unused goes to those after it.
 _SHARES = {"independent": 2.0, "sequential": 3.0, "joint": 5.0}
@@ -51,8 +51,8 @@ def compare(
 
     Each method starts from the plans before it, so joint is never the dearest. Ctrl-C keeps what is done.
     """
-    began = time.monotonic()
-    due_dates = on_due_dates(scenario)
+    run = new_run(backend, time_limit, gap, seed)
+    due_dates = on_due_dates(require_scenario(scenario))
     methods = methods_for(scenario)
     # With one machine these methods pose one problem, so only more time could tell them apart.
     is_plain = scenario == alone(scenario, scenario.machines[0])
@@ -62,7 +62,7 @@ def compare(
     def relay(report: Progress) -> None:
         if progress:
             stage = f"{methods[len(results)]}: {report.stage}"
-            progress(attrs.evolve(report, seconds=time.monotonic() - began, stage=stage))
+            progress(attrs.evolve(report, seconds=time.monotonic() - run.began, stage=stage))
 
     try:
         for index, method in enumerate(methods):
@@ -70,7 +70,7 @@ def compare(
                 results.append(attrs.evolve(results[-1], method=method, seconds=0.0))
                 continue
             share = _SHARES[method] / sum(_SHARES[later] for later in methods[index:] if later not in same)
-            left = max(time_limit - (time.monotonic() - began), time_limit / 100)
+            left = max(run.remaining(), (run.deadline - run.began) / 100)  # Even a late method gets its start.
             plans = [plan for result in results if (plan := result.plan) is not None]
             results.append(
                 solve(
@@ -89,5 +89,5 @@ def compare(
         interrupted = results[-1].interrupted
     except KeyboardInterrupt:
         interrupted = True
-    seconds = time.monotonic() - began
+    seconds = time.monotonic() - run.began
     return Comparison(results=tuple(results), due_dates=due_dates, seconds=seconds, interrupted=interrupted)

@@ -100,7 +100,7 @@ def test_hostile_names_show_as_written_and_do_nothing(show):
     page = show(plan_page(*hostile(start=120)))
     assert page.title() == page.inner_text("h1") == HOSTILE[1]
     labels = page.locator(".chart").first.locator(".ytick text").all_text_contents()
-    assert [labels[row + 1].removesuffix("  100 h") for row in (0, 1, 4)] == [HOSTILE[row] for row in (0, 1, 4)]
+    assert [labels[row + 1].removesuffix("  100 h") for row in (0, 4, 5)] == [HOSTILE[row] for row in (0, 4, 5)]
     page.evaluate("""Plotly.Fx.hover(document.querySelector('.chart'), [{
         curveNumber: document.querySelector('.chart').data.findIndex(trace => trace.name === 'Grouped'),
         pointNumber: 3}])""")
@@ -114,7 +114,8 @@ def test_charts_fit_the_paper_and_then_the_screen_again(show):
     page = show(plan_page(*pump()))
     on_screen = page.evaluate(WIDTHS)
     # Registered after the page's own listener, so this sees what the printer gets.
-    page.evaluate(f"addEventListener('beforeprint', () => {{ window.printed = {WIDTHS}; }})")
+    scale = "document.querySelector('.chart').style.getPropertyValue('--print-scale')"
+    page.evaluate(f"addEventListener('beforeprint', () => {{ window.printed = {WIDTHS}[0] * {scale}; }})")
     page.pdf(format="A4")
-    assert page.evaluate("window.printed") == [700]
+    assert page.evaluate("window.printed") == pytest.approx(700, abs=1)
     page.wait_for_function(f"widths => String({WIDTHS}) === String(widths)", arg=on_screen)

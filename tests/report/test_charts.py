@@ -83,6 +83,8 @@ def test_what_cannot_be_drawn_is_explained():
         (lambda: charts.buffer_levels(scenario, result), "single machine has none"),
         (lambda: charts.production(scenario, result), "Give the machine a rate"),
         (lambda: charts.timeline(scenario, bare_result(scenario, 4, "no_plan")), "no plan to show"),
+        (lambda: charts.timeline(result, scenario), "give a Result"),
+        (lambda: charts.timeline("plant.toml", result), "give a Scenario"),
         (lambda: charts.timeline(line()[0], result), "not this scenario's"),
     ):
         with pytest.raises(InputError, match=said):
