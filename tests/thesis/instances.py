@@ -1,0 +1,68 @@
+"""The published cases, and generated scenarios small enough for every back end."""
+
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from bufsched.files.plan import read_plan
+from bufsched.files.scenario import load
+from bufsched.plant.equipment import Buffer, Costs, Machine, Task
+from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.scenario import Scenario
+
+FOLDER = Path(__file__).parents[2] / "scenarios" / "thesis"
+
+
+def case(name, **options):
+    return load(FOLDER / f"{name}.toml", **options)
+
+
+def published(name):
+    return read_plan(FOLDER / f"plan-{name}.csv", case("two-stage"))
+
+
+@st.composite
+def tasks(draw, count, every, duration, tolerance):
+    return [Task(f"T{i}", draw(every), draw(duration), tolerance=f"{draw(tolerance)} h") for i in range(draw(count))]
+
+
+@st.composite
+def lines(draw, task_lists, horizon, step):
+    """A line whose last machine is frozen, with rates and prices on both sides of every threshold."""
+    horizon, rate = draw(horizon), draw(st.sampled_from([4, 3, 9, 2]))
+    min_rate = draw(st.sampled_from([min(rate, 3), 0, 1]))
+    pause = Task("pause", horizon / 2, draw(st.integers(1, 9)), tolerance="45%")
+    frozen = Plan([Stop("B", horizon * draw(st.sampled_from([0.3, 0.5, 0.7])), ["pause"])])
+    per_hour = st.sampled_from([0.5, 0.0, 3.0])
+    costs = Costs(
+        lost_demand=draw(st.sampled_from([20, 1, 200])),
+        production=2,
+        holding=draw(st.sampled_from([0.25, 0.0, 1.0])),
+        overflow=2.0 if min_rate or draw(st.booleans()) else None,
+        downtime=draw(per_hour),
+        early=draw(per_hour),
+        late=draw(per_hour),
+    )
+    return Scenario(
+        rules="thesis",
+        horizon=horizon,
+        step=draw(step),
+        machines=[
+            Machine("A", draw(task_lists), rate=rate, min_rate=min_rate),
+            Machine("B", [pause], rate=3, plan=frozen),
+        ],
+        buffers=[Buffer(draw(st.sampled_from([10, 40])), draw(st.sampled_from([0, 10])))],
+        costs=costs,
+    )
+
+
+def small_lines():
+    halves = st.integers(2, 24).map(lambda n: n / 2)
+    task_lists = tasks(st.integers(2, 4), st.integers(18, 40), halves, st.integers(1, 5))
+    return lines(task_lists, st.integers(70, 100), st.sampled_from([3, 4, 2.5]))
+
+
+def tiny_lines():
+    """Whole hours, and no length that is a multiple of the step, so some best plan starts on whole hours."""
+    task_lists = tasks(st.integers(2, 3), st.integers(14, 19), st.sampled_from([5, 2, 7, 6, 9]), st.integers(0, 2))
+    return lines(task_lists, st.sampled_from([37, 30, 40]), st.just(4))
