@@ -72,7 +72,7 @@ class _Walk:
         if step and not holds_its_slots(stop, step):
             slots = slots_inside(stop, step)
             fault = f"does not hold {len(slots)} whole slots of {span_text(step)}"
-            fix = f"It would if it started at {self.when(slots.start * step)}"
+            fix = f"Start it at {self.when(slots.start * step)}, or check a base plan with the independent method"
             longest = max(stop.tasks, key=lambda name: self.duration[name])
             self.broken("slots", longest, stop.start, f"{subject} {fault}. {fix}.")
 
