@@ -46,7 +46,7 @@ def stress_rows(quick):
 
 def sweep_rows(quick):
     """Every case ends by proof. Cases that ran to a time limit would speed up by any number of workers."""
-    source, grid = SCENARIOS / "breakdowns.toml", {"buffers.0.capacity": range(500, 2500 if quick else 12_500, 500)}
+    source, grid = SCENARIOS / "thesis" / "case4.toml", {"buffers.0.capacity": range(40, 50 if quick else 120, 5)}
     one, two = (sweep(source, grid, workers=workers, time_limit=600) for workers in (1, 2))
     is_fair = one.table() == two.table() and all(row["status"] == "optimal" for row in one.table())
     ratio = one.seconds / two.seconds
