@@ -68,7 +68,11 @@ def side_by_side(scenario: Scenario, comparison: Comparison) -> tuple[list[str],
     def text(key: str, value: Any) -> str:
         if value is None or isinstance(value, str):
             return (value or "–").replace("_", " ")
-        return percent(value) if key in ("saving_share", "gap") else amount(round(value, 4))
+        return (
+            percent(value)
+            if key in ("saving_share", "gap")
+            else amount(round(value, 4), beside=plans[0]["total"] if key == "saving" else 0.0)
+        )
 
     rows: list[list[object]] = [[name, *(text(key, plan[key]) for plan in plans)] for name, key, on in shown if on]
     return ["", *map(label, results)], rows
@@ -79,7 +83,8 @@ def verdict(comparison: Comparison) -> str:
     if (best := comparison.best) is None:
         return f"{opening}No method found a plan."
     saved, share = words.saving(best, comparison.due_dates)
-    size = amount(abs(saved)) + ("" if share is None else f" ({percent(abs(share))} of the avoidable cost)")
+    size = amount(abs(saved), beside=best.cost.total if best.cost else 0.0)
+    size += "" if share is None else f" ({percent(abs(share))} of the avoidable cost)"
     outcome = f"saves {size} against" if saved > 0 else f"costs {size} more than" if saved else "costs the same as"
     return f"{opening}The cheapest method is {best.method}. It {outcome} doing each task on its due date."
 
@@ -92,6 +97,8 @@ def notes(scenario: Scenario, comparison: Comparison) -> list[str]:
         for message in messages
         for line in message.split("\n")
     ]
+    if not counts_downtime([scenario]) and comparison.best:
+        lines.append("Each status and gap is about that method's own aim, so an optimal plan may not be the cheapest.")
     if scenario.rules == "thesis" and scenario.buffers:
         lines.append("Under thesis rules, independent is the base case: the first machine runs flat out.")
     return [*lines, words.baseline_text(comparison.due_dates)]

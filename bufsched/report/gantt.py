@@ -66,7 +66,7 @@ def gantt_panels(
             *rows.windows(),
             *rows.stops(),
             *rows.executions(),
-            *rows.idle(),
+            *rows.idle(violations),
             *rows.flags(violations),
         ]
         panels.append(_panel(title, part, traces))
@@ -155,12 +155,14 @@ class _Rows:
         line = {"line": {"color": faded(ORANGE, 0.45), "width": 0.7}}
         return bars(self.axis, "Group", spans, width=list(lowest.values()), marker=line, showlegend=False)
 
-    def idle(self) -> list[Trace]:
+    def idle(self, violations: Sequence[Violation]) -> list[Trace]:
         """A word on each empty row, which would otherwise look like a fault."""
-        rows = sorted({row for row, _ in self.tasks.values()} - {row for row, _ in self.shown()})
+        done, missed = {e.task for e in self.machine.executions}, {violation.task for violation in violations}
+        rows = {row: name in missed for name, (row, _) in self.tasks.items() if name not in done}
+        texts = ["left out" if is_missed else "can wait until after this plan" for is_missed in rows.values()]
         style = {"mode": "text", "textposition": "middle right", "textfont": {"size": 10, "color": GREY}}
         points = [(row, 0.0) for row in rows]
-        return marks(self.axis, "Not done", points, text="not done in this plan", showlegend=False, **style)
+        return marks(self.axis, "Not done", points, text=texts, showlegend=False, **style)
 
     def flags(self, violations: Sequence[Violation]) -> list[Trace]:
         overdue = [(row, e) for row, e in self.shown() if e.overdue]

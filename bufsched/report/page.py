@@ -16,7 +16,7 @@ from bufsched.report.style import COLOURS, TEMPLATE, Figure, plain
 
 __all__ = ["COLOURS", "Block", "Chart", "Heading", "Headline", "Headlines", "Table", "Text", "plain", "render"]
 
-Tone = Literal["", "good", "warning", "bad", "note", "hint"]
+Tone = Literal["", "good", "warning", "bad", "info", "note", "hint"]
 
 
 @attrs.frozen

@@ -83,15 +83,18 @@ def _saving(result: Result, baseline: Result, unit: str) -> Headline:
         return Headline("Saving", "0" + unit, f"the same cost as {against}")
     size = "" if share is None else f"{percent(abs(share))} "
     what = "downtime" if unit else "avoidable cost"
+    text = amount(abs(saved), beside=baseline.cost.total if baseline.cost else 0.0) + unit
     if saved > 0:
-        return Headline("Saving", amount(saved) + unit, f"{size}less {what} than {against}", "good")
-    return Headline("Saving", f"−{amount(-saved)}{unit}", f"{size}more {what} than {against}", "warning")
+        return Headline("Saving", text, f"{size}less {what} than {against}", "good")
+    return Headline("Saving", f"−{text}", f"{size}more {what} than {against}", "warning")
 
 
 def _tone(result: Result) -> Tone:
     if result.status == "invalid":
         return "bad"
-    return "good" if result.status == "optimal" or result.backend is None else "warning"
+    if result.interrupted:
+        return "warning"
+    return "good" if result.status == "optimal" or result.backend is None else "info"
 
 
 def _overdue(result: Result) -> list[Block]:
@@ -162,7 +165,7 @@ def _costs(scenarios: Sequence[Scenario], result: Result, baseline: Result) -> l
     ours, theirs = figures(result), figures(baseline)
     labels = [label for label in ours if ours[label] or theirs.get(label) or not label.startswith("Cost: ")]
     pairs = [(label, round(float(ours[label]), 4), round(float(theirs.get(label, 0.0)), 4)) for label in labels]
-    rows = [(label, mine, other, mine - other) for label, mine, other in pairs]
+    rows = [(label, mine, other, amount(mine - other, beside=other)) for label, mine, other in pairs]
     strong = [index for index, label in enumerate(labels) if label.endswith(" cost")]
     blocks: list[Block] = [
         Heading("Totals and cost"),

@@ -42,9 +42,9 @@ def safe(text: object) -> str:
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], re.sub(r"[\t\r\n]+", " ", str(text)))
 
 
-def amount(value: float) -> str:
-    """A number with thousands separators, and decimals only where they matter."""
-    size = abs(value)
+def amount(value: float, *, beside: float = 0.0) -> str:
+    """A number with thousands separators, and decimals only where they matter, also `beside` a larger one."""
+    size = abs(value) if abs(value) < 100 else max(abs(value), abs(beside))
     decimals = 0 if size >= 10_000 or size < 1e-6 else 2 if size >= 1 else 2 - math.floor(math.log10(size))
     text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
@@ -114,22 +114,28 @@ def status_text(result: Result) -> str:
         return f"Invalid: this plan breaks the rules in {count(len(result.violations), 'place')}."
     if result.backend is None and result.gap is None:
         return "This plan keeps every rule. It was checked and priced, not optimised."
-    # With several machines, only the joint method searches among all plans.
-    is_staged = result.method in ("independent", "sequential") and bool(result.flow and result.flow.level)
-    rivals = f"no plan by the {result.method} method" if is_staged else "no plan"
-    if result.gap is None:
-        nearness = "how near it is to optimal is not known"
-    elif result.gap <= 0:
-        nearness = f"it is proven that {rivals} costs less"
-    elif result.gap >= 1:
-        nearness = "the search ended too soon to tell how near it is to optimal"
-    else:
-        ceiling = math.ceil(result.gap * 1e4 - 1e-9) / 1e4  # Rounded up, so that the claim stays true.
-        nearness = f"it is proven that {rivals} saves more than {ceiling:.2%} of its avoidable cost"
-    if result.status == "optimal":
-        return f"Optimal: this plan keeps every rule, and {nearness if result.gap is not None else 'it is proven'}."
     opening = "Interrupted: the best plan so far" if result.interrupted else "Feasible: the best plan found"
-    return f"{opening} keeps every rule, and {nearness}."
+    return (
+        f"{'Optimal: this plan' if result.status == 'optimal' else opening} keeps every rule, and {_nearness(result)}."
+    )
+
+
+def _nearness(result: Result) -> str:
+    """What the gap proves. Only the joint method searches all plans for the least cost."""
+    if result.gap is None:
+        return "no gap is known" if result.status == "optimal" else "how near it is to optimal is not known"
+    if result.gap >= 1:
+        return "the search ended too soon to tell how near it is to optimal"
+    is_line = bool(result.flow and result.flow.level)
+    if result.method == "independent" or (result.method == "sequential" and not is_line):
+        rival, better, measure = "plan", "has less downtime", "downtime"
+    else:
+        rival = "plan by the sequential method" if result.method == "sequential" else "plan"
+        better, measure = "costs less", "avoidable cost"
+    if result.gap <= 0:
+        return f"it is proven that no {rival} {better}"
+    ceiling = max(math.ceil(result.gap * 1e4 - 1e-9), 1) / 1e4  # Rounded up, so that the claim stays true.
+    return f"it is proven that no {rival} saves more than {ceiling:.2%} of its {measure}"
 
 
 def saving(result: Result, baseline: Result) -> tuple[float, float | None]:

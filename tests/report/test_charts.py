@@ -33,7 +33,8 @@ def test_blackouts_overdue_work_and_idle_tasks_are_marked():
     assert (blackout.base, blackout.x) == (("2027-01-05 06:00:00",), (20 * HOUR,))
     assert traces(figure, "Overdue")[0].x == ("2027-01-04 00:00:00",)
     assert traces(figure, "No stop")[0].y == (3, 3)
-    assert traces(figure, "Not done")[0].y == (2,)
+    assert [(idle.y, idle.text) for idle in traces(figure, "Not done")] == [((2,), ("can wait until after this plan",))]
+    assert traces(charts.gantt(pump()[0], check(pump()[0])), "Not done")[0].text == ("left out", "left out")
 
 
 def test_each_violation_is_marked_on_its_row():

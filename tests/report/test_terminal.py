@@ -87,6 +87,7 @@ def test_amounts(value, text):
         ({"status": "optimal", "gap": 0.0}, "Optimal: this plan keeps every rule, and it is proven that no plan costs"),
         ({"gap": 0.03201}, "no plan saves more than 3.21% of its avoidable cost"),
         ({"gap": 0.01, "method": "sequential"}, "no plan by the sequential method saves more than 1.00%"),
+        ({"gap": 0.0, "method": "independent"}, "no plan has less downtime"),
         ({"gap": None}, "how near it is to optimal is not known"),
         ({"gap": 1.0}, "too soon to tell"),
         ({"gap": 0.5, "interrupted": True}, "Interrupted: the best plan so far"),
