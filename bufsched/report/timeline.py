@@ -19,7 +19,7 @@ Scenarios = Scenario | Sequence[Scenario]
 
 
 def each_scenario(scenario: Scenarios) -> tuple[Scenario, ...]:
-    return tuple(map(require_scenario, scenario if isinstance(scenario, list | tuple) else [scenario]))
+    return tuple(map(require_scenario, scenario if isinstance(scenario, Sequence) else [scenario]))
 
 
 @attrs.frozen(kw_only=True)
