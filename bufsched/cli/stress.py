@@ -6,14 +6,14 @@ from pathlib import Path
 
 from bufsched.cli import options
 from bufsched.cli.bar import progress_bar
+from bufsched.cli.check import read_plans
 from bufsched.cli.terminal import live_progress, print_line, print_result, print_table, safe
 from bufsched.errors import InputError, located, suggestion
 from bufsched.files.atomic import require_replaceable, write_files
-from bufsched.files.plan import plan_csv, read_plan
+from bufsched.files.plan import plan_csv
 from bufsched.files.records import STRESS_FILES, stress_files, stress_to_dict
 from bufsched.files.result import result_to_dict
 from bufsched.planning.solve import solve
-from bufsched.plant.plan import Plan
 from bufsched.plant.scenario import Scenario
 from bufsched.report import stress_words as words
 from bufsched.report.words import status_text
@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     if args.out:
         require_replaceable(args.out, STRESS_FILES if args.plans else (*STRESS_FILES, _SOLVED_PLAN), inputs)
     files, interrupted = {}, False
-    plan = Plan(stop for path in args.plans for stop in read_plan(path, scenario).stops)
+    plan = read_plans(args.plans, [scenario])
     if not args.plans:
         with live_progress() as progress:
             solved = solve(scenario, progress=progress, **solving)

@@ -1,5 +1,6 @@
 """A sweep in the planner's words, for the terminal and the report alike."""
 
+from collections import Counter
 from typing import Any
 
 from bufsched.report.words import amount, count, percent
@@ -14,6 +15,14 @@ _LABELS = {
     "lost_demand": "Lost",
     "inventory": "Inventory",
     "inventory_sum": "Inventory sum",
+}
+_STATUSES = {
+    "optimal": "optimal",
+    "feasible": "feasible but not proven",
+    "infeasible": "infeasible",
+    "no_plan": "with no plan in the time",
+    "error": "failed",
+    "not_run": "not run",
 }
 
 
@@ -55,12 +64,9 @@ def _status(row: dict[str, Any]) -> str:
 
 def summary_text(result: SweepResult) -> str:
     cases = result.cases
-    tallies = {
-        "optimal": sum(bool(case.result and case.result.status == "optimal") for case in cases),
-        "feasible but not proven": sum(bool(case.result and case.result.status == "feasible") for case in cases),
-        "with no plan": sum(not (case.result and case.result.machines) for case in cases),
-    }
-    text = f"{count(len(cases), 'case')}: {', '.join(f'{n:,} {what}' for what, n in tallies.items() if n)}."
+    statuses = Counter(row["status"] for row in result.table())
+    tallies = (f"{statuses[status]:,} {words}" for status, words in _STATUSES.items() if statuses[status])
+    text = f"{count(len(cases), 'case')}: {', '.join(tallies)}."
     reused = sum(case.reused for case in cases)
     text += f" {reused:,} read from an earlier sweep." if reused else ""
     return f"Interrupted. {text}" if result.interrupted else text

@@ -19,7 +19,7 @@ def dask_executor(address: str, *, timeout: float = 10.0) -> Iterator[Executor]:
         ) from None
     if not address.strip():  # Dask would start a cluster of its own.
         raise InputError("--scheduler: it is empty. Give the address that `dask scheduler` prints.")
-    log = logging.getLogger("distributed")
+    log = logging.getLogger("distributed.client")
     level = log.level
     log.setLevel(logging.CRITICAL)  # Its tracebacks would only repeat the errors that the table gives.
     try:

@@ -15,6 +15,8 @@ from bufsched.studies.course import Course
 from bufsched.studies.outages import Outages
 
 Flags = NDArray[np.bool_]
+#: Keeps a divisor from being zero.
+_TINY = 1e-300
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -27,12 +29,12 @@ class Replays:
     cost: Floats
     #: The part of `cost` that prices stock below the safety stock.
     shortfall: Floats
-    #: For each machine, [run, stop]: the demand lost beyond the plan from that stop until the line recovers.
+    #: If asked for, by machine, [run, stop]: the demand lost beyond the plan from that stop until the line recovers.
     blame: tuple[Floats, ...]
 
 
-def replay(course: Course, outages: Sequence[Outages]) -> Replays:
-    line = _Line(course, outages)
+def replay(course: Course, outages: Sequence[Outages], *, blaming: bool = False) -> Replays:
+    line = _Line(course, outages, blaming)
     while (line.clock < course.scenario.horizon).any():
         line.advance()
     prices, planned = course.prices, course.cost
@@ -57,7 +59,7 @@ def replay(course: Course, outages: Sequence[Outages]) -> Replays:
 
 
 class _Line:
-    def __init__(self, course: Course, outages: Sequence[Outages]) -> None:
+    def __init__(self, course: Course, outages: Sequence[Outages], blaming: bool) -> None:
         self.course, self.outages = course, outages
         machines, buffers = course.scenario.machines, course.scenario.buffers
         runs = len(outages[0].edges)
@@ -70,12 +72,13 @@ class _Line:
         self.surplus = np.zeros_like(self.level)
         #: Amounts closer than this are equal. It is far above rounding, and far below anything that matters.
         self.hair = 1e-12 * (float(self.most.max()) * course.scenario.horizon + float(self.level.max(initial=0)))
-        self.passed = np.zeros((len(machines), runs), dtype=np.intp)
+        #: The place of the next edge in each machine's flattened edges, and its time.
+        self.edge = np.array([np.arange(runs) * own.edges.shape[1] for own in outages])
         self.next_edge = np.array([own.edges[:, 0] for own in outages])
         self.up = np.ones((len(machines), runs), dtype=bool)
         self.recovering = np.zeros_like(self.up)
         self.made, self.delivered, self.starved, self.stock, self.overflow, self.shortfall = np.zeros((6, runs))
-        self.blame = tuple(np.zeros_like(own.overrun) for own in outages)
+        self.blame = tuple(np.zeros_like(own.overrun) for own in outages) if blaming else ()
 
     def advance(self) -> None:
         """Take every run to its next event."""
@@ -92,14 +95,16 @@ class _Line:
         leg_end = self.course.ends.take(self.leg)
         timed = np.minimum(leg_end, self.next_edge.min(axis=0))
         hours = timed - self.clock
-        reached = [_hours_to(-self.surplus, gain, below | above), _hours_to(-self.level, rise, ~empty)]
+        # How fast each level nears each mark, as a share of the way left. The fastest is reached first.
+        pace = np.maximum(_pace(gain, -self.surplus, below | above), _pace(rise, -self.level, ~empty))
         if self.hard:
-            reached.append(_hours_to(self.capacity - self.level, rise, ~full))
-        sooner = np.concatenate(reached).min(axis=0, initial=np.inf)
+            pace = np.maximum(pace, _pace(rise, self.capacity - self.level, ~full))
+        sooner = 1 / pace.max(axis=0, initial=_TINY)
         self.clock = np.where(sooner < hours, np.minimum(self.clock + sooner, timed), timed)
         hours = np.minimum(hours, sooner)
 
-        self._blame_stops((planned[-1] - rate[-1]) * hours, below)
+        if self.blame:
+            self._blame_stops((planned[-1] - rate[-1]) * hours, below)
         self._count(rate, rise, hours)
         self.level += rise * hours
         self.surplus += gain * hours
@@ -107,11 +112,10 @@ class _Line:
 
     def _pass_edges(self) -> None:
         for index, own in enumerate(self.outages):
-            while (runs := np.flatnonzero(self.next_edge[index] <= self.clock)).size:
-                passed = self.passed[index][runs] + 1
-                self.passed[index][runs] = passed
-                self.next_edge[index][runs] = own.edges[runs, passed]
-                self.up[index][runs] = passed & 1 == 0
+            while (due := self.next_edge[index] <= self.clock).any():
+                self.edge[index] += due
+                self.up[index] ^= due
+                self.next_edge[index] = own.edges.take(self.edge[index])
 
     def _rates(self, planned: Floats, slope: Floats, empty: Flags, full: Flags, below: Flags, above: Flags) -> Floats:
         """The policy. Starvation passes down the line, and then the call for stock passes up it."""
@@ -157,14 +161,11 @@ class _Line:
             self.blame[index][runs, self.course.latest_stop[index][self.leg[runs]]] += lost[runs]
 
 
-def _hours_to(distance: Floats, speed: Floats, counts: Flags) -> Floats:
-    """How long a level takes to cover a distance. Infinite where it heads elsewhere or does not count."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        hours = distance / speed
-    return np.where(counts & (hours > 0), hours, np.inf)
+def _pace(speed: Floats, distance: Floats, counts: Flags) -> Floats:
+    return np.asarray(speed * counts / (distance + _TINY))
 
 
 def _mean_above_zero(before: Floats, after: Floats) -> Floats:
     """The mean of max(height, 0) along a straight line between two heights."""
     over = np.maximum(before, 0.0) + np.maximum(after, 0.0)
-    return np.asarray(over * over / (2 * (np.abs(before) + np.abs(after)) + 1e-300))
+    return np.asarray(over * over / (2 * (np.abs(before) + np.abs(after)) + _TINY))

@@ -111,7 +111,7 @@ def stress(
     sums = [np.zeros((4, len(machine.stops))) for machine in checked.machines]
     done = 0
     for outages in batches(exact, checked, runs, seed, Stream.JUDGING):
-        own = replay(course, outages)
+        own = replay(course, outages, blaming=True)
         other = replay(rival, outages) if rival else own
         figures = (own.lost_demand, own.starved, own.downtime, own.cost)
         judged = (real_cost(other), other.lost_demand, real_cost(own) - real_cost(other))
