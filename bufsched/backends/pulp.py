@@ -98,7 +98,7 @@ def _wait(folder: Path, command: list[str], watch: Watch) -> None:
 
             if waiter.is_alive() and os.name == "posix":
                 cbc.send_signal(signal.SIGINT)
-            waiter.join(_GRACE_SECONDS)
+            waiter.join(_GRACE_SECONDS if "-solve" in command else 0)  # A stopped LP has nothing to save.
         finally:
             cbc.kill()
 

@@ -20,6 +20,8 @@ from bufsched.windows.thesis import Executions, Floats, Ints, executions_of
 Built = BaseModel | ProposedModel
 #: Solvers call a bound this close to the cost a proof, whatever the gap.
 _PRECISION = 1e-5
+#: Hours of room for an execution that is to stay where it is, since its start was rounded.
+_ROUNDED = 1e-5
 
 
 def with_fixed(problem: Problem, columns: Ints, values: Floats | float) -> Problem:
@@ -106,14 +108,24 @@ class Search:
         """A value for every variable, at the best starts and rates for a plan's groups and slots."""
         return run.backend.solve(relaxed(with_fixed(problem, *built.decisions(plan))), run.options())
 
-    def descend(self, reach: Floats, run: Run) -> None:
-        """Solve the small model in which each execution stays within `reach` of the best plan, while that gains."""
-        while self.plan and not run.is_over() and not self.is_proven(run.gap):
-            before, executions = self.cost, self.executions
-            start, _ = starts_and_leaders(self.scenario.machines[0], executions, self.plan)
-            if not (built := self.build(executions.near(start, reach))):
-                return
-            # A small model is solved well inside the gap, to leave the rest of it to the bound.
-            self.solve(built, self.problem_of(built), attrs.evolve(run.part(0.5), gap=run.gap / 4))
+    def descend(self, reach: Floats, run: Run, band: int | None = None) -> None:
+        """Solve small models, in which each execution stays within `reach` of the best plan, while that gains.
+
+        With a `band`, only so many executions move at once, from the first in time to the last.
+        """
+        executions = self.executions
+        size = band or max(len(executions), 1)
+        stride = max(size // 2, 1)
+        while True:
+            before = self.cost
+            for first in range(0, max(len(executions) - size, 0) + stride, stride):
+                if not self.plan or run.is_over() or self.is_proven(run.gap):
+                    return
+                start, _ = starts_and_leaders(self.scenario.machines[0], executions, self.plan)
+                moving = np.isin(np.arange(len(start)), np.argsort(start, kind="stable")[first : first + size])
+                if not (built := self.build(executions.near(start, np.where(moving, reach, _ROUNDED)))):
+                    return
+                # A small model is solved well inside the gap, to leave the rest of it to the bound.
+                self.solve(built, self.problem_of(built), attrs.evolve(run.part(0.6), gap=run.gap / 4))
             if relative_gap(before, self.cost) <= max(run.gap, 1e-3):
                 return

@@ -22,6 +22,10 @@ from bufsched.windows.thesis_slots import coverage_size, slots_taken, ungrouped_
 _MOST_PAIRS, _MOST_COVERAGE = 100_000, 1_000_000
 #: Past these, the whole model is slow to give a good plan, so smaller ones come first.
 _MANY_PAIRS, _MUCH_COVERAGE = 300, 20_000
+#: They also come first when there may be no time to finish the whole model's relaxation.
+_SHORT_SECONDS = 3.0
+#: How many executions such a smaller model moves.
+_BAND = 6
 
 
 def is_buildable(executions: Executions, step: float | None) -> bool:
@@ -106,10 +110,10 @@ def least_flow_cost(scenario: Scenario, step: float, run: Run, start: Sequence[P
 
     # Executions that take no slot are cheap to move, so they keep their room in every small model.
     is_short = slots_taken(executions.duration, step) == 0
-    nearby, afar = (np.where(is_short, 4 * executions.tolerance, r) for r in (2 * step, executions.tolerance))
-    if _is_larger(executions, step, _MANY_PAIRS, _MUCH_COVERAGE):
-        for reach in (nearby, afar):
-            search.descend(reach, run.part(0.4))
+    nearby = np.where(is_short, 4 * executions.tolerance, 2 * step)
+    if _is_larger(executions, step, _MANY_PAIRS, _MUCH_COVERAGE) or run.remaining() < _SHORT_SECONDS:
+        search.descend(executions.tolerance, run.part(0.5), band=_BAND)
+        search.descend(nearby, run.part(0.5))
     if not run.is_over() and (built := build(executions)):
         _solve_whole(search, built, nearby, run)
     return search
