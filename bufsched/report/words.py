@@ -153,7 +153,10 @@ def baseline_text(baseline: Result) -> str:
         return text
     places = count(len(baseline.violations), "place")
     rules = ", ".join(dict.fromkeys(violation.rule.replace("_", " ") for violation in baseline.violations))
-    return f"{text} That plan breaks the rules in {places} ({rules}), so it is a yardstick and not an alternative."
+    text += f" That plan breaks the rules in {places} ({rules}), so it is a yardstick and not an alternative."
+    if any(violation.rule == "slots" for violation in baseline.violations):
+        text += " Its stops are rounded to steps as in the thesis's base case, so part of the saving may be rounding."
+    return text
 
 
 def shift_text(execution: Execution) -> str:

@@ -36,6 +36,13 @@ def test_a_baseline_that_breaks_rules_is_called_a_yardstick():
     assert "breaks the rules in 10 places" in page_body(plan_page(*hostile()))
 
 
+def test_a_thesis_baseline_that_is_rounded_otherwise_says_so():
+    scenario, result = line(rules="thesis")
+    assert "may be rounding" not in page_body(plan_page(scenario, result))
+    scenario = attrs.evolve(scenario, step=7)  # No whole step lies within hours 100 to 110.
+    assert "may be rounding" in page_body(plan_page(scenario, check(scenario, result.plan)))
+
+
 def test_an_invalid_plan_lists_its_violations_and_claims_no_saving():
     scenario = pump()[0]
     result = check(scenario, Plan([Stop("Pump", 96, ["Oil"])]))
