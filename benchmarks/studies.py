@@ -8,10 +8,9 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from bufsched.planning.solve import solve
-
 from bufsched.files.scenario import load
 from bufsched.files.studies import stress, sweep
+from bufsched.planning.solve import solve
 
 SCENARIOS = Path(__file__).parent.parent / "scenarios"
 #: Generated: each machine fails about 25 times a year.
