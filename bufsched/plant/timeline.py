@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +38,7 @@ def step_of(scenario: Scenario) -> float:
 
 
 def automatic_step(scenario: Scenario) -> float:
-    """The coarsest step that suits every window, and every gap between blackouts."""
+    """The coarsest step that suits every window, every gap between blackouts, and the crew limits."""
     machines = [machine for machine in scenario.machines if machine.plan is None]
     if scenario.rules == "thesis":  # Starts are continuous there, so slots only need to resolve the windows.
         widths = [sum(leeway(scenario, m, task)) for m in machines for task in m.tasks]
@@ -45,7 +46,10 @@ def automatic_step(scenario: Scenario) -> float:
     # A step that lets a narrow window follow any stop is best. One that only suits its own stop will do.
     for steps, grouped in ((STEPS, True), (STEPS, False), (FINE_STEPS, True), (FINE_STEPS, False)):
         for step in steps:
-            if not any(_misfit(scenario, m, step, grouped) or _loses_a_gap(scenario, m, step) for m in machines):
+            if not any(
+                _misfit(scenario, m, step, grouped) or _loses_a_gap(scenario, m, step) or _crowds(scenario, m, step)
+                for m in machines
+            ):
                 return step
     machine, task = next((m, t) for m in machines if (t := _misfit(scenario, m, FINE_STEPS[-1], False)))
     raise InputError(
@@ -88,6 +92,30 @@ def _loses_a_gap(scenario: Scenario, machine: Machine, step: float) -> bool:
     return False
 
 
+def _crowds(scenario: Scenario, machine: Machine, step: float) -> bool:
+    """Whether a crew limit calls for so many stops that one to a step is too few, where a finer step would help."""
+    tasks = machine.stopping_tasks
+    if step <= STEPS[-1] or not machine.crew or sum(task.crew for task in tasks) <= machine.crew:
+        return False
+    every, duration, crew = np.array([(task.every, task.duration, task.crew) for task in tasks]).T
+    early, late = np.array([leeway(scenario, machine, task) for task in tasks]).T
+    # The share of a stop that a task takes, if the others in it are like itself.
+    share = 1 / np.maximum(machine.crew // np.maximum(crew, 1e-9), 1)
+    blocked = np.ceil(duration / step - EPSILON) * step
+    if share @ blocked < 1.25 * (share @ duration):
+        return False
+    due = every + [offset(scenario, task.last_done) for task in tasks]
+    order = np.argsort(due + late)
+    opens, closes, work = (due - early)[order], (due + late)[order], (share * blocked)[order]
+    counted = (closes >= 0) & (closes < scenario.horizon)
+    for begins in np.unique(opens[counted]):
+        inside = counted & (opens >= begins)
+        # The last stop needs only to start in time. A fifth is kept spare for groups that do not fit neatly.
+        if (np.cumsum(work[inside]) - blocked[order][inside] > 0.8 * (closes[inside] - max(begins, 0)) + EPSILON).any():
+            return True
+    return bool((share * blocked) @ (1 / every) > 0.5)
+
+
 def _require_few_executions(scenario: Scenario) -> None:
     tasks = [task for machine in scenario.machines for task in machine.tasks]
     count = sum(scenario.horizon / task.every for task in tasks)
@@ -127,7 +155,7 @@ def rate_changes(scenario: Scenario, step: float) -> NDArray[np.float64]:
     return merged_times(scenario.horizon, times)
 
 
-def merged_times(horizon: float, *times: NDArray[np.float64]) -> NDArray[np.float64]:
+def merged_times(horizon: float, *times: NDArray[np.floating[Any]]) -> NDArray[np.float64]:
     """Zero, the horizon and the given times between them, in order. Of two that all but coincide, one is kept."""
     inner = np.unique(np.concatenate(times))
     inner = inner[(inner > EPSILON) & (inner < horizon - EPSILON)]

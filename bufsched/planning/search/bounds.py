@@ -60,11 +60,10 @@ def best_charges(layout: Layout, schedules: Schedules) -> Charges:
 
 
 class Bound:
-    """Call `improve` to raise `value`."""
+    """`value` rises as the `relaxations` are improved."""
 
-    def __init__(self, layout: Layout, schedules: Schedules) -> None:
-        charges = best_charges(layout, schedules)
-        self.constant = charges.constant()
+    def __init__(self, charges: Charges) -> None:
+        layout, self.constant = charges.layout, charges.constant()
         self.relaxations = {
             place: Relaxation(Paths(grid, layout.prices.early, layout.prices.late), charges.table(place))
             for place, grid in layout.grids.items()

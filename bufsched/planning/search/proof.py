@@ -10,7 +10,7 @@ from bufsched.formulations.layout import Layout
 from bufsched.planning.run import Run, relative_gap
 from bufsched.planning.search.beams import Beams, View
 from bufsched.planning.search.best import Best
-from bufsched.planning.search.bounds import Bound
+from bufsched.planning.search.bounds import Bound, best_charges
 from bufsched.planning.search.improve import Improver
 from bufsched.planning.search.milp import solve_from
 from bufsched.planning.search.polish import polish
@@ -36,7 +36,7 @@ class Proof:
     def attempt(self, run: Run) -> bool:
         if run.is_over():
             return False
-        self.bound = Bound(self.layout, self.best.plan.schedules)
+        self.bound = Bound(best_charges(self.layout, self.best.plan.schedules))
         self.best.raise_bound(self.bound.value)
         if sum(grid.open.size * len(grid.tasks) for grid in self.layout.grids.values()) <= _LISTED:
             self.reaches = {place: pruned(grid, everything(grid)) for place, grid in self.layout.grids.items()}

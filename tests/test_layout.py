@@ -1,0 +1,55 @@
+"""Imports point one way, and the public surface stays what the docs say it is."""
+
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import bufsched
+import bufsched.algebra
+import bufsched.backends
+import bufsched.charts
+
+ORDER = "errors plant windows algebra backends formulations evaluation planning studies report files".split()  # noqa: SIM905
+ORDER += ["charts", "modelling", "cli", "__main__", "__init__"]
+SOLVERS = {"highspy", "pulp", "gurobipy"}
+SOURCES = sorted(Path("bufsched").rglob("*.py"))
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("package", ORDER)
+def test_imports_point_one_way(package):
+    names = {name for path in SOURCES if path.parts[1].removesuffix(".py") == package for name in imports(path)}
+    ours = {name.split(".")[1] for name in names if name.startswith("bufsched.")}
+    others = {name.split(".")[0] for name in names} - {"bufsched"} - sys.stdlib_module_names
+    allowed = {"evaluation": ["errors", "plant", "evaluation"], "algebra": ["errors", "algebra"]}
+    allowed["backends"] = ["errors", "algebra", "backends"]
+    assert ours <= set(allowed.get(package, ORDER[: ORDER.index(package) + 1]))
+    assert package == "backends" or not others & SOLVERS
+    assert package != "windows" or others <= {"numpy", "attrs"}
+
+
+def test_every_package_has_a_place_in_the_order():
+    assert {path.parts[1].removesuffix(".py") for path in SOURCES} == set(ORDER)
+
+
+def test_importing_loads_no_solver_and_no_heavy_library():
+    code = "import sys, bufsched; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not set(loaded) & {*SOLVERS, "plotly", "openpyxl", "distributed", "scipy.optimize", "scipy.stats"}
+
+
+@pytest.mark.parametrize("module", [bufsched, bufsched.algebra, bufsched.backends, bufsched.charts])
+def test_the_docs_list_every_public_name(module):
+    listed = set(re.findall(r"`(\w+)", Path("docs/library.md").read_text(encoding="utf-8")))
+    assert set(module.__all__) <= listed
