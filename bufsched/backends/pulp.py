@@ -37,13 +37,8 @@ class Pulp(Adapter):
             with tempfile.TemporaryDirectory(prefix="bufsched-") as name:
                 folder = Path(name)
                 _write(folder, problem, options)
-                # CBC 2.10 sometimes crashes in, or draws a false conclusion from, its preprocessing.
-                for care in ([], ["-preprocess", "off"]):
-                    _wait(folder, [self._cbc, "model.mps", *care, *_arguments(problem, options, watch)], watch)
-                    solution = _read(folder, problem, options, stopped=watch.is_over())
-                    if solution.values is not None or watch.is_over():
-                        break
-                return solution
+                _wait(folder, [self._cbc, "model.mps", *_arguments(problem, options, watch)], watch)
+                return _read(folder, problem, options, stopped=watch.is_over())
         except OSError as error:
             raise BackendError(f"CBC could not be run ({error}). Use the highs back end.") from None
 
@@ -73,6 +68,7 @@ def _arguments(problem: Problem, options: Options, watch: Watch) -> list[str]:
     ratio = options.gap / (1 + options.gap)  # CBC divides by the bound where that is the larger.
     arguments = ["-timeMode", "elapsed", "-seconds", f"{min(max(watch.remaining(), 0.01), 1e8):.3f}"]
     arguments += ["-randomSeed", seed, "-randomCbcSeed", seed, "-ratioGap", repr(ratio), "-increment", "1e-7"]
+    arguments += ["-preprocess", "off"]  # In the CBC of PuLP 3 it can cut off the optimum, and claim a proof.
     if not problem.integer.any():
         arguments += ["-initialSolve"]
     else:
@@ -82,8 +78,6 @@ def _arguments(problem: Problem, options: Options, watch: Watch) -> list[str]:
 
 def _wait(folder: Path, command: list[str], watch: Watch) -> None:
     """Run CBC until it ends or is no longer wanted. An interrupt makes it save its best solution."""
-    for stale in ("status.txt", "values.bin"):
-        (folder / stale).unlink(missing_ok=True)
     one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     with (
         (folder / "log.txt").open("wb") as log,
@@ -114,7 +108,7 @@ def _read(folder: Path, problem: Problem, options: Options, stopped: bool) -> So
     message = (folder / "status.txt").read_text(errors="replace").partition(" - ")[0].strip()
     if "nbounded" in message and not stopped:
         raise MaybeUnbounded
-    if "nfeasible" in message:  # CBC also says so when it is stopped in its preprocessing.
+    if "nfeasible" in message:  # CBC also says so when it is stopped very early.
         return Solution(status="no_solution" if stopped else "infeasible", message=message)
     proven = message.startswith("Optimal")
     bound = _logged_bound(log, proven)

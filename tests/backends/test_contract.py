@@ -169,7 +169,7 @@ def test_a_bad_start_is_ignored(backend, start):
     assert backend.solve(problem, Options(time_limit=0, start=start)).values is None
 
 
-def test_ctrl_c_keeps_the_best_solution(backend):
+def test_ctrl_c_keeps_the_best_solution(backend, capfd):
     problem, start = market_split()
     interrupt = threading.Event()
     timer = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
@@ -178,6 +178,7 @@ def test_ctrl_c_keeps_the_best_solution(backend):
         solution = backend.solve(problem, Options(gap=0, start=start, should_stop=interrupt.is_set))
         timer.join()
     assert interrupt.is_set()
+    assert capfd.readouterr() == ("", "")
     assert solution.status == "feasible"
     assert_consistent(problem, solution)
 

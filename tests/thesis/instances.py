@@ -12,6 +12,19 @@ from bufsched.plant.scenario import Scenario
 
 FOLDER = Path(__file__).parents[2] / "scenarios" / "thesis"
 
+#: With its preprocessing on, CBC 2.10 proves 16,953.75 here, and the optimum is 16,951.75.
+MISLEADS_CBC = Scenario(
+    rules="thesis",
+    horizon=94,
+    step=3,
+    machines=[
+        Machine("A", [Task(f"T{t}", t, 6.5, tolerance=f"{e} h") for t, e in [(28, 5), (34, 4), (31, 1)]], rate=2),
+        Machine("B", [Task("pause", 47, 9, tolerance="45%")], rate=3, plan=Plan([Stop("B", 28.2, ["pause"])])),
+    ],
+    buffers=[Buffer(40, 10)],
+    costs=Costs(lost_demand=200, production=2, holding=0.25, downtime=0, early=0.5, late=0.5),
+)
+
 
 def case(name, **options):
     return load(FOLDER / f"{name}.toml", **options)

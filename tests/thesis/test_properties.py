@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 
 from bufsched.backends import Options, get_backend
 from bufsched.evaluation.check import assess, check
@@ -18,7 +18,7 @@ from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.scenario import alone
 from bufsched.windows.thesis import executions_of, overlapping_pairs
 from bufsched.windows.thesis_slots import ungrouped_starts
-from tests.thesis.instances import small_lines, tiny_lines
+from tests.thesis.instances import MISLEADS_CBC, small_lines, tiny_lines
 
 
 def optimum(built, backend="highs"):
@@ -144,6 +144,7 @@ def test_cuts_never_change_the_optimum_and_the_checker_agrees(scenario):
 
 
 @settings(max_examples=8)
+@example(MISLEADS_CBC)
 @given(small_lines())
 def test_the_back_ends_agree_with_gurobi(scenario):
     for built in (ProposedModel(scenario, scenario.step), BaseModel(alone(scenario, scenario.machines[0]))):
