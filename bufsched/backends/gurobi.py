@@ -1,6 +1,6 @@
 """The Gurobi adapter."""
 
-import signal
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import gurobipy
@@ -65,9 +65,15 @@ def _optimise(model: Any, problem: Problem, options: Options, watch: Watch) -> S
         if watch.is_over():
             model.terminate()
 
-    model.optimize(listen)
-    if model.Status == GRB.INTERRUPTED and not watch.is_over():
-        signal.raise_signal(signal.SIGINT)  # Gurobi took a Ctrl-C for itself, and the caller must hear of it.
+    # On the main thread Gurobi would take Ctrl-C for itself, and say so on standard output.
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(model.optimize, listen)
+        try:
+            while not wait([solving], timeout=0.05).done:  # Waking lets Python run its signal handlers.
+                pass
+        except BaseException as error:
+            watch.error = error
+    solving.result()
     return _solution(model, variables, is_mip)
 
 
