@@ -10,7 +10,7 @@ from bufsched.files.output import write
 from bufsched.files.plan import read_plan
 from bufsched.files.result import read_result
 from bufsched.files.scenario import load, load_each
-from bufsched.files.studies import sweep
+from bufsched.files.studies import stress, sweep
 from bufsched.files.tasklist import read_tasks
 from bufsched.modelling import build
 from bufsched.planning.solve import solve
@@ -19,7 +19,6 @@ from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 from bufsched.studies.compare import compare
-from bufsched.studies.stress import stress
 
 __all__ = [
     "BackendError",

@@ -16,7 +16,7 @@ from bufsched.errors import BufschedError
 COMMANDS = ("solve", "check", "compare", "sweep", "stress", "tasks", "init", "export")
 
 
-def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="bufsched",
         description="Plan cyclic preventive maintenance for machines joined by finite buffers.",
@@ -30,7 +30,9 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=module.HELP, description=module.HELP, allow_abbrev=False)
         module.configure(command)
         command.set_defaults(run=module.run)
-    return parser
+        if name == arguments[0]:  # Only the command's own parser lets options stand between file names.
+            return command.parse_intermixed_args(arguments[1:])
+    return parser.parse_args(arguments)
 
 
 def _tell(kind: str, message: object) -> None:
@@ -44,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
-        args = _parser(arguments).parse_args(arguments)
+        args = _parse(arguments)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
             code: int = args.run(args)

@@ -25,6 +25,7 @@ class Stretch:
     time: Floats
     opening: Floats
     closing: Floats | None = None
+    is_whole: bool = True
 
 
 class Line:
@@ -35,6 +36,7 @@ class Line:
     ) -> None:
         self.model, self.layout, self.planned = model, layout, planned
         self.time, self.width = stretch.time, np.diff(stretch.time)
+        self.is_whole = stretch.is_whole
         self.machines, self.buffers = layout.scenario.machines, layout.scenario.buffers
         self.rate = np.array([machine.rate or 0.0 for machine in self.machines])
         # Solvers have absolute tolerances, so a line that counts in millions or in millionths is rescaled.
@@ -95,7 +97,7 @@ class Line:
 
     def _beyond(self, name: str, excesses: Mapping[int, tuple[Expression, float]]) -> Expression:
         """The cost of stock past a threshold. Midpoints never overstate a convex cost, so bounds stay valid."""
-        samples = int(np.clip(2000 // len(self.width), 1, 8))
+        samples = int(np.clip(400 // len(self.width), 1, 8) if self.is_whole else 1)
         left = np.repeat(np.arange(len(self.width)), samples)
         along = np.tile((np.arange(samples) + 0.5) / samples, len(self.width))
         labels = self._labels("buffer", excesses, self.time[left] + along * self.width[left])

@@ -27,18 +27,18 @@ def first_schedule(scenario: Scenario, place: int, paths: Paths, stop_cost: Floa
     grid, beams = paths.grid, Beams(paths, stop_cost)
     if len(beams.stuck) or grid.crew[grid.overdue].sum() > grid.crew_limit + 1e-9:
         return "infeasible"
-    horizon = max(grid.horizon / 16, 40 * grid.step)
+    horizon = 0.0
     for attempt in range(1000):
         view = View(fair=(2.0, 1.0, 4.0, 0.5, 8.0)[attempt % 5] * (1 + attempt // 5 / 7))
         if found := beams.committed(beams.outlook(view), 8 * 4 ** min(attempt, 5), run.is_over):
             return found[0]
         if run.is_over():
             break
-        if attempt and horizon < 2 * grid.horizon:
-            verdict = _by_milp(scenario, place, grid.step, min(horizon, grid.horizon), run)
-            if verdict == "infeasible" or (isinstance(verdict, Schedule) and horizon >= grid.horizon):
+        if attempt and horizon < grid.horizon:
+            horizon = min(max(2 * horizon, grid.horizon / 16, 40 * grid.step), grid.horizon)
+            verdict = _by_milp(scenario, place, grid.step, horizon, run)
+            if verdict == "infeasible" or (isinstance(verdict, Schedule) and horizon == grid.horizon):
                 return verdict
-            horizon *= 2
     return "unknown"
 
 

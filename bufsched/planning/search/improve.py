@@ -52,10 +52,13 @@ class Improver:
             "mix": self.mix,
         }
         while not run.is_over():
-            name = min(moves, key=lambda name: self.seconds[name] / self._merit(name))
+            name = min((m for m in moves if m != "beam" or not self.busy), key=lambda name: self.seconds[name] / self._merit(name))
+            if name == "beam":
+                self.busy.add(lane)
             before, began = self.best.plan.cost, time.monotonic()
             self.seconds[name] += 1.0  # Sends the other thread elsewhere meanwhile.
             moves[name](run, random)
+            self.busy.discard(lane)
             self.seconds[name] += max(time.monotonic() - began, 0.05) - 1.0
             self.gain[name] = 0.7 * self.gain[name] + before - self.best.plan.cost
             if DEBUG:

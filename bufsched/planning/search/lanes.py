@@ -43,6 +43,7 @@ def search(layout: Layout, run: Run, first: Candidate, starts: Sequence[Candidat
     improver = Improver(layout, shared)
     ended = threading.Event()
     searching = attrs.evolve(run, deadline=run.deadline - polish_time, ended=(*run.ended, ended))
+    improver.busy.add(0)
     proof = Proof(layout, own, improver)
 
     def lead() -> None:

@@ -13,6 +13,9 @@ from bufsched.planning.search.best import Candidate
 from bufsched.windows.grid import Bools, Grid, Ints, Schedule
 from bufsched.windows.reach import Reach, everything, pruned
 
+#: Shifts that cost less than this share of a plan are left out of its neighbourhoods, which halves their size.
+_NEGLIGIBLE = 0.003
+
 
 @attrs.frozen(kw_only=True)
 class Neighbourhood:
@@ -32,6 +35,9 @@ def model_around(layout: Layout, around: Candidate, near: Neighbourhood, *, with
     """The model of a neighbourhood. The plan that it surrounds is one of its solutions."""
     if others := [place for place in layout.grids if place not in near.places]:
         layout = fixing(layout, layout.plan(around.schedules), others)
+    cost = around.result.cost
+    if cost and not with_shift and cost.early + cost.late < _NEGLIGIBLE * cost.avoidable:
+        layout = attrs.evolve(layout, prices=attrs.evolve(layout.prices, early=0.0, late=0.0))
     reaches = {place: _reach(grid, around.schedules[place], near, place) for place, grid in layout.grids.items()}
     return ExactModel(layout, reaches, _stretch(layout, reaches, around, near), with_shift=with_shift)
 
@@ -66,4 +72,4 @@ def _stretch(layout: Layout, reaches: Mapping[int, Reach], around: Candidate, ne
     time = flow_times(layout, reaches)
     inner = time[(time > known[first] + 1e-5) & (time < known[last] - 1e-5)]
     closing = level[:, last] if last < len(known) - 1 else None
-    return Stretch(np.concatenate([known[[first]], inner, known[[last]]]), level[:, first], closing)
+    return Stretch(np.concatenate([known[[first]], inner, known[[last]]]), level[:, first], closing, False)

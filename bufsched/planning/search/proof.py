@@ -45,11 +45,13 @@ class Proof:
             self._beam(run)
         if not self.best.is_within(run.gap) and not run.is_over() and self._is_small(_WHOLE):
             with suppress(ModelTooLarge):
+                self.improver.busy.discard(0)
                 self._whole(run)
         if self.objective is None:
             self._relax(run.part(0.3), 25)
         if self.objective is None and self.best.is_within(run.gap):
             self.objective = self.best.plan.cost
+        self.improver.busy.discard(0)
         return self.objective is not None
 
     def _is_small(self, most: int) -> bool:
