@@ -78,6 +78,10 @@ class Schedule:
     def sizes(self, grid: Grid) -> Ints:
         return np.asarray((self.holds * grid.size).max(axis=1, initial=0))
 
+    def outside(self, steps: range) -> "Schedule":
+        kept = (self.steps < steps.start) | (self.steps >= steps.stop)
+        return Schedule(self.steps[kept], self.holds[kept])
+
     def spans(self, grid: Grid) -> Floats:
         """A row (start, finish) for each stop, in hours."""
         starts = self.steps * grid.step

@@ -53,6 +53,7 @@ def search(moves: Moves, width: int, is_over: Callable[[], bool], keep: int = 1)
     mixer = np.random.default_rng(0).integers(1, 2**62, (2, len(grid.tasks)))
     stride = -(-grid.count // 1100) if width > 8 else grid.count
     step = made = 0
+    next_open = np.append(np.flatnonzero(grid.open.any(axis=1)), grid.count)
     while step < grid.count:
         if is_over():
             return []
@@ -83,6 +84,7 @@ def search(moves: Moves, width: int, is_over: Callable[[], bool], keep: int = 1)
             node[new] = made + np.arange(len(new))
             made += len(new)
         step = _next_step(states, free, step, stride, grid.count)
+        step = int(next_open[np.searchsorted(next_open, step)])
     finished = np.flatnonzero((states["last"] >= grid.count).all(axis=1))
     return _traced(history, [(float(cost[i]), int(node[i])) for i in finished[np.argsort(cost[finished])[:keep]]])
 

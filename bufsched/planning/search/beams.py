@@ -8,6 +8,7 @@ import numpy as np
 from bufsched.planning.search import beam
 from bufsched.planning.search.committed import Committed
 from bufsched.planning.search.deferred import Deferred
+from bufsched.planning.search.filling import filled
 from bufsched.planning.search.outlook import DOOMED, Outlook
 from bufsched.planning.search.paths import NEVER, Paths, fair_shares
 from bufsched.windows.grid import Floats, Schedule
@@ -22,6 +23,8 @@ class View:
 
     fair: float = 2.0
     relaxed: float = 0.0
+    #: Whether the last executions, too, are paid by the hour.
+    smooth: bool = False
 
 
 class Beams:
@@ -48,7 +51,7 @@ class Beams:
         cycle = grid.every + ~grid.calendar * (grid.lengths[grid.size] + grid.late * (self.paths.late == 0))
         left = (grid.horizon - np.arange(grid.count + 1) * grid.step)[None].astype(np.float32) / cycle[:, None]
         final = left <= ((grid.every + grid.late) / cycle)[:, None]
-        onward = np.where(final, 1.0, np.maximum(left + 0.5, 2.0))
+        onward = left + 0.5 if view.smooth else np.where(final, 1.0, np.maximum(left + 0.5, 2.0))
         onward[grid.calendar] = np.maximum(np.ceil(left - (grid.late / cycle)[:, None]), 1)[grid.calendar]
         onward *= (view.fair * self.price + grid.cost * (relaxed is None or view.relaxed < 0.5))[:, None]
         if relaxed is not None:
@@ -57,13 +60,17 @@ class Beams:
         onward[:, -1] = 0.0
         return Outlook(self.paths, self.stop_cost, onward)
 
-    def committed(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> tuple[Schedule, float] | None:
-        """A valid schedule and its cost at these stop costs, if the beam gets through."""
+    def committed(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> Schedule | None:
+        """A valid schedule, if the beam gets through."""
+        grid = self.grid
         for found in beam.search(Committed(outlook), min(width, self.widest()), is_over):
-            holds = np.unpackbits(found.holds, axis=1, count=len(self.grid.tasks)).astype(bool)
-            return Schedule(found.steps, holds), found.cost
+            schedule = Schedule(found.steps, np.unpackbits(found.holds, axis=1, count=len(grid.tasks)).astype(bool))
+            return (None if grid.crew_binds else filled(self.paths, found.steps, found.sizes)) or schedule
         return None
 
-    def deferred(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> list[beam.Found]:
-        """Good runs of stops, with no tasks in them yet."""
-        return beam.search(Deferred(outlook), min(width, self.widest()), is_over, keep=3)
+    def deferred(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> Schedule | None:
+        """The same for a machine whose crew limit cannot bind. The choice of stops ignores what shifts cost."""
+        for found in beam.search(Deferred(outlook), min(width, self.widest()), is_over, keep=3):
+            if schedule := filled(self.paths, found.steps, found.sizes):
+                return schedule
+        return None

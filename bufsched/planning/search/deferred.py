@@ -1,7 +1,7 @@
 """Beam moves that choose only the stops, and leave open which tasks are in them.
 
 A task then keeps every window that some choice would give it, so no early choice is ever regretted. Crew
-limits and the costs of executions are ignored: a small MILP puts the tasks into the stops afterwards.
+limits and the costs of executions are ignored: the tasks are put into the stops afterwards.
 """
 
 import numpy as np

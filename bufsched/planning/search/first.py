@@ -31,7 +31,7 @@ def first_schedule(scenario: Scenario, place: int, paths: Paths, stop_cost: Floa
     for attempt in range(1000):
         view = View(fair=(2.0, 1.0, 4.0, 0.5, 8.0)[attempt % 5] * (1 + attempt // 5 / 7))
         if found := beams.committed(beams.outlook(view), 8 * 4 ** min(attempt, 5), run.is_over):
-            return found[0]
+            return found
         if run.is_over():
             break
         if attempt and horizon < grid.horizon:

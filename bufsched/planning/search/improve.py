@@ -1,9 +1,8 @@
 """Ways to improve the best plan, and the loop that shares time among them by what they have lately gained."""
 
 import math
+import threading
 import time
-from collections import defaultdict, deque
-from collections.abc import Callable
 
 import attrs
 import numpy as np
@@ -11,14 +10,11 @@ import numpy as np
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.formulations.layout import Layout
 from bufsched.planning.run import Run
-from bufsched.planning.search.beams import Beams, View
 from bufsched.planning.search.best import Best, Candidate
-from bufsched.planning.search.guides import bottleneck, likely_costs
 from bufsched.planning.search.milp import completed
 from bufsched.planning.search.neighbourhoods import Neighbourhood, model_around
-from bufsched.planning.search.paths import Paths
-from bufsched.planning.search.relaxation import Relaxation
-from bufsched.windows.grid import Floats, Ints, Schedule
+from bufsched.planning.search.population import Population
+from bufsched.windows.grid import Schedule
 
 import os
 DEBUG = os.environ.get("BSDEBUG")
@@ -27,88 +23,50 @@ _MILP_SECONDS = 1.0
 
 
 class Improver:
-    """What the threads of one search share: the plans that beams found, and each machine's relaxation."""
+    """What the threads of one search share."""
 
-    def __init__(self, layout: Layout, best: Best) -> None:
-        self.layout, self.best = layout, best
-        self.count = max(grid.count for grid in layout.grids.values())
-        self.relaxed: dict[int, Floats] = {}
-        self.pool: dict[int, deque[tuple[Ints, Ints]]] = {place: deque(maxlen=12) for place in layout.grids}
+    def __init__(self, layout: Layout, best: Best, run: Run) -> None:
+        self.run, self.allowed = run, run.remaining() + 1e-9
+        self.random = np.random.default_rng(run.seed).spawn(2)
+        self.layout, self.best, self.population = layout, best, Population(layout, best)
+        self.count = self.population.count
+        #: Held for work in numpy. Two threads of that slow each other down, where a solver runs beside it freely.
+        self.interpreter = threading.Lock()
         #: How many typical gaps between stops each kind of neighbourhood spans.
         self.reach = {"window": 3.0, "shift": 12.0, "mix": 20.0}
-        self.width: dict[int, float] = defaultdict(lambda: 100.0)
-        self.seconds: dict[str, float] = defaultdict(float)
-        self.gain: dict[str, float] = defaultdict(float)
-        self.busy: set[int] = set()
-        self.own_relaxations: dict[int, Relaxation] = {}
+        self.seconds = dict.fromkeys(["beam", *self.reach], 0.0)
+        self.gain = dict(self.seconds)
 
     def work(self, run: Run, lane: int) -> None:
         """Improve until the run is over."""
-        random = np.random.default_rng([run.seed, lane])
-        moves: dict[str, Callable[[Run, np.random.Generator], None]] = {
-            "beam": self.beam,
-            "window": self.window,
-            "shift": self.shift,
-            "mix": self.mix,
-        }
+        random = self.random[lane]
+        milps = {"window": self.window, "shift": self.shift, "mix": self.mix}
         while not run.is_over():
-            name = min((m for m in moves if m != "beam" or not self.busy), key=lambda name: self.seconds[name] / self._merit(name))
-            if name == "beam":
-                self.busy.add(lane)
+            # With a second thread for the MILPs, beams go on without a break.
+            names = ["beam"] if run.threads > 1 and lane == 0 else ["beam", *milps]
+            name = min(names, key=self._turn)
+            if name == "beam" and not self.interpreter.acquire(timeout=0.1 if len(names) == 1 else 0):
+                if len(names) == 1:
+                    continue
+                name = min(milps, key=self._turn)
             before, began = self.best.plan.cost, time.monotonic()
-            self.seconds[name] += 1.0  # Sends the other thread elsewhere meanwhile.
-            moves[name](run, random)
-            self.busy.discard(lane)
-            self.seconds[name] += max(time.monotonic() - began, 0.05) - 1.0
-            self.gain[name] = 0.7 * self.gain[name] + before - self.best.plan.cost
+            if name == "beam":
+                try:
+                    self.population.breed(random, 1 - self.run.remaining() / self.allowed, run.is_over)
+                finally:
+                    self.interpreter.release()
+            else:
+                milps[name](run, random)
+            spent = max(time.monotonic() - began, 0.02)
+            self.seconds[name] += spent
+            self.gain[name] = 0.7**spent * self.gain[name] + before - self.best.plan.cost
             if DEBUG:
-                print(f"{time.monotonic() - run.began:5.1f} L{lane} {name:7} {time.monotonic() - began:4.1f}s {before:.1f} {self.best.plan.cost:.1f} {self.reach.get(name, 0):.1f} {self.note}")
+                print(f"{time.monotonic() - run.began:5.1f} L{lane} {name:7} {spent:4.2f}s {before:.1f} {self.best.plan.cost:.1f} {self.reach.get(name, 0):.1f} {[round(p.cost) for p in self.population.plans]}")
 
-    note = ""
-
-    def _merit(self, name: str) -> float:
-        usual = {"beam": 1.0 if self.layout.is_line else 3.0, "mix": 0.5}.get(name, 1.0)
-        return usual * (1 + 2 * self.gain[name] / (sum(self.gain.values()) + 1e-9))
-
-    def beam(self, run: Run, random: np.random.Generator) -> None:
-        """Plan one machine afresh against the others, under a random view of the future."""
-        layout, places = self.layout, list(self.layout.grids)
-        known = self.best.plan
-        neck = bottleneck(layout)
-        place = neck if neck in places and random.random() < 0.4 else int(random.choice(places))
-        grid = layout.grids[place]
-        cost = likely_costs(layout, place, known.schedules)
-        beams = Beams(Paths(grid, layout.prices.early, layout.prices.late), cost)
-        relaxed = self.relaxed.get(place)
-        if layout.is_line:
-            relaxation = Relaxation(beams.paths, cost)
-            relaxation.improve(40, run.part(0.05).is_over)
-            relaxed = relaxation.onward
-        weight = random.choice([0.0, 0.7, 1.0, 1.0, 1.0]) if relaxed is not None else 0.0
-        view = View(random.uniform(0.1, 0.5) + (1 - weight) * random.uniform(1, 2), weight)
-        outlook, began, width = beams.outlook(view, relaxed), time.monotonic(), int(self.width[place])
-        if grid.crew_binds or random.random() < 0.3:
-            found = beams.committed(outlook, width, run.is_over)
-            spent = time.monotonic() - began
-            if found:
-                self.pool[place].append((found[0].steps, found[0].sizes(grid)))
-                self._adopt(place, found[0])
-            self.note = f"{place} C {view} {width} {found and found[1]}"
-        else:
-            runs = [(found.steps, found.sizes) for found in beams.deferred(outlook, width, run.is_over)]
-            spent = time.monotonic() - began
-            self.note = f"{place} D {view} {width} {runs and cost[runs[0][1], runs[0][0]].sum()}"
-            if runs:
-                self.pool[place].append(runs[0])
-                mine = self.best.plan.schedules[place]
-                if cost[runs[0][1], runs[0][0]].sum() < cost[mine.sizes(grid), mine.steps].sum() - 1e-9:
-                    near = Neighbourhood(places=[place], loose=range(self.count), extra={place: runs})
-                    self._solve(near, run, 4 * _MILP_SECONDS)
-        affordable = run.remaining() / (6 * len(places)) / max(spent, 1e-3)
-        self.width[place] = min(max(width * min(affordable, 2.5), 8), beams.widest())
-
-    def _adopt(self, place: int, schedule: Schedule) -> None:
-        self.best.offer({**self.best.plan.schedules, place: schedule})
+    def _turn(self, name: str) -> float:
+        """The time that a move has had, against the time that it deserves."""
+        usual = {"beam": 2.0 if self.layout.is_line else 6.0, "mix": 0.5}.get(name, 1.0)
+        return (self.seconds[name] + 0.5) / usual / (1 + 2 * self.gain[name] / (sum(self.gain.values()) + 1e-9))
 
     def window(self, run: Run, random: np.random.Generator) -> None:
         """Any stop may open in a few weeks, and tasks may change stops around them."""
@@ -125,13 +83,9 @@ class Improver:
 
     def mix(self, run: Run, random: np.random.Generator) -> None:
         """The stops of other good plans may open too."""
-        places = self._places(random)
-        pools = {place: list(self.pool[place]) for place in places}
-        extra = {p: [pool[i] for i in random.permutation(len(pool))[:4]] for p, pool in pools.items()}
-        if any(extra.values()):
-            self._adapt("mix", Neighbourhood(places=places, loose=self._steps("mix", random), extra=extra), run)
-        else:
-            self.seconds["mix"] += 1.0
+        plans = self.population.plans
+        others = [plans[index] for index in random.permutation(len(plans))[:4]]
+        self._adapt("mix", Neighbourhood(places=self._places(random), loose=self._steps("mix", random), others=others), run)
 
     def _places(self, random: np.random.Generator) -> list[int]:
         places = list(self.layout.grids)
@@ -155,7 +109,6 @@ class Improver:
         run = attrs.evolve(run, deadline=min(run.deadline, began + seconds))
         exact = model_around(self.layout, around, near)
         problem = exact.model.compile()
-        self.note += f" {problem.matrix.shape} {time.monotonic() - began:.2f}"
         try:
             known = completed(exact, problem, around.schedules, run)
             if known.objective is None or run.is_over():
@@ -166,7 +119,6 @@ class Improver:
             return math.inf
         if solution.values is not None and (solution.objective or 0.0) < around.cost - 1e-6 * abs(around.cost):
             self._merge(around, dict(exact.schedules(solution.values)), near)
-        self.note = self.note[-150:] if "View" in self.note[:12] else self.note[-30:]
         return time.monotonic() - began
 
     def _merge(self, around: Candidate, found: dict[int, Schedule], near: Neighbourhood) -> None:

@@ -40,10 +40,9 @@ def search(layout: Layout, run: Run, first: Candidate, starts: Sequence[Candidat
         return Found(first, first.cost, first.cost)
     breaks_ties = not (layout.prices.early and layout.prices.late)
     polish_time = min(0.06 * run.remaining(), 4.0) * breaks_ties
-    improver = Improver(layout, shared)
     ended = threading.Event()
     searching = attrs.evolve(run, deadline=run.deadline - polish_time, ended=(*run.ended, ended))
-    improver.busy.add(0)
+    improver = Improver(layout, shared, searching)
     proof = Proof(layout, own, improver)
 
     def lead() -> None:

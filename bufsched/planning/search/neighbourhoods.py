@@ -1,6 +1,6 @@
 """Small MILPs around a known plan: free a few weeks, let the stops near them move a little, and fix the rest."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -10,7 +10,7 @@ from bufsched.formulations.layout import Layout
 from bufsched.formulations.line import Stretch
 from bufsched.planning.layouts import fixing
 from bufsched.planning.search.best import Candidate
-from bufsched.windows.grid import Bools, Grid, Ints, Schedule
+from bufsched.windows.grid import Bools, Grid, Schedule
 from bufsched.windows.reach import Reach, everything, pruned
 
 #: Shifts that cost less than this share of a plan are left out of its neighbourhoods, which halves their size.
@@ -27,29 +27,39 @@ class Neighbourhood:
     radius: int = 0
     #: Here any stop may open.
     free: range = range(0)
-    #: For each place: the steps and sizes of more stops that may open inside `loose`.
-    extra: Mapping[int, Iterable[tuple[Ints, Ints]]] = attrs.field(factory=dict)
+    #: More plans whose stops may open inside `loose`.
+    others: Sequence[Candidate] = ()
 
 
 def model_around(layout: Layout, around: Candidate, near: Neighbourhood, *, with_shift: bool = False) -> ExactModel:
     """The model of a neighbourhood. The plan that it surrounds is one of its solutions."""
     if others := [place for place in layout.grids if place not in near.places]:
         layout = fixing(layout, layout.plan(around.schedules), others)
-    cost = around.result.cost
-    if cost and not with_shift and cost.early + cost.late < _NEGLIGIBLE * cost.avoidable:
+    if not with_shift and not shifts_matter(around):
         layout = attrs.evolve(layout, prices=attrs.evolve(layout.prices, early=0.0, late=0.0))
     reaches = {place: _reach(grid, around.schedules[place], near, place) for place, grid in layout.grids.items()}
     return ExactModel(layout, reaches, _stretch(layout, reaches, around, near), with_shift=with_shift)
 
 
-def _reach(grid: Grid, schedule: Schedule, near: Neighbourhood, place: int) -> Reach:
+def shifts_matter(plan: Candidate) -> bool:
+    cost = plan.result.cost
+    return cost is not None and cost.early + cost.late > _NEGLIGIBLE * abs(cost.avoidable)
+
+
+def near_stops(grid: Grid, schedule: Schedule, radius: int) -> Bools:
+    """[step, size]: the stops within `radius` steps of one in the schedule, and no longer than it."""
     allowed: Bools = np.zeros_like(grid.open)
-    sizes, every_size = schedule.sizes(grid), np.arange(len(grid.lengths))
-    for move in range(-near.radius, near.radius + 1):
-        np.logical_or.at(allowed, np.clip(schedule.steps + move, 0, grid.count - 1), every_size <= sizes[:, None])
+    shorter = np.arange(len(grid.lengths)) <= schedule.sizes(grid)[:, None]
+    for move in range(-radius, radius + 1):
+        np.logical_or.at(allowed, np.clip(schedule.steps + move, 0, grid.count - 1), shorter)
+    return allowed
+
+
+def _reach(grid: Grid, schedule: Schedule, near: Neighbourhood, place: int) -> Reach:
+    allowed, sizes = near_stops(grid, schedule, near.radius), schedule.sizes(grid)
     allowed[schedule.steps] |= len(near.free) > 0 or near.radius > 0
-    for steps, extra_sizes in near.extra.get(place, ()):
-        allowed[steps] |= every_size <= extra_sizes[:, None]
+    for other in near.others:
+        allowed |= near_stops(grid, other.schedules[place], 0)
     # On a fine grid, a sample of the steps leaves nearly as much freedom.
     allowed[near.free.start : near.free.stop : near.free.step] = True
     allowed[: near.loose.start] = allowed[near.loose.stop :] = False

@@ -1,5 +1,6 @@
 """The lane that raises the bound: relaxations at any size, then the whole MILP where that can finish."""
 
+import time
 from contextlib import suppress
 
 import attrs
@@ -13,6 +14,8 @@ from bufsched.planning.search.best import Best
 from bufsched.planning.search.bounds import Bound, best_charges
 from bufsched.planning.search.improve import Improver
 from bufsched.planning.search.milp import solve_from
+from bufsched.planning.search.narrowing import narrowed
+from bufsched.planning.search.neighbourhoods import shifts_matter
 from bufsched.planning.search.polish import polish
 from bufsched.windows.grid import Floats
 from bufsched.windows.reach import Reach, everything, pruned
@@ -36,48 +39,72 @@ class Proof:
     def attempt(self, run: Run) -> bool:
         if run.is_over():
             return False
-        self.bound = Bound(best_charges(self.layout, self.best.plan.schedules))
-        self.best.raise_bound(self.bound.value)
-        if sum(grid.open.size * len(grid.tasks) for grid in self.layout.grids.values()) <= _LISTED:
-            self.reaches = {place: pruned(grid, everything(grid)) for place, grid in self.layout.grids.items()}
-        if not self._is_small(150):
-            self._relax(run, 3)
-            self._beam(run)
+        with self.improver.interpreter:
+            self.bound = Bound(best_charges(self.layout, self.best.plan.schedules))
+            self.best.raise_bound(self.bound.value)
+            if sum(grid.open.size * len(grid.tasks) for grid in self.layout.grids.values()) <= _LISTED:
+                self.reaches = {place: pruned(grid, everything(grid)) for place, grid in self.layout.grids.items()}
+            if not self._is_small(150):
+                self._prepare(run)
         if not self.best.is_within(run.gap) and not run.is_over() and self._is_small(_WHOLE):
             with suppress(ModelTooLarge):
-                self.improver.busy.discard(0)
                 self._whole(run)
         if self.objective is None:
-            self._relax(run.part(0.3), 25)
+            self._keep_relaxing(run.part(0.4))
         if self.objective is None and self.best.is_within(run.gap):
             self.objective = self.best.plan.cost
-        self.improver.busy.discard(0)
         return self.objective is not None
+
+    def _prepare(self, run: Run) -> None:
+        """A good plan and a good bound, which between them rule out many stops."""
+        self._beam(run, View(2.0, 0.0, True))
+        if self.layout.is_line and self._is_small(_WHOLE):
+            return
+        for _ in range(3):
+            self._relax(run)
+        self._beam(run, View(0.3, 1.0))
+        if not self.layout.is_line and self.reaches and self._is_small(5 * _WHOLE) and not run.is_over():
+            most = self.best.plan.cost - self.bound.constant
+            self.reaches = {0: narrowed(self.bound.relaxations[0], self.reaches[0], most)}
+
+    def _keep_relaxing(self, run: Run) -> None:
+        """Raise the bound in turns with the beams, until it stalls."""
+        values = [self.bound.value]
+        while not run.is_over() and not self.best.is_within(run.gap) and len(values) <= 25:
+            began = time.monotonic()
+            with self.improver.interpreter:
+                self._relax(run)
+            values.append(self.bound.value)
+            if len(values) > 4 and relative_gap(values[-1], values[-5]) < 1e-3:
+                return
+            if run.threads > 1:
+                self.improver.work(attrs.evolve(run, deadline=min(run.deadline, 2 * time.monotonic() - began)), 0)
 
     def _is_small(self, most: int) -> bool:
         if self.reaches is None or sum(int(reach.fits.sum()) for reach in self.reaches.values()) > most:
             return False
         return len(flow_times(self.layout, self.reaches)) * len(self.layout.scenario.buffers) <= _WHOLE_FLOW
 
-    def _relax(self, run: Run, turns: int) -> None:
-        for _ in range(turns):
-            for place, relaxation in self.bound.relaxations.items():
-                if run.is_over() or self.best.is_within(run.gap):
-                    return
-                relaxation.improve(20, run.is_over)
-                self.best.raise_bound(self.bound.value)
-                if relaxation.onward is not None:
-                    self.improver.relaxed[place] = relaxation.onward
+    def _relax(self, run: Run) -> None:
+        for relaxation in self.bound.relaxations.values():
+            if run.is_over() or self.best.is_within(run.gap):
+                return
+            relaxation.improve(20, run.is_over)
+            self.best.raise_bound(self.bound.value)
+            if not self.layout.is_line:
+                self.improver.population.relaxed = relaxation.onward
 
-    def _beam(self, run: Run) -> None:
-        """On a lone machine, the relaxation's prices lead a beam to the optimum or near it."""
+    def _beam(self, run: Run, view: View) -> None:
+        """On a lone machine, a beam comes to the optimum or near it."""
         if self.layout.is_line or self.best.is_within(run.gap) or run.is_over():
             return
         relaxation = self.bound.relaxations[0]
+        if view.relaxed and relaxation.onward is None:
+            return
         beams = Beams(relaxation.paths, relaxation.stop_cost)
-        view = View() if relaxation.onward is None else View(0.2, 1.0)
-        if found := beams.committed(beams.outlook(view, relaxation.onward), 150, run.is_over):
-            self.best.offer({0: found[0]})
+        plan = beams.committed if beams.grid.crew_binds or shifts_matter(self.best.plan) else beams.deferred
+        if found := plan(beams.outlook(view, relaxation.onward if view.relaxed else None), 200, run.is_over):
+            self.best.offer({0: found})
 
     def _whole(self, run: Run) -> None:
         exact, best = ExactModel(self.layout, self.reaches or {}), self.best

@@ -1,0 +1,113 @@
+"""A few good plans, bred by beams: afresh, with some weeks of one plan opened up, or on the stops of several."""
+
+from collections.abc import Callable, Sequence
+
+import attrs
+import numpy as np
+
+from bufsched.formulations.layout import Layout, Schedules
+from bufsched.planning.search.beams import Beams, View
+from bufsched.planning.search.best import Best, Candidate
+from bufsched.planning.search.guides import bottleneck, likely_costs
+from bufsched.planning.search.neighbourhoods import near_stops, shifts_matter
+from bufsched.planning.search.paths import Paths
+from bufsched.planning.search.relaxation import Relaxation
+from bufsched.windows.grid import Floats, Schedule
+
+_SIZE = 6
+#: The most tasks × steps × sizes for which a beam gets a relaxation of its own.
+_RELAXED = 400_000
+
+
+@attrs.frozen
+class _Scope:
+    """Any stop may open in `free`. Elsewhere, only within `radius` steps of the stops of `parents`."""
+
+    parents: Sequence[Candidate]
+    free: range
+    radius: int
+
+
+class Population:
+    """Every plan that is bred is offered to `best`, and whatever else improves `best` joins in."""
+
+    def __init__(self, layout: Layout, best: Best) -> None:
+        self.layout, self.best = layout, best
+        self.count = max(grid.count for grid in layout.grids.values())
+        #: In order of cost.
+        self.plans: list[Candidate] = []
+        #: A lone machine's [task, step] costs to come, from the relaxation behind the bound.
+        self.relaxed: Floats | None = None
+        self._newest: Candidate | None = None
+        self._bred = 0
+
+    def breed(self, random: np.random.Generator, progress: float, is_over: Callable[[], bool]) -> None:
+        """Make one plan. As `progress` goes from 0 to 1, the effort moves from new plans to the best one."""
+        if (best := self.best.plan) is not self._newest:
+            self._newest = best
+            self._admit(best, None)
+        self._bred += 1
+        rank = int(len(self.plans) * random.random() ** (1 + 4 * progress))
+        parent, radius, kind = self.plans[rank], int(random.integers(0, 3)), random.random()
+        if self._bred <= 4 or kind < 0.12 * (1 - progress):
+            scope = _Scope([parent], range(self.count), 0)
+        elif kind < 0.27:
+            others = [self.plans[index] for index in random.permutation(len(self.plans))[:3]]
+            scope = _Scope([parent, *others], range(0), radius)
+        else:
+            length = int(self.count * random.uniform(0.05, 0.45)) + 1
+            start = int(np.clip(random.integers(-length // 2, self.count - length // 2), 0, self.count - length))
+            scope = _Scope([parent], range(start, start + length), radius)
+        schedules = self._replanned(scope, random, is_over)
+        if schedules is not parent.schedules and (child := self.best.offer(schedules)):
+            self._newest = child if self.best.plan is child else self._newest
+            self._admit(child, None if len(scope.free) == self.count else parent)
+
+    def _admit(self, child: Candidate, parent: Candidate | None) -> None:
+        """A child competes with its parent alone, and a newcomer displaces the worst, so the plans stay unlike."""
+        if parent and child.cost > parent.cost + 1e-9:
+            return
+        others = [plan for plan in self.plans if plan is not parent and abs(plan.cost - child.cost) > 1e-9]
+        self.plans = sorted([child, *others[: _SIZE - 1]], key=lambda plan: plan.cost)
+
+    def _replanned(self, scope: _Scope, random: np.random.Generator, is_over: Callable[[], bool]) -> Schedules:
+        """On a line, machines are planned in turn, each against the stops that the others have by then."""
+        layout, parent = self.layout, scope.parents[0]
+        schedules, neck = parent.schedules, bottleneck(layout)
+        order = sorted(layout.grids, key=lambda place: abs(place - neck) + 1.3 * random.random())
+        if len(scope.free) < self.count and random.random() < 0.3:
+            order = [int(random.choice(order))]
+        # Stops that are about to move should not always hold the earlier machines in place.
+        hidden = set(order) if random.random() < 0.5 else set()
+        for place in order:
+            seen = {other: own.outside(scope.free) if other in hidden else own for other, own in schedules.items()}
+            if found := self._beam(place, likely_costs(layout, place, seen), scope, random, is_over):
+                schedules = {**schedules, place: found}
+            hidden.discard(place)
+        return schedules
+
+    def _beam(
+        self, place: int, cost: Floats, scope: _Scope, random: np.random.Generator, is_over: Callable[[], bool]
+    ) -> Schedule | None:
+        grid, prices = self.layout.grids[place], self.layout.prices
+        allowed = np.any([near_stops(grid, plan.schedules[place], scope.radius) for plan in scope.parents], axis=0)
+        allowed[scope.free.start : scope.free.stop] = True
+        beams = Beams(Paths(attrs.evolve(grid, open=grid.open & allowed), prices.early, prices.late), cost)
+        is_fresh, relaxed = len(scope.free) == self.count, None
+        if is_fresh and self.relaxed is not None:
+            relaxed = self.relaxed if random.random() < 0.6 else None
+        elif grid.open.size * len(grid.tasks) <= _RELAXED and random.random() < RELAX:
+            relaxation = Relaxation(beams.paths, cost)
+            relaxation.improve(25, is_over)
+            relaxed = relaxation.onward
+        smooth = bool(random.random() < 0.6)
+        view = View(random.uniform(1.3, 3.0), 0.0, smooth)
+        if relaxed is not None:
+            view = View(random.uniform(0.1, 0.8), random.uniform(0.8, 1.1), smooth)
+        width = int(min(40 * self._bred, WIDTH * 4 ** random.random() * (2 if is_fresh else 1)))
+        plan = beams.committed if grid.crew_binds or shifts_matter(scope.parents[0]) else beams.deferred
+        return plan(beams.outlook(view, relaxed), width, is_over)
+
+
+import os
+RELAX, WIDTH = float(os.environ.get("RELAX", 0.15)), float(os.environ.get("WIDTH", 80))
