@@ -13,6 +13,17 @@ from bufsched.errors import BackendError
 
 _STATUS = highspy.HighsModelStatus
 _FEASIBLE = 2
+#: With a solution in hand, sub-MIP heuristics and restarts take several times as long as the branching itself.
+_FROM_A_START = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 1,
+}
+#: Past this size, the interior-point method solves a first LP about three times as fast.
+_ROWS_FOR_SIMPLEX = 10_000
 
 
 class Highs(Adapter):
@@ -27,10 +38,14 @@ class Highs(Adapter):
         if solver.passModel(_as_lp(problem)) == highspy.HighsStatus.kError:
             raise BackendError("HiGHS rejected the model. Look for very large or very small quantities.")
         is_mip = bool(problem.integer.any())
+        if problem.matrix.shape[0] > _ROWS_FOR_SIMPLEX:
+            solver.setOptionValue("mip_lp_solver" if is_mip else "solver", "ipm")
         if is_mip and options.start is not None:
             start = highspy.HighsSolution()
             start.col_value = options.start
             solver.setSolution(start)
+            for name, value in _FROM_A_START.items():
+                solver.setOptionValue(name, value)
         _listen(solver, options, watch, is_mip)
         solver.setOptionValue("time_limit", max(watch.remaining(), 1e-3))
         if solver.run() == highspy.HighsStatus.kError and solver.getModelStatus() == _STATUS.kNotset:

@@ -31,7 +31,7 @@ def plan_exact(scenario: Scenario, method: str, step: float, run: Run, starts: S
     given = [c for plan in starts if (c := checked(layout, _schedules(layout, plan)))]
     if isinstance(first, Outcome) and not (first.status == "no_plan" and given):
         return first
-    methods = _Methods(layout, given[0] if isinstance(first, Outcome) else first, run)
+    methods = _Methods(layout, given[0] if isinstance(first, Outcome) else first, run, method)
     if method == "joint":
         return methods.joint(given)
     # On a lone machine there is no rest of the line, so the two simpler methods are the same.
@@ -91,8 +91,10 @@ def _schedules(layout: Layout, plan: Plan) -> dict[int, Schedule]:
 
 
 class _Methods:
-    def __init__(self, layout: Layout, first: Candidate, run: Run) -> None:
+    def __init__(self, layout: Layout, first: Candidate, run: Run, method: str) -> None:
         self.layout, self.first, self.run = layout, first, run
+        #: For the joint method, the other two only give a start: their ties and their bounds do not matter.
+        self.is_final = method != "joint"
         self.last = len(layout.scenario.machines) - 1
         self.solo: dict[int, Found] = {}
         #: The cheapest plan of the whole line that any stage has met.
@@ -110,7 +112,7 @@ class _Methods:
             machine = self.layout.scenario.machines[place]
             layout = layout_of(alone(self.layout.scenario, machine), self.layout.step)
             first = _valid(layout, {0: self.first.schedules[place]})
-            self.solo[place] = search(layout, self._quiet(run), first, (), f"{machine.name} alone")
+            self.solo[place] = search(layout, self._quiet(run), first, (), f"{machine.name} alone", ties=self.is_final)
         return self.solo[place]
 
     def independent(self, run: Run) -> Outcome:
@@ -125,7 +127,7 @@ class _Methods:
         note = "Each machine is planned for its own least downtime: objective, bound and gap are about those hours."
         return _outcome(Found(candidate, hours, bound), 0.0, run.gap, "" if hours == candidate.cost else note)
 
-    def sequential(self, run: Run, starts: Sequence[Candidate] = (), *, quiet: bool = False) -> Outcome:
+    def sequential(self, run: Run, starts: Sequence[Candidate] = ()) -> Outcome:
         layout, leader, settled = self.layout, dict[int, Schedule](), True
         if self.last in layout.grids:
             own = self._alone(self.last, run.part(0.5 if len(layout.grids) > 1 else 1.0))
@@ -134,7 +136,7 @@ class _Methods:
         first = first_plan(layout, run)
         known = [_valid(layout, c.schedules) for c in (self.seen.plan, *starts)]
         first = first if isinstance(first, Candidate) else known[0]
-        found = search(layout, self._quiet(run) if quiet else run, first, known, "the rest of the line")
+        found = search(layout, run if self.is_final else self._quiet(run), first, known, "the rest of the line", ties=self.is_final)
         self.seen.keep(attrs.evolve(found.candidate, schedules={**found.candidate.schedules, **leader}))
         name = layout.scenario.machines[-1].name
         note = f"The bound and gap hold for this plan of {name}, which was made first, for its least downtime."
@@ -146,12 +148,10 @@ class _Methods:
     def joint(self, starts: Sequence[Candidate]) -> Outcome:
         layout, run = self.layout, self.run
         if layout.is_line and layout.grids:
-            if self.last in layout.grids:
-                self._alone(self.last, run.part(0.15))
-            self.independent(run.part(0.06))
+            self.independent(run.part(0.05))
             # With the last machine fixed, the sequential problem is the joint one.
             if self.last in layout.grids:
-                self.sequential(run.part(0.1), quiet=True)
+                self.sequential(run.part(0.04))
         found = search(layout, run, self.first, [self.seen.plan, *starts], "search")
         return _outcome(found, layout.prices.unavoidable, run.gap, "")
 

@@ -1,5 +1,6 @@
 """A few good plans, bred by beams: afresh, with some weeks of one plan opened up, or on the stops of several."""
 
+import threading
 from collections.abc import Callable, Sequence
 
 import attrs
@@ -40,35 +41,48 @@ class Population:
         self.relaxed: Floats | None = None
         self._newest: Candidate | None = None
         self._bred = 0
+        self._lock = threading.Lock()
 
-    def breed(self, random: np.random.Generator, progress: float, is_over: Callable[[], bool]) -> None:
-        """Make one plan. As `progress` goes from 0 to 1, the effort moves from new plans to the best one."""
+    def pick(self, random: np.random.Generator, progress: float) -> Candidate:
+        """A plan to work on. As `progress` goes from 0 to 1, the effort moves to the best one."""
         if (best := self.best.plan) is not self._newest:
             self._newest = best
             self._admit(best, None)
+        plans = self.plans
+        return plans[int(len(plans) * random.random() ** (1.5 + 4 * progress))]
+
+    def others(self, random: np.random.Generator) -> list[Candidate]:
+        plans = self.plans
+        return [plans[index] for index in random.permutation(len(plans))[:3]]
+
+    def offer(self, schedules: Schedules, parent: Candidate | None) -> None:
+        if child := self.best.offer(schedules):
+            self._newest = child if self.best.plan is child else self._newest
+            self._admit(child, parent)
+
+    def _admit(self, child: Candidate, parent: Candidate | None) -> None:
+        """A child competes with its parent and its near twins, and else displaces the worst. So plans stay unlike."""
+        with self._lock:
+            rivals = [plan for plan in self.plans if plan is parent or _are_alike(plan, child)]
+            if all(child.cost <= rival.cost + 1e-9 for rival in rivals):
+                others = [plan for plan in self.plans if plan not in rivals]
+                self.plans = sorted([child, *others[: _SIZE - 1]], key=lambda plan: plan.cost)
+
+    def breed(self, random: np.random.Generator, progress: float, is_over: Callable[[], bool]) -> None:
+        """Make one plan."""
         self._bred += 1
-        rank = int(len(self.plans) * random.random() ** (1 + 4 * progress))
-        parent, radius, kind = self.plans[rank], int(random.integers(0, 3)), random.random()
+        parent, radius, kind = self.pick(random, progress), int(random.integers(0, 3)), random.random()
         if self._bred <= 4 or kind < 0.12 * (1 - progress):
             scope = _Scope([parent], range(self.count), 0)
         elif kind < 0.27:
-            others = [self.plans[index] for index in random.permutation(len(self.plans))[:3]]
-            scope = _Scope([parent, *others], range(0), radius)
+            scope = _Scope([parent, *self.others(random)], range(0), radius)
         else:
             length = int(self.count * random.uniform(0.05, 0.45)) + 1
             start = int(np.clip(random.integers(-length // 2, self.count - length // 2), 0, self.count - length))
             scope = _Scope([parent], range(start, start + length), radius)
         schedules = self._replanned(scope, random, is_over)
-        if schedules is not parent.schedules and (child := self.best.offer(schedules)):
-            self._newest = child if self.best.plan is child else self._newest
-            self._admit(child, None if len(scope.free) == self.count else parent)
-
-    def _admit(self, child: Candidate, parent: Candidate | None) -> None:
-        """A child competes with its parent alone, and a newcomer displaces the worst, so the plans stay unlike."""
-        if parent and child.cost > parent.cost + 1e-9:
-            return
-        others = [plan for plan in self.plans if plan is not parent and abs(plan.cost - child.cost) > 1e-9]
-        self.plans = sorted([child, *others[: _SIZE - 1]], key=lambda plan: plan.cost)
+        if schedules is not parent.schedules:
+            self.offer(schedules, None if len(scope.free) == self.count else parent)
 
     def _replanned(self, scope: _Scope, random: np.random.Generator, is_over: Callable[[], bool]) -> Schedules:
         """On a line, machines are planned in turn, each against the stops that the others have by then."""
@@ -107,6 +121,12 @@ class Population:
         width = int(min(40 * self._bred, WIDTH * 4 ** random.random() * (2 if is_fresh else 1)))
         plan = beams.committed if grid.crew_binds or shifts_matter(scope.parents[0]) else beams.deferred
         return plan(beams.outlook(view, relaxed), width, is_over)
+
+
+def _are_alike(one: Candidate, other: Candidate) -> bool:
+    pairs = [(own.steps, other.schedules[place].steps) for place, own in one.schedules.items()]
+    shared = sum(len(np.intersect1d(a, b, assume_unique=True)) for a, b in pairs)
+    return shared >= 0.6 * sum(max(len(a), len(b)) for a, b in pairs)
 
 
 import os

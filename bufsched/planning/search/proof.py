@@ -4,6 +4,7 @@ import time
 from contextlib import suppress
 
 import attrs
+import numpy as np
 
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.formulations.exact import ExactModel, flow_times
@@ -15,7 +16,7 @@ from bufsched.planning.search.bounds import Bound, best_charges
 from bufsched.planning.search.improve import Improver
 from bufsched.planning.search.milp import solve_from
 from bufsched.planning.search.narrowing import narrowed
-from bufsched.planning.search.neighbourhoods import shifts_matter
+from bufsched.planning.search.neighbourhoods import near_stops, shifts_matter
 from bufsched.planning.search.polish import polish
 from bufsched.windows.grid import Floats
 from bufsched.windows.reach import Reach, everything, pruned
@@ -24,6 +25,8 @@ from bufsched.windows.reach import Reach, everything, pruned
 _WHOLE, _WHOLE_FLOW = 12_000, 12_000
 #: The same, for a second whole MILP that breaks ties.
 _WHOLE_TIES, _WHOLE_TIES_ON_A_LINE = 3_000, 300
+#: The gap above which a line's whole MILP is given up after a fifth of the time.
+_HOPELESS = 0.025
 #: Listing those ways is not even begun above this many tasks × steps × sizes.
 _LISTED = 3_000_000
 
@@ -60,7 +63,7 @@ class Proof:
         self._beam(run, View(2.0, 0.0, True))
         if self.layout.is_line and self._is_small(_WHOLE):
             return
-        for _ in range(3):
+        for _ in range(5 if self._is_small(_WHOLE) else 3):
             self._relax(run)
         self._beam(run, View(0.3, 1.0))
         if not self.layout.is_line and self.reaches and self._is_small(5 * _WHOLE) and not run.is_over():
@@ -107,7 +110,11 @@ class Proof:
             self.best.offer({0: found})
 
     def _whole(self, run: Run) -> None:
-        exact, best = ExactModel(self.layout, self.reaches or {}), self.best
+        exact, best, patience = ExactModel(self.layout, self.reaches or {}), self.best, run.part(0.2)
+        if self.layout.is_line and not self._is_small(150):
+            self._round(exact, run)
+            if best.is_within(run.gap):
+                return
         watched = best.parent or best  # What the solver tells on the way depends on timing.
 
         def on_solution(values: Floats) -> None:
@@ -117,10 +124,15 @@ class Proof:
             if relative_gap(bound, watched.plan.cost) == 0 and bound > (watched.bound or 0.0) * (1 + 1e-4):
                 watched.raise_bound(bound)
 
+        def should_stop() -> bool:
+            """A gap that is still wide by now will not close, and the thread is of more use to the plan."""
+            is_late = self.layout.is_line and patience.is_over()
+            return run.is_over() or (is_late and not watched.is_within(max(_HOPELESS, 3 * run.gap)))
+
         # Pricing can add a little to the model's cost, so the model is solved a little closer.
         closer = attrs.evolve(run, gap=run.gap * (0.8 if self.layout.is_line else 1.0))
-        offset = -self.layout.prices.unavoidable
-        solution = solve_from(exact, best.plan.schedules, closer, offset, on_solution=on_solution, on_bound=on_bound)
+        listeners = {"on_solution": on_solution, "on_bound": on_bound, "should_stop": should_stop}
+        solution = solve_from(exact, best.plan.schedules, closer, -self.layout.prices.unavoidable, **listeners)
         found = None if solution.values is None else best.offer(exact.schedules(solution.values))
         # A back end that returns a broken plan, or a bound above a known plan, is not believed.
         if solution.bound is None or (found is None and solution.values is not None):
@@ -132,6 +144,26 @@ class Proof:
             self.objective = best.plan.cost
         elif solution.status == "optimal" and solution.objective is not None:
             self.objective = solution.objective
+
+    def _round(self, exact: ExactModel, run: Run) -> None:
+        """On a line, the linear relaxation is tight: a good plan is usually among the stops that it uses."""
+        problem = exact.model.compile()
+        relaxed = run.backend.solve(attrs.evolve(problem, integer=np.zeros_like(problem.integer)), run.options())
+        if relaxed.status != "optimal" or relaxed.values is None or relaxed.objective is None:
+            return
+        if relative_gap(bound := relaxed.objective - self.layout.prices.unavoidable, self.best.plan.cost) == 0:
+            self.best.raise_bound(bound)
+        # Machines that are planned together share fractions of stops in ways that no plan can.
+        if len(self.layout.grids) > 1 or self.best.is_within(run.gap):
+            return
+        used = exact.stops.stop_step[exact.stops.stop.value(relaxed.values) > 1e-3]
+        ((place, grid),) = self.layout.grids.items()
+        allowed = near_stops(grid, self.best.plan.schedules[place], 0)
+        allowed[used] = True
+        few = ExactModel(self.layout, {place: pruned(grid, everything(grid, allowed))})
+        solution = solve_from(few, self.best.plan.schedules, run, -self.layout.prices.unavoidable)
+        if solution.values is not None:
+            self.best.offer(few.schedules(solution.values))
 
     def polish(self, run: Run) -> bool:
         """After a proof, break ties over the whole problem if it is small enough."""
