@@ -33,7 +33,9 @@ class Improver:
         #: Held for work in numpy. Two threads of that slow each other down, where a solver runs beside it freely.
         self.interpreter = threading.Lock()
         #: How many typical gaps between stops each kind of neighbourhood spans.
-        self.reach = {"window": 3.0, "shift": 12.0, "mix": 20.0}
+        self.reach = {"window": 3.0, "shift": 12.0, "mix": 20.0} | ({"solo": 6.0} if len(layout.grids) > 1 else {})
+        #: Where the next one begins, as a share of the horizon. Sweeping wastes less than jumping about.
+        self.position = {kind: self.random[0].random() for kind in self.reach}
         self.seconds = dict.fromkeys(["beam", *self.reach], 0.0)
         self.gain = dict(self.seconds)
         #: The MILPs since one last improved the best plan.
@@ -44,18 +46,17 @@ class Improver:
         random = self.random[lane]
         while not run.is_over():
             before, began = self.best.plan.cost, time.monotonic()
-            progress = 1 - self.run.remaining() / self.allowed
+            # While the best plan still gains, it has nearly all the effort.
+            focus = 1 - self.run.remaining() / self.allowed + 3 * (self.misses < 8 and self.layout.is_line)
             name = min(self.seconds, key=self._turn)
             if name == "beam" and self.interpreter.acquire(blocking=False):
                 try:
-                    self.population.breed(random, progress, run.is_over)
+                    self.population.breed(random, focus, run.is_over)
                 finally:
                     self.interpreter.release()
             else:
                 name = min(self.reach, key=self._turn)
-                # While the best plan still gains from MILPs, it has them to itself.
-                around = self.population.pick(random, progress)
-                around = self.best.plan if self.misses < 6 else around
+                around = self.population.pick(random, focus)
                 spent = self._solve(around, self._neighbourhood(name, random), run)
                 factor = float(np.clip((_MILP_SECONDS / spent) ** 0.3, 0.7, 1.3))
                 self.reach[name] = min(max(self.reach[name] * factor, 0.5), 4 * self._stops())
@@ -68,7 +69,7 @@ class Improver:
 
     def _turn(self, name: str) -> float:
         """The time that a move has had, against the time that it deserves."""
-        usual = {"beam": 1.5 if self.layout.is_line else 6.0, "mix": 0.5}.get(name, 1.0)
+        usual = {"beam": 2.0 if self.layout.is_line else 6.0, "mix": 0.4, "solo": 0.6, "window": 0.8}.get(name, 1.0)
         return (self.seconds[name] + 0.5) / usual / (1 + 2 * self.gain[name] / (sum(self.gain.values()) + 1e-9))
 
     def _stops(self) -> int:
@@ -77,12 +78,15 @@ class Improver:
     def _neighbourhood(self, kind: str, random: np.random.Generator) -> Neighbourhood:
         """In a window any stop may open. In a shift each may move a little. In a mix, other plans' stops may open."""
         places = list(self.layout.grids)
-        places = random.permutation(places)[:3].tolist() if len(places) > 3 else places
+        most = {"solo": 1, "window": 2}.get(kind, 4)
+        first = int(random.integers(0, max(len(places) - most, 0) + 1))
+        places = places[first : first + most]
         share = self.reach[kind] / self._stops()
         radius = int(random.integers(1, 3 + 2 * share)) if kind == "shift" else 0
         length = min(math.ceil(share * self.count / max(radius / 2, 1)), self.count)
-        start = int(np.clip(random.integers(-length // 2, self.count - length // 2), 0, self.count - length))
-        if kind == "window":
+        start = int(np.clip(self.position[kind] * self.count - length // 2, 0, self.count - length))
+        self.position[kind] = (self.position[kind] + random.uniform(0.5, 0.9) * length / self.count) % 1
+        if kind in ("window", "solo"):
             loose = range(max(start - 3 * length, 0), start + 4 * length)
             return Neighbourhood(places=places, loose=loose, free=range(start, start + length, -(-length // 200)))
         others = self.population.others(random) if kind == "mix" else []

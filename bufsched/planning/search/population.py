@@ -43,13 +43,13 @@ class Population:
         self._bred = 0
         self._lock = threading.Lock()
 
-    def pick(self, random: np.random.Generator, progress: float) -> Candidate:
-        """A plan to work on. As `progress` goes from 0 to 1, the effort moves to the best one."""
+    def pick(self, random: np.random.Generator, focus: float) -> Candidate:
+        """A plan to work on. The higher `focus` is above 0, the likelier it is the best one."""
         if (best := self.best.plan) is not self._newest:
             self._newest = best
             self._admit(best, None)
         plans = self.plans
-        return plans[int(len(plans) * random.random() ** (1.5 + 4 * progress))]
+        return plans[int(len(plans) * random.random() ** (1.5 + 4 * focus))]
 
     def others(self, random: np.random.Generator) -> list[Candidate]:
         plans = self.plans
@@ -68,11 +68,11 @@ class Population:
                 others = [plan for plan in self.plans if plan not in rivals]
                 self.plans = sorted([child, *others[: _SIZE - 1]], key=lambda plan: plan.cost)
 
-    def breed(self, random: np.random.Generator, progress: float, is_over: Callable[[], bool]) -> None:
+    def breed(self, random: np.random.Generator, focus: float, is_over: Callable[[], bool]) -> None:
         """Make one plan."""
         self._bred += 1
-        parent, radius, kind = self.pick(random, progress), int(random.integers(0, 3)), random.random()
-        if self._bred <= 4 or kind < 0.12 * (1 - progress):
+        parent, radius, kind = self.pick(random, focus), int(random.integers(0, 3)), random.random()
+        if self._bred <= 4 or kind < 0.12 * max(1 - focus, 0.3):
             scope = _Scope([parent], range(self.count), 0)
         elif kind < 0.27:
             scope = _Scope([parent, *self.others(random)], range(0), radius)
