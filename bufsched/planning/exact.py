@@ -42,7 +42,9 @@ def exact_formulation(scenario: Scenario, method: str, step: float, run: Run) ->
     """The whole MILP that a method solves last. For the sequential one, the last machine is planned first."""
     layout, last = layout_of(scenario, step), len(scenario.machines) - 1
     if method != "joint" and (method == "independent" or not layout.is_line):
-        raise InputError(f"method: {method} has a model for each machine alone. Use joint, on a scenario of one machine.")
+        raise InputError(
+            f"method: {method} has a model for each machine alone. Use joint, on a scenario of one machine."
+        )
     if (size := sum(grid.open.size * len(grid.tasks) for grid in layout.grids.values())) > MAX_WHOLE_MODEL:
         raise InputError(
             f"horizon: the whole MILP has {size:,} tasks × steps × durations, past the limit of {MAX_WHOLE_MODEL:,}. "
@@ -136,7 +138,9 @@ class _Methods:
         first = first_plan(layout, run)
         known = [_valid(layout, c.schedules) for c in (self.seen.plan, *starts)]
         first = first if isinstance(first, Candidate) else known[0]
-        found = search(layout, run if self.is_final else self._quiet(run), first, known, "the rest of the line", ties=self.is_final)
+        found = search(
+            layout, run if self.is_final else self._quiet(run), first, known, "the rest of the line", ties=self.is_final
+        )
         self.seen.keep(attrs.evolve(found.candidate, schedules={**found.candidate.schedules, **leader}))
         name = layout.scenario.machines[-1].name
         note = f"The bound and gap hold for this plan of {name}, which was made first, for its least downtime."

@@ -43,7 +43,9 @@ def require_fine_step(scenario: Scenario, place: int, step: float) -> None:
 def explain(scenario: Scenario, place: int, step: float, run: Run) -> str:
     """For a machine that is proven to have no plan. Every mend that is offered has been tried."""
     machine = scenario.machines[place]
-    trial = _Trial(alone(scenario, machine), step, attrs.evolve(run, deadline=min(run.deadline, time.monotonic() + _SECONDS)))
+    trial = _Trial(
+        alone(scenario, machine), step, attrs.evolve(run, deadline=min(run.deadline, time.monotonic() + _SECONDS))
+    )
     core, horizon = trial.core()
     mends = list(trial.mends(core))
     lines = [f"{machine.name} has no valid plan. {_conflict(trial.scenario, core, step, horizon)}"]
@@ -131,7 +133,9 @@ class _Trial:
             early, late = (Allowance(hours=max(hours, least)) for hours in leeway(self.scenario, self.machine, task))
             return attrs.evolve(task, max_early=early, max_late=late) if task.name in names else task
 
-        percent = _least(lambda p: self.works(attrs.evolve(self.machine, tasks=[widened(t, p) for t in self.machine.tasks])), 99)
+        percent = _least(
+            lambda p: self.works(attrs.evolve(self.machine, tasks=[widened(t, p) for t in self.machine.tasks])), 99
+        )
         if percent is None:
             return None
         hours = f" ({span_text(tasks[0].every * percent / 100)} each way)" if len(tasks) == 1 else ""
@@ -142,7 +146,9 @@ class _Trial:
         others = [other for other in self.machine.blackouts if other != blackout]
 
         def works(start: float, end: float) -> bool:
-            return self.works(attrs.evolve(self.machine, blackouts=others + ([Blackout(start, end)] if end > start else [])))
+            return self.works(
+                attrs.evolve(self.machine, blackouts=others + ([Blackout(start, end)] if end > start else []))
+            )
 
         hours = math.ceil(ends - begins)
         if (sooner := _least(lambda cut: works(begins, ends - cut), hours)) is None:
@@ -196,7 +202,9 @@ def _conflict(scenario: Scenario, core: Machine, step: float, horizon: float) ->
         lines.append(f"- {text}.")
     if len(core.tasks) > 12:
         lines.append(f"- {len(core.tasks) - 12} more tasks need stops in the same period.")
-    lines += [f"- No stop may touch the blackout from {when(a)} to {when(b)}." for a, b in blackout_spans(scenario, core)[:6]]
+    lines += [
+        f"- No stop may touch the blackout from {when(a)} to {when(b)}." for a, b in blackout_spans(scenario, core)[:6]
+    ]
     if core.crew is not None:
         lines.append(f"- The crew limit for one stop is {core.crew:g}.")
     lines.append(f"- Stops start on multiples of {span_text(step)}, and cannot overlap.")

@@ -92,7 +92,9 @@ def result_of(scenario: Scenario, method: str, step: float, run: Run, outcome: O
     else:
         result = outcome.checked or assess(scenario, outcome.plan, step, flat_out=method == "independent")
     if result.violations:
-        raise BackendError(f"The {run.backend.name} back end gave a plan that breaks a rule: {result.violations[0].message}")
+        raise BackendError(
+            f"The {run.backend.name} back end gave a plan that breaks a rule: {result.violations[0].message}"
+        )
     return attrs.evolve(
         result,
         status=outcome.status,

@@ -24,7 +24,13 @@ def test_solve_writes_files_that_check_prices_the_same(capsys, tmp_path):
     code, out, _ = run(capsys, "solve", *PLANT, "--json", "--out", tmp_path)
     solved = json.loads(out)
     assert (code, solved["status"], solved["method"], solved["backend"]) == (0, "optimal", "joint", "highs")
-    assert {path.name for path in tmp_path.iterdir()} == {"result.json", "plan.csv", "report.html", "plan.xlsx", "plan.ics"}
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "result.json",
+        "plan.csv",
+        "report.html",
+        "plan.xlsx",
+        "plan.ics",
+    }
     for name in ("plan.csv", "plan.xlsx", "result.json"):
         code, out, _ = run(capsys, "check", *PLANT, tmp_path / name, "--json")
         assert (code, json.loads(out)["cost"]) == (0, solved["cost"])
@@ -57,7 +63,13 @@ def test_a_task_list_is_planned_machine_by_machine(capsys, tmp_path):
 
 
 def test_an_infeasible_scenario_exits_1(capsys, tmp_path):
-    text = Path(PLANT[0]).read_text().replace('rate = "60/week"\ntasks = [\n  { name = "B1"', 'rate = "60/week"\ncrew = 0.5\ntasks = [\n  { name = "B1"')
+    text = (
+        Path(PLANT[0])
+        .read_text()
+        .replace(
+            'rate = "60/week"\ntasks = [\n  { name = "B1"', 'rate = "60/week"\ncrew = 0.5\ntasks = [\n  { name = "B1"'
+        )
+    )
     (tmp_path / "plant.toml").write_text(text)
     code, out, _ = run(capsys, "solve", tmp_path / "plant.toml", *PLANT[1:])
     assert code == 1

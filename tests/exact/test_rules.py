@@ -58,7 +58,9 @@ def test_a_task_that_needs_no_stop_is_listed_and_free():
 def line(capacity=100, min_rate=0, **costs):
     upstream = Machine("A", [Task("t", 48, 3, tolerance=0)], rate=3, min_rate=min_rate)
     prices = Costs(lost_demand=10, production=1, holding=0.1, **costs)
-    return Scenario(horizon=60, step=1, machines=[upstream, Machine("B", rate=2)], buffers=[Buffer(capacity)], costs=prices)
+    return Scenario(
+        horizon=60, step=1, machines=[upstream, Machine("B", rate=2)], buffers=[Buffer(capacity)], costs=prices
+    )
 
 
 def test_stock_is_built_just_in_time():
@@ -134,7 +136,11 @@ def test_check_lists_every_broken_rule_with_its_task_and_date():
     scenario = lone(Task("a", 24, 2, tolerance="1 h"), Task("b", 48, 2), horizon=60, start=datetime(2027, 1, 1))
     result = check(scenario, Plan([Stop("M", 20, ["a"]), Stop("M", 50, ["a"])]))
     assert result.status == "invalid"
-    assert [(v.rule, v.task) for v in result.violations] == [("too_early", "a"), ("too_late", "a"), ("left_overdue", "b")]
+    assert [(v.rule, v.task) for v in result.violations] == [
+        ("too_early", "a"),
+        ("too_late", "a"),
+        ("left_overdue", "b"),
+    ]
     assert "2027-01-01 20:00" in result.violations[0].message
 
 

@@ -30,7 +30,9 @@ def test_a_proof_gives_the_same_plan_on_any_number_of_threads(plant):
     results = [bufsched.solve(plant, threads=threads, time_limit=600) for threads in (1, 2, 2)]
     assert {result.status for result in results} == {"optimal"}
     assert results[0].plan == results[1].plan == results[2].plan
-    assert results[0].gap == pytest.approx((results[0].objective - results[0].bound) / results[0].cost.avoidable, abs=1e-6)
+    assert results[0].gap == pytest.approx(
+        (results[0].objective - results[0].bound) / results[0].cost.avoidable, abs=1e-6
+    )
 
 
 @pytest.mark.parametrize("method", ["independent", "sequential", "joint"])

@@ -31,7 +31,9 @@ class Committed:
         wait = np.where(is_open, outlook.waiting(tasks, step, np.where(is_open, last, 0)), states["value"][:, tasks])
         states["value"][:, tasks] = wait
         self.paid = outlook.paths.shift(step - due / grid.step) + grid.cost[tasks]
-        waiting = states["value"].sum(axis=1, dtype=float, where=np.isin(np.arange(len(grid.tasks)), tasks, invert=True))
+        waiting = states["value"].sum(
+            axis=1, dtype=float, where=np.isin(np.arange(len(grid.tasks)), tasks, invert=True)
+        )
         if outlook.paths.late:
             wait = wait + (last < grid.count) * outlook.paths.late * np.maximum((step + 1) * grid.step - due, 0)
 

@@ -73,7 +73,9 @@ class Deferred:
         old_first, old_last, old_value = (flat[name][where] for name in ("later_first", "later_last", "later_value"))
         touches = (first <= old_last + 1) & (last >= old_first - 1)
         replaces = ~touches & (value <= old_value)
-        flat["later_first"][where] = np.where(replaces, first, np.where(touches, np.minimum(first, old_first), old_first))
+        flat["later_first"][where] = np.where(
+            replaces, first, np.where(touches, np.minimum(first, old_first), old_first)
+        )
         flat["later_last"][where] = np.where(replaces, last, np.where(touches, np.maximum(last, old_last), old_last))
         flat["later_value"][where] = np.minimum(value, old_value)
         if "due" in flat:  # A calendar task gains nothing by waiting, so it takes the first stop that it can.
@@ -86,7 +88,9 @@ class Deferred:
         merges = (later_first <= flat["last"] + 1) | (later_last == grid.count)
         moved = np.flatnonzero((later_last >= 0) & ((flat["last"] <= step) | merges))
         ended = (flat["last"][moved] <= step) | (later_last[moved] == grid.count)
-        flat["first"][moved] = np.where(later_last[moved] == grid.count, grid.count, np.where(ended, later_first[moved], flat["first"][moved]))
+        flat["first"][moved] = np.where(
+            later_last[moved] == grid.count, grid.count, np.where(ended, later_first[moved], flat["first"][moved])
+        )
         flat["last"][moved] = np.maximum(later_last[moved], flat["last"][moved])
         flat["value"][moved] = np.minimum(flat["later_value"][moved], flat["value"][moved])
         later_first[moved], later_last[moved], flat["later_value"][moved] = -1, -1, NEVER

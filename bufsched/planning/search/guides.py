@@ -80,7 +80,9 @@ def _exposed(spans: Mapping[int, Floats], place: int, neck: int, starts: Floats,
     order = np.argsort(edges, kind="stable")
     stopped = np.cumsum(1 - 2 * (order % 2))[:-1] > 0
     down = np.append(0.0, np.cumsum(np.diff(edges[order]) * stopped))
-    return np.maximum(finishes - starts - np.interp(finishes, edges[order], down) + np.interp(starts, edges[order], down), 0)
+    return np.maximum(
+        finishes - starts - np.interp(finishes, edges[order], down) + np.interp(starts, edges[order], down), 0
+    )
 
 
 def _forced_stock_cost(layout: Layout, place: int, spans: Mapping[int, Floats], starts: Floats, ends: Floats) -> Floats:

@@ -16,10 +16,8 @@ from bufsched.planning.search.neighbourhoods import Neighbourhood, model_around
 from bufsched.planning.search.population import Population
 from bufsched.windows.grid import Schedule
 
-import os
-DEBUG = os.environ.get("BSDEBUG")
 #: The seconds that one small MILP should take. Neighbourhoods grow or shrink toward it.
-_MILP_SECONDS = float(os.environ.get("MS", 0.7))
+_MILP_SECONDS = 0.7
 
 
 class Improver:
@@ -64,8 +62,6 @@ class Improver:
             spent = max(time.monotonic() - began, 0.02)
             self.seconds[name] += spent
             self.gain[name] = 0.8**spent * self.gain[name] + before - self.best.plan.cost
-            if DEBUG:
-                print(f"{time.monotonic() - run.began:5.1f} L{lane} {name:7} {spent:4.2f} {before:.1f} {self.best.plan.cost:.1f} {self.reach.get(name, 0):.1f} {[round(p.cost) for p in self.population.plans]}")
 
     def _turn(self, name: str) -> float:
         """The time that a move has had, against the time that it deserves."""

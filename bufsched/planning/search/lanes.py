@@ -28,7 +28,9 @@ class Found:
     bound: float | None
 
 
-def search(layout: Layout, run: Run, first: Candidate, starts: Sequence[Candidate], stage: str, *, ties: bool = True) -> Found:
+def search(
+    layout: Layout, run: Run, first: Candidate, starts: Sequence[Candidate], stage: str, *, ties: bool = True
+) -> Found:
     """Improve on a `first` plan that does not depend on timing. The result is no worse than any of `starts`."""
     shared = Best(layout)
     shared.on_change = lambda: run.report(stage, shared.plan.cost, shared.bound and min(shared.bound, shared.plan.cost))

@@ -20,7 +20,9 @@ def narrowed(relaxation: Relaxation, reach: Reach, most: float) -> Reach:
         detour, slack = np.where(reach.fits, 0.0, NEVER), most - relaxation.credit + 1e-6 * max(abs(most), 1.0)
         for task in np.flatnonzero(~grid.calendar):
             own = reach.fits[:, task]
-            through, least = _through(grid, task, reach.steps[own], reach.sizes[own], share[own, task] + grid.cost[task])
+            through, least = _through(
+                grid, task, reach.steps[own], reach.sizes[own], share[own, task] + grid.cost[task]
+            )
             detour[own, task], slack = through - least, slack - least
         for task in np.flatnonzero(grid.calendar):
             price = np.where(reach.fits[:, task], share[:, task] + grid.cost[task], NEVER)

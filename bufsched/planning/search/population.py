@@ -16,6 +16,8 @@ from bufsched.planning.search.relaxation import Relaxation
 from bufsched.windows.grid import Floats, Schedule
 
 _SIZE = 6
+#: Many narrow beams gain more than a few wide ones. Each is from one to eight times this wide.
+_WIDTH = 80
 #: The most tasks × steps × sizes for which a beam gets a relaxation of its own.
 _RELAXED = 400_000
 
@@ -110,7 +112,7 @@ class Population:
         is_fresh, relaxed = len(scope.free) == self.count, None
         if is_fresh and self.relaxed is not None:
             relaxed = self.relaxed if random.random() < 0.6 else None
-        elif grid.open.size * len(grid.tasks) <= _RELAXED and random.random() < RELAX:
+        elif grid.open.size * len(grid.tasks) <= _RELAXED and random.random() < 0.15:
             relaxation = Relaxation(beams.paths, cost)
             relaxation.improve(25, is_over)
             relaxed = relaxation.onward
@@ -118,7 +120,7 @@ class Population:
         view = View(random.uniform(1.3, 3.0), 0.0, smooth)
         if relaxed is not None:
             view = View(random.uniform(0.1, 0.8), random.uniform(0.8, 1.1), smooth)
-        width = int(min(40 * self._bred, WIDTH * 4 ** random.random() * (2 if is_fresh else 1)))
+        width = int(min(40 * self._bred, _WIDTH * 4 ** random.random() * (2 if is_fresh else 1)))
         plan = beams.committed if grid.crew_binds or shifts_matter(scope.parents[0]) else beams.deferred
         return plan(beams.outlook(view, relaxed), width, is_over)
 
@@ -127,7 +129,3 @@ def _are_alike(one: Candidate, other: Candidate) -> bool:
     pairs = [(own.steps, other.schedules[place].steps) for place, own in one.schedules.items()]
     shared = sum(len(np.intersect1d(a, b, assume_unique=True)) for a, b in pairs)
     return shared >= 0.6 * sum(max(len(a), len(b)) for a, b in pairs)
-
-
-import os
-RELAX, WIDTH = float(os.environ.get("RELAX", 0.15)), float(os.environ.get("WIDTH", 80))

@@ -14,7 +14,12 @@ from bufsched.planning.search.paths import NEVER, Family, Paths, StopPrices, fai
 from bufsched.windows.grid import Floats, Ints
 
 _TINY = 1e-280
-HOT, COOL, COLD, MOM, RATE, SOFT = 0.03, 20, 0.005, 0.9, 0.2, 1e-3
+#: The heat starts at the first, and has halved after so many rounds. Below the last, exponentials underflow.
+_HOT, _HALVED_AFTER, _COLD = 0.03, 20, 0.005
+#: Each round repeats this much of the last change, and adds a step of this many heats.
+_MOMENTUM, _STEP = 0.9, 0.2
+#: Shares of a stop that no task is this likely to use hardly move.
+_UNUSED = 1e-3
 #: The most prices that are tuned one by one. A larger machine keeps its fair shares.
 _MOST_PRICES = 3_000_000
 
@@ -44,7 +49,7 @@ class Relaxation:
         if not self.rounds:
             self._prepare()
         for _ in range(rounds):
-            self._round(max(HOT / (1 + self.rounds / COOL), COLD))
+            self._round(max(_HOT / (1 + self.rounds / _HALVED_AFTER), _COLD))
             self.rounds += 1
             if is_over():
                 break
@@ -75,7 +80,7 @@ class Relaxation:
     def _round(self, heat: float) -> None:
         """One step with momentum, at a temperature of `heat` times each task's own stop cost."""
         grid, heats = self.paths.grid, heat * self.scale
-        trial = self.share + MOM * (self.share - self.previous)
+        trial = self.share + _MOMENTUM * (self.share - self.previous)
         use, onward = np.zeros_like(trial), np.zeros((len(grid.tasks), grid.count + 1))
         for family in self.families:
             onward[family.tasks, :-1] = self._walk(family, trial, heats, use)
@@ -90,8 +95,8 @@ class Relaxation:
             use[-1] = np.tensordot(self.crew, use[:-1], 1)
 
         # Shares move toward the point where all tasks that pay for a stop use it equally, and stay within its cost.
-        pull = RATE * heats[:, None, None] * self.fits
-        use /= use.max(axis=0) + SOFT
+        pull = _STEP * heats[:, None, None] * self.fits
+        use /= use.max(axis=0) + _UNUSED
         trial += np.multiply(use, pull, out=use)
         paying = np.broadcast_to(self.fits, trial.shape)
         for _ in range(3):
