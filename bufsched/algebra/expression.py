@@ -68,7 +68,7 @@ class Expression:
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: ArrayLike) -> Expression:
-        return self * (1 / np.asarray(divisor, dtype=float))
+        return self.__mul__(1 / np.asarray(divisor, dtype=float))
 
     def __rmatmul__(self, matrix: Any) -> Expression:
         table: Any = matrix if sparse.issparse(matrix) else np.atleast_2d(matrix)

@@ -82,7 +82,7 @@ class ExactModel:
         """The columns of the stops and executions, and their values in these schedules."""
         chosen = [c.chosen(schedules[index]) for index, c in self.choices.items()]
         values = np.concatenate([np.empty(0), *(stops for stops, _ in chosen), *(done for _, done in chosen)])
-        return np.concatenate([self.stops.stop.columns, self.stops.execution.columns]), values
+        return np.concatenate([self.stops.stop.columns, self.stops.execution.columns]), np.asarray(values, dtype=float)
 
     def plan(self, values: Floats) -> Plan:
         return self.layout.plan(self.schedules(values))

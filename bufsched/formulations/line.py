@@ -88,7 +88,7 @@ class Line:
         prices, places = self.layout.prices, range(len(self.buffers))
         lost = self.rate[-1] * self.width.sum() - self.made[-1].sum()
         held = concatenate([level * np.convolve(self.width, [0.5, 0.5]) for level in self.level]).sum()
-        total = lost * prices.lost_demand + self.made[0].sum() * prices.production + held * prices.holding
+        total: Expression = lost * prices.lost_demand + self.made[0].sum() * prices.production + held * prices.holding
         extra = 0.0 if prices.overflow is None else prices.overflow - prices.holding
         over = {b: (self.level[b] - self.buffers[b].capacity, extra) for b in places if extra > 0}
         targets = {b: self.buffers[b].safety_stock for b in places if self.buffers[b].safety_stock}
@@ -105,7 +105,7 @@ class Line:
         sampled = [excess[left] * (1 - along) + excess[left + 1] * along for excess, _ in excesses.values()]
         self.model.add(f"{name}_counts", amount >= concatenate(sampled) / self.unit, labels)
         weight = np.outer([price for _, price in excesses.values()], self.width[left] / samples)
-        return (amount * (weight.ravel() * self.unit)).sum()
+        return (amount * weight.ravel()).sum() * float(self.unit)
 
     def stock_covers_stops(self) -> None:
         """The stock downstream of a machine, plus the demand soon to go unmet, covers each coming stop's need.

@@ -95,7 +95,7 @@ def _schedules(layout: Layout, plan: Plan) -> dict[int, Schedule]:
 class _Methods:
     def __init__(self, layout: Layout, first: Candidate, run: Run, method: str) -> None:
         self.layout, self.first, self.run = layout, first, run
-        #: For the joint method, the other two only give a start: their ties and their bounds do not matter.
+        #: For the joint method, the other two only give a start, and their bounds are not reported.
         self.is_final = method != "joint"
         self.last = len(layout.scenario.machines) - 1
         self.solo: dict[int, Found] = {}
@@ -114,7 +114,7 @@ class _Methods:
             machine = self.layout.scenario.machines[place]
             layout = layout_of(alone(self.layout.scenario, machine), self.layout.step)
             first = _valid(layout, {0: self.first.schedules[place]})
-            self.solo[place] = search(layout, self._quiet(run), first, (), f"{machine.name} alone", ties=self.is_final)
+            self.solo[place] = search(layout, self._quiet(run), first, (), f"{machine.name} alone")
         return self.solo[place]
 
     def independent(self, run: Run) -> Outcome:
@@ -138,9 +138,7 @@ class _Methods:
         first = first_plan(layout, run)
         known = [_valid(layout, c.schedules) for c in (self.seen.plan, *starts)]
         first = first if isinstance(first, Candidate) else known[0]
-        found = search(
-            layout, run if self.is_final else self._quiet(run), first, known, "the rest of the line", ties=self.is_final
-        )
+        found = search(layout, run if self.is_final else self._quiet(run), first, known, "the rest of the line")
         self.seen.keep(attrs.evolve(found.candidate, schedules={**found.candidate.schedules, **leader}))
         name = layout.scenario.machines[-1].name
         note = f"The bound and gap hold for this plan of {name}, which was made first, for its least downtime."

@@ -29,7 +29,7 @@ class Choices:
 
     @property
     def starts(self) -> Floats:
-        return self.stop_step * self.grid.step
+        return np.asarray(self.stop_step * self.grid.step, dtype=float)
 
     @property
     def lengths(self) -> Floats:

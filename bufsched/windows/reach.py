@@ -1,5 +1,7 @@
 """Which task can be in which stop, on some chain of windows from time zero to the horizon."""
 
+from itertools import pairwise
+
 import attrs
 import numpy as np
 
@@ -38,7 +40,7 @@ def on_some_chain(grid: Grid, reach: Reach) -> Bools:
     fits = reach.fits.copy()
     if not len(reach.steps):
         return fits
-    for task in np.flatnonzero(grid.calendar):
+    for task in np.flatnonzero(grid.calendar).tolist():
         first, last = grid.window(grid.calendar_dues(task), task)
         fits[:, task] &= np.searchsorted(first, reach.steps, "right") > np.searchsorted(last, reach.steps)
     # A task waits at least `rest` steps between executions, so that many steps can be handled at once.
@@ -54,7 +56,7 @@ def _chained(grid: Grid, reach: Reach, tasks: Ints, rest: int) -> Bools:
     steps, firsts, place = np.unique(reach.steps, return_index=True, return_inverse=True)
     firsts = np.append(firsts, len(place))
     edges = np.append(np.unique(steps // rest, return_index=True)[1], len(steps)).tolist()
-    blocks = [(a, b, slice(firsts[a], firsts[b])) for a, b in zip(edges[:-1], edges[1:], strict=True)]
+    blocks = [(a, b, slice(firsts[a], firsts[b])) for a, b in pairwise(edges)]
     finish = reach.steps * grid.step + grid.lengths[reach.sizes]
     opens, last = grid.window(finish[:, None] + grid.every[tasks], tasks)
     opens = np.searchsorted(steps, np.maximum(opens, (reach.steps + grid.spans[reach.sizes])[:, None]))

@@ -109,7 +109,7 @@ def test_an_exported_model_has_the_same_optimum(capsys, tmp_path, name):
 def test_ctrl_c_prints_the_best_plan_and_exits_130():
     command = [sys.executable, "-m", "bufsched", "solve", "benchmarks/instances/line-2x20-52w.toml", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        assert "first plan" in process.stderr.readline()
+        assert "best avoidable cost" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         result = json.loads(process.communicate()[0])
     assert (process.returncode, result["status"], len(result["machines"])) == (130, "feasible", 2)

@@ -8,17 +8,24 @@ from hypothesis import strategies as st
 import bufsched
 from benchmarks.generator import GENERATED, generate
 from bufsched.backends import Options, get_backend
+from bufsched.formulations.exact import ExactModel, whole_reach
 from bufsched.planning.exact import first_plan
 from bufsched.planning.layouts import layout_of
+from bufsched.planning.search import beam
 from bufsched.planning.search.beams import Beams, View
-from bufsched.planning.search.best import Candidate, checked
+from bufsched.planning.search.best import Best, Candidate, checked
 from bufsched.planning.search.bounds import Bound, Charges
+from bufsched.planning.search.committed import Committed
+from bufsched.planning.search.filling import filled
 from bufsched.planning.search.guides import likely_costs
 from bufsched.planning.search.milp import completed
+from bufsched.planning.search.narrowing import narrowed
 from bufsched.planning.search.neighbourhoods import Neighbourhood, model_around
 from bufsched.planning.search.paths import Paths
+from bufsched.planning.search.population import Population
 from bufsched.planning.solve import new_run
 from bufsched.plant.timeline import step_of
+from bufsched.windows.grid import Schedule
 from tests.exact.strategies import medium
 from tests.exact.test_properties import optimum
 
@@ -58,9 +65,39 @@ def test_beam_plans_pass_the_checker_at_the_cost_that_the_beam_counted(scenario,
     assume(layout.grids)
     beams = Beams(Paths(layout.grids[0], layout.prices.early, layout.prices.late), likely_costs(layout, 0, {}))
     assume(not len(beams.stuck))
-    found = beams.committed(beams.outlook(View()), width, never)
-    assume(found)
-    assert checked(layout, {0: found[0]}).result.cost.total == pytest.approx(found[1] + layout.constant, abs=0.05)
+    runs = beam.search(Committed(beams.outlook(View())), width, never)
+    assume(runs)
+    holds = np.unpackbits(runs[0].holds, axis=1, count=len(layout.grids[0].tasks)).astype(bool)
+    result = checked(layout, {0: Schedule(runs[0].steps, holds)}).result
+    assert result.cost.total == pytest.approx(runs[0].cost + layout.constant, abs=0.05)
+
+
+@settings(max_examples=60)
+@given(medium(count=(1,)))
+def test_narrowing_keeps_an_optimal_plan(scenario):
+    least, layout = optimum(scenario), layout_of(scenario, scenario.step)
+    assume(least is not None and layout.grids)
+    bound = Bound(Charges(layout))
+    bound.relaxations[0].improve(40, never)
+    reach = narrowed(bound.relaxations[0], whole_reach(layout)[0], least - layout.constant)
+    solution = get_backend("highs").solve(ExactModel(layout, {0: reach}).model.compile(), Options(gap=0.0))
+    assert solution.objective == pytest.approx(least, abs=1e-4)
+
+
+@settings(max_examples=30)
+@given(medium(count=(1, 1, 2, 3)), st.integers(0, 99))
+def test_bred_plans_pass_the_checker(scenario, seed):
+    layout, _, first = started(scenario)
+    assume(isinstance(first, Candidate))
+    best, random, offered = Best(layout), np.random.default_rng(seed), []
+    best.keep(first)
+    population = Population(layout, best)
+    best.offer = lambda schedules: offered.append(Best.offer(best, schedules)) or offered[-1]
+    for _ in range(8):
+        population.breed(random, 0.0, never)
+    assume(offered)
+    assert None not in offered
+    assert population.plans[0].cost == pytest.approx(min(plan.cost for plan in [first, *offered]))
 
 
 @settings(max_examples=40)
@@ -93,7 +130,11 @@ def test_the_generator_repeats_itself():
 def test_deferring_the_tasks_finds_stops_that_can_hold_them():
     layout, _, first = started(generate(11, tasks=25, weeks=26, calendar=0.2))
     beams = Beams(Paths(layout.grids[0], 0, 0), likely_costs(layout, 0, {}))
-    runs = beams.deferred(beams.outlook(View()), 200, never)
-    near = Neighbourhood(places=[0], loose=range(1000), extra={0: [(found.steps, found.sizes) for found in runs]})
-    solution = get_backend("highs").solve(model_around(layout, first, near).model.compile(), Options())
-    assert solution.objective <= np.floor(runs[0].cost) < first.cost
+    assert checked(layout, {0: beams.deferred(beams.outlook(View()), 200, never)}).cost < first.cost
+
+
+def test_filling_given_stops_leaves_the_least_shift():
+    tasks = [bufsched.Task("often", 20, 4, tolerance="2 h"), bufsched.Task("seldom", 50, 1, tolerance="30 h")]
+    layout = layout_of(bufsched.Scenario(horizon=90, step=4, machines=[bufsched.Machine("M", tasks)]), 4.0)
+    schedule = filled(Paths(layout.grids[0], 0, 0), np.array([5, 11, 17]), np.array([1, 1, 1]))
+    assert schedule.holds.T.tolist() == [[True, True, True], [False, True, False]]

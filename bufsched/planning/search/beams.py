@@ -62,10 +62,8 @@ class Beams:
 
     def committed(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> Schedule | None:
         """A valid schedule, if the beam gets through."""
-        grid = self.grid
         for found in beam.search(Committed(outlook), min(width, self.widest()), is_over):
-            schedule = Schedule(found.steps, np.unpackbits(found.holds, axis=1, count=len(grid.tasks)).astype(bool))
-            return (None if grid.crew_binds else filled(self.paths, found.steps, found.sizes)) or schedule
+            return Schedule(found.steps, np.unpackbits(found.holds, axis=1, count=len(self.grid.tasks)).astype(bool))
         return None
 
     def deferred(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> Schedule | None:

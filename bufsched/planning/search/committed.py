@@ -1,6 +1,9 @@
 """Beam moves in which each task joins a stop, or passes it by, for good. They follow every exact rule."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from bufsched.planning.search.beam import WAIT, States
 from bufsched.planning.search.outlook import DOOMED, Outlook
@@ -42,7 +45,7 @@ class Committed:
         if grid.calendar[tasks].any():
             dated = np.maximum(due + grid.every[tasks], grid.second_due[tasks])[:, None]
             following = np.where(grid.calendar[tasks], dated, following)
-        self.following = (following, *outlook.window(tasks, following))
+        self.following: tuple[NDArray[Any], ...] = (following, *outlook.window(tasks, following))
         free = step + grid.spans[sizes, None]
         too_long = (grid.size[tasks] > sizes[:, None]) | (self.following[2] < np.minimum(free, grid.count))
         join = np.where(is_open, self.paid, NEVER).astype(np.float32)[:, None]

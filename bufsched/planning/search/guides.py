@@ -17,7 +17,7 @@ def bottleneck(layout: Layout) -> int:
 def stop_grid(layout: Layout, place: int) -> tuple[Floats, Floats]:
     """The start and length of every stop, shaped to make [size, step] tables."""
     grid = layout.grids[place]
-    return np.arange(grid.count)[None] * grid.step, grid.lengths[:, None]
+    return np.arange(grid.count, dtype=float)[None] * grid.step, grid.lengths[:, None]
 
 
 def spans_of(layout: Layout, schedules: Schedules) -> dict[int, Floats]:
@@ -80,9 +80,8 @@ def _exposed(spans: Mapping[int, Floats], place: int, neck: int, starts: Floats,
     order = np.argsort(edges, kind="stable")
     stopped = np.cumsum(1 - 2 * (order % 2))[:-1] > 0
     down = np.append(0.0, np.cumsum(np.diff(edges[order]) * stopped))
-    return np.maximum(
-        finishes - starts - np.interp(finishes, edges[order], down) + np.interp(starts, edges[order], down), 0
-    )
+    sheltered = np.interp(finishes, edges[order], down) - np.interp(starts, edges[order], down)
+    return np.asarray(np.maximum(finishes - starts - sheltered, 0))
 
 
 def _forced_stock_cost(layout: Layout, place: int, spans: Mapping[int, Floats], starts: Floats, ends: Floats) -> Floats:

@@ -78,7 +78,7 @@ class Improver:
         first = int(random.integers(0, max(len(places) - most, 0) + 1))
         places = places[first : first + most]
         share = self.reach[kind] / self._stops()
-        radius = int(random.integers(1, 3 + 2 * share)) if kind == "shift" else 0
+        radius = int(random.integers(1, 3 + int(2 * share))) if kind == "shift" else 0
         length = min(math.ceil(share * self.count / max(radius / 2, 1)), self.count)
         start = int(np.clip(self.position[kind] * self.count - length // 2, 0, self.count - length))
         self.position[kind] = (self.position[kind] + random.uniform(0.5, 0.9) * length / self.count) % 1

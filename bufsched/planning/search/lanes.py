@@ -28,9 +28,7 @@ class Found:
     bound: float | None
 
 
-def search(
-    layout: Layout, run: Run, first: Candidate, starts: Sequence[Candidate], stage: str, *, ties: bool = True
-) -> Found:
+def search(layout: Layout, run: Run, first: Candidate, starts: Sequence[Candidate], stage: str) -> Found:
     """Improve on a `first` plan that does not depend on timing. The result is no worse than any of `starts`."""
     shared = Best(layout)
     shared.on_change = lambda: run.report(stage, shared.plan.cost, shared.bound and min(shared.bound, shared.plan.cost))
@@ -40,7 +38,7 @@ def search(
     own.keep(first)
     if not layout.grids:
         return Found(first, first.cost, first.cost)
-    breaks_ties = ties and not (layout.prices.early and layout.prices.late)
+    breaks_ties = not (layout.prices.early and layout.prices.late)
     polish_time = min(0.06 * run.remaining(), 4.0) * breaks_ties
     ended = threading.Event()
     searching = attrs.evolve(run, deadline=run.deadline - polish_time, ended=(*run.ended, ended))

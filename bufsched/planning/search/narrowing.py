@@ -18,13 +18,13 @@ def narrowed(relaxation: Relaxation, reach: Reach, most: float) -> Reach:
     share = relaxation.prices(np.arange(len(grid.tasks)), slice(None))[:, reach.sizes, reach.steps].T
     for _ in range(4):
         detour, slack = np.where(reach.fits, 0.0, NEVER), most - relaxation.credit + 1e-6 * max(abs(most), 1.0)
-        for task in np.flatnonzero(~grid.calendar):
+        for task in np.flatnonzero(~grid.calendar).tolist():
             own = reach.fits[:, task]
             through, least = _through(
                 grid, task, reach.steps[own], reach.sizes[own], share[own, task] + grid.cost[task]
             )
             detour[own, task], slack = through - least, slack - least
-        for task in np.flatnonzero(grid.calendar):
+        for task in np.flatnonzero(grid.calendar).tolist():
             price = np.where(reach.fits[:, task], share[:, task] + grid.cost[task], NEVER)
             for steps, _ in relaxation.paths.windows(task):
                 slack -= price[slice(*np.searchsorted(reach.steps, [steps.start, steps.stop]))].min(initial=NEVER)

@@ -13,8 +13,8 @@ from bufsched.planning.search.best import Candidate
 from bufsched.windows.grid import Bools, Grid, Schedule
 from bufsched.windows.reach import Reach, everything, pruned
 
-#: Shifts that cost less than this share of a plan are left out of its neighbourhoods, which halves their size.
-_NEGLIGIBLE = 0.003
+#: Shifts that can cost less than this share of a plan are left out of its neighbourhoods, which halves their size.
+_NEGLIGIBLE = 0.004
 
 
 @attrs.frozen(kw_only=True)
@@ -35,15 +35,19 @@ def model_around(layout: Layout, around: Candidate, near: Neighbourhood, *, with
     """The model of a neighbourhood. The plan that it surrounds is one of its solutions."""
     if others := [place for place in layout.grids if place not in near.places]:
         layout = fixing(layout, layout.plan(around.schedules), others)
-    if not with_shift and not shifts_matter(around):
+    if not with_shift and not shifts_matter(layout, around):
         layout = attrs.evolve(layout, prices=attrs.evolve(layout.prices, early=0.0, late=0.0))
     reaches = {place: _reach(grid, around.schedules[place], near, place) for place, grid in layout.grids.items()}
     return ExactModel(layout, reaches, _stretch(layout, reaches, around, near), with_shift=with_shift)
 
 
-def shifts_matter(plan: Candidate) -> bool:
-    cost = plan.result.cost
-    return cost is not None and cost.early + cost.late > _NEGLIGIBLE * abs(cost.avoidable)
+def shifts_matter(layout: Layout, plan: Candidate) -> bool:
+    """Whether it would cost much to move each of a plan's executions to the dearer end of its window."""
+    most = 0.0
+    for place, grid in layout.grids.items():
+        dearest = np.maximum(layout.prices.early * grid.early, layout.prices.late * grid.late)
+        most += float(plan.schedules[place].holds.sum(axis=0) @ dearest)
+    return most > _NEGLIGIBLE * abs(plan.cost)
 
 
 def near_stops(grid: Grid, schedule: Schedule, radius: int) -> Bools:

@@ -121,7 +121,7 @@ class Population:
         if relaxed is not None:
             view = View(random.uniform(0.1, 0.8), random.uniform(0.8, 1.1), smooth)
         width = int(min(40 * self._bred, _WIDTH * 4 ** random.random() * (2 if is_fresh else 1)))
-        plan = beams.committed if grid.crew_binds or shifts_matter(scope.parents[0]) else beams.deferred
+        plan = beams.committed if grid.crew_binds or shifts_matter(self.layout, scope.parents[0]) else beams.deferred
         return plan(beams.outlook(view, relaxed), width, is_over)
 
 

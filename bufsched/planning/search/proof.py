@@ -105,7 +105,9 @@ class Proof:
         if view.relaxed and relaxation.onward is None:
             return
         beams = Beams(relaxation.paths, relaxation.stop_cost)
-        plan = beams.committed if beams.grid.crew_binds or shifts_matter(self.best.plan) else beams.deferred
+        plan = (
+            beams.committed if beams.grid.crew_binds or shifts_matter(self.layout, self.best.plan) else beams.deferred
+        )
         if found := plan(beams.outlook(view, relaxation.onward if view.relaxed else None), 200, run.is_over):
             self.best.offer({0: found})
 

@@ -84,7 +84,7 @@ class Relaxation:
         use, onward = np.zeros_like(trial), np.zeros((len(grid.tasks), grid.count + 1))
         for family in self.families:
             onward[family.tasks, :-1] = self._walk(family, trial, heats, use)
-        for task in np.flatnonzero(grid.calendar):
+        for task in np.flatnonzero(grid.calendar).tolist():
             cost = self.paths.charge(partial(self._prices, trial), np.array([task]), slice(None))[0]
             onward[task, :-1], later = cost.min(axis=0), 0.0
             for steps, shift in reversed(self.paths.windows(task)):
