@@ -1,13 +1,11 @@
 """The speed of `stress` and `sweep`: python -m benchmarks.studies [--quick]"""
 
 import argparse
-import multiprocessing
-import resource
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from benchmarks.isolation import isolated
 from bufsched.files.scenario import load
 from bufsched.files.studies import stress, sweep
 from bufsched.planning.solve import solve
@@ -22,14 +20,9 @@ BREAKDOWNS = {
 
 
 def timed_stress(scenario, plan, runs, recommend):
-    """Seconds, and the peak megabytes of the whole process."""
     began = time.perf_counter()
     stress(scenario, plan, runs=runs, recommend=recommend)
-    seconds = time.perf_counter() - began
-    status = Path("/proc/self/status")
-    if status.exists():  # On Linux, ru_maxrss would start at the parent's peak.
-        return seconds, int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return time.perf_counter() - began
 
 
 def stress_rows(quick):
@@ -37,8 +30,7 @@ def stress_rows(quick):
     plan = solve(scenario, time_limit=3 if quick else 15).plan
     runs = 1000 if quick else 10_000
     for recommend, label in ((False, "replays alone"), (True, "with the safety-stock search")):
-        with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as fresh:
-            seconds, megabytes = fresh.submit(timed_stress, scenario, plan, runs, recommend).result()
+        seconds, megabytes = isolated(timed_stress, scenario, plan, runs, recommend)
         name = f"stress: {runs:,} replays, one year, two machines, {label}"
         yield name, f"{seconds:.1f} s, {megabytes:.0f} MB", "under 10 s and 1 GB", seconds < 10 and megabytes < 1000
 

@@ -8,16 +8,14 @@ back end misses the base model's downtime, or HiGHS a published cost.
 """
 
 import argparse
-import multiprocessing
-import resource
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import attrs
 
 import bufsched
+from benchmarks.isolation import isolated
 from benchmarks.thesis_printed import printed_model
 from bufsched.backends import ModelTooLarge, Options, get_backend
 from bufsched.plant.prices import prices_of
@@ -94,22 +92,20 @@ def as_printed(case: str, backend: str, limit: float) -> Timing:
     return Timing(solution.status, best, published, min(hits, default=None), time.monotonic() - began)
 
 
-def measured(contestant, *arguments) -> Timing:
+def attempted(contestant, *arguments) -> Timing:
     try:
-        timing = contestant(*arguments)
+        return contestant(*arguments)
     except ModelTooLarge:
         return Timing("too large for the licence")
     except bufsched.BackendError as error:
         print(error, file=sys.stderr)
         return Timing("unavailable")
-    peak = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return attrs.evolve(timing, megabytes=peak / (2**20 if sys.platform == "darwin" else 2**10))
 
 
 def race(title: str, contestant, subject: str, backend: str, limit: float) -> Timing:
     """Run one contestant in its own process, and print its row."""
-    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
-        timing = pool.submit(measured, contestant, subject, backend, limit).result()
+    timing, megabytes = isolated(attempted, contestant, subject, backend, limit)
+    timing = attrs.evolve(timing, megabytes=megabytes)
     figures = zip(attrs.astuple(timing)[1:], (2, 2, 2, 2, 0), strict=True)
     cells = [title, backend, timing.status, *("–" if v is None else f"{v:,.{digits}f}" for v, digits in figures)]
     print(f"| {' | '.join(cells)} |", file=sys.stderr if backend == "gurobi" else sys.stdout, flush=True)
