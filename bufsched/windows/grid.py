@@ -82,6 +82,13 @@ class Schedule:
         kept = (self.steps < steps.start) | (self.steps >= steps.stop)
         return Schedule(self.steps[kept], self.holds[kept])
 
+    def dues(self, grid: Grid) -> Floats:
+        """When each task is due after these stops."""
+        finish = (self.holds * self.spans(grid)[:, 1:]).max(axis=0, initial=0.0)
+        done = self.holds.sum(axis=0)
+        following = np.where(grid.calendar, grid.second_due + (done - 1) * grid.every, finish + grid.every)
+        return np.where(done > 0, following, grid.first_due)
+
     def spans(self, grid: Grid) -> Floats:
         """A row (start, finish) for each stop, in hours."""
         starts = self.steps * grid.step

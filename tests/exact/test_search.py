@@ -25,7 +25,6 @@ from bufsched.planning.search.paths import Paths
 from bufsched.planning.search.population import Population
 from bufsched.planning.solve import new_run
 from bufsched.plant.timeline import step_of
-from bufsched.windows.grid import Schedule
 from tests.exact.strategies import medium
 from tests.exact.test_properties import optimum
 
@@ -66,9 +65,8 @@ def test_beam_plans_pass_the_checker_at_the_cost_that_the_beam_counted(scenario,
     beams = Beams(Paths(layout.grids[0], layout.prices.early, layout.prices.late), likely_costs(layout, 0, {}))
     assume(not len(beams.stuck))
     runs = beam.search(Committed(beams.outlook(View())), width, never)
-    assume(runs)
-    holds = np.unpackbits(runs[0].holds, axis=1, count=len(layout.grids[0].tasks)).astype(bool)
-    result = checked(layout, {0: Schedule(runs[0].steps, holds)}).result
+    assume(runs[0].reached == layout.grids[0].count)
+    result = checked(layout, {0: runs[0].schedule(len(layout.grids[0].tasks))}).result
     assert result.cost.total == pytest.approx(runs[0].cost + layout.constant, abs=0.05)
 
 

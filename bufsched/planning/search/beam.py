@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bufsched.planning.search.outlook import DOOMED, Outlook
-from bufsched.windows.grid import Bools, Floats, Ints
+from bufsched.windows.grid import Bools, Floats, Ints, Schedule
 
 #: Arrays with a row for each state. `first` and `last` hold each task's window.
 States = dict[str, NDArray[Any]]
 #: The size that stands for opening no stop.
 WAIT = -1
+#: For the stops that were opened at each step: the stop before, the step, the size and the tasks.
+_History = list[tuple[Ints, Ints, Ints, NDArray[np.uint8]]]
 
 
 class Moves(Protocol):
@@ -22,7 +24,7 @@ class Moves(Protocol):
     outlook: Outlook
 
     def start(self) -> States:
-        """The one state at time zero."""
+        """The one state to begin with."""
 
     def weigh(self, states: States, step: int, sizes: Ints) -> tuple[Floats, Floats]:
         """The estimated cost to come if each state waits, and [state, size] if it stops, less the stop's own."""
@@ -36,23 +38,27 @@ class Moves(Protocol):
 
 @attrs.frozen(eq=False)
 class Found:
-    """A run of stops. `holds` is [stop, task], packed into bits."""
+    """A run of stops that keeps the rules before step `reached`. `holds` is [stop, task], packed into bits."""
 
+    reached: int
     cost: float
     steps: Ints
     sizes: Ints
     holds: NDArray[np.uint8]
 
+    def schedule(self, tasks: int) -> Schedule:
+        return Schedule(self.steps, np.unpackbits(self.holds, axis=1, count=tasks).astype(bool))
 
-def search(moves: Moves, width: int, is_over: Callable[[], bool], keep: int = 1) -> list[Found]:
-    """The `keep` cheapest runs that reach the horizon. None may, if the beam is narrow or time runs out."""
+
+def search(moves: Moves, width: int, is_over: Callable[[], bool], keep: int = 1, since: int = 0) -> list[Found]:
+    """The `keep` cheapest runs from step `since` to the horizon, or as far as any gets. None if time runs out."""
     outlook, grid = moves.outlook, moves.outlook.grid
     states = moves.start()
     cost, free, node = np.zeros(1), np.zeros(1, dtype=np.int64), np.full(1, -1)
-    history: list[tuple[Ints, Ints, Ints, NDArray[np.uint8]]] = []
+    history: _History = []
     mixer = np.random.default_rng(0).integers(1, 2**62, (2, len(grid.tasks)))
     stride = -(-grid.count // 1100) if width > 8 else grid.count
-    step = made = 0
+    step, made = since, 0
     next_open = np.append(np.flatnonzero(grid.open.any(axis=1)), grid.count)
     while step < grid.count:
         if is_over():
@@ -65,7 +71,7 @@ def search(moves: Moves, width: int, is_over: Callable[[], bool], keep: int = 1)
         if len(best) > 2 * width:
             best = best[np.argpartition(score[best], 2 * width)[: 2 * width]]
         if not len(best):
-            return []
+            return _traced(history, step, [(float(cost[0]), int(node[0]))])
         parent, move = np.divmod(best, len(sizes) + 1)
         size = np.append(WAIT, sizes)[move]
         states, holds, paid = moves.apply(states, step, parent, size)
@@ -86,7 +92,10 @@ def search(moves: Moves, width: int, is_over: Callable[[], bool], keep: int = 1)
         step = _next_step(states, free, step, stride, grid.count)
         step = int(next_open[np.searchsorted(next_open, step)])
     finished = np.flatnonzero((states["last"] >= grid.count).all(axis=1))
-    return _traced(history, [(float(cost[i]), int(node[i])) for i in finished[np.argsort(cost[finished])[:keep]]])
+    if not len(finished):
+        return _traced(history, grid.count - 1, [(float(cost[0]), int(node[0]))])
+    ends = [(float(cost[i]), int(node[i])) for i in finished[np.argsort(cost[finished])[:keep]]]
+    return _traced(history, grid.count, ends)
 
 
 def _next_step(states: States, free: Ints, step: int, stride: int, count: int) -> int:
@@ -98,10 +107,10 @@ def _next_step(states: States, free: Ints, step: int, stride: int, count: int) -
     return following
 
 
-def _traced(history: list[tuple[Ints, Ints, Ints, NDArray[np.uint8]]], ends: list[tuple[float, int]]) -> list[Found]:
+def _traced(history: _History, reached: int, ends: list[tuple[float, int]]) -> list[Found]:
     none = np.empty(0, dtype=np.int64)
     if not history:
-        return [Found(cost, none, none, np.empty((0, 0), dtype=np.uint8)) for cost, _ in ends]
+        return [Found(reached, cost, none, none, np.empty((0, 0), dtype=np.uint8)) for cost, _ in ends]
     before, steps, sizes, holds = (np.concatenate(column) for column in zip(*history, strict=True))
     found = []
     for cost, node in ends:
@@ -110,5 +119,5 @@ def _traced(history: list[tuple[Ints, Ints, Ints, NDArray[np.uint8]]], ends: lis
             trail.append(node)
             node = before[node]
         trail.reverse()
-        found.append(Found(cost, steps[trail], sizes[trail], holds[trail]))
+        found.append(Found(reached, cost, steps[trail], sizes[trail], holds[trail]))
     return found

@@ -21,7 +21,7 @@ _MOST_WORK = 1_500_000
 class View:
     """How to estimate a task's cost to come: weights on its fair share, and on its share in the relaxation."""
 
-    fair: float = 2.0
+    fair: float | Floats = 2.0
     relaxed: float = 0.0
     #: Whether the last executions, too, are paid by the hour.
     smooth: bool = False
@@ -62,13 +62,12 @@ class Beams:
 
     def committed(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> Schedule | None:
         """A valid schedule, if the beam gets through."""
-        for found in beam.search(Committed(outlook), min(width, self.widest()), is_over):
-            return Schedule(found.steps, np.unpackbits(found.holds, axis=1, count=len(self.grid.tasks)).astype(bool))
-        return None
+        runs = beam.search(Committed(outlook), min(width, self.widest()), is_over)
+        return runs[0].schedule(len(self.grid.tasks)) if runs and runs[0].reached == self.grid.count else None
 
     def deferred(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> Schedule | None:
         """The same for a machine whose crew limit cannot bind. The choice of stops ignores what shifts cost."""
         for found in beam.search(Deferred(outlook), min(width, self.widest()), is_over, keep=3):
-            if schedule := filled(self.paths, found.steps, found.sizes):
+            if found.reached == self.grid.count and (schedule := filled(self.paths, found.steps, found.sizes)):
                 return schedule
         return None

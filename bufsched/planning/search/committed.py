@@ -14,14 +14,15 @@ from bufsched.windows.grid import Bools, Floats, Ints
 class Committed:
     """A state is every task's due time. A task joins a stop when that looks no dearer than waiting."""
 
-    def __init__(self, outlook: Outlook) -> None:
+    def __init__(self, outlook: Outlook, due: Floats | None = None) -> None:
+        self.due = outlook.grid.first_due if due is None else due
         self.outlook, self.grid = outlook, outlook.grid
         self.crew_binds = self.grid.crew_binds
         #: The steps that a task keeps the whole crew busy for.
         self.work = self.grid.spans[self.grid.size] * self.grid.crew / max(self.grid.crew_limit, 1e-9)
 
     def start(self) -> States:
-        due = self.grid.first_due[None]
+        due = self.due[None]
         first, last, value = self.outlook.window(np.arange(len(self.grid.tasks)), due)
         return {"due": due, "first": first, "last": last, "value": value}
 

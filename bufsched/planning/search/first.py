@@ -1,14 +1,18 @@
 """A first valid schedule for one machine, or the proof that it has none."""
 
+import time
 from typing import Literal
 
 import attrs
+import numpy as np
 
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.formulations.exact import ExactModel, whole_reach
 from bufsched.planning.layouts import layout_of
 from bufsched.planning.run import Run
+from bufsched.planning.search import beam
 from bufsched.planning.search.beams import Beams, View
+from bufsched.planning.search.committed import Committed
 from bufsched.planning.search.milp import solve_from
 from bufsched.planning.search.paths import Paths
 from bufsched.plant.scenario import Scenario, alone
@@ -20,36 +24,52 @@ _LARGEST = 2_000_000
 
 
 def first_schedule(scenario: Scenario, place: int, paths: Paths, stop_cost: Floats, run: Run) -> Verdict:
-    """Narrow beams nearly always get through. Where they do not, MILPs take turns with wider ones.
+    """A narrow beam usually gets through. Where it dies, another takes over from further and further back.
 
-    A shorter horizon only drops rules, so a machine with no plan for its first weeks has none at all.
+    If that fails too, a MILP plans up to just past that point. A shorter horizon only drops rules, so a machine
+    with no plan for its first weeks has none at all.
     """
-    grid, beams = paths.grid, Beams(paths, stop_cost)
+    grid, beams, began = paths.grid, Beams(paths, stop_cost), time.monotonic()
     if len(beams.stuck) or grid.crew[grid.overdue].sum() > grid.crew_limit + 1e-9:
         return "infeasible"
-    horizon = 0.0
-    for attempt in range(1000):
-        view = View(fair=(2.0, 1.0, 4.0, 0.5, 8.0)[attempt % 5] * (1 + attempt // 5 / 7))
-        if found := beams.committed(beams.outlook(view), 8 * 4 ** min(attempt, 5), run.is_over):
-            return found
-        if run.is_over():
-            break
-        if attempt and horizon < grid.horizon:
-            horizon = min(max(2 * horizon, grid.horizon / 16, 40 * grid.step), grid.horizon)
-            verdict = _by_milp(scenario, place, grid.step, horizon, run)
-            if verdict == "infeasible" or (isinstance(verdict, Schedule) and horizon == grid.horizon):
+    random, longest = np.random.default_rng(0), int(grid.spans.max())
+    trail = Schedule(np.empty(0, dtype=np.int64), np.empty((0, len(grid.tasks)), dtype=bool))
+    view, reached, failures, tried = View(), 0, 0, 0
+    while not run.is_over():
+        back = 4 * longest * 1.6 ** (failures % 12)
+        kept = trail.outside(range(int(reached - back), grid.count))
+        since = int((kept.steps + grid.spans[kept.sizes(grid)]).max(initial=0))
+        width = min(8 * 2 ** min(failures, 3 + failures // 12, 10), beams.widest())
+        moves = Committed(beams.outlook(view), kept.dues(grid))
+        for found in beam.search(moves, width, run.is_over, since=since):
+            failures = 0 if found.reached > reached + longest else failures + 1
+            if found.reached >= reached:
+                more, reached = found.schedule(len(grid.tasks)), found.reached
+                trail = Schedule(np.append(kept.steps, more.steps), np.vstack([kept.holds, more.holds]))
+        if reached == grid.count:
+            return trail
+        # Beams die of putting dear tasks off until they collide, so the next one is keener to do them.
+        haste = 4 * 2 ** (random.uniform(0, 0.5) * (failures % 12))
+        view = View(haste * 2 ** random.normal(0, min(0.1 * failures, 0.6), len(grid.tasks)), 0.0, failures % 2 == 1)
+        steps = min(max(reached + 2 * longest + 1, 2 * tried), grid.count)
+        size = steps * len(grid.tasks) * len(grid.lengths)
+        if failures and failures % (2 + min(size // 1500, 22)) == 0 and size <= _LARGEST:
+            deadline = min(run.deadline, time.monotonic() + max(time.monotonic() - began, 3.0))
+            horizon = min(steps * grid.step, grid.horizon)
+            verdict = _by_milp(scenario, place, grid.step, horizon, attrs.evolve(run, deadline=deadline))
+            if verdict == "infeasible" or (isinstance(verdict, Schedule) and steps == grid.count):
                 return verdict
+            if isinstance(verdict, Schedule):
+                trail, reached, failures, tried = verdict, steps, 0, steps
     return "unknown"
 
 
 def _by_milp(scenario: Scenario, place: int, step: float, horizon: float, run: Run) -> Verdict:
     layout = layout_of(attrs.evolve(alone(scenario, scenario.machines[place]), horizon=horizon), step)
-    if layout.grids[0].open.size * len(layout.grids[0].tasks) > _LARGEST:
-        return "unknown"
     exact = ExactModel(layout, whole_reach(layout))
     exact.model.minimise(exact.model.objective * 0.0)
     try:
-        solution = solve_from(exact, None, run.part(0.5))
+        solution = solve_from(exact, None, run)
     except ModelTooLarge:
         return "unknown"
     if solution.values is not None:

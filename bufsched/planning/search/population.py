@@ -43,6 +43,8 @@ class Population:
         self.relaxed: Floats | None = None
         self._newest: Candidate | None = None
         self._bred = 0
+        #: A machine whose beams die puts dear tasks off for too long, so its fair shares are raised by up to this.
+        self._haste = dict.fromkeys(layout.grids, 0.0)
         self._lock = threading.Lock()
 
     def pick(self, random: np.random.Generator, focus: float) -> Candidate:
@@ -120,9 +122,12 @@ class Population:
         view = View(random.uniform(1.3, 3.0), 0.0, smooth)
         if relaxed is not None:
             view = View(random.uniform(0.1, 0.8), random.uniform(0.8, 1.1), smooth)
+        view = attrs.evolve(view, fair=view.fair + self._haste[place] * random.random())
         width = int(min(40 * self._bred, _WIDTH * 4 ** random.random() * (2 if is_fresh else 1)))
         plan = beams.committed if grid.crew_binds or shifts_matter(self.layout, scope.parents[0]) else beams.deferred
-        return plan(beams.outlook(view, relaxed), width, is_over)
+        found = plan(beams.outlook(view, relaxed), width, is_over)
+        self._haste[place] = self._haste[place] * 0.85 if found else min(self._haste[place] * 1.3 + 1, 20.0)
+        return found
 
 
 def _are_alike(one: Candidate, other: Candidate) -> bool:
