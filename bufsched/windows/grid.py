@@ -64,6 +64,10 @@ class Grid:
         return np.concatenate([[self.first_due[task]], later])
 
     @property
+    def no_stops(self) -> "Schedule":
+        return Schedule(np.empty(0, dtype=np.int64), np.empty((0, len(self.tasks)), dtype=bool))
+
+    @property
     def crew_binds(self) -> bool:
         return bool(self.crew.sum() > self.crew_limit + 1e-9)
 
@@ -81,6 +85,9 @@ class Schedule:
     def outside(self, steps: range) -> "Schedule":
         kept = (self.steps < steps.start) | (self.steps >= steps.stop)
         return Schedule(self.steps[kept], self.holds[kept])
+
+    def then(self, later: "Schedule") -> "Schedule":
+        return Schedule(np.append(self.steps, later.steps), np.vstack([self.holds, later.holds]))
 
     def dues(self, grid: Grid) -> Floats:
         """When each task is due after these stops."""

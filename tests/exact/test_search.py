@@ -11,7 +11,6 @@ from bufsched.backends import Options, get_backend
 from bufsched.formulations.exact import ExactModel, whole_reach
 from bufsched.planning.exact import first_plan
 from bufsched.planning.layouts import layout_of
-from bufsched.planning.search import beam
 from bufsched.planning.search.beams import Beams, View
 from bufsched.planning.search.best import Best, Candidate, checked
 from bufsched.planning.search.bounds import Bound, Charges
@@ -64,7 +63,7 @@ def test_beam_plans_pass_the_checker_at_the_cost_that_the_beam_counted(scenario,
     assume(layout.grids)
     beams = Beams(Paths(layout.grids[0], layout.prices.early, layout.prices.late), likely_costs(layout, 0, {}))
     assume(not len(beams.stuck))
-    runs = beam.search(Committed(beams.outlook(View())), width, never)
+    runs = beams.runs(Committed, beams.outlook(View()), width, never, layout.grids[0].no_stops)
     assume(runs[0].reached == layout.grids[0].count)
     result = checked(layout, {0: runs[0].schedule(len(layout.grids[0].tasks))}).result
     assert result.cost.total == pytest.approx(runs[0].cost + layout.constant, abs=0.05)

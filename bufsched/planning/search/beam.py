@@ -14,8 +14,8 @@ from bufsched.windows.grid import Bools, Floats, Ints, Schedule
 States = dict[str, NDArray[Any]]
 #: The size that stands for opening no stop.
 WAIT = -1
-#: For the stops that were opened at each step: the stop before, the step, the size and the tasks.
-_History = list[tuple[Ints, Ints, Ints, NDArray[np.uint8]]]
+#: How many earlier fronts are kept to go back to.
+_SAVED = 25
 
 
 class Moves(Protocol):
@@ -50,52 +50,109 @@ class Found:
         return Schedule(self.steps, np.unpackbits(self.holds, axis=1, count=tasks).astype(bool))
 
 
-def search(moves: Moves, width: int, is_over: Callable[[], bool], keep: int = 1, since: int = 0) -> list[Found]:
-    """The `keep` cheapest runs from step `since` to the horizon, or as far as any gets. None if time runs out."""
-    outlook, grid = moves.outlook, moves.outlook.grid
-    states = moves.start()
-    cost, free, node = np.zeros(1), np.zeros(1, dtype=np.int64), np.full(1, -1)
-    history: _History = []
-    mixer = np.random.default_rng(0).integers(1, 2**62, (2, len(grid.tasks)))
-    stride = -(-grid.count // 1100) if width > 8 else grid.count
-    step, made = since, 0
-    next_open = np.append(np.flatnonzero(grid.open.any(axis=1)), grid.count)
-    while step < grid.count:
+@attrs.frozen(eq=False)
+class _Front:
+    """The states before a step, with each one's cost, first free step and latest stop in the history."""
+
+    step: int
+    states: States
+    cost: Floats
+    free: Ints
+    node: Ints
+
+    def copy(self) -> "_Front":
+        return attrs.evolve(self, states={name: values.copy() for name, values in self.states.items()})
+
+
+def search(moves: Moves, width: int, is_over: Callable[[], bool], *, since: int = 0, lives: int = 1) -> list[Found]:
+    """The cheapest few runs from step `since` to the horizon, or as far as any gets. None if time runs out.
+
+    Beams die of putting dear tasks off until they collide. While it has `lives`, a dead one starts again from
+    further and further back, keener to do the work, and calms down once it is past that point.
+    """
+    grid, beam = moves.outlook.grid, _Beam(moves, width)
+    front = _Front(since, moves.start(), np.zeros(1), np.zeros(1, dtype=np.int64), np.full(1, -1))
+    saved, spacing = [front.copy()], max(2 * int(grid.spans.max()), grid.count // 200)
+    furthest, failures = front, 0
+    while front.step < grid.count:
         if is_over():
             return []
+        failures *= front.step <= furthest.step + spacing
+        if following := beam.advance(front, 1.6**failures):
+            front = following
+            if lives > 1 and front.step >= saved[-1].step + spacing:
+                saved = [*saved[-_SAVED:], front.copy()]
+            continue
+        furthest, failures, lives = max(furthest, front, key=lambda dead: dead.step), failures + 1, lives - 1
+        if not lives or failures > 6:
+            return beam.traced(furthest, furthest.step, [0])
+        saved = saved[:1] + [old for old in saved[1:] if old.step <= furthest.step - spacing * 1.7**failures]
+        front = saved[-1].copy()
+    finished = np.flatnonzero((front.states["last"] >= grid.count).all(axis=1))
+    if not len(finished):
+        return beam.traced(front, grid.count - 1, [0])
+    return beam.traced(front, grid.count, finished[np.argsort(front.cost[finished])[:3]].tolist())
+
+
+class _Beam:
+    def __init__(self, moves: Moves, width: int) -> None:
+        self.moves, self.width, self.grid = moves, width, moves.outlook.grid
+        #: For the stops that were opened at each step: the stop before, the step, the size and the tasks.
+        self.history: list[tuple[Ints, Ints, Ints, NDArray[np.uint8]]] = []
+        self.made = 0
+        self.mixer = np.random.default_rng(0).integers(1, 2**62, (2, len(self.grid.tasks)))
+        self.stride = -(-self.grid.count // 1100) if width > 8 else self.grid.count
+        self.open_steps = np.append(np.flatnonzero(self.grid.open.any(axis=1)), self.grid.count)
+
+    def advance(self, front: _Front, haste: float) -> _Front | None:
+        """The best states after one step, with the cost to come weighed by `haste`. None if all are doomed."""
+        moves, grid, width, step, free = self.moves, self.grid, self.width, front.step, front.free
+        stop_cost = moves.outlook.stop_cost[:, step]
         sizes = np.flatnonzero(grid.open[step]) if free.min() <= step else np.empty(0, dtype=np.int64)
-        waiting, stopping = moves.weigh(states, step, sizes)
-        stopping = np.where((free <= step)[:, None], stopping + outlook.stop_cost[sizes, step], np.inf)
-        score = (cost[:, None] + np.column_stack([waiting, stopping])).ravel()
+        waiting, stopping = moves.weigh(front.states, step, sizes)
+        stopping = np.where((free <= step)[:, None], haste * stopping + stop_cost[sizes], np.inf)
+        score = (front.cost[:, None] + np.column_stack([haste * waiting, stopping])).ravel()
         best = np.flatnonzero(score < DOOMED)
         if len(best) > 2 * width:
             best = best[np.argpartition(score[best], 2 * width)[: 2 * width]]
         if not len(best):
-            return _traced(history, step, [(float(cost[0]), int(node[0]))])
+            return None
         parent, move = np.divmod(best, len(sizes) + 1)
         size = np.append(WAIT, sizes)[move]
-        states, holds, paid = moves.apply(states, step, parent, size)
+        states, holds, paid = moves.apply(front.states, step, parent, size)
         stops = size != WAIT
-        cost = cost[parent] + paid + stops * outlook.stop_cost[size, step]
-        free, node = np.maximum(free[parent], step + np.where(stops, grid.spans[size], 1)), node[parent]
+        cost = front.cost[parent] + paid + stops * stop_cost[size]
+        free = np.maximum(free[parent], step + np.where(stops, grid.spans[size], 1))
 
         # States with the same windows have the same future, so only the cheapest of them is kept.
         order = np.argsort(score[best] + moves.pressure(states, free), kind="stable")
-        mark = states["last"] @ mixer[0] + states.get("later_last", states["first"]) @ mixer[1] + free
+        mark = states["last"] @ self.mixer[0] + states.get("later_last", states["first"]) @ self.mixer[1] + free
         kept = order[np.sort(np.unique(mark[order], return_index=True)[1])[:width]]
-        states = {name: values[kept] for name, values in states.items()}
-        cost, free, node = cost[kept], free[kept], node[kept]
+        states, node = {name: values[kept] for name, values in states.items()}, front.node[parent[kept]]
         if len(new := np.flatnonzero(stops[kept])):
-            history.append((node[new], np.full(len(new), step), size[kept[new]], np.packbits(holds[kept[new]], axis=1)))
-            node[new] = made + np.arange(len(new))
-            made += len(new)
-        step = _next_step(states, free, step, stride, grid.count)
-        step = int(next_open[np.searchsorted(next_open, step)])
-    finished = np.flatnonzero((states["last"] >= grid.count).all(axis=1))
-    if not len(finished):
-        return _traced(history, grid.count - 1, [(float(cost[0]), int(node[0]))])
-    ends = [(float(cost[i]), int(node[i])) for i in finished[np.argsort(cost[finished])[:keep]]]
-    return _traced(history, grid.count, ends)
+            tasks = np.packbits(holds[kept[new]], axis=1)
+            self.history.append((node[new], np.full(len(new), step), size[kept[new]], tasks))
+            node[new] = self.made + np.arange(len(new))
+            self.made += len(new)
+        step = _next_step(states, free[kept], step, self.stride, grid.count)
+        return _Front(
+            int(self.open_steps[np.searchsorted(self.open_steps, step)]), states, cost[kept], free[kept], node
+        )
+
+    def traced(self, front: _Front, reached: int, rows: list[int]) -> list[Found]:
+        if not self.history:
+            none = np.empty(0, dtype=np.int64)
+            return [Found(reached, float(front.cost[0]), none, none, np.empty((0, 0), dtype=np.uint8))]
+        before, steps, sizes, holds = (np.concatenate(column) for column in zip(*self.history, strict=True))
+        found = []
+        for row in rows:
+            trail, node = [], front.node[row]
+            while node >= 0:
+                trail.append(node)
+                node = before[node]
+            trail.reverse()
+            found.append(Found(reached, float(front.cost[row]), steps[trail], sizes[trail], holds[trail]))
+        return found
 
 
 def _next_step(states: States, free: Ints, step: int, stride: int, count: int) -> int:
@@ -105,19 +162,3 @@ def _next_step(states: States, free: Ints, step: int, stride: int, count: int) -
         for events in (states["first"], states["last"], free[free > step + 1] if stride < count else free[:0]):
             following = min(following, int(events.min(where=events > step, initial=count)))
     return following
-
-
-def _traced(history: _History, reached: int, ends: list[tuple[float, int]]) -> list[Found]:
-    none = np.empty(0, dtype=np.int64)
-    if not history:
-        return [Found(reached, cost, none, none, np.empty((0, 0), dtype=np.uint8)) for cost, _ in ends]
-    before, steps, sizes, holds = (np.concatenate(column) for column in zip(*history, strict=True))
-    found = []
-    for cost, node in ends:
-        trail = []
-        while node >= 0:
-            trail.append(node)
-            node = before[node]
-        trail.reverse()
-        found.append(Found(reached, cost, steps[trail], sizes[trail], holds[trail]))
-    return found

@@ -60,14 +60,37 @@ class Beams:
         onward[:, -1] = 0.0
         return Outlook(self.paths, self.stop_cost, onward)
 
-    def committed(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> Schedule | None:
-        """A valid schedule, if the beam gets through."""
-        runs = beam.search(Committed(outlook), min(width, self.widest()), is_over)
-        return runs[0].schedule(len(self.grid.tasks)) if runs and runs[0].reached == self.grid.count else None
+    def committed(
+        self, outlook: Outlook, width: int, is_over: Callable[[], bool], kept: Schedule | None = None
+    ) -> Schedule | None:
+        """A valid schedule that begins with the `kept` stops, if the beam gets through."""
+        kept = kept or self.grid.no_stops
+        for found in self.runs(Committed, outlook, width, is_over, kept)[:1]:
+            if found.reached == self.grid.count:
+                return kept.then(found.schedule(len(self.grid.tasks)))
+        return None
 
-    def deferred(self, outlook: Outlook, width: int, is_over: Callable[[], bool]) -> Schedule | None:
+    def deferred(
+        self, outlook: Outlook, width: int, is_over: Callable[[], bool], kept: Schedule | None = None
+    ) -> Schedule | None:
         """The same for a machine whose crew limit cannot bind. The choice of stops ignores what shifts cost."""
-        for found in beam.search(Deferred(outlook), min(width, self.widest()), is_over, keep=3):
-            if found.reached == self.grid.count and (schedule := filled(self.paths, found.steps, found.sizes)):
+        kept = kept or self.grid.no_stops
+        for found in self.runs(Deferred, outlook, width, is_over, kept):
+            steps, sizes = np.append(kept.steps, found.steps), np.append(kept.sizes(self.grid), found.sizes)
+            if found.reached == self.grid.count and (schedule := filled(self.paths, steps, sizes)):
                 return schedule
         return None
+
+    def runs(
+        self,
+        kind: type[Committed | Deferred],
+        outlook: Outlook,
+        width: int,
+        is_over: Callable[[], bool],
+        kept: Schedule,
+    ) -> list[beam.Found]:
+        """What a beam adds after the `kept` stops."""
+        grid = self.grid
+        since = int((kept.steps + grid.spans[kept.sizes(grid)]).max(initial=0))
+        moves, lives = kind(outlook, kept.dues(grid)), 5 + (grid.count - since) // 50
+        return beam.search(moves, min(width, self.widest()), is_over, since=since, lives=lives)

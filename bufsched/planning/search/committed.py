@@ -14,8 +14,8 @@ from bufsched.windows.grid import Bools, Floats, Ints
 class Committed:
     """A state is every task's due time. A task joins a stop when that looks no dearer than waiting."""
 
-    def __init__(self, outlook: Outlook, due: Floats | None = None) -> None:
-        self.due = outlook.grid.first_due if due is None else due
+    def __init__(self, outlook: Outlook, due: Floats) -> None:
+        self.due = due
         self.outlook, self.grid = outlook, outlook.grid
         self.crew_binds = self.grid.crew_binds
         #: The steps that a task keeps the whole crew busy for.

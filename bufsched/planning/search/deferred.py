@@ -15,11 +15,12 @@ from bufsched.windows.grid import Bools, Floats, Ints
 class Deferred:
     """A state holds two runs of steps for each task: where it can be done next, and where it can after that."""
 
-    def __init__(self, outlook: Outlook) -> None:
+    def __init__(self, outlook: Outlook, due: Floats) -> None:
+        self.due = due
         self.outlook, self.grid = outlook, outlook.grid
 
     def start(self) -> States:
-        due = self.grid.first_due[None]
+        due = self.due[None]
         first, last, value = self.outlook.window(np.arange(len(self.grid.tasks)), due)
         later = {"later_first": np.full_like(first, -1), "later_last": np.full_like(last, -1)}
         states: States = {"first": first, "last": last, "value": value, "later_value": np.full_like(value, NEVER)}

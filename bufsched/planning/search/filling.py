@@ -10,7 +10,7 @@ def filled(paths: Paths, steps: Ints, sizes: Ints) -> Schedule | None:
     """A schedule on these stops, or on shorter ones. Tasks go their own ways, so it may break a crew limit."""
     grid = paths.grid
     if not len(steps):
-        return Schedule(steps, np.zeros((0, len(grid.tasks)), dtype=bool))
+        return grid.no_stops
     reward = 1e3 * (grid.horizon * max(paths.early, paths.late, 1.0) + grid.cost.sum())
     # Due times rest on each stop's length, so some task of that length must be in it. Rewards draw one in.
     for _ in range(3):

@@ -10,7 +10,6 @@ from bufsched.backends.interface import ModelTooLarge
 from bufsched.formulations.exact import ExactModel, whole_reach
 from bufsched.planning.layouts import layout_of
 from bufsched.planning.run import Run
-from bufsched.planning.search import beam
 from bufsched.planning.search.beams import Beams, View
 from bufsched.planning.search.committed import Committed
 from bufsched.planning.search.milp import solve_from
@@ -33,23 +32,18 @@ def first_schedule(scenario: Scenario, place: int, paths: Paths, stop_cost: Floa
     if len(beams.stuck) or grid.crew[grid.overdue].sum() > grid.crew_limit + 1e-9:
         return "infeasible"
     random, longest = np.random.default_rng(0), int(grid.spans.max())
-    trail = Schedule(np.empty(0, dtype=np.int64), np.empty((0, len(grid.tasks)), dtype=bool))
-    view, reached, failures, tried = View(), 0, 0, 0
+    trail, view, reached, failures, tried = grid.no_stops, View(), 0, 0, 0
     while not run.is_over():
         back = 4 * longest * 1.6 ** (failures % 12)
         kept = trail.outside(range(int(reached - back), grid.count))
-        since = int((kept.steps + grid.spans[kept.sizes(grid)]).max(initial=0))
-        width = min(8 * 2 ** min(failures, 3 + failures // 12, 10), beams.widest())
-        moves = Committed(beams.outlook(view), kept.dues(grid))
-        for found in beam.search(moves, width, run.is_over, since=since):
+        width = 8 * 2 ** min(failures, 3 + failures // 12, 10)
+        for found in beams.runs(Committed, beams.outlook(view), width, run.is_over, kept)[:1]:
             failures = 0 if found.reached > reached + longest else failures + 1
             if found.reached >= reached:
-                more, reached = found.schedule(len(grid.tasks)), found.reached
-                trail = Schedule(np.append(kept.steps, more.steps), np.vstack([kept.holds, more.holds]))
+                trail, reached = kept.then(found.schedule(len(grid.tasks))), found.reached
         if reached == grid.count:
             return trail
-        # Beams die of putting dear tasks off until they collide, so the next one is keener to do them.
-        haste = 4 * 2 ** (random.uniform(0, 0.5) * (failures % 12))
+        haste = 3 * 2 ** (random.uniform(0, 0.5) * (failures % 12))
         view = View(haste * 2 ** random.normal(0, min(0.1 * failures, 0.6), len(grid.tasks)), 0.0, failures % 2 == 1)
         steps = min(max(reached + 2 * longest + 1, 2 * tried), grid.count)
         size = steps * len(grid.tasks) * len(grid.lengths)

@@ -43,8 +43,8 @@ class Population:
         self.relaxed: Floats | None = None
         self._newest: Candidate | None = None
         self._bred = 0
-        #: A machine whose beams die puts dear tasks off for too long, so its fair shares are raised by up to this.
-        self._haste = dict.fromkeys(layout.grids, 0.0)
+        #: How often beams fail to rejoin a plan's later stops. They are then left to run on to the horizon.
+        self._rigidity = 0.0
         self._lock = threading.Lock()
 
     def pick(self, random: np.random.Generator, focus: float) -> Candidate:
@@ -78,6 +78,8 @@ class Population:
         parent, radius, kind = self.pick(random, focus), int(random.integers(0, 3)), random.random()
         if self._bred <= 4 or kind < 0.12 * max(1 - focus, 0.3):
             scope = _Scope([parent], range(self.count), 0)
+        elif random.random() < self._rigidity:
+            scope = _Scope([parent], range(int(self.count * random.uniform(0, 0.9)), self.count), 0)
         elif kind < 0.27:
             scope = _Scope([parent, *self.others(random)], range(0), radius)
         else:
@@ -119,14 +121,17 @@ class Population:
             relaxation.improve(25, is_over)
             relaxed = relaxation.onward
         smooth = bool(random.random() < 0.6)
-        view = View(random.uniform(1.3, 3.0), 0.0, smooth)
+        view = View(1.4 * 3 ** random.random(), 0.0, smooth)
         if relaxed is not None:
             view = View(random.uniform(0.1, 0.8), random.uniform(0.8, 1.1), smooth)
-        view = attrs.evolve(view, fair=view.fair + self._haste[place] * random.random())
         width = int(min(40 * self._bred, _WIDTH * 4 ** random.random() * (2 if is_fresh else 1)))
         plan = beams.committed if grid.crew_binds or shifts_matter(self.layout, scope.parents[0]) else beams.deferred
-        found = plan(beams.outlook(view, relaxed), width, is_over)
-        self._haste[place] = self._haste[place] * 0.85 if found else min(self._haste[place] * 1.3 + 1, 20.0)
+        # Stops that lie well before the free steps stay as they are.
+        since = scope.free.start - int(random.random() * min(grid.every.max(), grid.horizon) / grid.step)
+        kept = scope.parents[0].schedules[place].outside(range(since, self.count))
+        found = plan(beams.outlook(view, relaxed), width, is_over, kept)
+        if scope.free.stop < self.count:
+            self._rigidity += 0.15 * (0.85 * (found is None) - self._rigidity)
         return found
 
 
