@@ -22,7 +22,7 @@ _FROM_A_START = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 1,
 }
-#: Past this size, the interior-point method solves a first LP about three times as fast.
+#: Past this size, the interior-point method solves an LP about three times as fast.
 _ROWS_FOR_SIMPLEX = 10_000
 
 
@@ -38,8 +38,9 @@ class Highs(Adapter):
         if solver.passModel(_as_lp(problem)) == highspy.HighsStatus.kError:
             raise BackendError("HiGHS rejected the model. Look for very large or very small quantities.")
         is_mip = bool(problem.integer.any())
-        if problem.matrix.shape[0] > _ROWS_FOR_SIMPLEX:
-            solver.setOptionValue("mip_lp_solver" if is_mip else "solver", "ipm")
+        # Inside a MILP the interior-point method can overrun the time limit by far, so it is kept to LPs.
+        if not is_mip and problem.matrix.shape[0] > _ROWS_FOR_SIMPLEX:
+            solver.setOptionValue("solver", "ipm")
         if is_mip and options.start is not None:
             start = highspy.HighsSolution()
             start.col_value = options.start

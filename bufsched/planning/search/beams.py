@@ -15,6 +15,7 @@ from bufsched.windows.grid import Floats, Schedule
 
 #: The most numbers that a beam handles in one step.
 _MOST_WORK = 1_500_000
+_Kind = type[Committed | Deferred]
 
 
 @attrs.frozen
@@ -83,7 +84,7 @@ class Beams:
 
     def runs(
         self,
-        kind: type[Committed | Deferred],
+        kind: _Kind,
         outlook: Outlook,
         width: int,
         is_over: Callable[[], bool],

@@ -18,6 +18,8 @@ from bufsched.windows.grid import Floats, Schedule
 _SIZE = 6
 #: Many narrow beams gain more than a few wide ones. Each is from one to eight times this wide.
 _WIDTH = 80
+#: Up to this many states × tasks × sizes, a step costs little more than its calls to numpy.
+_FREE_WORK = 10_000
 #: The most tasks × steps × sizes for which a beam gets a relaxation of its own.
 _RELAXED = 400_000
 
@@ -115,7 +117,7 @@ class Population:
         beams = Beams(Paths(attrs.evolve(grid, open=grid.open & allowed), prices.early, prices.late), cost)
         is_fresh, relaxed = len(scope.free) == self.count, None
         if is_fresh and self.relaxed is not None:
-            relaxed = self.relaxed if random.random() < 0.6 else None
+            relaxed = self.relaxed if random.random() < 0.5 else None
         elif grid.open.size * len(grid.tasks) <= _RELAXED and random.random() < 0.15:
             relaxation = Relaxation(beams.paths, cost)
             relaxation.improve(25, is_over)
@@ -124,7 +126,8 @@ class Population:
         view = View(1.4 * 3 ** random.random(), 0.0, smooth)
         if relaxed is not None:
             view = View(random.uniform(0.1, 0.8), random.uniform(0.8, 1.1), smooth)
-        width = int(min(40 * self._bred, _WIDTH * 4 ** random.random() * (2 if is_fresh else 1)))
+        usual = _WIDTH if self.layout.is_line else max(_WIDTH, _FREE_WORK / (len(grid.tasks) * len(grid.lengths)))
+        width = int(min(usual * self._bred / 2, usual * 4 ** random.random() * (2 if is_fresh else 1)))
         plan = beams.committed if grid.crew_binds or shifts_matter(self.layout, scope.parents[0]) else beams.deferred
         # Stops that lie well before the free steps stay as they are.
         since = scope.free.start - int(random.random() * min(grid.every.max(), grid.horizon) / grid.step)

@@ -21,9 +21,14 @@ from bufsched.planning.search.polish import polish
 from bufsched.windows.grid import Floats
 from bufsched.windows.reach import Reach, everything, pruned
 
-#: The most ways to put a task in a stop, and flow intervals, for which the whole MILP is tried.
-_WHOLE, _WHOLE_FLOW = 12_000, 12_000
-#: The same, for a second whole MILP that breaks ties.
+#: The most ways to put a task in a stop for which the whole MILP is always tried, for which it is tried if the gap
+#: is narrow, and for which its linear relaxation is solved.
+_EASY, _WHOLE, _LINEAR = 3_000, 12_000, 30_000
+#: With this many seconds left, both are tried up to the largest of those sizes.
+_PATIENT = 240.0
+#: The most flow intervals in any of those.
+_WHOLE_FLOW = 12_000
+#: The most ways for a second whole MILP, which breaks ties.
 _WHOLE_TIES, _WHOLE_TIES_ON_A_LINE = 3_000, 300
 #: The gap above which a line's whole MILP is given up after a fifth of the time.
 _HOPELESS = 0.025
@@ -49,9 +54,8 @@ class Proof:
                 self.reaches = {place: pruned(grid, everything(grid)) for place, grid in self.layout.grids.items()}
             if not self._is_small(150):
                 self._prepare(run)
-        if not self.best.is_within(run.gap) and not run.is_over() and self._is_small(_WHOLE):
-            with suppress(ModelTooLarge):
-                self._whole(run)
+        with suppress(ModelTooLarge):
+            self._solve(run)
         if self.objective is None:
             self._keep_relaxing(run.part(0.4))
         if self.objective is None and self.best.is_within(run.gap):
@@ -61,7 +65,7 @@ class Proof:
     def _prepare(self, run: Run) -> None:
         """A good plan and a good bound, which between them rule out many stops."""
         self._beam(run, View(2.0, 0.0, True))
-        if self.layout.is_line and self._is_small(_WHOLE):
+        if self.layout.is_line and self._is_small(_EASY):
             return
         for _ in range(5 if self._is_small(_WHOLE) else 3):
             self._relax(run)
@@ -69,6 +73,18 @@ class Proof:
         if not self.layout.is_line and self.reaches and self._is_small(5 * _WHOLE) and not run.is_over():
             most = self.best.plan.cost - self.bound.constant
             self.reaches = {0: narrowed(self.bound.relaxations[0], self.reaches[0], most)}
+
+    def _solve(self, run: Run) -> None:
+        """The whole model's linear relaxation, and then the model itself, as far as each is worth its time."""
+        is_line, is_patient = self.layout.is_line, run.remaining() > _PATIENT
+        if self.best.is_within(run.gap) or not self._is_small(_WHOLE if is_line and not is_patient else _LINEAR):
+            return
+        exact = ExactModel(self.layout, self.reaches or {})
+        if not self._is_small(150 if is_line else _EASY):
+            self._round(exact, run.part(0.5))
+        is_near = (self.best.parent or self.best).is_within(0.1) and self._is_small(_WHOLE)
+        if not (self.best.is_within(run.gap) or run.is_over()) and (is_near or is_patient or self._is_small(_EASY)):
+            self._whole(exact, run)
 
     def _keep_relaxing(self, run: Run) -> None:
         """Raise the bound in turns with the beams, until it stalls."""
@@ -105,18 +121,13 @@ class Proof:
         if view.relaxed and relaxation.onward is None:
             return
         beams = Beams(relaxation.paths, relaxation.stop_cost)
-        plan = (
-            beams.committed if beams.grid.crew_binds or shifts_matter(self.layout, self.best.plan) else beams.deferred
-        )
+        is_strict = beams.grid.crew_binds or shifts_matter(self.layout, self.best.plan)
+        plan = beams.committed if is_strict else beams.deferred
         if found := plan(beams.outlook(view, relaxation.onward if view.relaxed else None), 200, run.is_over):
             self.best.offer({0: found})
 
-    def _whole(self, run: Run) -> None:
-        exact, best, patience = ExactModel(self.layout, self.reaches or {}), self.best, run.part(0.2)
-        if self.layout.is_line and not self._is_small(150):
-            self._round(exact, run)
-            if best.is_within(run.gap):
-                return
+    def _whole(self, exact: ExactModel, run: Run) -> None:
+        best, patience = self.best, run.part(0.2)
         watched = best.parent or best  # What the solver tells on the way depends on timing.
 
         def on_solution(values: Floats) -> None:
@@ -148,15 +159,14 @@ class Proof:
             self.objective = solution.objective
 
     def _round(self, exact: ExactModel, run: Run) -> None:
-        """On a line, the linear relaxation is tight: a good plan is usually among the stops that it uses."""
+        """The linear relaxation's bound. For one machine of a line, a good plan is among the stops that it uses."""
         problem = exact.model.compile()
         relaxed = run.backend.solve(attrs.evolve(problem, integer=np.zeros_like(problem.integer)), run.options())
         if relaxed.status != "optimal" or relaxed.values is None or relaxed.objective is None:
             return
         if relative_gap(bound := relaxed.objective - self.layout.prices.unavoidable, self.best.plan.cost) == 0:
             self.best.raise_bound(bound)
-        # Machines that are planned together share fractions of stops in ways that no plan can.
-        if len(self.layout.grids) > 1 or self.best.is_within(run.gap):
+        if len(self.layout.grids) > 1 or not self.layout.is_line or self.best.is_within(run.gap):
             return
         used = exact.stops.stop_step[exact.stops.stop.value(relaxed.values) > 1e-3]
         ((place, grid),) = self.layout.grids.items()
