@@ -16,7 +16,9 @@ from bufsched.planning.search.relaxation import Relaxation
 from bufsched.windows.grid import Floats, Schedule
 
 _SIZE = 6
-#: Many narrow beams gain more than a few wide ones. Each is from one to eight times this wide.
+#: Which view suits a machine cannot be told beforehand, so the first beams try unlike ones.
+_OPENING = (View(2.0), View(0.35, 1.0), View(1.2, 0.0, True), View(3.5, 0.0, True))
+#: Many narrow beams gain more than a few wide ones. Most are from one to four times this wide.
 _WIDTH = 80
 #: Up to this many states × tasks × sizes, a step costs little more than its calls to numpy.
 _FREE_WORK = 10_000
@@ -47,6 +49,8 @@ class Population:
         self._bred = 0
         #: How often beams fail to rejoin a plan's later stops. They are then left to run on to the horizon.
         self._rigidity = 0.0
+        #: What the stops of each fresh beam on a lone machine cost, and its view.
+        self._tried: list[tuple[float, View]] = []
         self._lock = threading.Lock()
 
     def pick(self, random: np.random.Generator, focus: float) -> Candidate:
@@ -115,27 +119,40 @@ class Population:
         allowed = np.any([near_stops(grid, plan.schedules[place], scope.radius) for plan in scope.parents], axis=0)
         allowed[scope.free.start : scope.free.stop] = True
         beams = Beams(Paths(attrs.evolve(grid, open=grid.open & allowed), prices.early, prices.late), cost)
-        is_fresh, relaxed = len(scope.free) == self.count, None
-        if is_fresh and self.relaxed is not None:
-            relaxed = self.relaxed if random.random() < 0.5 else None
-        elif grid.open.size * len(grid.tasks) <= _RELAXED and random.random() < 0.15:
+        is_fresh = len(scope.free) == self.count and not self.layout.is_line
+        view, relaxed = _any_view(random, random.random() < (0.5 if is_fresh else 0.15)), self.relaxed
+        if is_fresh and len(self._tried) < len(_OPENING):
+            view = _OPENING[len(self._tried)]
+        elif is_fresh and random.random() < 0.6:
+            view = min(self._tried, key=lambda tried: tried[0])[1]
+            view = attrs.evolve(view, fair=view.fair * 2 ** random.normal(0, 0.3), smooth=bool(random.random() < 0.5))
+        if view.relaxed and not is_fresh and grid.open.size * len(grid.tasks) <= _RELAXED:
             relaxation = Relaxation(beams.paths, cost)
             relaxation.improve(25, is_over)
             relaxed = relaxation.onward
-        smooth = bool(random.random() < 0.6)
-        view = View(1.4 * 3 ** random.random(), 0.0, smooth)
-        if relaxed is not None:
-            view = View(random.uniform(0.1, 0.8), random.uniform(0.8, 1.1), smooth)
+        if view.relaxed and relaxed is None:
+            view = _any_view(random, False)
         usual = _WIDTH if self.layout.is_line else max(_WIDTH, _FREE_WORK / (len(grid.tasks) * len(grid.lengths)))
-        width = int(min(usual * self._bred / 2, usual * 4 ** random.random() * (2 if is_fresh else 1)))
+        width = int(
+            usual * (2 * 1.25 ** min(len(self._tried), 11) if is_fresh else min(self._bred, 4) ** random.random())
+        )
         plan = beams.committed if grid.crew_binds or shifts_matter(self.layout, scope.parents[0]) else beams.deferred
         # Stops that lie well before the free steps stay as they are.
         since = scope.free.start - int(random.random() * min(grid.every.max(), grid.horizon) / grid.step)
         kept = scope.parents[0].schedules[place].outside(range(since, self.count))
-        found = plan(beams.outlook(view, relaxed), width, is_over, kept)
+        found = plan(beams.outlook(view, relaxed if view.relaxed else None), width, is_over, kept)
+        if is_fresh:
+            self._tried.append((float(cost[found.sizes(grid), found.steps].sum()) if found else np.inf, view))
         if scope.free.stop < self.count:
             self._rigidity += 0.15 * (0.85 * (found is None) - self._rigidity)
         return found
+
+
+def _any_view(random: np.random.Generator, is_relaxed: bool) -> View:
+    smooth = bool(random.random() < 0.6)
+    if is_relaxed:
+        return View(random.uniform(0.1, 0.8), random.uniform(0.8, 1.1), smooth)
+    return View(1.2 * 3 ** random.random(), 0.0, smooth)
 
 
 def _are_alike(one: Candidate, other: Candidate) -> bool:
