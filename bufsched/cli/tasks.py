@@ -14,7 +14,7 @@ from bufsched.errors import InputError
 from bufsched.files.tasklist import ListedTask, TaskList, read_tasks
 from bufsched.plant.units import Allowance, span_text
 
-HELP = "Show how a task list (CSV, TSV or xlsx) was read."
+HELP = "show how a task list (CSV, TSV or xlsx) was read"
 FORMAT = 1
 
 _TITLES = {

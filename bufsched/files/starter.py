@@ -67,10 +67,22 @@ def write_starter(folder: Path, today: date) -> list[Path]:
         ),
         folder / "tasks.csv": f"Machine,Task,Frequency,Duration,People,Needs stop,Last done\n{rows}",
     }
+    return _write_new(folder, files)
+
+
+def write_examples(folder: Path) -> list[Path]:
+    """Copy the project's scenarios into `folder`/scenarios. A wheel holds them in the package, a checkout beside it."""
+    package = Path(__file__).parents[1]
+    source = next(path for path in (package / "scenarios", package.parent / "scenarios") if path.is_dir())
+    paths = sorted(path for path in source.rglob("*") if path.suffix in (".toml", ".csv"))
+    return _write_new(folder, {folder / path.relative_to(source.parent): path.read_text("utf-8") for path in paths})
+
+
+def _write_new(folder: Path, files: dict[Path, str]) -> list[Path]:
     written: list[Path] = []
     try:
-        folder.mkdir(parents=True, exist_ok=True)
         for path, text in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("x", encoding="utf-8") as file:
                 written.append(path)
                 file.write(text)

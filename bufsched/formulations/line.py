@@ -40,7 +40,8 @@ class Line:
         self.machines, self.buffers = layout.scenario.machines, layout.scenario.buffers
         self.rate = np.array([machine.rate or 0.0 for machine in self.machines])
         # Solvers have absolute tolerances, so a line that counts in millions or in millionths is rescaled.
-        self.unit = 1000.0 ** round(np.log10(self.rate[-1] * layout.step) / 3)
+        size = self.rate[-1] * layout.step
+        self.unit = 1.0 if 1e-2 <= size <= 1e5 else 1000.0 ** round(np.log10(size) / 3)
         self.running = np.tile(self.width, (len(self.machines), 1))
         for index, fixed in layout.fixed.items():
             interval, _, hours = overlaps(self.time, *fixed.spans.T)

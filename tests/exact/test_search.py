@@ -120,6 +120,25 @@ def test_plant_sized_scenarios_get_a_first_plan(name):
     assert bufsched.check(scenario, started(scenario)[2].result.plan).violations == ()
 
 
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        generate(1, tasks=60, crew=6, blackouts=8),
+        generate(2, tasks=40, crew=4, blackouts=4, weekly=3, tolerance="10%"),
+        generate(4, tasks=100, tolerance="5%", weekly=5, weeks=156),
+    ],
+)
+def test_a_first_plan_gets_past_tight_crews_and_windows(scenario):
+    assert bufsched.check(scenario, started(scenario)[2].result.plan).violations == ()
+
+
+def test_a_loose_gap_ends_a_large_search_with_the_same_plan_each_time():
+    scenario = bufsched.load("benchmarks/instances/one-100-52w.toml")
+    one, two = (bufsched.solve(scenario, gap="27%", time_limit=200, threads=threads) for threads in (1, 2))
+    assert one.status == two.status == "optimal"
+    assert one.plan == two.plan
+
+
 def test_the_generator_repeats_itself():
     assert generate(7, blackouts=3, crew=5) == generate(7, blackouts=3, crew=5) != generate(8, blackouts=3, crew=5)
 

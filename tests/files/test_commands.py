@@ -88,6 +88,11 @@ def test_init_writes_files_that_load_both_ways(command, tmp_path):
     assert [each.machines[0].tasks for each in bare] == [machine.tasks for machine in scenario.machines]
 
 
+def test_init_writes_the_examples(command, tmp_path):
+    assert command("init", tmp_path, "--examples")[0] == 0
+    assert load(tmp_path / "scenarios/thesis/proposed.toml") == load("scenarios/thesis/proposed.toml")
+
+
 def test_the_starters_commented_keys_are_valid(command, tmp_path):
     command("init", tmp_path)
     path = tmp_path / "scenario.toml"

@@ -40,9 +40,9 @@ class Improver:
         self.misses = 0
 
     def work(self, run: Run, lane: int) -> None:
-        """Improve until the run is over."""
+        """Improve until the run is over, or the plan is within the gap."""
         random = self.random[lane]
-        while not run.is_over():
+        while not run.is_over() and not self.best.is_within(run.gap):
             before, began = self.best.plan.cost, time.monotonic()
             # While the best plan still gains, it has nearly all the effort.
             focus = 1 - self.run.remaining() / self.allowed + 3 * (self.misses < 8 and self.layout.is_line)
@@ -61,7 +61,7 @@ class Improver:
                 self.misses = 0 if self.best.plan.cost < before else self.misses + 1
             spent = max(time.monotonic() - began, 0.02)
             self.seconds[name] += spent
-            self.gain[name] = 0.8**spent * self.gain[name] + before - self.best.plan.cost
+            self.gain[name] = 0.8**spent * self.gain[name] + max(before - self.best.plan.cost, 0.0)
 
     def _turn(self, name: str) -> float:
         """The time that a move has had, against the time that it deserves."""

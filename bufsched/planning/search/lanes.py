@@ -49,6 +49,7 @@ def search(layout: Layout, run: Run, first: Candidate, starts: Sequence[Candidat
         try:
             if not proof.attempt(searching if run.threads > 1 else searching.part(0.7)):
                 improver.work(searching, 0)
+                proof.catch_up(searching)
         finally:
             ended.set()
 
@@ -56,8 +57,9 @@ def search(layout: Layout, run: Run, first: Candidate, starts: Sequence[Candidat
         try:
             if not ended.wait(0.1):  # Small problems are over by then.
                 improver.work(searching, 1)
-        finally:
+        except BaseException:
             ended.set()
+            raise
 
     with ThreadPoolExecutor(2) as pool:
         lanes = [pool.submit(lane) for lane in (lead, follow)[: run.threads]]

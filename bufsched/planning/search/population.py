@@ -42,10 +42,10 @@ class Population:
         self.layout, self.best = layout, best
         self.count = max(grid.count for grid in layout.grids.values())
         #: In order of cost.
-        self.plans: list[Candidate] = []
+        self.plans = [best.plan]
         #: A lone machine's [task, step] costs to come, from the relaxation behind the bound.
         self.relaxed: Floats | None = None
-        self._newest: Candidate | None = None
+        self._newest = best.plan
         self._bred = 0
         #: How often beams fail to rejoin a plan's later stops. They are then left to run on to the horizon.
         self._rigidity = 0.0

@@ -18,6 +18,7 @@ from bufsched.planning.search.milp import solve_from
 from bufsched.planning.search.narrowing import narrowed
 from bufsched.planning.search.neighbourhoods import near_stops, shifts_matter
 from bufsched.planning.search.polish import polish
+from bufsched.planning.search.population import Population
 from bufsched.windows.grid import Floats
 from bufsched.windows.reach import Reach, everything, pruned
 
@@ -73,6 +74,17 @@ class Proof:
         if not self.layout.is_line and self.reaches and self._is_small(5 * _WHOLE) and not run.is_over():
             most = self.best.plan.cost - self.bound.constant
             self.reaches = {0: narrowed(self.bound.relaxations[0], self.reaches[0], most)}
+
+    def catch_up(self, run: Run) -> None:
+        """The other lane's plan is within the gap, but depends on timing. Breed one that does not, if there is time."""
+        if run.is_over():
+            return
+        population, random = Population(self.layout, self.best), np.random.default_rng(run.seed)
+        population.relaxed = self.improver.population.relaxed
+        while not run.is_over() and not self.best.is_within(run.gap):
+            population.breed(random, 0.5, run.is_over)
+        if self.best.is_within(run.gap):
+            self.objective = self.best.plan.cost
 
     def _solve(self, run: Run) -> None:
         """The whole model's linear relaxation, and then the model itself, as far as each is worth its time."""
