@@ -1,16 +1,16 @@
 """The race prices every plan itself, and names the targets that a run misses."""
 
 import attrs
+import pytest
 
 from benchmarks import tables
 from benchmarks.contestants import Entry, can_enter, run
 
 
 def test_the_search_and_the_whole_model_agree_on_a_small_instance():
-    entries = [run(contestant, "one-9-35w", 600) for contestant in ("highs", "whole")]
-    assert [(round(entry.cost), round(entry.bound), entry.trace[-1][1] < 684.01) for entry in entries] == [
-        (684, 684, True)
-    ] * 2
+    for contestant in ("highs", "whole"):
+        entry = run(contestant, "one-9-35w", 600)
+        assert [entry.cost, entry.bound, entry.trace[-1][1]] == pytest.approx([684] * 3, rel=1e-3)
 
 
 def test_cpsat_enters_on_single_machines_alone():

@@ -25,7 +25,7 @@ from bufsched.windows.reach import Reach, everything, pruned
 #: The most ways to put a task in a stop for which the whole MILP is always tried, for which it is tried if the gap
 #: is narrow, and for which its linear relaxation is solved.
 _EASY, _WHOLE, _LINEAR = 3_000, 12_000, 30_000
-#: With this many seconds left, both are tried up to the largest of those sizes.
+#: With this many seconds left, both are tried up to the largest of those sizes, and never given up.
 _PATIENT = 240.0
 #: The most flow intervals in any of those.
 _WHOLE_FLOW = 12_000
@@ -96,7 +96,7 @@ class Proof:
             self._round(exact, run.part(0.5))
         is_near = (self.best.parent or self.best).is_within(0.1) and self._is_small(_WHOLE)
         if not (self.best.is_within(run.gap) or run.is_over()) and (is_near or is_patient or self._is_small(_EASY)):
-            self._whole(exact, run)
+            self._whole(exact, run, run if is_patient or not is_line else run.part(0.2))
 
     def _keep_relaxing(self, run: Run) -> None:
         """Raise the bound in turns with the beams, until it stalls."""
@@ -138,8 +138,8 @@ class Proof:
         if found := plan(beams.outlook(view, relaxation.onward if view.relaxed else None), 200, run.is_over):
             self.best.offer({0: found})
 
-    def _whole(self, exact: ExactModel, run: Run) -> None:
-        best, patience = self.best, run.part(0.2)
+    def _whole(self, exact: ExactModel, run: Run, patience: Run) -> None:
+        best = self.best
         watched = best.parent or best  # What the solver tells on the way depends on timing.
 
         def on_solution(values: Floats) -> None:
@@ -151,8 +151,7 @@ class Proof:
 
         def should_stop() -> bool:
             """A gap that is still wide by now will not close, and the thread is of more use to the plan."""
-            is_late = self.layout.is_line and patience.is_over()
-            return run.is_over() or (is_late and not watched.is_within(max(_HOPELESS, 3 * run.gap)))
+            return run.is_over() or (patience.is_over() and not watched.is_within(max(_HOPELESS, 3 * run.gap)))
 
         # Pricing can add a little to the model's cost, so the model is solved a little closer.
         closer = attrs.evolve(run, gap=run.gap * (0.8 if self.layout.is_line else 1.0))
