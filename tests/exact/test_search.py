@@ -17,11 +17,13 @@ from bufsched.planning.search.bounds import Bound, Charges
 from bufsched.planning.search.committed import Committed
 from bufsched.planning.search.filling import filled
 from bufsched.planning.search.guides import likely_costs
+from bufsched.planning.search.improve import Improver
 from bufsched.planning.search.milp import completed
 from bufsched.planning.search.narrowing import narrowed
 from bufsched.planning.search.neighbourhoods import Neighbourhood, model_around
 from bufsched.planning.search.paths import Paths
 from bufsched.planning.search.population import Population
+from bufsched.planning.search.proof import Proof
 from bufsched.planning.solve import new_run
 from bufsched.plant.timeline import step_of
 from tests.exact.strategies import medium
@@ -132,11 +134,18 @@ def test_a_first_plan_gets_past_tight_crews_and_windows(scenario):
     assert bufsched.check(scenario, started(scenario)[2].result.plan).violations == ()
 
 
-def test_a_loose_gap_ends_a_large_search_with_the_same_plan_each_time():
-    scenario = bufsched.load("benchmarks/instances/one-100-52w.toml")
-    one, two = (bufsched.solve(scenario, gap="27%", time_limit=200, threads=threads) for threads in (1, 2))
-    assert one.status == two.status == "optimal"
-    assert one.plan == two.plan
+def test_catching_up_with_the_other_lane_gives_the_same_plan_each_time():
+    layout, run, first = started(generate(11, tasks=25, weeks=26))
+    plans = []
+    for _ in range(2):
+        best = Best(layout)
+        best.keep(first)
+        best.raise_bound(first.cost - 4)
+        proof = Proof(layout, best, Improver(layout, best, run))
+        proof.catch_up(run)
+        assert proof.objective == best.plan.cost < first.cost
+        plans.append(best.plan.result.plan)
+    assert plans[0] == plans[1]
 
 
 def test_the_generator_repeats_itself():

@@ -15,7 +15,8 @@ _EXECUTIONS = 400
 
 def polish_nearby(best: Best, run: Run) -> None:
     """Sweep through the plan: first let tasks change stops, then let the stops move too."""
-    for radius in (0, 1, 2):
+    is_large = sum(int(schedule.holds.sum()) for schedule in best.plan.schedules.values()) > _EXECUTIONS
+    for radius in (0, 1) if is_large else (0, 1, 2):
         for place, grid in best.layout.grids.items():
             executions = int(best.plan.schedules[place].holds.sum())
             length = -(-grid.count // max(executions * (1 + 3 * radius) // _EXECUTIONS, 1))
