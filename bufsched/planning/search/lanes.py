@@ -74,6 +74,8 @@ def search(layout: Layout, run: Run, first: Candidate, starts: Sequence[Candidat
     best = own if proof.objective is not None else shared
     for candidate in starts:
         best.keep(candidate)
+    stage = "moving tasks toward their due times" if breaks_ties else stage
+    shared.on_change()
     if breaks_ties and not proof.polish(run):
         polish_nearby(best, run if best is own else attrs.evolve(run, deadline=min(run.deadline, time.monotonic() + 4)))
     cost = best.plan.cost

@@ -96,7 +96,8 @@ class Proof:
             self._round(exact, run.part(0.5))
         is_near = (self.best.parent or self.best).is_within(0.1) and self._is_small(_WHOLE)
         if not (self.best.is_within(run.gap) or run.is_over()) and (is_near or is_patient or self._is_small(_EASY)):
-            self._whole(exact, run, run if is_patient or not is_line else run.part(0.2))
+            may_give_up = is_line and not is_patient and not self._is_small(_EASY // 3)
+            self._whole(exact, run, run.part(0.2) if may_give_up else run)
 
     def _keep_relaxing(self, run: Run) -> None:
         """Raise the bound in turns with the beams, until it stalls."""
