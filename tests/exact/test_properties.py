@@ -69,7 +69,10 @@ def test_returned_plans_pass_the_checker_at_their_reported_cost(scenario, method
 @settings(max_examples=10)
 @given(medium(count=(2, 3)))
 def test_joint_is_never_worse_than_the_other_methods(scenario):
-    results = [bufsched.solve(scenario, method=method, gap="5%") for method in ("independent", "sequential", "joint")]
+    results = [
+        bufsched.solve(scenario, method=method, gap="5%", time_limit=600)
+        for method in ("independent", "sequential", "joint")
+    ]
     assume(results[0].plan is not None)
     assert results[2].cost.total <= min(result.cost.total for result in results[:2]) + 1e-6
 
