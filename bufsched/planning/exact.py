@@ -45,7 +45,7 @@ def exact_formulation(scenario: Scenario, method: str, step: float, run: Run) ->
         raise InputError(
             f"method: {method} has a model for each machine alone. Use joint, on a scenario of one machine."
         )
-    if (size := sum(grid.open.size * len(grid.tasks) for grid in layout.grids.values())) > MAX_WHOLE_MODEL:
+    if (size := sum(grid.places for grid in layout.grids.values())) > MAX_WHOLE_MODEL:
         raise InputError(
             f"horizon: the whole MILP has {size:,} tasks × steps × durations, past the limit of {MAX_WHOLE_MODEL:,}. "
             "Shorten the horizon or lengthen the step. `solve` has no such limit."

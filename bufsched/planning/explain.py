@@ -1,7 +1,6 @@
 """Why a machine has no valid plan, in the planner's terms, and the smallest changes that would mend it."""
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 
 import attrs
@@ -43,9 +42,7 @@ def require_fine_step(scenario: Scenario, place: int, step: float) -> None:
 def explain(scenario: Scenario, place: int, step: float, run: Run) -> str:
     """For a machine that is proven to have no plan. Every mend that is offered has been tried."""
     machine = scenario.machines[place]
-    trial = _Trial(
-        alone(scenario, machine), step, attrs.evolve(run, deadline=min(run.deadline, time.monotonic() + _SECONDS))
-    )
+    trial = _Trial(alone(scenario, machine), step, run.within(_SECONDS))
     core, horizon = trial.core()
     mends = list(trial.mends(core))
     lines = [f"{machine.name} has no valid plan. {_conflict(trial.scenario, core, step, horizon)}"]

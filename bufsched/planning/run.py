@@ -61,6 +61,10 @@ class Run:
         """A stage that may take this share of the time that is left."""
         return attrs.evolve(self, deadline=time.monotonic() + share * self.remaining())
 
+    def within(self, seconds: float) -> "Run":
+        """A stage that may take so many seconds, if that many are left."""
+        return attrs.evolve(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
     def options(self, **changes: Any) -> Options:
         """Options for a back end, with all the time that is left unless `changes` say otherwise."""
         options = Options(time_limit=self.remaining(), gap=self.gap, seed=self.seed, should_stop=self.is_over)

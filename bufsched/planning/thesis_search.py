@@ -12,26 +12,17 @@ from bufsched.evaluation.thesis_rules import check_thesis_machine
 from bufsched.formulations.thesis_base import BaseModel
 from bufsched.formulations.thesis_groups import starts_and_leaders
 from bufsched.formulations.thesis_proposed import ProposedModel
+from bufsched.planning.problems import relaxed, with_fixed
 from bufsched.planning.run import Run, relative_gap
 from bufsched.plant.plan import Plan
 from bufsched.plant.scenario import Scenario
-from bufsched.windows.thesis import Executions, Floats, Ints, executions_of
+from bufsched.windows.thesis import Executions, Floats, executions_of
 
 Built = BaseModel | ProposedModel
 #: Solvers call a bound this close to the cost a proof, whatever the gap.
 _PRECISION = 1e-5
 #: Hours of room for an execution that is to stay where it is, since its start was rounded.
 _ROUNDED = 1e-5
-
-
-def with_fixed(problem: Problem, columns: Ints, values: Floats | float) -> Problem:
-    lower, upper = problem.lower.copy(), problem.upper.copy()
-    lower[columns] = upper[columns] = values
-    return attrs.evolve(problem, lower=lower, upper=upper)
-
-
-def relaxed(problem: Problem) -> Problem:
-    return attrs.evolve(problem, integer=np.zeros_like(problem.integer))
 
 
 @attrs.define(kw_only=True)

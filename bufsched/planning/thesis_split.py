@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from bufsched.algebra import Problem
 from bufsched.formulations.thesis_proposed import ProposedModel
+from bufsched.planning.problems import relaxed, with_fixed
 from bufsched.planning.run import Run, relative_gap
-from bufsched.planning.thesis_search import Search, relaxed, with_fixed
+from bufsched.planning.thesis_search import Search
 from bufsched.windows.thesis import Floats
 
 Flags = NDArray[np.bool_]

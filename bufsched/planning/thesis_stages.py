@@ -8,8 +8,9 @@ import numpy as np
 from bufsched.evaluation.thesis import assess_thesis
 from bufsched.formulations.thesis_base import BaseModel, downtime_prices
 from bufsched.formulations.thesis_proposed import ProposedModel
+from bufsched.planning.problems import relaxed, with_fixed
 from bufsched.planning.run import Run
-from bufsched.planning.thesis_search import Search, relaxed, with_fixed
+from bufsched.planning.thesis_search import Search
 from bufsched.planning.thesis_split import rule_out
 from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan, Stop

@@ -63,6 +63,19 @@ class Grid:
         later = np.arange(self.second_due[task], self.horizon + self.early[task], self.every[task])
         return np.concatenate([[self.first_due[task]], later])
 
+    def next_due(self, tasks: Ints, step: int, sizes: Ints, due: Floats | None) -> Floats:
+        """[state, size, task]: when tasks are due after a stop. Only calendar tasks need [state, task] `due`."""
+        following = (step * self.step + self.lengths[sizes, None] + self.every[tasks])[None]
+        if due is None or not self.calendar[tasks].any():
+            return following
+        dated = np.maximum(due[:, tasks] + self.every[tasks], self.second_due[tasks])[:, None]
+        return np.where(self.calendar[tasks], dated, following)
+
+    @property
+    def places(self) -> int:
+        """Tasks × steps × sizes: the measure of how large a model or a table of prices would be."""
+        return self.open.size * len(self.tasks)
+
     @property
     def no_stops(self) -> "Schedule":
         return Schedule(np.empty(0, dtype=np.int64), np.empty((0, len(self.tasks)), dtype=bool))

@@ -42,10 +42,7 @@ class Committed:
             wait = wait + (last < grid.count) * outlook.paths.late * np.maximum((step + 1) * grid.step - due, 0)
 
         # From here on, arrays are [state, size, task].
-        following = (step * grid.step + grid.lengths[sizes, None] + grid.every[tasks])[None]
-        if grid.calendar[tasks].any():
-            dated = np.maximum(due + grid.every[tasks], grid.second_due[tasks])[:, None]
-            following = np.where(grid.calendar[tasks], dated, following)
+        following = grid.next_due(tasks, step, sizes, states["due"])
         self.following: tuple[NDArray[Any], ...] = (following, *outlook.window(tasks, following))
         free = step + grid.spans[sizes, None]
         too_long = (grid.size[tasks] > sizes[:, None]) | (self.following[2] < np.minimum(free, grid.count))

@@ -38,10 +38,7 @@ class Deferred:
         waiting = states["value"][:, ~near].sum(axis=1, dtype=float)
         wait = np.minimum(wait, later)
 
-        following = (step * grid.step + grid.lengths[sizes, None] + grid.every[tasks])[None]
-        if grid.calendar[tasks].any():
-            dated = np.maximum(states["due"][:, tasks] + grid.every[tasks], grid.second_due[tasks])[:, None]
-            following = np.where(grid.calendar[tasks], dated, following)
+        following = grid.next_due(tasks, step, sizes, states.get("due"))
         first, closes, value = outlook.window(tasks, following)
         free = np.minimum(step + grid.spans[sizes], grid.count)
         value = np.where((grid.size[tasks] > sizes[:, None]) | (closes < free[:, None]), np.float32(NEVER), value)

@@ -48,9 +48,8 @@ def first_schedule(scenario: Scenario, place: int, paths: Paths, stop_cost: Floa
         steps = min(max(reached + 2 * longest + 1, 2 * tried), grid.count)
         size = steps * len(grid.tasks) * len(grid.lengths)
         if failures and failures % (2 + min(size // 1500, 22)) == 0 and size <= _LARGEST:
-            deadline = min(run.deadline, time.monotonic() + max(time.monotonic() - began, 3.0))
             horizon = min(steps * grid.step, grid.horizon)
-            verdict = _by_milp(scenario, place, grid.step, horizon, attrs.evolve(run, deadline=deadline))
+            verdict = _by_milp(scenario, place, grid.step, horizon, run.within(max(time.monotonic() - began, 3.0)))
             if verdict == "infeasible" or (isinstance(verdict, Schedule) and steps == grid.count):
                 return verdict
             if isinstance(verdict, Schedule):

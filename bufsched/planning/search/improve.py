@@ -91,7 +91,7 @@ class Improver:
     def _solve(self, around: Candidate, near: Neighbourhood, run: Run) -> float:
         """Solve a neighbourhood of a plan, and return the time that it took."""
         began, was_best = time.monotonic(), around is self.best.plan
-        run = attrs.evolve(run, deadline=min(run.deadline, began + 4 * _MILP_SECONDS))
+        run = run.within(4 * _MILP_SECONDS)
         exact = model_around(self.layout, around, near)
         problem = exact.model.compile()
         try:

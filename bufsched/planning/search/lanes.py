@@ -5,7 +5,6 @@ ends by proof returns the same plan whatever the timing.
 """
 
 import threading
-import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
@@ -77,6 +76,6 @@ def search(layout: Layout, run: Run, first: Candidate, starts: Sequence[Candidat
     stage = "moving tasks toward their due times" if breaks_ties else stage
     shared.on_change()
     if breaks_ties and not proof.polish(run):
-        polish_nearby(best, run if best is own else attrs.evolve(run, deadline=min(run.deadline, time.monotonic() + 4)))
+        polish_nearby(best, run if best is own else run.within(4.0))
     cost = best.plan.cost
     return Found(best.plan, min(cost, cost if proof.objective is None else proof.objective), shared.bound)

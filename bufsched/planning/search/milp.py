@@ -8,15 +8,13 @@ from bufsched.algebra import Problem
 from bufsched.backends import Solution
 from bufsched.formulations.exact import ExactModel
 from bufsched.formulations.layout import Schedules
+from bufsched.planning.problems import with_fixed
 from bufsched.planning.run import Run
 
 
 def completed(exact: ExactModel, problem: Problem, schedules: Schedules, run: Run) -> Solution:
     """The values that all the model's variables take for these schedules."""
-    columns, values = exact.binaries(schedules)
-    lower, upper = problem.lower.copy(), problem.upper.copy()
-    lower[columns] = upper[columns] = values
-    return run.backend.solve(attrs.evolve(problem, lower=lower, upper=upper), run.options(gap=0.0))
+    return run.backend.solve(with_fixed(problem, *exact.binaries(schedules)), run.options(gap=0.0))
 
 
 def solve_from(exact: ExactModel, start: Schedules | None, run: Run, offset: float = 0.0, **options: Any) -> Solution:

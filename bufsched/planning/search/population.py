@@ -126,7 +126,7 @@ class Population:
         elif is_fresh and random.random() < 0.6:
             view = min(self._tried, key=lambda tried: tried[0])[1]
             view = attrs.evolve(view, fair=view.fair * 2 ** random.normal(0, 0.3), smooth=bool(random.random() < 0.5))
-        if view.relaxed and not is_fresh and grid.open.size * len(grid.tasks) <= _RELAXED:
+        if view.relaxed and not is_fresh and grid.places <= _RELAXED:
             relaxation = Relaxation(beams.paths, cost)
             relaxation.improve(25, is_over)
             relaxed = relaxation.onward

@@ -9,6 +9,7 @@ import numpy as np
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.formulations.exact import ExactModel, flow_times
 from bufsched.formulations.layout import Layout
+from bufsched.planning.problems import relaxed
 from bufsched.planning.run import Run, relative_gap
 from bufsched.planning.search.beams import Beams, View
 from bufsched.planning.search.best import Best
@@ -51,7 +52,7 @@ class Proof:
         with self.improver.interpreter:
             self.bound = Bound(best_charges(self.layout, self.best.plan.schedules))
             self.best.raise_bound(self.bound.value)
-            if sum(grid.open.size * len(grid.tasks) for grid in self.layout.grids.values()) <= _LISTED:
+            if sum(grid.places for grid in self.layout.grids.values()) <= _LISTED:
                 self.reaches = {place: pruned(grid, everything(grid)) for place, grid in self.layout.grids.items()}
             if not self._is_small(150):
                 self._prepare(run)
@@ -110,7 +111,7 @@ class Proof:
             if len(values) > 4 and relative_gap(values[-1], values[-5]) < 1e-3:
                 return
             if run.threads > 1:
-                self.improver.work(attrs.evolve(run, deadline=min(run.deadline, 2 * time.monotonic() - began)), 0)
+                self.improver.work(run.within(time.monotonic() - began), 0)
 
     def _is_small(self, most: int) -> bool:
         if self.reaches is None or sum(int(reach.fits.sum()) for reach in self.reaches.values()) > most:
@@ -172,15 +173,14 @@ class Proof:
 
     def _round(self, exact: ExactModel, run: Run) -> None:
         """The linear relaxation's bound. For one machine of a line, a good plan is among the stops that it uses."""
-        problem = exact.model.compile()
-        relaxed = run.backend.solve(attrs.evolve(problem, integer=np.zeros_like(problem.integer)), run.options())
-        if relaxed.status != "optimal" or relaxed.values is None or relaxed.objective is None:
+        root = run.backend.solve(relaxed(exact.model.compile()), run.options())
+        if root.status != "optimal" or root.values is None or root.objective is None:
             return
-        if relative_gap(bound := relaxed.objective - self.layout.prices.unavoidable, self.best.plan.cost) == 0:
+        if relative_gap(bound := root.objective - self.layout.prices.unavoidable, self.best.plan.cost) == 0:
             self.best.raise_bound(bound)
         if len(self.layout.grids) > 1 or not self.layout.is_line or self.best.is_within(run.gap):
             return
-        used = exact.stops.stop_step[exact.stops.stop.value(relaxed.values) > 1e-3]
+        used = exact.stops.stop_step[exact.stops.stop.value(root.values) > 1e-3]
         ((place, grid),) = self.layout.grids.items()
         allowed = near_stops(grid, self.best.plan.schedules[place], 0)
         allowed[used] = True
