@@ -30,7 +30,7 @@ def lint(session):
 
 @nox.session
 def types(session):
-    session.install("-e", ".", "mypy", "scipy-stubs", "types-openpyxl")
+    session.install("-e", ".", "mypy", "scipy-stubs", "types-openpyxl", "types-python-dateutil")
     session.run("mypy")
 
 

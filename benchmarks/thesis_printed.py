@@ -10,12 +10,12 @@ import itertools
 import numpy as np
 
 from bufsched.algebra import Expression, Model
-from bufsched.evaluation.thesis_flow import line_of
-from bufsched.evaluation.thesis_rules import check_thesis_machine
 from bufsched.plant.prices import prices_of
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import WEEK
-from bufsched.windows.thesis import Executions, executions_of, overlapping_pairs
+from bufsched.thesis.flow import line_of
+from bufsched.thesis.rules import check_thesis_machine
+from bufsched.thesis.windows import Executions, executions_of, overlapping_pairs
 
 M = 100.0
 

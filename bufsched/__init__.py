@@ -4,14 +4,13 @@ The public surface is the names in `__all__`, here and in `bufsched.algebra`, `b
 `bufsched.charts`. Every other module is internal, and may change in any release.
 """
 
+from bufsched.checker.check import check
 from bufsched.errors import BackendError, BufschedError, InputError
-from bufsched.evaluation.check import check
 from bufsched.files.output import write
 from bufsched.files.plan import read_plan
 from bufsched.files.result import read_result
 from bufsched.files.scenario import load, load_each
 from bufsched.files.studies import stress, sweep
-from bufsched.files.tasklist import read_tasks
 from bufsched.modelling import build
 from bufsched.planning.solve import solve
 from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
@@ -19,6 +18,7 @@ from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 from bufsched.studies.compare import compare
+from bufsched.tasklist import read_tasks
 
 __all__ = [
     "BackendError",

@@ -8,19 +8,19 @@ from bufsched.algebra import Model
 from bufsched.algebra.export import model_text
 from bufsched.algebra.expression import Floats
 from bufsched.backends import Backend, Solution
+from bufsched.checker.check import assess
 from bufsched.errors import InputError
-from bufsched.evaluation.check import assess
 from bufsched.files.atomic import write_files
 from bufsched.files.text import PathLike, as_path
-from bufsched.formulations.formulation import Formulation
+from bufsched.milp.formulation import Formulation
 from bufsched.planning.exact import exact_formulation
 from bufsched.planning.run import Outcome, catching_ctrl_c, relative_gap
 from bufsched.planning.solve import new_run, result_of
-from bufsched.planning.thesis import thesis_formulation
 from bufsched.plant.prices import prices_of
 from bufsched.plant.result import Progress, Result
 from bufsched.plant.scenario import Scenario, chosen_method, require_scenario
 from bufsched.plant.timeline import step_of
+from bufsched.thesis.methods import thesis_formulation
 
 
 def build(

@@ -1,4 +1,12 @@
+import json
+import warnings
+
+import openpyxl
+import pytest
 from hypothesis import HealthCheck, Phase, settings
+
+from bufsched.cli.main import main
+from bufsched.errors import InputError
 
 settings.register_profile(
     "shrinking", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -6,3 +14,52 @@ settings.register_profile(
 # Shrinking a failure takes minutes of MILPs, so it waits for `pytest --hypothesis-profile shrinking`.
 settings.register_profile("seeded", settings.get_profile("shrinking"), phases=[Phase.explicit, Phase.generate])
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text, bytes, or a workbook given as {sheet: rows}. `edit` may change the workbook before it is saved."""
+
+    def write(content, name="tasks.csv", edit=None):
+        path = tmp_path / name
+        if isinstance(content, dict):
+            path, book = path.with_suffix(".xlsx"), openpyxl.Workbook()
+            book.remove(book.active)
+            for title, rows in content.items():
+                sheet = book.create_sheet(title)
+                for row in rows:
+                    sheet.append(row)
+            if edit:
+                edit(book)
+            book.save(path)
+        else:
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def refusal():
+    """The message of the InputError that a call must raise."""
+
+    def message(function, *args, **options):
+        with pytest.raises(InputError) as caught:
+            function(*args, **options)
+        return str(caught.value)
+
+    return message
+
+
+@pytest.fixture
+def command(capsys):
+    """Run the command. Gives the exit code, standard output (parsed, with --json) and standard error."""
+
+    def run(*args):
+        with warnings.catch_warnings():
+            warnings.simplefilter("always")
+            code = main(list(map(str, args)))
+        out, err = capsys.readouterr()
+        return code, json.loads(out) if "--json" in args and out else out, err
+
+    return run

@@ -13,8 +13,27 @@ import bufsched.algebra
 import bufsched.backends
 import bufsched.charts
 
-ORDER = "errors plant windows algebra backends formulations evaluation planning studies report files".split()  # noqa: SIM905
-ORDER += ["charts", "modelling", "cli", "__main__", "__init__"]
+ENGINE = {"problem", "milp", "search", "bound"}
+#: What each package may import, besides `errors` and itself. None means anything but the command line.
+ALLOWED = {
+    "errors": set(),
+    "plant": set(),
+    "algebra": set(),
+    "backends": {"algebra"},
+    "checker": {"plant", "thesis"},
+    "problem": {"plant"},
+    "milp": {"algebra", "plant", "problem"},
+    "search": {"problem"},
+    "bound": {"problem", "search"},
+    "thesis": {"algebra", "backends", "checker", "milp", "planning", "plant"},
+    "planning": {"algebra", "backends", "checker", "plant", "thesis", "windows", "formulations", *ENGINE},
+    "windows": {"plant"},
+    "formulations": {"algebra", "plant", "windows"},
+    "studies": {"backends", "checker", "planning", "plant"},
+    "report": {"checker", "plant", "studies"},
+    "tasklist": {"files", "plant"},
+    **dict.fromkeys(["files", "replan", "charts", "modelling", "web", "__init__"]),
+}
 SOLVERS = {"highspy", "pulp", "gurobipy"}
 SOURCES = sorted(Path("bufsched").rglob("*.py"))
 
@@ -27,26 +46,24 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("package", ORDER)
+@pytest.mark.parametrize("package", ALLOWED)
 def test_imports_point_one_way(package):
     names = {name for path in SOURCES if path.parts[1].removesuffix(".py") == package for name in imports(path)}
-    ours = {name.split(".")[1] for name in names if name.startswith("bufsched.")}
+    ours = {name.split(".")[1] for name in names if name.startswith("bufsched.")} - {"errors", package}
     others = {name.split(".")[0] for name in names} - {"bufsched"} - sys.stdlib_module_names
-    allowed = {"evaluation": ["errors", "plant", "evaluation"], "algebra": ["errors", "algebra"]}
-    allowed["backends"] = ["errors", "algebra", "backends"]
-    assert ours <= set(allowed.get(package, ORDER[: ORDER.index(package) + 1]))
+    assert "cli" not in ours if ALLOWED[package] is None else ours <= ALLOWED[package]
     assert package == "backends" or not others & SOLVERS
-    assert package != "windows" or others <= {"numpy", "attrs"}
+    assert package != "problem" or others <= {"numpy", "attrs"}
 
 
-def test_every_package_has_a_place_in_the_order():
-    assert {path.parts[1].removesuffix(".py") for path in SOURCES} == set(ORDER)
+def test_every_package_has_its_rule():
+    assert {path.parts[1].removesuffix(".py") for path in SOURCES} <= {*ALLOWED, "cli", "__main__"}
 
 
 def test_importing_loads_no_solver_and_no_heavy_library():
     code = "import sys, bufsched; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert not set(loaded) & {*SOLVERS, "plotly", "openpyxl", "distributed", "scipy.optimize", "scipy.stats"}
+    assert not set(loaded) & {*SOLVERS, "numba", "plotly", "openpyxl", "distributed", "scipy.optimize", "scipy.stats"}
 
 
 @pytest.mark.parametrize("module", [bufsched, bufsched.algebra, bufsched.backends, bufsched.charts])

@@ -1,1 +1,1 @@
-"""Internal. The command line: arguments in, library calls out."""
+"""The command line: arguments in, library calls out."""

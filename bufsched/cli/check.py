@@ -4,10 +4,10 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
+from bufsched.checker.check import check
 from bufsched.cli import options
 from bufsched.cli.results import deliver
 from bufsched.errors import InputError
-from bufsched.evaluation.check import check
 from bufsched.files.plan import read_plan
 from bufsched.plant.combine import combined
 from bufsched.plant.plan import Plan

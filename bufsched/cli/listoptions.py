@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from bufsched.errors import InputError
-from bufsched.files.tasklist.options import TABLE_KEYS
+from bufsched.tasklist.options import TABLE_KEYS
 
 
 def add_tasklist_options(parser: argparse.ArgumentParser) -> None:

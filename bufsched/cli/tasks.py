@@ -11,8 +11,8 @@ from bufsched.cli.listoptions import add_tasklist_options, tasklist_options
 from bufsched.cli.options import print_json
 from bufsched.cli.terminal import print_line, print_table
 from bufsched.errors import InputError
-from bufsched.files.tasklist import ListedTask, TaskList, read_tasks
 from bufsched.plant.units import Allowance, span_text
+from bufsched.tasklist import ListedTask, TaskList, read_tasks
 
 HELP = "show how a task list (CSV, TSV or xlsx) was read"
 FORMAT = 1

@@ -1,1 +1,1 @@
-"""Internal. Readers and writers."""
+"""Readers and writers."""

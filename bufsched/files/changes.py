@@ -7,9 +7,9 @@ from typing import Any
 from bufsched.errors import InputError, suggestion
 from bufsched.files.document import Document, keys_of
 from bufsched.files.problems import Problems
-from bufsched.files.tasklist.options import TABLE_KEYS
 from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
 from bufsched.plant.scenario import Scenario
+from bufsched.tasklist.options import TABLE_KEYS
 
 _KINDS: dict[str, type] = {
     "machines": Machine,

@@ -14,11 +14,11 @@ from bufsched.files.changes import apply_changes
 from bufsched.files.document import Document, build_scenario, place_of
 from bufsched.files.plan import read_frozen_plan
 from bufsched.files.problems import Problems, require_format
-from bufsched.files.tasklist.machines import machine_tables, task_tables
-from bufsched.files.tasklist.options import ListOptions, reading_of
 from bufsched.files.text import MEGABYTE, PathLike, as_path, decode, read_bytes
 from bufsched.plant import fields
 from bufsched.plant.scenario import Scenario
+from bufsched.tasklist.machines import machine_tables, task_tables
+from bufsched.tasklist.options import ListOptions, reading_of
 
 FORMAT = 1
 MAX_BYTES = 10 * MEGABYTE

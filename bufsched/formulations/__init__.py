@@ -1,1 +1,1 @@
-"""Internal. The MILPs, written against the algebra layer and no solver."""
+"""The MILPs, written against the algebra layer and no solver."""

@@ -1,1 +1,1 @@
-"""Internal. The methods, the search and the time budget behind `solve`."""
+"""The methods, the search and the time budget behind `solve`."""

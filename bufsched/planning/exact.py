@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import attrs
 
+from bufsched.checker.rules import check_machine
 from bufsched.errors import BackendError, InputError
-from bufsched.evaluation.rules import check_machine
 from bufsched.formulations.exact import ExactModel, whole_reach
 from bufsched.formulations.layout import Layout, Schedules
 from bufsched.planning.explain import explain, require_fine_step

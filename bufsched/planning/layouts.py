@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import attrs
 import numpy as np
 
-from bufsched.evaluation.costing import maintenance_cost
-from bufsched.evaluation.rules import check_machine
+from bufsched.checker.costing import maintenance_cost
+from bufsched.checker.rules import check_machine
 from bufsched.formulations.layout import Fixed, Layout
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.prices import prices_of

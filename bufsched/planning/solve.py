@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 import attrs
 
 from bufsched.backends import Backend, get_backend
+from bufsched.checker.check import assess, bare_result
 from bufsched.errors import BackendError, InputError, located
-from bufsched.evaluation.check import assess, bare_result
 from bufsched.planning.run import Outcome, Run, catching_ctrl_c
 from bufsched.plant import units
 from bufsched.plant.plan import Plan
@@ -45,7 +45,7 @@ def solve(
     with catching_ctrl_c(run.interrupt):
         valid = [plan for plan in starts if not assess(scenario, plan, step).violations]
         if scenario.rules == "thesis":
-            from bufsched.planning.thesis import plan_thesis
+            from bufsched.thesis.methods import plan_thesis
 
             outcome = plan_thesis(scenario, method, step, run, valid)
         else:

@@ -1,1 +1,1 @@
-"""Internal. Frozen values: scenario, plan, result and their units."""
+"""Frozen values: scenario, plan, result and their units."""

@@ -1,1 +1,1 @@
-"""Internal. Charts and HTML reports."""
+"""Charts and HTML reports."""

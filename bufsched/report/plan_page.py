@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from bufsched.evaluation.baseline import on_due_dates
 from bufsched.plant.combine import combined
 from bufsched.plant.equipment import Costs
 from bufsched.plant.result import Cost, MachineResult, Result
@@ -13,6 +12,7 @@ from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, Tab
 from bufsched.report.panel import TimeAxis, stacked
 from bufsched.report.timeline import Scenarios, Timeline, each_scenario, timeline_of
 from bufsched.report.words import amount, count, percent
+from bufsched.studies.baseline import on_due_dates
 
 _MOST_ROWS = 2_000
 _THESIS_CAVEAT = (

@@ -1,1 +1,1 @@
-"""Internal. Compare, sweep and stress."""
+"""Compare, sweep and stress."""

@@ -7,10 +7,10 @@ import attrs
 
 from bufsched.backends import Backend
 from bufsched.errors import InputError, suggestion
-from bufsched.evaluation.baseline import on_due_dates
 from bufsched.planning.solve import new_run, solve
 from bufsched.plant.result import Progress, Result
 from bufsched.plant.scenario import Scenario, alone, methods_for, require_scenario
+from bufsched.studies.baseline import on_due_dates
 
 #: Each method's share of the time. What one leaves unused goes to those after it.
 _SHARES = {"independent": 2.0, "sequential": 3.0, "joint": 5.0}

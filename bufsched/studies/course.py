@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.evaluation.costing import totals_and_cost
-from bufsched.evaluation.flow import Floats, best_flow, running_hours
+from bufsched.checker.costing import totals_and_cost
+from bufsched.checker.flow import Floats, best_flow, running_hours
 from bufsched.plant.prices import Prices, prices_of
 from bufsched.plant.result import Cost, MachineResult, Result, Totals
 from bufsched.plant.scenario import Scenario

@@ -6,8 +6,8 @@ They do not depend on the flow, so the same draws can judge several safety stock
 import attrs
 import numpy as np
 
+from bufsched.checker.flow import Floats
 from bufsched.errors import InputError
-from bufsched.evaluation.flow import Floats
 from bufsched.plant.equipment import Machine
 from bufsched.plant.result import TimedStop
 

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.evaluation.flow import Floats
+from bufsched.checker.flow import Floats
 from bufsched.studies.course import Course
 from bufsched.studies.outages import Outages
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from bufsched.evaluation.flow import Floats
+from bufsched.checker.flow import Floats
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 from bufsched.studies.course import course_of, with_safety_stocks

@@ -8,9 +8,9 @@ from datetime import datetime
 import attrs
 import numpy as np
 
+from bufsched.checker.check import check
+from bufsched.checker.flow import Floats
 from bufsched.errors import InputError
-from bufsched.evaluation.check import check
-from bufsched.evaluation.flow import Floats
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result, Violation
 from bufsched.plant.scenario import Scenario, require_scenario

@@ -1,1 +1,1 @@
-"""Internal. Execution windows, overlaps and slot coverage, in numpy alone."""
+"""Execution windows, overlaps and slot coverage, in numpy alone."""

@@ -5,7 +5,7 @@ import itertools
 from hypothesis import strategies as st
 
 from bufsched import Blackout, Buffer, Costs, Machine, Plan, Scenario, Stop, Task, check
-from bufsched.evaluation.rules import check_machine
+from bufsched.checker.rules import check_machine
 
 STEP = 4.0
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import attrs
 import pytest
 
-from bufsched.evaluation.check import bare_result, check
+from bufsched.checker.check import bare_result, check
 from bufsched.files.plan import read_plan
 from bufsched.files.result import read_result, result_from_dict, result_to_dict
 from bufsched.files.scenario import load

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from bufsched.evaluation.check import check
+from bufsched.checker.check import check
 from bufsched.files.cells import inert, restored
 from bufsched.files.plan import plan_csv, read_frozen_plan, read_plan
 from bufsched.files.plan_xlsx import plan_xlsx

@@ -3,7 +3,7 @@
 import json
 import re
 
-from bufsched.evaluation.check import check
+from bufsched.checker.check import check
 from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.scenario import Scenario

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from bufsched.evaluation.baseline import on_due_dates
 from bufsched.files.scenario import load
 from bufsched.report.compare_page import compare_page
 from bufsched.report.plan_page import plan_page
+from bufsched.studies.baseline import on_due_dates
 from bufsched.studies.compare import compare
 from tests.report.examples import HOSTILE, hostile, line, page_figures, pump, workshop
 

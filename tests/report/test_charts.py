@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from bufsched import charts
+from bufsched.checker.check import bare_result, check
 from bufsched.errors import InputError
-from bufsched.evaluation.check import bare_result, check
 from bufsched.plant.equipment import Costs
 from bufsched.report.flows import rate_unit
 from tests.report.examples import hostile, line, pump, traces, workshop

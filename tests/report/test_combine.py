@@ -1,7 +1,7 @@
 import attrs
 import pytest
 
-from bufsched.evaluation.check import bare_result, check
+from bufsched.checker.check import bare_result, check
 from bufsched.plant.combine import combined
 from bufsched.plant.equipment import Machine, Task
 from bufsched.plant.plan import Plan, Stop

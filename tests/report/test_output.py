@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from bufsched.checker.check import bare_result
 from bufsched.errors import InputError
-from bufsched.evaluation.check import bare_result
 from bufsched.files.output import require_writable, write, write_files
 from bufsched.files.plan import read_plan
 from bufsched.files.result import read_result

@@ -2,7 +2,7 @@ import html as markup
 
 import attrs
 
-from bufsched.evaluation.check import check
+from bufsched.checker.check import check
 from bufsched.plant.equipment import Costs, Machine, Task
 from bufsched.plant.plan import Plan, Stop
 from bufsched.report import gantt

@@ -5,12 +5,12 @@ import sys
 import attrs
 import pytest
 
+from bufsched.checker.check import bare_result
 from bufsched.cli import terminal
 from bufsched.cli.terminal import live_progress, print_result, print_table, safe
-from bufsched.evaluation.baseline import on_due_dates
-from bufsched.evaluation.check import bare_result
 from bufsched.plant.result import Progress
 from bufsched.report.words import amount, status_text
+from bufsched.studies.baseline import on_due_dates
 from tests.report.examples import HOSTILE, hostile, line, pump, workshop
 
 

@@ -7,7 +7,7 @@ import pytest
 from icalendar import Calendar
 from openpyxl.utils.escape import unescape
 
-from bufsched.evaluation.check import check
+from bufsched.checker.check import check
 from bufsched.files.plan import plan_csv
 from bufsched.files.plan_ics import plan_ics
 from bufsched.files.plan_xlsx import plan_xlsx

@@ -4,9 +4,9 @@ import json
 import attrs
 import pytest
 
+from bufsched.checker.check import check
 from bufsched.cli.main import main
 from bufsched.errors import InputError
-from bufsched.evaluation.check import check
 from bufsched.files.result import result_from_dict
 from bufsched.files.scenario import load
 from bufsched.plant.equipment import Costs

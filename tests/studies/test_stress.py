@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bufsched.checker.check import bare_result, check
 from bufsched.errors import InputError
-from bufsched.evaluation.baseline import on_due_dates
-from bufsched.evaluation.check import bare_result, check
 from bufsched.plant.equipment import Buffer, Costs, Machine, Task
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.scenario import Scenario
+from bufsched.studies.baseline import on_due_dates
 from bufsched.studies.course import course_of
 from bufsched.studies.draws import Stream, batches
 from bufsched.studies.estimates import mean_of, percentile_of

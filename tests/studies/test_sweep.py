@@ -5,8 +5,8 @@ import attrs
 import numpy as np
 import pytest
 
+from bufsched.checker.check import check
 from bufsched.errors import InputError
-from bufsched.evaluation.check import check
 from bufsched.files.plan import read_plan
 from bufsched.files.scenario import load
 from bufsched.files.studies import plan_sweep, sweep

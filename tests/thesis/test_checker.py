@@ -1,7 +1,7 @@
 import attrs
 import pytest
 
-from bufsched.evaluation.check import assess, check
+from bufsched.checker.check import assess, check
 from bufsched.plant.equipment import Buffer, Costs, Machine, Task
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.scenario import Scenario, alone

@@ -6,13 +6,13 @@ import attrs
 import pytest
 
 from bufsched.backends import Options, get_backend
+from bufsched.checker.check import assess
 from bufsched.errors import BackendError, InputError
-from bufsched.evaluation.check import assess
 from bufsched.planning.run import Run
 from bufsched.planning.solve import solve
-from bufsched.planning.thesis import plan_thesis, thesis_formulation
 from bufsched.plant.equipment import Costs
 from bufsched.plant.scenario import alone
+from bufsched.thesis.methods import plan_thesis, thesis_formulation
 from tests.thesis.instances import case, published
 
 

@@ -9,15 +9,15 @@ import pytest
 from hypothesis import assume, example, given, settings
 
 from bufsched.backends import Options, get_backend
-from bufsched.evaluation.check import assess, check
-from bufsched.evaluation.thesis_rules import check_thesis_machine, slots_inside
-from bufsched.formulations.thesis_base import BaseModel
-from bufsched.formulations.thesis_proposed import ProposedModel
+from bufsched.checker.check import assess, check
 from bufsched.planning.solve import solve
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.scenario import alone
-from bufsched.windows.thesis import executions_of, overlapping_pairs
-from bufsched.windows.thesis_slots import ungrouped_starts
+from bufsched.thesis.base_model import BaseModel
+from bufsched.thesis.proposed_model import ProposedModel
+from bufsched.thesis.rules import check_thesis_machine, slots_inside
+from bufsched.thesis.slots import ungrouped_starts
+from bufsched.thesis.windows import executions_of, overlapping_pairs
 from tests.thesis.instances import MISLEADS_CBC, small_lines, tiny_lines
 
 

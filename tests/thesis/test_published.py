@@ -2,7 +2,7 @@
 
 import pytest
 
-from bufsched.evaluation.check import check
+from bufsched.checker.check import check
 from bufsched.planning.solve import solve
 from bufsched.plant.scenario import alone
 from tests.thesis.instances import case, published

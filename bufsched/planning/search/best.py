@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import attrs
 
-from bufsched.evaluation.check import assess
+from bufsched.checker.check import assess
 from bufsched.formulations.layout import Layout, Schedules
 from bufsched.planning.run import relative_gap
 from bufsched.plant.result import Result

@@ -5,10 +5,10 @@ from typing import Any
 import attrs
 
 from bufsched.algebra import Problem
+from bufsched.algebra.variants import with_fixed
 from bufsched.backends import Solution
 from bufsched.formulations.exact import ExactModel
 from bufsched.formulations.layout import Schedules
-from bufsched.planning.problems import with_fixed
 from bufsched.planning.run import Run
 
 

@@ -6,10 +6,10 @@ from contextlib import suppress
 import attrs
 import numpy as np
 
+from bufsched.algebra.variants import relaxed
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.formulations.exact import ExactModel, flow_times
 from bufsched.formulations.layout import Layout
-from bufsched.planning.problems import relaxed
 from bufsched.planning.run import Run, relative_gap
 from bufsched.planning.search.beams import Beams, View
 from bufsched.planning.search.best import Best

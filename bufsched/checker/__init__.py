@@ -1,0 +1,1 @@
+"""Rule checker, flow pricing and metrics, independent of the scheduling MILPs."""

@@ -1,1 +1,0 @@
-"""Internal. Rule checker, flow pricing and metrics, independent of the scheduling MILPs."""

@@ -1,0 +1,1 @@
+"""The MILP of the exact rules, written once against the formulation layer."""

@@ -1,0 +1,1 @@
+"""The published method, whole: its windows, models, checker and stages."""
