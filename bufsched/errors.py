@@ -1,4 +1,4 @@
-"""The errors that bufsched raises on purpose."""
+"""The errors that bufsched raises on purpose, and its one warning."""
 
 import difflib
 from collections.abc import Iterable, Iterator
@@ -15,6 +15,10 @@ class InputError(BufschedError, ValueError):
 
 class BackendError(BufschedError, RuntimeError):
     """A solver is missing, or refused the model. The message says what to do."""
+
+
+class BoundWarning(RuntimeWarning):
+    """A lower bound lay above a checked plan's cost. That is a fault in a model or a solver, so it was dropped."""
 
 
 @contextmanager
