@@ -9,9 +9,9 @@ from pathlib import Path
 
 from bufsched.errors import InputError
 from bufsched.files.atomic import require_replaceable, write_files
+from bufsched.files.listscenario import MAX_BYTES, is_task_list
 from bufsched.files.plan import plan_csv
 from bufsched.files.result import result_to_dict
-from bufsched.files.scenario import MAX_BYTES, is_task_list
 from bufsched.files.text import PathLike, as_path, decode, read_bytes
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario

@@ -12,18 +12,15 @@ import attrs
 from bufsched.errors import InputError, located
 from bufsched.files.changes import apply_changes
 from bufsched.files.document import Document, build_scenario, place_of
+from bufsched.files.listscenario import MAX_BYTES, Lists, beside
 from bufsched.files.plan import read_frozen_plan
 from bufsched.files.problems import Problems, require_format
-from bufsched.files.text import MEGABYTE, PathLike, as_path, decode, read_bytes
+from bufsched.files.text import PathLike, as_path, decode, read_bytes
 from bufsched.plant import fields
 from bufsched.plant.scenario import Scenario
-from bufsched.tasklist.machines import machine_tables, task_tables
-from bufsched.tasklist.options import ListOptions, reading_of
+from bufsched.tasklist.options import ListOptions
 
 FORMAT = 1
-MAX_BYTES = 10 * MEGABYTE
-
-_LIST_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
 def load(
@@ -63,43 +60,24 @@ def load_each(
 ) -> list[Scenario]:
     """Like `load`, but a task list gives one scenario for each of its machines. A TOML file gives one."""
     file = as_path(path)
-    reading = reading_of(options)
+    lists = Lists(file, options)
     if horizon is not None and not isinstance(horizon, str):
         with located("horizon"):
             horizon = f"{fields.length(horizon)!r} h"
     given = {"horizon": horizon, "start": start, "tolerance": tolerance}
     problems = Problems()
-    is_list = is_task_list(file)
-    if is_list:
-        if horizon is None and "horizon" not in (changes or {}):
-            problems.add(str(file), 'horizon: a task list does not say how far to plan. Add --horizon "1 year".')
-        with problems.at():
-            document: Document = {"start": date.today(), "machines": machine_tables(file, reading)}
-        problems.refuse()
+    if lists.is_bare:
+        document = lists.document(given | dict(changes if isinstance(changes, Mapping) else {}))
     else:
         with located(str(file)):
-            if reading.machine:
-                raise InputError("machine: it picks from a task list, and a scenario is planned whole. Leave it out.")
             document = _parse(file)
     document.setdefault("name", file.stem.strip() or "scenario")
     document |= {key: value for key, value in given.items() if value is not None}
     with located(str(file)):
-        apply_changes(document, {} if changes is None else changes, lambda m: _read_tasks(m, document, file, options))
-        documents = [{**document, "machines": [m]} for m in document.get("machines", [])] if is_list else []
-        scenarios = [_scenario(each, file, options, problems) for each in documents or [document]]
+        apply_changes(document, {} if changes is None else changes, lambda m: lists.read_tasks(m, document))
+        scenarios = [_scenario(each, file, lists, problems) for each in lists.planned_apart(document)]
         problems.refuse()
-    return [scenario for scenario in scenarios if scenario is not None]
-
-
-def is_task_list(file: Path) -> bool:
-    """Whether a file is a task list and not a scenario. Notepad saves scenario.toml as scenario.toml.txt."""
-    if file.suffix.lower() in _LIST_SUFFIXES or ".toml" in file.name.lower() or not file.is_file():
-        return file.suffix.lower() in _LIST_SUFFIXES
-    with located(str(file)):
-        data = read_bytes(file, MAX_BYTES).replace(b"\0", b"")
-        if re.match(rb'[\s\xef\xbb\xbf\xfe\xff]*\{\s*"', data):
-            raise InputError("this is JSON. Give a scenario (TOML), or a task list (CSV or xlsx).")
-    return not re.search(rb"\[\[ *machines|horizon *=", data)
+    return [lists.noted(scenario) for scenario in scenarios if scenario is not None]
 
 
 def _parse(file: Path) -> Document:
@@ -138,31 +116,12 @@ def _syntax_advice(line: str) -> str:
     return f"Mend this line: {line[:100]}" if line else "Check its quotes and brackets."
 
 
-def _beside(file: Path, key: str, name: object) -> Path:
-    """The file that a scenario names. A path written on Windows works elsewhere too."""
-    if not isinstance(name, str) or not name.strip():
-        raise InputError(f'{name!r} is not a file name. Write it like {key} = "data.csv".')
-    return file.parent / as_path(name.replace("\\", "/"))
-
-
-def _read_tasks(machine: Document, document: Document, file: Path, options: ListOptions) -> None:
-    source, machine["tasks"] = machine["tasks"], []
-    table = dict(source) if isinstance(source, dict) else {"file": source}
-    with located("tasks"):
-        name = table.pop("file", None)
-        reading = reading_of(table, options)
-        if name is None:
-            raise InputError('file: it is missing. Write tasks = { file = "tasks.xlsx", sheet = "Pumps" }.')
-        others = [str(each.get("name")) for each in document["machines"] if isinstance(each, dict)]
-        machine["tasks"] = task_tables(_beside(file, "tasks", name), reading, str(machine.get("name", "")), others)
-
-
-def _scenario(document: Document, file: Path, options: ListOptions, problems: Problems) -> Scenario | None:
+def _scenario(document: Document, file: Path, lists: Lists, problems: Problems) -> Scenario | None:
     tables = document.get("machines")
     for index, table in enumerate(tables if isinstance(tables, list) else ()):
         if isinstance(table, dict) and isinstance(table.get("tasks"), str | dict):
             with problems.at(place_of("machines", index, table)):
-                _read_tasks(table, document, file, options)
+                lists.read_tasks(table, document)
     scenario = build_scenario(document, problems)
     if scenario is None or problems:
         return None
@@ -170,6 +129,6 @@ def _scenario(document: Document, file: Path, options: ListOptions, problems: Pr
     for index, (machine, table) in enumerate(zip(scenario.machines, document["machines"], strict=True)):
         if "plan" in table:
             with problems.at(f"machine {machine.name!r}: plan"):
-                plan = read_frozen_plan(_beside(file, "plan", table["plan"]), scenario, machine.name)
+                plan = read_frozen_plan(beside(file, "plan", table["plan"]), scenario, machine.name)
                 machines[index] = attrs.evolve(machine, plan=plan)
     return attrs.evolve(scenario, machines=machines)
