@@ -3,7 +3,7 @@
 import json
 import tomllib
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -28,12 +28,18 @@ def require_writable(folder: PathLike, names: Iterable[str] = RESULT_FILES, *, i
 
 
 def write(
-    folder: PathLike, scenario: Scenario | Sequence[Scenario], result: Result, *, inputs: Iterable[PathLike] = ()
+    folder: PathLike,
+    scenario: Scenario | Sequence[Scenario],
+    result: Result,
+    *,
+    inputs: Iterable[PathLike] = (),
+    extra: Mapping[str, str | bytes] | None = None,
 ) -> list[Path]:
     """Write result.json, plan.csv, report.html, plan.xlsx and, with dates, plan.ics. Return their paths.
 
     Either all are written or none is. A result with no plan writes result.json alone, and not even that beside an
-    earlier plan. No file in `inputs` is replaced, nor one that a scenario file among them names.
+    earlier plan. No file in `inputs` is replaced, nor one that a scenario file among them names. The `extra` files, by
+    name, join the set of a plan, and stand in for any of the same name.
     """
     # These load openpyxl, icalendar and the rest, which a run with no output never needs.
     from bufsched.files.plan_ics import plan_ics
@@ -53,9 +59,11 @@ def write(
     files["plan.csv"] = table if table.isascii() else f"\ufeff{table}"
     files["report.html"] = plan_page(scenario, result)
     files["plan.xlsx"] = plan_xlsx(result)
-    if result.start:
-        files["plan.ics"] = plan_ics(result, result.start)
-    stale = ["plan.ics"] if not result.start and _is_our_calendar(folder / "plan.ics") else []
+    extra = extra or {}
+    if result.start and "plan.ics" not in extra and (calendar := plan_ics(result, result.start)):
+        files["plan.ics"] = calendar
+    files |= extra
+    stale = ["plan.ics"] if "plan.ics" not in files and _is_our_calendar(folder / "plan.ics") else []
     return write_files(folder, files, remove=stale, inputs=inputs)
 
 

@@ -57,7 +57,10 @@ def _stops(result: Result) -> Rows:
 
 
 def _executions(result: Result) -> Rows:
-    """plan.csv with typed cells, so that the two never differ and either can be read back."""
+    """plan.csv with typed cells, so that the two never differ and either can be read back.
+
+    The planner fills in `done`, for the next re-plan.
+    """
     header, *lines = csv.reader(io.StringIO(plan_csv(result), newline=""))
 
     def typed(column: str, text: str) -> object:
@@ -67,7 +70,8 @@ def _executions(result: Result) -> Rows:
             return float(text)
         return datetime.fromisoformat(text) if f"{column}_hours" in header else restored(text)
 
-    return [header, *([typed(column, text) for column, text in zip(header, line, strict=True)] for line in lines)]
+    rows = ([typed(column, text) for column, text in zip(header, line, strict=True)] for line in lines)
+    return [[*header, "done"], *rows]
 
 
 def _rates(result: Result) -> Rows:

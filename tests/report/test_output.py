@@ -40,6 +40,12 @@ def test_a_plan_without_dates_removes_our_earlier_calendar_and_no_other(tmp_path
     assert (tmp_path / "plan.ics").read_text() == "BEGIN:VCALENDAR"
 
 
+def test_extra_files_join_the_set_and_stand_in_for_ours(tmp_path):
+    paths = write(tmp_path, *pump(), extra={"notes.txt": "mine", "plan.ics": b"merged"})
+    assert set(tmp_path.iterdir()) == set(paths)
+    assert [contents(tmp_path)[name] for name in ("notes.txt", "plan.ics")] == [b"mine", b"merged"]
+
+
 def test_a_result_with_no_plan_never_joins_an_earlier_plan(tmp_path):
     scenario, result = pump()
     failure = bare_result(scenario, 4, "infeasible", "No room.")

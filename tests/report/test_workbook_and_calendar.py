@@ -40,7 +40,7 @@ def test_the_workbook_has_real_dates_and_the_columns_of_the_plan_file():
         ("Pump", 1, datetime(2027, 1, 8), datetime(2027, 1, 8, 8), 96, 104, 8, "Oil, Seal"),
         ("Pump", 2, datetime(2027, 1, 12, 12), datetime(2027, 1, 12, 20), 204, 212, 8, "Oil, Seal"),
     ]
-    assert ",".join(next(book["executions"].values)) == plan_csv(result).split("\n")[0]
+    assert ",".join(next(book["executions"].values)) == plan_csv(result).split("\n")[0] + ",done"
     first = records(book["executions"])[0]
     assert (first["task"], first["start_hours"], first["due"]) == ("Oil", 96, datetime(2027, 1, 8, 4))
 
