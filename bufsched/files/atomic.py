@@ -1,10 +1,16 @@
-"""Writing a set of files so that a failure or Ctrl-C leaves the earlier set as it was."""
+"""Writing a set of files so that a failure, Ctrl-C or a killed process leaves the earlier set as it was.
+
+The new files and copies of the old ones are staged in a scratch folder, and then renamed into place. A journal lies
+beside them for that instant, so that the next run can undo what a killed one began.
+"""
 
 import errno
+import json
 import os
+import secrets
 import shutil
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -12,6 +18,9 @@ from bufsched.errors import InputError
 from bufsched.files.text import PathLike
 
 _SCRATCH = ".bufsched-"
+_JOURNAL = "journal.json"
+#: Seconds after which a scratch folder cannot be that of a run which is still writing.
+_ABANDONED_AFTER = 3600
 
 
 @contextmanager
@@ -28,6 +37,14 @@ def _explained(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot be written ({error.strerror or error}). {advice}") from None
 
 
+def _new_scratch(folder: Path) -> Path:
+    # Not mkdtemp. On Windows it retries without end in a folder that it may not write to, and the owner-only
+    # rights that it gives pass to every file made inside.
+    scratch = folder / f"{_SCRATCH}{secrets.token_hex(8)}"
+    scratch.mkdir()
+    return scratch
+
+
 def require_replaceable(folder: PathLike, names: Iterable[str], inputs: Iterable[PathLike] = ()) -> None:
     """Refuse a folder in which these files cannot be written, or would replace an input. Nothing is left behind."""
     folder = Path(folder)
@@ -36,7 +53,7 @@ def require_replaceable(folder: PathLike, names: Iterable[str], inputs: Iterable
         nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
         if not nearest.is_dir():
             raise InputError(f"{nearest}: it is not a folder. Give a folder to write into.")
-        os.rmdir(tempfile.mkdtemp(prefix=_SCRATCH, dir=nearest))
+        _new_scratch(nearest).rmdir()
     for path in (folder / name for name in names):
         with _explained(path):
             if not path.exists():
@@ -58,46 +75,81 @@ def write_files(
     require_replaceable(folder, names, inputs)
     with _explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=_SCRATCH, dir=folder))
-    swaps = [(folder / name, scratch / f"new-{i}", scratch / f"old-{i}") for i, name in enumerate(names)]
+        recover(folder)
+        scratch = _new_scratch(folder)
     try:
-        for name, (target, new, old) in zip(names, swaps, strict=True):
-            with _explained(target):
-                _stage(files.get(name), target, new, old)
-        _swap(swaps)
+        for index, name in enumerate(names):
+            with _explained(folder / name):
+                _stage(files.get(name), folder / name, scratch / f"new-{index}", scratch / f"old-{index}")
+        if len(names) > 1:  # A single rename cannot be cut in half.
+            with _explained(folder):
+                _write_through(scratch / _JOURNAL, json.dumps(names).encode())
+        _swap(scratch, names)
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        _discard(scratch)
     return [folder / name for name in files]
+
+
+def recover(folder: Path) -> None:
+    """Put back the earlier set of files where a killed run had begun to replace it, and clear what such runs left."""
+    for scratch in folder.glob(f"{_SCRATCH}*"):
+        with suppress(OSError):  # It may be gone by now, or not ours to change.
+            if (scratch / _JOURNAL).exists():
+                with suppress(ValueError, TypeError):  # A journal that is cut short came before the first rename.
+                    _undo(scratch, [Path(name).name for name in json.loads((scratch / _JOURNAL).read_bytes())])
+                _discard(scratch)
+            elif time.time() - scratch.stat().st_mtime > _ABANDONED_AFTER:
+                _discard(scratch)
+
+
+def _write_through(path: Path, content: bytes) -> None:
+    with path.open("wb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
 
 
 def _stage(content: str | bytes | None, target: Path, new: Path, old: Path) -> None:
     if target.exists():
         # A copy, not a move: even a killed process must leave a whole file under each name.
         shutil.copy2(target, old, follow_symlinks=False)
+    else:
+        old.with_suffix(".absent").touch()
     if content is not None:
-        with new.open("wb") as stream:
-            stream.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)
-            stream.flush()
-            os.fsync(stream.fileno())
+        _write_through(new, content.encode("utf-8", "replace") if isinstance(content, str) else content)
         if target.exists():
             shutil.copymode(target, new)
 
 
-def _swap(swaps: list[tuple[Path, Path, Path]]) -> None:
-    begun = []
+def _swap(scratch: Path, names: Sequence[str]) -> None:
     try:
-        for target, new, old in swaps:
-            begun.append((target, old))
+        for index, name in enumerate(names):
+            target, new = scratch.parent / name, scratch / f"new-{index}"
             with _explained(target):
                 if new.exists():
                     os.replace(new, target)
                 else:
                     target.unlink(missing_ok=True)
     except BaseException:
-        for target, old in begun:
-            with suppress(OSError):  # The file that refused the swap refuses this too, and is unchanged.
-                if os.path.lexists(old):
-                    os.replace(old, target)
-                else:
-                    target.unlink(missing_ok=True)
+        _undo(scratch, names)
         raise
+
+
+def _undo(scratch: Path, names: Sequence[str]) -> None:
+    """It may be run again after it was itself cut short."""
+    for index, name in enumerate(names):
+        target, old = scratch.parent / name, scratch / f"old-{index}"
+        if (scratch / f"new-{index}").exists():  # Its turn never came.
+            continue
+        with suppress(OSError):  # A file that refused the swap refuses this too, and is unchanged.
+            if os.path.lexists(old):
+                os.replace(old, target)
+            elif old.with_suffix(".absent").exists():
+                target.unlink(missing_ok=True)
+
+
+def _discard(scratch: Path) -> None:
+    # The journal goes first: without some of the old copies, it would undo only part of the set.
+    with suppress(OSError):
+        (scratch / _JOURNAL).unlink()
+    shutil.rmtree(scratch, ignore_errors=True)
