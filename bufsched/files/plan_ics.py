@@ -1,63 +1,83 @@
-"""plan.ics: a calendar event for each stop, and for each execution that needs none."""
+"""plan.ics: a plan's events as an RFC 5545 calendar."""
 
-import json
 import re
-import uuid
-from collections import Counter
-from datetime import UTC, datetime
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime, timedelta
 
-from icalendar import Calendar, Event, vText
+from bufsched.files.events import Event, bookings_of
+from bufsched.plant.result import Result
+from bufsched.report.words import safe
 
-from bufsched.plant.result import Execution, Result
-from bufsched.plant.units import calendar_time, time_text
-from bufsched.report.words import safe, shift_text, some
-
-#: Changing this would make every calendar that was ever imported show its events twice.
-_NAMESPACE = uuid.UUID("6f0c1b52-8a4e-4d57-9b1c-3e5a7d20c9f4")
-_FIRST_REVISION = datetime(2025, 1, 1, tzinfo=UTC)
+_PRODUCT = "PRODID:-//bufsched//Maintenance plan//EN"
+#: The most octets in a line, less the space that opens a continued one.
+_LINE = 74
 
 
-class _Text(vText):
-    def to_ical(self) -> bytes:
-        # The library's own escaping turns the two characters \N, as in C:\New, into a line break.
-        return re.sub(r"([\\;,])", r"\\\1", self).replace("\n", "\\n").encode()
+def plan_ics(result: Result, start: datetime, *, timezone: str | None = None) -> bytes | None:
+    """The calendar of a fresh plan."""
+    return calendar_of(result.name, [booking.event for booking in bookings_of(result, start)], timezone)
 
 
-def plan_ics(result: Result, start: datetime) -> bytes:
-    """Times are floating: they are the plant's local times wherever the file is opened."""
-    now = datetime.now(UTC).replace(microsecond=0)
-    calendar = Calendar()
-    calendar.add("prodid", "-//bufsched//Maintenance plan//EN")
-    calendar.add("version", "2.0")
-    calendar.add("x-wr-calname", _Text(safe(result.name)))
+def calendar_of(name: str, events: Sequence[Event], timezone: str | None) -> bytes | None:
+    """None for no events, since a calendar must hold some. With no zone, times are local wherever it is opened."""
+    if not events:
+        return None
+    # The lines are written here because icalendar takes seconds over a plant's year, and reads C:\New as two lines.
+    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", _PRODUCT, f"X-WR-CALNAME:{_text(name)}"]
+    if timezone:
+        lines += [f"X-WR-TIMEZONE:{timezone}", *_zone_lines(timezone, events)]
+    stamp, zone = f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}", f";TZID={timezone}" if timezone else ""
+    for event in events:
+        lines += _event_lines(event, stamp, zone)
+    return b"".join(map(_folded, [*lines, "END:VCALENDAR"]))
 
-    def add(key: tuple[object, ...], begin: float, end: float, summary: str, lines: list[str], busy: bool) -> None:
-        event = Event()
-        # The id holds no time and no group, so a new plan moves the events of the old one instead of adding to them.
-        event.add("uid", f"{uuid.uuid5(_NAMESPACE, json.dumps([result.name, start.year, *key]))}@bufsched")
-        event.add("dtstamp", now)
-        # Calendars take a change only from a higher revision.
-        event.add("sequence", max(int((now - _FIRST_REVISION).total_seconds()), 0))
-        event.add("dtstart", calendar_time(start, begin))
-        event.add("dtend", calendar_time(start, end))
-        event.add("summary", _Text(safe(summary)))
-        event.add("description", _Text("\n".join(map(safe, lines))))
-        event.add("transp", "OPAQUE" if busy else "TRANSPARENT")
-        calendar.add_component(event)
 
-    def line(execution: Execution) -> str:
-        return f"{execution.task}: due {time_text(start, execution.due)}, {shift_text(execution)}"
+def sequences_in(calendar: bytes) -> dict[str, int]:
+    """The revision of each event in a calendar that bufsched wrote, by id."""
+    text = re.sub(r"\r?\n[ \t]", "", calendar.decode("utf-8", "replace"))
+    found = (
+        (re.search(r"^UID:(\S+)", event, re.MULTILINE), re.search(r"^SEQUENCE:(\d{1,10})", event, re.MULTILINE))
+        for event in text.split("\nBEGIN:VEVENT")[1:]
+    )
+    return {uid[1]: int(sequence[1]) for uid, sequence in found if uid and sequence}
 
-    for machine in result.machines:
-        lines = {(execution.stop, execution.task): line(execution) for execution in machine.executions}
-        for number, stop in enumerate(machine.stops, 1):
-            notes = [lines.get((number, task), task) for task in stop.tasks]
-            summary = f"Stop {machine.name}: {some(stop.tasks, 4)}"
-            add((machine.name, number), stop.start, stop.finish, summary, notes, busy=True)
-        seen: Counter[str] = Counter()
-        for done in (execution for execution in machine.executions if execution.stop is None):
-            seen[done.task] += 1
-            summary = f"{machine.name} (no stop): {done.task}"
-            add((machine.name, done.task, seen[done.task]), done.start, done.finish, summary, [line(done)], busy=False)
-    content: bytes = calendar.to_ical()
-    return content
+
+def _event_lines(event: Event, stamp: str, zone: str) -> Iterator[str]:
+    yield "BEGIN:VEVENT"
+    yield f"UID:{event.uid}"
+    yield f"DTSTAMP:{stamp}"
+    yield f"SEQUENCE:{event.sequence}"
+    yield f"DTSTART{zone}:{event.start:%Y%m%dT%H%M%S}"
+    yield f"DTEND{zone}:{event.finish:%Y%m%dT%H%M%S}"
+    # Some calendars go on showing a cancelled event like any other.
+    yield f"SUMMARY:{'Cancelled: ' if event.cancelled else ''}{_text(event.summary)}"
+    if event.description:
+        yield "DESCRIPTION:" + "\\n".join(map(_text, event.description))
+    if event.cancelled:
+        yield "STATUS:CANCELLED"
+    yield f"TRANSP:{'OPAQUE' if event.is_stop and not event.cancelled else 'TRANSPARENT'}"
+    yield "END:VEVENT"
+
+
+def _zone_lines(timezone: str, events: Sequence[Event]) -> list[str]:
+    from icalendar import Timezone
+
+    first = min(event.start for event in events).date() - timedelta(days=1)
+    last = max(event.finish for event in events).date() + timedelta(days=1)
+    text: str = Timezone.from_tzid(timezone, first_date=first, last_date=last).to_ical().decode()
+    return text.replace("\r\n ", "").splitlines()
+
+
+def _text(text: str) -> str:
+    return safe(text).replace("\\", "\\\\").replace(";", "\\;").replace(",", "\\,")
+
+
+def _folded(line: str) -> bytes:
+    rest, pieces = line.encode("utf-8", "replace"), []
+    while len(rest) > _LINE:
+        cut = _LINE
+        while rest[cut] & 0xC0 == 0x80:  # Never inside a character.
+            cut -= 1
+        pieces.append(rest[:cut])
+        rest = rest[cut:]
+    return b"\r\n ".join([*pieces, rest]) + b"\r\n"
