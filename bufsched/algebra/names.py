@@ -9,8 +9,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 _LONGEST_WORD = 48
-#: Readers of LP and MPS files take at most 255 characters.
-_LONGEST_NAME = 200
+#: CBC reads names of up to 100 characters. The rest is for the `~2` that tells a name from another.
+_LONGEST_NAME = 90
 #: What a reader would take for the start of a number.
 _NUMERIC = re.compile(r"[\d.]|e\d|inf|nan|$", re.IGNORECASE)
 
@@ -30,11 +30,19 @@ def entry_names(blocks: Iterable[tuple[str, Mapping[str, NDArray[Any]]]]) -> lis
     seen: Counter[str] = Counter()
     for block, index in blocks:
         prefix = f"_{word(block)}" if _NUMERIC.match(word(block)) else word(block)
-        for labels in zip(*(_words(values) for values in index.values()), strict=True):
-            name = f"{prefix}({','.join(labels)}"[:_LONGEST_NAME] + ")"
+        columns = [_words(values) for values in index.values()]
+        width = _width([max(map(len, column), default=0) for column in columns], _LONGEST_NAME - len(prefix) - 1)
+        for labels in zip(*([label[:width] for label in column] for column in columns), strict=True):
+            name = f"{prefix}({','.join(labels)}"[: _LONGEST_NAME - 1] + ")"
             seen[name] += 1
             names.append(name if seen[name] == 1 else f"{name}~{seen[name]}")
     return names
+
+
+def _width(longest: list[int], room: int) -> int:
+    """The most characters of a label at which all fit, with their commas. So long names give way, and times stay."""
+    fitting = (width for width in range(_LONGEST_WORD, 0, -1) if sum(min(n, width) + 1 for n in longest) <= room)
+    return next(fitting, 1)
 
 
 def _words(labels: NDArray[Any]) -> list[str]:

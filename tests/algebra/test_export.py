@@ -1,4 +1,5 @@
 import re
+import subprocess
 
 import gurobipy
 import highspy
@@ -8,6 +9,7 @@ import pytest
 from bufsched.algebra import Model
 from bufsched.algebra.export import model_text
 from bufsched.backends import Options, get_backend
+from bufsched.backends.pulp import _find_cbc
 from bufsched.errors import InputError
 
 AWKWARD = ["=1+1", "<script>", "two\nlines", "two lines", "Lubricación", "轴承", "x" * 999, "x" * 998, "", "\\ End"]
@@ -56,7 +58,7 @@ def test_solvers_read_back_the_same_model(tmp_path, form, read):
     assert objective == pytest.approx(get_backend("highs").solve(problem, Options(gap=0)).objective, abs=1e-9)
     assert (rows, len(set(names) - {"constant"})) == problem.matrix.shape
     assert {"pick(Lubricacion,m1.5)", "pick(two_lines,m1.5)", "pick(two_lines,m1.5)~2"} <= set(names)
-    assert all(re.fullmatch(r"[\w.(),~]{1,255}", name) for name in names)
+    assert all(re.fullmatch(r"[\w.(),~]{1,100}", name) for name in names)
 
 
 @pytest.mark.parametrize("form", ["lp", "mps"])
@@ -75,6 +77,21 @@ def test_a_model_without_variables_keeps_its_constant(tmp_path, form):
     path = tmp_path / f"model.{form}"
     path.write_text(model_text(model, form))
     assert read_with_gurobi(path)[0] == 5
+
+
+@pytest.mark.parametrize("form", ["lp", "mps"])
+def test_cbc_reads_long_names_and_they_keep_their_times(tmp_path, form):
+    model = Model()
+    labels = {"machine": "Щековая дробилка " * 9, "task": [f"{'Замена масла ' * 9}{n}" for n in range(3)], "start": 168}
+    done = model.add_variables("execution", labels, upper=1, integer=True)
+    model.add("stop_lasts_as_its_longest_task", done >= 0.5, labels)
+    model.minimise(done.sum())
+    (tmp_path / f"model.{form}").write_text(model_text(model, form))
+    command = [_find_cbc(), f"model.{form}", "-solve", "-solution", "answer.txt"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    names = [line.split()[1] for line in (tmp_path / "answer.txt").read_text().splitlines() if "execution(" in line]
+    assert len(set(names)) == 3
+    assert all(len(name) <= 100 and ",168)" in name for name in names)
 
 
 def test_an_unknown_format_is_refused():
