@@ -1,4 +1,5 @@
 import json
+import signal
 import warnings
 
 import openpyxl
@@ -14,6 +15,12 @@ settings.register_profile(
 # Shrinking a failure takes minutes of MILPs, so it waits for `pytest --hypothesis-profile shrinking`.
 settings.register_profile("seeded", settings.get_profile("shrinking"), phases=[Phase.explicit, Phase.generate])
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _ctrl_c_is_heard():
+    """A background job starts with SIGINT ignored, and would pass that on to the processes that tests start."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

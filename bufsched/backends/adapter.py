@@ -1,6 +1,7 @@
 """What the built-in adapters share, so that the edge cases mean the same on every solver."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from bufsched.algebra import Problem
 from bufsched.algebra.expression import Floats
+from bufsched.backends.bounds import credible_bound
 from bufsched.backends.interface import Options, Solution
 from bufsched.errors import BackendError
 
@@ -22,10 +24,12 @@ class MaybeUnbounded(Exception):
 class Watch:
     """One call's clock and listeners. Solvers swallow what a callback raises, so it is kept for afterwards."""
 
-    def __init__(self, options: Options) -> None:
-        self._options = options
-        self._deadline = time.monotonic() + options.time_limit
+    def __init__(self, options: Options, deadline: float) -> None:
+        self._options, self._deadline = options, deadline
+        self._values: Floats | None = None
         self._bound = -math.inf
+        # The solver's thread and the caller's both come here, and the listeners hear one at a time.
+        self._turn, self._is_open = threading.Lock(), True
         self.error: BaseException | None = None
 
     def remaining(self) -> float:
@@ -33,9 +37,10 @@ class Watch:
 
     def is_over(self) -> bool:
         asked = self._guarded(self._options.should_stop)
-        return bool(asked) or self.error is not None or self.remaining() <= 0
+        return bool(asked) or self.error is not None or not self._is_open or self.remaining() <= 0
 
     def found(self, values: Floats) -> None:
+        self._values = values
         self._guarded(self._options.on_solution, values)
 
     def proved(self, bound: float) -> None:
@@ -43,56 +48,87 @@ class Watch:
             self._bound = bound
             self._guarded(self._options.on_bound, bound)
 
+    def close(self) -> None:
+        """From here on the solver is asked to stop, and no listener hears of it."""
+        self._is_open = False
+        with self._turn:
+            pass
+
+    def best(self, problem: Problem) -> Solution:
+        """What the solver has told so far."""
+        values, bound = self._values, self._bound if self._bound > -math.inf else None
+        message = "Stopped before the solver answered."
+        if values is None or not is_feasible(problem, values):
+            return Solution(status="no_solution", bound=bound, message=message)
+        objective = float(problem.cost @ values + problem.offset)
+        return Solution(status="feasible", values=values, objective=objective, bound=bound, message=message)
+
     def _guarded(self, listener: Callable[..., object] | None, *arguments: object) -> object:
         try:
-            return listener(*arguments) if listener else None
+            with self._turn:
+                return listener(*arguments) if listener and self._is_open and not self.error else None
         except BaseException as error:
             self.error = self.error or error
             return None
 
 
 class Adapter:
-    """A back end. A subclass is given a problem that has variables, some time, and a feasible start or none."""
+    """A back end. A subclass is given a problem that has variables, some time, and a feasible start or none.
+
+    However its solver fails, the caller gets a BackendError.
+    """
 
     name: str
 
     def solve(self, problem: Problem, options: Options) -> Solution:
-        watch = Watch(options)
+        deadline = time.monotonic() + options.time_limit
         if options.start is not None:
             start = np.array(options.start, dtype=float)
             usable = start.shape == problem.cost.shape and is_feasible(problem, start)
             options = attrs.evolve(options, start=start if usable else None)
-        solution = self._answer(problem, options, watch)
-        if watch.error:
-            raise watch.error
+        solution = self._answer(problem, options, deadline)
         if options.start is not None and solution.status != "optimal":
             solution = _no_worse_than(problem, solution, options.start)
-        if solution.bound is not None and solution.objective is not None:
-            solution = attrs.evolve(solution, bound=min(solution.bound, solution.objective))
-        return solution
+        if solution.bound is None or solution.objective is None:
+            return solution
+        bound = credible_bound(solution.bound, solution.objective)
+        return attrs.evolve(solution, bound=bound, status="feasible" if bound is None else solution.status)
 
     def _run(self, problem: Problem, options: Options, watch: Watch) -> Solution:
         raise NotImplementedError
 
-    def _answer(self, problem: Problem, options: Options, watch: Watch) -> Solution:
+    def _answer(self, problem: Problem, options: Options, deadline: float) -> Solution:
         if (problem.lower > problem.upper).any() or (problem.row_lower > problem.row_upper).any():
             return Solution(status="infeasible", message="A lower bound is above its upper bound.")
         if not len(problem.cost):
             if not is_feasible(problem, np.empty(0)):
                 return Solution(status="infeasible", message="A row without variables does not hold.")
             return Solution(status="optimal", values=np.empty(0), objective=problem.offset, bound=problem.offset)
-        if watch.is_over():
-            return Solution(status="no_solution", message="Stopped before the solver began.")
+        watch = Watch(options, deadline)
         try:
+            if watch.is_over():
+                return Solution(status="no_solution", message="Stopped before the solver began.")
             return self._run(problem, options, watch)
         except MaybeUnbounded:
             if not problem.cost.any():
                 return Solution(status="infeasible", message="Infeasible")
+        except BackendError:
+            raise
+        except Exception as error:
+            raise failure(self.name, f"{type(error).__name__}: {error}") from error
+        finally:
+            if watch.error:
+                raise watch.error
         # Without costs nothing is unbounded, so this tells the two cases apart.
-        any_point = self._answer(attrs.evolve(problem, cost=np.zeros_like(problem.cost)), Options(), watch)
+        costless = attrs.evolve(problem, cost=np.zeros_like(problem.cost))
+        any_point = self._answer(costless, Options(should_stop=options.should_stop), deadline)
         if any_point.values is not None:
             raise BackendError("The model is unbounded. Give every variable that you added a bound.")
         return attrs.evolve(any_point, bound=None)
+
+
+def failure(solver: str, reason: str) -> BackendError:
+    return BackendError(f"The {solver} solver failed ({reason}). Shorten the horizon, or try another back end.")
 
 
 def is_feasible(problem: Problem, values: Floats) -> bool:

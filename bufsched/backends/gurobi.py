@@ -1,28 +1,36 @@
 """The Gurobi adapter."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import gurobipy
 import numpy as np
 from gurobipy import GRB
 
 from bufsched.algebra import Problem
-from bufsched.backends.adapter import Adapter, MaybeUnbounded, Watch
+from bufsched.backends.adapter import Adapter, MaybeUnbounded, Watch, failure
 from bufsched.backends.interface import ModelTooLarge, Options, Solution
+from bufsched.backends.threads import solve_apart
 from bufsched.errors import BackendError
 
 _STATUS_NAMES = {getattr(GRB.Status, name): name for name in dir(GRB.Status) if name.isupper()}
+#: Each adapter's idle environments. They end with it, and are kept out here so that it can be pickled.
+_IDLE: WeakKeyDictionary["Gurobi", list[Any]] = WeakKeyDictionary()
 
 
 class Gurobi(Adapter):
     name = "gurobi"
 
     def _run(self, problem: Problem, options: Options, watch: Watch) -> Solution:
-        try:
-            # An environment serves one thread, and only a parameter given here silences its banner.
-            with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.Model(env=env) as model:
+        def optimise() -> Solution:
+            with self._environment() as env, gurobipy.Model(env=env) as model:
                 return _optimise(model, problem, options, watch)
+
+        try:
+            # On the main thread Gurobi would take Ctrl-C for itself, and say so on standard output.
+            return solve_apart(optimise, problem, watch)
         except gurobipy.GurobiError as error:
             if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
                 rows, columns = problem.matrix.shape
@@ -32,6 +40,19 @@ class Gurobi(Adapter):
                     "Gurobi licence."
                 ) from None
             raise BackendError(f"Gurobi says: {error}. Check its licence, or use the highs back end.") from None
+
+    @contextmanager
+    def _environment(self) -> Iterator[Any]:
+        """An environment takes a licence token and serves one thread at a time, so there is one for each caller."""
+        idle = _IDLE.setdefault(self, [])
+        try:
+            env = idle.pop()
+        except IndexError:
+            env = gurobipy.Env(params={"OutputFlag": 0})  # Only a parameter given here silences its banner.
+        try:
+            yield env
+        finally:
+            idle.append(env)
 
 
 def _load(model: Any, problem: Problem) -> Any:
@@ -58,27 +79,21 @@ def _optimise(model: Any, problem: Problem, options: Options, watch: Watch) -> S
     model.Params.TimeLimit = min(watch.remaining(), GRB.INFINITY)
 
     def listen(_: Any, where: int) -> None:
-        if where == GRB.Callback.MIPSOL and options.on_solution:
+        if where == GRB.Callback.MIPSOL:
             watch.found(np.array(model.cbGetSolution(variables)))
         elif where == GRB.Callback.MIP and abs(bound := model.cbGet(GRB.Callback.MIP_OBJBND)) < GRB.INFINITY:
             watch.proved(bound)
         if watch.is_over():
             model.terminate()
 
-    # On the main thread Gurobi would take Ctrl-C for itself, and say so on standard output.
-    with ThreadPoolExecutor(1) as pool:
-        solving = pool.submit(model.optimize, listen)
-        try:
-            while not wait([solving], timeout=0.05).done:  # Waking lets Python run its signal handlers.
-                pass
-        except BaseException as error:
-            watch.error = error
-    solving.result()
+    model.optimize(listen)
     return _solution(model, variables, is_mip)
 
 
 def _solution(model: Any, variables: Any, is_mip: bool) -> Solution:
     message = _STATUS_NAMES.get(model.Status, str(model.Status))
+    if model.Status in (GRB.NUMERIC, GRB.MEM_LIMIT):
+        raise failure("gurobi", message)
     if model.Status == GRB.INFEASIBLE:
         return Solution(status="infeasible", message=message)
     if model.Status in (GRB.UNBOUNDED, GRB.INF_OR_UNBD):

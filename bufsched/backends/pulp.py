@@ -17,7 +17,7 @@ import pulp
 
 from bufsched.algebra import Problem
 from bufsched.algebra.export import mps_lines
-from bufsched.backends.adapter import Adapter, MaybeUnbounded, Watch, is_feasible
+from bufsched.backends.adapter import Adapter, MaybeUnbounded, Watch, failure, is_feasible
 from bufsched.backends.interface import Options, Solution
 from bufsched.errors import BackendError
 
@@ -37,7 +37,9 @@ class Pulp(Adapter):
             with tempfile.TemporaryDirectory(prefix="bufsched-") as name:
                 folder = Path(name)
                 _write(folder, problem, options)
-                _wait(folder, [self._cbc, "model.mps", *_arguments(problem, options, watch)], watch)
+                code = _wait(folder, [self._cbc, "model.mps", *_arguments(problem, options, watch)], watch)
+                if code and not watch.is_over():
+                    raise failure("CBC", f"exit code {code}")
                 return _read(folder, problem, options, stopped=watch.is_over())
         except OSError as error:
             raise BackendError(f"CBC could not be run ({error}). Use the highs back end.") from None
@@ -76,8 +78,8 @@ def _arguments(problem: Problem, options: Options, watch: Watch) -> list[str]:
     return [*arguments, "-solution", "status.txt", "-saveSolution", "values.bin"]
 
 
-def _wait(folder: Path, command: list[str], watch: Watch) -> None:
-    """Run CBC until it ends or is no longer wanted. An interrupt makes it save its best solution."""
+def _wait(folder: Path, command: list[str], watch: Watch) -> int:
+    """Run CBC until it ends or is no longer wanted, for its exit code. An interrupt makes it save its best solution."""
     one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     with (
         (folder / "log.txt").open("wb") as log,
@@ -85,16 +87,18 @@ def _wait(folder: Path, command: list[str], watch: Watch) -> None:
     ):
         # Popen.wait with a timeout sleeps between looks, which would double the time of a small solve.
         waiter = threading.Thread(target=cbc.wait, daemon=True)
-        waiter.start()
         try:
+            waiter.start()
             while waiter.is_alive() and not watch.is_over():
                 waiter.join(_POLL_SECONDS)
 
             if waiter.is_alive() and os.name == "posix":
                 cbc.send_signal(signal.SIGINT)
-            waiter.join(_GRACE_SECONDS if "-solve" in command else 0)  # A stopped LP has nothing to save.
+            if "-solve" in command and not watch.error:  # A stopped LP has nothing to save.
+                waiter.join(_GRACE_SECONDS)
         finally:
             cbc.kill()
+    return cbc.returncode
 
 
 def _read(folder: Path, problem: Problem, options: Options, stopped: bool) -> Solution:
@@ -103,7 +107,10 @@ def _read(folder: Path, problem: Problem, options: Options, stopped: bool) -> So
     saved = folder / "values.bin"
     # The file holds two counts and the objective, then each row's activity and price, then the columns' likewise.
     if not saved.exists() or saved.stat().st_size != 16 * (1 + height + width):
-        return Solution(status="no_solution", message=log.strip().rpartition("\n")[2])
+        last_line = log.strip().rpartition("\n")[2]
+        if not stopped:
+            raise failure("CBC", f"it saved no answer: {last_line}")
+        return Solution(status="no_solution", message=last_line)
     values = np.fromfile(saved, count=width, offset=16 * (1 + height))
     message = (folder / "status.txt").read_text(errors="replace").partition(" - ")[0].strip()
     if "nbounded" in message and not stopped:

@@ -9,9 +9,11 @@ import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from bufsched.backends.threads import exit_if_solving
 from bufsched.cli.options import INTERRUPTED
 from bufsched.cli.terminal import safe
 from bufsched.errors import BufschedError
+from bufsched.planning.run import sigterm_as_ctrl_c
 
 COMMANDS = ("solve", "check", "compare", "sweep", "stress", "tasks", "init", "export")
 
@@ -41,7 +43,14 @@ def _tell(kind: str, message: object) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if argv is None else argv) or ["--help"]
+    with sigterm_as_ctrl_c():
+        code = _run(list(sys.argv[1:] if argv is None else argv) or ["--help"])
+    if argv is None:  # The process is the command's own.
+        exit_if_solving(code)
+    return code
+
+
+def _run(arguments: Sequence[str]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

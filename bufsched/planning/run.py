@@ -4,7 +4,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import attrs
@@ -32,6 +32,8 @@ class Outcome:
     bound: float | None = None
     gap: float | None = None
     message: str = ""
+    #: What went wrong on the way without costing the plan, such as a back end that failed.
+    warnings: tuple[str, ...] = ()
 
 
 @attrs.frozen(kw_only=True)
@@ -78,20 +80,36 @@ class Run:
             self.progress(Progress(seconds=seconds, stage=stage, cost=cost, bound=bound, gap=gap))
 
 
-@contextmanager
-def catching_ctrl_c(interrupt: threading.Event) -> Iterator[None]:
-    """Turn Ctrl-C into a request to stop, so that the best plan survives it. A second one raises as usual."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
+def catching_ctrl_c(interrupt: threading.Event) -> AbstractContextManager[None]:
+    """Turn Ctrl-C and SIGTERM into a request to stop, so that the best plan survives. A second Ctrl-C raises as usual.
 
-    def request_stop(*_: object) -> None:
-        if interrupt.is_set():
+    A second SIGTERM only asks again, because `timeout` and others send one to a process and one to its group.
+    """
+
+    def request_stop(number: int, _: object) -> None:
+        if interrupt.is_set() and number == signal.SIGINT:
             raise KeyboardInterrupt
         interrupt.set()
 
-    previous = signal.signal(signal.SIGINT, request_stop)
+    return _handling((signal.SIGINT, signal.SIGTERM), request_stop)
+
+
+def sigterm_as_ctrl_c() -> AbstractContextManager[None]:
+    """Make SIGTERM raise KeyboardInterrupt, so that solvers and temporary folders are cleared away."""
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGTERM, lambda *_: None)  # Another would cut the clearing short.
+        raise KeyboardInterrupt
+
+    return _handling((signal.SIGTERM,), interrupt)
+
+
+@contextmanager
+def _handling(signals: tuple[signal.Signals, ...], handler: Callable[[int, object], None]) -> Iterator[None]:
+    is_main = threading.current_thread() is threading.main_thread()  # No other thread may set a handler.
+    previous = {number: signal.signal(number, handler) for number in signals if is_main}
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler if previous is None else previous)
+        for number, before in previous.items():
+            signal.signal(number, signal.SIG_DFL if before is None else before)
