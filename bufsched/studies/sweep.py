@@ -5,7 +5,7 @@ import numbers
 import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Executor, Future, as_completed
+from concurrent.futures import Executor, Future
 from contextlib import ExitStack, suppress
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, Protocol
@@ -14,6 +14,7 @@ import attrs
 
 from bufsched.backends import Backend
 from bufsched.errors import BufschedError, InputError
+from bufsched.planning.run import sigterm_as_ctrl_c
 from bufsched.planning.solve import new_run, solve
 from bufsched.plant.fields import require_choice
 from bufsched.plant.result import Result
@@ -21,7 +22,7 @@ from bufsched.plant.scenario import METHODS, Scenario
 from bufsched.studies.cases import Case, shown
 from bufsched.studies.sizing import Sizing, sizings
 from bufsched.studies.stress import Counting
-from bufsched.studies.workers import Workers, usable_cores
+from bufsched.studies.workers import Workers, as_they_end, usable_cores
 
 _SOLVER_PACKAGES = {"highs": "highspy", "pulp": "pulp", "gurobi": "gurobipy"}
 _NOT_RUN = "The sweep was interrupted before this case ended."
@@ -156,7 +157,7 @@ def run_cases(
 
     interrupted = False
     futures: dict[Future[Any], str] = {}
-    with ExitStack() as stack:
+    with sigterm_as_ctrl_c(), ExitStack() as stack:
         pool = executor or stack.enter_context(Workers(int(workers or usable_cores())))
         try:
             release = version("bufsched")
@@ -166,7 +167,7 @@ def run_cases(
                 except Exception as error:  # The executor broke on an earlier case, or was shut down.
                     settle(key, error=_error_text(error))
             tell()
-            for future in as_completed(futures):
+            for future in as_they_end(futures):
                 outcome, key = _outcome(future), futures[future]
                 if isinstance(outcome, str):
                     settle(key, error=outcome)

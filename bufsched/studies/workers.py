@@ -7,12 +7,13 @@ worker dies, and leaves its workers running when the parent is killed.
 import os
 import pickle
 import queue
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
@@ -20,10 +21,26 @@ from typing import Any
 from bufsched.errors import BackendError
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_WAKE_SECONDS = 0.1
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def as_they_end(futures: Collection[Future[Any]]) -> Iterator[Future[Any]]:
+    """Like `as_completed`, but it wakes now and then: on Windows, a wait with no timeout ignores Ctrl-C."""
+    ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+    for future in futures:
+        future.add_done_callback(ended.put)
+    left = len(futures)
+    while left:
+        try:
+            future = ended.get(timeout=_WAKE_SECONDS)
+        except queue.Empty:
+            continue
+        left -= 1
+        yield future
 
 
 class Workers(ThreadPoolExecutor):
@@ -62,12 +79,15 @@ class Workers(ThreadPoolExecutor):
 class _Process:
     def __init__(self) -> None:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process
+        # A killed worker cannot clear up, so its temporary files all go into one folder.
+        self.scratch = tempfile.TemporaryDirectory(prefix="bufsched-", ignore_cleanup_errors=True)
+        paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "TMPDIR": self.scratch.name}
         self.child = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({self.scratch.name!r})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self.log,
-            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env={**os.environ, **_ONE_THREAD, **paths},
             # Ctrl-C is then the parent's alone, and a solver that the worker starts can be ended with it.
             start_new_session=True,
         )
@@ -102,6 +122,7 @@ class _Process:
             if stream:
                 with suppress(OSError):
                     stream.close()
+        self.scratch.cleanup()
 
 
 def _kill(worker: int) -> None:
@@ -112,7 +133,7 @@ def _kill(worker: int) -> None:
             os.killpg(worker, signal.SIGKILL)
 
 
-def serve() -> None:
+def serve(scratch: str) -> None:
     """A worker's life: answer calls until the parent's end of the pipe closes, as it does however the parent ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -124,6 +145,7 @@ def serve() -> None:
         with suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
                 calls.put(pickle.load(requests))
+        shutil.rmtree(scratch, ignore_errors=True)
         _kill(os.getpid())
 
     threading.Thread(target=listen, daemon=True).start()
