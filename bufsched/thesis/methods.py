@@ -5,17 +5,19 @@ from collections.abc import Sequence
 
 import attrs
 
+from bufsched.backends.forgiving import Forgiving
 from bufsched.errors import InputError
 from bufsched.milp.formulation import Formulation
-from bufsched.planning.run import Outcome, Run, relative_gap
+from bufsched.planning.run import Outcome, Run, relative_gap, sigterm_as_ctrl_c
 from bufsched.plant.plan import Plan
 from bufsched.plant.prices import prices_of
-from bufsched.plant.result import Status
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import span_text
 from bufsched.thesis.base_model import BaseModel, downtime_prices
 from bufsched.thesis.checker import assess_thesis
 from bufsched.thesis.proposed_model import ProposedModel
+from bufsched.thesis.rules import check_thesis_machine
+from bufsched.thesis.search import Search
 from bufsched.thesis.stages import (
     is_buildable,
     least_downtime,
@@ -33,56 +35,87 @@ _TOO_LARGE = (
 
 def plan_thesis(scenario: Scenario, method: str, step: float, run: Run, start: Sequence[Plan] = ()) -> Outcome:
     """Plan a scenario under thesis rules. Valid plans in `start` are the ones to beat."""
-    if method == "independent" or not scenario.buffers:
-        return _plan_each_alone(scenario, run, start)
+    _require_frozen_plans_to_fit(scenario)
+    backend = Forgiving(run.backend)
+    planner = _plan_each_alone if method == "independent" or not scenario.buffers else _plan_in_turn
+    outcome = planner(scenario, step, attrs.evolve(run, backend=backend), start)
+    # A back end that never worked has searched nothing, and its own message says what to do.
+    if backend.failures and (not backend.has_worked or outcome.status == "no_plan"):
+        raise backend.failures[0]
+    return attrs.evolve(outcome, warnings=backend.warnings() + outcome.warnings)
+
+
+def _require_frozen_plans_to_fit(scenario: Scenario) -> None:
+    for machine in scenario.machines:
+        if machine.plan and (broken := check_thesis_machine(scenario, machine, machine.plan.of(machine.name), None)[1]):
+            raise InputError(
+                f"machines.{machine.name}.plan: the frozen plan does not fit this scenario. {broken[0].message} "
+                f"Use the horizon and tasks that it was made for, or remove `plan` to plan {machine.name} afresh."
+            )
+
+
+def _plan_in_turn(scenario: Scenario, step: float, run: Run, start: Sequence[Plan]) -> Outcome:
     first, last = scenario.machines
-    scenario, downstream_is_proven = _with_last_frozen(scenario, run, start)
+    scenario, downstream = _with_last_frozen(scenario, run, start)
     notes = [] if last.plan else [f"{last.name} was planned first, and the bound holds given that plan."]
     if first.plan:
         plan = Plan(stop for machine in scenario.machines if machine.plan for stop in machine.plan.of(machine.name))
         total = assess_thesis(scenario, plan, step)[3].total
-        status: Status = "optimal" if downstream_is_proven else "feasible"
-        return Outcome(status=status, plan=plan, objective=total, bound=total, gap=0.0, message=" ".join(notes))
+        return Outcome(
+            status="optimal" if downstream.is_proven(run.gap) else "feasible",
+            plan=plan,
+            objective=total,
+            bound=total,
+            gap=0.0,
+            message=" ".join(notes),
+            warnings=_warnings(downstream),
+        )
     search = least_flow_cost(scenario, step, run, start)
     if not is_buildable(search.executions, step):
         notes.append(_TOO_LARGE)
     if search.plan is None:
         return _no_plan(scenario, step, proven=search.is_infeasible)
-    bound, unavoidable = min(search.bound, search.cost), prices_of(scenario).unavoidable
+    search.settle(assess_thesis(scenario, search.plan, step)[3].avoidable)
+    bound, unavoidable = search.bound, prices_of(scenario).unavoidable
     return Outcome(
-        status="optimal" if downstream_is_proven and search.is_proven(run.gap) else "feasible",
+        status="optimal" if downstream.is_proven(run.gap) and search.is_proven(run.gap) else "feasible",
         plan=search.plan,
         objective=search.cost + unavoidable,
         bound=bound + unavoidable if math.isfinite(bound) else None,
         gap=relative_gap(search.cost, bound) if math.isfinite(bound) else None,
         message=" ".join(notes),
+        warnings=_warnings(downstream, search),
     )
+
+
+def _warnings(*searches: Search) -> tuple[str, ...]:
+    return tuple(search.warning for search in searches if search.warning)
 
 
 def thesis_formulation(scenario: Scenario, method: str, step: float, run: Run) -> Formulation:
     """The model that a method solves last. The base case of a line holds both machines, and counts plain hours."""
+    _require_frozen_plans_to_fit(scenario)
     is_base = method == "independent" or not scenario.buffers
     free = [machine for machine in scenario.machines[: None if is_base else 1] if machine.plan is None]
     if not is_buildable(executions_of(scenario, free), None if is_base else step):
         raise InputError(f"horizon: {_TOO_LARGE}")
-    return BaseModel(scenario) if is_base else ProposedModel(_with_last_frozen(scenario, run, ())[0], step)
+    with sigterm_as_ctrl_c():
+        return BaseModel(scenario) if is_base else ProposedModel(_with_last_frozen(scenario, run, ())[0], step)
 
 
-def _with_last_frozen(scenario: Scenario, run: Run, start: Sequence[Plan]) -> tuple[Scenario, bool]:
-    """The scenario with its last machine planned by the base model, and whether that plan is proven."""
+def _with_last_frozen(scenario: Scenario, run: Run, start: Sequence[Plan]) -> tuple[Scenario, Search]:
+    """The scenario with its last machine planned by the base model, unless it is frozen, and that search."""
     first, last = scenario.machines
-    if last.plan:
-        return scenario, True
     search = least_downtime(scenario, last, run if first.plan else run.part(_DOWNSTREAM_SHARE), start)
-    return attrs.evolve(scenario, machines=[first, attrs.evolve(last, plan=search.plan)]), search.is_proven(run.gap)
+    return attrs.evolve(scenario, machines=[first, attrs.evolve(last, plan=last.plan or search.plan)]), search
 
 
-def _plan_each_alone(scenario: Scenario, run: Run, start: Sequence[Plan]) -> Outcome:
+def _plan_each_alone(scenario: Scenario, step: float, run: Run, start: Sequence[Plan]) -> Outcome:
     machines = sorted(scenario.machines, key=lambda machine: machine.plan is None)
     searches = [least_downtime(scenario, m, run.part(1 / (len(machines) - i)), start) for i, m in enumerate(machines)]
     constant, hourly = downtime_prices(scenario)
     cost = hourly * sum(search.cost for search in searches)
-    bound = hourly * sum(min(search.bound, search.cost) for search in searches)
+    bound = hourly * sum(search.bound for search in searches)
     message = "The objective and the bound are hours of downtime, summed over both machines." * bool(scenario.buffers)
     if hourly < 0:
         message = "The base model keeps downtime least, although at these prices a stop saves money."
@@ -94,6 +127,7 @@ def _plan_each_alone(scenario: Scenario, run: Run, start: Sequence[Plan]) -> Out
         bound=constant + bound if is_bounded else None,
         gap=relative_gap(cost, bound) if is_bounded else None,
         message=message,
+        warnings=_warnings(*searches),
     )
 
 

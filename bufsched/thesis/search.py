@@ -9,6 +9,7 @@ import numpy as np
 from bufsched.algebra import Problem
 from bufsched.algebra.variants import relaxed, with_fixed
 from bufsched.backends import Solution
+from bufsched.backends.bounds import credible_bound, refuted
 from bufsched.planning.run import Run, relative_gap
 from bufsched.plant.plan import Plan
 from bufsched.plant.scenario import Scenario
@@ -41,6 +42,8 @@ class Search:
     cost: float = math.inf
     bound: float = -math.inf
     is_infeasible: bool = False
+    #: Set once a bound lay above a valid plan's cost. No bound is believed after that.
+    warning: str = ""
 
     @property
     def executions(self) -> Executions:
@@ -59,12 +62,21 @@ class Search:
             self._tell()
 
     def raise_bound(self, bound: float | None) -> None:
-        if bound is not None and bound > self.bound:
+        if bound is not None and bound > self.bound and not self.warning:
             self.bound = bound
             self._tell()
 
+    def settle(self, cost: float) -> None:
+        """Take the checker's price of the best plan, and hold the bound against it."""
+        self.cost = cost
+        bound = credible_bound(self.bound, cost)
+        if bound is None:
+            self.warning = refuted(self.bound, cost)
+        self.bound = -math.inf if bound is None else bound
+
     def _tell(self) -> None:
-        self.report(self.cost if self.plan else None, min(self.bound, self.cost) if self.bound > -math.inf else None)
+        self.settle(self.cost)
+        self.report(self.cost if self.plan else None, self.bound if self.bound > -math.inf else None)
 
     def problem_of(self, built: Built) -> Problem:
         problem = built.model.compile()

@@ -71,7 +71,7 @@ def least_downtime(scenario: Scenario, machine: Machine, run: Run, start: Sequen
         closest = Search(scenario=single, step=None, build=build, plan=search.plan)
         closest.solve(built, closest.problem_of(built), run.part(0.5))
         search.plan = closest.plan
-        search.cost = float(stop_lengths(machine, closest.plan or Plan()).sum())
+        search.settle(float(stop_lengths(machine, closest.plan or Plan()).sum()))
     return search
 
 
