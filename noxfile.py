@@ -18,7 +18,7 @@ def tests(session):
 def browser(session):
     """The reports in headless Chromium, which must be on PATH or in the CHROMIUM variable."""
     session.install("-e", ".[test]", "playwright")
-    session.run("pytest", "-m", "browser", "tests/report", *session.posargs)
+    session.run("pytest", "-m", "browser", *session.posargs)
 
 
 @nox.session
