@@ -13,6 +13,7 @@ from bufsched.files.scenario import load, load_each
 from bufsched.files.studies import stress, sweep
 from bufsched.modelling import build
 from bufsched.planning.solve import solve
+from bufsched.plant.crews import Crew, Shift
 from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.result import Result
@@ -26,11 +27,13 @@ __all__ = [
     "Buffer",
     "BufschedError",
     "Costs",
+    "Crew",
     "InputError",
     "Machine",
     "Plan",
     "Result",
     "Scenario",
+    "Shift",
     "Stop",
     "Task",
     "build",

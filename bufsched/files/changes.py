@@ -5,19 +5,14 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from bufsched.errors import InputError, suggestion
-from bufsched.files.document import Document, keys_of
+from bufsched.files.document import PARTS, Document, keys_of
 from bufsched.files.problems import Problems
-from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
+from bufsched.plant.crews import Crew, Shift
+from bufsched.plant.equipment import Costs
 from bufsched.plant.scenario import Scenario
 from bufsched.tasklist.options import TABLE_KEYS
 
-_KINDS: dict[str, type] = {
-    "machines": Machine,
-    "buffers": Buffer,
-    "tasks": Task,
-    "blackouts": Blackout,
-    "costs": Costs,
-}
+_KINDS: dict[str, type] = {**PARTS, "costs": Costs}
 
 
 def apply_changes(document: Document, changes: Mapping[str, Any], read_tasks: Callable[[Document], None]) -> None:
@@ -37,10 +32,15 @@ def _set(table: Document, kind: type, path: str, value: Any, read_tasks: Callabl
     key, _, rest = path.partition(".")
     if key not in keys_of(kind):
         raise InputError(f"{key!r} is an unknown key. {suggestion(key, keys_of(kind))}")
+    if kind is Crew and key in keys_of(Shift) and table.get("shifts"):
+        # A crew's own size, hours or cost is that of its first shift, the ordinary one.
+        key, rest = "shifts", f"0.{path}"
+    elif kind is Crew and key == "shifts" and not table.get("shifts"):
+        table["shifts"] = [{own: table.pop(own) for own in keys_of(Shift) if own in table}]
     if not rest:
         table.pop(key, None) if value is None else table.update({key: value})
         return
-    if key not in _KINDS:
+    if key not in _KINDS or (key == "rate" and not isinstance(table.get(key), list)):
         raise InputError(f"`{key}` is one value, with no keys inside. End the key there.")
     if key == "tasks" and isinstance(table.get(key), str | dict):
         if rest in TABLE_KEYS:
@@ -70,4 +70,4 @@ def _member(key: str, tables: Any, path: str) -> tuple[Any, str]:
     head = path.partition(".")[0]
     indices = "index 0" if len(tables) == 1 else f"an index from 0 to {len(tables) - 1}"
     advice = f"{suggestion(head, named)} Or use {indices}." if named else f"Use {indices}."
-    raise InputError(f"there is no {key[:-1]} {head!r}. {advice}")
+    raise InputError(f"there is no {key.removesuffix('s')} {head!r}. {advice}")

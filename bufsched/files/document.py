@@ -1,5 +1,6 @@
 """Build a Scenario from the tables of a TOML document, naming every key that is wrong."""
 
+import functools
 from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from typing import Any, TypeVar
@@ -8,27 +9,46 @@ import attrs
 
 from bufsched.errors import InputError, suggestion
 from bufsched.files.problems import Problems
-from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task, require_unique
-from bufsched.plant.fields import EXAMPLE
+from bufsched.plant.crews import Crew, Shift
+from bufsched.plant.equipment import Blackout, Buffer, Costs, DatedRate, Machine, Task, require_unique
+from bufsched.plant.fields import EXAMPLE, INTERNAL, REQUIRED
 from bufsched.plant.scenario import Scenario
 
 Document = dict[str, Any]
 
 _Part = TypeVar("_Part")
 #: `from` is a reserved word in Python, so the fields have other names.
-_FILE_KEYS: dict[type, dict[str, str]] = {Blackout: {"start": "from", "end": "to"}}
-_PARTS: dict[str, type] = {"machines": Machine, "buffers": Buffer, "tasks": Task, "blackouts": Blackout}
+_FILE_KEYS: dict[type, dict[str, str]] = {
+    Blackout: {"start": "from", "end": "to"},
+    Buffer: {"source": "from", "target": "to"},
+    DatedRate: {"start": "from"},
+}
+#: The keys that hold lists of tables. A machine's `rate` may be one.
+PARTS: dict[str, type] = {
+    "machines": Machine,
+    "buffers": Buffer,
+    "crews": Crew,
+    "shifts": Shift,
+    "tasks": Task,
+    "blackouts": Blackout,
+    "rate": DatedRate,
+}
 _SHAPES = {
     "machines": "Start each machine with a line [[machines]].",
     "buffers": "Start each buffer with a line [[buffers]].",
+    "crews": "Start each crew with a line [[crews]].",
+    "shifts": 'Write shifts = [{ hours = "Mon-Fri 07:00-15:00", size = 4 }].',
     "tasks": 'Write tasks = [{ name = "Oil", every = "4 weeks", duration = "2 h" }], or tasks = "tasks.csv".',
     "blackouts": "Write blackouts = [{ from = 2027-03-01, to = 2027-03-08 }].",
 }
 
 
+@functools.cache
 def keys_of(kind: type) -> dict[str, "attrs.Attribute[Any]"]:
     """A part's fields, by their keys in a file."""
-    return {_FILE_KEYS.get(kind, {}).get(field.name, field.name): field for field in attrs.fields(kind)}
+    # A crew with one shift gives that shift's keys itself.
+    own = [*attrs.fields(kind), *(attrs.fields(Shift) if kind is Crew else ())]
+    return {_FILE_KEYS.get(kind, {}).get(f.name, f.name): f for f in own if INTERNAL not in f.metadata}
 
 
 def build_scenario(document: Mapping[str, Any], problems: Problems) -> Scenario | None:
@@ -39,7 +59,7 @@ def build_scenario(document: Mapping[str, Any], problems: Problems) -> Scenario 
 def place_of(key: str, index: int, table: object) -> str:
     """How a message names one table of a list."""
     name = table.get("name") if isinstance(table, Mapping) else None
-    is_named = key in ("machines", "tasks") and isinstance(name, str) and name.strip()
+    is_named = key in ("machines", "tasks", "crews") and isinstance(name, str) and name.strip()
     return f"{key[:-1]} {name!r}" if is_named else f"{key}.{index}"
 
 
@@ -53,21 +73,27 @@ def _build(kind: type[_Part], table: object, place: str, problems: Problems) -> 
     for key, value in table.items():
         if key not in fields:
             problems.add(place, _unknown(key, kind, fields))
-        elif key in _PARTS:
+        elif key in PARTS and (key != "rate" or (kind is Machine and isinstance(value, list))):
             values[key] = _build_list(key, value, prefix, problems)
         elif key == "costs":
-            values[key] = _build(Costs, value, "costs", problems)
+            values[key] = _build(Costs, value, f"{prefix}costs", problems)
         elif key != "plan":
             with problems.at(place):
                 values[fields[key].name] = _checked(key, fields[key], value)
     for key, field in fields.items():
-        if key not in table and field.default is attrs.NOTHING:
+        if key not in table and _is_needed(field, table):
             example = f"Add it, like {key} = {field.metadata[EXAMPLE]}." if EXAMPLE in field.metadata else "Add it."
             problems.add(place, f"{key}: it is missing. {_SHAPES.get(key, example)}")
     if len(problems) == before:
         with problems.at(place):
             return kind(**values)
     return None
+
+
+def _is_needed(field: "attrs.Attribute[Any]", table: Mapping[str, Any]) -> bool:
+    if field.name == "every":
+        return not {"on", "first_due"} & table.keys()
+    return field.default is attrs.NOTHING or REQUIRED in field.metadata
 
 
 def _build_list(key: str, tables: object, prefix: str, problems: Problems) -> list[Any]:
@@ -77,14 +103,15 @@ def _build_list(key: str, tables: object, prefix: str, problems: Problems) -> li
     names = [table.get("name") for table in tables if isinstance(table, Mapping)]
     with problems.at(prefix.removesuffix(": ")):
         require_unique(key, (name.strip() for name in names if isinstance(name, str)))
-    return [_build(_PARTS[key], table, prefix + place_of(key, i, table), problems) for i, table in enumerate(tables)]
+    return [_build(PARTS[key], table, prefix + place_of(key, i, table), problems) for i, table in enumerate(tables)]
 
 
 def _checked(key: str, field: "attrs.Attribute[Any]", value: Any) -> Any:
     # In code a plain number means hours. In a file it is a forgotten unit, unless it is zero.
-    if EXAMPLE in field.metadata and not isinstance(value, str | date) and (value != 0 or value is False):
-        fault = "has no unit" if type(value) in (int, float) else "is the wrong kind of value"
-        raise InputError(f"{key}: {value} {fault}. Write it like {field.metadata[EXAMPLE]}.")
+    for item in value if key == "every" and isinstance(value, list) else [value]:
+        if EXAMPLE in field.metadata and not isinstance(item, str | date) and (item != 0 or item is False):
+            fault = "has no unit" if type(item) in (int, float) else "is the wrong kind of value"
+            raise InputError(f"{key}: {item} {fault}. Write it like {field.metadata[EXAMPLE]}.")
     convert: Callable[[Any], Any] | Any = field.converter
     if convert is not None:
         try:
@@ -100,10 +127,11 @@ def _unknown(key: str, kind: type, known: Collection[str]) -> str:
         Machine: "under [[machines]]",
         Task: "in a task",
         Buffer: "under [[buffers]]",
+        Crew: "under [[crews]]",
         Costs: "under [costs]",
     }
     advice = suggestion(key, [*known, "format"] if kind is Scenario else known)
     elsewhere = [home for other, home in homes.items() if key in keys_of(other)]
-    if elsewhere and kind is not Blackout:
+    if elsewhere and kind not in (Blackout, DatedRate):
         advice += f" `{key}` belongs {' or '.join(elsewhere)}."
     return f"{key}: unknown key. {advice}"

@@ -15,9 +15,9 @@ from bufsched.errors import InputError, located
 from bufsched.files.problems import quoted, require_format
 from bufsched.files.text import MEGABYTE, PathLike, as_path, decode, read_bytes
 from bufsched.plant import units
-from bufsched.plant.result import Execution, Result, TimedStop, Violation
+from bufsched.plant.result import Change, CrewLoad, Deferred, Execution, Overdue, Result, TimedStop, Violation
 
-FORMAT = 1
+FORMAT = 2
 MAX_BYTES = 200 * MEGABYTE
 
 #: The hours that get a calendar date beside them, under the same key with `_date` added.
@@ -25,6 +25,9 @@ _DATED = {
     TimedStop: ("start", "finish"),
     Execution: ("start", "finish", "due", "earliest", "latest"),
     Violation: ("time",),
+    Overdue: ("due",),
+    Deferred: ("due", "latest"),
+    Change: ("before", "after"),
 }
 
 
@@ -45,7 +48,7 @@ def _plain(value: Any, start: datetime | None) -> Any:
     data = {field.name: _plain(getattr(value, field.name), start) for field in attrs.fields(type(value))}
     if start is not None:
         for key in _DATED.get(type(value), ()):
-            data[f"{key}_date"] = units.calendar_time(start, data[key]).isoformat()
+            data[f"{key}_date"] = None if data[key] is None else units.calendar_time(start, data[key]).isoformat()
     return data
 
 
@@ -81,7 +84,11 @@ def _hints(kind: type) -> dict[str, Any]:
 
 def _typed(value: Any, kind: Any, key: str) -> Any:
     """`value` as the annotated type `kind`."""
-    if kind is float and type(value) in (int, float) and abs(value) < 1e300:
+    if (
+        kind is float
+        and type(value) in (int, float)
+        and (abs(value) < 1e300 or (value == math.inf and "available" in key))
+    ):
         return float(value)
     if kind is int and type(value) is float and value.is_integer():
         return int(value)
@@ -99,6 +106,8 @@ def _typed(value: Any, kind: Any, key: str) -> Any:
             return units.moment(value)
     if origin is None and attrs.has(kind) and isinstance(value, Mapping):
         values = {}
+        if kind is CrewLoad and isinstance(value.get("available"), list):  # JSON has no infinity, so it is null.
+            value = {**value, "available": [math.inf if hours is None else hours for hours in value["available"]]}
         for field in attrs.fields(kind):
             inner = f"{key}.{field.name}".lstrip(".")
             if field.name in value:

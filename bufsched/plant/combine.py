@@ -7,7 +7,7 @@ from typing import TypeVar
 import attrs
 import numpy as np
 
-from bufsched.plant.result import Cost, Flow, Result, Status, Totals
+from bufsched.plant.result import Compliance, Cost, Flow, Result, Status, Totals
 from bufsched.plant.timeline import merged_times
 
 _Figures = TypeVar("_Figures", Cost, Totals)
@@ -37,6 +37,7 @@ def combined(results: Sequence[Result], *, name: str | None = None) -> Result:
         seconds=sum(result.seconds for result in results),
         message="\n".join(dict.fromkeys(result.message for result in results if result.message)),
         interrupted=any(result.interrupted for result in results),
+        warnings=tuple(dict.fromkeys(warning for result in results for warning in result.warnings)),
     )
     if not all(result.machines for result in results):
         return whole
@@ -53,6 +54,11 @@ def combined(results: Sequence[Result], *, name: str | None = None) -> Result:
         totals=_summed([result.totals for result in results if result.totals]),
         cost=cost,
         violations=tuple(violation for result in results for violation in result.violations),
+        crews=tuple(crew for result in results for crew in result.crews),
+        overdue=tuple(overdue for result in results for overdue in result.overdue),
+        deferred=tuple(deferred for result in results for deferred in result.deferred),
+        changes=tuple(change for result in results for change in result.changes),
+        compliance=_pooled([result.compliance for result in results if result.compliance]),
     )
 
 
@@ -69,6 +75,15 @@ def _summed(parts: Sequence[_Figures]) -> _Figures:
     kind = type(parts[0])
     sums = {field.name: _sum([getattr(part, field.name) for part in parts]) for field in attrs.fields(kind)}
     return kind(**{key: value for key, value in sums.items() if value is not None})
+
+
+def _pooled(parts: Sequence[Compliance]) -> Compliance | None:
+    planned = sum(part.planned for part in parts)
+    if not planned:
+        return parts[0] if parts else None
+    in_window = sum((part.in_window or 0.0) * part.planned for part in parts) / planned
+    in_week = sum((part.in_week or 0.0) * part.planned for part in parts) / planned
+    return Compliance(planned, sum(part.done for part in parts), in_window, in_week)
 
 
 def _side_by_side(flows: Sequence[Flow], horizon: float) -> Flow:

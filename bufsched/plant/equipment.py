@@ -5,27 +5,22 @@ tolerance a share of the period; that is also how they are stored.
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from typing import Literal, TypeVar
+from typing import Any
 
 import attrs
 
 from bufsched.errors import InputError, suggestion
 from bufsched.plant import fields, units
-from bufsched.plant.fields import INSTANT, RATE, SHARE, TIME
+from bufsched.plant.fields import INSTANT, RATE, SHARE, TIME, parts
+from bufsched.plant.periods import optional_usage
 from bufsched.plant.plan import Plan
+from bufsched.plant.task import Task
 from bufsched.plant.units import Allowance
+from bufsched.plant.weekly import Hours, optional_hours
 
-_Part = TypeVar("_Part")
-
-
-def parts(values: Iterable[_Part], kind: type[_Part]) -> tuple[_Part, ...]:
-    """`values` as a tuple, refused unless each is a `kind`."""
-    listed = tuple(values) if isinstance(values, Iterable) else None
-    if listed is None or not all(isinstance(value, kind) for value in listed):
-        raise InputError(f"give a list of {kind.__name__} values.")
-    return listed
+__all__ = ["Blackout", "Buffer", "Costs", "DatedRate", "Machine", "Task", "require_unique"]
 
 
 def require_unique(key: str, names: Iterable[str]) -> None:
@@ -34,39 +29,60 @@ def require_unique(key: str, names: Iterable[str]) -> None:
 
 
 @attrs.frozen(field_transformer=fields.naming_keys)
-class Task:
-    """Work that is due `every` so often and takes `duration`."""
-
-    name: str = attrs.field(converter=fields.name)
-    every: float = attrs.field(converter=fields.length, metadata=TIME)
-    duration: float = attrs.field(converter=fields.length, metadata=TIME)
-    tolerance: Allowance | None = attrs.field(
-        default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
-    )
-    max_early: Allowance | None = attrs.field(
-        default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
-    )
-    max_late: Allowance | None = attrs.field(
-        default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
-    )
-    last_done: float | datetime | None = attrs.field(
-        default=None, converter=fields.optional_instant, metadata=INSTANT, kw_only=True
-    )
-    anchor: Literal["finish", "calendar"] = attrs.field(default="finish", kw_only=True)
-    crew: float = attrs.field(default=1.0, converter=fields.amount, kw_only=True)
-    cost: float = attrs.field(default=0.0, converter=fields.amount, kw_only=True)
-    needs_stop: bool = attrs.field(default=True, converter=fields.flag, kw_only=True)
-
-    def __attrs_post_init__(self) -> None:
-        fields.require_choice("anchor", self.anchor, ("finish", "calendar"))
-
-
-@attrs.frozen(field_transformer=fields.naming_keys)
 class Blackout:
     """A period in which a machine may not be stopped. `end` is exclusive."""
 
     start: float | datetime = attrs.field(converter=units.instant, metadata=INSTANT)
     end: float | datetime = attrs.field(converter=units.instant, metadata=INSTANT)
+
+
+@attrs.frozen(kw_only=True, field_transformer=fields.naming_keys)
+class Costs:
+    """Prices. The first three and `move` are for each unit, stop or move, and the rest are per time as well."""
+
+    lost_demand: float | None = attrs.field(default=None, converter=fields.optional_amount)
+    production: float | None = attrs.field(default=None, converter=fields.optional_amount)
+    stop: float | None = attrs.field(default=None, converter=fields.optional_amount)
+    holding: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
+    overflow: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
+    shortfall: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
+    downtime: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
+    early: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
+    late: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
+    overdue: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
+    move: float | None = attrs.field(default=None, converter=fields.optional_amount)
+
+    def __attrs_post_init__(self) -> None:
+        if self.overflow is not None and self.overflow < (self.holding or 0) * (1 - 1e-12):
+            raise InputError("overflow: it is cheaper than `holding`. Raise it to that price or above.")
+
+
+@attrs.frozen(field_transformer=fields.naming_keys)
+class DatedRate:
+    """A machine's rate from `start` on."""
+
+    start: float | datetime = attrs.field(converter=units.instant, metadata=INSTANT)
+    rate: float = attrs.field(converter=fields.rate, metadata=RATE)
+
+
+def _rate(value: float | str | Sequence[Any] | None) -> float | tuple[DatedRate, ...] | None:
+    """A rate, or a list of rates by date: each is a pair, or a mapping of `from` and `rate`."""
+    if isinstance(value, str) or not isinstance(value, Sequence):
+        return fields.optional_rate(value)
+    pairs = [(v["from"], v["rate"]) if isinstance(v, Mapping) and set(v) == {"from", "rate"} else v for v in value]
+    steps = [DatedRate(*pair) if isinstance(pair, tuple) and len(pair) == 2 else pair for pair in pairs]
+    if not steps or not all(isinstance(step, DatedRate) for step in steps):
+        raise InputError('write rates by date like [{ from = 2027-01-04, rate = "100/h" }].')
+    return tuple(steps)
+
+
+def _own_costs(value: Costs | Mapping[str, Any] | None) -> Costs:
+    given = attrs.asdict(value) if isinstance(value, Costs) else value or {}
+    if not isinstance(given, Mapping):
+        raise InputError('give a table, like costs = { downtime = "250/h" }.')
+    if others := [key for key, price in given.items() if key not in ("downtime", "stop") and price is not None]:
+        raise InputError(f"{others[0]}: a machine has only its own `downtime` and `stop`. Move it under [costs].")
+    return Costs(downtime=given.get("downtime"), stop=given.get("stop"))
 
 
 def _tasks(values: Iterable[Task]) -> tuple[Task, ...]:
@@ -83,7 +99,7 @@ class Machine:
 
     name: str = attrs.field(converter=fields.name)
     tasks: tuple[Task, ...] = attrs.field(default=(), converter=_tasks)
-    rate: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE, kw_only=True)
+    rate: float | tuple[DatedRate, ...] | None = attrs.field(default=None, converter=_rate, metadata=RATE, kw_only=True)
     min_rate: float = attrs.field(default=0.0, converter=fields.rate, metadata=RATE, kw_only=True)
     tolerance: Allowance | None = attrs.field(
         default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
@@ -94,13 +110,19 @@ class Machine:
     mtbf: float | None = attrs.field(default=None, converter=fields.optional_length, metadata=TIME, kw_only=True)
     mttr: float | None = attrs.field(default=None, converter=fields.optional_length, metadata=TIME, kw_only=True)
     overrun: float = attrs.field(default=0.0, converter=fields.share, metadata=SHARE, kw_only=True)
+    hours: Hours | None = attrs.field(default=None, converter=optional_hours, kw_only=True)
+    costs: Costs = attrs.field(default=None, converter=_own_costs, kw_only=True)
+    usage: float | None = attrs.field(
+        default=None, converter=optional_usage, metadata={fields.EXAMPLE: '"80 h/week"'}, kw_only=True
+    )
 
     def __attrs_post_init__(self) -> None:
         names = [task.name for task in self.tasks]
         require_unique("tasks", names)
-        if self.rate == 0:
+        rates = [step.rate for step in self.rate] if isinstance(self.rate, tuple) else [self.rate or 0.0]
+        if self.rate is not None and max(rates) == 0:
             raise InputError('rate: a machine must make something. Use a rate above zero, like "80/week".')
-        if self.min_rate > (self.rate or 0) * (1 + 1e-12):
+        if self.min_rate > min(rates) * (1 + 1e-12):
             raise InputError("min_rate: it is above `rate`. Lower it, or raise `rate`.")
         if (self.mtbf is None) != (self.mttr is None):
             raise InputError("mtbf, mttr: breakdowns need both keys. Give both, or neither.")
@@ -118,31 +140,19 @@ class Machine:
 
 @attrs.frozen(field_transformer=fields.naming_keys)
 class Buffer:
-    """The stock between two machines. `safety_stock` is a priced target, not a rule."""
+    """The stock that the `source` machines fill and the `target` machines draw on.
+
+    With neither, buffers join the machines in order. `safety_stock` is a priced target, not a rule.
+    """
 
     capacity: float = attrs.field(converter=fields.amount)
     initial: float = attrs.field(default=0.0, converter=fields.amount)
     safety_stock: float = attrs.field(default=0.0, converter=fields.amount, kw_only=True)
+    source: tuple[str, ...] = attrs.field(default=(), converter=fields.names, kw_only=True)
+    target: tuple[str, ...] = attrs.field(default=(), converter=fields.names, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
+        if bool(self.source) != bool(self.target):
+            raise InputError(f"{'to' if self.source else 'from'}: it is missing. Give `from` and `to`, or neither.")
         if self.safety_stock > self.capacity:
             raise InputError(f"safety_stock: it is above `capacity`. Use {self.capacity:g} or less.")
-
-
-@attrs.frozen(kw_only=True, field_transformer=fields.naming_keys)
-class Costs:
-    """Prices. The first three are for each unit or stop, and the rest are per time as well."""
-
-    lost_demand: float | None = attrs.field(default=None, converter=fields.optional_amount)
-    production: float | None = attrs.field(default=None, converter=fields.optional_amount)
-    stop: float | None = attrs.field(default=None, converter=fields.optional_amount)
-    holding: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
-    overflow: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
-    shortfall: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
-    downtime: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
-    early: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
-    late: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
-
-    def __attrs_post_init__(self) -> None:
-        if self.overflow is not None and self.overflow < (self.holding or 0) * (1 - 1e-12):
-            raise InputError("overflow: it is cheaper than `holding`. Raise it to that price or above.")

@@ -1,8 +1,8 @@
 """Converters for the fields of a scenario. Each error names its key."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 
@@ -11,10 +11,16 @@ from bufsched.plant import units
 
 #: Field metadata: an example of the quantity. A file must give such a field with its unit.
 EXAMPLE = "example"
+#: Field metadata: a file must give this field, though it has a default so that the one before it can have one.
+REQUIRED = "required"
+#: Field metadata: no file may give this field.
+INTERNAL = "internal"
 TIME = {EXAMPLE: '"8 h" or "4 weeks"'}
 RATE = {EXAMPLE: '"80/week" or "2.5/h"'}
 SHARE = {EXAMPLE: '"5%"'}
 INSTANT = {EXAMPLE: '"-20 days" or, with `start`, a date such as 2027-01-04'}
+
+_Part = TypeVar("_Part")
 
 
 def naming_keys(_: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.Attribute[Any]]":
@@ -30,7 +36,7 @@ def naming_keys(_: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.At
     return [f.evolve(converter=named(f.name, f.converter)) if f.converter else f for f in fields]
 
 
-def _not_negative(amount: float, given: object) -> float:
+def not_negative(amount: float, given: object) -> float:
     if amount < 0:
         raise InputError(f"{given!r} is negative. Use zero or more.")
     return amount
@@ -42,6 +48,20 @@ def name(value: str) -> str:
     return value.strip()
 
 
+def names(values: str | Iterable[str]) -> tuple[str, ...]:
+    """One name or a list of them."""
+    listed = values if isinstance(values, Iterable) and not isinstance(values, str | dict) else [values]
+    return tuple(dict.fromkeys(map(name, listed)))
+
+
+def parts(values: Iterable[_Part], kind: type[_Part]) -> tuple[_Part, ...]:
+    """`values` as a tuple, refused unless each is a `kind`."""
+    listed = tuple(values) if isinstance(values, Iterable) else None
+    if listed is None or not all(isinstance(value, kind) for value in listed):
+        raise InputError(f"give a list of {kind.__name__} values.")
+    return listed
+
+
 def flag(value: bool) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"{value!r} is neither true nor false. Write true or false, with no quotes.")
@@ -49,7 +69,7 @@ def flag(value: bool) -> bool:
 
 
 def amount(value: float) -> float:
-    return _not_negative(units.number(value), value)
+    return not_negative(units.number(value), value)
 
 
 def optional_amount(value: float | None) -> float | None:
@@ -68,7 +88,7 @@ def optional_length(value: float | str | timedelta | None) -> float | None:
 
 
 def rate(value: float | str) -> float:
-    return _not_negative(units.per_hour(value), value)
+    return not_negative(units.per_hour(value), value)
 
 
 def optional_rate(value: float | str | None) -> float | None:
@@ -76,7 +96,7 @@ def optional_rate(value: float | str | None) -> float | None:
 
 
 def share(value: float | str) -> float:
-    return _not_negative(units.fraction(value), value)
+    return not_negative(units.fraction(value), value)
 
 
 def optional_allowance(value: units.Allowance | float | str | timedelta | None) -> units.Allowance | None:

@@ -1,9 +1,11 @@
 """A plan: which tasks share which stop, and when each stop starts."""
 
+import bisect
 from collections.abc import Iterable
 
 import attrs
 
+from bufsched.errors import InputError
 from bufsched.plant import fields, units
 
 
@@ -11,18 +13,36 @@ def _names(tasks: Iterable[str]) -> tuple[str, ...]:
     return (tasks,) if isinstance(tasks, str) else tuple(tasks)
 
 
+def _starts(starts: Iterable[float | str] | None) -> tuple[float, ...] | None:
+    return None if starts is None else tuple(map(units.hours, starts))
+
+
 @attrs.frozen(field_transformer=fields.naming_keys)
 class Stop:
-    """Tasks of one machine that start together, `start` hours after time zero.
+    """Tasks of one machine that share a stop, from `start` hours after time zero.
+
+    With crews, `starts[k]` is the own start of `tasks[k]`. It is None if they all begin at `start`.
 
     `label` is the stop's name in a plan file. Stops of a machine that share a label were meant as one
-    group, so the checker reports them if their starts differ.
+    group, so without crews the checker reports them if their starts differ.
     """
 
     machine: str
     start: float = attrs.field(converter=units.hours)
     tasks: tuple[str, ...] = attrs.field(converter=_names)
     label: str | None = attrs.field(default=None, eq=False, kw_only=True)
+    starts: tuple[float, ...] | None = attrs.field(default=None, converter=_starts, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if self.starts is not None and len(self.starts) != len(self.tasks):
+            raise InputError(f"starts: there are {len(self.starts)} for {len(self.tasks)} tasks. Give one for each.")
+        if self.starts is not None and all(start == self.start for start in self.starts):
+            object.__setattr__(self, "starts", None)  # So that equal stops compare equal.
+
+    @property
+    def executions(self) -> tuple[tuple[str, float], ...]:
+        """Each task with its own start."""
+        return tuple(zip(self.tasks, self.starts or [self.start] * len(self.tasks), strict=True))
 
 
 def _in_order(stops: Iterable[Stop]) -> tuple[Stop, ...]:
@@ -37,4 +57,5 @@ class Plan:
 
     def of(self, machine: str) -> tuple[Stop, ...]:
         """One machine's stops, in order of time."""
-        return tuple(stop for stop in self.stops if stop.machine == machine)
+        first = bisect.bisect_left(self.stops, machine, key=lambda stop: stop.machine)
+        return self.stops[first : bisect.bisect_right(self.stops, machine, key=lambda stop: stop.machine)]

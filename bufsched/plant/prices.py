@@ -1,8 +1,10 @@
 """A scenario's costs with every default filled in."""
 
 import attrs
+import numpy as np
 
 from bufsched.plant.equipment import Costs
+from bufsched.plant.layout import demand_of, flow_order, full_output, links, parts
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import WEEK
 
@@ -22,42 +24,65 @@ class Prices:
     late: float
     #: The cost of making all that is demanded. No plan avoids it: avoidable = total − unavoidable.
     unavoidable: float
+    #: None where overdue hours or moves have no price, and are ranked ahead of the cost instead.
+    overdue: float | None = None
+    move: float | None = None
+    #: `downtime` and `stop` for each machine: its own, or else the plant's.
+    downtimes: tuple[float, ...] = ()
+    stops: tuple[float, ...] = ()
 
 
 def prices_of(scenario: Scenario) -> Prices:
     costs = scenario.costs
-    if len(scenario.machines) == 1 and costs == Costs():
-        costs = Costs(downtime=1.0)
+    own = [machine.costs for machine in scenario.machines]
+    if not scenario.buffers and {attrs.evolve(costs, overdue=None, move=None), *own} == {Costs()}:
+        costs = attrs.evolve(costs, downtime=1.0)
     # The thesis weighs stop length and shift at 1 a week.
     fallback = 1 / WEEK if scenario.rules == "thesis" and scenario.buffers else 0.0
+    downtime = fallback if costs.downtime is None else costs.downtime
     return Prices(
         lost_demand=costs.lost_demand or 0.0,
         production=costs.production or 0.0,
         stop=costs.stop or 0.0,
         holding=costs.holding or 0.0,
         overflow=costs.overflow,
-        shortfall=tuple(_shortfall_price(scenario, index) for index in range(len(scenario.buffers))),
-        downtime=fallback if costs.downtime is None else costs.downtime,
+        shortfall=_shortfall_prices(scenario),
+        downtime=downtime,
         early=fallback if costs.early is None else costs.early,
         late=fallback if costs.late is None else costs.late,
-        unavoidable=(costs.production or 0.0) * (scenario.machines[-1].rate or 0.0) * scenario.horizon,
+        unavoidable=costs.production * demand_of(scenario) if costs.production else 0.0,
+        overdue=costs.overdue,
+        move=costs.move,
+        downtimes=tuple(downtime if each.downtime is None else each.downtime for each in own),
+        stops=tuple((costs.stop or 0.0) if each.stop is None else each.stop for each in own),
     )
 
 
-def _shortfall_price(scenario: Scenario, index: int) -> float:
-    """The price of a unit-hour below one buffer's safety stock.
+def _shortfall_prices(scenario: Scenario) -> tuple[float, ...]:
+    """The price of a unit-hour below each buffer's safety stock.
 
     Left out, it is above `holding`, so the stock is kept, but by so little that starving the line to keep
     a unit does not pay over the time that the buffer needs to refill after the longest stop upstream.
     """
-    costs = scenario.costs
-    if costs.shortfall is not None:
-        return costs.shortfall
-    upstream = scenario.machines[: index + 1]
-    demand = scenario.machines[-1].rate or 0.0
-    surplus = min(machine.rate or 0.0 for machine in upstream) - demand
-    longest = max((task.duration for machine in upstream for task in machine.stopping_tasks), default=0.0)
-    missing = sum(buffer.safety_stock for buffer in scenario.buffers) + longest * demand
-    refill = longest + missing / surplus if surplus > 0 and missing > 0 else scenario.horizon
+    costs, horizon, count = scenario.costs, scenario.horizon, len(scenario.buffers)
+    if costs.shortfall is not None or not count:
+        return (costs.shortfall or 0.0,) * count
+    fills, draws = links(scenario)
+    rates = [full_output(scenario, machine, np.array([horizon]))[0] / horizon for machine in scenario.machines]
+    supply, longest = np.zeros(count), np.zeros(count)
+    for index in flow_order(scenario):
+        if (filled := fills[index]) >= 0:
+            drawn, tasks = draws[index], scenario.machines[index].stopping_tasks
+            supply[filled] += rates[index] if drawn < 0 else min(rates[index], supply[drawn])
+            longest[filled] = max(longest[filled], longest[drawn] if drawn >= 0 else 0, *(t.duration for t in tasks))
     margin = max((costs.lost_demand or 0.0) - (costs.production or 0.0), 0.0)
-    return (costs.holding or 0.0) + margin / min(refill, scenario.horizon)
+    prices = [0.0] * count
+    for part in parts(scenario):
+        buffers = {fills[index] for index in part} - {-1}
+        demand = sum(rates[index] for index in part if fills[index] < 0)
+        for buffer in buffers:
+            surplus = supply[buffer] - demand
+            missing = sum(scenario.buffers[other].safety_stock for other in buffers) + longest[buffer] * demand
+            refill = longest[buffer] + missing / surplus if surplus > 0 and missing > 0 else horizon
+            prices[buffer] = float((costs.holding or 0.0) + margin / min(refill, horizon))
+    return tuple(prices)

@@ -5,6 +5,7 @@ from typing import Literal
 
 import attrs
 
+from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.plan import Plan, Stop
 
 #: `invalid` comes from `check` alone: the given plan breaks a rule.
@@ -30,6 +31,14 @@ class Execution:
     earliest: float
     latest: float
     overdue: bool = False
+    #: The crew that does it, and how many of its people. None and 0 if it takes no crew's people.
+    trade: str | None = None
+    people: float = 0.0
+    overdue_hours: float = 0.0
+    #: The task whose execution did this one too.
+    included_in: str | None = None
+    #: It began before time zero, in an earlier plan.
+    under_way: bool = False
 
 
 @attrs.frozen(kw_only=True)
@@ -93,6 +102,9 @@ class Cost:
     early: float = 0.0
     late: float = 0.0
     tasks: float = 0.0
+    labour: float = 0.0
+    overdue: float = 0.0
+    move: float = 0.0
 
 
 @attrs.frozen(kw_only=True)
@@ -104,6 +116,61 @@ class Violation:
     task: str | None
     time: float
     message: str
+
+
+@attrs.frozen
+class CrewLoad:
+    """A trade's person-hours in each week of 168 h from time zero. Those of an unlimited crew are infinite."""
+
+    name: str
+    available: tuple[float, ...]
+    used: tuple[float, ...]
+
+
+@attrs.frozen
+class Overdue:
+    """An execution that starts `hours` after its window closes, or is not `done` by the horizon."""
+
+    machine: str
+    task: str
+    trade: str | None
+    due: float
+    hours: float
+    done: bool
+    weeks: tuple[int, ...] = ()
+    cause: str = ""
+
+
+@attrs.frozen
+class Deferred:
+    """A task that is due inside the horizon and left for later, since its window stays open until `latest`."""
+
+    machine: str
+    task: str
+    due: float
+    latest: float
+
+
+@attrs.frozen
+class Change:
+    """How an execution differs from the previous plan. `before` and `after` are its starts."""
+
+    kind: Literal["added", "moved", "dropped"]
+    machine: str
+    task: str
+    before: float | None
+    after: float | None
+    reason: str = ""
+
+
+@attrs.frozen
+class Compliance:
+    """How many past executions were planned and done, and the shares done in their window and planned week."""
+
+    planned: int
+    done: int
+    in_window: float | None
+    in_week: float | None
 
 
 @attrs.frozen(kw_only=True)
@@ -129,12 +196,37 @@ class Result:
     totals: Totals | None = None
     cost: Cost | None = None
     violations: tuple[Violation, ...] = ()
+    warnings: tuple[str, ...] = ()
+    crews: tuple[CrewLoad, ...] = attrs.field(default=(), repr=False)
+    overdue: tuple[Overdue, ...] = attrs.field(default=(), repr=False)
+    deferred: tuple[Deferred, ...] = attrs.field(default=(), repr=False)
+    changes: tuple[Change, ...] = attrs.field(default=(), repr=False)
+    compliance: Compliance | None = None
 
     @property
     def plan(self) -> Plan | None:
         if not self.machines:
             return None
-        return Plan(Stop(m.name, stop.start, stop.tasks) for m in self.machines for stop in m.stops)
+        stops_of = _stops_in_turn if self.crews else _stops_together
+        return Plan(stop for machine in self.machines for stop in stops_of(machine))
+
+
+def _stops_together(machine: MachineResult) -> list[Stop]:
+    begun = {execution.stop for execution in machine.executions if execution.under_way}
+    return [Stop(machine.name, stop.start, stop.tasks) for n, stop in enumerate(machine.stops, 1) if n not in begun]
+
+
+def _stops_in_turn(machine: MachineResult) -> list[Stop]:
+    """With crews, each execution has its own start, and one that needs no stop stands alone."""
+    groups: dict[int, list[Execution]] = {}
+    for index, execution in enumerate(sorted(machine.executions, key=lambda execution: execution.start)):
+        is_listed = execution.stop is None and execution.trade in (None, NO_TRADE)
+        if not (is_listed or execution.included_in or execution.under_way):
+            groups.setdefault(execution.stop or -1 - index, []).append(execution)
+    return [
+        Stop(machine.name, group[0].start, [each.task for each in group], starts=[each.start for each in group])
+        for group in groups.values()
+    ]
 
 
 @attrs.frozen(kw_only=True)

@@ -1,21 +1,28 @@
-"""A scenario: a line of machines, its buffers, its costs and its horizon."""
+"""A scenario: machines, their buffers and crews, their costs and its horizon."""
 
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Literal
+from zoneinfo import ZoneInfo, available_timezones
 
 import attrs
 
-from bufsched.errors import InputError, located
+from bufsched.errors import InputError, suggestion
 from bufsched.plant import fields, units
-from bufsched.plant.equipment import Buffer, Costs, Machine, Task, parts, require_unique
-from bufsched.plant.fields import SHARE, TIME
+from bufsched.plant.carried import Carried
+from bufsched.plant.crews import Crew
+from bufsched.plant.daysoff import Holidays, holidays_from
+from bufsched.plant.equipment import Buffer, Costs, Machine, Task
+from bufsched.plant.fields import SHARE, TIME, parts
 from bufsched.plant.units import Allowance
 
 #: Stated limits. The limit on steps is in `timeline`.
-MAX_MACHINES = 50
+MAX_MACHINES = 1000
+MAX_CREWS = 100
 MAX_TASKS = 2000
 MAX_HORIZON = 100 * units.YEAR
+
+_INTERNAL = {fields.INTERNAL: True}
 
 METHODS = ("independent", "sequential", "joint")
 
@@ -28,13 +35,33 @@ def _buffers(values: Iterable[Buffer]) -> tuple[Buffer, ...]:
     return parts(values, Buffer)
 
 
+def _crews(values: Iterable[Crew]) -> tuple[Crew, ...]:
+    return parts(values, Crew)
+
+
+def _notes(values: Iterable[str]) -> tuple[str, ...]:
+    return tuple(values)
+
+
+def _timezone(value: str | None) -> str | None:
+    if value is None:
+        return None
+    name = fields.name(value)
+    try:
+        return ZoneInfo(name).key
+    except (KeyError, ValueError, OSError):
+        advice = suggestion(name, sorted(available_timezones()))
+        advice = advice if advice.startswith("Did") else 'Give its IANA name, like "America/Santiago".'
+        raise InputError(f"{value!r} is not a time zone. {advice}") from None
+
+
 def _costs(value: Costs | None) -> Costs:
     return Costs() if value is None else parts([value], Costs)[0]
 
 
 @attrs.frozen(kw_only=True, field_transformer=fields.naming_keys)
 class Scenario:
-    """One machine, or machines in series (upstream first) with a buffer between each pair."""
+    """Machines that stand alone or are joined by buffers, and the crews that they share."""
 
     horizon: float = attrs.field(converter=fields.length, metadata=TIME)
     machines: tuple[Machine, ...] = attrs.field(converter=_machines)
@@ -45,16 +72,19 @@ class Scenario:
     rules: Literal["exact", "thesis"] = "exact"
     step: float | None = attrs.field(default=None, converter=fields.optional_length, metadata=TIME)
     tolerance: Allowance = attrs.field(default=Allowance(share=0.05), converter=units.allowance, metadata=SHARE)
+    crews: tuple[Crew, ...] = attrs.field(default=(), converter=_crews)
+    holidays: Holidays = attrs.field(default=(), converter=holidays_from)
+    timezone: str | None = attrs.field(default=None, converter=_timezone)
+    #: Internal: what the readers skipped, assumed or ignored.
+    notes: tuple[str, ...] = attrs.field(default=(), converter=_notes, eq=False, repr=False, metadata=_INTERNAL)
+    #: Internal: what re-planning and `keep` bring from an earlier plan.
+    carried: Carried = attrs.field(factory=Carried, repr=False, metadata=_INTERNAL)
 
     def __attrs_post_init__(self) -> None:
+        from bufsched.plant.validation import require_valid  # It reads scenarios, so it imports this module.
+
         fields.require_choice("rules", self.rules, ("exact", "thesis"))
-        _require_line(self)
-        _require_calendar(self)
-        for machine in self.machines:
-            with located(f"machine {machine.name!r}"):
-                _require_times(self, machine)
-        if self.rules == "thesis":
-            _require_thesis_keys(self)
+        require_valid(self)
 
 
 def require_scenario(value: Scenario) -> Scenario:
@@ -65,17 +95,13 @@ def require_scenario(value: Scenario) -> Scenario:
 
 def offset(scenario: Scenario, instant: float | datetime | None) -> float:
     """An instant in hours from time zero. None means time zero."""
-    if not isinstance(instant, datetime):
-        return instant or 0.0
-    if scenario.start is None:
-        raise InputError("a date needs `start` at the top of the scenario, like start = 2027-01-04.")
-    return (instant - scenario.start).total_seconds() / 3600
+    return units.hours_from(scenario.start, instant)
 
 
 def leeway(scenario: Scenario, machine: Machine, task: Task) -> tuple[float, float]:
-    """How many hours early, and how many late, a task may start."""
+    """How many hours early, and how many late, a task with a plain period may start."""
     tolerance = task.tolerance or machine.tolerance or scenario.tolerance
-    return (task.max_early or tolerance).of(task.every), (task.max_late or tolerance).of(task.every)
+    return (task.max_early or tolerance).of(task.period), (task.max_late or tolerance).of(task.period)
 
 
 def blackout_spans(scenario: Scenario, machine: Machine) -> list[tuple[float, float]]:
@@ -86,8 +112,9 @@ def blackout_spans(scenario: Scenario, machine: Machine) -> list[tuple[float, fl
 def alone(scenario: Scenario, machine: Machine) -> Scenario:
     """The problem of planning one machine of a scenario for its own least downtime."""
     tasks = [attrs.evolve(task, cost=0.0) for task in machine.tasks]
-    single = attrs.evolve(machine, tasks=tasks, rate=None, min_rate=0.0)
-    return attrs.evolve(scenario, machines=[single], buffers=(), costs=None)
+    single = attrs.evolve(machine, tasks=tasks, rate=None, min_rate=0.0, costs=None)
+    carried = scenario.carried.of(machine.name)
+    return attrs.evolve(scenario, machines=[single], buffers=(), costs=None, carried=carried)
 
 
 def methods_for(scenario: Scenario) -> tuple[str, ...]:
@@ -102,79 +129,3 @@ def chosen_method(scenario: Scenario, method: str | None) -> str:
     if method not in methods_for(scenario):
         raise InputError(f'method: {method} needs the exact rules. Set rules = "exact", or use sequential.')
     return method
-
-
-def _require_line(scenario: Scenario) -> None:
-    machines, costs = scenario.machines, scenario.costs
-    if not machines:
-        raise InputError("machines: there is none. Add a [[machines]] table with a name and tasks.")
-    if len(machines) > MAX_MACHINES:
-        raise InputError(f"machines: {len(machines)} is past the limit of {MAX_MACHINES}. Split the line.")
-    require_unique("machines", (machine.name for machine in machines))
-    if len(scenario.buffers) != len(machines) - 1:
-        raise InputError(
-            f"buffers: {len(machines)} machine(s) in series need {len(machines) - 1} buffer(s), one between "
-            f"each pair, but there are {len(scenario.buffers)}. Add or remove [[buffers]] tables."
-        )
-    for machine in machines:
-        if machine.rate is None and (scenario.buffers or costs.lost_demand or costs.production):
-            raise InputError(f'machine {machine.name!r}: rate: it is missing. Add one, like rate = "80/week".')
-        if machine.min_rate and machine is not machines[0]:
-            raise InputError(f"machine {machine.name!r}: min_rate: only the first machine has one. Remove it.")
-    if scenario.buffers and costs.lost_demand is None:
-        raise InputError("costs: lost_demand: a line needs this price. Add one, like lost_demand = 150.")
-    if scenario.buffers and costs.overflow is None:
-        fix = 'Add a price under [costs], like overflow = "50/week"'
-        if machines[0].min_rate:
-            raise InputError(f"machine {machines[0].name!r}: min_rate: it can overfill the buffer. {fix}.")
-        for index, buffer in enumerate(scenario.buffers):
-            if buffer.initial > buffer.capacity:
-                raise InputError(f"buffers.{index}: initial: it is above `capacity`. {fix}, or lower it.")
-
-
-def _require_calendar(scenario: Scenario) -> None:
-    if scenario.horizon > MAX_HORIZON:
-        raise InputError(f"horizon: it is past the limit of {units.span_text(MAX_HORIZON)}. Shorten it.")
-    if scenario.start and not 1900 <= scenario.start.year <= 3000:
-        raise InputError(f"start: the year {scenario.start.year} is out of range. Use one from 1900 to 3000.")
-
-
-def _require_times(scenario: Scenario, machine: Machine) -> None:
-    if len(machine.tasks) > MAX_TASKS:
-        raise InputError(
-            f"tasks: {len(machine.tasks)} is past the limit of {MAX_TASKS}. Merge tasks that share a period."
-        )
-    for index, blackout in enumerate(machine.blackouts):
-        with located(f"blackouts.{index}"):
-            if offset(scenario, blackout.end) <= offset(scenario, blackout.start):
-                raise InputError("`to` is not after `from`. `to` is exclusive, so one day ends on the next date.")
-            if max(abs(offset(scenario, edge)) for edge in (blackout.start, blackout.end)) > 2 * MAX_HORIZON:
-                raise InputError("it reaches over 200 years from time zero. Check `from` and `to`.")
-    for task in machine.tasks:
-        with located(f"task {task.name!r}"):
-            with located("last_done"):
-                last_done = offset(scenario, task.last_done)
-            for key, time in (("every", task.every), ("duration", task.duration), ("last_done", last_done)):
-                if abs(time) > 2 * MAX_HORIZON:
-                    raise InputError(f"{key}: it is over 200 years. Check the value and its unit.")
-            for key, hours in zip(("max_early", "max_late"), leeway(scenario, machine, task), strict=True):
-                if hours >= task.every:
-                    raise InputError(
-                        f"{key if getattr(task, key) else 'tolerance'}: {units.span_text(hours)} is 100% of "
-                        f"the period or more. Use less than {units.span_text(task.every)}."
-                    )
-
-
-def _require_thesis_keys(scenario: Scenario) -> None:
-    used = {"a third machine": len(scenario.machines) > 2, "costs: stop": bool(scenario.costs.stop)}
-    used["buffers.0: safety_stock"] = any(buffer.safety_stock for buffer in scenario.buffers)
-    for machine in scenario.machines:
-        used[f"machine {machine.name!r}: crew"] = machine.crew is not None
-        used[f"machine {machine.name!r}: blackouts"] = bool(machine.blackouts)
-        for task in machine.tasks:
-            plain = Task(task.name, task.every, task.duration)
-            for key in ("max_early", "max_late", "last_done", "anchor", "cost", "needs_stop"):
-                differs = getattr(task, key) != getattr(plain, key)
-                used[f"machine {machine.name!r}: task {task.name!r}: {key}"] = differs
-    if places := [place for place, is_used in used.items() if is_used]:
-        raise InputError(f'{places[0]}: the thesis rules have no such thing. Remove it, or set rules = "exact".')

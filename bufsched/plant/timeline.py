@@ -9,12 +9,16 @@ from numpy.typing import NDArray
 
 from bufsched.errors import InputError
 from bufsched.plant.equipment import Machine, Task
-from bufsched.plant.scenario import Scenario, blackout_spans, leeway, offset
-from bufsched.plant.units import DAY, EPSILON, MINUTE, span_text
+from bufsched.plant.hours import stints
+from bufsched.plant.layout import is_planned, parts
+from bufsched.plant.recurrence import cycle_of
+from bufsched.plant.scenario import Scenario, blackout_spans, leeway
+from bufsched.plant.units import DAY, EPSILON, MINUTE, WEEK, span_text
 
 STEPS = (24.0, 12.0, 8.0, 6.0, 4.0, 3.0, 2.0, 1.0)
 #: For windows that no whole hour suits, such as a 45-minute task with no tolerance.
 FINE_STEPS = tuple(minutes * MINUTE for minutes in (30, 15, 10, 5, 1))
+CREW_STEPS = (1.0, *FINE_STEPS[:2])
 
 MAX_STEPS = 1_000_000
 MAX_TASK_STEPS = 20_000_000
@@ -38,6 +42,27 @@ def step_of(scenario: Scenario) -> float:
 
 
 def automatic_step(scenario: Scenario) -> float:
+    """The step that suits the scenario, made finer if that puts the starts carried from an earlier plan on it."""
+    step = _crew_step(scenario) if scenario.crews else _window_step(scenario)
+    carried = (*scenario.carried.kept.stops, *scenario.carried.previous.stops)
+    starts = np.array([start for stop in carried for _, start in stop.executions])
+    return next((finer for finer in (*STEPS, *FINE_STEPS) if _divides(finer, np.append(starts, step))), step)
+
+
+def _divides(step: float, times: NDArray[np.float64]) -> bool:
+    return bool((np.abs(times - np.round(times / step) * step) <= 10 * EPSILON).all())
+
+
+def _crew_step(scenario: Scenario) -> float:
+    """The coarsest step on which every shift starts, and that no task is shorter than."""
+    shifts = [shift for crew in scenario.crews for shift in crew.shifts]
+    starts = np.concatenate([stints(scenario, shift, scenario.horizon + WEEK)[:, 0] for shift in shifts])
+    tasks = [task for machine in scenario.machines for task in machine.tasks if is_planned(scenario, task)]
+    shortest = min((task.duration for task in tasks), default=math.inf)
+    return next((s for s in CREW_STEPS if _divides(s, starts) and s <= shortest + EPSILON), CREW_STEPS[-1])
+
+
+def _window_step(scenario: Scenario) -> float:
     """The coarsest step that suits every window, every gap between blackouts, and the crew limits."""
     machines = [machine for machine in scenario.machines if machine.plan is None]
     if scenario.rules == "thesis":  # Starts are continuous there, so slots only need to resolve the windows.
@@ -62,19 +87,23 @@ def _misfit(scenario: Scenario, machine: Machine, step: float, grouped: bool) ->
     """A task whose windows this step does not suit."""
     lengths = np.unique([task.duration for task in machine.stopping_tasks])
     for task in machine.stopping_tasks:
-        early, late = leeway(scenario, machine, task)
-        first = offset(scenario, task.last_done) + task.every
+        cycle = cycle_of(scenario, machine, task)
+        early, late, first = cycle.early, cycle.span + cycle.late, cycle.first_due
+        if cycle.span and step > STEPS[-1] and first < scenario.horizon:  # Several stops may have to share its day.
+            return task
         if early + late >= step - EPSILON or first + late >= scenario.horizon - EPSILON:
             continue
         if early + late >= STEPS[-1]:  # A finer step gives this window room to move, so use it.
             return task
-        if task.anchor == "calendar":
-            first += max(math.ceil(-(first + late + EPSILON) / task.every), 0) * task.every
-            dues = np.arange(first, scenario.horizon - late - EPSILON, task.every)
+        if cycle.dates is not None:
+            dues = cycle.dates[(cycle.dates + late >= -EPSILON) & (cycle.dates + late < scenario.horizon - EPSILON)]
         else:
-            after = (lengths[lengths >= task.duration] if grouped else np.array([task.duration])) + task.every
+            after = (lengths[lengths >= task.duration] if grouped else np.array([task.duration])) + cycle.every
             again = after[max(first - early, 0) + after + late < scenario.horizon - EPSILON]
             dues = np.append(again, first) if first + late >= -EPSILON else again
+            if cycle.seasons is not None:
+                opens = cycle.seasons[:, 0]
+                dues = np.append(dues, opens[(opens > max(first, 0)) & (opens < scenario.horizon)])
         if (np.ceil((dues - early - EPSILON) / step) * step > dues + late + EPSILON).any():
             return task
     return None
@@ -97,14 +126,14 @@ def _crowds(scenario: Scenario, machine: Machine, step: float) -> bool:
     tasks = machine.stopping_tasks
     if step <= STEPS[-1] or not machine.crew or sum(task.crew for task in tasks) <= machine.crew:
         return False
-    every, duration, crew = np.array([(task.every, task.duration, task.crew) for task in tasks]).T
-    early, late = np.array([leeway(scenario, machine, task) for task in tasks]).T
+    duration, crew = np.array([(task.duration, task.crew) for task in tasks]).T
+    cycles = [cycle_of(scenario, machine, task) for task in tasks]
+    every, due, early, late = np.array([(c.every, c.first_due, c.early, c.span + c.late) for c in cycles]).T
     # The share of a stop that a task takes, if the others in it are like itself.
     share = 1 / np.maximum(machine.crew // np.maximum(crew, 1e-9), 1)
     blocked = np.ceil(duration / step - EPSILON) * step
     if share @ blocked < 1.25 * (share @ duration):
         return False
-    due = every + [offset(scenario, task.last_done) for task in tasks]
     order = np.argsort(due + late)
     opens, closes, work = (due - early)[order], (due + late)[order], (share * blocked)[order]
     counted = (closes >= 0) & (closes < scenario.horizon)
@@ -117,20 +146,22 @@ def _crowds(scenario: Scenario, machine: Machine, step: float) -> bool:
 
 
 def _require_few_executions(scenario: Scenario) -> None:
-    tasks = [task for machine in scenario.machines for task in machine.tasks]
-    count = sum(scenario.horizon / task.every for task in tasks)
+    cycles = [(task, cycle_of(scenario, machine, task)) for machine in scenario.machines for task in machine.tasks]
+    count = sum(len(c.dates) if t.on and c.dates is not None else scenario.horizon / c.every for t, c in cycles)
     limit = MAX_THESIS_EXECUTIONS if scenario.rules == "thesis" else MAX_EXECUTIONS
     if count > limit:
-        often = min(tasks, key=lambda task: task.every)
+        often, cycle = min(cycles, key=lambda pair: pair[1].every)
         raise InputError(
             f"horizon: about {count:,.0f} executions is past the limit of {limit:,}. Shorten the horizon, or "
-            f"leave out the most frequent tasks, such as {often.name!r} (every {span_text(often.every)})."
+            f"leave out the most frequent tasks, such as {often.name!r} (every {span_text(cycle.every)})."
         )
 
 
 def _require_few_steps(scenario: Scenario, step: float) -> None:
-    tasks = sum(len(machine.stopping_tasks) for machine in scenario.machines)
-    limit = MAX_THESIS_SLOTS if scenario.rules == "thesis" else min(MAX_STEPS, MAX_TASK_STEPS // max(tasks, 1))
+    tasks = max(sum(len(scenario.machines[index].stopping_tasks) for index in part) for part in parts(scenario))
+    limit = MAX_THESIS_SLOTS if scenario.rules == "thesis" else MAX_STEPS
+    if scenario.rules == "exact" and not scenario.crews:
+        limit = min(limit, MAX_TASK_STEPS // max(tasks, 1))
     if (count := step_count(scenario.horizon, step)) > limit:
         coarser = span_text(math.ceil(scenario.horizon / limit / MINUTE) * MINUTE)
         fix = f"Use a step of {coarser} or more" if scenario.step else "Widen the narrowest tolerance"

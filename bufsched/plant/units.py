@@ -6,8 +6,12 @@ from datetime import date, datetime, time, timedelta
 from typing import cast
 
 import attrs
+import numpy as np
+from numpy.typing import NDArray
 
 from bufsched.errors import InputError, suggestion
+
+Floats = NDArray[np.float64]
 
 MINUTE = 1 / 60
 DAY = 24.0
@@ -128,9 +132,10 @@ def allowance(value: Allowance | float | str | timedelta) -> Allowance:
     if isinstance(value, Allowance):
         result = value
     elif isinstance(value, timedelta) or (isinstance(value, str) and "%" not in value):
-        if isinstance(value, str) and re.fullmatch(_NUMBER, value.strip()):
+        is_bare = isinstance(value, str) and re.fullmatch(_NUMBER, value.strip())
+        if is_bare and float(str(value)) != 0:  # Zero is the same in every unit.
             raise InputError(f'{value!r} has no unit. Write it like "5%" or "2 days".')
-        result = Allowance(hours=hours(value))
+        result = Allowance(hours=0.0 if is_bare else hours(value))
     else:
         result = Allowance(share=fraction(value))
     if result.share < 0 or result.hours < 0:
@@ -154,6 +159,24 @@ def span_text(length: float) -> str:
 def calendar_time(start: datetime, offset: float) -> datetime:
     """The local date-time `offset` hours after `start`, to the second."""
     return start + timedelta(seconds=round(offset * 3600))
+
+
+def hours_from(start: datetime | None, instant: float | datetime | None) -> float:
+    """An instant in hours from `start`. None means `start` itself."""
+    if not isinstance(instant, datetime):
+        return instant or 0.0
+    if start is None:
+        raise InputError("a date needs `start` at the top of the scenario, like start = 2027-01-04.")
+    return (instant - start).total_seconds() / 3600
+
+
+def merged_spans(spans: Floats) -> Floats:
+    """Rows of start and end, in order, with those that overlap or touch joined and empty ones left out."""
+    spans = spans[spans[:, 1] > spans[:, 0] + EPSILON]
+    starts, ends = spans[np.argsort(spans[:, 0])].T
+    reach = np.maximum.accumulate(ends)
+    opens = starts > np.append(-np.inf, reach[:-1]) + EPSILON
+    return np.column_stack([starts[opens], reach[np.roll(opens, -1)]])
 
 
 def time_text(start: datetime | None, offset: float) -> str:

@@ -1,0 +1,22 @@
+"""What a scenario carries over from an earlier plan."""
+
+import attrs
+
+from bufsched.plant.plan import Plan
+
+
+@attrs.frozen(kw_only=True)
+class Carried:
+    #: Executions that must be in the plan at these starts.
+    kept: Plan = attrs.field(factory=Plan)
+    #: Executions announced before. Each one that the new plan lacks is one move.
+    previous: Plan = attrs.field(factory=Plan)
+    #: Previous executions that start before this time move only if a rule forces them to.
+    frozen_until: float = 0.0
+    #: Work that began before time zero and is not finished. It holds its machine and its people.
+    under_way: Plan = attrs.field(factory=Plan)
+
+    def of(self, machine: str) -> "Carried":
+        """The part that concerns one machine."""
+        kept, previous, under_way = (Plan(plan.of(machine)) for plan in (self.kept, self.previous, self.under_way))
+        return attrs.evolve(self, kept=kept, previous=previous, under_way=under_way)

@@ -1,0 +1,54 @@
+"""When machines produce and people are on shift, in hours from time zero."""
+
+import functools
+import math
+from datetime import datetime, time, timedelta
+
+import numpy as np
+
+from bufsched.plant.crews import Crew, Shift
+from bufsched.plant.daysoff import Holidays, days_off
+from bufsched.plant.scenario import Scenario
+from bufsched.plant.units import DAY, WEEK, Floats, merged_spans
+from bufsched.plant.weekly import Hours
+
+
+def spans(scenario: Scenario, hours: Hours | None, until: float, *, since: float = 0.0) -> Floats:
+    """The starts and ends of `hours` between two times, merged and in order, with holidays taken out."""
+    if hours is None:
+        return np.array([[since, until]] if until > since else [], dtype=float).reshape(-1, 2)
+    assert scenario.start is not None
+    return _spans(hours, scenario.start, scenario.holidays, since, until).copy()
+
+
+def stints(scenario: Scenario, shift: Shift, until: float, *, since: float = 0.0) -> Floats:
+    """`spans` for a shift."""
+    return spans(scenario, shift.hours, until, since=since)
+
+
+def most_on_shift(crew: Crew) -> float:
+    """The most people that a crew has on shift at once, in a week with no holiday."""
+
+    def is_on(shift: Shift, moment: float) -> bool:
+        return shift.hours is None or any(
+            (moment - start) % WEEK < length - 1e-9 for start, length in shift.hours.stints
+        )
+
+    moments = {start for shift in crew.shifts if shift.hours for start, _ in shift.hours.stints} or {0.0}
+    sizes = [(shift, math.inf if shift.size is None else shift.size) for shift in crew.shifts]
+    return max(sum(size for shift, size in sizes if is_on(shift, moment)) for moment in moments)
+
+
+@functools.lru_cache(maxsize=256)
+def _spans(hours: Hours, zero: datetime, holidays: Holidays, since: float, until: float) -> Floats:
+    monday = datetime.combine(zero.date() - timedelta(zero.weekday()), time())
+    elapsed = (zero - monday) / timedelta(hours=1)
+    # One week more at the front, for a stint that runs over Sunday night.
+    weeks = np.arange(math.floor((since + elapsed) / WEEK) - 1, math.ceil((until + elapsed) / WEEK) + 1)
+    offsets, lengths = np.array(hours.stints).T
+    starts = np.add.outer(weeks * WEEK, offsets).ravel()
+    edges = np.column_stack([starts, starts + np.tile(lengths, len(weeks))]) - elapsed
+    if holidays and len(weeks):
+        years = [(monday + timedelta(hours=start)).year for start in starts[[0, -1]]]
+        edges = edges[~np.isin(monday.toordinal() + starts // DAY, list(days_off(holidays, *years)))]
+    return merged_spans(np.clip(edges, since, max(until, since)))

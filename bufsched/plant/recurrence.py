@@ -1,0 +1,157 @@
+"""When a task falls due: every key of its schedule, resolved to hours from time zero."""
+
+import functools
+import math
+from datetime import datetime, time
+
+import attrs
+import numpy as np
+
+from bufsched.errors import InputError, suggestion
+from bufsched.plant import duedates
+from bufsched.plant.equipment import Machine
+from bufsched.plant.periods import RunningPeriod
+from bufsched.plant.scenario import Scenario
+from bufsched.plant.seasons import season_spans
+from bufsched.plant.task import Task
+from bufsched.plant.units import DAY, EPSILON, WEEK, YEAR, Allowance, Floats, hours_from, span_text
+
+#: A task that is due all day is on time up to the day's last second.
+ALL_DAY = DAY - 1 / 3600
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Cycle:
+    """A task's due times. The window of each runs from `due - early` to `due + span + late`."""
+
+    #: Nominal for a task on named days, and infinite for a one-off.
+    every: float
+    early: float
+    late: float
+    #: Infinite if the task is never due.
+    first_due: float
+    span: float = 0.0
+    #: All due times, up to one whose window opens past the horizon. None for a floating task.
+    dates: Floats | None = None
+    until: float = math.inf
+    seasons: Floats | None = None
+
+    def after(self, finish: float) -> float:
+        """A floating task's next due time."""
+        return self.allowed(finish + self.every)
+
+    def allowed(self, due: float) -> float:
+        """A due time moved into its season. It is infinite if that is past `until`."""
+        if self.seasons is not None:
+            index = int(np.searchsorted(self.seasons[:, 1], due + EPSILON, side="right"))
+            due = max(due, float(self.seasons[index, 0])) if index < len(self.seasons) else due
+        return due if due <= self.until + EPSILON else math.inf
+
+
+def cycle_of(scenario: Scenario, machine: Machine, task: Task) -> Cycle:
+    usage = usage_of(machine) if isinstance(task.every, RunningPeriod) else 1.0
+    return _cycle(task, machine.tolerance or scenario.tolerance, usage, scenario.start, scenario.horizon)
+
+
+def usage_of(machine: Machine) -> float:
+    """The share of the time that a machine runs."""
+    return machine.usage or (machine.hours.per_week / WEEK if machine.hours else 1.0)
+
+
+def period_of(task: Task, usage: float) -> float:
+    """A task's period in hours, on a machine that runs this share of the time."""
+    if isinstance(task.every, RunningPeriod):
+        return task.every.at(usage)
+    return task.every or (task.on.unit * task.on.interval_for(None) if task.on else math.inf)
+
+
+@functools.lru_cache(maxsize=1 << 15)
+def _cycle(task: Task, inherited: Allowance, usage: float, zero: datetime | None, horizon: float) -> Cycle:
+    every = period_of(task, usage)
+    tolerance = task.tolerance or (Allowance() if task.on and task.on.names_weekdays else inherited)
+    early, late = ((own or tolerance).of(0.0 if task.is_one_off else every) for own in (task.max_early, task.max_late))
+    until = math.inf if task.until is None else hours_from(zero, task.until)
+    first = _first_due(task, every, usage, zero)
+    cycle = Cycle(every=every, early=early, late=late, first_due=first, until=until)
+    if task.during and zero:
+        # Far enough for the due time that follows an execution which starts at the horizon.
+        reach = max(horizon, first) + early + task.duration + (0.0 if task.is_one_off else 2 * every)
+        since = min(first, hours_from(zero, task.last_done), 0.0)
+        years = zero.year + math.floor(since / YEAR) - 2, zero.year + math.ceil(reach / YEAR) + 3
+        cycle = attrs.evolve(cycle, seasons=season_spans(task.during, zero, *years))
+    if task.on and zero:
+        cycle = attrs.evolve(cycle, span=ALL_DAY)
+        dates = duedates.on_named_days(task, cycle, zero, horizon)
+    elif task.is_one_off or task.anchor == "calendar":
+        dates = duedates.at_fixed_periods(cycle, horizon)
+    else:
+        return cycle if (due := cycle.allowed(first)) == first else attrs.evolve(cycle, first_due=due)
+    return attrs.evolve(cycle, dates=dates, first_due=float(dates[0]) if len(dates) else math.inf)
+
+
+def _first_due(task: Task, every: float, usage: float, zero: datetime | None) -> float:
+    if task.first_due is not None:
+        return hours_from(zero, task.first_due)
+    last_done = hours_from(zero, task.last_done)
+    if isinstance(task.every, RunningPeriod) and task.run_since is not None:
+        return min((task.every.running - task.run_since) / usage, last_done + task.every.calendar)
+    return last_done + every
+
+
+def includers(machine: Machine) -> dict[str, tuple[str, ...]]:
+    """For each task, all the tasks that include it, directly or along a chain, in the machine's order."""
+    tasks = {task.name: task for task in machine.tasks}
+    found: dict[str, list[str]] = {name: [] for name in tasks}
+    for task in machine.tasks:
+        reached_from: dict[str, str] = {}
+        waiting = [task.name]
+        while waiting:
+            outer = waiting.pop()
+            for name in tasks[outer].includes:
+                if name not in tasks:
+                    advice = suggestion(name, (other for other in tasks if other != outer))
+                    raise InputError(f"task {outer!r}: includes: this machine has no task {name!r}. {advice}")
+                if name not in reached_from:
+                    reached_from[name] = outer
+                    found[name].append(task.name)
+                    waiting.append(name)
+        if task.name in reached_from:
+            loop = [task.name]
+            while len(loop) == 1 or loop[0] != task.name:
+                loop.insert(0, reached_from[loop[0]])
+            raise InputError(f"task {task.name!r}: includes: it is a loop, {' → '.join(loop)}. Remove one of these.")
+    return {name: tuple(outer) for name, outer in found.items()}
+
+
+def describe(task: Task) -> str:
+    """A task's schedule in words."""
+    if task.on:
+        every = task.on.unit * task.on.interval_for(task.period if task.every else None)
+        words = [f"{_every(every)} on {task.on}"]
+    elif isinstance(task.every, RunningPeriod):
+        words = [f"every {task.every.running:.10g} running hours"]
+        if task.every.calendar < math.inf:
+            words = [f"{words[0]} or {span_text(task.every.calendar)}", "whichever comes first"]
+    else:
+        words = [_every(task.every)] if task.every else [f"once, {_when(task.first_due, 'on')}"]
+    if task.anchor == "calendar" and task.every and not task.on:
+        words.append("fixed to the calendar")
+    if task.during:
+        words.append(f"during {task.during}")
+    if task.until is not None:
+        words.append(f"until {_when(task.until, '')}".replace("  ", " "))
+    if task.includes:
+        words.append(f"including {' and '.join(task.includes)}")
+    return ", ".join(words)
+
+
+def _every(hours: float) -> str:
+    text = "1 day" if hours == DAY else span_text(hours)
+    return f"every {text.removeprefix('1 ') if hours >= DAY else text}"
+
+
+def _when(instant: float | datetime | None, preposition: str) -> str:
+    if not isinstance(instant, datetime):
+        return f"{span_text(abs(instant or 0.0))} {'before' if (instant or 0.0) < 0 else 'after'} the start"
+    whole_day = instant.time() in (time(), time(23, 59, 59))
+    return f"{preposition} {instant:%Y-%m-%d}" + ("" if whole_day else f" {instant:%H:%M}")

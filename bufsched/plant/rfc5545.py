@@ -1,0 +1,74 @@
+"""Recurrence rules as RFC 5545 writes them, such as "FREQ=MONTHLY;BYDAY=2TU"."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from bufsched.errors import InputError, suggestion
+
+_FREQUENCIES = ("DAILY", "WEEKLY", "MONTHLY", "YEARLY")
+_WITHIN_A_DAY = ("HOURLY", "MINUTELY", "SECONDLY", "BYHOUR", "BYMINUTE", "BYSECOND")
+_WEEKDAY = "(?:MO|TU|WE|TH|FR|SA|SU)"
+_DATE = r"\d{8}(?:T\d{6}Z?)?"
+_COUNT = r"0*[1-9]\d{0,5}"
+#: What each part may hold. The parts named BY… take a list of these.
+_PARTS = {
+    "FREQ": "|".join(_FREQUENCIES),
+    **dict.fromkeys(("INTERVAL", "COUNT"), _COUNT),
+    **dict.fromkeys(("DTSTART", "UNTIL"), _DATE),
+    "WKST": _WEEKDAY,
+    "BYDAY": rf"(?:[-+]?[1-9]\d?)?{_WEEKDAY}",
+    "BYMONTH": "0?[1-9]|1[0-2]",
+    "BYMONTHDAY": r"[-+]?(?:0?[1-9]|[12]\d|3[01])",
+    **dict.fromkeys(("BYYEARDAY", "BYWEEKNO", "BYSETPOS"), r"[-+]?0?[1-9]\d{0,2}"),
+}
+#: dateutil looks for a date until the year 9999. From here, that is one 28-year round of calendars, and quick.
+_PROBE = datetime(9968, 1, 1)
+
+
+def expand(rule: str, since: datetime) -> Iterator[datetime]:
+    from dateutil.rrule import rrulestr
+
+    return iter(rrulestr(rule, dtstart=since))
+
+
+def read_rule(text: str) -> dict[str, Any]:
+    """The fields of `Days` for a rule. What says when it starts, ends and repeats is set apart from its days."""
+    parts = _parts(text)
+    frequency = parts.pop("FREQ")
+    numbers = {key.lower(): int(parts.pop(key)) for key in ("INTERVAL", "COUNT") if key in parts}
+    try:
+        dates = {
+            name: datetime.strptime(parts.pop(key)[:8], "%Y%m%d")
+            for name, key in (("first", "DTSTART"), ("last", "UNTIL"))
+            if key in parts
+        }
+        rule = "".join(f";{key}={value}" for key, value in parts.items())
+        gives_a_date = any(expand(f"FREQ={frequency}{rule}", _PROBE))
+    except (ValueError, IndexError):
+        gives_a_date = False
+    if not gives_a_date:
+        raise InputError(f"{text!r} names no date that exists. Check its days and months.")
+    return {"frequency": frequency, "rules": (rule,), **numbers, **dates}
+
+
+def _parts(text: str) -> dict[str, str]:
+    plain = re.sub(r"DTSTART(?:;[^:]*)?:", "DTSTART=", text.upper()).replace("RRULE:", ";")
+    parts: dict[str, str] = {}
+    for part in filter(None, re.split(r"[;\s]+", re.sub(r" *([=,]) *", r"\1", plain))):
+        key, _, value = part.partition("=")
+        if key in _WITHIN_A_DAY or value in _WITHIN_A_DAY:
+            raise InputError(
+                f"{part} gives times of day, which can run to millions, and `on` names whole days. Remove it, "
+                'or use a period in place of `on`, like every = "8 h" with anchor = "calendar".'
+            )
+        if key not in _PARTS:
+            raise InputError(f"{key!r} is no part of an RFC 5545 rule. {suggestion(key, _PARTS)}")
+        items = value.split(",") if key.startswith("BY") else [value]
+        if key in parts or not all(re.fullmatch(_PARTS[key], item) for item in items):
+            raise InputError(f'cannot read {part} in {text!r}. Write a rule like "FREQ=MONTHLY;INTERVAL=3;BYDAY=2TU".')
+        parts[key] = value
+    if "FREQ" not in parts:
+        raise InputError(f"{text!r} has no FREQ. Add one of: {', '.join(f'FREQ={each}' for each in _FREQUENCIES)}.")
+    return parts

@@ -1,0 +1,68 @@
+"""Seasons, such as "Oct-Jan" or "15 May-15 Sep"."""
+
+import calendar
+import functools
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+import attrs
+import numpy as np
+
+from bufsched.errors import InputError
+from bufsched.plant import names
+from bufsched.plant.units import Floats, merged_spans
+
+_LEAP_YEAR = 2000
+_MonthDay = tuple[int, int]
+
+
+@attrs.frozen
+class Season:
+    """Parts of every year. Each is its first and its last (month, day), and may run over the new year."""
+
+    parts: tuple[tuple[_MonthDay, _MonthDay], ...] = attrs.field(repr=False)
+    text: str = attrs.field(eq=False)
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def optional_season(value: Season | str | Sequence[str] | None) -> Season | None:
+    if value is None or isinstance(value, Season):
+        return value
+    text = ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    parts = []
+    try:
+        for item in re.split(names.AND, names.tidy(text)):
+            first, dash, last = item.partition("-")
+            parts.append((month_day(first, 1), month_day(last if dash else first, 31)))
+    except InputError as error:
+        raise InputError(f'cannot read {value!r}: {error} Write a season like "Oct-Jan" or "15 May-15 Sep".') from None
+    return Season(tuple(parts), text.strip())
+
+
+def month_day(text: str, default_day: int) -> _MonthDay:
+    """The month and day in "15 march", "march 15th" or "march"."""
+    found = re.fullmatch(r"(?:(\d{1,2})(?:st|nd|rd|th)? (?:of )?)?([^\W\d]+\.?)(?: (\d{1,2})(?:st|nd|rd|th)?)?", text)
+    if not found or (found[1] and found[3]):
+        raise InputError(f"{text!r} is not a month, or a day and a month.")
+    month, day = names.month(found[2]), found[1] or found[3]
+    if day and not 1 <= int(day) <= calendar.monthrange(_LEAP_YEAR, month)[1]:
+        raise InputError(f"{names.MONTHS[month - 1]} has no day {day}.")
+    return month, int(day or default_day)
+
+
+@functools.lru_cache(maxsize=256)
+def season_spans(season: Season, zero: datetime, first_year: int, last_year: int) -> Floats:
+    """The seasons that begin in these years, in hours from `zero`. Each ends with its last day."""
+
+    def midnight(year: int, month: int, day: int) -> datetime:
+        return datetime(year, month, min(day, calendar.monthrange(year, month)[1]))
+
+    edges = [
+        (midnight(year, *first), midnight(year + (last < first), *last) + timedelta(1))
+        for year in range(first_year, last_year + 1)
+        for first, last in season.parts
+    ]
+    return merged_spans(np.array([[(edge - zero) / timedelta(hours=1) for edge in pair] for pair in edges]))

@@ -1,0 +1,108 @@
+"""A task: what is done, by whom, and when it falls due."""
+
+import re
+from datetime import date, datetime, timedelta
+from typing import Literal
+
+import attrs
+
+from bufsched.errors import InputError
+from bufsched.plant import fields
+from bufsched.plant.crews import NO_TRADE
+from bufsched.plant.days import Days, optional_days
+from bufsched.plant.fields import INSTANT, SHARE, TIME
+from bufsched.plant.periods import RunningPeriod, optional_period, optional_run_since
+from bufsched.plant.seasons import Season, optional_season
+from bufsched.plant.units import Allowance
+
+
+def _duration(value: float | str | timedelta | None) -> float:
+    if value is None:
+        raise InputError('it is missing. Add it, like duration = "8 h".')
+    return fields.length(value)
+
+
+def _trade(value: str | None) -> str | None:
+    name = None if value is None else fields.name(value)
+    return NO_TRADE if name and name.casefold() == NO_TRADE else name
+
+
+def _priority(value: float) -> float:
+    if (weight := fields.amount(value)) == 0:
+        raise InputError("it weighs each overdue hour, so with 0 the task would never be done. Use more, like 0.1.")
+    return weight
+
+
+def _until(value: float | str | timedelta | date | None) -> float | datetime | None:
+    """A date with no time of day holds to its end."""
+    is_day = type(value) is date or (isinstance(value, str) and re.fullmatch(r"\s*\d+-\d+-\d+\s*", value))
+    moment = fields.optional_instant(value)
+    return moment.replace(hour=23, minute=59, second=59) if is_day and isinstance(moment, datetime) else moment
+
+
+@attrs.frozen(field_transformer=fields.naming_keys)
+class Task:
+    """Work that takes `duration`, and is due `every` so often, `on` named days, or once at `first_due`."""
+
+    name: str = attrs.field(converter=fields.name)
+    every: float | RunningPeriod | None = attrs.field(default=None, converter=optional_period, metadata=TIME)
+    duration: float = attrs.field(default=None, converter=_duration, metadata={**TIME, fields.REQUIRED: True})
+    tolerance: Allowance | None = attrs.field(
+        default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
+    )
+    max_early: Allowance | None = attrs.field(
+        default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
+    )
+    max_late: Allowance | None = attrs.field(
+        default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
+    )
+    last_done: float | datetime | None = attrs.field(
+        default=None, converter=fields.optional_instant, metadata=INSTANT, kw_only=True
+    )
+    anchor: Literal["finish", "calendar"] = attrs.field(default="finish", kw_only=True)
+    crew: float = attrs.field(default=1.0, converter=fields.amount, kw_only=True)
+    cost: float = attrs.field(default=0.0, converter=fields.amount, kw_only=True)
+    needs_stop: bool = attrs.field(default=True, converter=fields.flag, kw_only=True)
+    trade: str | None = attrs.field(default=None, converter=_trade, kw_only=True)
+    priority: float = attrs.field(default=1.0, converter=_priority, kw_only=True)
+    on: Days | None = attrs.field(default=None, converter=optional_days, kw_only=True)
+    first_due: float | datetime | None = attrs.field(
+        default=None, converter=fields.optional_instant, metadata=INSTANT, kw_only=True
+    )
+    until: float | datetime | None = attrs.field(default=None, converter=_until, metadata=INSTANT, kw_only=True)
+    during: Season | None = attrs.field(default=None, converter=optional_season, kw_only=True)
+    run_since: float | None = attrs.field(
+        default=None, converter=optional_run_since, metadata={fields.EXAMPLE: '"320 h"'}, kw_only=True
+    )
+    includes: tuple[str, ...] = attrs.field(default=(), converter=fields.names, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        fields.require_choice("anchor", self.anchor, ("finish", "calendar"))
+        if self.is_one_off and self.first_due is None:
+            raise InputError(
+                'every: it is missing. Add it, like every = "4 weeks", or give `first_due` for a job done once.'
+            )
+        for key in ("last_done", "run_since"):
+            if self.first_due is not None and getattr(self, key) is not None:
+                raise InputError(f"first_due: it stands in place of `{key}`. Give one of the two.")
+        if self.run_since is not None and not isinstance(self.every, RunningPeriod):
+            raise InputError('run_since: it needs a period in running hours, like every = "500 running hours".')
+        if self.on is not None:
+            if isinstance(self.every, RunningPeriod):
+                raise InputError("on: named days cannot follow running hours. Remove `on`, or give a plain period.")
+            self.on.interval_for(self.every)
+        for key in ("tolerance", "max_early", "max_late") if self.is_one_off else ():
+            if getattr(self, key) and getattr(self, key).share:
+                raise InputError(
+                    f'{key}: a job done once has no period to take a share of. Give a time, like "3 days".'
+                )
+
+    @property
+    def is_one_off(self) -> bool:
+        return self.every is None and self.on is None
+
+    @property
+    def period(self) -> float:
+        """`every` in hours, where it is known to be a plain period, as under the thesis rules."""
+        assert isinstance(self.every, float)
+        return self.every

@@ -1,0 +1,192 @@
+"""What makes a scenario whole. Each error names the key, and the fix."""
+
+import math
+
+import attrs
+
+from bufsched.errors import InputError, located
+from bufsched.plant import units
+from bufsched.plant.equipment import Costs, Machine, require_unique
+from bufsched.plant.hours import most_on_shift
+from bufsched.plant.layout import flow_order, is_planned, links, trade_of
+from bufsched.plant.recurrence import cycle_of, includers, period_of, usage_of
+from bufsched.plant.scenario import MAX_CREWS, MAX_HORIZON, MAX_MACHINES, MAX_TASKS, Scenario, offset
+from bufsched.plant.task import Task
+
+_NEEDS_START = "it needs `start` at the top of the scenario, like start = 2027-01-04."
+
+
+def require_valid(scenario: Scenario) -> None:
+    _require_counts(scenario)
+    _require_layout(scenario)
+    _require_calendar(scenario)
+    if scenario.rules == "thesis":
+        _require_thesis_keys(scenario)
+    _require_people(scenario)
+    for machine in scenario.machines:
+        with located(f"machine {machine.name!r}"):
+            _require_times(scenario, machine)
+            for task in machine.tasks:
+                with located(f"task {task.name!r}"):
+                    _require_schedule(scenario, machine, task)
+            _require_includes(scenario, machine)
+
+
+def _require_counts(scenario: Scenario) -> None:
+    if not scenario.machines:
+        raise InputError("machines: there is none. Add a [[machines]] table with a name and tasks.")
+    if (count := len(scenario.machines)) > MAX_MACHINES:
+        raise InputError(f"machines: {count} is past the limit of {MAX_MACHINES}. Split the plant.")
+    if (count := len(scenario.crews)) > MAX_CREWS:
+        raise InputError(f"crews: {count} is past the limit of {MAX_CREWS}. Merge trades that share people.")
+    require_unique("machines", (machine.name for machine in scenario.machines))
+    require_unique("crews", (crew.name for crew in scenario.crews))
+
+
+def _require_layout(scenario: Scenario) -> None:
+    machines, buffers, costs = scenario.machines, scenario.buffers, scenario.costs
+    if buffers and not any(buffer.source for buffer in buffers) and len(buffers) != len(machines) - 1:
+        raise InputError(
+            f"buffers: {len(machines)} machine(s) in series need {len(machines) - 1} buffer(s), one between each "
+            f"pair, but there are {len(buffers)}. Add or remove [[buffers]] tables, or give each `from` and `to`."
+        )
+    flow_order(scenario)
+    prices_nothing = (costs.lost_demand or costs.production) and all(machine.rate is None for machine in machines)
+    fix = 'Add a price under [costs], like overflow = "50/week"'
+    for machine, filled, drawn in zip(machines, *links(scenario), strict=True):
+        if machine.rate is None and (max(filled, drawn) >= 0 or prices_nothing):
+            raise InputError(f'machine {machine.name!r}: rate: it is missing. Add one, like rate = "80/week".')
+        if machine.min_rate and drawn >= 0:
+            raise InputError(f"machine {machine.name!r}: min_rate: only the first machine has one. Remove it.")
+        if machine.min_rate and filled >= 0 and costs.overflow is None and costs.lost_demand is not None:
+            raise InputError(f"machine {machine.name!r}: min_rate: it can overfill the buffer. {fix}.")
+    if buffers and costs.lost_demand is None:
+        raise InputError("costs: lost_demand: a line needs this price. Add one, like lost_demand = 150.")
+    for index, buffer in enumerate(buffers):
+        if buffer.initial > buffer.capacity and costs.overflow is None:
+            raise InputError(f"buffers.{index}: initial: it is above `capacity`. {fix}, or lower it.")
+
+
+def _require_calendar(scenario: Scenario) -> None:
+    if scenario.horizon > MAX_HORIZON:
+        raise InputError(f"horizon: it is past the limit of {units.span_text(MAX_HORIZON)}. Shorten it.")
+    if scenario.start and not 1900 <= scenario.start.year <= 3000:
+        raise InputError(f"start: the year {scenario.start.year} is out of range. Use one from 1900 to 3000.")
+    if scenario.start is None and scenario.rules != "thesis":
+        dated = ["holidays"] if scenario.holidays else []
+        dated += [f"crew {c.name!r}: hours" for c in scenario.crews if any(shift.hours for shift in c.shifts)]
+        for machine in scenario.machines:
+            place = f"machine {machine.name!r}"
+            dated += [f"{place}: hours"] if machine.hours else []
+            dated += [
+                f"{place}: task {t.name!r}: {k}" for t in machine.tasks for k in ("on", "during") if getattr(t, k)
+            ]
+        if dated:
+            raise InputError(f"{dated[0]}: {_NEEDS_START}")
+
+
+def _require_people(scenario: Scenario) -> None:
+    """One line for each cause, however many tasks it touches."""
+    most = [most_on_shift(crew) for crew in scenario.crews]
+    causes: dict[str, list[str]] = {}
+    for machine in scenario.machines if scenario.crews else ():
+        for task in machine.tasks:
+            try:
+                with located("trade"):
+                    trade = trade_of(scenario, task)
+                if trade >= 0 and task.crew > most[trade] + 1e-9:
+                    raise InputError(
+                        f"crew: it needs {task.crew:g} people, and {scenario.crews[trade].name} never has more than "
+                        f"{most[trade]:g} on shift. Raise that crew's `size`, or lower the task's `crew`."
+                    )
+            except InputError as error:
+                causes.setdefault(str(error), []).append(f"machine {machine.name!r}: task {task.name!r}")
+    if causes:
+        more = {cause: f" (and {len(at) - 1} more)" if at[1:] else "" for cause, at in causes.items()}
+        raise InputError("\n".join(f"{at[0]}{more[cause]}: {cause}" for cause, at in causes.items()))
+
+
+def _require_times(scenario: Scenario, machine: Machine) -> None:
+    if len(machine.tasks) > MAX_TASKS:
+        raise InputError(
+            f"tasks: {len(machine.tasks)} is past the limit of {MAX_TASKS}. Merge tasks that share a period."
+        )
+    for index, blackout in enumerate(machine.blackouts):
+        with located(f"blackouts.{index}"):
+            if offset(scenario, blackout.end) <= offset(scenario, blackout.start):
+                raise InputError("`to` is not after `from`. `to` is exclusive, so one day ends on the next date.")
+            if max(abs(offset(scenario, edge)) for edge in (blackout.start, blackout.end)) > 2 * MAX_HORIZON:
+                raise InputError("it reaches over 200 years from time zero. Check `from` and `to`.")
+    previous = -math.inf
+    for index, step in enumerate(machine.rate if isinstance(machine.rate, tuple) else ()):
+        with located(f"rate.{index}: from"):
+            since = offset(scenario, step.start)
+            if index == 0 and since > units.EPSILON:
+                raise InputError(f"no rate holds before it. Add one from {units.time_text(scenario.start, 0)}.")
+            if since <= previous:
+                raise InputError("it is not after the one before. List the rates in order of time.")
+            previous = since
+
+
+def _require_schedule(scenario: Scenario, machine: Machine, task: Task) -> None:
+    times = {"every": 0.0 if task.is_one_off else period_of(task, usage_of(machine)), "duration": task.duration}
+    for key in ("last_done", "first_due", "until"):
+        if getattr(task, key) is not None:
+            with located(key):
+                times[key] = offset(scenario, getattr(task, key))
+    times["run_since"] = (task.run_since or 0.0) / usage_of(machine) if task.run_since else 0.0
+    for key in ("tolerance", "max_early", "max_late"):
+        times[key] = getattr(task, key).hours if getattr(task, key) else 0.0
+    for key, time in times.items():
+        if abs(time) > 2 * MAX_HORIZON and key != "until":  # Exports write "no end" as the year 9999.
+            raise InputError(f"{key}: it is over 200 years. Check the value and its unit.")
+    cycle = cycle_of(scenario, machine, task)
+    for key, hours in (("max_early", cycle.early), ("max_late", cycle.late)):
+        if hours >= cycle.every:
+            raise InputError(
+                f"{key if getattr(task, key) else 'tolerance'}: {units.span_text(hours)} is 100% of "
+                f"the period or more. Use less than {units.span_text(cycle.every)}."
+            )
+
+
+def _require_includes(scenario: Scenario, machine: Machine) -> None:
+    if not any(task.includes for task in machine.tasks):
+        return
+    includers(machine)
+    tasks = {task.name: task for task in machine.tasks}
+    for task in machine.tasks:
+        for inner in (tasks[name] for name in task.includes):
+            with located(f"task {task.name!r}: includes"):
+                if inner.needs_stop and not task.needs_stop:
+                    raise InputError(f"{inner.name!r} needs a stop and this task does not. Set needs_stop = true.")
+                if is_planned(scenario, inner) and not is_planned(scenario, task):
+                    raise InputError(f"{inner.name!r} takes people and this task is only listed. Give it a `trade`.")
+
+
+def _require_thesis_keys(scenario: Scenario) -> None:
+    machines, costs = scenario.machines, scenario.costs
+    used = {
+        "a third machine": len(machines) > 2,
+        "machines with no buffer between them": len(machines) > len(scenario.buffers) + 1,
+        "crews": bool(scenario.crews),
+        "holidays": bool(scenario.holidays),
+        "costs: stop": bool(costs.stop),
+        "costs: overdue": costs.overdue is not None,
+        "costs: move": costs.move is not None,
+        "buffers.0: safety_stock": any(buffer.safety_stock for buffer in scenario.buffers),
+        "buffers.0: from": any(buffer.source for buffer in scenario.buffers),
+    }
+    kept = ("name", "every", "duration", "tolerance", "crew")
+    for machine in machines:
+        place = f"machine {machine.name!r}"
+        used |= {f"{place}: {key}": getattr(machine, key) is not None for key in ("crew", "hours", "usage")}
+        used[f"{place}: blackouts"] = bool(machine.blackouts)
+        used[f"{place}: costs"] = machine.costs != Costs()
+        used[f"{place}: a rate that changes by date"] = isinstance(machine.rate, tuple)
+        for task in machine.tasks:
+            for field in attrs.fields(Task):
+                differs = field.name not in kept and getattr(task, field.name) != field.default
+                used[f"{place}: task {task.name!r}: {field.name}"] = differs
+            used[f"{place}: task {task.name!r}: running hours"] = not isinstance(task.every, float)
+    if places := [place for place, is_used in used.items() if is_used]:
+        raise InputError(f'{places[0]}: the thesis rules have no such thing. Remove it, or set rules = "exact".')
