@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
@@ -16,8 +17,9 @@ from bufsched.files.starts import other_time_zero, read_starts
 from bufsched.files.table import Cell, Row, Table, text_of
 from bufsched.files.tables import read_tables, require_no_spill
 from bufsched.files.text import MEGABYTE, PathLike, as_path, folded, read_bytes
+from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.result import Result
+from bufsched.plant.result import Execution, MachineResult, Result
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import calendar_time
 
@@ -25,31 +27,49 @@ MAX_BYTES = 50 * MEGABYTE
 MAX_ROWS = 600_000
 
 _COLUMNS = ("machine", "stop", "task", "start_hours", "start")
+#: A row with one of these filled in follows from the plan, or from an earlier one, and is not part of it.
+_NOT_PLANNED = ("included_in", "under_way")
+_NO = ("", "no", "false", "0")
 _TIMES = ("finish", "due", "earliest", "latest")
 
 
 def plan_csv(result: Result) -> str:
-    """The text of plan.csv."""
+    """The text of plan.csv. The columns for crews, included tasks and work under way appear where they apply."""
     out = io.StringIO()
     # With "\r\n" as the line end, the writer quotes a name that holds either character.
     writer = csv.writer(out)
     dated = ("start", *_TIMES) if result.start else ()
-    writer.writerow([*_COLUMNS[:4], *dated, *(f"{key}_hours" for key in _TIMES), "overdue"])
+    extras = ["overdue", *(("overdue_hours", "trade", "people") if result.crews else ())]
+    extras += [key for key in _NOT_PLANNED if any(getattr(e, key) for m in result.machines for e in m.executions)]
+    writer.writerow([*_COLUMNS[:4], *dated, *(f"{key}_hours" for key in _TIMES), *extras])
     for machine in result.machines:
-        rank = {(n, task): i for n, stop in enumerate(machine.stops, 1) for i, task in enumerate(stop.tasks)}
-        for done in sorted(
-            machine.executions, key=lambda e: (e.start, e.stop or 0, rank.get((e.stop or 0, e.task), 0))
-        ):
+        for done in _in_order(machine, in_turn=bool(result.crews)):
             dates = [calendar_time(result.start, getattr(done, key)) for key in dated] if result.start else []
             writer.writerow(
                 [
                     *(inert(machine.name), done.stop, inert(done.task), _digits(done.start)),
                     *(moment.isoformat(" ", "seconds" if moment.second else "minutes") for moment in dates),
-                    *(_digits(round(getattr(done, key), 6)) for key in _TIMES),
-                    "yes" if done.overdue else "",
+                    *(_cell(float(getattr(done, key))) for key in _TIMES),
+                    *(_cell(getattr(done, key)) for key in extras),
                 ]
             )
     return out.getvalue().replace("\r\n", "\n")
+
+
+def _in_order(machine: MachineResult, in_turn: bool) -> list[Execution]:
+    """The order in which `Result.plan` has them, so that the file reads back as the same plan."""
+    if in_turn:
+        return sorted(machine.executions, key=lambda e: e.start)
+    rank = {(n, task): i for n, stop in enumerate(machine.stops, 1) for i, task in enumerate(stop.tasks)}
+    return sorted(machine.executions, key=lambda e: (e.start, e.stop or 0, rank.get((e.stop or 0, e.task), len(rank))))
+
+
+def _cell(value: str | float | None) -> str:
+    if isinstance(value, str):
+        return inert(value)
+    if isinstance(value, float) or type(value) is int:
+        return _digits(round(value, 6))
+    return "yes" if value else ""
 
 
 def _digits(hours: float) -> str:
@@ -89,15 +109,18 @@ def _read(path: PathLike, scenarios: list[Scenario], only: str | None) -> Plan:
 
 
 def _result_table(result: Result, scenario: Scenario) -> tuple[Table, Row]:
-    if result.plan is None:
+    if (plan := result.plan) is None:
         raise InputError(f"this result holds no plan: its status is {result.status}. Give one that does.")
     if result.start and scenario.start and result.start != scenario.start:
         raise InputError(other_time_zero(result.start, scenario.start))
     rows = [Row(0, list(_COLUMNS[:4]))]
     for machine in result.machines:
-        for number, stop in enumerate(machine.stops, 1):
-            for task in stop.tasks:
-                rows.append(Row(len(rows), [machine.name, str(number), task, stop.start]))
+        running = {e.task for e in machine.executions if e.stop is None} if result.crews else set()
+        numbers = itertools.count(1)
+        for stop in plan.of(machine.name):
+            label = "" if running.issuperset(stop.tasks) else str(next(numbers))
+            for task, start in stop.executions:
+                rows.append(Row(len(rows), [machine.name, label, task, start]))
     return Table(rows), rows[0]
 
 
@@ -111,7 +134,7 @@ def _from_table(table: Table, header: Row, scenarios: list[Scenario], only: str 
     if repeated := [key for key in _COLUMNS if keys.count(key) > 1]:
         raise InputError(f"{table.place(header)}: two columns are headed {repeated[0]!r}. Rename or remove one.")
     columns = {key: index for index, key in enumerate(keys)}
-    tasks = {m.name: {task.name: task for task in m.tasks} for each in scenarios for m in each.machines}
+    tasks = {m.name: {t.name: is_planned(each, t) for t in m.tasks} for each in scenarios for m in each.machines}
     sole = only or (next(iter(tasks)) if len(tasks) == 1 else None)
     problems, strangers = Problems(), Problems()
     entries: list[tuple[Row, str, str, str]] = []
@@ -126,6 +149,8 @@ def _from_table(table: Table, header: Row, scenarios: list[Scenario], only: str 
         label = re.sub(r"^(\d+)[.,]0+$", r"\1", label)
         if is_note or (_key(task) == "task" and _key(start[0] or start[1]) in _COLUMNS):
             continue
+        if text_of(row[columns.get("included_in")]) or folded(text_of(row[columns.get("under_way")])) not in _NO:
+            continue
         with problems.at(table.place(row)):
             require_no_spill(table, header, row)
             if table.separator:
@@ -136,16 +161,28 @@ def _from_table(table: Table, header: Row, scenarios: list[Scenario], only: str 
             machine = sole if sole and not machine else _known("machine", machine, tasks)
             if only in (None, machine):
                 task = _known("task", task, tasks[machine], f" in machine {machine!r}")
-                if label or tasks[machine][task].needs_stop:
+                if label or tasks[machine][task]:
                     entries.append((row, machine, label, task))
     if not entries:  # Other machines' rows are harmless, unless they are this machine's under another name.
         strangers.refuse()
     starts = read_starts(table, columns, [entry[:3] for entry in entries], scenarios[0], problems)
     problems.refuse()
-    return Plan(_stops((machine, label, task, starts[row.number]) for row, machine, label, task in entries))
+    executions = [(machine, label, task, starts[row.number]) for row, machine, label, task in entries]
+    return Plan(_stops_in_turn(executions) if scenarios[0].crews else _stops_together(executions))
 
 
-def _stops(entries: Iterable[tuple[str, str, str, float]]) -> list[Stop]:
+def _stops_in_turn(entries: Iterable[tuple[str, str, str, float]]) -> list[Stop]:
+    """With crews, the rows of a stop have their own starts. The checker joins rows with no stop number that meet."""
+    groups: dict[tuple[str, str, int], list[tuple[str, float]]] = {}
+    for index, (machine, label, task, start) in enumerate(sorted(entries, key=lambda entry: entry[3])):
+        groups.setdefault((machine, label, 0 if label else index), []).append((task, start))
+    return [
+        Stop(machine, rows[0][1], [task for task, _ in rows], label=label or None, starts=[start for _, start in rows])
+        for (machine, label, _), rows in groups.items()
+    ]
+
+
+def _stops_together(entries: Iterable[tuple[str, str, str, float]]) -> list[Stop]:
     groups: dict[tuple[str, float, str], list[str]] = {}
     labels: dict[tuple[str, float], str] = {}
     for machine, label, task, start in sorted(entries, key=lambda entry: not entry[1]):

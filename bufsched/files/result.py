@@ -33,19 +33,20 @@ _DATED = {
 
 def result_to_dict(result: Result) -> dict[str, Any]:
     """A result as the data of result.json."""
-    return {"format": FORMAT, **_plain(result, result.start)}
+    return {"format": FORMAT, **plain(result, result.start)}
 
 
-def _plain(value: Any, start: datetime | None) -> Any:
+def plain(value: Any, start: datetime | None) -> Any:
+    """A value as JSON holds it. With `start`, the times in `_DATED` get their dates too."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, tuple | list):
-        return [_plain(item, start) for item in value]
+        return [plain(item, start) for item in value]
     if isinstance(value, datetime):
         return value.isoformat()
     if not attrs.has(type(value)):
         return value.item() if hasattr(value, "item") else value  # json refuses numpy's integers and booleans.
-    data = {field.name: _plain(getattr(value, field.name), start) for field in attrs.fields(type(value))}
+    data = {field.name: plain(getattr(value, field.name), start) for field in attrs.fields(type(value))}
     if start is not None:
         for key in _DATED.get(type(value), ()):
             data[f"{key}_date"] = None if data[key] is None else units.calendar_time(start, data[key]).isoformat()
@@ -57,7 +58,7 @@ def result_from_dict(data: Mapping[str, Any]) -> Result:
     if not isinstance(data, Mapping) or "format" not in data or "status" not in data:
         raise InputError("this is not a bufsched result. Give the result.json that `--out` writes.")
     require_format(data["format"], FORMAT)
-    result: Result = _typed(data, Result, "")
+    result: Result = typed(data, Result, "")
     return result
 
 
@@ -82,7 +83,7 @@ def _hints(kind: type) -> dict[str, Any]:
     return typing.get_type_hints(kind)
 
 
-def _typed(value: Any, kind: Any, key: str) -> Any:
+def typed(value: Any, kind: Any, key: str) -> Any:
     """`value` as the annotated type `kind`."""
     if (
         kind is float
@@ -96,11 +97,11 @@ def _typed(value: Any, kind: Any, key: str) -> Any:
         return value
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin in (types.UnionType, typing.Union):
-        return None if value is None else _typed(value, arguments[0], key)
+        return None if value is None else typed(value, arguments[0], key)
     if origin is Literal and value in arguments:
         return value
     if origin is tuple and isinstance(value, list | tuple):
-        return tuple(_typed(item, arguments[0], f"{key}.{index}") for index, item in enumerate(value))
+        return tuple(typed(item, arguments[0], f"{key}.{index}") for index, item in enumerate(value))
     if kind is datetime and isinstance(value, str):
         with located(key):
             return units.moment(value)
@@ -111,7 +112,7 @@ def _typed(value: Any, kind: Any, key: str) -> Any:
         for field in attrs.fields(kind):
             inner = f"{key}.{field.name}".lstrip(".")
             if field.name in value:
-                values[field.name] = _typed(value[field.name], _hints(kind)[field.name], inner)
+                values[field.name] = typed(value[field.name], _hints(kind)[field.name], inner)
             elif field.default is attrs.NOTHING:
                 raise InputError(f"{inner}: it is missing. Write the file again with `--out`.")
         return kind(**values)

@@ -1,5 +1,7 @@
 """What a scenario carries over from an earlier plan."""
 
+from collections.abc import Mapping
+
 import attrs
 
 from bufsched.plant.plan import Plan
@@ -15,6 +17,8 @@ class Carried:
     frozen_until: float = 0.0
     #: Work that began before time zero and is not finished. It holds its machine and its people.
     under_way: Plan = attrs.field(factory=Plan)
+    #: By machine and task: the last of a dated task's due times that is already done.
+    served: Mapping[tuple[str, str], float] = attrs.field(factory=dict, hash=False)
 
     def of(self, machine: str) -> "Carried":
         """The part that concerns one machine."""

@@ -46,7 +46,7 @@ class Stop:
 
 
 def _in_order(stops: Iterable[Stop]) -> tuple[Stop, ...]:
-    return tuple(sorted(stops, key=lambda stop: (stop.machine, stop.start)))
+    return tuple(sorted(stops, key=lambda stop: (stop.machine, stop.start, stop.tasks)))
 
 
 @attrs.frozen

@@ -50,7 +50,15 @@ class Cycle:
 
 def cycle_of(scenario: Scenario, machine: Machine, task: Task) -> Cycle:
     usage = usage_of(machine) if isinstance(task.every, RunningPeriod) else 1.0
-    return _cycle(task, machine.tolerance or scenario.tolerance, usage, scenario.start, scenario.horizon)
+    cycle = _cycle(task, machine.tolerance or scenario.tolerance, usage, scenario.start, scenario.horizon)
+    served = scenario.carried.served.get((machine.name, task.name))
+    if served is None or cycle.dates is None:
+        return cycle
+    return _dated(cycle, cycle.dates[cycle.dates > served + EPSILON])
+
+
+def _dated(cycle: Cycle, dates: Floats) -> Cycle:
+    return attrs.evolve(cycle, dates=dates, first_due=float(dates[0]) if len(dates) else math.inf)
 
 
 def usage_of(machine: Machine) -> float:
@@ -81,12 +89,10 @@ def _cycle(task: Task, inherited: Allowance, usage: float, zero: datetime | None
         cycle = attrs.evolve(cycle, seasons=season_spans(task.during, zero, *years))
     if task.on and zero:
         cycle = attrs.evolve(cycle, span=ALL_DAY)
-        dates = duedates.on_named_days(task, cycle, zero, horizon)
-    elif task.is_one_off or task.anchor == "calendar":
-        dates = duedates.at_fixed_periods(cycle, horizon)
-    else:
-        return cycle if (due := cycle.allowed(first)) == first else attrs.evolve(cycle, first_due=due)
-    return attrs.evolve(cycle, dates=dates, first_due=float(dates[0]) if len(dates) else math.inf)
+        return _dated(cycle, duedates.on_named_days(task, cycle, zero, horizon))
+    if task.is_one_off or task.anchor == "calendar":
+        return _dated(cycle, duedates.at_fixed_periods(cycle, horizon))
+    return attrs.evolve(cycle, first_due=cycle.allowed(first))
 
 
 def _first_due(task: Task, every: float, usage: float, zero: datetime | None) -> float:

@@ -69,7 +69,7 @@ def test_a_saved_result_opens_and_keeps_every_key():
 
     result = read_result(SAVED / "result.json")
     assert (result.status, result.plan, result.cost.stop) == ("feasible", PLAN, 400)
-    assert is_within(json.loads((SAVED / "result.json").read_text()), result_to_dict(result))
+    assert is_within(json.loads((SAVED / "result.json").read_text()) | {"format": 2}, result_to_dict(result))
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def test_dates_stand_beside_hours():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format": 2}, "Upgrade"),
+        ({"format": 3}, "Upgrade"),
         ({"status": "great"}, "status: 'great'"),
         ({"step": "24"}, "step: '24'"),
         ({"machines": [{"name": "A"}]}, "machines.0.stops: it is missing"),
