@@ -1,21 +1,28 @@
 """Check a plan against a scenario's rules, and price it."""
 
 import time
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain
 
 import attrs
-import numpy as np
 
 from bufsched.checker.costing import totals_and_cost
-from bufsched.checker.flow import best_flow, flow_violations
-from bufsched.checker.rules import check_machine
+from bufsched.checker.crews import trade_load
+from bufsched.checker.flow import best_flow, downtimes_of, flow_violations
+from bufsched.checker.inspection import Inspection
+from bufsched.checker.overdue import explained
+from bufsched.checker.promises import check_promises, missing
+from bufsched.checker.rank import overdue_hours
+from bufsched.checker.rules import walk
 from bufsched.errors import InputError, suggestion
-from bufsched.plant.equipment import Machine
+from bufsched.plant.layout import trade_of
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.prices import prices_of
-from bufsched.plant.result import Flow, Result, Status, Violation
+from bufsched.plant.result import Flow, Result, Status
 from bufsched.plant.scenario import MAX_HORIZON, Scenario, chosen_method, require_scenario
+from bufsched.plant.staffing import Staffing
 from bufsched.plant.timeline import step_of
-from bufsched.plant.units import time_text
 from bufsched.thesis.checker import assess_thesis
 
 
@@ -43,6 +50,7 @@ def bare_result(scenario: Scenario, step: float, status: Status, message: str = 
         start=scenario.start,
         step=step,
         message=message,
+        warnings=scenario.notes,
     )
 
 
@@ -55,66 +63,86 @@ def assess(
     flow: Flow | None = None,
     on_step: bool = True,
 ) -> Result:
-    """`check` on a known step. A given `flow` is verified and costed in place of the best one."""
-    _require_known_names(scenario, plan)
-    stops = [plan.of(m.name) or (m.plan or Plan()).of(m.name) for m in scenario.machines]
-    violations = [v for m, own in zip(scenario.machines, stops, strict=True) for v in _edits(scenario, m, own)]
+    """`check`, for a plan that was made on `step`. A given `flow` is verified and costed in place of the best one.
+
+    Under exact rules that step is only reported: rules and prices come from the scenario alone.
+    """
+    given, kept = _by_machine(scenario, plan), _by_machine(scenario, scenario.carried.kept)
+    staffing, own_step = Staffing(scenario), step if scenario.rules == "thesis" else step_of(scenario)
+    inspections = [Inspection(scenario, machine, staffing, own_step) for machine in scenario.machines]
+    stops = [given[m.name] or (m.plan or Plan()).of(m.name) for m in scenario.machines]
+    for at, own in zip(inspections, stops, strict=True):
+        check_promises(at, own, kept[at.machine.name])
+    result = bare_result(scenario, step, "feasible")
     if scenario.rules == "thesis":
         whole = Plan(stop for own in stops for stop in own)
         machines, flow, totals, cost, broken = assess_thesis(scenario, whole, step, flat_out=flat_out, flow=flow)
-        violations += broken
+        result = attrs.evolve(result, machines=machines, flow=flow, totals=totals, cost=cost, violations=tuple(broken))
     else:
-        # A frozen plan is a fact, and need not lie on this scenario's step.
-        walks = [
-            check_machine(scenario, machine, own, step if on_step and machine.plan is None else None)
-            for machine, own in zip(scenario.machines, stops, strict=True)
-        ]
-        machines = tuple(machine for machine, _ in walks)
-        downtimes = [np.reshape([(stop.start, stop.finish) for stop in m.stops], (-1, 2)) for m in machines]
-        prices = prices_of(scenario)
-        flow = flow or best_flow(scenario, prices, step, downtimes)
-        violations += [v for _, broken_here in walks for v in broken_here] + flow_violations(scenario, flow, downtimes)
-        totals, cost = totals_and_cost(scenario, prices, machines, flow, downtimes)
+        result = _assess_exact(scenario, result, inspections, stops, flow, scenario.step if on_step else None)
     order = {machine.name: index for index, machine in enumerate(scenario.machines)}
+    violations = [violation for at in inspections for violation in at.violations] + list(result.violations)
     violations.sort(key=lambda violation: (order.get(violation.machine, 0), violation.time))
-    result = bare_result(scenario, step, "invalid" if violations else "feasible")
-    return attrs.evolve(result, machines=machines, flow=flow, totals=totals, cost=cost, violations=tuple(violations))
+    return attrs.evolve(result, status="invalid" if violations else "feasible", violations=tuple(violations))
 
 
-def _require_known_names(scenario: Scenario, plan: Plan) -> None:
+def _assess_exact(
+    scenario: Scenario,
+    result: Result,
+    inspections: Sequence[Inspection],
+    stops: Sequence[Sequence[Stop]],
+    flow: Flow | None,
+    step: float | None,
+) -> Result:
+    """The result with the plan and its cost in it. The rules that machines break are left with the inspections."""
+    under_way = _by_machine(scenario, scenario.carried.under_way)
+    # A frozen plan is a fact, and need not lie on this scenario's step.
+    walks = {
+        at: walk(at, own, under_way[at.machine.name], step if at.machine.plan is None else None)
+        for at, own in zip(inspections, stops, strict=True)
+    }
+    by_trade = defaultdict(list)
+    for at, walked in walks.items():
+        for job in walked.jobs:
+            by_trade[trade_of(scenario, job.task)].append((at, job))
+    rosters = inspections[0].staffing.rosters
+    loads = [trade_load(roster, by_trade[trade], scenario.horizon) for trade, roster in enumerate(rosters)]
+    result = attrs.evolve(
+        result,
+        machines=tuple(walked.result for walked in walks.values()),
+        crews=tuple(load.by_week(scenario.horizon) for load in loads),
+        overdue=tuple(explained(at, late, loads) for at, walked in walks.items() for late in walked.late),
+        deferred=tuple(left for walked in walks.values() for left in walked.deferred),
+    )
+    prices, downtimes = prices_of(scenario), downtimes_of(result.machines)
+    flow = flow or best_flow(scenario, prices, downtimes)
+    moves = len(missing(scenario.carried.previous.stops, chain(*stops))) if prices.move else 0
+    totals, cost = totals_and_cost(
+        scenario,
+        prices,
+        result.machines,
+        flow,
+        downtimes,
+        labour=sum(load.labour() for load in loads),
+        overdue=(prices.overdue or 0.0) * overdue_hours(scenario, result),
+        move=(prices.move or 0.0) * moves,
+    )
+    broken = tuple(flow_violations(scenario, flow, downtimes))
+    return attrs.evolve(result, flow=flow, totals=totals, cost=cost, violations=broken)
+
+
+def _by_machine(scenario: Scenario, plan: Plan) -> dict[str, list[Stop]]:
+    """Each machine's stops. A name that the scenario does not have is refused."""
     tasks = {machine.name: dict.fromkeys(task.name for task in machine.tasks) for machine in scenario.machines}
+    stops: dict[str, list[Stop]] = {name: [] for name in tasks}
     for stop in plan.stops:
         if stop.machine not in tasks:
             raise InputError(f"plan: there is no machine {stop.machine!r}. {suggestion(stop.machine, tasks)}")
         if unknown := [name for name in stop.tasks if name not in tasks[stop.machine]]:
             advice = suggestion(unknown[0], tasks[stop.machine])
             raise InputError(f"plan: machine {stop.machine!r} has no task {unknown[0]!r}. {advice}")
-        if abs(stop.start) > 2 * MAX_HORIZON:
-            raise InputError(f"plan: a stop of {stop.machine!r} starts at hour {stop.start:g}. Check its start.")
-
-
-def _edits(scenario: Scenario, machine: Machine, stops: tuple[Stop, ...]) -> list[Violation]:
-    """What only an edited plan can break: a group torn apart, or a frozen machine changed."""
-    violations = []
-
-    def broken(rule: str, task: str, start: float, fault: str) -> None:
-        message = f"{task} at {time_text(scenario.start, start)} {fault}."
-        violations.append(Violation(rule=rule, machine=machine.name, task=task, time=start, message=message))
-
-    first: dict[str, Stop] = {}
-    for stop in stops:
-        if stop.label is not None and (other := first.setdefault(stop.label, stop)).start != stop.start:
-            rest = f"{', '.join(other.tasks)} at {time_text(scenario.start, other.start)}"
-            broken("group_start", ", ".join(stop.tasks), stop.start, f"shares stop {stop.label} with {rest}")
-    if machine.plan is not None:
-        given, frozen = (
-            sorted((task, stop.start) for stop in own for task in stop.tasks)
-            for own in (stops, machine.plan.of(machine.name))
-        )
-        for own, others, fault in ((given, frozen, "is not in"), (frozen, given, "is missing from")):
-            # Files round starts, so look on both sides of the nearest thousandth of an hour.
-            known = {(task, round(start * 1000) + side) for task, start in others for side in (-1, 0, 1)}
-            for task, start in own:
-                if (task, round(start * 1000)) not in known:
-                    broken("frozen", task, start, f"{fault} the plan that freezes {machine.name}")
-    return violations
+        for start in stop.starts or (stop.start,):
+            if abs(start) > 2 * MAX_HORIZON:
+                raise InputError(f"plan: a stop of {stop.machine!r} starts at hour {start:g}. Check its start.")
+        stops[stop.machine].append(stop)
+    return stops

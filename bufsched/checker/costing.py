@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bufsched.checker.flow import Downtimes, Floats, running_hours
+from bufsched.checker.flow import Downtimes, Floats, full_rates, running_hours
+from bufsched.checker.inspection import SLACK
+from bufsched.plant.layout import is_planned, links
 from bufsched.plant.prices import Prices
+from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.result import Cost, Flow, MachineResult, Totals
 from bufsched.plant.scenario import Scenario
 
@@ -19,29 +22,41 @@ def area_above_zero(time: Floats, height: Floats) -> float:
 
 
 def _tidy(value: float) -> float:
-    return round(value, 9) + 0.0
+    return round(float(value), 9) + 0.0
 
 
 def maintenance_cost(scenario: Scenario, prices: Prices, machines: Sequence[MachineResult]) -> dict[str, float]:
-    """The terms that do not depend on the flow."""
-    own_cost = {(m.name, task.name): task.cost for m in scenario.machines for task in m.tasks}
-    done = [(m.name, e) for m in machines for e in m.executions if e.stop is not None]
-    return {
-        "downtime": prices.downtime * sum(m.metrics.downtime for m in machines),
-        "stop": prices.stop * sum(m.metrics.stops for m in machines),
-        "early": prices.early * sum(max(e.due - e.start, 0.0) for _, e in done),
-        "late": prices.late * sum(max(e.start - e.due, 0.0) for _, e in done),
-        "tasks": sum(own_cost[name, e.task] for name, e in done),
-    }
+    """The terms that depend on each machine's own plan alone. Work under way pays only for its downtime."""
+    terms = dict.fromkeys(("downtime", "stop", "early", "late", "tasks"), 0.0)
+    places = {machine.name: place for place, machine in enumerate(scenario.machines)}
+    for result in machines:
+        machine = scenario.machines[place := places[result.name]]
+        terms["downtime"] += prices.downtimes[place] * result.metrics.downtime
+        terms["stop"] += prices.stops[place] * sum(stop.start >= -SLACK for stop in result.stops)
+        planned = {task.name: task for task in machine.tasks if is_planned(scenario, task)}
+        done = [e for e in result.executions if e.task in planned and e.included_in is None and not e.under_way]
+        terms["tasks"] += sum(planned[e.task].cost for e in done)
+        if prices.early:
+            terms["early"] += prices.early * sum(max(e.due - e.start, 0.0) for e in done)
+        if prices.late:
+            all_day = {name: cycle_of(scenario, machine, task).span for name, task in planned.items() if task.on}
+            terms["late"] += prices.late * sum(max(e.start - e.due - all_day.get(e.task, 0.0), 0.0) for e in done)
+    return terms
 
 
 def totals_and_cost(
-    scenario: Scenario, prices: Prices, machines: Sequence[MachineResult], flow: Flow, downtimes: Downtimes
+    scenario: Scenario,
+    prices: Prices,
+    machines: Sequence[MachineResult],
+    flow: Flow,
+    downtimes: Downtimes,
+    **other_terms: float,
 ) -> tuple[Totals, Cost]:
-    time = np.array(flow.time)
-    rate = scenario.machines[-1].rate or 0.0
-    demand = rate * float(running_hours(time, downtimes[-1:]).sum())
-    delivered = sum(flow.output[-1])
+    time, made = np.array(flow.time), np.array([sum(output) for output in flow.output])
+    is_last, is_first = (np.array(buffers) < 0 for buffers in links(scenario))
+    rates = full_rates(scenario, time)[is_last]
+    while_running = float((rates * running_hours(time, downtimes)[is_last]).sum())
+    delivered = made[is_last].sum()
     stock = overflow = shortfall = 0.0
     for buffer, levels, price in zip(scenario.buffers, flow.level, prices.shortfall, strict=True):
         level = np.array(levels)
@@ -49,10 +64,10 @@ def totals_and_cost(
         overflow += area_above_zero(time, level - buffer.capacity)
         shortfall += price * area_above_zero(time, buffer.safety_stock - level)
     totals = Totals(
-        production=_tidy(sum(flow.output[0])),
+        production=_tidy(made[is_first].sum()),
         delivered=_tidy(delivered),
-        lost_demand=_tidy(max(demand - delivered, 0.0)),
-        planned_loss=_tidy(rate * scenario.horizon - demand),
+        lost_demand=_tidy(max(while_running - delivered, 0.0)),
+        planned_loss=_tidy((rates * np.diff(time)).sum() - while_running),
         inventory=_tidy(stock - overflow),
         overflow=_tidy(overflow),
     )
@@ -63,6 +78,7 @@ def totals_and_cost(
         "overflow": (prices.overflow or 0.0) * totals.overflow,
         "shortfall": shortfall,
         **maintenance_cost(scenario, prices, machines),
+        **other_terms,
     }
     terms = {key: _tidy(value) for key, value in terms.items()}
     total = sum(terms.values())

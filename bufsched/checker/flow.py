@@ -1,17 +1,20 @@
-"""Rule 8 under exact rules: the cheapest rates for given stops, and the check that rates can be run."""
+"""What machines can make around their stops: the cheapest flow for a plan, and the check that a flow can be run."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
-from bufsched.errors import BackendError
+from bufsched.checker.programme import Part
+from bufsched.checker.rates import cheapest_rates
+from bufsched.plant.flowtimes import calendar_changes, rate_changes
+from bufsched.plant.hours import spans
+from bufsched.plant.layout import links, parts, rate_steps
 from bufsched.plant.prices import Prices
-from bufsched.plant.result import Flow, Violation
+from bufsched.plant.result import Flow, MachineResult, Violation
 from bufsched.plant.scenario import Scenario
-from bufsched.plant.timeline import merged_times, rate_changes
+from bufsched.plant.staffing import covering
+from bufsched.plant.timeline import merged_times, step_of
 from bufsched.plant.units import time_text
 
 Floats = NDArray[np.float64]
@@ -19,112 +22,104 @@ Floats = NDArray[np.float64]
 Downtimes = Sequence[Floats]
 
 
+def downtimes_of(machines: Sequence[MachineResult]) -> list[Floats]:
+    return [np.reshape([(stop.start, stop.finish) for stop in machine.stops], (-1, 2)) for machine in machines]
+
+
+def _middles(time: Floats) -> Floats:
+    return (time[:-1] + time[1:]) / 2
+
+
 def running_hours(time: Floats, downtimes: Downtimes) -> Floats:
-    """[machine, interval]: the interval's length if the machine runs in it, else zero."""
-    middle = (time[:-1] + time[1:]) / 2
-    begun = [np.searchsorted(np.sort(stops[:, 0]), middle) for stops in downtimes]
-    ended = [np.searchsorted(np.sort(stops[:, 1]), middle) for stops in downtimes]
-    return np.asarray(np.equal(begun, ended) * np.diff(time))
+    """[machine, interval]: the interval's length if the machine is in no stop, else zero."""
+    return np.array([covering(stops, _middles(time)) == 0 for stops in downtimes]) * np.diff(time)
 
 
-def _limits(scenario: Scenario, time: Floats, downtimes: Downtimes) -> tuple[Floats, Floats]:
-    """The least and the most that each machine can make in each interval."""
-    running = running_hours(time, downtimes)
-    return running * [[m.min_rate] for m in scenario.machines], running * [[m.rate or 0.0] for m in scenario.machines]
+def full_rates(scenario: Scenario, time: Floats, places: Sequence[int] | None = None) -> Floats:
+    """[machine, interval]: the rate in the machine's hours, and zero outside them, for all or some machines."""
+    machines = scenario.machines if places is None else [scenario.machines[place] for place in places]
+    middle, rates = _middles(time), np.zeros((len(machines), len(time) - 1))
+    for row, machine in zip(rates, machines, strict=True):
+        if machine.rate is not None:
+            changes, values = rate_steps(scenario, machine)
+            is_on = covering(spans(scenario, machine.hours, scenario.horizon), middle)
+            row[:] = np.asarray(values)[np.searchsorted(changes, middle, "right") - 1] * is_on
+    return rates
+
+
+def _limits(scenario: Scenario, time: Floats, downtimes: Downtimes, places: Sequence[int]) -> tuple[Floats, Floats]:
+    """The lowest and the highest rate of these machines in each interval."""
+    most = full_rates(scenario, time, places) * (running_hours(time, [downtimes[place] for place in places]) > 0)
+    return np.minimum(most, [[scenario.machines[place].min_rate] for place in places]), most
+
+
+def _filling(scenario: Scenario) -> Floats:
+    """[buffer, machine]: 1 where the machine fills the buffer, and −1 where it draws on it."""
+    buffers, (fills, draws) = np.arange(len(scenario.buffers))[:, None], links(scenario)
+    return np.asarray(1.0 * (buffers == np.array(fills)) - (buffers == np.array(draws)))
 
 
 def _levels(scenario: Scenario, output: Floats) -> Floats:
-    change = np.cumsum(output[:-1] - output[1:], axis=1)
     initial = np.array([buffer.initial for buffer in scenario.buffers])[:, None]
-    return np.hstack([initial, initial + change])
+    return np.hstack([initial, initial + np.cumsum(_filling(scenario) @ output, axis=1)])
 
 
-def best_flow(scenario: Scenario, prices: Prices, step: float, downtimes: Downtimes) -> Flow:
+def best_flow(scenario: Scenario, prices: Prices, downtimes: Downtimes) -> Flow:
     """The cheapest flow whose rates change only at the scenario's `rate_changes` and at the stops' ends."""
-    ends = [stops.ravel() for stops in downtimes]
-    time = merged_times(scenario.horizon, *ends, *([rate_changes(scenario, step)] if scenario.buffers else []))
-    least, most = _limits(scenario, time, downtimes)
-    if scenario.buffers:
-        output = np.clip(_cheapest_output(scenario, prices, time, least, most), least, most)
-    else:
-        output = most if prices.lost_demand >= prices.production else least
+    machines, filling = scenario.machines, _filling(scenario)
+    # Hundreds of machines that make nothing would only pad the flow with the ends of their stops.
+    changes = [
+        np.append(calendar_changes(scenario, m), stops if m.rate is not None or len(machines) == 1 else [])
+        for m, stops in zip(machines, downtimes, strict=True)
+    ]
+    allowed = rate_changes(scenario, step_of(scenario)) if scenario.buffers else np.empty(0)
+    solved = []
+    for places in parts(scenario):
+        if machines[places[0]].rate is None:
+            continue
+        time = merged_times(scenario.horizon, *(changes[place] for place in places))
+        least, most = _limits(scenario, time, downtimes, places)
+        if len(places) == 1:
+            solved.append((places, time, most if prices.lost_demand >= prices.production else least))
+            continue
+        own = np.flatnonzero(filling[:, places].any(axis=1))
+        buffers, shortfall = [scenario.buffers[b] for b in own], [prices.shortfall[b] for b in own]
+        part = Part(prices, buffers, shortfall, filling[np.ix_(own, places)], time, least, most)
+        solved.append((places, *cheapest_rates(part, allowed)))
+    time = merged_times(scenario.horizon, *changes, *(own_time for _, own_time, _ in solved))
+    output = np.zeros((len(machines), len(time) - 1))
+    for places, own_time, rates in solved:
+        output[places] = rates[:, np.searchsorted(own_time, _middles(time)) - 1] * np.diff(time)
     level = np.maximum(_levels(scenario, output).round(10), 0.0)
+    nothing = (0.0,) * (len(time) - 1)
     return Flow(
-        time=tuple(time.tolist()), output=tuple(map(tuple, output.tolist())), level=tuple(map(tuple, level.tolist()))
+        time=tuple(time.tolist()),
+        output=tuple(tuple(made.tolist()) if made.any() else nothing for made in output),
+        level=tuple(map(tuple, level.tolist())),
     )
-
-
-def _cheapest_output(scenario: Scenario, prices: Prices, time: Floats, least: Floats, most: Floats) -> Floats:
-    """A linear programme over outputs, then levels, then the stock beyond each priced threshold."""
-    from scipy.optimize import linprog  # Slow to import, and a single machine never needs it.
-
-    machines, count = most.shape
-    buffers, width = machines - 1, np.diff(time)
-    unit = max(float(most.max()), 1e-9)  # Keeps the solver's tolerances small against the flow.
-    made = np.zeros_like(most)
-    made[0] += prices.production
-    made[-1] -= prices.lost_demand
-    # Where stock is free, a trace of a price picks the flow that holds least.
-    holding = prices.holding or 1e-9 * max(prices.lost_demand, prices.production) / float(width.max())
-    costs = [made.ravel(), np.tile(holding * np.convolve(width, [0.5, 0.5]), buffers)]
-    floor, ceiling = np.zeros((buffers, count + 1)), np.full((buffers, count + 1), np.inf)
-    if prices.overflow is None:
-        ceiling[:] = [[buffer.capacity] for buffer in scenario.buffers]
-    floor[:, 0] = ceiling[:, 0] = [buffer.initial for buffer in scenario.buffers]
-    net = sparse.kron(sparse.eye(buffers, machines, k=1) - sparse.eye(buffers, machines), sparse.eye(count))
-    rise = sparse.kron(sparse.eye(buffers), sparse.eye(count, count + 1, k=1) - sparse.eye(count, count + 1))
-
-    # A level can cross a threshold inside an interval, so a short flow samples each interval several times.
-    samples = int(np.clip(2000 // count, 1, 8))
-    points = np.linspace(0, count, count * samples + 1)
-    left = np.minimum(points.astype(int), count - 1)
-    pick = sparse.eye(count + 1, format="csr")
-    sample = sparse.diags(1 - (points - left)) @ pick[left] + sparse.diags(points - left) @ pick[left + 1]
-    weight = np.convolve(np.repeat(width / samples, samples), [0.5, 0.5])
-    beyond: list[Any] = [sparse.csr_matrix((0, buffers * (count + 1)))]
-    thresholds = [np.empty(0)]
-    for index, buffer in enumerate(scenario.buffers):
-        above = 0.0 if prices.overflow is None else prices.overflow - prices.holding
-        below = prices.shortfall[index] if buffer.safety_stock else 0.0
-        for sign, threshold, price in ((1, buffer.capacity, above), (-1, buffer.safety_stock, below)):
-            if price > 0:
-                beyond.append(sign * sparse.kron(sparse.eye(1, buffers, k=index), sample))
-                thresholds.append(np.full(len(points), sign * threshold))
-                costs.append(price * weight)
-    limit = np.concatenate(thresholds)
-    extra = len(limit)
-    cost = np.concatenate(costs)
-    lower = np.concatenate([least.ravel(), floor.ravel(), np.zeros(extra)])
-    upper = np.concatenate([most.ravel(), ceiling.ravel(), np.full(extra, np.inf)])
-    balance: Any = sparse.hstack([net, rise, sparse.csr_matrix((buffers * count, extra))])
-    excess: Any = sparse.hstack([sparse.csr_matrix((extra, most.size)), sparse.vstack(beyond), -sparse.eye(extra)])
-    bounds: Any = np.column_stack([lower, upper]) / unit
-    scale = 1e3 / max(float(np.abs(cost).max()), 1e-12)
-    answer: Any = linprog(cost * scale, excess, limit / unit, balance, np.zeros(buffers * count), bounds)
-    if not answer.success:
-        raise BackendError(f"The rates could not be priced ({answer.message}). Look for extreme rates or costs.")
-    return np.asarray(answer.x[: most.size].reshape(most.shape) * unit)
 
 
 def flow_violations(scenario: Scenario, flow: Flow, downtimes: Downtimes) -> list[Violation]:
     """The first moment at which each machine or buffer cannot do what the flow asks."""
-    time, output = np.array(flow.time), np.array(flow.output)
-    least, most = _limits(scenario, time, downtimes)
+    time, output, everyone = np.array(flow.time), np.array(flow.output), range(len(scenario.machines))
+    least, most = (rates * np.diff(time) for rates in _limits(scenario, time, downtimes, everyone))
     level = _levels(scenario, output)
     slack = 1e-5 * max(float(most.max()), float(level.max(initial=0)), 1e-9)
     hard = scenario.costs.overflow is None
     ceiling = np.array([buffer.capacity if hard else np.inf for buffer in scenario.buffers])[:, None]
+    fillers = _filling(scenario).argmax(axis=1).tolist()
+    unbalanced = np.abs(level - np.reshape(flow.level, level.shape)) > slack
     faults = {
-        "makes more than it can": output > most + slack,
-        "makes less than its min_rate": output < least - slack,
-        "lets its buffer fall below zero": level < -slack,
-        "fills its buffer past capacity": level > ceiling + slack,
-        "has a buffer level that does not balance": np.abs(level - np.reshape(flow.level, level.shape)) > slack,
+        "makes more than it can": (everyone, output > most + slack),
+        "makes less than its min_rate": (everyone, output < least - slack),
+        "lets its buffer fall below zero": (fillers, level < -slack),
+        "fills its buffer past capacity": (fillers, level > ceiling + slack),
+        "has a buffer level that does not balance": (fillers, unbalanced),
     }
     violations = []
-    for fault, where in faults.items():
-        for index in np.flatnonzero(where.any(axis=1)):
-            name, at = scenario.machines[index].name, float(time[where[index].argmax()])
+    for fault, (places, where) in faults.items():
+        for row in np.flatnonzero(where.any(axis=1)):
+            name, at = scenario.machines[places[row]].name, float(time[where[row].argmax()])
             message = f"{name} {fault} at {time_text(scenario.start, at)}."
             violations.append(Violation(rule="flow", machine=name, task=None, time=at, message=message))
     return violations

@@ -1,6 +1,6 @@
 """How a machine's plan uses its windows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from bufsched.plant.result import Execution, MachineResult, Metrics, TimedStop
 
@@ -9,19 +9,31 @@ _ON_TIME = 1e-4
 
 
 def machine_result(
-    name: str, stops: Sequence[TimedStop], executions: Sequence[Execution], horizon: float
+    name: str,
+    stops: Sequence[TimedStop],
+    executions: Sequence[Execution],
+    producing: float,
+    *,
+    downtime: float | None = None,
+    spans: Mapping[str, float] = {},
 ) -> MachineResult:
-    """A machine's stops and executions, with their metrics."""
-    counted = [execution for execution in executions if execution.stop is not None]
-    early = [e for e in counted if e.start < e.due - _ON_TIME]
-    late = [e for e in counted if e.start > e.due + _ON_TIME]
-    downtime = sum(stop.finish - stop.start for stop in stops)
+    """A machine's stops and executions, with their metrics.
+
+    Of its hours of `producing`, the stops take `downtime`: by default their whole length. A task with an entry in
+    `spans` is on time for so many hours after its due time.
+    """
+    counted = [e for e in executions if e.stop is not None and e.included_in is None and not e.under_way]
+    early = [_share(e.due - e.start, e.due - e.earliest) for e in counted if e.start < e.due - _ON_TIME]
+    last_on_time = [(e, e.due + spans.get(e.task, 0.0)) for e in counted]
+    late = [_share(e.start - due, e.latest - due) for e, due in last_on_time if e.start > due + _ON_TIME]
+    if downtime is None:
+        downtime = sum(stop.finish - stop.start for stop in stops)
     metrics = Metrics(
         downtime=round(float(downtime), 9),
         stops=len(stops),
-        unavailability=downtime / horizon,
-        mean_advance=sum(_share(e.due - e.start, e.due - e.earliest) for e in early) / max(len(counted), 1),
-        mean_delay=sum(_share(e.start - e.due, e.latest - e.due) for e in late) / max(len(counted), 1),
+        unavailability=downtime / producing if producing else 0.0,
+        mean_advance=sum(early) / max(len(counted), 1),
+        mean_delay=sum(late) / max(len(counted), 1),
         early=len(early),
         late=len(late),
         on_time=len(counted) - len(early) - len(late),

@@ -48,7 +48,7 @@ def course_of(scenario: Scenario, checked: Result) -> Course:
     """The course for the stops of a checked plan, at the rates that this scenario's prices call for."""
     prices = prices_of(scenario)
     downtimes = [np.reshape([(stop.start, stop.finish) for stop in m.stops], (-1, 2)) for m in checked.machines]
-    flow = best_flow(scenario, prices, checked.step, downtimes)
+    flow = best_flow(scenario, prices, downtimes)
     totals, cost = totals_and_cost(scenario, prices, checked.machines, flow, downtimes)
     time, output = np.array(flow.time), np.array(flow.output)
     rate, stopped = output / np.diff(time), running_hours(time, downtimes) == 0

@@ -1,0 +1,60 @@
+"""Why work is overdue: which trade, in which weeks, had no room for it."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from bufsched.checker.crews import Load
+from bufsched.checker.inspection import SLACK, Inspection
+from bufsched.checker.windows import Late
+from bufsched.plant.layout import trade_of
+from bufsched.plant.result import Overdue
+from bufsched.plant.units import EPSILON, WEEK
+
+
+def explained(at: Inspection, late: Late, loads: Sequence[Load]) -> Overdue:
+    """`weeks` count from 1, and run from the window's opening to the last moment at which the work waited."""
+    trade = trade_of(at.scenario, late.task)
+    weeks = tuple(range(math.floor(max(late.opens, 0.0) / WEEK) + 1, math.ceil((late.until - EPSILON) / WEEK) + 1))
+    return Overdue(
+        machine=at.machine.name,
+        task=late.task.name,
+        trade=at.scenario.crews[trade].name if trade >= 0 else "none",
+        due=late.due,
+        hours=round(late.until - late.closes, 9),
+        done=late.done,
+        weeks=weeks,
+        cause=_cause(at, late, loads[trade] if trade >= 0 else None, weeks),
+    )
+
+
+def _cause(at: Inspection, late: Late, load: Load | None, weeks: tuple[int, ...]) -> str:
+    during = f"week {weeks[0]}" if len(weeks) == 1 else f"weeks {weeks[0]} to {weeks[-1]}"
+    blackouts = at.blackouts if late.task.needs_stop else []
+    if at.machine.plan is not None:
+        return f"The plan that freezes {at.machine.name} does not do it in its window."
+    if not _fits_in_window(at, late, blackouts, None):
+        return f"A blackout of {at.machine.name} leaves no time for it in its window."
+    if load and not _fits_in_window(at, late, blackouts, load):
+        people = "1 person" if late.task.crew == 1 else f"{late.task.crew:g} people"
+        return f"{load.roster.name} is short in {during}: other work leaves no room for {people} in its window."
+    if at.machine.crew is not None and late.task.needs_stop and load:
+        return f"{load.roster.name} has room in its window, but it waits for a later stop or the machine's crew limit."
+    return "There is room in its window, but the plan leaves it for later."
+
+
+def _fits_in_window(at: Inspection, late: Late, blackouts: list[tuple[float, float]], load: Load | None) -> bool:
+    """Whether some start in the window keeps clear of the blackouts, and of the times when the trade is full."""
+    days, full = at.staffing.workdays(late.task), load.full_for(late.task.crew) if load else None
+    start = max(late.opens, 0.0)
+    while (start := days.first_start(start, at.step)) <= late.closes + SLACK:
+        finish = days.finish(start, late.task.duration)
+        in_the_way = [ends for begins, ends in blackouts if begins < finish - SLACK and start < ends - SLACK]
+        if full is not None:
+            index = bisect_right(full[:, 1], start + SLACK)
+            if index < len(full) and full[index, 0] < finish - SLACK:
+                in_the_way.append(float(full[index, 1]))
+        if not in_the_way:
+            return True
+        start = max(in_the_way)
+    return False

@@ -1,0 +1,48 @@
+"""The times at which the rates of machines joined by buffers may change."""
+
+import numpy as np
+
+from bufsched.plant.equipment import Machine
+from bufsched.plant.hours import spans
+from bufsched.plant.layout import parts, rate_steps
+from bufsched.plant.scenario import Scenario
+from bufsched.plant.staffing import Floats, Staffing
+from bufsched.plant.timeline import merged_times, step_count
+
+
+def calendar_changes(scenario: Scenario, machine: Machine) -> Floats:
+    """When a machine's hours begin or end, or its rate changes."""
+    return np.append(spans(scenario, machine.hours, scenario.horizon), rate_steps(scenario, machine)[0])
+
+
+def rate_changes(scenario: Scenario, step: float) -> Floats:
+    """Every time at which some plan on this step can change what a machine in a line can make.
+
+    All plans on the step share these times, so the MILP and the checker price them alike. A step that divides
+    this one gives these times and more.
+    """
+    joined = [scenario.machines[place] for part in parts(scenario) if len(part) > 1 for place in part]
+    starts = np.arange(step_count(scenario.horizon, step)) * step
+    staffing = Staffing(scenario)
+    times = [starts, *(calendar_changes(scenario, machine) for machine in joined)]
+    work = {(staffing.workdays(t), t.duration) for m in joined if m.plan is None for t in m.stopping_tasks}
+    # Where every pause is a whole number of steps, a finish lies as far past a step as the duration does.
+    past_a_step = set()
+    for days, duration in work:
+        edges = np.array(days.begins[1:-1] + days.ends[:-2]) / step
+        if np.allclose(edges, edges.round(), rtol=0, atol=1e-9):
+            past_a_step.add(round(duration % step, 9))
+        else:
+            possible = (start for start in starts.tolist() if days.first_start(start) == start)
+            times.append(np.array([days.finish(start, duration) for start in possible]))
+    times += [starts + hours for hours in past_a_step]
+    times += [_fixed_ends(scenario, staffing, machine) for machine in joined]
+    return merged_times(scenario.horizon, *times)
+
+
+def _fixed_ends(scenario: Scenario, staffing: Staffing, machine: Machine) -> Floats:
+    """The starts and finishes of work that is frozen or under way, which need not lie on the step."""
+    tasks = {task.name: task for task in machine.stopping_tasks}
+    stops = scenario.carried.under_way.of(machine.name) + (machine.plan.of(machine.name) if machine.plan else ())
+    work = [(tasks[name], start) for stop in stops for name, start in stop.executions if name in tasks]
+    return np.ravel([(start, staffing.workdays(task).finish(start, task.duration)) for task, start in work])

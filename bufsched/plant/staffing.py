@@ -1,0 +1,118 @@
+"""How many people a trade has on shift over time, and when work that needs some of them can go on."""
+
+import math
+from bisect import bisect_left, bisect_right
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bufsched.plant.task import Task
+from bufsched.plant.hours import stints
+from bufsched.plant.layout import is_planned, trade_of
+from bufsched.plant.scenario import MAX_HORIZON, Scenario
+from bufsched.plant.units import EPSILON, WEEK
+
+Floats = NDArray[np.float64]
+
+
+def covering(spans: Floats, times: Floats) -> NDArray[np.intp]:
+    """How many of the spans, which are rows (start, end), cover each time."""
+    return np.searchsorted(np.sort(spans[:, 0]), times, "right") - np.searchsorted(np.sort(spans[:, 1]), times, "right")
+
+
+def runs(time: Floats, holds: NDArray[np.bool_]) -> Floats:
+    """A row (start, end) for each unbroken run of the intervals between `time` in which something holds."""
+    return time[np.flatnonzero(np.diff(holds, prepend=False, append=False))].reshape(-1, 2)
+
+
+class Workdays:
+    """The spans in which a piece of work can go on. From `until`, where the calendar ends, it always can."""
+
+    def __init__(self, spans: Floats, until: float) -> None:
+        self.begins: list[float] = [*spans[:, 0].tolist(), until]
+        self.ends: list[float] = [*spans[:, 1].tolist(), math.inf]
+        #: The working hours before each span.
+        self._before: list[float] = [0.0, *np.cumsum(spans[:, 1] - spans[:, 0]).tolist()]
+
+    def worked(self, time: float) -> float:
+        """The working hours from the calendar's beginning up to a time."""
+        span = bisect_right(self.ends, time)
+        return self._before[span] + max(time - self.begins[span], 0.0)
+
+    def finish(self, start: float, duration: float) -> float:
+        done = self.worked(start) + duration
+        span = max(bisect_left(self._before, done - EPSILON) - 1, 0)
+        return max(round(self.begins[span] + done - self._before[span], 9), start)
+
+    def first_start(self, time: float, step: float | None = None) -> float:
+        """The first working moment from `time` on, and with a `step` the first that is a multiple of it."""
+        while True:
+            if step:
+                time = math.ceil((time - EPSILON) / step) * step
+            begins = self.begins[bisect_right(self.ends, time + EPSILON)]
+            if begins <= time + EPSILON:
+                return time
+            time = begins
+
+    def last_start(self, time: float, step: float) -> float:
+        """The last multiple of `step` up to `time` that is a working moment, or minus infinity."""
+        while True:
+            time = math.floor((time + EPSILON) / step) * step
+            span = bisect_right(self.ends, time + EPSILON)
+            if self.begins[span] <= time + EPSILON:
+                return time
+            if span == 0:
+                return -math.inf
+            time = self.ends[span - 1] - 3 * EPSILON
+
+
+class Roster:
+    """One trade's people: `size[i]` are on shift from `time[i]` to `time[i + 1]`. No limit is infinity."""
+
+    def __init__(self, scenario: Scenario, trade: int, since: float, until: float) -> None:
+        crew = scenario.crews[trade]
+        shifts = sorted(crew.shifts, key=lambda shift: shift.cost)
+        spans = [stints(scenario, shift, until, since=since) for shift in shifts]
+        self.name = crew.name
+        self.time = np.unique(np.concatenate([[since, until], *(own.ravel() for own in spans)]))
+        #: Each shift's wage and its people in each interval, cheapest first.
+        self.shifts = [
+            (shift.cost, np.where(covering(own, self.time[:-1]), math.inf if shift.size is None else shift.size, 0.0))
+            for shift, own in zip(shifts, spans, strict=True)
+        ]
+        self.size: Floats = np.sum([people for _, people in self.shifts], axis=0)
+        self._workdays: dict[float, Workdays] = {}
+
+    def workdays(self, people: float) -> Workdays:
+        """When at least so many are on shift."""
+        if people not in self._workdays:
+            self._workdays[people] = Workdays(runs(self.time, self.size >= people - EPSILON), float(self.time[-1]))
+        return self._workdays[people]
+
+
+class Staffing:
+    """Every trade's roster, from the work under way until the longest task started in the horizon is done."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        since = min((stop.start for stop in scenario.carried.under_way.stops), default=0.0)
+        longest: list[dict[float, float]] = [{} for _ in scenario.crews]
+        for machine in scenario.machines:
+            for task in machine.tasks:
+                if is_planned(scenario, task) and (trade := trade_of(scenario, task)) >= 0:
+                    longest[trade][task.crew] = max(longest[trade].get(task.crew, 0.0), task.duration)
+        self.rosters = [self._roster(trade, min(since, 0.0), work) for trade, work in enumerate(longest)]
+        self._any_hour = Workdays(np.empty((0, 2)), min(since, 0.0))
+
+    def _roster(self, trade: int, since: float, longest: dict[float, float]) -> Roster:
+        horizon, margin = self._scenario.horizon, 2 * WEEK
+        while True:
+            roster = Roster(self._scenario, trade, since, horizon + margin)
+            needs = [(roster.workdays(people), duration) for people, duration in longest.items()]
+            if margin > MAX_HORIZON or all(days.finish(horizon, hours) < horizon + margin for days, hours in needs):
+                return roster
+            margin *= 4
+
+    def workdays(self, task: Task) -> Workdays:
+        trade = trade_of(self._scenario, task)
+        return self._any_hour if trade < 0 else self.rosters[trade].workdays(task.crew)
