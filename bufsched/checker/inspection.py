@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from bufsched.plant.equipment import Machine
-from bufsched.plant.task import Task
 from bufsched.plant.result import Violation
 from bufsched.plant.scenario import Scenario, blackout_spans
 from bufsched.plant.staffing import Staffing
+from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON, time_text
 
 #: Hours of rounding that a plan file may carry.

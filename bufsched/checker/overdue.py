@@ -19,7 +19,7 @@ def explained(at: Inspection, late: Late, loads: Sequence[Load]) -> Overdue:
     return Overdue(
         machine=at.machine.name,
         task=late.task.name,
-        trade=at.scenario.crews[trade].name if trade >= 0 else "none",
+        trade=at.scenario.crews[trade].name if trade >= 0 else None,
         due=late.due,
         hours=round(late.until - late.closes, 9),
         done=late.done,

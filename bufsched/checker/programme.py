@@ -10,7 +10,7 @@ from scipy import sparse
 from bufsched.errors import BackendError
 from bufsched.plant.equipment import Buffer
 from bufsched.plant.prices import Prices
-from bufsched.plant.staffing import Floats
+from bufsched.plant.units import Floats
 
 
 @attrs.frozen(eq=False)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bufsched.checker.programme import Part, solve_rates
-from bufsched.plant.staffing import Floats
 from bufsched.plant.timeline import merged_times
+from bufsched.plant.units import Floats
 
 
 def cheapest_rates(part: Part, allowed: Floats) -> tuple[Floats, Floats]:

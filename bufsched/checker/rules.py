@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from bufsched.checker.crews import check_machine_crew
 from bufsched.checker.inspection import Inspection, Job
 from bufsched.checker.metrics import machine_result
@@ -42,7 +40,7 @@ def _production_hours(at: Inspection, stops: Sequence[TimedStop]) -> tuple[float
     """Those that the stops take from time zero on, past the horizon too, and those that the horizon has."""
     horizon = at.scenario.horizon
     until = max([horizon, *(stop.finish for stop in stops)])
-    hours = Workdays(np.asarray(spans(at.scenario, at.machine.hours, until)), until)
+    hours = Workdays(spans(at.scenario, at.machine.hours, until), until)
     return sum(hours.worked(stop.finish) - hours.worked(stop.start) for stop in stops), hours.worked(horizon)
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from bufsched.checker.clock import Clock
 from bufsched.checker.inspection import SLACK, Inspection, Job
-from bufsched.plant.task import Task
 from bufsched.plant.layout import is_planned, trade_of
 from bufsched.plant.recurrence import cycle_of, includers
 from bufsched.plant.result import Deferred, Execution
+from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON, span_text
 
 
@@ -59,7 +59,6 @@ class Windows:
 
     def _list(self, task: Task, job: Job, window: Sequence[float], overdue: bool = False, hours: float = 0.0) -> None:
         trade = trade_of(self.scenario, task)
-        takes_people = job.task is task and (trade >= 0 or not self.scenario.crews)
         execution = Execution(
             task=task.name,
             stop=job.stop,
@@ -70,8 +69,8 @@ class Windows:
             latest=window[2],
             overdue=overdue,
             overdue_hours=hours,
-            trade=self.scenario.crews[trade].name if trade >= 0 else task.trade,
-            people=task.crew if takes_people else 0.0,
+            trade=self.scenario.crews[trade].name if trade >= 0 else None,
+            people=task.crew if trade >= 0 and job.task is task else 0.0,
             included_in=None if job.task is task else job.task.name,
             under_way=job.under_way,
         )

@@ -6,8 +6,9 @@ from bufsched.plant.equipment import Machine
 from bufsched.plant.hours import spans
 from bufsched.plant.layout import parts, rate_steps
 from bufsched.plant.scenario import Scenario
-from bufsched.plant.staffing import Floats, Staffing
+from bufsched.plant.staffing import Staffing
 from bufsched.plant.timeline import merged_times, step_count
+from bufsched.plant.units import Floats
 
 
 def calendar_changes(scenario: Scenario, machine: Machine) -> Floats:

@@ -6,13 +6,11 @@ from bisect import bisect_left, bisect_right
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.plant.task import Task
 from bufsched.plant.hours import stints
 from bufsched.plant.layout import is_planned, trade_of
 from bufsched.plant.scenario import MAX_HORIZON, Scenario
-from bufsched.plant.units import EPSILON, WEEK
-
-Floats = NDArray[np.float64]
+from bufsched.plant.task import Task
+from bufsched.plant.units import EPSILON, WEEK, Floats
 
 
 def covering(spans: Floats, times: Floats) -> NDArray[np.intp]:
