@@ -10,15 +10,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bufsched.plant.result import MachineResult, Progress, Result
-from bufsched.plant.units import time_text
-from bufsched.report import words
+from bufsched.plant.result import Progress, Result
+from bufsched.report import page, words
+from bufsched.report.summary import summary
 from bufsched.report.words import safe
 
 __all__ = ["live_progress", "print_line", "print_result", "print_table", "safe"]
 
-_MOST_STOPS = 24
-_MOST_TASKS = 10
+_STYLES = {"good": "green", "warning": "yellow", "bad": "bold red", "note": "dim"}
 #: Seconds between progress lines in a log.
 _LOG_EVERY = 5.0
 
@@ -38,7 +37,9 @@ def print_line(text: object = "", *, style: str = "") -> None:
     _console().print(Text(safe(text), style=style), soft_wrap=True)
 
 
-def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, title: str = "") -> None:
+def print_table(
+    columns: Sequence[str], rows: Iterable[Sequence[object]], *, title: str = "", spaced: bool = True
+) -> None:
     """Print a table after an empty line. Floats are rounded, None is empty, and numbers stand on the right."""
     cells = [[words.cell(value) for value in row] for row in rows]
     table = Table(box=SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -47,7 +48,8 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, tit
         table.add_column(Text(safe(column)), justify="right" if is_numeric else "left", overflow="fold")
     for row in cells:
         table.add_row(*map(Text, row))
-    print_line()
+    if spaced:
+        print_line()
     if title:
         print_line(title, style="bold")
     console = _console()
@@ -58,45 +60,13 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, tit
 
 
 def print_result(result: Result) -> None:
-    """Print a result's summary. The verdict comes last, where the eye lands."""
-    print_line(result.name, style="bold")
-    print_line(words.settings_text(result))
-    for machine in result.machines:
-        _print_stops(result, machine, max(_MOST_STOPS * 2 // max(len(result.machines), 2), 5))
-    if result.machines:
-        print_table(words.METRIC_COLUMNS, words.metric_rows(result))
-    if result.totals and words.has_output(result):
-        items = words.total_items(result.totals, has_buffers=bool(result.flow and result.flow.level))
-        print_table(("Totals", "", ""), [(label, f"{value:,.2f}", unit) for label, value, unit in items])
-    if result.cost:
-        print_table(("Cost", ""), [(label, f"{value:,.2f}") for label, value in words.cost_items(result.cost)])
-    print_line()
-    print_line(words.status_text(result), style="green" if result.status in ("optimal", "feasible") else "bold red")
-    for violation in result.violations:
-        print_line(f"  {violation.machine}: {violation.message} [{violation.rule}]")
-    for line in result.message.split("\n") if result.message else ():
-        print_line(line)
-
-
-def _print_stops(result: Result, machine: MachineResult, most: int) -> None:
-    if not machine.stops:
-        print_line()
-        print_line(f"Machine {machine.name}: no stops", style="bold")
-        return
-
-    def when(hours: float) -> str:
-        return time_text(result.start, hours) if result.start else f"{hours:,.2f}"
-
-    rows = [
-        (number, when(stop.start), when(stop.finish), float(stop.finish - stop.start), words.some(tasks, _MOST_TASKS))
-        for number, (stop, tasks) in enumerate(zip(machine.stops[:most], words.flagged_tasks(machine), strict=False), 1)
-    ]
-    times = ("Start", "Finish") if result.start else ("Start (h)", "Finish (h)")
-    print_table(("Stop", *times, "Hours", "Tasks"), rows, title=f"Machine {machine.name}")
-    hidden = len(machine.stops) - len(rows)
-    if hidden or any(len(stop.tasks) > _MOST_TASKS for stop in machine.stops):
-        rest = f"… and {words.count(hidden, 'more stop')}. " if hidden else ""
-        print_line(f"{rest}The whole plan is in --json, and in the files that --out DIR writes.", style="dim")
+    is_under_heading = False
+    for part in summary(result):
+        if isinstance(part, page.Table):
+            print_table(part.columns, part.rows, spaced=not is_under_heading)
+        else:
+            print_line(part.text, style="bold" if isinstance(part, page.Heading) else _STYLES.get(part.tone, ""))
+        is_under_heading = isinstance(part, page.Heading)
 
 
 def _progress_text(progress: Progress, seconds: float) -> str:

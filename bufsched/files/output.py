@@ -3,7 +3,7 @@
 import json
 import tomllib
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,8 +18,12 @@ from bufsched.plant.scenario import Scenario
 
 __all__ = ["require_writable", "write", "write_files"]
 
-PLAN_FILES = ("plan.csv", "report.html", "plan.xlsx", "plan.ics")
+PLAN_FILES = ("plan.csv", "report.html", "plan.xlsx", "plan.ics", "worklists.html", "changes.html")
 RESULT_FILES = ("result.json", *PLAN_FILES)
+#: The files that not every plan has, each with the text near its start that shows it to be ours.
+_OPTIONAL = {"plan.ics": b"PRODID:-//bufsched//", "changes.html": b'name="generator" content="bufsched'}
+#: Past this many executions nobody reads result.json, and indenting it would take seconds.
+_MOST_INDENTED = 2_000
 
 
 def require_writable(folder: PathLike, names: Iterable[str] = RESULT_FILES, *, inputs: Iterable[PathLike] = ()) -> None:
@@ -35,41 +39,59 @@ def write(
     inputs: Iterable[PathLike] = (),
     extra: Mapping[str, str | bytes] | None = None,
 ) -> list[Path]:
-    """Write result.json, plan.csv, report.html, plan.xlsx and, with dates, plan.ics. Return their paths.
+    """Write result.json, plan.csv, report.html, plan.xlsx, plan.ics and worklists.html. Return their paths.
+
+    plan.ics needs dates and an event, and a re-plan adds changes.html.
 
     Either all are written or none is. A result with no plan writes result.json alone, and not even that beside an
     earlier plan. No file in `inputs` is replaced, nor one that a scenario file among them names. The `extra` files, by
     name, join the set of a plan, and stand in for any of the same name.
     """
-    # These load openpyxl, icalendar and the rest, which a run with no output never needs.
-    from bufsched.files.plan_ics import plan_ics
-    from bufsched.files.plan_xlsx import plan_xlsx
-    from bufsched.report.plan_page import plan_page
     from bufsched.report.timeline import require_result
 
     folder, result, inputs = as_path(folder), require_result(result), list(_with_named_files(inputs))
-    files: dict[str, str | bytes] = {"result.json": json.dumps(result_to_dict(result), indent=1, allow_nan=False)}
+    indent = 1 if sum(len(machine.executions) for machine in result.machines) <= _MOST_INDENTED else None
+    files: dict[str, str | bytes] = {"result.json": json.dumps(result_to_dict(result), indent=indent, allow_nan=False)}
     if not result.machines:
         if any((folder / name).exists() for name in PLAN_FILES):
             warnings.warn(f"{folder}: there is no new plan, so the earlier files stay as they were.", stacklevel=2)
             return []
         return write_files(folder, files, inputs=inputs)
-    table = plan_csv(result)
-    # Without a byte-order mark, Excel reads UTF-8 as the local code page and garbles every accent.
-    files["plan.csv"] = table if table.isascii() else f"\ufeff{table}"
-    files["report.html"] = plan_page(scenario, result)
-    files["plan.xlsx"] = plan_xlsx(result)
-    extra = extra or {}
-    if result.start and "plan.ics" not in extra and (calendar := plan_ics(result, result.start)):
-        files["plan.ics"] = calendar
-    files |= extra
-    stale = ["plan.ics"] if "plan.ics" not in files and _is_our_calendar(folder / "plan.ics") else []
+    files |= _plan_files(scenario, result, extra or {})
+    stale = [name for name, mark in _OPTIONAL.items() if name not in files and _opens_with(folder / name, mark)]
     return write_files(folder, files, remove=stale, inputs=inputs)
 
 
-def _is_our_calendar(path: Path) -> bool:
+def _plan_files(
+    scenario: Scenario | Sequence[Scenario], result: Result, extra: Mapping[str, str | bytes]
+) -> dict[str, str | bytes]:
+    # These load libraries that a run with no output never needs.
+    from bufsched.files.plan_ics import plan_ics
+    from bufsched.files.plan_xlsx import plan_xlsx
+    from bufsched.report.changes import changes_page, is_replan
+    from bufsched.report.plan_page import plan_page
+    from bufsched.report.timeline import each_scenario, require_plan_of
+    from bufsched.report.worklists import work_lists
+    from bufsched.report.worklists_page import worklists_page
+
+    require_plan_of(scenario, result)
+    scenarios, table = each_scenario(scenario), plan_csv(result)
+    lists = work_lists(scenarios, result)
+    makers: dict[str, Callable[[], str | bytes | None]] = {
+        # Without a byte-order mark, Excel reads UTF-8 as the local code page and garbles every accent.
+        "plan.csv": lambda: table if table.isascii() else f"\ufeff{table}",
+        "report.html": lambda: plan_page(scenarios, result),
+        "plan.xlsx": lambda: plan_xlsx(scenarios, result, table, lists),
+        "plan.ics": lambda: plan_ics(result, result.start, timezone=scenarios[0].timezone) if result.start else None,
+        "worklists.html": lambda: worklists_page(result, lists),
+        "changes.html": lambda: changes_page(result) if is_replan(result) else None,
+    }
+    return {name: content for name, make in makers.items() if name not in extra and (content := make())} | dict(extra)
+
+
+def _opens_with(path: Path, mark: bytes) -> bool:
     with suppress(OSError), path.open("rb") as stream:
-        return b"PRODID:-//bufsched//" in stream.read(500)
+        return mark in stream.read(500)
     return False
 
 

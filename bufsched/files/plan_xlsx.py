@@ -1,45 +1,66 @@
-"""plan.xlsx: the stops, the executions, the rates and a summary."""
+"""plan.xlsx: the plan as tables to filter, then as a grid of weeks and work lists to print."""
 
 import csv
 import io
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
-from itertools import pairwise
-from typing import Any
 
 import attrs
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font, PatternFill
-from openpyxl.utils import get_column_letter
+import numpy as np
 
 from bufsched.files.cells import restored
-from bufsched.files.plan import plan_csv
+from bufsched.files.plan_sheets import add_grid, add_work_lists
+from bufsched.files.xlsx import Book, Rows
 from bufsched.plant.result import Result
+from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import calendar_time
-from bufsched.report import words
+from bufsched.report import listings, words
+from bufsched.report.changes import change_table, changes_text, is_replan
+from bufsched.report.flows import sides_of
+from bufsched.report.page import Table
+from bufsched.report.weeks import week_text
+from bufsched.report.worklists import WorkList
 
-Rows = list[Sequence[object]]
-
-# What XML cannot hold, and text that looks like the escape which workbooks use for it.
-_TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_CELL_LENGTH = 32_767
+_NUMBER_COLUMNS = ("stop", "people")
 
 
-def plan_xlsx(result: Result) -> bytes:
-    book = Workbook(write_only=True)
-    book.properties.creator = "bufsched"
-    _add_sheet(book, "stops", _stops(result))
-    _add_sheet(book, "executions", _executions(result))
-    _add_sheet(book, "rates", _rates(result))
-    _add_sheet(book, "summary", _summary(result))
-    if result.violations:
-        rows = [(v.machine, v.task, v.rule, v.time, v.message) for v in result.violations]
-        _add_sheet(book, "violations", [("machine", "task", "rule", "time_hours", "message"), *rows])
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
+def plan_xlsx(scenarios: Sequence[Scenario], result: Result, table: str, lists: Sequence[WorkList]) -> bytes:
+    """`table` is the text of plan.csv."""
+    book = Book()
+    book.table("stops", _stops(result))
+    executions = _executions(table)
+    sheet, done = book.table("executions", executions, frozen_columns=3), len(executions[0]) - 1
+    sheet.set_column(done, done, 18, book.style(bg_color="#FFF9E0"))
+    book.table("rates", _rates(scenarios, result))
+    book.table("summary", _summary(result))
+    for title, rows in _findings(result).items():
+        if rows[1:]:
+            book.table(title, rows)
+    add_grid(book, scenarios, result)
+    add_work_lists(book, result, lists)
+    return book.content()
+
+
+def _findings(result: Result) -> dict[str, Rows]:
+    """The sheets that exist only if they have something to say."""
+
+    def rows(table: Table) -> Rows:
+        return [[column.lower() for column in table.columns], *table.rows]
+
+    violations = [(v.machine, v.task, v.rule, v.time, v.message) for v in result.violations]
+    loads = [
+        (crew.name, week + 1, week_text(result, week).split(", ")[1], used, capacity[week] if capacity else None)
+        for crew, capacity in ((crew, listings.capacity_of(crew)) for crew in result.crews)
+        for week, used in enumerate(crew.used)
+    ]
+    return {
+        "warnings": [("warning",), *((warning,) for warning in result.warnings)],
+        "violations": [("machine", "task", "rule", "time_hours", "message"), *violations],
+        "overdue": rows(listings.overdue_table(result)),
+        "changes": rows(change_table(result, with_tail=True)),
+        "left for later": rows(listings.deferred_table(result)),
+        "trades": [("trade", "week", "days", "person_hours", "on_shift"), *loads],
+    }
 
 
 def _dates(result: Result, *times: float) -> list[datetime]:
@@ -56,41 +77,39 @@ def _stops(result: Result) -> Rows:
     return rows
 
 
-def _executions(result: Result) -> Rows:
+def _executions(table: str) -> Rows:
     """plan.csv with typed cells, so that the two never differ and either can be read back.
 
     The planner fills in `done`, for the next re-plan.
     """
-    header, *lines = csv.reader(io.StringIO(plan_csv(result), newline=""))
+    header, *lines = csv.reader(io.StringIO(table, newline=""))
 
-    def typed(column: str, text: str) -> object:
-        if not text:
-            return None
-        if column == "stop" or column.endswith("_hours"):
-            return float(text)
-        return datetime.fromisoformat(text) if f"{column}_hours" in header else restored(text)
+    def reader(column: str) -> Callable[[str], object]:
+        if column in _NUMBER_COLUMNS or column.endswith("_hours"):
+            return float
+        return datetime.fromisoformat if column in ("start", "finish", "due", "earliest", "latest") else restored
 
-    rows = ([typed(column, text) for column, text in zip(header, line, strict=True)] for line in lines)
+    readers = list(map(reader, header))
+    rows = ([read(text) if text else None for read, text in zip(readers, line, strict=True)] for line in lines)
     return [[*header, "done"], *rows]
 
 
-def _rates(result: Result) -> Rows:
+def _rates(scenarios: Sequence[Scenario], result: Result) -> Rows:
     """A row for each stretch in which no rate changes, with each buffer's level at its end."""
     dated = ("from", "to") if result.start else ()
     header = [*dated, "from_hours", "to_hours"]
-    if not result.flow or not words.has_output(result):
+    if not (flow := result.flow) or not words.has_output(result):
         return [header]
-    flow, names = result.flow, [machine.name for machine in result.machines]
-    header += [f"{name} (units per hour)" for name in names]
-    header += [f"level after {name} (units at the end)" for name in names[: len(flow.level)]]
-    rates = [[made[i] / (end - begin) for made in flow.output] for i, (begin, end) in enumerate(pairwise(flow.time))]
-    changes = [i for i in range(1, len(rates)) if [f"{r:.9g}" for r in rates[i]] != [f"{r:.9g}" for r in rates[i - 1]]]
-    rows: Rows = [header]
-    for first, last in pairwise([0, *changes, len(rates)]):
-        span = flow.time[first], flow.time[last]
-        numbers = (*span, *rates[first], *(level[last] for level in flow.level))
-        rows.append([*_dates(result, *span), *(round(number, 9) for number in numbers)])
-    return rows
+    machines = [machine for scenario in scenarios for machine in scenario.machines]
+    rated = [index for index, machine in enumerate(machines) if machine.rate is not None]
+    header += [f"{machines[index].name} (units per hour)" for index in rated]
+    header += [f"level after {feeders.name} (units at the end)" for own in scenarios for feeders, _ in sides_of(own)]
+    time = np.array(flow.time)
+    rates = np.array([flow.output[index] for index in rated]) / np.diff(time)
+    changes = np.flatnonzero(~np.isclose(rates[:, 1:], rates[:, :-1], rtol=1e-8, atol=1e-9).all(axis=0)) + 1
+    first, last = np.append(0, changes), np.append(changes, len(time) - 1)
+    numbers = np.vstack([time[first], time[last], rates[:, first], *(np.array(level)[last] for level in flow.level)])
+    return [header, *([*_dates(result, *row[:2]), *row] for row in numbers.T.round(9).tolist())]
 
 
 def _summary(result: Result) -> Rows:
@@ -104,50 +123,29 @@ def _summary(result: Result) -> Rows:
         ("Horizon", result.horizon, "hours"),
         ("Step", result.step, "hours"),
         ("Gap", result.gap, "share of the avoidable cost"),
+        ("Warnings", len(result.warnings) or None, "see the sheet “warnings”: the plan may leave something out"),
+        ("Executions", words.execution_count(result)),
+        ("Left for later", len(result.deferred), "executions that are due inside the horizon"),
+        ("Overdue", words.overdue_hours(result) if result.crews else None, "hours"),
         ("Stops", words.stop_count(result)),
         ("Downtime", words.downtime(result), "hours"),
     ]
     if result.totals and words.has_output(result):
-        rows += words.total_items(result.totals, has_buffers=bool(result.flow and result.flow.level))
+        rows += listings.total_items(result.totals, has_buffers=bool(result.flow and result.flow.level))
     if result.cost:
         terms = words.COST_TERMS.values()
-        rows += [(f"Cost: {k.lower()}" if k in terms else k, value) for k, value in words.cost_items(result.cost)]
+        rows += [(f"Cost: {k.lower()}" if k in terms else k, value) for k, value in listings.cost_items(result.cost)]
+    if is_replan(result):
+        rows.append(("Changes", len(change_table(result).rows), changes_text(result)))
+    if past := result.compliance:
+        rows += [
+            ("Past work planned", past.planned, "executions"),
+            ("Past work done", past.done, "executions"),
+            ("Done in its window", past.in_window, "share"),
+            ("Done in its planned week", past.in_week, "share"),
+        ]
     for machine in result.machines:
         for key, value in attrs.asdict(machine.metrics).items():
             note = {"downtime": "hours", "stops": None}.get(key, "executions" if isinstance(value, int) else "share")
             rows.append((f"Machine {machine.name}: {key.replace('_', ' ')}", value, note))
     return [row for row in rows if row[1] is not None]
-
-
-def _add_sheet(book: Workbook, title: str, rows: Rows) -> None:
-    sheet = book.create_sheet(title)
-    header = [_cell(sheet, text) for text in rows[0]]
-    for index, cell in enumerate(header):
-        cell.font, cell.fill = Font(name="Calibri", bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F63A8")
-        sample = [row[index] for row in rows[:500] if index < len(row)]
-        width = max(12 if isinstance(value, float) else len(str(value)) for value in sample)
-        sheet.column_dimensions[get_column_letter(index + 1)].width = min(width + 4, 80)
-    sheet.freeze_panes = "A2"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows)}"
-    sheet.print_title_rows = "1:1"
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.append(header)
-    for row in rows[1:]:
-        sheet.append([_cell(sheet, value) for value in row])
-
-
-def _cell(sheet: Any, value: object) -> Any:
-    if isinstance(value, datetime):
-        if value.year < 1900:  # Before Excel's calendar begins.
-            return value.isoformat(" ")
-        cell = WriteOnlyCell(sheet, value)
-        cell.number_format = "yyyy-mm-dd hh:mm:ss" if value.second else "yyyy-mm-dd hh:mm"
-        return cell
-    if not isinstance(value, str):
-        return value
-    cell = WriteOnlyCell(sheet, _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value)[:_CELL_LENGTH])
-    cell.data_type = "s"  # openpyxl takes "=1+1" for a formula, and "#N/A" for an error.
-    if value.startswith(("=", "+", "-", "@")):
-        cell.quotePrefix = True  # It then stays text when someone edits the cell.
-    return cell

@@ -4,11 +4,11 @@ from typing import Any
 
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
-from bufsched.report import words
-from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, Table, Text, render
-from bufsched.report.panel import stacked
-from bufsched.report.plan_page import counts_downtime, headlines
-from bufsched.report.style import BLUE, COLOURS, GREY, RED
+from bufsched.report import savings, words
+from bufsched.report.figures import counts_downtime, headlines
+from bufsched.report.machines import FEW_MACHINES, chart_blocks
+from bufsched.report.page import Block, Chart, Fold, Heading, Headline, Headlines, Table, Text, render
+from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from bufsched.report.timeline import overlay_of
 from bufsched.report.words import amount, percent
 from bufsched.studies.compare import Comparison
@@ -19,6 +19,8 @@ _MEANINGS = {
     "sequential": "The last machine for least downtime, then the rest against it.",
     "joint": "All machines together, for least cost.",
 }
+#: In the order of words.COST_TERMS, whose first two are drawn as one.
+_TERM_COLOURS = (GREY, GREEN, RED, PURPLE, BLUE, ORANGE, *COLOURS[4:7], "#a3b531", "#7a1820", INK)
 
 
 def label(result: Result) -> str:
@@ -28,7 +30,7 @@ def label(result: Result) -> str:
 def figures(result: Result, baseline: Result) -> dict[str, Any]:
     """A method's row in the CSV and the JSON. Where it has no plan, its figures are None."""
     totals, cost = result.totals, result.cost
-    saved, share = words.saving(result, baseline)
+    saved, share = savings.saving(result, baseline)
     return {
         "method": result.method,
         "status": result.status,
@@ -43,6 +45,9 @@ def figures(result: Result, baseline: Result) -> dict[str, Any]:
         "saving_share": cost and share,
         "gap": result.gap,
         "seconds": round(result.seconds, 3),
+        "executions": cost and words.execution_count(result),
+        "deferred": cost and len(result.deferred),
+        "overdue_hours": cost and round(words.overdue_hours(result), 6),
     }
 
 
@@ -50,9 +55,12 @@ def side_by_side(scenario: Scenario, comparison: Comparison) -> tuple[list[str],
     """The columns and rows of a table that has a column for each plan, and so fits a narrow terminal."""
     results = (comparison.due_dates, *comparison.results)
     plans = [figures(result, comparison.due_dates) for result in results]
-    has_rate, has_buffers = scenario.machines[-1].rate is not None, bool(scenario.buffers)
+    has_rate, has_buffers = any(machine.rate is not None for machine in scenario.machines), bool(scenario.buffers)
     shown = [
         ("Status", "status", True),
+        ("Executions", "executions", True),
+        ("Left for later", "deferred", any(plan["deferred"] for plan in plans)),
+        ("Overdue (h)", "overdue_hours", bool(scenario.crews)),
         ("Downtime (h)", "downtime", True),
         ("Stops", "stops", True),
         ("Lost demand (units)", "lost_demand", has_rate),
@@ -82,11 +90,17 @@ def verdict(comparison: Comparison) -> str:
     opening = "Interrupted, so not every method had its time. " if comparison.interrupted else ""
     if (best := comparison.best) is None:
         return f"{opening}No method found a plan."
-    saved, share = words.saving(best, comparison.due_dates)
+    saved, share = savings.saving(best, comparison.due_dates)
     size = amount(abs(saved), beside=best.cost.total if best.cost else 0.0)
     size += "" if share is None else f" ({percent(abs(share))} of the avoidable cost)"
     outcome = f"saves {size} against" if saved > 0 else f"costs {size} more than" if saved else "costs the same as"
-    return f"{opening}The cheapest method is {best.method}. It {outcome} doing each task on its due date."
+    verdict = f"The {_superlative(comparison)} method is {best.method}. It {outcome} doing each task on its due date."
+    return f"{opening}{verdict} {savings.work_text(best, comparison.due_dates)}"
+
+
+def _superlative(comparison: Comparison) -> str:
+    """Overdue hours can rank before cost, and then the best plan need not be the cheapest."""
+    return "best" if any(result.overdue for result in comparison.results) else "cheapest"
 
 
 def notes(scenario: Scenario, comparison: Comparison) -> list[str]:
@@ -101,7 +115,7 @@ def notes(scenario: Scenario, comparison: Comparison) -> list[str]:
         lines.append("Each status and gap is about that method's own aim, so an optimal plan may not be the cheapest.")
     if scenario.rules == "thesis" and scenario.buffers:
         lines.append("Under thesis rules, independent is the base case: the first machine runs flat out.")
-    return [*lines, words.baseline_text(comparison.due_dates)]
+    return [*lines, savings.baseline_text(comparison.due_dates)]
 
 
 def compare_page(scenario: Scenario, comparison: Comparison) -> str:
@@ -110,9 +124,9 @@ def compare_page(scenario: Scenario, comparison: Comparison) -> str:
     columns, rows = side_by_side(scenario, comparison)
     blocks: list[Block] = []
     if best:
-        cost, downtime, stops, _, saving = headlines([scenario], best, comparison.due_dates)
-        blocks.append(Headlines([Headline("Cheapest method", label(best)), cost, downtime, stops, saving]))
-    is_good = best and not comparison.interrupted and words.saving(best, comparison.due_dates)[0] >= 0
+        own = [figure for figure in headlines([scenario], best, comparison.due_dates) if figure.label != "Lost demand"]
+        blocks.append(Headlines([Headline(f"{_superlative(comparison).capitalize()} method", label(best)), *own]))
+    is_good = best and not comparison.interrupted and savings.saving(best, comparison.due_dates)[0] >= 0
     blocks += [
         Text(verdict(comparison), "good" if is_good else "warning" if best else "bad"),
         Heading("Side by side"),
@@ -122,8 +136,8 @@ def compare_page(scenario: Scenario, comparison: Comparison) -> str:
         Heading("Timeline"),
     ]
     panels, axis = overlay_of(scenario, planned)
-    margin = max(panel.margin for panel in panels)
-    blocks += [Chart(stacked([p], axis, margin=margin, titled=False), p.title, shares_time=True) for p in panels]
+    for panel, chart in zip(panels, chart_blocks(panels, axis), strict=True):
+        blocks.append(chart if len(scenario.machines) <= FEW_MACHINES else Fold(panel.title, [chart]))
     outcomes = [(label(result), _MEANINGS[str(result.method)], words.status_text(result)) for result in results]
     blocks += [Heading("The methods"), Table(("Method", "What it does", "Outcome"), outcomes)]
     return render(scenario.name, blocks, subtitle=f"Methods compared · {words.calendar_text(comparison.due_dates)}")
@@ -136,7 +150,7 @@ def _cost_chart(results: list[Result]) -> dict[str, Any]:
     unmet = zip(terms.pop(words.COST_TERMS["lost_demand"]), terms.pop("Production"), costs, strict=True)
     terms = {"Unmet demand and production": [a + b - cost.total + cost.avoidable for a, b, cost in unmet], **terms}
     largest = max(abs(cost.avoidable) for cost in costs)
-    colours = dict(zip(terms, (GREY, COLOURS[2], RED, *COLOURS[3:4], BLUE, COLOURS[1], *COLOURS[4:7]), strict=True))
+    colours = dict(zip(terms, _TERM_COLOURS, strict=True))
     bar = {"type": "bar", "orientation": "h", "y": names, "hovertemplate": "%{x:,.2f}"}
     data = [
         bar | {"name": name, "x": values, "marker": {"color": colours[name]}}

@@ -1,90 +1,137 @@
 """Panels of the flow: buffer levels, production and consumption, lost demand and overflow."""
 
 from collections.abc import Sequence
-from typing import Any
 
+import attrs
 import numpy as np
-from numpy.typing import NDArray
 
+from bufsched.plant.layout import full_output, links, rate_steps
 from bufsched.plant.result import Flow, Result
 from bufsched.plant.scenario import Scenario
-from bufsched.plant.units import DAY, EPSILON, WEEK
-from bufsched.report.panel import Panel, TimeAxis, Trace, bars
+from bufsched.plant.units import DAY, EPSILON, WEEK, Floats
+from bufsched.report.panel import Panel, TimeAxis, bars, curve_panel, line
 from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, MUTED, ORANGE, PURPLE, RED, faded, plain
-from bufsched.report.words import amount
+from bufsched.report.words import amount, some
 
-Floats = NDArray[np.float64]
+
+@attrs.frozen
+class Side:
+    """The machines that fill a buffer, or those that draw on it."""
+
+    indexes: list[int]
+    name: str
+
+
+def sides_of(scenario: Scenario) -> list[tuple[Side, Side]]:
+    """For each buffer, who fills it and who draws on it."""
+
+    def side(buffer: int, linked: Sequence[int]) -> Side:
+        indexes = [index for index, own in enumerate(linked) if own == buffer]
+        return Side(indexes, some(tuple(scenario.machines[index].name for index in indexes), 3).replace(", ", " + "))
+
+    fills, draws = links(scenario)
+    return [(side(buffer, fills), side(buffer, draws)) for buffer in range(len(scenario.buffers))]
+
+
+def buffer_title(feeders: Side, takers: Side) -> str:
+    return f"Buffer between {feeders.name} and {takers.name}"
 
 
 def level_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis) -> list[Panel]:
-    """Each buffer's level against its capacity, over the stops of the machine that feeds it."""
+    """Each buffer's level against its capacity, over the stops of the machines on either side."""
     panels, time, ends = [], np.array(flow.time), np.array([0.0, flow.time[-1]])
-    for index, (buffer, level) in enumerate(zip(scenario.buffers, flow.level, strict=False)):
-        feeder, taker = result.machines[index : index + 2]
+    for buffer, level, sides in zip(scenario.buffers, flow.level, sides_of(scenario), strict=True):
         # A capacity that stands for "unlimited" would flatten the level.
         top = 1.08 * (max(*level, buffer.safety_stock, min(buffer.capacity, 20 * max(level) or np.inf)) or 1.0)
         traces = []
-        for machine, name, colour in zip((feeder, taker), _brief(feeder.name, taker.name), (GREY, PURPLE), strict=True):
-            spans = [(top / 2, stop.start, stop.finish) for stop in machine.stops]
+        for side, name, colour in zip(sides, _brief(*sides), (GREY, PURPLE), strict=True):
+            spans = [(top / 2, stop.start, stop.finish) for i in side.indexes for stop in result.machines[i].stops]
             shade = {"color": faded(colour, 0.22), "line": {"width": 0}}
             traces += bars(axis, f"{name} stopped", spans, width=top, marker=shade)
         traces.append(line(axis, "Level", time, np.array(level), GREEN, filled=True))
         traces.append(line(axis, f"Capacity {amount(buffer.capacity)}", ends, np.full(2, buffer.capacity), INK, "dash"))
         if buffer.safety_stock:
             traces.append(line(axis, "Safety stock", ends, np.full(2, buffer.safety_stock), ORANGE, "dot"))
-        panels.append(flow_panel(f"Buffer between {feeder.name} and {taker.name}", traces, "units", top, height=150))
+        panels.append(curve_panel(buffer_title(*sides), traces, "units", top, height=150))
     return panels
 
 
 def rate_panels(scenario: Scenario, flow: Flow, axis: TimeAxis) -> list[Panel]:
-    """What goes into each buffer and what comes out, or the output of a machine that stands alone."""
-    machines, time = scenario.machines, np.array(flow.time)
-    fastest = max(machine.rate or 0.0 for machine in machines)
-    if not fastest:
-        return []
-    unit, hours = rate_unit([machine.rate or 0.0 for machine in machines])
-    rates = np.array(flow.output) / np.diff(time) * hours
-    rates = np.column_stack([rates, rates[:, -1]])
-    panels = []
-    for index in range(max(len(scenario.buffers), 1)):
-        names = [machine.name for machine in machines[index : index + 2]]
-        traces = [line(axis, f"{plain(names[0], 30)} makes", time, rates[index], BLUE, filled=True, stepped=True)]
-        title = "Production"
-        if len(names) == 2:
-            traces.append(line(axis, f"{plain(names[1], 30)} takes", time, rates[index + 1], PURPLE, stepped=True))
-            title = f"Production of {names[0]} and consumption by {names[1]}"
-        panels.append(flow_panel(title, traces, f"units per {unit}", 1.08 * fastest * hours))
+    """For each buffer, what goes into it and what comes out."""
+
+    def panel(feeders: Side, takers: Side) -> Panel:
+        made = (f"{plain(feeders.name, 30)} {'make' if feeders.indexes[1:] else 'makes'}", feeders.indexes)
+        taken = (f"{plain(takers.name, 30)} {'take' if takers.indexes[1:] else 'takes'}", takers.indexes)
+        title = f"Production of {feeders.name} and consumption by {takers.name}"
+        return _rate_panel(scenario, flow, axis, title, [made, taken])
+
+    return [panel(*sides) for sides in sides_of(scenario)]
+
+
+def output_panels(scenario: Scenario, flow: Flow, axis: TimeAxis) -> dict[str, Panel]:
+    """By name, the output of each machine that has no line of its own in `rate_panels`."""
+    drawn = {side.indexes[0] for sides in sides_of(scenario) for side in sides if len(side.indexes) == 1}
+    panels = {}
+    for index, machine in enumerate(scenario.machines):
+        if machine.rate is not None and index not in drawn:
+            title = f"Production of {machine.name}" if scenario.machines[1:] else "Production"
+            lines = [(f"{plain(machine.name, 30)} makes", [index])]
+            panels[machine.name] = _rate_panel(scenario, flow, axis, title, lines)
     return panels
 
 
-def loss_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis) -> list[Panel]:
-    """Demand lost so far, and the stock above each buffer's capacity."""
-    rate, time = scenario.machines[-1].rate, np.array(flow.time)
-    if not rate:
-        return []
-    # Under both rule sets, the last machine is down for an interval that begins inside one of its stops.
-    stops, instants = result.machines[-1].stops, time[:-1] + 2 * EPSILON
-    begun = np.searchsorted(sorted(stop.start for stop in stops), instants)
-    is_down = begun > np.searchsorted(sorted(stop.finish for stop in stops), instants)
-    missing = np.maximum(rate * np.diff(time) - flow.output[-1], 0.0)
-    planned, starved = (np.append(0.0, np.cumsum(missing * where)) for where in (is_down, ~is_down))
+def _rate_panel(
+    scenario: Scenario, flow: Flow, axis: TimeAxis, title: str, lines: Sequence[tuple[str, list[int]]]
+) -> Panel:
+    """A line for each name, which sums the machines given with it."""
+    time = np.array(flow.time)
+    limits = [[rate_steps(scenario, scenario.machines[index])[1] for index in own] for _, own in lines]
+    unit, hours = rate_unit([float(rate) for own in limits for rates in own for rate in rates])
     traces = []
-    for index, (buffer, level) in enumerate(zip(scenario.buffers, flow.level, strict=False)):
+    for (name, own), colour in zip(lines, (BLUE, PURPLE), strict=False):
+        rates = np.sum([flow.output[index] for index in own], axis=0) / np.diff(time) * hours
+        traces.append(line(axis, name, time, np.append(rates, rates[-1]), colour, filled=not traces, stepped=True))
+    fastest = max(sum(max(rates) for rates in own) for own in limits)
+    return curve_panel(title, traces, f"units per {unit}", 1.08 * fastest * hours or 1.0)
+
+
+def loss_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis) -> list[Panel]:
+    """Demand lost so far by all the last machines, and the stock above each buffer's capacity."""
+    time, fills = np.array(flow.time), links(scenario)[0]
+    lasts = [index for index, machine in enumerate(scenario.machines) if fills[index] < 0 and machine.rate is not None]
+    if not lasts:
+        return []
+    losses = sum(_losses(scenario, result, index, time, flow.output[index]) for index in lasts)
+    planned, starved = np.cumsum(np.insert(losses, 0, 0.0, axis=1), axis=1)
+    traces = []
+    for buffer, level, (feeders, _) in zip(scenario.buffers, flow.level, sides_of(scenario), strict=True):
         at, excess = _above(time, np.array(level) - buffer.capacity)
         if excess.max() > 1e-6 or len(scenario.buffers) == 1:
-            name = "Overflow" + (f" after {plain(result.machines[index].name, 20)}" if flow.level[1:] else "")
-            traces.append(line(axis, name, at, excess, COLOURS[(index + 1) % len(COLOURS)], filled=True))
+            name = "Overflow" + (f" after {plain(feeders.name, 20)}" if flow.level[1:] else "")
+            traces.append(line(axis, name, at, excess, COLOURS[(len(traces) + 1) % len(COLOURS)], filled=True))
     if not scenario.buffers:  # In a line it would dwarf the starvation that a plan can do something about.
         traces.append(line(axis, "Planned loss so far", time, planned, MUTED, "dot"))
     traces.append(line(axis, "Lost demand so far", time, starved, RED, filled=True))
     top = max(max(trace["y"]) for trace in traces)
     title = "Lost demand and overflow" if scenario.buffers else "Lost demand"
-    return [flow_panel(title, traces, "units", 1.08 * top if top > 1e-4 else 1.0)]
+    return [curve_panel(title, traces, "units", 1.08 * top if top > 1e-4 else 1.0)]
 
 
-def _brief(feeder: str, taker: str) -> tuple[str, str]:
-    """Two machines in words short enough for a legend of one line."""
-    return (plain(feeder), plain(taker)) if len(feeder) + len(taker) <= 20 else ("Upstream", "Downstream")
+def _losses(scenario: Scenario, result: Result, index: int, time: Floats, output: Sequence[float]) -> Floats:
+    """What a last machine fails to make in each interval: a row for its own stops, and one for starvation."""
+    machine, stops = scenario.machines[index], result.machines[index].stops
+    # Under both rule sets, it is down for an interval that begins inside one of its stops.
+    instants = time[:-1] + 2 * EPSILON
+    begun = np.searchsorted(sorted(stop.start for stop in stops), instants)
+    is_down = begun > np.searchsorted(sorted(stop.finish for stop in stops), instants)
+    missing = np.maximum(np.diff(full_output(scenario, machine, time)) - output, 0.0)
+    return np.array([missing * is_down, missing * ~is_down])
+
+
+def _brief(feeders: Side, takers: Side) -> tuple[str, str]:
+    """Both sides in words short enough for a legend of one line."""
+    is_short = len(feeders.name) + len(takers.name) <= 20
+    return (plain(feeders.name), plain(takers.name)) if is_short else ("Upstream", "Downstream")
 
 
 def rate_unit(rates: Sequence[float]) -> tuple[str, float]:
@@ -101,36 +148,3 @@ def _above(time: Floats, height: Floats) -> tuple[Floats, Floats]:
     index = np.flatnonzero(height[:-1] * height[1:] < 0)
     crossings = time[index] + np.diff(time)[index] * height[index] / -np.diff(height)[index]
     return np.insert(time, index + 1, crossings), np.insert(np.maximum(height, 0.0), index + 1, 0.0)
-
-
-def line(
-    axis: TimeAxis,
-    name: str,
-    time: Floats,
-    values: Floats,
-    colour: str,
-    dash: str = "solid",
-    *,
-    filled: bool = False,
-    stepped: bool = False,
-) -> Trace:
-    values = values.round(6) + 0.0
-    # Points inside a flat stretch add nothing but size.
-    keep = np.ones(len(values), dtype=bool)
-    keep[1:-1] = (values[1:-1] != values[:-2]) | (values[1:-1] != values[2:])
-    trace: dict[str, Any] = {
-        "type": "scatter",
-        "mode": "lines",
-        "name": name,
-        "x": axis.each(time[keep].tolist()),
-        "y": values[keep].tolist(),
-        "line": {"color": colour, "width": 1.4, "dash": dash, "shape": "hv" if stepped else "linear"},
-        "hovertemplate": f"{name}: %{{y:,.2f}}<br>%{{x}}<extra></extra>",
-    }
-    return trace | ({"fill": "tozeroy", "fillcolor": faded(colour, 0.16)} if filled else {})
-
-
-def flow_panel(title: str, traces: list[Trace], unit: str, top: float, height: int = 110) -> Panel:
-    label = {"text": unit, "font": {"size": 11, "color": MUTED}}
-    yaxis = {"title": label, "range": [-0.03 * top, top], "nticks": 5, "tickfont": {"size": 11}}
-    return Panel(title=title, height=height, traces=traces, yaxis=yaxis)

@@ -38,6 +38,7 @@ class Headlines:
 class Heading:
     text: str
     level: Literal[2, 3] = 2
+    anchor: str = ""
 
 
 @attrs.frozen
@@ -65,14 +66,64 @@ class Table:
     rows: Sequence[Sequence[object]]
     strong: Sequence[int] = ()
 
+    def texts(self) -> tuple[list[list[str]], list[bool]]:
+        """The cells as they are shown, and for each column whether it holds numbers."""
+        rows = [[words.cell(value) for value in row] for row in self.rows]
+        return rows, [words.are_numbers(row[index] for row in rows) for index in range(len(self.columns))]
 
-Block = Headlines | Heading | Text | Chart | Table
+
+@attrs.frozen
+class Square:
+    """A cell of a Grid. `shade` runs from 0 to 4, and `note` is its tooltip."""
+
+    text: str
+    shade: int
+    flagged: bool
+    note: str
+
+
+@attrs.frozen
+class GridRow:
+    """`name` links to the Fold or Heading that has this `anchor`."""
+
+    name: str
+    anchor: str
+    squares: Sequence[Square]
+    total: str
+
+
+@attrs.frozen
+class Grid:
+    """Shaded squares. Each of the `bands` above the columns has a name, and the number of squares under it."""
+
+    bands: Sequence[tuple[str, int]]
+    columns: Sequence[str]
+    rows: Sequence[GridRow]
+
+
+@attrs.frozen
+class Fold:
+    """A section that opens on demand. Its charts are drawn only then."""
+
+    title: str
+    blocks: Sequence["Block"]
+    note: str = ""
+    anchor: str = ""
+
+
+Block = Headlines | Heading | Text | Chart | Table | Grid | Fold
 
 
 def render(title: str, blocks: Sequence[Block], *, subtitle: str = "") -> str:
     """One HTML file that holds everything it needs."""
-    import jinja2
     from plotly.offline import get_plotlyjs
+
+    plotly = get_plotlyjs() if _has_chart(blocks) else ""
+    return filled("page.html", title=title, subtitle=subtitle, blocks=blocks, plotly=plotly)
+
+
+def filled(template: str, **values: object) -> str:
+    import jinja2
 
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("bufsched.report", "assets"),
@@ -81,14 +132,12 @@ def render(title: str, blocks: Sequence[Block], *, subtitle: str = "") -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"cell": words.cell, "are_numbers": words.are_numbers, "figure_data": _figure_data}
-    return environment.get_template("page.html").render(
-        title=title,
-        subtitle=subtitle,
-        blocks=[(type(block).__name__, block) for block in blocks],
-        plotly=get_plotlyjs() if any(isinstance(block, Chart) for block in blocks) else "",
-        version=version("bufsched"),
-    )
+    environment.filters |= {"cell": words.cell, "figure_data": _figure_data}
+    return environment.get_template(template).render(version=version("bufsched"), **values)
+
+
+def _has_chart(blocks: Sequence[Block]) -> bool:
+    return any(isinstance(block, Chart) or (isinstance(block, Fold) and _has_chart(block.blocks)) for block in blocks)
 
 
 def _figure_data(figure: Figure) -> str:

@@ -8,10 +8,11 @@ from datetime import datetime
 from typing import Any
 
 import attrs
+import numpy as np
 
 from bufsched.plant.result import Result
-from bufsched.plant.units import DAY, WEEK, calendar_time, time_text
-from bufsched.report.style import GREY, MUTED, TEMPLATE, plain
+from bufsched.plant.units import DAY, WEEK, Floats, calendar_time, time_text
+from bufsched.report.style import GREY, MUTED, TEMPLATE, faded, plain
 from bufsched.report.words import amount
 
 Trace = dict[str, Any]
@@ -123,6 +124,39 @@ def marks(axis: TimeAxis, name: str, points: Sequence[tuple[float, float]], **st
         "hoverinfo": "text" if "hovertext" in style else "skip",
     }
     return [scatter | style]
+
+
+def line(
+    axis: TimeAxis,
+    name: str,
+    time: Floats,
+    values: Floats,
+    colour: str,
+    dash: str = "solid",
+    *,
+    filled: bool = False,
+    stepped: bool = False,
+) -> Trace:
+    values = values.round(6) + 0.0
+    # Points inside a flat stretch add nothing but size.
+    keep = np.ones(len(values), dtype=bool)
+    keep[1:-1] = (values[1:-1] != values[:-2]) | (values[1:-1] != values[2:])
+    trace: dict[str, Any] = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": axis.each(time[keep].tolist()),
+        "y": values[keep].tolist(),
+        "line": {"color": colour, "width": 1.4, "dash": dash, "shape": "hv" if stepped else "linear"},
+        "hovertemplate": f"{name}: %{{y:,.2f}}<br>%{{x}}<extra></extra>",
+    }
+    return trace | ({"fill": "tozeroy", "fillcolor": faded(colour, 0.16)} if filled else {})
+
+
+def curve_panel(title: str, traces: list[Trace], unit: str, top: float, height: int = 110) -> Panel:
+    label = {"text": unit, "font": {"size": 11, "color": MUTED}}
+    yaxis = {"title": label, "range": [-0.03 * top, top], "nticks": 5, "tickfont": {"size": 11}}
+    return Panel(title=title, height=height, traces=traces, yaxis=yaxis)
 
 
 def stacked(panels: Sequence[Panel], axis: TimeAxis, *, margin: int = 0, titled: bool = True) -> dict[str, Any]:

@@ -13,6 +13,8 @@ INK, MUTED, GRID = "#1d2733", "#5d6b7a", "#e6eaee"
 BLUE, ORANGE, GREEN, PURPLE, RED, GREY = "#1f63a8", "#e08a1e", "#1f8a70", "#8659b5", "#c62f3b", "#8c98a4"
 #: For series in order. Red is kept for what is wrong.
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, "#4aa8d8", "#8a6240", "#c9679c", GREY)
+#: For amounts from none to most. page.css has the same.
+SHADES = ("#f3f5f8", "#dbe8f5", "#b0cdea", "#7aabd9", BLUE)
 FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 
 _AXIS = {"gridcolor": GRID, "linecolor": GREY, "zerolinecolor": GRID, "automargin": True, "title": {"standoff": 8}}
@@ -36,10 +38,10 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;",
 
 def plain(text: object, most: int = 200) -> str:
     """Users' text as plotly must be given it, to show it as written. Past `most` characters its middle is cut."""
-    return _shortened(text, most).translate(_ENTITIES)
+    return shortened(text, most).translate(_ENTITIES)
 
 
-def _shortened(text: object, most: int) -> str:
+def shortened(text: object, most: int) -> str:
     shown = safe(text)
     # Names that begin alike often differ at the end.
     return shown if len(shown) <= most else f"{shown[: most - most // 3 - 1]}…{shown[-(most // 3) :]}"
@@ -48,7 +50,7 @@ def _shortened(text: object, most: int) -> str:
 def label_lines(name: str) -> list[str]:
     """A name in at most two lines, so that a long one leaves the width of the page to the chart."""
     first, *rest = textwrap.wrap(safe(name), 28) or [""]
-    return [first, _shortened(" ".join(rest), 22)] if rest else [first]
+    return [first, shortened(" ".join(rest), 22)] if rest else [first]
 
 
 def label_width(text: str) -> float:
@@ -62,6 +64,11 @@ def label_width(text: str) -> float:
 def wrapped(text: str) -> str:
     """`plain` in lines that fit a tooltip."""
     return "<br>".join(map(plain, textwrap.wrap(safe(text), 64, max_lines=8, placeholder=" …")))
+
+
+def solid(colour: str) -> dict[str, object]:
+    # The outline keeps a stop of an hour visible on an axis of years.
+    return {"color": colour, "line": {"color": colour, "width": 2}}
 
 
 def faded(colour: str, opacity: float) -> str:

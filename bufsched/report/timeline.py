@@ -8,10 +8,11 @@ import numpy as np
 from bufsched.errors import InputError
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario, require_scenario
-from bufsched.report.flows import flow_panel, level_panels, line, loss_panels, rate_panels
-from bufsched.report.gantt import gantt_panels, solid, too_frequent
-from bufsched.report.panel import Panel, TimeAxis, bars, time_axis
-from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, wrapped
+from bufsched.report.flows import buffer_title, level_panels, loss_panels, output_panels, rate_panels, sides_of
+from bufsched.report.gantt import MOST_EXECUTIONS, gantt_panels, too_frequent
+from bufsched.report.overview import load_panels
+from bufsched.report.panel import Panel, TimeAxis, bars, curve_panel, line, time_axis
+from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, solid, wrapped
 from bufsched.report.words import some
 
 #: One scenario, or the unconnected machines of a task list.
@@ -25,8 +26,11 @@ def each_scenario(scenario: Scenarios) -> tuple[Scenario, ...]:
 @attrs.frozen(kw_only=True)
 class Timeline:
     axis: TimeAxis
+    loads: list[Panel]
     #: By machine name.
     gantts: dict[str, list[Panel]]
+    outputs: dict[str, Panel]
+    #: One for each buffer.
     levels: list[Panel]
     rates: list[Panel]
     losses: list[Panel]
@@ -35,7 +39,8 @@ class Timeline:
 
     @property
     def panels(self) -> list[Panel]:
-        return [*(panel for own in self.gantts.values() for panel in own), *self.levels, *self.rates, *self.losses]
+        gantts = (panel for own in self.gantts.values() for panel in own)
+        return [*self.loads, *gantts, *self.levels, *self.rates, *self.outputs.values(), *self.losses]
 
 
 def require_result(result: object) -> Result:
@@ -56,14 +61,18 @@ def require_plan_of(scenario: Scenarios, result: Result) -> None:
         raise InputError("result: its machines and tasks are not this scenario's. Give the scenario that it came from.")
 
 
-def timeline_of(scenario: Scenarios, result: Result) -> Timeline:
+def timeline_of(scenario: Scenarios, result: Result, *, hidden: set[tuple[str, str]] | None = None) -> Timeline:
+    """By default, no more executions are drawn than a browser can show at once."""
     require_plan_of(scenario, result)
-    scenarios, axis, hidden = each_scenario(scenario), time_axis(result), too_frequent(result)
-    # Unconnected machines have no flow between them.
+    scenarios, axis = each_scenario(scenario), time_axis(result)
+    hidden = too_frequent(result.machines, MOST_EXECUTIONS) if hidden is None else hidden
+    # Machines that were planned apart have no flow between them.
     first, flow = scenarios[0], result.flow if len(scenarios) == 1 else None
     return Timeline(
         axis=axis,
+        loads=load_panels(result, axis),
         gantts={m.name: gantt_panels(own, m, result, axis, hidden) for own in scenarios for m in own.machines},
+        outputs=output_panels(first, flow, axis) if flow else {},
         levels=level_panels(first, result, flow, axis) if flow else [],
         rates=rate_panels(first, flow, axis) if flow else [],
         losses=loss_panels(first, result, flow, axis) if flow else [],
@@ -90,10 +99,9 @@ def overlay_of(scenario: Scenario, results: Sequence[Result]) -> tuple[list[Pane
             traces += bars(axis, name, spans, width=0.6, marker=solid(colour), hovertext=notes, showlegend=False)
         title = f"Stops of machine {machine.name}"
         panels.append(Panel(title=title, height=22 * len(plans), traces=traces, yaxis=yaxis, margin=96))
-    for index in range(len(scenario.buffers)):
+    for index, sides in enumerate(sides_of(scenario)):
         flows = [(name, colour, result.flow) for name, colour, result in plans if result.flow]
         traces = [line(axis, name, np.array(f.time), np.array(f.level[index]), colour) for name, colour, f in flows]
         top = 1.08 * max(max(flow.level[index]) for _, _, flow in flows) or 1.0
-        title = f"Buffer between {scenario.machines[index].name} and {scenario.machines[index + 1].name}"
-        panels.append(flow_panel(title, traces, "units", top, height=170))
+        panels.append(curve_panel(buffer_title(*sides), traces, "units", top, height=170))
     return panels, axis

@@ -2,15 +2,18 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable
+from datetime import datetime
 
-import attrs
-
-from bufsched.plant.result import Cost, Execution, MachineResult, Result, Totals
-from bufsched.plant.units import DAY, span_text, time_text
+from bufsched.plant.result import Execution, MachineResult, Result
+from bufsched.plant.units import DAY, calendar_time, span_text, time_text
 
 # Control characters, line separators, direction overrides, and what UTF-8 or XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+#: The reason for work that a re-plan adds only because it looks further ahead.
+EXTENDED = "It lies past the end of the previous plan."
 
 COST_TERMS = {
     "lost_demand": "Demand not delivered",
@@ -23,18 +26,10 @@ COST_TERMS = {
     "early": "Starting early",
     "late": "Starting late",
     "tasks": "Tasks",
+    "labour": "Paid shifts",
+    "overdue": "Overdue work",
+    "move": "Moving work",
 }
-METRIC_COLUMNS = (
-    "Machine",
-    "Stops",
-    "Downtime",
-    "Unavailability",
-    "Early",
-    "On time",
-    "Late",
-    "Mean advance",
-    "Mean delay",
-)
 
 
 def safe(text: object) -> str:
@@ -52,7 +47,21 @@ def amount(value: float, *, beside: float = 0.0) -> str:
 
 def cell(value: object) -> str:
     """A value as a table shows it."""
+    if isinstance(value, datetime):
+        return f"{value:%a %Y-%m-%d %H:%M}"
     return "" if value is None else amount(value) if isinstance(value, float) else safe(value)
+
+
+def when(result: Result, hours: float | None) -> datetime | float | None:
+    """An instant as a cell: a date where there is a calendar, and else hours from time zero."""
+    if hours is None:
+        return None
+    return calendar_time(result.start, hours) if result.start else float(hours)
+
+
+def time_columns(result: Result, *names: str) -> list[str]:
+    """The headers of columns that hold `when`."""
+    return [name if result.start else f"{name} (h)" for name in names]
 
 
 def are_numbers(cells: Iterable[str]) -> bool:
@@ -80,6 +89,15 @@ def downtime(result: Result) -> float:
 
 def stop_count(result: Result) -> int:
     return sum(machine.metrics.stops for machine in result.machines)
+
+
+def execution_count(result: Result) -> int:
+    """The executions that take time of their own and begin in this plan."""
+    return sum(not (e.included_in or e.under_way) for machine in result.machines for e in machine.executions)
+
+
+def overdue_hours(result: Result) -> float:
+    return float(sum(late.hours for late in result.overdue))
 
 
 def has_output(result: Result) -> bool:
@@ -112,12 +130,11 @@ def status_text(result: Result) -> str:
         return f"No plan was found before {'the interruption' if result.interrupted else 'the search ended'}."
     if result.status == "invalid":
         return f"Invalid: this plan breaks the rules in {count(len(result.violations), 'place')}."
+    keeps = "keeps every rule" + (" but has overdue work" if overdue_hours(result) else "")
     if result.backend is None and result.gap is None:
-        return "This plan keeps every rule. It was checked and priced, not optimised."
+        return f"This plan {keeps}. It was checked and priced, not optimised."
     opening = "Interrupted: the best plan so far" if result.interrupted else "Feasible: the best plan found"
-    return (
-        f"{'Optimal: this plan' if result.status == 'optimal' else opening} keeps every rule, and {_nearness(result)}."
-    )
+    return f"{'Optimal: this plan' if result.status == 'optimal' else opening} {keeps}, and {_nearness(result)}."
 
 
 def _nearness(result: Result) -> str:
@@ -133,83 +150,58 @@ def _nearness(result: Result) -> str:
         rival = "plan by the sequential method" if result.method == "sequential" else "plan"
         better, measure = "costs less", "avoidable cost"
     if result.gap <= 0:
-        return f"it is proven that no {rival} {better}"
+        return f"it is proven that no {rival} {better}, {_rivals(result)}"
     ceiling = max(math.ceil(result.gap * 1e4 - 1e-9), 1) / 1e4  # Rounded up, so that the claim stays true.
-    return f"it is proven that no {rival} saves more than {ceiling:.2%} of its {measure}"
+    return f"it is proven that no {rival} saves more than {ceiling:.2%} of its {measure}, {_rivals(result)}"
 
 
-def saving(result: Result, baseline: Result) -> tuple[float, float | None]:
-    """The cost saved against the baseline, and its share of the baseline's avoidable cost if that is above zero."""
-    if not (result.cost and baseline.cost):
-        return 0.0, None
-    saved = round(baseline.cost.avoidable - result.cost.avoidable, 6) + 0.0
-    return saved, saved / baseline.cost.avoidable if baseline.cost.avoidable > 1e-6 else None
+def _rivals(result: Result) -> str:
+    """The plans that a proof is about. Others may cost less: on a finer step, or with what has no price."""
+    terms = [f"on a step of {span_text(result.step)}"]
+    if result.overdue and not (result.cost and result.cost.overdue):
+        terms.append("with as few overdue hours")
+    if result.compliance and not (result.cost and result.cost.move):
+        terms.append("with as few moves")
+    return f"among those {' and '.join(terms)}"
 
 
-def baseline_text(baseline: Result) -> str:
-    """What a saving is measured against, and whether that plan could be run."""
-    text = "The saving is measured against doing each task on its due date, in a stop of its own, at the best rates."
-    if not baseline.violations:
-        return text
-    places = count(len(baseline.violations), "place")
-    rules = ", ".join(dict.fromkeys(violation.rule.replace("_", " ") for violation in baseline.violations))
-    text += f" That plan breaks the rules in {places} ({rules}), so it is a yardstick and not an alternative."
-    if any(violation.rule == "slots" for violation in baseline.violations):
-        text += " Its stops are rounded to steps as in the thesis's base case, so part of the saving may be rounding."
-    return text
-
-
-def shift_text(execution: Execution) -> str:
-    """How far from its due time an execution starts."""
-    hours = abs(execution.start - execution.due)
+def shift_text(execution: Execution, span: float = 0.0) -> str:
+    """How far from its due time an execution starts. A task that is due all day has that `span` to start in."""
+    hours = max(execution.due - execution.start, execution.start - execution.due - span)
     if hours < 1 / 120:
         return "on time"
     size = f"{hours / DAY:.1f} days" if hours > 3 * DAY else span_text(hours)
+    if execution.overdue_hours:
+        return f"{size} late and past its window"
     return f"{size} {'overdue' if execution.overdue else 'early' if execution.start < execution.due else 'late'}"
 
 
+def is_overdue(execution: Execution) -> bool:
+    return execution.overdue or execution.overdue_hours > 0
+
+
+def included_under(machine: MachineResult) -> dict[tuple[str, float], list[str]]:
+    """The tasks that each execution also does, by its task and its start."""
+    included = defaultdict(list)
+    for execution in machine.executions:
+        if execution.included_in:
+            included[execution.included_in, execution.start].append(execution.task)
+    return dict(included)
+
+
 def flagged_tasks(machine: MachineResult) -> list[tuple[str, ...]]:
-    """Each stop's tasks, with the overdue ones first and marked."""
-    overdue = {(execution.stop, execution.task) for execution in machine.executions if execution.overdue}
-    return [
-        tuple(f"{task} (overdue)" for task in stop.tasks if (number, task) in overdue)
-        + tuple(task for task in stop.tasks if (number, task) not in overdue)
-        for number, stop in enumerate(machine.stops, 1)
-    ]
+    """Each stop's tasks, with the overdue ones first and marked, and each with the tasks that it includes."""
+    included, remarks = included_under(machine), {}
+    for execution in machine.executions:
+        also = included.get((execution.task, execution.start))
+        said = ["overdue"] * is_overdue(execution) + ([f"includes {' and '.join(also)}"] if also else [])
+        if said and not execution.included_in:
+            remarks[execution.stop, execution.task] = f" ({'; '.join(said)})"
 
-
-def metric_rows(result: Result) -> list[tuple[str, ...]]:
-    """A row of METRIC_COLUMNS for each machine."""
-    return [
-        (
-            name,
-            f"{m.stops:,}",
-            f"{amount(m.downtime)} h",
-            f"{m.unavailability:.2%}",
-            *(f"{number:,}" for number in (m.early, m.on_time, m.late)),
-            *(f"{share:.1%}" for share in (m.mean_advance, m.mean_delay)),
+    def flagged(number: int, tasks: tuple[str, ...]) -> tuple[str, ...]:
+        pairs = [(task, remarks.get((number, task), "")) for task in tasks]
+        return tuple(
+            task + remark for task, remark in sorted(pairs, key=lambda pair: not pair[1].startswith(" (overdue"))
         )
-        for name, m in ((machine.name, machine.metrics) for machine in result.machines)
-    ]
 
-
-def cost_items(cost: Cost) -> list[tuple[str, float]]:
-    """The terms that are not zero, then the total and its avoidable part."""
-    terms = attrs.asdict(cost)
-    items = [(label, terms[key]) for key, label in COST_TERMS.items() if terms[key]]
-    return [*items, ("Total cost", cost.total), ("Avoidable cost", cost.avoidable)]
-
-
-def total_items(totals: Totals, *, has_buffers: bool) -> list[tuple[str, float, str]]:
-    """A label, a value and a unit for each total that applies."""
-    items = [
-        ("Made by the first machine", totals.production if has_buffers else None, "units"),
-        ("Delivered", totals.delivered, "units"),
-        ("Lost demand by starvation", totals.lost_demand, "units"),
-        ("Planned loss in the last machine's stops", totals.planned_loss, "units"),
-        ("Inventory", totals.inventory if has_buffers else None, "unit-hours"),
-        ("Overflow", totals.overflow if has_buffers else None, "unit-hours"),
-        ("Inventory sum", totals.inventory_sum if has_buffers else None, "units, over slots"),
-        ("Overflow sum", totals.overflow_sum if has_buffers else None, "units, over slots"),
-    ]
-    return [(label, value, unit) for label, value, unit in items if value is not None]
+    return [flagged(number, stop.tasks) for number, stop in enumerate(machine.stops, 1)]

@@ -59,7 +59,7 @@ def test_awkward_names_and_starts_survive_the_round_trip(save):
     cells = [cell for row in csv.reader(io.StringIO(plan_csv(result))) for cell in row[:3]]
     assert not any(cell.startswith(("=", "@", "-", "00")) for cell in cells)
     assert read_plan(save(plan_csv(result), "plan.csv"), scenario) == plan
-    assert read_plan(save(plan_xlsx(result), "plan.xlsx"), scenario) == plan
+    assert read_plan(save(plan_xlsx([scenario], result, plan_csv(result), []), "plan.xlsx"), scenario) == plan
 
 
 @pytest.mark.parametrize(

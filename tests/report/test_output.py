@@ -24,7 +24,14 @@ def test_the_files_of_a_plan_read_back(tmp_path):
     scenario, result = hostile()
     folder = tmp_path / "new" / "out"
     paths = write(folder, scenario, result)
-    assert [path.name for path in paths] == ["result.json", "plan.csv", "report.html", "plan.xlsx", "plan.ics"]
+    assert [path.name for path in paths] == [
+        "result.json",
+        "plan.csv",
+        "report.html",
+        "plan.xlsx",
+        "plan.ics",
+        "worklists.html",
+    ]
     assert set(folder.iterdir()) == set(paths)
     assert read_result(folder / "result.json") == result
     assert read_plan(folder / "plan.csv", scenario) == read_plan(folder / "plan.xlsx", scenario) == result.plan

@@ -5,7 +5,7 @@ import attrs
 from bufsched.checker.check import check
 from bufsched.plant.equipment import Costs, Machine, Task
 from bufsched.plant.plan import Plan, Stop
-from bufsched.report import gantt
+from bufsched.report import timeline
 from bufsched.report.page import Table, render
 from bufsched.report.plan_page import plan_page
 from tests.report.examples import HOSTILE, hostile, line, page_body, page_figures, page_headlines, pump, workshop
@@ -75,7 +75,7 @@ def test_a_hundred_tasks_are_split_into_charts_that_fit_a_page():
 
 
 def test_tasks_that_are_too_frequent_to_draw_are_named(monkeypatch):
-    monkeypatch.setattr(gantt, "MOST_EXECUTIONS", 3)
+    monkeypatch.setattr(timeline, "MOST_EXECUTIONS", 3)
     html = plan_page(*pump())
     assert "Too frequent to draw, and listed in plan.xlsx: Oil (Pump)." in page_body(html)
     assert len(page_figures(html)[0]["layout"]["yaxis"]["ticktext"]) == 2

@@ -85,6 +85,7 @@ def test_amounts(value, text):
     ("changes", "said"),
     [
         ({"status": "optimal", "gap": 0.0}, "Optimal: this plan keeps every rule, and it is proven that no plan costs"),
+        ({"status": "optimal", "gap": 0.0, "step": 0.5}, "costs less, among those on a step of 30 min."),
         ({"gap": 0.03201}, "no plan saves more than 3.21% of its avoidable cost"),
         ({"gap": 0.01, "method": "sequential"}, "no plan by the sequential method saves more than 1.00%"),
         ({"gap": 0.0, "method": "independent"}, "no plan has less downtime"),

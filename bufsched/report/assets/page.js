@@ -11,12 +11,7 @@
     doubleClick: "reset",
     modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
   };
-  const waiting = [...document.querySelectorAll(".chart")].map((chart) => {
-    const figure = JSON.parse(chart.nextElementSibling.textContent);
-    chart.style.height = `${figure.layout.height}px`;
-    delete figure.layout.height;
-    return [chart, figure];
-  });
+  const waiting = [];
   const charts = [];
   const timed = [];
 
@@ -25,6 +20,16 @@
     const range = source.layout.xaxis.range;
     for (const chart of timed) {
       if (String(chart.layout.xaxis.range) !== String(range)) Plotly.update(chart, {}, { "xaxis.range": [...range] });
+    }
+  }
+
+  // A chart in a closed section is not even read until the section opens.
+  function queueVisible() {
+    for (const chart of document.querySelectorAll(".chart:not([style], details:not([open]) *)")) {
+      const figure = JSON.parse(chart.nextElementSibling.textContent);
+      chart.style.height = `${figure.layout.height}px`;
+      delete figure.layout.height;
+      waiting.push([chart, figure]);
     }
   }
 
@@ -51,9 +56,27 @@
   addEventListener("afterprint", () => {
     for (const chart of charts) Plotly.update(chart, {}, { width: null, height: null, autosize: true });
   });
-  while (waiting.length) {
-    drawNext();
-    if (charts.length >= AT_ONCE) await new Promise((resolve) => setTimeout(resolve));
+
+  async function drawVisible() {
+    queueVisible();
+    while (waiting.length) {
+      drawNext();
+      if (charts.length >= AT_ONCE) await new Promise((resolve) => setTimeout(resolve));
+    }
   }
+
+  // Following the link would leave a page that is shown inside another, so the section is opened here.
+  addEventListener("click", (event) => {
+    const link = event.target.closest(".grid a");
+    if (!link) return;
+    event.preventDefault();
+    const section = document.querySelector(link.getAttribute("href"));
+    section.open = true;
+    drawVisible();
+    section.scrollIntoView();
+    section.querySelector("summary")?.focus();
+  });
+  addEventListener("toggle", drawVisible, { capture: true });
+  await drawVisible();
   document.body.dataset.drawn = "true";
 })();

@@ -1,0 +1,103 @@
+"""Writing sheets in which users' text stays text."""
+
+import html
+import io
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import xlsxwriter
+
+#: XlsxWriter has no type hints.
+Sheet = Style = Any
+Rows = list[Sequence[object]]
+
+HEADER = {"bold": True, "font_color": "white", "bg_color": "#1F63A8"}
+_CELL_LENGTH = 32_767
+_LAST_ROW = 1_048_576
+_WIDEST = 80
+_A4 = 9
+#: The start of text that looks like the escape which workbooks use for control characters.
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+
+
+class Book:
+    def __init__(self) -> None:
+        self._stream = io.BytesIO()
+        self._book = xlsxwriter.Workbook(self._stream, {"in_memory": True, "nan_inf_to_errors": True})
+        self._book.set_properties({"author": "bufsched"})
+        self._styles: dict[frozenset[tuple[str, object]], Style] = {}
+        self._dates = [self.style(num_format=f"yyyy-mm-dd hh:mm{end}", align="left") for end in ("", ":ss")]
+        self._quoted = self.style(quote_prefix=True)
+
+    def style(self, **properties: object) -> Style:
+        key = frozenset(properties.items())
+        if key not in self._styles:
+            self._styles[key] = self._book.add_format(properties)
+        return self._styles[key]
+
+    def sheet(self, title: str) -> Sheet:
+        sheet = self._book.add_worksheet(title)
+        sheet.set_paper(_A4)
+        sheet.set_margins(0.45, 0.45, 0.45, 0.6)
+        sheet.set_footer("&R&8&A, page &P")
+        return sheet
+
+    def put(self, sheet: Sheet, row: int, column: int, value: object, style: Style = None) -> None:
+        if isinstance(value, datetime) and value.year < 1900:  # Before Excel's calendar begins.
+            value = value.isoformat(" ")
+        if isinstance(value, str):
+            # Quoted, it stays text when someone edits the cell.
+            if value.startswith(("=", "+", "-", "@")):
+                style = self._quoted if style is None else self._with_quote(style)
+            sheet.write_string(row, column, _literal(value), style)
+        elif isinstance(value, datetime):
+            sheet.write_datetime(row, column, value, self._dates[bool(value.second)])
+        elif value is not None:
+            sheet.write_number(row, column, value, style)
+        elif style is not None:
+            sheet.write_blank(row, column, None, style)
+
+    def _with_quote(self, style: Style) -> Style:
+        properties = next(dict(key) for key, known in self._styles.items() if known is style)
+        return self.style(**properties | {"quote_prefix": True})
+
+    def table(self, title: str, rows: Rows, *, frozen_columns: int = 0) -> Sheet:
+        """A sheet whose first row is its header, with a filter on each column."""
+        sheet, header = self.sheet(title), rows[0]
+        wrapped = self.style(text_wrap=True)
+        for column, text in enumerate(header):
+            self.put(sheet, 0, column, text, self.style(**HEADER))
+            width = max(_width(row[column]) for row in rows[:500] if column < len(row)) + 4
+            sheet.set_column(column, column, min(width, _WIDEST), wrapped if width > _WIDEST else None)
+        for number, row in enumerate(rows[1:_LAST_ROW], 1):
+            for column, value in enumerate(row):
+                self.put(sheet, number, column, value)
+        sheet.freeze_panes(1, frozen_columns)
+        sheet.autofilter(0, 0, min(len(rows), _LAST_ROW) - 1, len(header) - 1)
+        sheet.repeat_rows(0)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def content(self) -> bytes:
+        self._book.close()
+        return self._stream.getvalue()
+
+
+def _literal(value: str) -> str:
+    """Text that reads back as it was given.
+
+    XlsxWriter passes on text between <r> tags as markup, so a name of that shape must be wrapped in markup of our own.
+    So must one that looks like an escape: XlsxWriter guards it with _x005F_, which openpyxl drops unless in lower case.
+    """
+    text = value[:_CELL_LENGTH].encode("utf-8", "replace").decode()
+    if not text.startswith("<r>") and not _LIKE_AN_ESCAPE.search(text):
+        return text
+    guarded = _LIKE_AN_ESCAPE.sub("&#95;x005f&#95;", html.escape(text[: _CELL_LENGTH // 20]))
+    return f'<r><t xml:space="preserve">{guarded}</t></r>'
+
+
+def _width(value: object) -> int:
+    return 8 if isinstance(value, float) else 14 if isinstance(value, datetime) else len(str(value or ""))

@@ -1,0 +1,109 @@
+"""A plan's figures beside those of the plan on due dates: the headlines, and the table of totals and cost."""
+
+from collections.abc import Sequence
+
+from bufsched.plant.equipment import Costs
+from bufsched.plant.result import Cost, Result
+from bufsched.plant.scenario import Scenario
+from bufsched.report import words
+from bufsched.report.listings import total_items
+from bufsched.report.page import Block, Heading, Headline, Table, Text
+from bufsched.report.savings import saving
+from bufsched.report.weeks import hours_run
+from bufsched.report.words import amount, count, execution_count, overdue_hours, percent
+
+
+def counts_downtime(scenarios: Sequence[Scenario]) -> bool:
+    """Whether no price was given, so that the cost is hours of downtime."""
+    return all(
+        scenario.costs == Costs()
+        and all(machine.costs == Costs() for machine in scenario.machines)
+        and not any(task.cost for machine in scenario.machines for task in machine.tasks)
+        and not any(shift.cost for crew in scenario.crews for shift in crew.shifts)
+        for scenario in scenarios
+    )
+
+
+def headlines(scenarios: Sequence[Scenario], result: Result, baseline: Result) -> list[Headline]:
+    assert result.cost
+    cost, unit = result.cost, " h" if counts_downtime(scenarios) else ""
+    basis = "all of it avoidable" if cost.total == cost.avoidable else f"{amount(cost.avoidable)} of it avoidable"
+    executions = sum(len(stop.tasks) for machine in result.machines for stop in machine.stops)
+    return [
+        Headline("Cost", amount(cost.total) + unit, "of downtime, as no prices were given" if unit else basis),
+        _downtime(scenarios, result),
+        Headline("Stops", f"{words.stop_count(result):,}", f"for {count(executions, 'execution')}"),
+        *([_overdue(result)] if result.crews else []),
+        *([_lost_demand(result)] if words.has_output(result) or not result.crews else []),
+        _saving(result, baseline, unit),
+    ]
+
+
+def _downtime(scenarios: Sequence[Scenario], result: Result) -> Headline:
+    machines = [(scenario, machine) for scenario in scenarios for machine in scenario.machines]
+    running = sum(float(hours_run(scenario, machine, result.horizon)) for scenario, machine in machines)
+    whose = "the horizon" if len(machines) == 1 else "all machine time"
+    whose = "production hours" if any(machine.hours for _, machine in machines) else whose
+    hours = words.downtime(result)
+    return Headline("Downtime", f"{amount(hours)} h", f"{percent(hours / running if running else 0.0)} of {whose}")
+
+
+def _overdue(result: Result) -> Headline:
+    if not result.overdue:
+        return Headline("Overdue", "0", "no window is missed")
+    noun = "execution" if len(result.overdue) == 1 else "executions"
+    return Headline(
+        "Overdue", f"{len(result.overdue):,}", f"{noun}, by {amount(overdue_hours(result))} h in all", "bad"
+    )
+
+
+def _lost_demand(result: Result) -> Headline:
+    if not (result.totals and words.has_output(result)):
+        return Headline("Lost demand", "–", "no production rate was given")
+    units, planned = result.totals.lost_demand, result.totals.planned_loss
+    note = "units" + (f", besides {amount(planned)} not made in a last machine's stops" if planned else "")
+    return Headline("Lost demand", amount(round(units, 4)), note, "warning" if units > 1e-4 else "")
+
+
+def _saving(result: Result, baseline: Result, unit: str) -> Headline:
+    saved, share = saving(result, baseline)
+    against = "doing each task on its due date"
+    if result.status == "invalid":  # Work left undone would look like a saving.
+        return Headline("Saving", "–", "not counted while the plan breaks rules")
+    against += f" ({count(execution_count(result), 'execution')} against {execution_count(baseline):,})"
+    if not saved:
+        return Headline("Saving", "0" + unit, f"the same cost as {against}")
+    size = "" if share is None else f"{percent(abs(share))} "
+    what = "downtime" if unit else "avoidable cost"
+    text = amount(abs(saved), beside=baseline.cost.total if baseline.cost else 0.0) + unit
+    if saved > 0:
+        return Headline("Saving", text, f"{size}less {what} than {against}", "good")
+    return Headline("Saving", f"−{text}", f"{size}more {what} than {against}", "warning")
+
+
+def cost_blocks(scenarios: Sequence[Scenario], result: Result, baseline: Result) -> list[Block]:
+    def figures(own: Result) -> dict[str, float]:
+        cost = own.cost or Cost(total=0.0, avoidable=0.0)
+        listed = {"Executions": float(execution_count(own)), "Left for later": float(len(own.deferred))}
+        listed |= {"Overdue (h)": overdue_hours(own)} if own.crews else {}
+        listed |= {"Stops": float(words.stop_count(own)), "Downtime (h)": float(words.downtime(own))}
+        if own.totals and words.has_output(own):
+            totals = total_items(own.totals, has_buffers=bool(scenarios[0].buffers))
+            listed |= {f"{label} ({unit})": value for label, value, unit in totals}
+        if not counts_downtime(scenarios):
+            listed |= {f"Cost: {label.lower()}": getattr(cost, key) for key, label in words.COST_TERMS.items()}
+            listed |= {"Total cost": cost.total, "Avoidable cost": cost.avoidable}
+        return listed
+
+    ours, theirs = figures(result), figures(baseline)
+    labels = [label for label in ours if ours[label] or theirs.get(label) or not label.startswith("Cost: ")]
+    pairs = [(label, round(float(ours[label]), 4), round(float(theirs.get(label, 0.0)), 4)) for label in labels]
+    rows = [(label, mine, other, amount(mine - other, beside=other)) for label, mine, other in pairs]
+    strong = [index for index, label in enumerate(labels) if label.endswith(" cost")]
+    blocks: list[Block] = [
+        Heading("Totals and cost"),
+        Table(("", "This plan", "On due dates", "Difference"), rows, strong),
+    ]
+    if result.cost and result.cost.total != result.cost.avoidable:
+        blocks.append(Text("Avoidable cost leaves out the cost of making all that is demanded.", "note"))
+    return blocks

@@ -1,0 +1,141 @@
+"""The tables that the report, the workbook and the terminal share."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import attrs
+
+from bufsched.plant.result import Cost, CrewLoad, MachineResult, Overdue, Result, Totals
+from bufsched.report import words
+from bufsched.report.page import Block, Table, Text
+from bufsched.report.weeks import weeks_text
+from bufsched.report.words import amount, count, percent, time_columns, when
+
+#: A page's table ends here, and says where the rest is.
+MOST_ROWS = 2_000
+
+
+def capped(table: Table, where: str, most: int = MOST_ROWS) -> list[Block]:
+    first, more = Table(table.columns, table.rows[:most]), len(table.rows) - most
+    return [first, Text(f"{more:,} more are in {where}.", "note")] if more > 0 else [table]
+
+
+def stop_table(result: Result, machine: MachineResult) -> Table:
+    rows = [
+        (number, when(result, s.start), when(result, s.finish), float(s.finish - s.start), ", ".join(tasks))
+        for number, (s, tasks) in enumerate(zip(machine.stops, words.flagged_tasks(machine), strict=True), 1)
+    ]
+    return Table(("Stop", *time_columns(result, "Start", "Finish"), "Hours", "Tasks"), rows)
+
+
+def capacity_of(crew: CrewLoad) -> list[float]:
+    """A trade's person-hours in each week, or nothing if it has a shift of unlimited size."""
+    return list(crew.available) if all(map(math.isfinite, crew.available)) else []
+
+
+def trade_table(result: Result) -> Table:
+    rows = []
+    for crew in result.crews:
+        capacity, used = capacity_of(crew), float(sum(crew.used))
+        # With no limit, the busiest week is the one with the most hours.
+        loads = [own / (most or math.inf) for own, most in zip(crew.used, capacity, strict=False)] or list(crew.used)
+        busiest = loads.index(max(loads))
+        peak = percent(loads[busiest]) if capacity else f"{amount(crew.used[busiest])} h"
+        on_shift = float(sum(capacity)) if capacity else "no limit"
+        load = percent(used / sum(capacity)) if sum(capacity) else "–"
+        late = sum(own.trade == crew.name for own in result.overdue)
+        rows.append((crew.name, used, on_shift, load, f"week {busiest + 1} ({peak})" if used else "–", late))
+    return Table(("Trade", "Person-hours", "On shift", "Load", "Busiest", "Overdue"), rows)
+
+
+def overdue_table(result: Result) -> Table:
+    """The longest overdue first."""
+    rows = [
+        (o.machine, o.task, o.trade, when(result, o.due), float(o.hours), "late" if o.done else "not done", o.cause)
+        for o in sorted(result.overdue, key=lambda late: -late.hours)
+    ]
+    return Table(("Machine", "Task", "Trade", *time_columns(result, "Due"), "Hours overdue", "Outcome", "Why"), rows)
+
+
+def overdue_text(result: Result) -> str:
+    undone = sum(not late.done for late in result.overdue)
+    text = f"Overdue: {count(len(result.overdue), 'execution')}, by {amount(words.overdue_hours(result))} h in all"
+    return text + (f"; {undone:,} not done within the horizon." if undone else ".")
+
+
+def cause_lines(result: Result) -> list[str]:
+    """For each trade, the worst first, its overdue work and the weeks in which it lacks people."""
+    by_trade: dict[str, list[Overdue]] = defaultdict(list)
+    for late in result.overdue:
+        by_trade[late.trade or "No trade"].append(late)
+    lines = []
+    for trade, own in sorted(by_trade.items(), key=lambda item: -sum(late.hours for late in item[1])):
+        text = f"{trade}: {count(len(own), 'execution')} overdue by {amount(sum(late.hours for late in own))} h"
+        weeks = weeks_text(week for late in own for week in late.weeks)
+        lines.append(f"{text}, in {weeks}." if weeks else f"{text}.")
+    return lines
+
+
+def deferred_table(result: Result) -> Table:
+    rows = [
+        (later.machine, later.task, when(result, later.due), when(result, later.latest))
+        for later in sorted(result.deferred, key=lambda later: later.due)
+    ]
+    return Table(("Machine", "Task", *time_columns(result, "Due", "Start by")), rows)
+
+
+def deferred_text(result: Result) -> str:
+    number = len(result.deferred)
+    return (
+        f"{count(number, 'execution')} due inside the horizon {'is' if number == 1 else 'are'} left for later, "
+        f"since {'its window is' if number == 1 else 'their windows are'} still open when it ends."
+    )
+
+
+def metric_table(machines: Sequence[MachineResult]) -> Table:
+    columns = (
+        "Machine",
+        "Stops",
+        "Downtime",
+        "Unavailability",
+        "Early",
+        "On time",
+        "Late",
+        "Mean advance",
+        "Mean delay",
+    )
+    rows = [
+        (
+            name,
+            f"{m.stops:,}",
+            f"{amount(m.downtime)} h",
+            f"{m.unavailability:.2%}",
+            *(f"{number:,}" for number in (m.early, m.on_time, m.late)),
+            *(f"{share:.1%}" for share in (m.mean_advance, m.mean_delay)),
+        )
+        for name, m in ((machine.name, machine.metrics) for machine in machines)
+    ]
+    return Table(columns, rows)
+
+
+def cost_items(cost: Cost) -> list[tuple[str, float]]:
+    """The terms that are not zero, then the total and its avoidable part."""
+    terms = attrs.asdict(cost)
+    items = [(label, terms[key]) for key, label in words.COST_TERMS.items() if terms[key]]
+    return [*items, ("Total cost", cost.total), ("Avoidable cost", cost.avoidable)]
+
+
+def total_items(totals: Totals, *, has_buffers: bool) -> list[tuple[str, float, str]]:
+    """A label, a value and a unit for each total that applies."""
+    items = [
+        ("Made by the first machine", totals.production if has_buffers else None, "units"),
+        ("Delivered", totals.delivered, "units"),
+        ("Lost demand by starvation", totals.lost_demand, "units"),
+        ("Planned loss in the last machine's stops", totals.planned_loss, "units"),
+        ("Inventory", totals.inventory if has_buffers else None, "unit-hours"),
+        ("Overflow", totals.overflow if has_buffers else None, "unit-hours"),
+        ("Inventory sum", totals.inventory_sum if has_buffers else None, "units, over slots"),
+        ("Overflow sum", totals.overflow_sum if has_buffers else None, "units, over slots"),
+    ]
+    return [(label, value, unit) for label, value, unit in items if value is not None]
