@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from bufsched.cli import options
@@ -13,7 +13,13 @@ from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 
 
-def deliver(args: argparse.Namespace, scenarios: Sequence[Scenario], result: Result, inputs: Sequence[Path]) -> int:
+def deliver(
+    args: argparse.Namespace,
+    scenarios: Sequence[Scenario],
+    result: Result,
+    inputs: Sequence[Path],
+    extra: Mapping[str, str | bytes] | None = None,
+) -> int:
     """Print and write a result, and return the exit code."""
     # Neither a closed pipe nor a locked file may cost the user the other output.
     try:
@@ -23,6 +29,6 @@ def deliver(args: argparse.Namespace, scenarios: Sequence[Scenario], result: Res
             print_result(result)
         sys.stdout.flush()
     finally:
-        if args.out and (paths := write(args.out, scenarios, result, inputs=inputs)):
+        if args.out and (paths := write(args.out, scenarios, result, inputs=inputs, extra=extra)):
             print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
     return options.exit_code(result)

@@ -1,8 +1,7 @@
 """Writing sheets in which users' text stays text."""
 
-import html
 import io
-import re
+import zipfile
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -18,8 +17,6 @@ _CELL_LENGTH = 32_767
 _LAST_ROW = 1_048_576
 _WIDEST = 80
 _A4 = 9
-#: The start of text that looks like the escape which workbooks use for control characters.
-_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
 class Book:
@@ -51,7 +48,7 @@ class Book:
             # Quoted, it stays text when someone edits the cell.
             if value.startswith(("=", "+", "-", "@")):
                 style = self._quoted if style is None else self._with_quote(style)
-            sheet.write_string(row, column, _literal(value), style)
+            sheet.write_string(row, column, value[:_CELL_LENGTH].encode("utf-8", "replace").decode(), style)
         elif isinstance(value, datetime):
             sheet.write_datetime(row, column, value, self._dates[bool(value.second)])
         elif value is not None:
@@ -83,20 +80,18 @@ class Book:
 
     def content(self) -> bytes:
         self._book.close()
-        return self._stream.getvalue()
+        return _guards_in_lower_case(self._stream.getvalue())
 
 
-def _literal(value: str) -> str:
-    """Text that reads back as it was given.
-
-    XlsxWriter passes on text between <r> tags as markup, so a name of that shape must be wrapped in markup of our own.
-    So must one that looks like an escape: XlsxWriter guards it with _x005F_, which openpyxl drops unless in lower case.
-    """
-    text = value[:_CELL_LENGTH].encode("utf-8", "replace").decode()
-    if not text.startswith("<r>") and not _LIKE_AN_ESCAPE.search(text):
-        return text
-    guarded = _LIKE_AN_ESCAPE.sub("&#95;x005f&#95;", html.escape(text[: _CELL_LENGTH // 20]))
-    return f'<r><t xml:space="preserve">{guarded}</t></r>'
+def _guards_in_lower_case(content: bytes) -> bytes:
+    """Text that looks like an escape is guarded by _x005F_. openpyxl drops that guard, unless it is in lower case."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if b"_x005F_" not in archive.read("xl/sharedStrings.xml"):
+            return content
+        with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as mended:
+            for name in archive.namelist():
+                mended.writestr(name, archive.read(name).replace(b"_x005F_", b"_x005f_"))
+    return stream.getvalue()
 
 
 def _width(value: object) -> int:
