@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=V1,V2",
-        help="values to try, like buffers.0.capacity=10,20,40 or machines.A.rate=70/week,80/week; repeat for a grid",
+        help="values to try, like buffers.0.capacity=10,20,40 or crews.Mechanical.size=2,3,4; repeat for a grid",
     )
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
@@ -63,10 +63,10 @@ def run(args: argparse.Namespace) -> int:
 def _print(result: SweepResult) -> None:
     print_line(result.name, style="bold")
     print_table(*words.case_table(result))
-    for sizing in result.sizing:
+    for title, lines in words.findings(result):
         print_line()
-        print_line(words.sizing_title(sizing), style="bold")
-        for line in words.sizing_lines(sizing):
+        print_line(title, style="bold")
+        for line in lines:
             print_line(line)
     print_line()
     print_line(words.summary_text(result))

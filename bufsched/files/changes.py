@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from bufsched.errors import InputError, suggestion
-from bufsched.files.document import PARTS, Document, keys_of
+from bufsched.files.document import PARTS, Document, file_keys
 from bufsched.files.problems import Problems
 from bufsched.plant.crews import Crew, Shift
 from bufsched.plant.equipment import Costs
@@ -30,13 +30,13 @@ def apply_changes(document: Document, changes: Mapping[str, Any], read_tasks: Ca
 
 def _set(table: Document, kind: type, path: str, value: Any, read_tasks: Callable[[Document], None]) -> None:
     key, _, rest = path.partition(".")
-    if key not in keys_of(kind):
-        raise InputError(f"{key!r} is an unknown key. {suggestion(key, keys_of(kind))}")
-    if kind is Crew and key in keys_of(Shift) and table.get("shifts"):
+    if key not in file_keys(kind):
+        raise InputError(f"{key!r} is an unknown key. {suggestion(key, file_keys(kind))}")
+    if kind is Crew and key in file_keys(Shift) and table.get("shifts"):
         # A crew's own size, hours or cost is that of its first shift, the ordinary one.
         key, rest = "shifts", f"0.{path}"
     elif kind is Crew and key == "shifts" and not table.get("shifts"):
-        table["shifts"] = [{own: table.pop(own) for own in keys_of(Shift) if own in table}]
+        table["shifts"] = [{own: table.pop(own) for own in file_keys(Shift) if own in table}]
     if not rest:
         table.pop(key, None) if value is None else table.update({key: value})
         return
@@ -63,7 +63,7 @@ def _member(key: str, tables: Any, path: str) -> tuple[Any, str]:
     named = {t["name"].strip(): t for t in tables if isinstance(t, dict) and isinstance(t.get("name"), str)}
     members = {str(index): table for index, table in enumerate(tables)} | named
     if path in members:
-        raise InputError(f"this is a whole table. Add one of its keys: {', '.join(keys_of(_KINDS[key]))}.")
+        raise InputError(f"this is a whole table. Add one of its keys: {', '.join(file_keys(_KINDS[key]))}.")
     # Names may hold dots, so take the longest that fits.
     if name := max((name for name in members if path.startswith(f"{name}.")), key=len, default=""):
         return members[name], path[len(name) + 1 :]

@@ -1,6 +1,5 @@
 """Build a Scenario from the tables of a TOML document, naming every key that is wrong."""
 
-import functools
 from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from typing import Any, TypeVar
@@ -11,18 +10,12 @@ from bufsched.errors import InputError, suggestion
 from bufsched.files.problems import Problems
 from bufsched.plant.crews import Crew, Shift
 from bufsched.plant.equipment import Blackout, Buffer, Costs, DatedRate, Machine, Task, require_unique
-from bufsched.plant.fields import EXAMPLE, INTERNAL, REQUIRED
+from bufsched.plant.fields import EXAMPLE, REQUIRED, keys_of
 from bufsched.plant.scenario import Scenario
 
 Document = dict[str, Any]
 
 _Part = TypeVar("_Part")
-#: `from` is a reserved word in Python, so the fields have other names.
-_FILE_KEYS: dict[type, dict[str, str]] = {
-    Blackout: {"start": "from", "end": "to"},
-    Buffer: {"source": "from", "target": "to"},
-    DatedRate: {"start": "from"},
-}
 #: The keys that hold lists of tables. A machine's `rate` may be one.
 PARTS: dict[str, type] = {
     "machines": Machine,
@@ -43,12 +36,9 @@ _SHAPES = {
 }
 
 
-@functools.cache
-def keys_of(kind: type) -> dict[str, "attrs.Attribute[Any]"]:
-    """A part's fields, by their keys in a file."""
-    # A crew with one shift gives that shift's keys itself.
-    own = [*attrs.fields(kind), *(attrs.fields(Shift) if kind is Crew else ())]
-    return {_FILE_KEYS.get(kind, {}).get(f.name, f.name): f for f in own if INTERNAL not in f.metadata}
+def file_keys(kind: type) -> dict[str, "attrs.Attribute[Any]"]:
+    """The keys of a table. A crew with one shift gives that shift's keys itself."""
+    return keys_of(kind) | keys_of(Shift) if kind is Crew else keys_of(kind)
 
 
 def build_scenario(document: Mapping[str, Any], problems: Problems) -> Scenario | None:
@@ -65,9 +55,9 @@ def place_of(key: str, index: int, table: object) -> str:
 
 def _build(kind: type[_Part], table: object, place: str, problems: Problems) -> _Part | None:
     if not isinstance(table, Mapping):
-        problems.add(place, f"{table!r} is not a table. Give keys and values, such as: {', '.join(keys_of(kind))}.")
+        problems.add(place, f"{table!r} is not a table. Give keys and values, such as: {', '.join(file_keys(kind))}.")
         return None
-    before, fields = len(problems), keys_of(kind)
+    before, fields = len(problems), file_keys(kind)
     values: dict[str, Any] = {}
     prefix = f"{place}: " if place else ""
     for key, value in table.items():
@@ -131,7 +121,7 @@ def _unknown(key: str, kind: type, known: Collection[str]) -> str:
         Costs: "under [costs]",
     }
     advice = suggestion(key, [*known, "format"] if kind is Scenario else known)
-    elsewhere = [home for other, home in homes.items() if key in keys_of(other)]
+    elsewhere = [home for other, home in homes.items() if key in file_keys(other)]
     if elsewhere and kind not in (Blackout, DatedRate):
         advice += f" `{key}` belongs {' or '.join(elsewhere)}."
     return f"{key}: unknown key. {advice}"

@@ -28,7 +28,8 @@ def sweep_to_dict(result: SweepResult) -> dict[str, Any]:
         for case, row in zip(result.cases, result.table(), strict=True)
     ]
     head = {"format": FORMAT, "name": result.name, "seconds": result.seconds, "interrupted": result.interrupted}
-    return head | {"cases": cases, "sizing": [attrs.asdict(sizing) for sizing in result.sizing]}
+    curves = {key: [attrs.asdict(curve) for curve in getattr(result, key)] for key in ("sizing", "headcounts")}
+    return head | {"cases": cases} | curves
 
 
 def stress_to_dict(result: StressResult) -> dict[str, Any]:

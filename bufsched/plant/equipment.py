@@ -13,7 +13,7 @@ import attrs
 
 from bufsched.errors import InputError, suggestion
 from bufsched.plant import fields, units
-from bufsched.plant.fields import INSTANT, RATE, SHARE, TIME, parts
+from bufsched.plant.fields import INSTANT, KEY, RATE, SHARE, TIME, parts
 from bufsched.plant.periods import optional_usage
 from bufsched.plant.plan import Plan
 from bufsched.plant.task import Task
@@ -32,8 +32,8 @@ def require_unique(key: str, names: Iterable[str]) -> None:
 class Blackout:
     """A period in which a machine may not be stopped. `end` is exclusive."""
 
-    start: float | datetime = attrs.field(converter=units.instant, metadata=INSTANT)
-    end: float | datetime = attrs.field(converter=units.instant, metadata=INSTANT)
+    start: float | datetime = attrs.field(converter=units.instant, metadata={**INSTANT, KEY: "from"})
+    end: float | datetime = attrs.field(converter=units.instant, metadata={**INSTANT, KEY: "to"})
 
 
 @attrs.frozen(kw_only=True, field_transformer=fields.naming_keys)
@@ -61,7 +61,7 @@ class Costs:
 class DatedRate:
     """A machine's rate from `start` on."""
 
-    start: float | datetime = attrs.field(converter=units.instant, metadata=INSTANT)
+    start: float | datetime = attrs.field(converter=units.instant, metadata={**INSTANT, KEY: "from"})
     rate: float = attrs.field(converter=fields.rate, metadata=RATE)
 
 
@@ -148,8 +148,8 @@ class Buffer:
     capacity: float = attrs.field(converter=fields.amount)
     initial: float = attrs.field(default=0.0, converter=fields.amount)
     safety_stock: float = attrs.field(default=0.0, converter=fields.amount, kw_only=True)
-    source: tuple[str, ...] = attrs.field(default=(), converter=fields.names, kw_only=True)
-    target: tuple[str, ...] = attrs.field(default=(), converter=fields.names, kw_only=True)
+    source: tuple[str, ...] = attrs.field(default=(), converter=fields.names, metadata={KEY: "from"}, kw_only=True)
+    target: tuple[str, ...] = attrs.field(default=(), converter=fields.names, metadata={KEY: "to"}, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if bool(self.source) != bool(self.target):

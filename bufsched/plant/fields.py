@@ -1,5 +1,6 @@
 """Converters for the fields of a scenario. Each error names its key."""
 
+import functools
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
 from typing import Any, TypeVar
@@ -15,6 +16,8 @@ EXAMPLE = "example"
 REQUIRED = "required"
 #: Field metadata: no file may give this field.
 INTERNAL = "internal"
+#: Field metadata: its key in a file, if that is not its name. `from` is a reserved word in Python.
+KEY = "key"
 TIME = {EXAMPLE: '"8 h" or "4 weeks"'}
 RATE = {EXAMPLE: '"80/week" or "2.5/h"'}
 SHARE = {EXAMPLE: '"5%"'}
@@ -34,6 +37,14 @@ def naming_keys(_: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.At
         return converter
 
     return [f.evolve(converter=named(f.name, f.converter)) if f.converter else f for f in fields]
+
+
+@functools.cache
+def keys_of(kind: type) -> dict[str, "attrs.Attribute[Any]"]:
+    """A part's fields, by their keys in a file."""
+    return {
+        field.metadata.get(KEY, field.name): field for field in attrs.fields(kind) if INTERNAL not in field.metadata
+    }
 
 
 def not_negative(amount: float, given: object) -> float:

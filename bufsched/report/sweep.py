@@ -6,6 +6,8 @@ from bufsched.report.marks import upright
 from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, Table, Text, render
 from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, Figure, faded, plain
 from bufsched.report.words import amount
+from bufsched.studies.cases import Case
+from bufsched.studies.headcount import Headcount
 from bufsched.studies.sizing import NEAR_BEST, Sizing
 from bufsched.studies.sweep import SweepResult
 
@@ -15,12 +17,21 @@ _MOST_CURVES = 12
 
 def sweep_report(result: SweepResult) -> str:
     costs = {index: case.result.cost for index, case in enumerate(result.cases) if case.result and case.result.cost}
-    cheapest = sorted(costs, key=lambda index: costs[index].avoidable)
+    cheapest = sorted(costs, key=lambda index: (_unpriced_overdue(result.cases[index]), costs[index].avoidable))
     blocks: list[Block] = []
     if cheapest:
-        best = Headline("Least avoidable cost", amount(costs[cheapest[0]].avoidable), result.cases[cheapest[0]].name)
-        blocks.append(Headlines([best, *(_headlines(result.sizing[0]) if len(result.sizing) == 1 else ())]))
+        is_least = costs[cheapest[0]].avoidable == min(cost.avoidable for cost in costs.values())
+        label = "Least avoidable cost" if is_least else "Avoidable cost, least overdue"
+        best = Headline(label, amount(costs[cheapest[0]].avoidable), result.cases[cheapest[0]].name)
+        blocks.append(Headlines([*_crew_headlines(result), best, *_buffer_headlines(result)]))
     blocks += [Text(line, "bad") for line in words.failure_lines(result)[:20]]
+    for number, curve in enumerate(result.headcounts):
+        blocks += [
+            Heading(f"{words.headcount_title(curve)}: how many people?"),
+            Text(" ".join(words.headcount_lines(curve))),
+        ]
+        if number < _MOST_CURVES:
+            blocks.append(Chart(_headcount_curve(curve)))
     for number, sizing in enumerate(result.sizing):
         blocks += [
             Heading(f"{words.sizing_title(sizing)}: cost against size"),
@@ -34,13 +45,63 @@ def sweep_report(result: SweepResult) -> str:
         blocks.append(Chart(_bars([(result.cases[i].name, costs[i]) for i in sorted(cheapest[:_MOST_BARS])]), title))
     note = (
         "The avoidable cost is the total less the cost of making all that is demanded, which no plan avoids. "
-        "Downtime is for each machine, upstream first."
+        "Downtime is for each machine in the scenario's order, or their sum if they are many."
     )
     blocks += [Table(*words.case_table(result), strong=cheapest[:1]), Text(note, "note")]
     return render(f"Sweep: {result.name}", blocks, subtitle=words.summary_text(result))
 
 
-def _headlines(sizing: Sizing) -> list[Headline]:
+def _unpriced_overdue(case: Case) -> float:
+    """Work left undone costs nothing unless `overdue` has a price, so it must not make a case look best."""
+    assert case.scenario is not None
+    assert case.result is not None
+    return sum(late.hours for late in case.result.overdue) if case.scenario.costs.overdue is None else 0.0
+
+
+def _crew_headlines(result: SweepResult) -> list[Headline]:
+    if len(result.headcounts) != 1:
+        return []
+    (curve,) = result.headcounts
+    hours = min(curve.overdue_hours)
+    note = f"still {amount(hours)} h overdue" if hours else "the fewest with nothing overdue"
+    return [Headline(f"People: {words.headcount_title(curve)}", amount(curve.enough), note, "" if hours else "good")]
+
+
+def _headcount_curve(curve: Headcount) -> Figure:
+    overdue = {
+        "type": "bar",
+        "name": "Overdue hours",
+        "x": curve.sizes,
+        "y": curve.overdue_hours,
+        "marker": {"color": faded(ORANGE, 0.7)},
+        "hovertemplate": "%{x} people: %{y:,.1f} h overdue<extra></extra>",
+    }
+    cost = {
+        "name": "Avoidable cost",
+        "x": curve.sizes,
+        "y": curve.avoidable,
+        "yaxis": "y2",
+        "mode": "lines+markers",
+        "line": {"color": BLUE},
+        "hovertemplate": "%{x} people: %{y:,.2f}<extra></extra>",
+    }
+    from_zero = {"rangemode": "tozero", "tickformat": ",~r"}
+    right = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto", "automargin": True}
+    layout = {
+        "showlegend": True,
+        "bargap": 0.5,
+        "xaxis": {"title": {"text": "People on the shift"}, "tickvals": curve.sizes},
+        "yaxis": {"title": {"text": "Overdue hours"}, "range": [0, 1.05 * max(1, *curve.overdue_hours)], **from_zero},
+        "yaxis2": {"title": {"text": "Avoidable cost"}, **from_zero, **right},
+        "shapes": [upright(curve.enough, f"Fewest overdue hours from {amount(curve.enough)}", GREEN, "dash")],
+    }
+    return {"data": [overdue, cost], "layout": layout}
+
+
+def _buffer_headlines(result: SweepResult) -> list[Headline]:
+    if len(result.sizing) != 1:
+        return []
+    (sizing,) = result.sizing
     return [
         Headline("Smallest good buffer", amount(sizing.smallest), "within 1% of the best avoidable cost", "good"),
         Headline("The thesis's sizing rule", amount(sizing.rule), "2 × longest task × the other machine's rate"),

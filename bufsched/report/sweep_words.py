@@ -3,10 +3,15 @@
 from collections import Counter
 from typing import Any
 
+from bufsched.plant.result import Result
 from bufsched.report.words import amount, count, percent
+from bufsched.studies.headcount import Headcount
 from bufsched.studies.sizing import Sizing
 from bufsched.studies.sweep import SweepResult
 
+#: Up to so many machines, the table gives each one's downtime.
+_FEW_MACHINES = 4
+_UNPROVEN = "Not every case is proven optimal, so a longer time limit could change this."
 _LABELS = {
     "total": "Total cost",
     "avoidable": "Avoidable",
@@ -15,6 +20,8 @@ _LABELS = {
     "lost_demand": "Lost",
     "inventory": "Inventory",
     "inventory_sum": "Inventory sum",
+    "overdue_hours": "Overdue (h)",
+    "labour": "Labour",
 }
 _STATUSES = {
     "optimal": "optimal",
@@ -31,10 +38,11 @@ def case_table(result: SweepResult) -> tuple[list[str], list[list[object]]]:
     rows = result.table()
     solved = [case.result for case in result.cases if case.result and case.result.machines]
     keys = ["total", "avoidable"] if solved else []
-    if any(len(own.machines) > 1 for own in solved):
+    if any(own.flow and own.flow.level for own in solved):
         is_thesis = all(own.rules == "thesis" for own in solved)
         keys = ["avoidable", "flow_cost", "inventory_sum"] if is_thesis else [*keys, "inventory"]
         keys += ["production", "lost_demand"]
+    keys += ["labour", "overdue_hours"] if any(own.crews for own in solved) else []
     axes = [key for key in rows[0] if key.startswith("set.")]
     named = any(case.group for case in result.cases)
     columns = [*(["Case"] if named else []), *(key.removeprefix("set.") for key in axes), "Status"]
@@ -45,11 +53,16 @@ def case_table(result: SweepResult) -> tuple[list[str], list[list[object]]]:
             *(row[key] for key in axes),
             _status(row),
             *(_figure(row[key]) for key in keys),
-            *([" / ".join(amount(m.metrics.downtime) for m in case.result.machines)] if case.result and solved else []),
+            *([_downtime(case.result)] if case.result and solved else []),
         ]
         for case, row in zip(result.cases, rows, strict=True)
     ]
     return columns, [row + [None] * (len(columns) - len(row)) for row in cells]
+
+
+def _downtime(result: Result) -> str:
+    hours = [machine.metrics.downtime for machine in result.machines]
+    return " / ".join(map(amount, hours if len(hours) <= _FEW_MACHINES else [sum(hours)]))
 
 
 def _figure(value: float | None) -> str:
@@ -97,5 +110,46 @@ def sizing_lines(sizing: Sizing) -> list[str]:
     elif sizing.smallest == sizing.capacities[0] > 0:
         lines.append("The smallest size tried is enough, so try smaller ones.")
     if not sizing.proven:
-        lines.append("Not every case is proven optimal, so a longer time limit could change this.")
+        lines.append(_UNPROVEN)
     return lines
+
+
+def headcount_title(curve: Headcount) -> str:
+    shift = "" if curve.shift is None else f", shift {curve.shift}"
+    return f"{curve.crew}{shift}" + (f" ({curve.case})" if curve.case else "")
+
+
+def headcount_lines(curve: Headcount) -> list[str]:
+    at = curve.sizes.index(curve.enough)
+    hours, people = curve.overdue_hours[at], _people(curve.enough)
+    if hours == 0:
+        lines = [f"With {people}, none of this trade's work is overdue."]
+    else:
+        lines = [
+            f"Every size tried leaves some of this trade's work overdue. The least is {amount(hours)} h, with {people}."
+        ]
+    if at > 0:
+        lines.append(
+            f"With {_people(curve.sizes[at - 1])}, it is overdue by {amount(curve.overdue_hours[at - 1])} h in all."
+        )
+    if hours > 0 and curve.enough == curve.sizes[-1]:
+        lines.append("Overdue hours are still falling at the largest size tried, so try larger ones.")
+    elif hours > 0:
+        lines.append("The larger sizes did not help, so look at the shifts' hours and at what is overdue at the start.")
+    elif at == 0 and curve.enough > 1:
+        lines.append("The smallest size tried is enough, so try smaller ones.")
+    cost, size = min(zip(curve.avoidable[at:], curve.sizes[at:], strict=True))
+    if size > curve.enough:
+        saving = amount(curve.avoidable[at] - cost)
+        lines.append(f"With {_people(size)}, the plan costs {saving} less. Set that against their salaries.")
+    return lines if curve.proven else [*lines, _UNPROVEN]
+
+
+def _people(size: float) -> str:
+    return "1 person" if size == 1 else f"{amount(size)} people"
+
+
+def findings(result: SweepResult) -> list[tuple[str, list[str]]]:
+    """The title and the sentences of each curve."""
+    crews = [(headcount_title(curve), headcount_lines(curve)) for curve in result.headcounts]
+    return crews + [(sizing_title(sizing), sizing_lines(sizing)) for sizing in result.sizing]

@@ -38,6 +38,10 @@ class Case:
     reused: bool = False
     file: str | None = None
 
+    def name_without(self, key: str) -> str:
+        """What this case shares with the others along one axis of the grid."""
+        return case_name(self.group, {other: value for other, value in self.changes.items() if other != key})
+
 
 def require_changes(place: str, changes: object) -> None:
     if not isinstance(changes, Mapping) or not all(isinstance(key, str) for key in changes):

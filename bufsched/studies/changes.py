@@ -7,12 +7,11 @@ from typing import Any
 import attrs
 
 from bufsched.errors import InputError, located, suggestion
-from bufsched.plant.equipment import Blackout
+from bufsched.plant.crews import Crew, Shift
+from bufsched.plant.fields import keys_of
 from bufsched.plant.scenario import Scenario
 
-_LISTS = ("machines", "buffers", "tasks", "blackouts")
-#: A scenario file's words for a blackout's fields.
-_BLACKOUT_KEYS = {"from": "start", "to": "end"}
+_LISTS = ("machines", "buffers", "tasks", "blackouts", "crews", "shifts", "rate")
 
 
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
@@ -25,17 +24,19 @@ def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 
 
 def _changed_part(part: Any, changes: Mapping[str, Any]) -> Any:
-    fields = attrs.fields_dict(type(part))
+    fields = {field.name: field for field in keys_of(type(part)).values()} | keys_of(type(part))
     values: dict[str, Any] = {}
     deeper: dict[str, dict[str, Any]] = defaultdict(dict)
     for path, value in changes.items():
         key, _, rest = path.partition(".")
-        key = _BLACKOUT_KEYS.get(key, key) if isinstance(part, Blackout) else key
+        if isinstance(part, Crew) and key in keys_of(Shift):  # As in a file, it is that of the first shift.
+            key, rest = "shifts", f"0.{path}"
         if key not in fields:
-            raise InputError(f"{key!r} is an unknown key. {suggestion(key, fields)}")
+            raise InputError(f"{key!r} is an unknown key. {suggestion(key, keys_of(type(part)))}")
         if not rest:
-            values[key] = fields[key].default if value is None and fields[key].default is not attrs.NOTHING else value
-        elif key in (*_LISTS, "costs"):
+            default = fields[key].default
+            values[fields[key].name] = default if value is None and default is not attrs.NOTHING else value
+        elif key == "costs" or (key in _LISTS and isinstance(getattr(part, key), tuple)):
             deeper[key][rest] = value
         else:
             raise InputError(f"`{key}` is one value, with no keys inside. End the key there.")
@@ -58,7 +59,7 @@ def _changed_list(parts: Any, changes: Mapping[str, Any]) -> list[Any]:
         # Names may hold dots, so take the longest that fits.
         place = max((place for place in places if path.startswith(f"{place}.")), key=len, default=None)
         if place is None and path in places:
-            keys = ", ".join(attrs.fields_dict(type(members[0])))
+            keys = ", ".join(keys_of(type(members[0])))
             raise InputError(f"{path}: this is a whole table. Add one of its keys: {keys}.")
         if place is None:
             head = path.partition(".")[0]

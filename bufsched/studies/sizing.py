@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import attrs
 
+from bufsched.plant.layout import links, rate_steps
 from bufsched.plant.scenario import Scenario
-from bufsched.studies.cases import Case, case_name
+from bufsched.studies.cases import Case
 
 #: The thesis doubles what the longest stop needs.
 SAFETY_FACTOR = 2
@@ -34,9 +35,11 @@ class Sizing:
 
 
 def thesis_size(scenario: Scenario, buffer: int) -> float:
-    """Safety factor × the longest task on either side of the buffer × the rate of the machine on the other side."""
-    pair = scenario.machines[buffer : buffer + 2]
-    tasks = [(t.duration, other.rate or 0.0) for own, other in (pair, pair[::-1]) for t in own.stopping_tasks]
+    """Safety factor × the longest task on either side of the buffer × the most that the other side makes."""
+    sides = [[m for m, own in zip(scenario.machines, ends, strict=True) if own == buffer] for ends in links(scenario)]
+    rates = [sum(float(rate_steps(scenario, machine)[1].max()) for machine in side) for side in sides]
+    facing = zip(sides, reversed(rates), strict=True)
+    tasks = [(task.duration, rate) for side, rate in facing for machine in side for task in machine.stopping_tasks]
     longest, rate = max(tasks, default=(0.0, 0.0))
     return SAFETY_FACTOR * longest * rate
 
@@ -50,9 +53,8 @@ def sizings(cases: Sequence[Case]) -> tuple[Sizing, ...]:
         for key in case.changes:
             if match := re.fullmatch(r"buffers\.(\d+)\.capacity", key.strip()):
                 index, cost = int(match[1]), case.result.cost
-                rest = case_name(case.group, {other: value for other, value in case.changes.items() if other != key})
                 capacity, rule = case.scenario.buffers[index].capacity, thesis_size(case.scenario, index)
-                curves[index, rest].append(
+                curves[index, case.name_without(key)].append(
                     (capacity, cost.avoidable, cost.total, case.result.status == "optimal", rule)
                 )
     found = []

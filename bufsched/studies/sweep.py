@@ -20,6 +20,7 @@ from bufsched.plant.fields import require_choice
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import METHODS, Scenario
 from bufsched.studies.cases import Case, shown
+from bufsched.studies.headcount import Headcount, headcounts
 from bufsched.studies.sizing import Sizing, sizings
 from bufsched.studies.stress import Counting
 from bufsched.studies.workers import Workers, as_they_end, usable_cores
@@ -38,13 +39,14 @@ class Store(Protocol):
 
 @attrs.frozen(kw_only=True)
 class SweepResult:
-    """What `sweep` returns: the cases in the order given, and a curve for each buffer capacity that was swept."""
+    """What `sweep` returns: the cases in the order given, and a curve for each buffer or crew that was sized."""
 
     name: str
     cases: tuple[Case, ...]
     sizing: tuple[Sizing, ...]
     seconds: float
     interrupted: bool
+    headcounts: tuple[Headcount, ...] = ()
 
     def table(self) -> list[dict[str, Any]]:
         """One row for each case, all with the same keys. It leaves out what differs from run to run."""
@@ -62,6 +64,9 @@ def _row(case: Case) -> dict[str, Any]:
     if cost := result.cost:
         flow_cost = cost.lost_demand + cost.production + cost.holding + cost.overflow
         row |= {"total": cost.total, "avoidable": cost.avoidable, "flow_cost": round(flow_cost, 9)}
+    if result.crews:
+        hours = round(sum((late.hours for late in result.overdue), 0.0), 6)
+        row |= {"overdue_hours": hours, "overdue": len(result.overdue), "labour": cost.labour if cost else None}
     if result.totals:
         row |= {key: value for key, value in attrs.asdict(result.totals).items() if value is not None}
     for machine in result.machines:
@@ -82,7 +87,7 @@ def solve_options(
 def fingerprint(scenario: Scenario, options: Mapping[str, Any]) -> str:
     """It covers the scenario as loaded, so a changed task file or frozen plan changes it too."""
     backend = options["backend"]
-    packages = ["bufsched", "scipy"]
+    packages = ["bufsched", "scipy", *(["holidays"] if scenario.holidays else [])]
     if isinstance(backend, str):
         packages.append(_SOLVER_PACKAGES[backend])
     else:
@@ -184,7 +189,14 @@ def run_cases(
     for key in list(waiting):
         settle(key, error=_NOT_RUN)
     seconds = time.monotonic() - began
-    return SweepResult(name=name, cases=tuple(cases), sizing=sizings(cases), seconds=seconds, interrupted=interrupted)
+    return SweepResult(
+        name=name,
+        cases=tuple(cases),
+        sizing=sizings(cases),
+        headcounts=headcounts(cases),
+        seconds=seconds,
+        interrupted=interrupted,
+    )
 
 
 def _outcome(future: Future[Any]) -> Result | str:
