@@ -16,6 +16,7 @@ from bufsched.plant.seasons import month_day
 _UNITS = {"DAILY": units.DAY, "WEEKLY": units.WEEK, "MONTHLY": units.MONTH, "YEARLY": units.YEAR}
 #: How far `every` may lie from a whole interval, as a share of it: "4 weeks" is a month, but a month is not 4 weeks.
 _ROUNDING = {"DAILY": 0.0, "WEEKLY": 0.005, "MONTHLY": 0.08, "YEARLY": 0.02}
+_UNIT_NAMES = {"DAILY": "day", "WEEKLY": "week", "MONTHLY": "month", "YEARLY": "year"}
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4, "last": -1, "1st": 1, "2nd": 2, "3rd": 3, "4th": 4}
 _SHORTEST_MONTH = 28
 _EXAMPLES = '"day 15", "last day", "first Thursday", "Tue, Sat", "15 March" or "FREQ=MONTHLY;BYDAY=2TU"'
@@ -42,6 +43,18 @@ class Days:
         return _UNITS[self.frequency]
 
     @property
+    def unit_name(self) -> str:
+        return _UNIT_NAMES[self.frequency]
+
+    @property
+    def words(self) -> str:
+        """The days as they read after "on". It is empty if the rules name none."""
+        if "=" in self.text or not self.rules[0]:
+            return rfc5545.in_words(self.rules[0])
+        text = re.sub(r"(?i)^(?:on|every|each) ", "", self.text)
+        return f"the {text[0].lower()}{text[1:]}" if text.lower().partition(" ")[0] in _ORDINALS else text
+
+    @property
     def names_weekdays(self) -> bool:
         return any("BYDAY" in rule for rule in self.rules)
 
@@ -54,10 +67,10 @@ class Days:
         # "Mon-Fri" may well be called daily, and "day 1, 15" fortnightly.
         several = len(self.rules) > 1 or "," in self.rules[0]
         if not (is_whole or (several and every < self.unit)) or self.interval not in (None, count):
-            fitting = units.span_text((self.interval or count) * self.unit).replace("168 h", "1 week")
+            fitting = self.interval or count
             raise InputError(
                 f"every: {units.span_text(every)} does not fit on = {self.text!r}. "
-                f'Use every = "{fitting}", or name other days.'
+                f'Use every = "{fitting} {self.unit_name}{"s" * (fitting > 1)}", or name other days.'
             )
         return count
 

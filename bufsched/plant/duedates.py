@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import TYPE_CHECKING
@@ -11,7 +12,7 @@ import numpy as np
 from bufsched.errors import InputError
 from bufsched.plant.days import Days
 from bufsched.plant.task import Task
-from bufsched.plant.units import EPSILON, Floats, calendar_time, hours_from, span_text
+from bufsched.plant.units import DAY, EPSILON, Floats, calendar_time, hours_from, span_text
 
 if TYPE_CHECKING:
     from bufsched.plant.recurrence import Cycle
@@ -75,9 +76,10 @@ def _named_days(task: Task, cycle: "Cycle", zero: datetime) -> Iterator[datetime
 def _served(days: Days, done: datetime, early: float, interval: int) -> datetime:
     """The matching day that the last execution answered, which the interval counts from."""
     day = datetime.combine(done.date(), time())
-    if not any("BY" in rule for rule in days.rules) and not days.first:  # Such a rule repeats the day it starts on.
+    if not days.first and not re.search("DAY|WEEKNO", days.rules[0]):  # Such a rule repeats the day it starts on.
         return day
-    around = days.dates(days.first, interval) if days.first else days.dates(day - timedelta(hours=2 * days.unit), 1)
+    long_before = day - timedelta(days=math.ceil(2 * days.unit / DAY))
+    around = days.dates(days.first, interval) if days.first else days.dates(long_before, 1)
     before = None
     for after in around:
         if after > done:

@@ -6,9 +6,11 @@ from datetime import datetime
 from typing import Any
 
 from bufsched.errors import InputError, suggestion
+from bufsched.plant.names import MONTHS, WEEKDAYS
 
 _FREQUENCIES = ("DAILY", "WEEKLY", "MONTHLY", "YEARLY")
 _WITHIN_A_DAY = ("HOURLY", "MINUTELY", "SECONDLY", "BYHOUR", "BYMINUTE", "BYSECOND")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth")
 _WEEKDAY = "(?:MO|TU|WE|TH|FR|SA|SU)"
 _DATE = r"\d{8}(?:T\d{6}Z?)?"
 _COUNT = r"0*[1-9]\d{0,5}"
@@ -16,7 +18,8 @@ _COUNT = r"0*[1-9]\d{0,5}"
 _PARTS = {
     "FREQ": "|".join(_FREQUENCIES),
     **dict.fromkeys(("INTERVAL", "COUNT"), _COUNT),
-    **dict.fromkeys(("DTSTART", "UNTIL"), _DATE),
+    "DTSTART": rf"(?=19|2){_DATE}",
+    "UNTIL": _DATE,
     "WKST": _WEEKDAY,
     "BYDAY": rf"(?:[-+]?[1-9]\d?)?{_WEEKDAY}",
     "BYMONTH": "0?[1-9]|1[0-2]",
@@ -51,6 +54,24 @@ def read_rule(text: str) -> dict[str, Any]:
     if not gives_a_date:
         raise InputError(f"{text!r} names no date that exists. Check its days and months.")
     return {"frequency": frequency, "rules": (rule,), **numbers, **dates}
+
+
+def in_words(rule: str) -> str:
+    """The days of a rule as `read_rule` leaves it. One with rarer parts is given as it stands."""
+    parts = {key: value.split(",") for key, _, value in (part.partition("=") for part in rule.split(";") if part)}
+    if parts.keys() - {"BYDAY", "BYMONTHDAY", "BYMONTH", "WKST"} or {"BYDAY", "BYMONTHDAY"} <= parts.keys():
+        return rule.removeprefix(";")
+    weekdays = {name[:2].upper(): name for name in WEEKDAYS}
+    numbered = [(day[:-2], weekdays[day[-2:]]) for day in parts.get("BYDAY", ())]
+    days = [f"{_place(int(number))} {name}" if number else name for number, name in numbered]
+    days += [f"day {day}" if day > 0 else f"{_place(day)} day" for day in map(int, parts.get("BYMONTHDAY", ()))]
+    months = " and ".join(MONTHS[int(month) - 1] for month in parts.get("BYMONTH", ()))
+    return f"{' and '.join(days) or 'its day'} in {months}" if months else " and ".join(days)
+
+
+def _place(number: int) -> str:
+    ordinal = _ORDINALS[abs(number) - 1] if abs(number) <= len(_ORDINALS) else f"number {abs(number)}"
+    return "the last" if number == -1 else f"the {ordinal} last" if number < 0 else f"the {ordinal}"
 
 
 def _parts(text: str) -> dict[str, str]:

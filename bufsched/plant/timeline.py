@@ -22,7 +22,7 @@ CREW_STEPS = (1.0, *FINE_STEPS[:2])
 
 MAX_STEPS = 1_000_000
 MAX_TASK_STEPS = 20_000_000
-MAX_EXECUTIONS = 500_000
+MAX_EXECUTIONS = 1_000_000
 #: The thesis's model has a variable for each slot and for each pair of executions.
 MAX_THESIS_SLOTS = 50_000
 MAX_THESIS_EXECUTIONS = 3_000

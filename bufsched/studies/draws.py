@@ -1,13 +1,19 @@
 """Seeded outages in batches, so that memory does not grow with the number of runs."""
 
+import functools
 from collections.abc import Iterator
 from enum import IntEnum
 
 import numpy as np
 
+from bufsched.plant.hours import spans
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
+from bufsched.plant.staffing import Staffing, Workdays
+from bufsched.plant.units import WEEK
+from bufsched.studies.clock import Clock
 from bufsched.studies.outages import Outages, draw_outages, expected_breakdowns
+from bufsched.studies.overruns import stops_in_turn, stops_together
 
 #: A batch this wide keeps its working arrays in the processor's cache.
 _WIDEST_BATCH = 5000
@@ -25,14 +31,24 @@ def batches(scenario: Scenario, checked: Result, runs: int, seed: int, stream: S
     pairs = list(zip(scenario.machines, checked.machines, strict=True))
     outages = sum(len(timed.stops) + expected_breakdowns(machine, scenario.horizon) + 10 for machine, timed in pairs)
     width = int(np.clip(_OUTAGES_IN_A_BATCH // outages, 1, _WIDEST_BATCH))
+    until = 2 * scenario.horizon + WEEK  # The last stops run past the horizon.
+    producing = [Clock(Workdays(spans(scenario, machine.hours, until), until)) for machine, _ in pairs]
+    trades = _trade_clocks(scenario)
+
+    def draw(index: int, count: int, rng: np.random.Generator) -> Outages:
+        machine, planned = pairs[index]
+        if scenario.crews and machine.overrun:
+            stops = stops_in_turn(machine, planned, trades[index], count, rng)
+        else:
+            stops = stops_together(machine, planned, count, rng)
+        return draw_outages(machine, planned, stops, producing[index], scenario.horizon, rng)
+
     for first in range(0, runs, width):
-        yield [
-            draw_outages(
-                machine,
-                timed.stops,
-                scenario.horizon,
-                min(width, runs - first),
-                np.random.default_rng([stream, first, index, seed]),
-            )
-            for index, (machine, timed) in enumerate(pairs)
-        ]
+        count = min(width, runs - first)
+        yield [draw(index, count, np.random.default_rng([stream, first, index, seed])) for index in range(len(pairs))]
+
+
+def _trade_clocks(scenario: Scenario) -> list[dict[str, Clock]]:
+    """For each machine and task, the hours in which its trade can work on it."""
+    staffing, clock_of = Staffing(scenario), functools.cache(Clock)
+    return [{t.name: clock_of(staffing.workdays(t)) for t in m.stopping_tasks} for m in scenario.machines]

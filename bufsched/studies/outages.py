@@ -6,10 +6,11 @@ They do not depend on the flow, so the same draws can judge several safety stock
 import attrs
 import numpy as np
 
-from bufsched.checker.flow import Floats
 from bufsched.errors import InputError
 from bufsched.plant.equipment import Machine
-from bufsched.plant.result import TimedStop
+from bufsched.plant.result import MachineResult
+from bufsched.plant.units import Floats
+from bufsched.studies.clock import Clock
 
 MAX_BREAKDOWNS = 50_000
 
@@ -18,9 +19,9 @@ MAX_BREAKDOWNS = 50_000
 class Outages:
     #: [run, edge]: the times at which the machine goes down and comes back, in turn. Each row ends in infinity.
     edges: Floats
-    #: [run, stop]: the hours by which each stop outlasts its planned length.
+    #: [run, stop]: the machine's hours that each stop takes beyond the plan.
     overrun: Floats
-    #: [run]: the hours of repair inside the horizon and outside the stops.
+    #: [run]: the machine's hours that repairs take, inside the horizon and outside the stops.
     repair: Floats
 
 
@@ -37,36 +38,27 @@ def expected_breakdowns(machine: Machine, horizon: float) -> float:
 
 
 def draw_outages(
-    machine: Machine, stops: tuple[TimedStop, ...], horizon: float, runs: int, rng: np.random.Generator
+    machine: Machine,
+    planned: MachineResult,
+    stops: tuple[Floats, Floats],
+    producing: Clock,
+    horizon: float,
+    rng: np.random.Generator,
 ) -> Outages:
-    starts, finishes, overrun = _actual_stops(machine, stops, runs, rng)
+    """Breakdowns around `stops`, the real starts and finishes of the planned ones."""
+    starts, finishes = stops
+    as_planned = np.reshape([(stop.start, stop.finish) for stop in planned.stops], (-1, 2)).T
+    overrun = np.round(producing.between(starts, finishes) - producing.between(*as_planned), 9)
     stopped = _union(starts, finishes)
-    fails, repaired = _breakdowns(machine, stopped, horizon, rng)
+    fails, repaired = _breakdowns(machine, stopped, producing, horizon, rng)
     edges = _union(np.hstack([starts, fails]), np.hstack([finishes, repaired]))
-    return Outages(edges=edges, overrun=overrun, repair=_hours(edges, horizon) - _hours(stopped, horizon))
+    repair = _hours(edges, producing, horizon) - _hours(stopped, producing, horizon)
+    return Outages(edges=edges, overrun=overrun, repair=repair)
 
 
-def _actual_stops(
-    machine: Machine, stops: tuple[TimedStop, ...], runs: int, rng: np.random.Generator
-) -> tuple[Floats, Floats, Floats]:
-    """Each task overruns on its own, and a stop waits while the one before it is still overrunning."""
-    duration = {task.name: task.duration for task in machine.tasks}
-    starts, finishes, overrun = np.zeros((3, runs, len(stops)))
-    free, planned_free = np.full(runs, -np.inf), -np.inf
-    for index, stop in enumerate(stops):
-        if machine.overrun:
-            lengths = np.array([duration[task] for task in stop.tasks])
-            drawn = lengths * (1 + rng.exponential(machine.overrun, (runs, len(lengths))))
-            overrun[:, index] = np.maximum(drawn.max(axis=1, initial=0) - (stop.finish - stop.start), 0)
-        # Stops that overlap in the plan, as the thesis rules allow, keep that overlap.
-        wait = np.maximum(free - max(stop.start, planned_free), 0)
-        starts[:, index] = stop.start + wait
-        finishes[:, index] = stop.finish + wait + overrun[:, index]
-        free, planned_free = np.maximum(free, finishes[:, index]), max(planned_free, stop.finish)
-    return starts, finishes, overrun
-
-
-def _breakdowns(machine: Machine, stopped: Floats, horizon: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def _breakdowns(
+    machine: Machine, stopped: Floats, producing: Clock, horizon: float, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
     """[run, breakdown]: the times of failure and of repair."""
     runs = len(stopped)
     if machine.mtbf is None or machine.mttr is None:
@@ -74,7 +66,7 @@ def _breakdowns(machine: Machine, stopped: Floats, horizon: float, rng: np.rando
     rows, passed, clock = np.arange(runs), np.zeros(runs, dtype=np.intp), np.zeros(runs)
     fails, repaired = [], []
     while (clock < horizon).any():
-        failure = clock + rng.exponential(machine.mtbf, runs)
+        failure = producing.after(clock, rng.exponential(machine.mtbf, runs))
         while (behind := stopped[rows, passed] <= failure).any():
             passed += behind
         # A machine cannot fail in a stop. Lifetimes have no memory, so it simply starts afresh at the stop's end.
@@ -94,6 +86,6 @@ def _union(starts: Floats, finishes: Floats) -> Floats:
     return np.ascontiguousarray(edges[:, : np.isfinite(edges).sum(axis=1).max() + 2])
 
 
-def _hours(edges: Floats, horizon: float) -> Floats:
-    inside = np.clip(edges, 0, horizon)
+def _hours(edges: Floats, producing: Clock, horizon: float) -> Floats:
+    inside = producing.reading(np.clip(edges, 0, horizon))
     return np.asarray((inside[:, 1::2] - inside[:, ::2]).sum(axis=1))

@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bufsched.checker.flow import Floats
-from bufsched.studies.course import Course
+from bufsched.studies.course import Course, LineCourse
 from bufsched.studies.outages import Outages
 
 Flags = NDArray[np.bool_]
 #: Keeps a divisor from being zero.
 _TINY = 1e-300
+#: The terms of the cost that every replay pays as planned.
+_AS_PLANNED = ("downtime", "stop", "early", "late", "tasks", "labour", "overdue", "move")
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -34,36 +36,44 @@ class Replays:
 
 
 def replay(course: Course, outages: Sequence[Outages], *, blaming: bool = False) -> Replays:
-    line = _Line(course, outages, blaming)
-    while (line.clock < course.scenario.horizon).any():
-        line.advance()
+    blame = tuple(np.zeros_like(own.overrun) for own in outages) if blaming else ()
+    sums = np.zeros((6, len(outages[0].edges)))
+    for legs in course.lines:
+        line = _Line(course, legs, outages, blame)
+        while (line.clock < course.scenario.horizon).any():
+            line.advance()
+        sums += line.made, line.unmet, line.starved, line.stock, line.overflow, line.shortfall
+    made, unmet, starved, stock, overflow, shortfall = sums
     prices, planned = course.prices, course.cost
-    unplanned = np.sum([own.overrun.sum(axis=1) + own.repair for own in outages], axis=0)
-    unmet = (course.scenario.machines[-1].rate or 0.0) * course.scenario.horizon - line.delivered
+    unplanned = np.array([own.overrun.sum(axis=1) + own.repair for own in outages])
     terms = (
         prices.lost_demand * unmet,
-        prices.production * line.made,
-        prices.holding * (line.stock - line.overflow),
-        (prices.overflow or 0.0) * line.overflow,
-        line.shortfall,
-        prices.downtime * unplanned,
+        prices.production * made,
+        prices.holding * (stock - overflow),
+        (prices.overflow or 0.0) * overflow,
+        shortfall,
+        np.array(prices.downtimes) @ unplanned,
     )
     return Replays(
         lost_demand=np.maximum(unmet - course.totals.planned_loss, 0.0),
-        starved=line.starved,
-        downtime=unplanned + sum(machine.metrics.downtime for machine in course.machines),
-        cost=np.sum(terms, axis=0) + planned.downtime + planned.stop + planned.early + planned.late + planned.tasks,
-        shortfall=line.shortfall,
-        blame=line.blame,
+        starved=starved,
+        downtime=unplanned.sum(axis=0) + sum(machine.metrics.downtime for machine in course.machines),
+        cost=np.sum(terms, axis=0) + sum(getattr(planned, term) for term in _AS_PLANNED),
+        shortfall=shortfall,
+        blame=blame,
     )
 
 
 class _Line:
-    def __init__(self, course: Course, outages: Sequence[Outages], blaming: bool) -> None:
-        self.course, self.outages = course, outages
-        machines, buffers = course.scenario.machines, course.scenario.buffers
+    def __init__(self, course: Course, legs: LineCourse, outages: Sequence[Outages], blame: Sequence[Floats]) -> None:
+        self.legs = legs
+        self.outages = outages = [outages[index] for index in legs.machines]
+        self.blame = [blame[index] for index in legs.machines] if blame else []
+        machines = [course.scenario.machines[index] for index in legs.machines]
+        self.buffers = buffers = [course.scenario.buffers[index] for index in legs.buffers]
+        self.shortfall_prices = [course.prices.shortfall[index] for index in legs.buffers]
+        self.least = [machine.min_rate for machine in machines]
         runs = len(outages[0].edges)
-        self.most = np.array([machine.rate or 0.0 for machine in machines])[:, None]
         self.capacity = np.array([buffer.capacity for buffer in buffers])[:, None]
         self.hard = course.prices.overflow is None
         self.clock, self.leg = np.zeros(runs), np.zeros(runs, dtype=np.intp)
@@ -71,28 +81,27 @@ class _Line:
         #: Each level less its planned level.
         self.surplus = np.zeros_like(self.level)
         #: Amounts closer than this are equal. It is far above rounding, and far below anything that matters.
-        self.hair = 1e-12 * (float(self.most.max()) * course.scenario.horizon + float(self.level.max(initial=0)))
+        self.hair = 1e-12 * (float(legs.most.max()) * course.scenario.horizon + float(self.level.max(initial=0)))
         #: The place of the next edge in each machine's flattened edges, and its time.
         self.edge = np.array([np.arange(runs) * own.edges.shape[1] for own in outages])
         self.next_edge = np.array([own.edges[:, 0] for own in outages])
         self.up = np.ones((len(machines), runs), dtype=bool)
         self.recovering = np.zeros_like(self.up)
-        self.made, self.delivered, self.starved, self.stock, self.overflow, self.shortfall = np.zeros((6, runs))
-        self.blame = tuple(np.zeros_like(own.overrun) for own in outages) if blaming else ()
+        self.made, self.unmet, self.starved, self.stock, self.overflow, self.shortfall = np.zeros((6, runs))
 
     def advance(self) -> None:
         """Take every run to its next event."""
         self._pass_edges()
-        planned = self.course.rate.take(self.leg, axis=1)
+        planned, most = self.legs.rate.take(self.leg, axis=1), self.legs.most.take(self.leg, axis=1)
         slope = planned[:-1] - planned[1:]
         empty, below = self.level <= self.hair, self.surplus < -self.hair
         above = (self.surplus > self.hair) & ~empty
         full = self.level >= self.capacity - self.hair
-        rate = self._rates(planned[-1], slope, empty, full, below, above)
+        rate = self._rates(most * self.up, planned[-1], slope, empty, full, below, above)
         rise = rate[:-1] - rate[1:]
         gain = rise - slope
 
-        leg_end = self.course.ends.take(self.leg)
+        leg_end = self.legs.ends.take(self.leg)
         timed = np.minimum(leg_end, self.next_edge.min(axis=0))
         hours = timed - self.clock
         # How fast each level nears each mark, as a share of the way left. The fastest is reached first.
@@ -105,10 +114,10 @@ class _Line:
 
         if self.blame:
             self._blame_stops((planned[-1] - rate[-1]) * hours, below)
-        self._count(rate, rise, hours)
+        self._count(most[-1], rate, rise, hours)
         self.level += rise * hours
         self.surplus += gain * hours
-        self.leg = np.minimum(self.leg + (self.clock >= leg_end), len(self.course.ends) - 1)
+        self.leg = np.minimum(self.leg + (self.clock >= leg_end), len(self.legs.ends) - 1)
 
     def _pass_edges(self) -> None:
         for index, own in enumerate(self.outages):
@@ -117,27 +126,28 @@ class _Line:
                 self.up[index] ^= due
                 self.next_edge[index] = own.edges.take(self.edge[index])
 
-    def _rates(self, planned: Floats, slope: Floats, empty: Flags, full: Flags, below: Flags, above: Flags) -> Floats:
-        """The policy. Starvation passes down the line, and then the call for stock passes up it."""
-        rate: Floats = self.most * self.up
-        spare = np.zeros_like(self.up[0])
+    def _rates(
+        self, rate: Floats, planned: Floats, slope: Floats, empty: Flags, full: Flags, below: Flags, above: Flags
+    ) -> Floats:
+        """The policy, from the most each can make. Starvation passes down the line, and the call for stock up it."""
+        able, spare = rate > 0, np.zeros_like(self.up[0])
         for index in range(len(slope)):
             rate[index + 1] = np.where(empty[index], np.minimum(rate[index + 1], rate[index]), rate[index + 1])
-            spare = (spare | above[index]) & self.up[index + 1]
+            spare = (spare | above[index]) & able[index + 1]
         # Where the plan holds the last machine back, only stock that the plan did not count on speeds it up.
         rate[-1] = np.where(spare, rate[-1], np.minimum(rate[-1], planned))
         for index in reversed(range(len(slope))):
             wanted = np.where(below[index], np.inf, (rate[index + 1] + slope[index]) * ~above[index])
             if self.hard:
                 wanted = np.where(full[index], np.minimum(wanted, rate[index + 1]), wanted)
-            rate[index] = np.minimum(rate[index], np.maximum(wanted, self.course.scenario.machines[index].min_rate))
+            rate[index] = np.minimum(rate[index], np.maximum(wanted, self.least[index]))
         return rate
 
-    def _count(self, rate: Floats, rise: Floats, hours: Floats) -> None:
+    def _count(self, demand: Floats, rate: Floats, rise: Floats, hours: Floats) -> None:
         self.made += rate[0] * hours
-        self.delivered += rate[-1] * hours
-        self.starved += (self.most[-1] - rate[-1]) * hours * self.up[-1]
-        for index, buffer in enumerate(self.course.scenario.buffers):
+        self.unmet += (demand - rate[-1]) * hours
+        self.starved += (demand - rate[-1]) * hours * self.up[-1]
+        for index, buffer in enumerate(self.buffers):
             before = self.level[index]
             after = before + rise[index] * hours
             self.stock += (before + after) / 2 * hours
@@ -145,7 +155,7 @@ class _Line:
                 self.overflow += _mean_above_zero(before - buffer.capacity, after - buffer.capacity) * hours
             if buffer.safety_stock:
                 missing = _mean_above_zero(buffer.safety_stock - before, buffer.safety_stock - after)
-                self.shortfall += self.course.prices.shortfall[index] * missing * hours
+                self.shortfall += self.shortfall_prices[index] * missing * hours
 
     def _blame_stops(self, lost: Floats, below: Flags) -> None:
         """A stop answers for losses until its machine runs again and every buffer after it is back on course."""
@@ -155,10 +165,10 @@ class _Line:
             if index < last:
                 behind |= below[index]
             self.recovering[index] &= behind | ~self.up[index]
-            self.recovering[index] |= self.course.stopped[index].take(self.leg)
+            self.recovering[index] |= self.legs.stopped[index].take(self.leg)
             # While the last machine is down, nothing upstream is the cause.
             runs = np.flatnonzero(losing & self.recovering[index] & (self.up[last] != (index == last)))
-            self.blame[index][runs, self.course.latest_stop[index][self.leg[runs]]] += lost[runs]
+            self.blame[index][runs, self.legs.latest_stop[index][self.leg[runs]]] += lost[runs]
 
 
 def _pace(speed: Floats, distance: Floats, counts: Flags) -> Floats:

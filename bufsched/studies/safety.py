@@ -6,9 +6,10 @@ import attrs
 import numpy as np
 
 from bufsched.checker.flow import Floats
+from bufsched.plant.layout import links, rate_steps
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
-from bufsched.studies.course import course_of, with_safety_stocks
+from bufsched.studies.course import course_of, lines_of, with_safety_stocks
 from bufsched.studies.draws import Stream, batches
 from bufsched.studies.replay import Replays, replay
 
@@ -86,10 +87,12 @@ def _best_for_one(scenario: Scenario, index: int, others: Stocks, cost_of: Calla
 
 def _ladder(scenario: Scenario, index: int) -> list[float]:
     """From half of what a typical outage upstream takes from the buffer, up to all that it could ever need."""
-    upstream = scenario.machines[: index + 1]
+    fills = links(scenario)[0]
+    line = next(line for line in lines_of(scenario) if fills.index(index) in line)
+    upstream = [scenario.machines[place] for place in line[: line.index(fills.index(index)) + 1]]
     hours = [machine.mttr or 0.0 for machine in upstream]
     hours += [machine.overrun * task.duration for machine in upstream for task in machine.stopping_tasks]
-    demand = min(machine.rate or 0.0 for machine in scenario.machines)
+    demand = min(float(rate_steps(scenario, scenario.machines[place])[1].max()) for place in line)
     top = min(scenario.buffers[index].capacity, demand * scenario.horizon)
     rung, rungs = min(demand * max(hours) / 2, top / 4), []
     while 0 < rung < top:

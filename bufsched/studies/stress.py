@@ -14,7 +14,7 @@ from bufsched.errors import InputError
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result, Violation
 from bufsched.plant.scenario import Scenario, require_scenario
-from bufsched.studies.course import Course, course_of, under_exact_rules, with_safety_stocks
+from bufsched.studies.course import Course, course_of, lines_of, under_exact_rules, with_safety_stocks
 from bufsched.studies.draws import Stream, batches
 from bufsched.studies.estimates import Estimate, Spread, mean_from, mean_of, spread_of
 from bufsched.studies.outages import expected_breakdowns
@@ -80,6 +80,7 @@ def require_sound_draws(scenario: Scenario, runs: int, seed: int) -> None:
     for key, value, least, most in (("runs", runs, 1, MAX_RUNS), ("seed", seed, 0, 2**30 - 1)):
         if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= value <= most:
             raise InputError(f"{key}: {value!r} will not do. Use a whole number from {least} to {most:,}.")
+    lines_of(scenario)
     for machine in scenario.machines:
         expected_breakdowns(machine, scenario.horizon)
 
@@ -109,7 +110,7 @@ def stress(
 
     samples = np.empty((7, runs))
     sums = [np.zeros((4, len(machine.stops))) for machine in checked.machines]
-    done = 0
+    done, fastest = 0, max((line.most.max() for line in course.lines), default=0.0)
     for outages in batches(exact, checked, runs, seed, Stream.JUDGING):
         own = replay(course, outages, blaming=True)
         other = replay(rival, outages) if rival else own
@@ -117,7 +118,7 @@ def stress(
         judged = (real_cost(other), other.lost_demand, real_cost(own) - real_cost(other))
         samples[:, done : done + len(own.cost)] = figures + judged
         for total, blame, drawn in zip(sums, own.blame, outages, strict=True):
-            lost = blame * (blame > 1e-5 * course.rate.max())  # Times within EPSILON are one, so less is rounding.
+            lost = blame * (blame > 1e-5 * fastest)  # Times within EPSILON are one, so less is rounding.
             total += [part.sum(axis=0) for part in (lost, lost**2, lost > 0, drawn.overrun)]
         done += len(own.cost)
         tell("Replaying", done, runs)
@@ -170,6 +171,8 @@ def _caveats(scenario: Scenario) -> str:
     notes = []
     if not any(machine.mtbf or machine.overrun for machine in scenario.machines):
         notes.append("No machine has mtbf, mttr or overrun, so every replay is the plan itself.")
+    if scenario.crews and any(machine.mtbf or machine.overrun for machine in scenario.machines):
+        notes.append("Repairs and overruns take no people from other machines, and their labour is not priced.")
     if scenario.rules == "thesis":
         notes.append(
             "The stops are replayed in continuous time, so the planned figures differ from the thesis's slot figures."

@@ -92,8 +92,10 @@ def small_steps(course, outages, step=0.02):
     """The policy as the manual words it, for one buffer, in small steps of time."""
     (first, _), (buffer,) = course.scenario.machines, course.scenario.buffers
     time = np.linspace(0, course.scenario.horizon, round(course.scenario.horizon / step) + 1)
-    step, knots = time[1], np.append(0, course.ends)
-    made = [np.diff(np.interp(time, knots, np.append(0, np.cumsum(rate * np.diff(knots))))) for rate in course.rate]
+    step, knots = time[1], np.append(0, course.lines[0].ends)
+    made = [
+        np.diff(np.interp(time, knots, np.append(0, np.cumsum(rate * np.diff(knots))))) for rate in course.lines[0].rate
+    ]
     target = buffer.initial + np.append(0, np.cumsum(made[0] - made[1]))
     most = [
         np.array([np.searchsorted(edges, time[:-1] + step / 2) % 2 == 0 for edges in own.edges]).T * machine.rate * step
