@@ -45,6 +45,16 @@ class Part:
         below = [(b, -1, own.safety_stock, self.shortfall[b]) for b, own in enumerate(self.buffers) if own.safety_stock]
         return [threshold for threshold in above + below if threshold[-1] > 0]
 
+    def cost(self, time: Floats, rates: Floats, levels: Floats) -> float:
+        """The programme's cost of a flow, less that of meeting all the demand that the stops leave."""
+        width, is_last = np.diff(time), self.filling.max(axis=0) <= 0
+        demand = float((self.most[is_last] @ np.diff(self.time)).sum())
+        stock = self.prices.holding * levels.sum(axis=0)
+        for buffer, sign, threshold, price in self.thresholds():
+            stock += price * np.maximum(sign * (levels[buffer] - threshold), 0.0)
+        margin = self.prices.lost_demand - self.prices.production
+        return float(self.unit_prices() @ rates @ width + np.trapezoid(stock, time) + margin * demand)
+
 
 def solve_rates(part: Part, time: Floats, samples: int = 1) -> tuple[Floats, Floats]:
     """The cheapest rates that change only at `time`, and the levels that they give.

@@ -1,13 +1,83 @@
-"""The cheapest rates of machines that are joined by buffers."""
+"""The cheapest rates of machines that are joined by buffers.
+
+The programme on all the allowed times gives the plan's price. Where that programme is slow, a few small ones
+find nearly the same rates, since they change at few of those times: the first has only the times at which a
+limit changes, and each next one looks closer around the times at which the rates turned.
+"""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bufsched.checker.programme import Part, solve_rates
 from bufsched.plant.timeline import merged_times
-from bufsched.plant.units import Floats
+from bufsched.plant.units import EPSILON, Floats
+
+#: A programme with up to so many outputs (machines × intervals) takes a few tenths of a second at most.
+_FEW_OUTPUTS = 8000
+#: Refining is the quicker way only with more allowed times than this for each change of a limit.
+_SPARSE = 20
+#: A short flow looks for a level past a threshold at about this many points, and at most so many to an interval.
+_SAMPLES, _MOST_SAMPLES = 2000, 8
+#: Around a turn, each new time is this many times further away than the one before.
+_SPREAD = 3
+#: Refining ends when a round saves less than this share of the cost, or after so many rounds. While the rounds
+#: are small it goes on until they save nothing, which as a rule is at the price on all the times.
+_SETTLED, _MOST_ROUNDS, _SMALL_ROUND = 2e-4, 16, 2000
+#: Rates or levels that differ by less than this share of the largest are the same.
+_SAME = 1e-9
 
 
 def cheapest_rates(part: Part, allowed: Floats) -> tuple[Floats, Floats]:
-    time = merged_times(part.time[-1], part.time, allowed)
-    rates, _ = solve_rates(part, time, int(np.clip(2000 // len(time), 1, 8)))
+    """The times at which a limit or a rate changes, and [machine, interval]: the rates in between."""
+    horizon = float(part.time[-1])
+    time = merged_times(horizon, part.time, allowed)
+    if not part.prices.holding and not part.thresholds():
+        time = part.time  # Stock is free, so it does not matter when between two limits a unit is made.
+    if len(time) * len(part.most) <= _FEW_OUTPUTS or len(time) <= _SPARSE * len(part.time):
+        rates, _ = solve_rates(part, time, int(np.clip(_SAMPLES // len(time), 1, _MOST_SAMPLES)))
+    else:
+        time, rates = _refined(part, time)
+    kept = _turns(rates) | _is_limit(part, time)
+    return time[kept], rates[:, kept[:-1]]
+
+
+def _is_limit(part: Part, time: Floats) -> NDArray[np.bool_]:
+    is_limit = np.zeros(len(time), bool)
+    is_limit[np.searchsorted(time, part.time - 2 * EPSILON)] = True
+    return is_limit
+
+
+def _turns(rates: Floats) -> NDArray[np.bool_]:
+    """[time]: whether some machine's rate changes then."""
+    return np.pad((np.abs(np.diff(rates)) > _SAME * rates.max()).any(axis=0), 1, constant_values=True)
+
+
+def _crossings(part: Part, levels: Floats) -> NDArray[np.bool_]:
+    """[time]: whether it is beside an interval in which a level passes a priced threshold."""
+    passes = np.zeros(levels.shape[1] - 1, bool)
+    for buffer, sign, threshold, _ in part.thresholds():
+        passes |= np.diff(sign * (levels[buffer] - threshold) > _SAME * levels.max())
+    return np.append(passes, False) | np.append(False, passes)
+
+
+def _refined(part: Part, allowed: Floats) -> tuple[Floats, Floats]:
+    limits = used = np.flatnonzero(_is_limit(part, allowed))
+    cost = np.inf
+    for _ in range(_MOST_ROUNDS):
+        time = allowed[used]
+        rates, levels = solve_rates(part, time)
+        before, cost = cost, part.cost(time, rates, levels)
+        if before - cost <= (_SAME if rates.size <= _SMALL_ROUND else _SETTLED) * abs(cost):
+            break
+        turns = np.union1d(limits, used[_turns(rates) | _crossings(part, levels)])
+        # The rates found stay possible, so no round costs more than the one before.
+        used = np.union1d(turns, _closer(turns))
     return time, rates
+
+
+def _closer(turns: NDArray[np.intp]) -> NDArray[np.intp]:
+    """The places of more allowed times between each two turns: dense beside both, and sparse in the middle."""
+    left, right = turns[:-1, None], turns[1:, None]
+    away = _SPREAD ** np.arange(np.log(turns[-1]) // np.log(_SPREAD) + 1, dtype=np.intp)
+    is_inside = 2 * away <= right - left
+    return np.concatenate([(left + away)[is_inside], (right - away)[is_inside]])
