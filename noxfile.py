@@ -1,23 +1,44 @@
 """Checks and benchmarks. Plain `nox` runs lint, types and tests. Arguments go after `--`."""
 
+import tomllib
+from pathlib import Path
+
 import nox
 
 nox.options.sessions = ["lint", "types", "tests"]
 nox.options.reuse_existing_virtualenvs = True
 
-BENCHMARKS = ("race", "scaling", "thesis", "studies")
+BENCHMARKS = ("race", "waits", "scaling", "replan", "thesis", "studies")
+
+
+def compile_search(session):
+    """Once, so that no test or benchmark has to."""
+    session.run("python", "-m", "bufsched.planning.warmup")
 
 
 @nox.session
 def tests(session):
     session.install("-e", ".[test]")
+    compile_search(session)
     session.run("pytest", "--numprocesses", "2", *session.posargs)
+
+
+@nox.session(python="3.11")
+def floors(session):
+    """The tests on the oldest Python, with the oldest release of each dependency that pyproject.toml allows."""
+    project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
+    needs = [*project["dependencies"], *project["optional-dependencies"]["gurobi"]]
+    session.install("-e", ".[test]", *(need.replace(">=", "==") for need in needs))
+    session.env["NUMBA_CACHE_DIR"] = str(Path(session.create_tmp()).resolve())  # Another numba would overwrite ours.
+    compile_search(session)
+    session.run("pytest", *(session.posargs or ["--numprocesses", "2"]))
 
 
 @nox.session
 def browser(session):
-    """The reports in headless Chromium, which must be on PATH or in the CHROMIUM variable."""
+    """The reports and the page in headless Chromium, which must be on PATH or in the CHROMIUM variable."""
     session.install("-e", ".[test]", "playwright")
+    compile_search(session)
     session.run("pytest", "-m", "browser", *session.posargs)
 
 
@@ -37,7 +58,8 @@ def types(session):
 @nox.session
 def bench(session):
     """All the benchmarks, or one: `nox -s bench -- --quick`, `nox -s bench -- race --contestants highs`."""
-    session.install("-e", ".[gurobi,cbc]", "ortools", "matplotlib")
+    session.install("-e", ".[gurobi,cbc]", "ortools", "matplotlib", "psutil")
+    compile_search(session)
     names = [name for name in session.posargs[:1] if name in BENCHMARKS]
     missed = []
     for name in names or BENCHMARKS:
