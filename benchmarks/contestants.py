@@ -1,84 +1,143 @@
-"""The instances of the race, and the ways to plan them. Every plan is priced again by the rule checker."""
+"""The ways to plan an instance. Every plan is priced again by the rule checker, and all costs are avoidable ones.
 
-import csv
+Both rivals are given bufsched's first plan free of charge, the seed, and both cores. A rival that finds nothing
+better is credited with that plan. The clock counts model building, and not the imports or reading the scenario.
+"""
+
+import threading
 import time
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
 
 import attrs
 
 import bufsched
-from benchmarks.generator import GENERATED
+from benchmarks.catalogue import method_of, scenario_of
+from bufsched.algebra.variants import relaxed
+from bufsched.backends import Options, get_backend
+from bufsched.plant.prices import prices_of
 
-FOLDER = Path(__file__).parent / "instances"
-with (FOLDER / "references.csv").open(encoding="utf-8") as file:
-    #: The best avoidable costs of earlier prototypes. A name may end in a method, after a colon.
-    REFERENCES = {
-        f"{row['instance']}:{row['method']}".removesuffix(":joint"): float(row["avoidable_cost"])
-        for row in csv.DictReader(file)
-    }
-INSTANCES = [*REFERENCES, *GENERATED]
-OURS, RIVALS = ("highs", "pulp", "gurobi"), ("whole", "cpsat")
-
-
-@attrs.frozen
-class Entry:
-    """Costs are avoidable ones. `trace` holds (seconds, cost) for each better plan."""
-
-    seconds: float
-    cost: float | None = None
-    bound: float | None = None
-    trace: list = attrs.field(factory=list)
-    megabytes: float | None = None
-
-    @property
-    def gap(self):
-        return None if self.cost is None or self.bound is None else max(1 - self.bound / self.cost, 0.0)
-
-    def reached(self, cost):
-        return next((seconds for seconds, own in self.trace if own <= cost), None)
-
-
-def scenario_of(instance):
-    name, _, method = instance.partition(":")
-    return GENERATED[name]() if name in GENERATED else bufsched.load(FOLDER / f"{name}.toml"), method or "joint"
+OURS, RIVALS = ("highs", "pulp", "gurobi"), ("whole", "cpsat-steps", "cpsat-intervals")
+#: The LP relaxation is a yardstick for the bound only where it is this quick.
+LP_SECONDS = 2.0
+#: Past this many tasks, the other contestants' models do not fit in memory.
+MOST_TASKS = 2000
 
 
 def can_enter(contestant, instance):
-    """The rivals plan all machines together, and the CP-SAT model has no buffers."""
-    scenario, method = scenario_of(instance)
-    return contestant in OURS or (method == "joint" and not (contestant == "cpsat" and scenario.buffers))
+    """CP-SAT has no model of flow. It plans a plant's lines at a flat price for downtime, and no other line."""
+    if contestant in OURS:
+        return True
+    scenario = scenario_of(instance)
+    if method_of(instance) != "joint" or sum(len(machine.tasks) for machine in scenario.machines) > MOST_TASKS:
+        return False
+    is_lone = len(scenario.machines) == 1 and not scenario.crews
+    return {"cpsat-steps": is_lone, "cpsat-intervals": is_lone or bool(scenario.crews)}.get(contestant, True)
 
 
-def run(contestant, instance, limit, seed=0):
-    """The clock counts model building, and not the imports or the reading of the scenario."""
-    if contestant == "cpsat":
-        from benchmarks.cpsat import CpModel
-    (scenario, method), trace = scenario_of(instance), []
-    began = time.monotonic()
+class Clock:
+    """`trace` holds (seconds, cost) for each better plan."""
 
-    def on_cost(cost):
-        if cost is not None and (not trace or cost < trace[-1][1]):
-            trace.append((time.monotonic() - began, cost))
+    def __init__(self, limit):
+        self.began, self.limit, self.trace = time.monotonic(), limit, []
 
-    def left():
-        return max(began + limit - time.monotonic(), 0.01)
+    def seconds(self):
+        return time.monotonic() - self.began
 
-    if contestant == "cpsat":
-        model = CpModel(scenario)
-        plan, bound = model.solve(left(), on_cost)
+    def left(self):
+        return max(self.limit - self.seconds(), 0.01)
+
+    def found(self, cost):
+        if cost is not None and (not self.trace or cost < self.trace[-1][1]):
+            self.trace.append((round(self.seconds(), 3), cost))
+
+    def progress(self, progress):
+        self.found(progress.cost)
+
+
+def first_result(instance, seed):
+    """The rivals' hint. It is made in a process of its own, since OR-Tools and highspy cannot share one."""
+    from bufsched.planning.solve import first_plan
+
+    return first_plan(scenario_of(instance), seed=seed)
+
+
+def run(instance, contestant, seed, limit, first=None):
+    scenario = scenario_of(instance)
+    if contestant.startswith("cpsat"):
+        from benchmarks import cpsat
+    clock = Clock(limit)
+    if first and first.plan:
+        clock.found(first.cost.avoidable)
+    if contestant in OURS:
+        options = {"method": method_of(instance), "backend": contestant, "seed": seed}
+        status, plan, bound = _told(
+            scenario, bufsched.solve(scenario, time_limit=limit, progress=clock.progress, **options)
+        )
+    elif contestant == "whole":
+        status, plan, bound = _whole(scenario, first, seed, clock)
     else:
-        options = {"seed": seed, "progress": lambda progress: on_cost(progress.cost)}
-        if contestant == "whole":
-            built = bufsched.build(scenario)
-            result = built.solve(time_limit=left(), **options)
-        else:
-            result = bufsched.solve(scenario, method=method, backend=contestant, time_limit=limit, **options)
-        plan = result.plan
-        bound = result.bound and result.bound - (result.cost.total - result.cost.avoidable)
-    seconds = time.monotonic() - began
-    if plan is None:
-        return Entry(seconds)
+        built, paused = cpsat.model_of(contestant, scenario, first), time.monotonic()
+        if first.plan:
+            cpsat.complete_hint(built.model, limit)
+        clock.began += time.monotonic() - paused
+        on_cost = (lambda _: None) if scenario.buffers else clock.found  # A flat price is not the cost.
+        status, plan, bound = cpsat.solve(built, clock.left(), seed, on_cost)
+    seconds = clock.seconds()
+    costs = [_price(scenario, each) for each in (plan, first and first.plan) if each]
+    cost = min(costs, default=None)
+    clock.found(cost)
+    status = "feasible" if costs and status == "no_plan" else status
+    return {"status": status, "cost": cost, "bound": bound, "seconds": seconds, "trace": clock.trace}
+
+
+def _price(scenario, plan):
     checked = bufsched.check(scenario, plan)
     if checked.violations:
-        raise RuntimeError(f"{contestant} broke a rule on {instance}: {checked.violations[0].message}")
-    return Entry(seconds, checked.cost.avoidable, bound, trace)
+        raise RuntimeError(f"The plan breaks a rule: {checked.violations[0].message}")
+    return checked.cost.avoidable
+
+
+def _told(scenario, result):
+    bound = None if result.bound is None else result.bound - prices_of(scenario).unavoidable
+    return result.status, result.plan, bound
+
+
+def _whole(scenario, first, seed, clock):
+    """HiGHS searches on one core, so two seeds race, and the first to end stops the other."""
+    built, ended = bufsched.build(scenario), threading.Event()
+
+    class Racing:
+        name = "highs"
+
+        def solve(self, problem, options):
+            return get_backend("highs").solve(problem, attrs.evolve(options, should_stop=ended.is_set))
+
+    def lane(number):
+        options = {"start": first.plan} if first.plan else {}
+        try:
+            return built.solve(
+                backend=Racing(), time_limit=clock.left(), seed=2 * seed + number, progress=clock.progress, **options
+            )
+        finally:
+            ended.set()
+
+    with ThreadPoolExecutor(2) as pool:
+        results = list(pool.map(lane, range(2)))
+    best = min(
+        results,
+        key=lambda result: (
+            result.status not in ("optimal", "infeasible"),
+            not result.cost,
+            result.cost and result.cost.total,
+        ),
+    )
+    bounds = [result.bound for result in results if result.bound is not None]
+    return _told(scenario, attrs.evolve(best, bound=max(bounds, default=None)))
+
+
+def lp_bound(instance):
+    """The whole MILP's relaxation, or None if that is not solved in `LP_SECONDS`."""
+    scenario = scenario_of(instance)
+    problem = relaxed(bufsched.build(scenario).model.compile())
+    solution = get_backend("highs").solve(problem, Options(time_limit=LP_SECONDS))
+    return {"bound": solution.objective - prices_of(scenario).unavoidable if solution.status == "optimal" else None}

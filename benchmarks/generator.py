@@ -1,10 +1,11 @@
 """Seeded random scenarios, made from common maintenance periods. They are not plant data."""
 
+from datetime import date
 from functools import partial
 
 import numpy as np
 
-from bufsched import Blackout, Buffer, Costs, Machine, Scenario, Task
+from bufsched import Blackout, Buffer, Costs, Crew, Machine, Scenario, Shift, Task
 
 WEEK = 168.0
 #: For each period in weeks: how common it is, and the hours that such a task takes.
@@ -17,6 +18,21 @@ KINDS = {
     26: (3, (12, 24, 48)),
     52: (3, (24, 48, 72)),
 }
+#: The same for a plant with crews, where work is done in turn.
+JOBS = {
+    2: (1, (1, 1, 2)),
+    4: (4, (1, 1, 2, 3)),
+    6: (1, (1, 2, 4)),
+    8: (2, (2, 3, 4)),
+    13: (4, (2, 4, 6)),
+    26: (3, (4, 6, 8)),
+    52: (2, (8, 12, 20)),
+}
+TRADES = {"Mechanical": 0.5, "Electrical": 0.3, "Lubrication": 0.2}
+#: The share of a trade's weekday hours that its work takes.
+LOAD = 0.55
+RUNS = "Mon-Fri 06:00-22:00"
+HOLIDAYS = [date(2027, month, day) for month, day in ((3, 26), (5, 21), (6, 28), (7, 16), (9, 17), (10, 11), (12, 8))]
 
 
 def generate(
@@ -76,11 +92,100 @@ def generate(
     )
 
 
+def plant(seed: int, *, machines: int, tasks: int, weeks: int) -> Scenario:
+    """Lone machines that share three trades. Each has a day shift sized to its work, and a paid one on Saturday."""
+    random = np.random.default_rng(seed)
+    lone = [
+        Machine(
+            f"M{number + 1}",
+            _jobs(random, tasks),
+            hours=RUNS if random.random() < 0.7 else None,
+            costs=Costs(downtime=random.choice([60, 120, 250, 500])),
+        )
+        for number in range(machines)
+    ]
+    return _staffed(f"plant-{seed}", weeks, lone, [], Costs(stop=150, overdue=500))
+
+
+def network(seed: int, *, tasks: int, weeks: int) -> Scenario:
+    """One line with parallel machines, a standby pair and demand that falls halfway, and one that runs on weekdays."""
+    random = np.random.default_rng(seed)
+    demand = [
+        {"from": 0.0, "rate": 100.0},
+        {"from": weeks // 2 * WEEK, "rate": float(random.integers(60, 90))},
+    ]
+    mill = random.integers(55, 70)
+    rates = {"Crusher": random.integers(115, 145), "Mill 1": mill, "Mill 2": mill, "Pump 1": 100, "Pump 2": 100}
+    rates |= {"Filter": demand, "Oven": random.integers(45, 60), "Packer": 40}
+    machines = [
+        Machine(name, _jobs(random, tasks), rate=rate, hours=RUNS if name in ("Oven", "Packer") else None)
+        for name, rate in rates.items()
+    ]
+    mills, pumps = ["Mill 1", "Mill 2"], ["Pump 1", "Pump 2"]
+    buffers = [
+        Buffer(random.integers(600, 1200), source="Crusher", target=mills),
+        Buffer(random.integers(200, 400), source=mills, target=pumps),
+        Buffer(0, source=pumps, target="Filter"),
+        Buffer(random.integers(100, 200), source="Oven", target="Packer"),
+    ]
+    costs = Costs(stop=150, overdue=500, lost_demand=8, holding="0.05/day")
+    return _staffed(f"network-{seed}", weeks, machines, buffers, costs)
+
+
+def _jobs(random, count):
+    weights = np.array([weight for weight, _ in JOBS.values()], dtype=float)
+    return [
+        Task(
+            f"T{number + 1}",
+            period * WEEK,
+            random.choice(JOBS[period][1]),
+            last_done=-24 * random.integers(0, 6 * period),
+            trade=str(random.choice(list(TRADES), p=list(TRADES.values()))),
+            crew=2 if random.random() < 0.3 else 1,
+            needs_stop=random.random() < 0.8,
+        )
+        for number, period in enumerate(random.choice(list(JOBS), count, p=weights / weights.sum()).tolist())
+    ]
+
+
+def _staffed(name, weeks, machines, buffers, costs):
+    def crew(trade):
+        own = [task for machine in machines for task in machine.tasks if task.trade == trade]
+        weekly = sum(task.crew * task.duration * WEEK / task.every for task in own)
+        size = max(round(weekly / (40 * LOAD)), 2)
+        return Crew(trade, [Shift("Mon-Fri 07:00-15:00", size), Shift("Sat 07:00-15:00", max(size // 2, 2), cost=45)])
+
+    return Scenario(
+        name=name,
+        start=date(2027, 1, 4),
+        horizon=weeks * WEEK,
+        step=1,
+        tolerance="15%",
+        holidays=HOLIDAYS,
+        crews=[crew(trade) for trade in TRADES],
+        machines=machines,
+        buffers=buffers,
+        costs=costs,
+    )
+
+
+PRICED = Costs(downtime=100, stop=300, early="20/day", late="60/day")
+#: Kinds of instance. Each takes another `seed`.
 GENERATED = {
-    "gen-weekly-40-52w": partial(generate, 1, tasks=40, weekly=4),
-    "gen-daily-30-52w": partial(generate, 2, tasks=30, daily=2, weekly=3),
-    "gen-blackouts-50-104w": partial(generate, 3, tasks=50, weeks=104, blackouts=14, calendar=0.25),
-    "gen-crew-60-52w": partial(generate, 4, tasks=60, crew=10, blackouts=4),
-    "gen-priced-30-52w": partial(generate, 5, costs=Costs(downtime=100, stop=300, early="20/day", late="60/day")),
-    "gen-line-3x15-52w": partial(generate, 6, tasks=15, machines=3, tolerance="10%"),
+    "gen-weekly-40-52w": partial(generate, seed=1, tasks=40, weekly=4),
+    "gen-daily-30-52w": partial(generate, seed=2, tasks=30, daily=2, weekly=3),
+    "gen-blackouts-50-104w": partial(generate, seed=3, tasks=50, weeks=104, blackouts=14, calendar=0.25),
+    "gen-crew-60-52w": partial(generate, seed=4, tasks=60, crew=10, blackouts=4),
+    "gen-priced-30-52w": partial(generate, seed=5, costs=PRICED),
+    "gen-line-3x15-52w": partial(generate, seed=6, tasks=15, machines=3, tolerance="10%"),
+    "gen-one-30-52w": partial(generate, seed=7, tasks=30, weeks=52),
+    "gen-one-100-52w": partial(generate, seed=8, tasks=100, weeks=52),
+    "gen-one-400-52w": partial(generate, seed=9, tasks=400, weeks=52),
+    "gen-one-30-260w": partial(generate, seed=10, tasks=30, weeks=260, tolerance="10%"),
+    "gen-line-2x20-52w": partial(generate, seed=11, machines=2, tasks=20, weeks=52),
+    "gen-plant-3x4-6w": partial(plant, seed=12, machines=3, tasks=4, weeks=6),
+    "gen-plant-12x20-26w": partial(plant, seed=13, machines=12, tasks=20, weeks=26),
+    "gen-plant-40x25-52w": partial(plant, seed=14, machines=40, tasks=25, weeks=52),
+    "gen-plant-400x25-52w": partial(plant, seed=15, machines=400, tasks=25, weeks=52),
+    "gen-network-8x10-26w": partial(network, seed=16, tasks=10, weeks=26),
 }

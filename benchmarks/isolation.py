@@ -1,9 +1,17 @@
 """Run one function alone in a fresh process, and measure its peak memory."""
 
 import multiprocessing
+import os
 import resource
 import sys
+import traceback
+import warnings
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
+
+from bufsched.errors import BoundWarning
 
 
 def peak_megabytes():
@@ -16,11 +24,36 @@ def peak_megabytes():
     return (own + children) / scale
 
 
-def _measured(function, arguments):
-    return function(*arguments), peak_megabytes()
+def _measure(pipe, function, arguments, environment):
+    os.environ.update(environment)
+    warnings.simplefilter("error", BoundWarning)
+    try:
+        pipe.send((function(*arguments), peak_megabytes()))
+    except Exception as error:
+        traceback.print_exc()
+        pipe.send(ChildProcessError(f"{type(error).__name__}: {error}"))
+    with suppress(EOFError):
+        pipe.recv()  # It waits to be killed, so that what it started can still be found.
 
 
-def isolated(function, *arguments, patience=None):
-    """The function's value and the megabytes. After `patience` seconds, multiprocessing.TimeoutError."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply_async(_measured, (function, arguments)).get(patience)
+def isolated(function, *arguments, patience=None, environment=()):
+    """The function's value and the megabytes. ChildProcessError if it fails, and TimeoutError after `patience` s."""
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    child = context.Process(target=_measure, args=(theirs, function, arguments, environment))
+    child.start()
+    theirs.close()
+    try:
+        if not ours.poll(patience):
+            raise TimeoutError(f"no answer in {patience:.0f} s")
+        answer = ours.recv()
+    except EOFError:
+        answer = ChildProcessError("its process died")
+    finally:
+        for process in [*psutil.Process(child.pid).children(recursive=True), child]:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        child.join()
+    if isinstance(answer, Exception):
+        raise answer
+    return answer

@@ -1,68 +1,54 @@
-"""Race bufsched on each back end against the plain whole MILP and CP-SAT, under the exact rules.
+"""Race bufsched against the plain whole MILP and CP-SAT, under the exact rules.
 
-    python -m benchmarks.race [--quick] [--contestants highs cpsat] [--instances one-30-52w] [--out build/bench]
+    python -m benchmarks.race --instances one-30-52w gen-plant-12x20-26w@7 --contestants highs cpsat-intervals
 
-Each run has a fresh process, and is saved as it ends. The tables and convergence.png show all the runs in the
-folder. Gurobi's licence forbids publishing its timings, so those go to standard error alone. The exit code is 1
-if bufsched on HiGHS misses a required target.
+highs, pulp and gurobi are bufsched on each back end, and lp is the whole MILP's relaxation. A generated kind takes
+another seed after an @. Each run has a fresh process. The tables and convergence.png show all the saved runs.
 """
 
-import argparse
-import json
-import multiprocessing
+import functools
 import sys
-from pathlib import Path
 
-import attrs
-
-from benchmarks import contestants, tables
-from benchmarks.contestants import INSTANCES, OURS, RIVALS, Entry
+from benchmarks import contestants, runs, standings
+from benchmarks.catalogue import INSTANCES
+from benchmarks.contestants import OURS, RIVALS
 from benchmarks.isolation import isolated
 
-QUICK = ["one-9-35w", "one-30-52w", "line-2x20-52w"]
+#: Seconds that a run may take beyond twice its limit, for imports, the hint and the checker.
+PATIENCE = 60
 
 
-def entered(contestant, instance, limit, seed):
-    patience = 1.5 * limit + 20
+@functools.cache
+def hint(instance, seed):
+    return isolated(contestants.first_result, instance, seed)[0]
+
+
+@functools.cache
+def relaxation(instance):
     try:
-        entry, megabytes = isolated(contestants.run, contestant, instance, limit, seed, patience=patience)
-    except multiprocessing.TimeoutError:
-        return Entry(patience)
-    return attrs.evolve(entry, megabytes=megabytes)
+        return isolated(contestants.lp_bound, instance, patience=10 * contestants.LP_SECONDS)[0]
+    except (TimeoutError, ChildProcessError):  # The model is too large to build.
+        return {"bound": None}
 
 
-def saved(folder):
-    """Entries by (instance, contestant)."""
-    records = (json.loads(path.read_text(encoding="utf-8")) for path in folder.glob("*.json"))
-    return {(record["instance"], record["contestant"]): Entry(**record["entry"]) for record in records}
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--quick", action="store_true", help="three instances, 5 s each")
-    parser.add_argument("--contestants", nargs="*", choices=OURS + RIVALS, default=OURS + RIVALS)
-    parser.add_argument("--instances", nargs="+", choices=INSTANCES, metavar="NAME", help=", ".join(INSTANCES))
-    parser.add_argument("--time-limit", type=float, help="seconds for each run (default 60)")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--out", type=Path, default=Path("build/bench"))
-    options = parser.parse_args()
-    limit = options.time_limit or (5 if options.quick else 60)
-    folder = options.out / f"{limit:g}s-seed{options.seed}"
-    folder.mkdir(parents=True, exist_ok=True)
-    for instance in options.instances or (QUICK if options.quick else INSTANCES):
-        for contestant in (c for c in options.contestants if contestants.can_enter(c, instance)):
-            entry = entered(contestant, instance, limit, options.seed)
-            print(f"{instance}, {contestant}: {tables.cell(entry)} in {entry.seconds:.1f} s", file=sys.stderr)
-            if contestant != "gurobi":
-                record = {"instance": instance, "contestant": contestant, "entry": attrs.asdict(entry)}
-                path = folder / f"{instance.replace(':', '-')}-{contestant}.json"
-                path.write_text(json.dumps(record), encoding="utf-8")
-    entries = saved(folder)
-    misses = list(tables.misses(entries, limit))
-    print(tables.costs(entries), tables.details(entries), *(f"Missed: {miss}" for miss in misses), sep="\n\n")
-    tables.draw(entries, limit, folder / "convergence.png")
-    return int(bool(misses) and limit >= 60)
+def measure(instance, contestant, seed, seconds):
+    if not contestants.can_enter(contestant, instance):
+        return None
+    if contestant == "lp":
+        return relaxation(instance)
+    first = hint(instance, seed) if contestant in RIVALS else None
+    arguments = (instance, contestant, seed, seconds, first)
+    try:
+        figures, megabytes = isolated(contestants.run, *arguments, patience=2 * seconds + PATIENCE)
+    except TimeoutError:
+        if first is None:
+            raise
+        return {"status": "overran", "cost": first.cost and first.cost.avoidable}
+    return figures | {"megabytes": megabytes, "hint": first and first.cost and first.cost.avoidable}
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    everyone = (*OURS, *RIVALS, "lp")
+    sys.exit(
+        runs.main("race", __doc__, measure, standings.report, instances=INSTANCES, contestants=everyone, seconds=60)
+    )

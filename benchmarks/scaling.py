@@ -1,45 +1,58 @@
-"""Time and memory to a first plan at ten times the horizon, or the tasks: python -m benchmarks.scaling [--quick]"""
+"""Time and memory to a first plan at ten times the horizon, or the tasks.
 
-import argparse
+The instances are generated kinds. A plant gets ten times the machines. The contestants are the three sizes.
+"""
+
 import signal
 import sys
 
 import bufsched
-from benchmarks.generator import generate
+from benchmarks import runs
+from benchmarks.catalogue import scenario_of
+from benchmarks.generator import GENERATED
 from benchmarks.isolation import isolated
-from benchmarks.tables import markdown
+from benchmarks.tables import markdown, shown
 
-#: Machines, tasks on each, and weeks.
-BASES = ((1, 30, 52), (1, 100, 52), (2, 20, 52))
+INSTANCES = ("gen-one-30-52w", "gen-one-100-52w", "gen-line-2x20-52w", "gen-plant-40x25-52w")
+SIZES = {"given": "As given", "horizon": "Ten times the horizon", "tasks": "Ten times the tasks"}
 MOST = 15
 
 
-def first_plan(machines, tasks, weeks):
-    """Seconds to the first plan. The run is then interrupted, so the memory is that of a first plan too."""
-    times = []
+def first_plan(instance, size, seed, seconds):
+    """The run is interrupted at its first plan, so the memory is that of a first plan too."""
+    key = {"horizon": "weeks", "tasks": "machines" if "plant" in instance else "tasks"}.get(size)
+    sizes = {key: 10 * GENERATED[instance.partition("@")[0]].keywords[key]} if key else {}
+    scenario, times = scenario_of(instance, **sizes), []
 
     def interrupt(progress):
         if progress.cost is not None and not times:
             times.append(progress.seconds)
             signal.raise_signal(signal.SIGINT)
 
-    bufsched.solve(generate(0, machines=machines, tasks=tasks, weeks=weeks), progress=interrupt)
-    return times[0]
+    bufsched.solve(scenario, seed=seed, time_limit=seconds, progress=interrupt)
+    return min(times, default=None)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="the first size alone")
-    rows, worst = [], 0.0
-    for machines, tasks, weeks in BASES[: 1 if parser.parse_args().quick else None]:
-        sizes = ((tasks, weeks), (tasks, 10 * weeks), (10 * tasks, weeks))
-        (seconds, megabytes), *larger = (isolated(first_plan, machines, *size) for size in sizes)
-        cells = [f"{s:.2f} s ({s / seconds:.1f}×), {m:.0f} MB" for s, m in larger]
-        rows.append([f"{machines} × {tasks} tasks, {weeks} weeks", f"{seconds:.2f} s, {megabytes:.0f} MB", *cells])
-        worst = max(worst, *(max(s / seconds, m / megabytes) for s, m in larger))
-    print(markdown(["Machines and tasks", "As given", "Ten times the horizon", "Ten times the tasks"], rows))
-    return int(worst > MOST)
+def measure(instance, size, seed, seconds):
+    first, megabytes = isolated(first_plan, instance, size, seed, seconds, patience=2 * seconds + 60)
+    return {"first": first, "megabytes": megabytes}
+
+
+def report(table, folder):
+    rows = []
+    for (name, _), row in table.items():
+        rows.append([name])
+        for size, title in SIZES.items():
+            cells = []
+            for key, form, unit in (("first", ".2f", "s"), ("megabytes", ",.0f", "MB")):
+                own, given = (runs.median(row[each], key) for each in (size, "given"))
+                ratio = own and given and own / given
+                cells.append(f"{shown(own, form)} {unit}" + ("" if size == "given" else f" ({shown(ratio, '.1f')}×)"))
+                if row[size] and row["given"] and not runs.is_within(ratio, MOST):
+                    yield f"{name}, {title.lower()}: {MOST} times the {unit}"
+            rows[-1].append(", ".join(cells) if row[size] else "–")
+    print(markdown(["Instance", *SIZES.values()], rows), end="\n\n")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(runs.main("scaling", __doc__, measure, report, instances=INSTANCES, contestants=list(SIZES), seconds=60))

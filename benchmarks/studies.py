@@ -1,16 +1,21 @@
-"""The speed of `stress` and `sweep`: python -m benchmarks.studies [--quick]"""
+"""The speed of `stress` and `sweep`. The contestants are the studies, and each has one instance.
 
-import argparse
+replays, safety   stress on a year of a line, without and with the safety-stock search
+sweep             one worker against two
+"""
+
 import sys
 import time
 from pathlib import Path
 
+import bufsched
+from benchmarks import runs
 from benchmarks.isolation import isolated
-from bufsched.files.scenario import load
-from bufsched.files.studies import stress, sweep
-from bufsched.planning.solve import solve
+from benchmarks.tables import markdown, shown
 
-SCENARIOS = Path(__file__).parent.parent / "scenarios"
+INSTANCES = {"line": ("replays", "safety"), "case4": ("sweep",)}
+SCENARIOS = Path(__file__).parents[1] / "scenarios"
+REPLAYS = 10_000
 #: Generated: each machine fails about 25 times a year.
 BREAKDOWNS = {
     f"machines.{name}.{key}": value
@@ -19,45 +24,40 @@ BREAKDOWNS = {
 }
 
 
-def timed_stress(scenario, plan, runs, recommend):
+def timed_stress(scenario, plan, seed, recommend):
     began = time.perf_counter()
-    stress(scenario, plan, runs=runs, recommend=recommend)
+    bufsched.stress(scenario, plan, runs=REPLAYS, seed=seed, recommend=recommend)
     return time.perf_counter() - began
 
 
-def stress_rows(quick):
-    scenario = load(SCENARIOS / "plant.toml", horizon="1 year", changes=BREAKDOWNS)
-    plan = solve(scenario, time_limit=3 if quick else 15).plan
-    runs = 1000 if quick else 10_000
-    for recommend, label in ((False, "replays alone"), (True, "with the safety-stock search")):
-        seconds, megabytes = isolated(timed_stress, scenario, plan, runs, recommend)
-        name = f"stress: {runs:,} replays, one year, two machines, {label}"
-        yield name, f"{seconds:.1f} s, {megabytes:.0f} MB", "under 10 s and 1 GB", seconds < 10 and megabytes < 1000
-
-
-def sweep_rows(quick):
-    """Every case ends by proof. Cases that ran to a time limit would speed up by any number of workers."""
-    source, grid = SCENARIOS / "thesis" / "case4.toml", {"buffers.0.capacity": range(40, 50 if quick else 120, 5)}
-    one, two = (sweep(source, grid, workers=workers, time_limit=600) for workers in (1, 2))
+def measure(instance, study, seed, seconds):
+    if study not in INSTANCES.get(instance, ()):
+        return None
+    if study != "sweep":
+        scenario = bufsched.load(SCENARIOS / f"{instance}.toml", horizon="1 year", changes=BREAKDOWNS)
+        plan = bufsched.solve(scenario, seed=seed, time_limit=seconds).plan
+        taken, megabytes = isolated(timed_stress, scenario, plan, seed, study == "safety")
+        return {"seconds": taken, "megabytes": megabytes}
+    source, grid = SCENARIOS / "thesis" / f"{instance}.toml", {"buffers.0.capacity": range(40, 120, 5)}
+    one, two = (bufsched.sweep(source, grid, workers=count, seed=seed, time_limit=seconds) for count in (1, 2))
+    # Cases that ran to a time limit would speed up by any number of workers.
     is_fair = one.table() == two.table() and all(row["status"] == "optimal" for row in one.table())
-    ratio = one.seconds / two.seconds
-    measured = f"{one.seconds:.1f} s against {two.seconds:.1f} s: {ratio:.2f}×"
-    yield f"sweep: {len(one.cases)} cases, one worker against two", measured, "1.6× or more", ratio >= 1.6
-    yield "sweep: both give the same table, all by proof", "yes" if is_fair else "no", "yes", is_fair
+    return {"seconds": two.seconds, "speed_up": one.seconds / two.seconds if is_fair else None}
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a smoke test, too small for the targets to apply")
-    quick = parser.parse_args().quick
-    print("| Study | Measured | Target | Met |\n|---|---|---|---|")
-    missed = False
-    for rows in (stress_rows, sweep_rows):
-        for name, measured, target, is_met in rows(quick):
-            print(f"| {name} | {measured} | {target} | {'–' if quick else 'yes' if is_met else 'no'} |", flush=True)
-            missed |= not is_met
-    return int(missed and not quick)
+def report(table, folder):
+    rows = []
+    for (instance, _), row in table.items():
+        for study, own in row.items():
+            seconds, megabytes, speed_up = (runs.median(own, key) for key in ("seconds", "megabytes", "speed_up"))
+            rows.append([study, instance, shown(seconds, ".1f"), shown(megabytes, ",.0f"), shown(speed_up, ".2f")])
+            if study == "sweep" and (speed_up or 0) < 1.6:
+                yield "sweep: the same proven table, 1.6 times as fast on two workers"
+            if study != "sweep" and not (runs.is_within(seconds, 10) and runs.is_within(megabytes, 1000)):
+                yield f"{study}: {REPLAYS:,} replays in 10 s and 1 GB"
+    print(markdown(["Study", "Instance", "Seconds", "Peak MB", "Speed-up on two workers"], rows), end="\n\n")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    options = {"instances": list(INSTANCES), "contestants": ("replays", "safety", "sweep"), "seconds": 15, "seeds": [0]}
+    sys.exit(runs.main("studies", __doc__, measure, report, **options))

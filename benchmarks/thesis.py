@@ -1,13 +1,8 @@
 """Time the back ends on the thesis's cases, and the tight model against the equations as printed.
 
-    python -m benchmarks.thesis [--quick] [--time-limit 60] [--baseline-limit 600]
-
-Each contestant runs alone in a fresh process. Markdown goes to standard output. Gurobi's licence forbids
-publishing its timings, so its rows go to standard error, and stay out of a saved table. The exit code is 1 if a
-back end misses the base model's downtime, or HiGHS a published cost.
+The contestant `printed` is those equations on HiGHS. It enters `proposed` alone, with ten times the seconds.
 """
 
-import argparse
 import sys
 import time
 from pathlib import Path
@@ -15,22 +10,21 @@ from pathlib import Path
 import attrs
 
 import bufsched
+from benchmarks import runs
 from benchmarks.isolation import isolated
+from benchmarks.tables import markdown, shown
 from benchmarks.thesis_printed import printed_model
 from bufsched.backends import ModelTooLarge, Options, get_backend
 from bufsched.plant.prices import prices_of
 from bufsched.plant.scenario import alone
 
 FOLDER = Path(__file__).parents[1] / "scenarios" / "thesis"
-CASES = ("proposed", "case1", "case2", "case3", "case4", "case5")
-BACKENDS = ("highs", "pulp", "gurobi")
+CASES = ("case4", "proposed", "case1", "case2", "case3", "case5", "base-A", "base-B")
+CONTESTANTS = ("highs", "pulp", "gurobi", "printed")
 GAP = 5e-5
 #: A cost within this share of the published one has reached it.
 REACHED = 1e-4
-HEADER = (
-    "| Problem | Solver | Status | Found | Published | Seconds to published | Seconds to end | Peak MB |\n"
-    "|---|---|---|--:|--:|--:|--:|--:|"
-)
+FIGURES = {"found": "Found", "published": "Published", "reached": "Seconds to published", "seconds": "Seconds to end"}
 
 
 @attrs.frozen
@@ -42,7 +36,6 @@ class Timing:
     published: float | None = None
     reached: float | None = None
     seconds: float | None = None
-    megabytes: float | None = None
 
 
 def flow_cost(result: bufsched.Result) -> float:
@@ -53,9 +46,9 @@ def published_result(scenario: bufsched.Scenario, plan: str) -> bufsched.Result:
     return bufsched.check(scenario, bufsched.read_plan(FOLDER / f"plan-{plan}.csv", scenario))
 
 
-def time_solve(scenario: bufsched.Scenario, plan: str, backend: str, limit: float) -> Timing:
+def time_solve(scenario: bufsched.Scenario, plan: str, backend: str, seed: int, limit: float) -> Timing:
     reports = []
-    result = bufsched.solve(scenario, backend=backend, gap=GAP, time_limit=limit, progress=reports.append)
+    result = bufsched.solve(scenario, backend=backend, gap=GAP, seed=seed, time_limit=limit, progress=reports.append)
     published = published_result(scenario, plan)
     figure = flow_cost if scenario.buffers else lambda checked: checked.cost.total
     # Progress tells of the whole objective, so it is held against the published plan's.
@@ -65,17 +58,17 @@ def time_solve(scenario: bufsched.Scenario, plan: str, backend: str, limit: floa
     return Timing(result.status, figure(result), figure(published), reached if is_reached else None, result.seconds)
 
 
-def base_model(name: str, backend: str, limit: float) -> Timing:
+def base_model(name: str, backend: str, seed: int, limit: float) -> Timing:
     line = bufsched.load(FOLDER / "two-stage.toml")
     scenario = alone(line, next(machine for machine in line.machines if machine.name == name))
-    return time_solve(scenario, {"A": "a-base", "B": "b"}[name], backend, limit)
+    return time_solve(scenario, {"A": "a-base", "B": "b"}[name], backend, seed, limit)
 
 
-def tight_model(case: str, backend: str, limit: float) -> Timing:
-    return time_solve(bufsched.load(FOLDER / f"{case}.toml"), f"a-{case}", backend, limit)
+def tight_model(case: str, backend: str, seed: int, limit: float) -> Timing:
+    return time_solve(bufsched.load(FOLDER / f"{case}.toml"), f"a-{case}", backend, seed, limit)
 
 
-def as_printed(case: str, backend: str, limit: float) -> Timing:
+def as_printed(case: str, backend: str, seed: int, limit: float) -> Timing:
     scenario = bufsched.load(FOLDER / f"{case}.toml")
     published = flow_cost(published_result(scenario, f"a-{case}"))
     began, hits = time.monotonic(), []
@@ -87,7 +80,7 @@ def as_printed(case: str, backend: str, limit: float) -> Timing:
             hits.append(time.monotonic() - began)
 
     problem = attrs.evolve(problem, offset=problem.offset - prices_of(scenario).unavoidable)
-    solution = get_backend(backend).solve(problem, Options(time_limit=limit, gap=GAP, on_solution=found))
+    solution = get_backend(backend).solve(problem, Options(time_limit=limit, gap=GAP, seed=seed, on_solution=found))
     best = None if solution.values is None else float(cost.value(solution.values)[0])
     return Timing(solution.status, best, published, min(hits, default=None), time.monotonic() - began)
 
@@ -97,46 +90,38 @@ def attempted(contestant, *arguments) -> Timing:
         return contestant(*arguments)
     except ModelTooLarge:
         return Timing("too large for the licence")
-    except bufsched.BackendError as error:
-        print(error, file=sys.stderr)
-        return Timing("unavailable")
 
 
-def race(title: str, contestant, subject: str, backend: str, limit: float) -> Timing:
-    """Run one contestant in its own process, and print its row."""
-    timing, megabytes = isolated(attempted, contestant, subject, backend, limit)
-    timing = attrs.evolve(timing, megabytes=megabytes)
-    figures = zip(attrs.astuple(timing)[1:], (2, 2, 2, 2, 0), strict=True)
-    cells = [title, backend, timing.status, *("–" if v is None else f"{v:,.{digits}f}" for v, digits in figures)]
-    print(f"| {' | '.join(cells)} |", file=sys.stderr if backend == "gurobi" else sys.stdout, flush=True)
-    return timing
+def measure(case, contestant, seed, seconds):
+    if contestant == "printed" and case != "proposed":
+        return None
+    if contestant == "printed":
+        call = (as_printed, case, "highs", seed, 10 * seconds)
+    else:
+        call = (
+            base_model if case.startswith("base-") else tight_model,
+            case.removeprefix("base-"),
+            contestant,
+            seed,
+            seconds,
+        )
+    timing, megabytes = isolated(attempted, *call)
+    return attrs.asdict(timing) | {"megabytes": megabytes}
 
 
-def verdict(tight: Timing, baseline: Timing) -> str:
-    if tight.reached is None:
-        return "The tight model did not reach the published cost."
-    if baseline.reached is None:
-        lead = f"The printed equations did not reach the published cost in {baseline.seconds:.0f} s"
-        return f"{lead}, so the tight model is over {baseline.seconds / tight.reached:.0f} times sooner."
-    return f"The tight model reached the published cost {baseline.reached / tight.reached:.1f} times sooner."
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--quick", action="store_true", help="case 4 alone, and 5 s for the baseline")
-    parser.add_argument("--time-limit", type=float, default=60, help="seconds for each solve")
-    parser.add_argument("--baseline-limit", type=float, help="seconds for the printed equations (default 600)")
-    options = parser.parse_args()
-    cases = ("case4",) if options.quick else CASES
-    print(HEADER, flush=True)
-    base = [race(f"base model, {m}", base_model, m, b, options.time_limit) for m in "BA" for b in BACKENDS]
-    tight = {(c, b): race(c, tight_model, c, b, options.time_limit) for c in cases for b in BACKENDS}
-    limit = options.baseline_limit or (5 if options.quick else 600)
-    baseline = race(f"{cases[0]}, as printed", as_printed, cases[0], "highs", limit)
-    print(f"\n{verdict(tight[cases[0], 'highs'], baseline)}")
-    required = [timing for timing in base if timing.status != "unavailable"] + [tight[c, "highs"] for c in cases]
-    return int(any(timing.reached is None for timing in required))
+def report(table, folder):
+    """Every back end must reach the base model's downtime, and HiGHS every published cost."""
+    rows = []
+    for (case, _), row in table.items():
+        for contestant, own in row.items():
+            figures = [shown(runs.median(own, key), ",.2f") for key in FIGURES]
+            statuses = ", ".join(sorted({run.get("status", "failed") for run in own}))
+            rows.append([case, contestant, statuses, *figures, shown(runs.worst(own, "megabytes"), ",.0f")])
+            if (contestant == "highs" or case.startswith("base-")) and runs.worst(own, "reached") is None:
+                yield f"{case}, {contestant}: the published figure"
+    print(markdown(["Problem", "Solver", "Status", *FIGURES.values(), "Most MB"], rows), end="\n\n")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    options = {"instances": CASES, "contestants": CONTESTANTS, "seconds": 60, "seeds": [0]}
+    sys.exit(runs.main("thesis", __doc__, measure, report, **options))

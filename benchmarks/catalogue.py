@@ -1,0 +1,44 @@
+"""The instances by name, and what is known about them.
+
+A name is a file in `instances/` or a kind in the generator. `gen-plant-12x20-26w@7` is that kind from another seed,
+and `line-thesis-35w:sequential` names a method.
+"""
+
+import csv
+from pathlib import Path
+
+import bufsched
+from benchmarks.generator import GENERATED
+
+FOLDER = Path(__file__).parent / "instances"
+
+
+def _rows(file):
+    rows = csv.DictReader((FOLDER / file).read_text(encoding="utf-8").splitlines())
+    return {f"{row['instance']}:{row['method']}".removesuffix(":joint"): row for row in rows}
+
+
+#: The best known avoidable cost, or else "feasible" or "infeasible".
+KNOWN = {name: row["avoidable_cost"] for name, row in _rows("references.csv").items()}
+REFERENCES = {name: float(known) for name, known in KNOWN.items() if known[0].isdigit()}
+_RELEASE = _rows("release-1.0.0.csv")
+#: Release 1.0.0's cost after 60 s, and the least that its bound can have been, given how both were rounded.
+RELEASE_COSTS = {name: float(row["avoidable_cost"]) for name, row in _RELEASE.items()}
+RELEASE_BOUNDS = {
+    name: (RELEASE_COSTS[name] - 0.5) * (1 - (float(row["gap_percent"]) + 0.05) / 100)
+    for name, row in _RELEASE.items()
+    if row["gap_percent"]
+}
+INSTANCES = [*KNOWN, *GENERATED]
+
+
+def scenario_of(instance, **sizes):
+    """`sizes` change those of a generated kind."""
+    name, _, seed = instance.partition(":")[0].partition("@")
+    if name not in GENERATED:
+        return bufsched.load(FOLDER / f"{name}.toml")
+    return GENERATED[name](**sizes, **({"seed": int(seed)} if seed else {}))
+
+
+def method_of(instance):
+    return instance.partition(":")[2] or "joint"
