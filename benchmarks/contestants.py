@@ -35,7 +35,7 @@ def can_enter(contestant, instance):
 
 
 class Clock:
-    """`trace` holds (seconds, cost) for each better plan."""
+    """`trace` holds (seconds, cost) for each change of cost."""
 
     def __init__(self, limit):
         self.began, self.limit, self.trace = time.monotonic(), limit, []
@@ -47,8 +47,16 @@ class Clock:
         return max(self.limit - self.seconds(), 0.01)
 
     def found(self, cost):
-        if cost is not None and (not self.trace or cost < self.trace[-1][1]):
+        if cost is not None and (not self.trace or cost != self.trace[-1][1]):
             self.trace.append((round(self.seconds(), 3), cost))
+
+    def gains(self, final):
+        """Each better plan. A cost far below the final one was that of a stage, such as one machine's downtime."""
+        gains = []
+        for seconds, cost in self.trace:
+            if cost >= 0.999 * final and (not gains or cost < gains[-1][1]):
+                gains.append((seconds, cost))
+        return gains
 
     def progress(self, progress):
         self.found(progress.cost)
@@ -87,7 +95,7 @@ def run(instance, contestant, seed, limit, first=None):
     cost = min(costs, default=None)
     clock.found(cost)
     status = "feasible" if costs and status == "no_plan" else status
-    return {"status": status, "cost": cost, "bound": bound, "seconds": seconds, "trace": clock.trace}
+    return {"status": status, "cost": cost, "bound": bound, "seconds": seconds, "trace": clock.gains(cost or 0.0)}
 
 
 def _price(scenario, plan):
