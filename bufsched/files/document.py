@@ -1,5 +1,6 @@
 """Build a Scenario from the tables of a TOML document, naming every key that is wrong."""
 
+import functools
 from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from typing import Any, TypeVar
@@ -36,6 +37,7 @@ _SHAPES = {
 }
 
 
+@functools.cache
 def file_keys(kind: type) -> dict[str, "attrs.Attribute[Any]"]:
     """The keys of a table. A crew with one shift gives that shift's keys itself."""
     return keys_of(kind) | keys_of(Shift) if kind is Crew else keys_of(kind)

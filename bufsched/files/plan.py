@@ -7,6 +7,8 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 
+import numpy as np
+
 from bufsched.errors import InputError, located, suggestion
 from bufsched.files.cells import inert, restored
 from bufsched.files.numerals import number_readings
@@ -49,8 +51,7 @@ def plan_csv(result: Result) -> str:
                 [
                     *(inert(machine.name), done.stop, inert(done.task), _digits(done.start)),
                     *(moment.isoformat(" ", "seconds" if moment.second else "minutes") for moment in dates),
-                    *(_cell(float(getattr(done, key))) for key in _TIMES),
-                    *(_cell(getattr(done, key)) for key in extras),
+                    *(_cell(getattr(done, key)) for key in (*_TIMES, *extras)),
                 ]
             )
     return out.getvalue().replace("\r\n", "\n")
@@ -67,9 +68,9 @@ def _in_order(machine: MachineResult, in_turn: bool) -> list[Execution]:
 def _cell(value: str | float | None) -> str:
     if isinstance(value, str):
         return inert(value)
-    if isinstance(value, float) or type(value) is int:
-        return _digits(round(value, 6))
-    return "yes" if value else ""
+    if value is None or isinstance(value, bool | np.bool_):
+        return "yes" if value else ""
+    return _digits(round(value, 6))
 
 
 def _digits(hours: float) -> str:

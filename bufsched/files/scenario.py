@@ -12,6 +12,7 @@ import attrs
 from bufsched.errors import InputError, located
 from bufsched.files.changes import apply_changes
 from bufsched.files.document import Document, build_scenario, place_of
+from bufsched.files.idle import idle_keys
 from bufsched.files.listscenario import MAX_BYTES, Lists, beside
 from bufsched.files.plan import read_frozen_plan
 from bufsched.files.problems import Problems, require_format
@@ -131,4 +132,4 @@ def _scenario(document: Document, file: Path, lists: Lists, problems: Problems) 
             with problems.at(f"machine {machine.name!r}: plan"):
                 plan = read_frozen_plan(beside(file, "plan", table["plan"]), scenario, machine.name)
                 machines[index] = attrs.evolve(machine, plan=plan)
-    return attrs.evolve(scenario, machines=machines)
+    return attrs.evolve(scenario, machines=machines, notes=() if lists.is_bare else idle_keys(scenario))

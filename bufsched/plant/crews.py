@@ -45,6 +45,6 @@ class Crew:
             raise InputError(f"{own[0]}: this crew has `shifts`, and each has its own. Move `{own[0]}` into a shift.")
         if len(listed) > MAX_SHIFTS:
             raise InputError(f"shifts: {len(listed)} is past the limit of {MAX_SHIFTS}. Merge those of one size.")
-        self.__attrs_init__(name, listed or (Shift(hours, size, cost or 0.0),))  # type: ignore[attr-defined]
+        self.__attrs_init__(name, listed or (Shift(hours, size, cost or 0.0),))
         if self.name.casefold() == NO_TRADE:
             raise InputError(f'name: "{NO_TRADE}" is the trade of tasks that take no people. Use another name.')

@@ -70,7 +70,7 @@ def _rate(value: float | str | Sequence[Any] | None) -> float | tuple[DatedRate,
     if isinstance(value, str) or not isinstance(value, Sequence):
         return fields.optional_rate(value)
     pairs = [(v["from"], v["rate"]) if isinstance(v, Mapping) and set(v) == {"from", "rate"} else v for v in value]
-    steps = [DatedRate(*pair) if isinstance(pair, tuple) and len(pair) == 2 else pair for pair in pairs]
+    steps: list[Any] = [DatedRate(*pair) if isinstance(pair, tuple) and len(pair) == 2 else pair for pair in pairs]
     if not steps or not all(isinstance(step, DatedRate) for step in steps):
         raise InputError('write rates by date like [{ from = 2027-01-04, rate = "100/h" }].')
     return tuple(steps)

@@ -1,6 +1,5 @@
 """Converters for the fields of a scenario. Each error names its key."""
 
-import functools
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
 from typing import Any, TypeVar
@@ -31,15 +30,17 @@ def naming_keys(_: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.At
 
     def named(key: str, convert: Any) -> Callable[[object], object]:
         def converter(value: object) -> object:
-            with located(key):
+            try:
                 return convert(value)
+            except InputError:  # Entering `located` only now makes a large plant load much faster.
+                with located(key):
+                    raise
 
         return converter
 
     return [f.evolve(converter=named(f.name, f.converter)) if f.converter else f for f in fields]
 
 
-@functools.cache
 def keys_of(kind: type) -> dict[str, "attrs.Attribute[Any]"]:
     """A part's fields, by their keys in a file."""
     return {
@@ -53,7 +54,7 @@ def not_negative(amount: float, given: object) -> float:
     return amount
 
 
-def name(value: str) -> str:
+def name(value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{value!r} is not a name. Give some text, in quotes.")
     return value.strip()
@@ -61,8 +62,9 @@ def name(value: str) -> str:
 
 def names(values: str | Iterable[str]) -> tuple[str, ...]:
     """One name or a list of them."""
-    listed = values if isinstance(values, Iterable) and not isinstance(values, str | dict) else [values]
-    return tuple(dict.fromkeys(map(name, listed)))
+    if isinstance(values, str | dict) or not isinstance(values, Iterable):
+        return (name(values),)
+    return tuple(dict.fromkeys(map(name, values)))
 
 
 def parts(values: Iterable[_Part], kind: type[_Part]) -> tuple[_Part, ...]:

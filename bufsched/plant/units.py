@@ -1,5 +1,6 @@
 """Quantities with units. Inside bufsched every time is in hours and every rate is per hour."""
 
+import functools
 import numbers
 import re
 from datetime import date, datetime, time, timedelta
@@ -62,8 +63,11 @@ def hours(value: float | str | timedelta) -> float:
     """A length of time: "8 h", "3 months", a timedelta, or a number of hours."""
     if isinstance(value, timedelta):
         return value.total_seconds() / 3600
-    if not isinstance(value, str):
-        return number(value)
+    return _hours_in(value) if isinstance(value, str) else number(value)
+
+
+@functools.lru_cache(maxsize=4096)  # A plant's thousands of tasks share a few periods and durations.
+def _hours_in(value: str) -> float:
     match = re.fullmatch(rf"({_NUMBER}) ?([^\W\d]*)", _tidy(value))
     if not match:
         raise InputError(f'{value!r} is not a length of time. Write it like "8 h" or "3 months".')

@@ -21,7 +21,7 @@ class Clock:
         """When so many more working hours have passed."""
         reading = self.reading(time) + hours
         span = np.maximum(np.searchsorted(self._before, reading - EPSILON) - 1, 0)
-        return np.maximum(self._begins[span] + reading - self._before[span], time)
+        return np.asarray(np.maximum(self._begins[span] + reading - self._before[span], time))
 
     def between(self, start: Floats, end: Floats) -> Floats:
         return self.reading(end) - self.reading(start)
