@@ -1,0 +1,137 @@
+"""From a scenario to its problem."""
+
+import numpy as np
+
+from bufsched.plant.layout import is_planned, parts
+from bufsched.plant.prices import Prices as ScenarioPrices
+from bufsched.plant.prices import prices_of
+from bufsched.plant.result import Result
+from bufsched.plant.scenario import Scenario
+from bufsched.plant.timeline import step_count
+from bufsched.problem.arrays import FROZEN, KEPT, MACHINE, Floats, Prices, Problem, Records, records
+from bufsched.problem.curves import offsets
+from bufsched.problem.in_turn import NO_TURNS, in_turn_of, roster_of
+from bufsched.problem.labels import Labels
+from bufsched.problem.production import Calendar, buffer_ends, calendar_of, lines_of
+from bufsched.problem.tasks import staffing_of, task_tables
+from bufsched.problem.together import NO_STOPS, put_overdue_first, together_of
+from bufsched.problem.windows import stretched
+
+#: Each aim weighs this many times the one after it. The first counts in the dearest single execution.
+_MOVE_TO_COST, _OVERDUE_TO_MOVE, _FROZEN_TO_OVERDUE, _BROKEN_TO_FROZEN = 4.0, 4.0, 2000.0, 100.0
+
+
+def compile_problem(scenario: Scenario, step: float, facts: Result | None = None) -> tuple[Problem, Labels]:
+    """`facts` is the checker's result for the empty plan. Only frozen machines and work under way need it."""
+    prices, steps = prices_of(scenario), step_count(scenario.horizon, step)
+    tables, work = task_tables(scenario, step, steps), _given_work(scenario, facts)
+    tasks, windows = tables.tasks, tables.windows
+    ends = buffer_ends(scenario)
+    machines = _machines(scenario, prices, tasks, ends)
+
+    until = max(steps * step + tasks["duration"].max(initial=0.0), work[:, 4].max(initial=0.0)) + step
+    roster = roster_of(scenario, tasks, step, steps, until) if scenario.crews else None
+    until = float(roster.edges[-1]) if roster else until
+    stopping = work[work[:, 5] > 0]
+    given = [stopping[stopping[:, 0] == place, 3:5] for place in range(len(machines))]
+    calendars = [calendar_of(scenario, prices, place, given[place], until, own) for place, own in enumerate(ends)]
+    weights = _prices(scenario, prices, _dearest(prices, tasks, calendars, roster.wage.max() if roster else 0.0))
+    problem = Problem(
+        horizon=float(scenario.horizon),
+        step=float(step),
+        steps=steps,
+        has_crews=roster is not None,
+        constant=sum(c.constant for c in calendars) + _given_cost(scenario, facts) + weights.move * tables.lost_wishes,
+        prices=weights,
+        tasks=tasks,
+        machines=machines,
+        windows=windows,
+        seasons=tables.seasons,
+        includers=tables.includers,
+        wishes=tables.wishes,
+        together=NO_STOPS if roster else together_of(tasks, machines, calendars, given, step, steps),
+        in_turn=in_turn_of(roster, machines, calendars, work, step) if roster else NO_TURNS,
+        lines=lines_of(scenario, prices, calendars, machines["line"], ends),
+    )
+    kinds = np.repeat(tasks["kind"], tasks["windows_to"] - tasks["windows_from"])
+    windows["closes"] = stretched(problem, kinds, windows["opens"], windows["closes"])
+    if not roster:
+        put_overdue_first(problem.together, tasks, machines, windows, step)
+    firmness = problem.wishes["firmness"]
+    moved = weights.move + weights.move_weight + weights.frozen_weight * (firmness == FROZEN)
+    problem.wishes["price"] = np.where(firmness == KEPT, weights.broken, moved)
+    return problem, Labels(
+        name=scenario.name,
+        machines=tuple(machine.name for machine in scenario.machines),
+        tasks=tables.names,
+        trades=tuple(crew.name for crew in scenario.crews),
+        frozen=tuple(stop for machine in scenario.machines if machine.plan for stop in machine.plan.of(machine.name)),
+    )
+
+
+def _machines(scenario: Scenario, prices: ScenarioPrices, tasks: Records, ends: Records) -> Records:
+    count = len(scenario.machines)
+    machines = records(
+        MACHINE,
+        count,
+        stop=prices.stops,
+        crew=[np.inf if machine.crew is None else machine.crew for machine in scenario.machines],
+        line=-1,
+        fills=ends[:, 0],
+        draws=ends[:, 1],
+        **offsets(np.bincount(tasks["machine"], minlength=count), "tasks"),
+    )
+    for line, places in enumerate(places for places in parts(scenario) if len(places) > 1):
+        machines["line"][places] = line
+    return machines
+
+
+def _given_work(scenario: Scenario, facts: Result | None) -> Floats:
+    """Rows (machine, trade, people, start, finish, needs a stop). A stop has a row too, as it may have idle gaps."""
+    rows: list[tuple[float, ...]] = []
+    for place, (machine, done) in enumerate(zip(scenario.machines, facts.machines if facts else (), strict=False)):
+        rows += [(place, len(scenario.crews), 0.0, stop.start, stop.finish, True) for stop in done.stops]
+        tasks = {task.name: task for task in machine.tasks if is_planned(scenario, task)}
+        rows += [
+            (place, *staffing_of(scenario, tasks[e.task]), e.start, e.finish, e.stop is not None)
+            for e in done.executions
+            if e.task in tasks and not e.included_in
+        ]
+    return np.reshape(rows, (-1, 6)).astype(float)
+
+
+def _given_cost(scenario: Scenario, facts: Result | None) -> float:
+    """What the given work costs, apart from its effect on the flow."""
+    if facts is None or (cost := facts.cost) is None:
+        return 0.0
+    priority = {(m.name, task.name): task.priority for m in scenario.machines if m.plan for task in m.tasks}
+    overdue = sum(late.hours * priority.get((late.machine, late.task), 0.0) for late in facts.overdue)
+    own = cost.downtime + cost.stop + cost.early + cost.late + cost.tasks + cost.labour
+    return own + overdue * (scenario.costs.overdue or 0.0)
+
+
+def _dearest(prices: ScenarioPrices, tasks: Records, calendars: list[Calendar], wage: float) -> float:
+    """About the most that one execution can cost. Work that pauses keeps its machine down for longer than it lasts."""
+    hourly = np.array([(np.diff(c.down) / np.diff(c.edges) + prices.lost_demand * c.rate).max() for c in calendars])
+    hours = tasks["duration"] * (hourly[tasks["machine"]] + wage * tasks["people"])
+    shift = tasks["early"] * prices.early + tasks["late"] * prices.late
+    return float((hours + shift + tasks["cost"]).max(initial=0.0)) + max(prices.stops) or 1.0
+
+
+def _prices(scenario: Scenario, prices: ScenarioPrices, dearest: float) -> Prices:
+    counts_moves = bool(scenario.carried.previous.stops) and prices.move is None
+    counts_overdue = bool(scenario.crews) and (prices.overdue is None or counts_moves)
+    move = _MOVE_TO_COST * (dearest + (prices.move or 0.0))
+    overdue = _OVERDUE_TO_MOVE * move + (prices.overdue or 0.0)
+    frozen = _FROZEN_TO_OVERDUE * overdue if scenario.crews else overdue
+    counts_frozen = scenario.carried.frozen_until > 0
+    return Prices(
+        early=float(prices.early),
+        late=float(prices.late),
+        overdue=float(prices.overdue or 0.0) * bool(scenario.crews),
+        move=float(prices.move or 0.0),
+        frozen_weight=frozen * counts_frozen,
+        overdue_weight=overdue * counts_overdue,
+        move_weight=move * counts_moves,
+        broken=frozen * (_BROKEN_TO_FROZEN if counts_frozen else 1.0),
+    )

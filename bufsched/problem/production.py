@@ -1,0 +1,76 @@
+"""What machines make: the worth of their hours, and the limits on the flow of a line."""
+
+import attrs
+import numpy as np
+
+from bufsched.plant.hours import spans
+from bufsched.plant.layout import flow_order, links, rate_steps
+from bufsched.plant.prices import Prices
+from bufsched.plant.scenario import Scenario, blackout_spans
+from bufsched.problem.arrays import BUFFER, Floats, Ints, Lines, records
+from bufsched.problem.curves import edges_of, running_total, within
+
+
+@attrs.frozen(eq=False)
+class Calendar:
+    """One machine's time. The arrays after `edges` have an entry for each interval, or a running total at each edge."""
+
+    blackouts: Floats
+    edges: Floats
+    rate: Floats
+    min_rate: Floats
+    #: What being down costs. For a lone machine that includes what it would have earned.
+    down: Floats
+    #: Production hours before the horizon.
+    runs: Floats
+    #: The part of the avoidable cost that no planned stop and no choice of rates changes.
+    constant: float
+
+
+def calendar_of(scenario: Scenario, prices: Prices, place: int, given: Floats, until: float, ends: Ints) -> Calendar:
+    """`given` are the spans of stops that are not planned, and `ends` the buffers that it fills and draws on."""
+    machine = scenario.machines[place]
+    hours, (changes, rates) = spans(scenario, machine.hours, until), rate_steps(scenario, machine)
+    edges = edges_of(until, [hours, np.asarray(changes), given, np.array([scenario.horizon])])
+    middle = (edges[:-1] + edges[1:]) / 2
+    is_open, is_free, counts = within(edges, hours), ~within(edges, given), middle < scenario.horizon
+    demand = np.asarray(rates)[np.searchsorted(changes, middle) - 1] * is_open * counts
+    rate = demand * is_free
+    min_rate = np.minimum(machine.min_rate, rate)
+    margin = prices.lost_demand - prices.production
+    # A lone machine runs flat out if that pays, and else at its least rate.
+    earns = margin * (rate if margin >= 0 else min_rate) * (ends.max() < 0)
+    return Calendar(
+        blackouts=np.reshape(blackout_spans(scenario, machine), (-1, 2)).astype(float),
+        edges=edges,
+        rate=rate,
+        min_rate=min_rate,
+        down=running_total(edges, prices.downtimes[place] * is_open * is_free + earns),
+        runs=running_total(edges, is_open & counts),
+        constant=float(np.diff(edges) @ (margin * demand * (ends[0] < 0) - earns)),
+    )
+
+
+def buffer_ends(scenario: Scenario) -> Ints:
+    """[machine]: the buffer that it fills and the one that it draws on."""
+    return np.array(links(scenario), dtype=np.int64).T
+
+
+def lines_of(scenario: Scenario, prices: Prices, calendars: list[Calendar], line: Ints, ends: Ints) -> Lines:
+    order = np.array([place for place in flow_order(scenario) if line[place] >= 0], dtype=np.int64)
+    time = edges_of(scenario.horizon, [calendars[place].edges for place in order])
+    rate, min_rate = np.zeros((2, len(calendars), len(time) - 1))
+    for place in order:
+        interval = np.searchsorted(calendars[place].edges, (time[:-1] + time[1:]) / 2) - 1
+        rate[place], min_rate[place] = calendars[place].rate[interval], calendars[place].min_rate[interval]
+    buffers = records(
+        BUFFER,
+        len(scenario.buffers),
+        **{key: [getattr(b, key) for b in scenario.buffers] for key in ("capacity", "initial", "safety_stock")},
+        shortfall=prices.shortfall,
+    )
+    fills = ends[:, 0]
+    buffers["line"][fills[fills >= 0]] = line[fills >= 0]
+    overflow = np.inf if prices.overflow is None else prices.overflow
+    charges = map(float, (prices.production, prices.lost_demand, prices.holding, overflow))
+    return Lines(time, rate, min_rate, order, buffers, *charges)
