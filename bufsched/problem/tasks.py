@@ -56,7 +56,9 @@ def task_tables(scenario: Scenario, step: float, steps: int) -> TaskTables:
     return TaskTables(
         names=tuple(task.name for _, task in planned),
         tasks=tasks,
-        windows=records(WINDOW, len(due), due=due, opens=due - owner["early"], closes=due + owner["span"] + owner["late"]),
+        windows=records(
+            WINDOW, len(due), due=due, opens=due - owner["early"], closes=due + owner["span"] + owner["late"]
+        ),
         seasons=np.vstack([np.empty((0, 2)), *seasons]),
         includers=np.array([index for own in doers for index in own], dtype=np.int64),
         wishes=records(WISH, len(starts), step=starts, firmness=firmness),

@@ -1,0 +1,76 @@
+"""One chain of the search, driven in calls that are short enough for a clock and for Ctrl-C."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bufsched.problem.arrays import ANNOUNCED, Ints, Problem, Schedule
+from bufsched.search import jobs
+from bufsched.search.compiled import Compiled
+from bufsched.search.draft import empty_draft, schedule_in
+from bufsched.search.tuning import Tuning
+
+#: The effort of one call, which is some milliseconds when compiled. Uncompiled, a call is one move.
+CALL = 200_000
+_NOTHING = np.empty(0, dtype=np.int64)
+
+
+class Annealer:
+    """Its course depends on the problem, the seed and the calls made, and not on time or on being compiled."""
+
+    def __init__(self, problem: Problem, seed: int, tuning: Tuning | None = None) -> None:
+        self.problem, self.tuning = problem, tuning or Tuning()
+        self.draft = empty_draft(problem, seed)
+        self.compiled = Compiled(jobs.work, (problem, self.draft, self.tuning, 0, _NOTHING, 0.0, 0))
+
+    def _do(self, job: int, items: Ints = _NOTHING, heat: float = 0.0, effort: int = 0) -> None:
+        work = self.compiled.ready() or jobs.work
+        work(self.problem, self.draft, self.tuning, job, np.ascontiguousarray(items), heat, effort)
+
+    def begin(self, is_over: Callable[[], bool]) -> None:
+        """Make a first plan from what earlier plans ask for. It may break rules, which later moves can mend."""
+        problem, tasks = self.problem, self.problem.tasks
+        owner = np.repeat(np.arange(len(tasks)), tasks["wishes_to"] - tasks["wishes_from"])
+        order = np.lexsort((problem.wishes["step"], np.minimum(problem.wishes["firmness"], ANNOUNCED)))
+        self._do(jobs.LOAD, (owner * problem.steps + problem.wishes["step"])[order])
+        # With crews the scarce thing is a free hand in a narrow window. Without, a long stop can take in short tasks.
+        key = tasks["early"] + tasks["late"] - tasks["duration"] if problem.has_crews else -tasks["duration"]
+        is_overdue = problem.windows["closes"][tasks["windows_from"]] <= problem.windows["opens"][tasks["windows_from"]]
+        order = np.lexsort((tasks["every"], key, ~is_overdue, tasks["includers_to"] - tasks["includers_from"]))
+        for some in np.array_split(order, len(order) // 20 + 1):
+            if is_over():
+                break
+            self._do(jobs.EXTEND, some)
+        self._do(jobs.PRICE)
+
+    def load(self, schedule: Schedule) -> None:
+        """Go on from a schedule, and forget the best one so far."""
+        draft, self.draft = self.draft, empty_draft(self.problem, 0)
+        self.draft.status["dice"], self.draft.flow.reach[:] = draft.status["dice"], draft.flow.reach
+        self._do(jobs.LOAD, schedule.task * self.problem.steps + schedule.step)
+        self._do(jobs.PRICE)
+
+    def replan(self, machine: int) -> None:
+        """Plan one machine afresh, if that is no worse."""
+        self._do(jobs.REPLAN, np.array([machine]))
+
+    def anneal(self, progress: float) -> None:
+        """One call, at the temperature for this share of a round. Past the end, only moves that lose nothing stay."""
+        heat = self.tuning.hot * (self.tuning.cold / self.tuning.hot) ** progress if progress <= 1 else 0.0
+        self._do(jobs.ANNEAL, heat=heat, effort=CALL if self.compiled.ready() else 1)
+
+    @property
+    def cost(self) -> float:
+        """Of the plan in hand: the avoidable cost, with the weights of whatever comes before it."""
+        return float(self.draft.status[0].cost) + self.problem.constant
+
+    @property
+    def best_cost(self) -> float:
+        """Infinity until some plan has kept every rule."""
+        return float(self.draft.status[0].best) + self.problem.constant
+
+    def best(self) -> Schedule:
+        return schedule_in(self.draft, best=True)
+
+    def present(self) -> Schedule:
+        return schedule_in(self.draft, best=False)

@@ -1,0 +1,54 @@
+"""A first plan, quick enough to make uncompiled: each task in turn, each execution near its due time."""
+
+import numpy as np
+
+from bufsched.problem.arrays import EPSILON, Problem
+from bufsched.search.compiled import inlined
+from bufsched.search.draft import Draft
+from bufsched.search.dues import first_step, follow, known_window, next_included, window_after
+from bufsched.search.floor import exact_cost, finish_of, next_allowed
+from bufsched.search.paths import insert
+
+
+@inlined
+def extend(problem: Problem, draft: Draft, index: int) -> None:
+    """Carry a task on from its last execution to the horizon."""
+    task, path = problem.tasks[index], draft.paths[index]
+    step = draft.starts[path.first + path.count - 1] + 1 if path.count else 0
+    window, row, free, _, _, _ = follow(problem, draft, index, step)
+    while window[2] < problem.horizon - EPSILON:
+        due, opens, closes = window
+        included, finish = next_included(
+            problem, draft, task, max(step, first_step(problem, opens)) if task.dated else step
+        )
+        if included * problem.step <= closes + EPSILON and included < problem.steps:
+            step = included
+        else:
+            step = _near(problem, draft, index, max(step, first_step(problem, max(opens, free))), due, closes)
+            if step == problem.steps or not insert(problem, draft, index, step):
+                return
+            finish = free = finish_of(problem, draft, task, step)
+        row, step = row + 1, step + 1
+        window = known_window(problem, row) if task.dated else window_after(problem, task, finish)
+
+
+@inlined
+def _near(problem: Problem, draft: Draft, index: int, first: int, due: float, closes: float) -> int:
+    """A start in the window, or else the first after it. Without crews it is the cheapest, and else the first found."""
+    task, middle = problem.tasks[index], max(first_step(problem, due), first)
+    last = min(int(np.floor((closes + EPSILON) / problem.step)), problem.steps - 1)
+    best, least = problem.steps, np.inf
+    for distance in range(2 * max(middle - first, last - middle) + 2):
+        step = middle + distance // 2 if distance % 2 == 0 else middle - distance // 2 - 1
+        if first <= step <= last and next_allowed(problem, task, step) == step:
+            cost = exact_cost(problem, draft, task, step)
+            if cost < least:
+                best, least = step, cost
+                if problem.has_crews or cost <= 0.0:
+                    return best
+    step = next_allowed(problem, task, max(last + 1, first))
+    while best == problem.steps and step < problem.steps:
+        if exact_cost(problem, draft, task, step) < np.inf:
+            best = step
+        step = next_allowed(problem, task, step + 1)
+    return best

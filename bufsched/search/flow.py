@@ -1,0 +1,214 @@
+"""A quick price for a line's flow, a little above that of the best rates. The checker's is the true one.
+
+One pass delivers as much as it can. A second, backward, finds the least stock that those deliveries need. A third
+adds the stock that cannot be avoided, and prices it.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from bufsched.problem.arrays import Problem
+from bufsched.search.compiled import inlined, kernel
+from bufsched.search.draft import Draft
+
+
+@kernel
+def line_cost(problem: Problem, draft: Draft, line: int) -> float:
+    flow, size = draft.flow, 0
+    for machine in problem.lines.order:
+        if problem.machines[machine].line == line:
+            flow.members[size] = machine
+            size += 1
+            _list_stops(problem, draft, machine)
+    for buffer in range(len(flow.in_line)):
+        flow.in_line[buffer] = problem.lines.buffers[buffer].line == line
+    intervals = _deliver_early(problem, draft, size)
+    draft.status[0].effort += intervals * size
+    _make_late(problem, draft, size, intervals)
+    return _price(problem, draft, size, intervals)
+
+
+@inlined
+def _list_stops(problem: Problem, draft: Draft, machine: int) -> None:
+    edges, floor, count = draft.flow.edges, draft.floor, 0
+    if problem.has_crews:
+        for cell in range(len(problem.in_turn.time)):
+            if (floor.cover[machine, cell] > 0) != (count % 2 == 1):
+                edges[machine, count] = problem.in_turn.time[cell]
+                count += 1
+    else:
+        for step in range(problem.steps):
+            if floor.longest[machine, step] >= 0:
+                edges[machine, count] = step * problem.step
+                edges[machine, count + 1] = step * problem.step + problem.together.length[floor.longest[machine, step]]
+                count += 2
+    edges[machine, count] = np.inf
+    draft.flow.passed[machine] = 0
+
+
+@inlined
+def _deliver_early(problem: Problem, draft: Draft, size: int) -> int:
+    """Cut time wherever a limit changes, and keep the buffers as full as is worth while. Gives the count of cuts."""
+    flow, lines, stock, amounts = draft.flow, problem.lines, draft.flow.stock, draft.flow.amounts
+    for buffer in range(len(flow.in_line)):
+        stock[0, buffer].level = lines.buffers[buffer].initial
+    time, period, now = 0.0, 0, 0
+    while time < problem.horizon:
+        while lines.time[period + 1] <= time:
+            period += 1
+        until = lines.time[period + 1]
+        for member in range(size):
+            machine = flow.members[member]
+            while flow.edges[machine, flow.passed[machine]] <= time:
+                flow.passed[machine] += 1
+            until = min(until, flow.edges[machine, flow.passed[machine]])
+        flow.width[now] = until - time
+        for buffer in range(len(flow.in_line)):
+            own = stock[now, buffer]
+            own.need, own.drawn, own.filled, own.most, own.least = flow.reach[buffer] - own.level, 0.0, 0.0, 0.0, 0.0
+        for member in range(size - 1, -1, -1):  # What each machine is asked for.
+            machine = flow.members[member]
+            amount, fills, draws = (
+                amounts[now, machine],
+                problem.machines[machine].fills,
+                problem.machines[machine].draws,
+            )
+            hours = 0.0 if flow.passed[machine] % 2 else flow.width[now]
+            amount.most, amount.least = hours * lines.rate[machine, period], hours * lines.min_rate[machine, period]
+            amount.made = amount.most if fills < 0 else min(amount.most, max(stock[now, fills].need, 0.0))
+            if draws >= 0:
+                stock[now, draws].need += amount.made
+        for member in range(size):  # What it can give.
+            machine = flow.members[member]
+            amount, fills, draws = (
+                amounts[now, machine],
+                problem.machines[machine].fills,
+                problem.machines[machine].draws,
+            )
+            supply = amount.most
+            if fills >= 0:
+                amount.made = max(min(amount.made, stock[now, fills].need - stock[now, fills].filled), amount.least)
+            if draws >= 0:
+                source = stock[now, draws]
+                amount.made = min(amount.made, max(source.level + source.filled - source.drawn, 0.0))
+                source.drawn += amount.made
+                supply = min(supply, max(source.most, amount.made))
+            if fills >= 0:
+                target = stock[now, fills]
+                target.filled, target.most = target.filled + amount.made, target.most + supply
+                target.least += amount.least
+        for buffer in range(len(flow.in_line)):
+            own = stock[now, buffer]
+            stock[now + 1, buffer].level = min(
+                own.level + own.filled - own.drawn, max(flow.reach[buffer], own.level + own.least)
+            )
+        time, now = until, now + 1
+    return now
+
+
+@inlined
+def _target(problem: Problem, buffer: int, level: float) -> float:
+    """The stock to keep for its own sake, of the `level` that can be had."""
+    own = problem.lines.buffers[buffer]
+    return float(min(own.safety_stock, level)) if own.shortfall > problem.lines.holding else 0.0
+
+
+@inlined
+def _make_late(problem: Problem, draft: Draft, size: int, intervals: int) -> None:
+    flow, stock, amounts = draft.flow, draft.flow.stock, draft.flow.amounts
+    for buffer in range(len(flow.in_line)):
+        stock[intervals, buffer].need = _target(problem, buffer, stock[intervals, buffer].level)
+    for now in range(intervals - 1, -1, -1):
+        for buffer in range(len(flow.in_line)):
+            stock[now, buffer].need = stock[now + 1, buffer].need
+        for member in range(size - 1, -1, -1):  # Each machine makes all it can of what is needed later.
+            machine = flow.members[member]
+            amount, fills, draws = (
+                amounts[now, machine],
+                problem.machines[machine].fills,
+                problem.machines[machine].draws,
+            )
+            if fills >= 0:
+                target = stock[now, fills]
+                amount.made = min(amount.most, max(target.need - _target(problem, fills, target.level), 0.0))
+                target.need -= amount.made
+            if draws >= 0:
+                stock[now, draws].need += amount.made
+        for member in range(size):  # What its buffer could not have held until now, it must have made sooner.
+            machine = flow.members[member]
+            amount, fills, draws = (
+                amounts[now, machine],
+                problem.machines[machine].fills,
+                problem.machines[machine].draws,
+            )
+            if fills >= 0 and draws >= 0:
+                sooner = min(max(stock[now, draws].need - flow.reach[draws], 0.0), amount.made)
+                amount.made -= sooner
+                stock[now, draws].need -= sooner
+                stock[now, fills].need += sooner
+
+
+@inlined
+def _price(problem: Problem, draft: Draft, size: int, intervals: int) -> float:
+    flow, lines, stock, amounts = draft.flow, problem.lines, draft.flow.stock, draft.flow.amounts
+    cost = 0.0
+    for now in range(intervals):
+        for buffer in range(len(flow.in_line)):
+            stock[now, buffer].drawn, stock[now, buffer].is_settled = 0.0, False
+        for member in range(size - 1, -1, -1):
+            machine = flow.members[member]
+            made, fills, draws = (
+                amounts[now, machine].made,
+                problem.machines[machine].fills,
+                problem.machines[machine].draws,
+            )
+            if fills < 0:
+                cost -= (lines.lost_demand - lines.production) * made
+            else:
+                own, then = stock[now, fills], stock[now + 1, fills]
+                if not own.is_settled:
+                    then.level = max(then.need, own.level + own.least - own.drawn)
+                    own.filled, own.is_settled = then.level - own.level + own.drawn, True
+                    cost += lines.production * (then.level - own.level)
+                    cost += _stock_cost(problem, fills, own, then.level, flow.width[now])
+                made = min(made, own.filled)
+                own.filled -= made
+            if draws >= 0:
+                stock[now, draws].drawn += made
+    return float(cost)
+
+
+@inlined
+def _stock_cost(problem: Problem, buffer: int, stock: Any, closing: float, hours: float) -> float:
+    """Between two levels, the cheapest stock falls as fast as it can, and rises again at the last moment."""
+    opening, fall, rise = stock.level, stock.drawn - stock.least, stock.most - stock.drawn
+    if opening + closing == 0.0 and problem.lines.buffers[buffer].safety_stock == 0.0:
+        return 0.0
+    if fall <= 0.0 or rise <= 0.0 or closing - opening >= rise:
+        return _slope_cost(problem, buffer, opening, closing) * hours
+    low = opening - fall * (opening - closing + rise) / (fall + rise)
+    low = min(max(low, _target(problem, buffer, min(opening, closing))), min(opening, closing))
+    falling, rising = (opening - low) / fall, (closing - low) / rise
+    cost = falling * _slope_cost(problem, buffer, low, opening) + rising * _slope_cost(problem, buffer, low, closing)
+    return float(hours * (cost + (1.0 - falling - rising) * _slope_cost(problem, buffer, low, low)))
+
+
+@inlined
+def _slope_cost(problem: Problem, buffer: int, one: float, other: float) -> float:
+    """The mean hourly cost of a level that goes straight from one value to the other."""
+    lines, own = problem.lines, problem.lines.buffers[buffer]
+    cost = lines.holding * (one + other) / 2
+    if own.safety_stock > 0.0:
+        cost += own.shortfall * _mean_above_zero(own.safety_stock - one, own.safety_stock - other)
+    if lines.overflow < np.inf:
+        cost += (lines.overflow - lines.holding) * _mean_above_zero(one - own.capacity, other - own.capacity)
+    return float(cost)
+
+
+@inlined
+def _mean_above_zero(one: float, other: float) -> float:
+    low, high = min(one, other), max(one, other)
+    if high <= 0.0:
+        return 0.0
+    return (low + high) / 2 if low >= 0.0 else high * high / (high - low) / 2

@@ -1,0 +1,43 @@
+"""The one way into the kernels, so that they are compiled once."""
+
+from bufsched.problem.arrays import Ints, Problem
+from bufsched.search.compiled import kernel
+from bufsched.search.draft import Draft
+from bufsched.search.dues import reprice
+from bufsched.search.first import extend
+from bufsched.search.floor import next_allowed
+from bufsched.search.flow import line_cost
+from bufsched.search.moves import keep_if_best, move, try_reach
+from bufsched.search.paths import insert
+from bufsched.search.tuning import Tuning
+
+LOAD, EXTEND, PRICE, REPLAN, ANNEAL = range(5)
+
+
+@kernel
+def work(problem: Problem, draft: Draft, tuning: Tuning, job: int, items: Ints, heat: float, effort: int) -> None:
+    """`items` are executions to load, as task × steps + step; or tasks to extend; or machines to plan afresh."""
+    status = draft.status[0]
+    if job == LOAD:
+        for item in items:
+            index, step = item // problem.steps, item % problem.steps
+            if next_allowed(problem, problem.tasks[index], step) == step:
+                insert(problem, draft, index, step)
+    elif job == EXTEND:
+        for item in items:
+            extend(problem, draft, item)
+    elif job == PRICE:
+        for index in range(len(problem.tasks)):
+            reprice(problem, draft, index)
+        for line in range(len(draft.flow.cost)):
+            cost = line_cost(problem, draft, line)
+            status.cost += cost - draft.flow.cost[line]
+            draft.flow.cost[line] = cost
+        keep_if_best(draft)
+    else:
+        until, done = status.effort + effort, 0
+        if len(draft.flow.reach):
+            try_reach(problem, draft, tuning)
+        while done < len(items) if job == REPLAN else status.effort < until:
+            move(problem, draft, tuning, heat, items[done] if job == REPLAN else -1)
+            done += 1

@@ -1,0 +1,42 @@
+"""Every tuning value of the search. Chances are for one move, and prices count in short stops of the machine."""
+
+from typing import NamedTuple
+
+
+class Tuning(NamedTuple):
+    #: The temperature at the start and at the end of a round.
+    hot: float = 0.6
+    cold: float = 0.1
+    #: The shortest and the longest stretch, in typical periods of the machine's tasks.
+    shortest: float = 0.4
+    longest: float = 6.0
+    #: The chance that a stretch runs on to the horizon, which lets a task's phase change.
+    to_horizon: float = 0.07
+    #: The chance to start from a task that is late or breaks a rule, if there is one.
+    at_trouble: float = 0.15
+    #: The chances to take out all of the machine's tasks, and to spare those above some duration.
+    all_tasks: float = 0.4
+    spare_long: float = 0.4
+    #: With crews, the chance to make room by taking out other machines' work near one moment; how much, and how near.
+    make_room: float = 0.5
+    room_tasks: float = 6.0
+    room_hours: float = 48.0
+    #: In a line, the chance that each other machine is taken out too.
+    neighbour: float = 0.25
+    #: In a line, the least share of the margin on lost demand at which an upstream machine's hours are priced.
+    least_share: float = 0.03
+    #: In a line, how much a move may add to the stops' own cost before it is given up without pricing the flow.
+    flow_gain: float = 30.0
+    #: The first task back cannot see who will join it, so each stop just removed gets a discount with this chance.
+    lure: float = 0.85
+    #: How far the order of the tasks strays from its key, on a scale of logarithms.
+    disorder: float = 0.7
+    #: The most random price that is added to a start which costs something, and to any start.
+    noise: float = 0.4
+    jitter: float = 0.001
+    #: Late starts are looked at from the first only while the lateness costs less than this.
+    lateness: float = 3.0
+    #: How often in one move tasks are put back again because their stops changed length.
+    repairs: float = 3.0
+    #: How far one trial changes the most stock that a buffer is thought worth holding, on a scale of logarithms.
+    reach: float = 0.5
