@@ -22,9 +22,11 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
+from bufsched.search.references import by_reference
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 #: No allocation and no reference counts, which would be kept for every array at every call.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 #: A claim to be compiling that is older than this many seconds was left by a process that died.
 _STALE = 180.0
 _PACKAGE = Path(__file__).parents[1]
@@ -74,11 +76,11 @@ def _digest() -> str:
 
 
 def _dispatcher(function: Callable[..., Any]) -> Any:
-    def entry(*args: Any) -> Any:
-        return function(*args)
+    def entry(args: tuple[Any, ...]) -> Any:
+        return function(*by_reference(args))
 
     entry.__qualname__ = f"{function.__name__}_{_digest()}"
-    return numba.njit(cache=True, nogil=True)(entry)
+    return numba.njit(cache=True, nogil=True, **_OPTIONS)(entry)
 
 
 class _Build:
@@ -120,8 +122,8 @@ class _Build:
             return self.loaded
         has_ended = self.process is not None and self.process.poll() is not None
         if self.done.exists():
-            self.dispatcher.compile((numba.types.StarArgTuple(self.types.types),))
-            self.loaded = self.dispatcher
+            entry = self.dispatcher.compile((self.types,))
+            self.loaded = lambda *args: entry(args)
         elif has_ended:
             self.has_failed = True
         elif self.process is None:
@@ -161,7 +163,7 @@ def _compile() -> None:
         for stale in build.done.parent.glob(f"*{build.function.__name__}_*"):
             if _digest() not in stale.name:
                 stale.unlink(missing_ok=True)
-        build.dispatcher.compile((numba.types.StarArgTuple(build.types.types),))
+        build.dispatcher.compile((build.types,))
         build.done.touch()
     finally:
         build.claim.unlink(missing_ok=True)

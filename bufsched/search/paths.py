@@ -160,11 +160,13 @@ def _floating_path(
         source, value = overdue_node, overdue_value + (late + overdue) * time
         if late_head < late_tail:
             node = queues[1, late_head]
-            if (cost := nodes[node].value + late * (time - nodes[node].due)) < value:
+            cost = nodes[node].value + late * (time - nodes[node].due)
+            if cost < value:
                 source, value = node, cost
         if early_head < early_tail:
             node = queues[0, early_head]
-            if (cost := nodes[node].value + early * (nodes[node].due - time)) < value:
+            cost = nodes[node].value + early * (nodes[node].due - time)
+            if cost < value:
                 source, value = node, cost
         value += _start_cost(problem, draft, tuning, task, step)
         if value < np.inf:
