@@ -27,8 +27,8 @@ def tests(session):
 def floors(session):
     """The tests on the oldest Python, with the oldest release of each dependency that pyproject.toml allows."""
     project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
-    needs = [*project["dependencies"], *project["optional-dependencies"]["gurobi"]]
-    session.install("-e", ".[test]", *(need.replace(">=", "==") for need in needs))
+    # Gurobi is left at its latest release, since the licence that comes with an old one expires.
+    session.install("-e", ".[test]", *(need.replace(">=", "==") for need in project["dependencies"]))
     session.env["NUMBA_CACHE_DIR"] = str(Path(session.create_tmp()).resolve())  # Another numba would overwrite ours.
     compile_search(session)
     session.run("pytest", *(session.posargs or ["--numprocesses", "2"]))

@@ -169,10 +169,11 @@ def test_a_bad_start_is_ignored(backend, start):
     assert backend.solve(problem, Options(time_limit=0, start=start)).values is None
 
 
-def test_ctrl_c_keeps_the_best_solution(backend, capfd):
+def test_ctrl_c_keeps_the_best_solution(backend, capfd, request):
     problem, start = market_split()
     interrupt = threading.Event()
     timer = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
+    request.addfinalizer(timer.cancel)  # After a failure, the signal would end the whole test run.
     with catching_ctrl_c(interrupt):
         timer.start()
         solution = backend.solve(problem, Options(gap=0, start=start, should_stop=interrupt.is_set))
