@@ -25,20 +25,9 @@ def sweep_report(result: SweepResult) -> str:
         best = Headline(label, amount(costs[cheapest[0]].avoidable), result.cases[cheapest[0]].name)
         blocks.append(Headlines([*_crew_headlines(result), best, *_buffer_headlines(result)]))
     blocks += [Text(line, "bad") for line in words.failure_lines(result)[:20]]
-    for number, curve in enumerate(result.headcounts):
-        blocks += [
-            Heading(f"{words.headcount_title(curve)}: how many people?"),
-            Text(" ".join(words.headcount_lines(curve))),
-        ]
-        if number < _MOST_CURVES:
-            blocks.append(Chart(_headcount_curve(curve)))
-    for number, sizing in enumerate(result.sizing):
-        blocks += [
-            Heading(f"{words.sizing_title(sizing)}: cost against size"),
-            Text(" ".join(words.sizing_lines(sizing))),
-        ]
-        if number < _MOST_CURVES:
-            blocks.append(Chart(_curve(sizing)))
+    charts = [*map(_headcount_curve, result.headcounts), *map(_curve, result.sizing)]
+    for number, ((title, lines), chart) in enumerate(zip(words.findings(result), charts, strict=True)):
+        blocks += [Heading(title), Text(" ".join(lines)), *([Chart(chart)] if number < _MOST_CURVES else [])]
     blocks.append(Heading("Cases"))
     if costs:
         title = f"The {_MOST_BARS} cheapest cases" if len(costs) > _MOST_BARS else ""
@@ -93,7 +82,7 @@ def _headcount_curve(curve: Headcount) -> Figure:
         "xaxis": {"title": {"text": "People on the shift"}, "tickvals": curve.sizes},
         "yaxis": {"title": {"text": "Overdue hours"}, "range": [0, 1.05 * max(1, *curve.overdue_hours)], **from_zero},
         "yaxis2": {"title": {"text": "Avoidable cost"}, **from_zero, **right},
-        "shapes": [upright(curve.enough, f"Fewest overdue hours from {amount(curve.enough)}", GREEN, "dash")],
+        "shapes": [upright(curve.enough, f"Least overdue: {amount(curve.enough)}", GREEN, "dash")],
     }
     return {"data": [overdue, cost], "layout": layout}
 

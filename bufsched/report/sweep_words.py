@@ -115,8 +115,7 @@ def sizing_lines(sizing: Sizing) -> list[str]:
 
 
 def headcount_title(curve: Headcount) -> str:
-    shift = "" if curve.shift is None else f", shift {curve.shift}"
-    return f"{curve.crew}{shift}" + (f" ({curve.case})" if curve.case else "")
+    return f"{curve.crew}, {curve.hours}" + (f" ({curve.case})" if curve.case else "")
 
 
 def headcount_lines(curve: Headcount) -> list[str]:
@@ -151,5 +150,5 @@ def _people(size: float) -> str:
 
 def findings(result: SweepResult) -> list[tuple[str, list[str]]]:
     """The title and the sentences of each curve."""
-    crews = [(headcount_title(curve), headcount_lines(curve)) for curve in result.headcounts]
-    return crews + [(sizing_title(sizing), sizing_lines(sizing)) for sizing in result.sizing]
+    crews = [(f"{headcount_title(curve)}: how many people?", headcount_lines(curve)) for curve in result.headcounts]
+    return crews + [(f"{sizing_title(sizing)}: cost against size", sizing_lines(sizing)) for sizing in result.sizing]

@@ -18,11 +18,12 @@ class Headcount:
     """A trade's overdue hours and the plant's cost, against the size of one shift, with all else as `case` says.
 
     Only sizes that gave a plan are listed. `enough` is the least of them with the fewest overdue hours. `shift`
-    counts from 0, and is None if the crew has only one. Unless all are `proven`, the time limit had a say.
+    counts from 0, and `hours` are its own. Unless all are `proven`, the time limit had a say.
     """
 
     crew: str
-    shift: int | None
+    shift: int
+    hours: str
     case: str
     sizes: tuple[float, ...]
     overdue_hours: tuple[float, ...]
@@ -33,7 +34,7 @@ class Headcount:
 
 def headcounts(cases: Sequence[Case]) -> tuple[Headcount, ...]:
     """A curve for each shift whose size is an axis of the grid, at each setting of everything else."""
-    curves: dict[tuple[str, int | None, str], list[tuple[float, float, float, bool]]] = defaultdict(list)
+    curves: dict[tuple[str, int, str, str], list[tuple[float, float, float, bool]]] = defaultdict(list)
     for case in cases:
         if not (case.scenario and case.result and case.result.cost):
             continue
@@ -43,7 +44,7 @@ def headcounts(cases: Sequence[Case]) -> tuple[Headcount, ...]:
             crew, shift = case.scenario.crews[place[0]], place[1]
             if (size := crew.shifts[shift].size) is not None:
                 hours = round(sum(late.hours for late in case.result.overdue if late.trade == crew.name), 6)
-                curve = curves[crew.name, shift if len(crew.shifts) > 1 else None, case.name_without(key)]
+                curve = curves[crew.name, shift, str(crew.shifts[shift].hours or "any hour"), case.name_without(key)]
                 curve.append((size, float(hours), case.result.cost.avoidable, case.result.status == "optimal"))
     return tuple(_headcount(*key, points) for key, points in curves.items() if len(points) > 1)
 
@@ -57,12 +58,15 @@ def _swept_shift(scenario: Scenario, key: str) -> tuple[int, int] | None:
     return (places[match[1]], int(match[2] or 0)) if match[1] in places else None
 
 
-def _headcount(crew: str, shift: int | None, case: str, points: list[tuple[float, float, float, bool]]) -> Headcount:
+def _headcount(
+    crew: str, shift: int, when: str, case: str, points: list[tuple[float, float, float, bool]]
+) -> Headcount:
     sizes, hours, avoidable, proven = zip(*sorted(points), strict=True)
     enough = next(size for size, own in zip(sizes, hours, strict=True) if own <= min(hours) + _SAME_HOURS)
     return Headcount(
         crew=crew,
         shift=shift,
+        hours=when,
         case=case,
         sizes=sizes,
         overdue_hours=hours,
