@@ -1,0 +1,95 @@
+"""With crews: executions with starts of their own, and the stops that hold them."""
+
+import numpy as np
+
+from bufsched.algebra import Expression
+from bufsched.milp.chain import Chain
+from bufsched.milp.parts import Draft, Outages
+from bufsched.milp.people import People
+from bufsched.problem.arrays import Bools, Floats, Ints, Schedule
+from bufsched.problem.choices import executions_in_turn, is_included
+from bufsched.problem.curves import edge_at
+from bufsched.problem.spans import ranges
+
+
+class WorkInTurn:
+    """The binaries `execution`, and `down` and `stop` at each time at which a machine's work can start or finish."""
+
+    def __init__(self, draft: Draft, allowed: Bools) -> None:
+        model, problem = draft.model, draft.problem
+        self._draft, self.executions = draft, executions_in_turn(problem, allowed)
+        labels = draft.by_task(self.executions["task"], start=self.executions["step"] * problem.step)
+        self.execution = model.add_variables("execution", labels, upper=1, integer=True)
+
+        stopping = problem.tasks["needs_stop"][self.executions["task"]]
+        self._held, self._is_done = self.executions[stopping], self.execution[stopping]
+        machine, fixed = problem.tasks["machine"][self._held["task"]], problem.in_turn.fixed
+        fixed = fixed[fixed["needs_stop"] & np.isin(fixed["machine"], machine)]
+        own = (machine, self._held["step"] * problem.step), (machine, self._held["finish"])
+        given = [(fixed["machine"], problem.in_turn.time[fixed[edge]]) for edge in ("first", "end")]
+        self._times = times = Chain(*own, *given)
+        self._first, self._end = (times.after(*edge) for edge in own)
+        _, point = ranges(*(times.after(*edge) for edge in given))
+
+        self.cost = self._stops_are_runs_of_downtime(np.bincount(point, minlength=len(times)) > 0)
+        self._executions_are_in_stops()
+        self.outages = Outages(times.owner, times.time, times.time + times.hours, self.down)
+        people = People(draft, self.executions, self.execution)
+        people.are_on_shift(times, self.down)
+        people.fit_in_stops()
+        people.do_a_task_once_at_a_time()
+        self.cost += people.labour()
+
+    def _stops_are_runs_of_downtime(self, is_given: Bools) -> Expression:
+        """A stop begins with an execution and ends with one. Between those it may idle, but not into a blackout."""
+        draft, model, times, turn = self._draft, self._draft.model, self._times, self._draft.problem.in_turn
+        machines, until = draft.problem.machines[times.owner], times.time + times.hours
+        profile, price = machines["profile"], np.zeros(len(times))
+        for row in np.unique(profile):
+            own = profile == row
+            price[own] = np.diff(np.interp([times.time[own], until[own]], turn.time, turn.down[row]), axis=0)[0]
+        first = np.searchsorted(turn.time, times.time + 1e-5) - 1
+        is_clear = turn.blocked[profile, edge_at(turn.time, until)] == turn.blocked[profile, first]
+        given = np.diff(is_given.astype(float), prepend=0.0)
+
+        labels = draft.by_machine(times.owner, time=times.time)
+        self.down = model.add_variables("down", labels, lower=is_given, upper=(times.goes_on & is_clear) | is_given)
+        self.stop = model.add_variables("stop", draft.by_machine(times.owner, start=times.time), upper=1, integer=True)
+        self._ends = self.stop - times.change_of(self.down)
+        starting, finishing = (times.gather(self._is_done, point) for point in (self._first, self._end))
+        model.add("downtime_begins_with_a_stop", self._ends >= 0, labels)
+        model.add("stop_begins_with_an_execution", self.stop <= starting + (given > 0), labels)
+        model.add("stop_ends_with_an_execution", self._ends <= finishing + (given < 0), labels)
+        return (self.down * price + (self.stop - (given > 0)) * machines["stop"]).sum()
+
+    def _executions_are_in_stops(self) -> None:
+        """Covering each execution would be enough, but a relaxation would spread it thinly over one long, faint stop.
+
+        So no stop may begin in the middle of an execution, and a task's share of a stop stays `taken` until that
+        stop ends or the task's next window opens.
+        """
+        draft, model, times, tasks = self._draft, self._draft.model, self._times, self._draft.problem.tasks
+        task, is_done = self._held["task"], self._is_done
+        owners, first, count = np.unique(task, return_index=True, return_counts=True)
+        owner, point = ranges(self._first[first], self._end[first + count - 1] + 1)
+        own = Chain((owners[owner], point))
+        labels = draft.by_task(own.owner, time=times.time[point])
+
+        begins, ends = own.after(task, self._first), own.after(task, self._end)
+        execution, row = ranges(begins, ends)
+        under_way = own.gather(is_done[execution], row)
+        goes_on = under_way - own.gather(is_done, begins)
+        model.add("no_stop_begins_in_an_execution", goes_on + self.stop[point] <= self.down[point], labels)
+
+        rests = (~tasks["dated"] & ~is_included(draft.problem))[task]
+        rest = np.clip((tasks["every"] - tasks["early"])[task], 0.0, draft.problem.horizon)
+        reopens = own.before(task, times.before(tasks["machine"][task], self._held["finish"] + rest))
+        finished = own.gather(is_done * rests, ends) - own.gather(is_done * rests, reopens)
+        taken = model.add_variables("taken", labels, upper=1)
+        model.add("task_is_done_once_in_a_stop", own.change_of(taken) >= finished - self._ends[point], labels)
+        model.add("execution_needs_a_stop", under_way + taken <= self.down[point], labels)
+
+    def binaries(self, schedule: Schedule) -> tuple[Ints, Floats]:
+        steps = self._draft.problem.steps
+        keys = self.executions["task"] * steps + self.executions["step"]
+        return self.execution.columns, np.isin(keys, schedule.task * steps + schedule.step).astype(float)

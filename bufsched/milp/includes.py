@@ -1,0 +1,83 @@
+"""An includer's execution also answers the pending window of each task that it includes."""
+
+import numpy as np
+
+from bufsched.algebra import Expression
+from bufsched.milp.chain import Chain
+from bufsched.milp.parts import Draft
+from bufsched.milp.windows import Queue
+from bufsched.problem.arrays import Ints, Records, records
+from bufsched.problem.choices import EXECUTION, is_included
+from bufsched.problem.spans import ranges
+
+
+class Includes:
+    """`included` is 1 where a task is done by an includer that starts at some step and finishes at some time."""
+
+    def __init__(self, draft: Draft, executions: Records, execution: Expression) -> None:
+        problem, tasks = draft.problem, draft.problem.tasks
+        self._draft = draft
+        task, entry = ranges(tasks["includers_from"], tasks["includers_to"])
+        above = problem.includers[entry]
+        pair, doer = ranges(np.searchsorted(executions["task"], above), np.searchsorted(executions["task"], above + 1))
+        task, step = task[pair], executions["step"][doer]
+        # Includers that start together count once, with the later finish. A dated task has no use for the finish.
+        finish = executions["finish"][doer] * ~tasks["dated"][task]
+        chain = Chain((task * problem.steps + step, finish))
+        owner, at = np.divmod(chain.owner, problem.steps)
+        self.executions = records(EXECUTION, len(chain), task=owner, step=at, finish=chain.time)
+        labels = draft.by_task(owner, start=at * problem.step, finish=chain.time)
+        self.included = draft.model.add_variables("included", labels, upper=1, integer=tasks["dated"][owner])
+
+        point = chain.after(task * problem.steps + step, finish)
+        self._doers, self._doer_task, self._doer_step = execution[doer], task, step
+        draft.model.add("included_needs_an_includer", self.included <= chain.gather(self._doers, point), labels)
+        row, later = ranges(point, np.searchsorted(chain.owner, chain.owner[point], "right"))
+        self._serves = self.included[later].sum_by(row, len(point))
+        self._labels = draft.by_task(task, start=step * problem.step, by=np.array(draft.labels.tasks)[above[pair]])
+
+    def cannot_be_declined(self, windows: Records, is_open: Expression, done: Records, is_done: Expression) -> None:
+        """An includer does nothing only for a floating task that has ended, or a dated one with no open date.
+
+        `idle` is 1 in those cases, and less in all others. `done` are the own and the included executions.
+        """
+        draft, tasks = self._draft, self._draft.problem.tasks
+        chain = Chain((self._doer_task, self._doer_step))
+        part = tasks["dated"] / (tasks["windows_to"] - tasks["windows_from"])
+        ended = is_open * (np.isinf(windows["due"]) & ~tasks["dated"][windows["task"]])
+        change = chain.gather(ended, chain.after(windows["task"], _since(windows, done)))
+        change -= chain.gather(is_open * part[windows["task"]], chain.after(windows["task"], windows["first"]))
+        change += chain.gather(is_done * part[done["task"]], chain.after(done["task"], done["step"] + 1))
+        labels = draft.by_task(chain.owner, time=chain.time * draft.problem.step)
+        idle = draft.model.add_variables("idle", labels)
+        draft.model.add("idle_adds_up", chain.change_of(idle - tasks["dated"][chain.owner]) == change, labels)
+        is_idle = idle[chain.after(self._doer_task, self._doer_step)]
+        draft.model.add("includer_does_the_task", self._doers <= self._serves + is_idle, self._labels)
+
+    def take(self, windows: Records, is_open: Expression, done: Records) -> tuple[Queue, Expression]:
+        """The queue of the windows that are `passed` to includers, and `is_open` less those."""
+        draft, problem, task = self._draft, self._draft.problem, windows["task"]
+        is_floating, can_pass = ~problem.tasks["dated"][task], is_included(problem)[task]
+        # A floating task's first window may close after those that follow it, so it has a copy for each step.
+        is_first = can_pass & is_floating & (windows["source"] < 0)
+        starts, firsts = Chain((self.executions["task"], self.executions["step"])), np.flatnonzero(is_first)
+        last = starts.before(task[firsts], windows["last"][firsts] + problem.steps * problem.has_crews)
+        copy, point = ranges(np.searchsorted(starts.owner, task[firsts]), last + 1)
+        which = np.append(firsts[copy], np.flatnonzero(can_pass & ~is_first))
+        own = windows[which]
+        own["first"] = np.where(is_floating[which], _since(own, done), own["first"])
+        copies = own[: len(copy)]
+        copies["first"] = copies["last"] = starts.time[point]
+        copies["closes"] = np.minimum(copies["closes"], copies["last"] * problem.step)
+
+        labels = draft.by_task(own["task"], due=own["due"], start=own["first"] * problem.step)
+        passed = draft.model.add_variables("passed", labels, upper=1, integer=~is_floating[which])
+        is_left = is_open - passed.sum_by(which, len(windows))
+        labels = draft.by_task(task[can_pass], due=windows["due"][can_pass])
+        draft.model.add("only_open_windows_are_passed", is_left[can_pass] >= 0, labels)
+        return Queue(draft, own, passed, self.executions, self.included, "included_"), is_left
+
+
+def _since(windows: Records, done: Records) -> Ints:
+    """The first step at which each window is the pending one."""
+    return np.asarray(np.append(done["step"], -1)[windows["source"]] + 1)

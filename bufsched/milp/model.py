@@ -1,0 +1,104 @@
+"""The whole MILP of a compiled problem, or of the part of it that some steps allow."""
+
+import numpy as np
+
+from bufsched.algebra import Expression, Model
+from bufsched.algebra.expression import concatenate
+from bufsched.milp.chain import Chain
+from bufsched.milp.flow import Flow
+from bufsched.milp.in_turn import WorkInTurn
+from bufsched.milp.includes import Includes
+from bufsched.milp.parts import Draft
+from bufsched.milp.size import size_of
+from bufsched.milp.stock_cuts import stock_covers_stops
+from bufsched.milp.together import WorkTogether
+from bufsched.milp.windows import Queue, opened_by, skip_at_horizon
+from bufsched.problem.arrays import FROZEN, KEPT, Bools, Floats, Ints, Problem, Schedule
+from bufsched.problem.choices import is_included, windows_of
+from bufsched.problem.labels import Labels, sorted_schedule
+from bufsched.problem.spans import ranges
+
+__all__ = ["PlanModel", "size_of"]
+
+
+class PlanModel:
+    """The objective is the avoidable cost. Work starts only where [machine, step] `allowed` says, if that is given.
+
+    `tiers` are the aims that come before cost, in order. `shift` is the summed hours early and late: it exists if
+    those are priced, or if `with_shift` asks for it.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        labels: Labels,
+        rate_changes: Floats,
+        *,
+        allowed: Bools | None = None,
+        with_shift: bool = False,
+    ) -> None:
+        self.model, prices = Model(labels.name), problem.prices
+        self._draft = draft = Draft(self.model, problem, labels)
+        allowed = np.ones((len(problem.machines), problem.steps), dtype=bool) if allowed is None else allowed
+        with_shift = with_shift or prices.early > 0 or prices.late > 0
+        work = WorkInTurn(draft, allowed) if problem.has_crews else WorkTogether(draft, allowed, with_shift)
+        self._work: WorkInTurn | WorkTogether = work
+        queue, overdue = self._executions_answer_windows()
+        frozen, moved = self._wishes_are_met()
+
+        cost = work.cost + (work.execution * problem.tasks["cost"][work.executions["task"]]).sum()
+        cost += overdue * prices.overdue + moved * prices.move + problem.constant
+        self.shift: Expression | None = None
+        if with_shift:
+            early, late = queue.shifts()
+            self.shift = early + late
+            cost += early * prices.early + late * prices.late
+        if len(problem.lines.order):
+            flow = Flow(draft, work.outages, rate_changes)
+            flow.stops_limit_output()
+            flow.stock_balances()
+            if not problem.has_crews:  # The cuts need whole stops, and with crews a stop is a run of many variables.
+                stock_covers_stops(flow)
+            cost += flow.cost()
+        self.model.minimise(cost)
+        aims = ((frozen, prices.frozen_weight), (overdue, prices.overdue_weight), (moved, prices.move_weight))
+        self.tiers = [aim for aim, weight in aims if weight]
+
+    def _executions_answer_windows(self) -> tuple[Queue, Expression]:
+        """The queue of the tasks' own executions, and the weighted overdue hours."""
+        draft, problem, work = self._draft, self._draft.problem, self._work
+        includes = Includes(draft, work.executions, work.execution)
+        done, is_done = np.append(work.executions, includes.executions), concatenate([work.execution, includes.included])
+        windows = windows_of(problem, done)
+        is_open = opened_by(windows, is_done)
+        includes.cannot_be_declined(windows, is_open, done, is_done)
+
+        # A window past the horizon matters only where an includer can answer it before it opens.
+        matters = (np.minimum(windows["first"], windows["last"]) < problem.steps) | is_included(problem)[windows["task"]]
+        matters &= np.isfinite(windows["due"])
+        windows = windows[matters]
+        included, is_left = includes.take(windows, is_open[matters], done)
+        is_left, unanswered = skip_at_horizon(draft, windows, is_left)
+        own = Queue(draft, windows, is_left, work.executions, work.execution)
+        return own, own.keeps_its_windows() + included.keeps_its_windows() + unanswered
+
+    def _wishes_are_met(self) -> tuple[Expression, Expression]:
+        """How many frozen starts are missed, and how many announced ones in all. Kept ones must be met."""
+        problem, done = self._draft.problem, self._work.executions
+        task, _ = ranges(problem.tasks["wishes_from"], problem.tasks["wishes_to"])
+        step, firmness = problem.wishes["step"], problem.wishes["firmness"]
+        wishes = Chain((task, step))
+        after, before = wishes.after(done["task"], done["step"]), wishes.before(done["task"], done["step"])
+        missed = 1 - wishes.gather(self._work.execution, np.where(after == before, after, -1))[wishes.after(task, step)]
+        kept = firmness == KEPT
+        labels = self._draft.by_task(task[kept], start=step[kept] * problem.step)
+        self.model.add("kept_executions_stay", missed[kept] == 0, labels)
+        return missed[firmness == FROZEN].sum(), missed[~kept].sum()
+
+    def schedule(self, values: Floats) -> Schedule:
+        chosen = self._work.executions[self._work.execution.value(values) > 0.5]
+        return sorted_schedule(chosen["task"], chosen["step"])
+
+    def binaries(self, schedule: Schedule) -> tuple[Ints, Floats]:
+        """The columns that settle a plan, and their values in this schedule."""
+        return self._work.binaries(schedule)

@@ -1,0 +1,43 @@
+"""How large the whole MILP would be, without building it."""
+
+import numpy as np
+
+from bufsched.milp.stock_cuts import CUT_POINTS
+from bufsched.problem.arrays import Floats, Problem
+from bufsched.problem.choices import is_included
+
+#: Nonzeros for a task in a stop, and as many again where shifts are priced; with crews, for an execution, and for
+#: each cell that it covers; and for a machine of a line in an interval.
+_A_LINK, _AN_EXECUTION, _A_CELL, _AN_INTERVAL = 5, 30, 5, 8
+
+
+def size_of(problem: Problem) -> int:
+    """About the number of nonzeros, to within a factor of two or three."""
+    tasks, machines = problem.tasks, problem.machines[problem.tasks["machine"]]
+    finishes = len(np.unique(np.append(0.0, tasks["duration"] % problem.step).round(6)))
+    covered = np.ceil(tasks["duration"] / problem.step) * finishes
+    priced = 1 + (problem.prices.early + problem.prices.late > 0)
+    included = 1 + 2 * (tasks["includers_to"] - tasks["includers_from"])
+    size = len(problem.lines.order) * (problem.steps * finishes + len(problem.lines.time)) * _AN_INTERVAL
+    if problem.has_crews:
+        on_shift = (problem.in_turn.allowed[:, :-1] == np.arange(problem.steps)).sum(axis=1)[tasks["kind"]]
+        opens = np.clip(problem.windows["opens"][tasks["windows_from"]] / problem.horizon, 0.0, 1.0)
+        return int(size + (on_shift * (1 - opens)) @ (_AN_EXECUTION * included + _A_CELL * covered))
+
+    starts = _reached(problem) * problem.steps
+    kinds = len(problem.together.length)
+    stops = np.minimum(np.bincount(tasks["kind"], starts, kinds), problem.steps)
+    longer = np.append(0.0, np.cumsum(stops))
+    links = starts * (1 + (longer[machines["kinds_to"]] - longer[tasks["kind"] + 1]) / problem.steps)
+    a_stop = np.zeros(kinds)
+    a_stop[tasks["kind"]] = covered / finishes + covered * (machines["line"] >= 0) + CUT_POINTS * (machines["fills"] >= 0)
+    return int(size + _A_LINK * priced * links @ included + stops @ a_stop)
+
+
+def _reached(problem: Problem) -> Floats:
+    """About the share of the steps at which each task can start. A floating task's windows widen with each cycle."""
+    tasks = problem.tasks
+    every = np.minimum(tasks["every"], problem.horizon)
+    width, cycles = (tasks["early"] + tasks["span"] + tasks["late"] + problem.step) / every, problem.horizon / every
+    floating = np.where(cycles * width <= 1, (cycles + 1) * width / 2, 1 - 1 / (2 * cycles * width))
+    return np.where(tasks["dated"], np.minimum(width, 1.0), np.where(is_included(problem), 1.0, floating))

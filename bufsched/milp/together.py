@@ -1,0 +1,82 @@
+"""Without crews: stops, and the executions that start and end together in them."""
+
+import numpy as np
+
+from bufsched.milp.chain import Chain
+from bufsched.milp.parts import Draft, Outages
+from bufsched.problem.arrays import Bools, Floats, Ints, Problem, Records, Schedule
+from bufsched.problem.choices import executions_together, is_included, windows_of
+from bufsched.problem.spans import ranges
+
+
+class WorkTogether:
+    """The binaries `stop` and `execution`. A link is a task in a stop, and belongs to one of each."""
+
+    def __init__(self, draft: Draft, allowed: Bools, exact_dues: bool) -> None:
+        model, problem, together = draft.model, draft.problem, draft.problem.together
+        self._draft, self._links = draft, executions_together(problem, allowed)
+        is_new = _opens_an_execution(problem, self._links, exact_dues)
+        self.executions, self._link_execution = self._links[is_new], np.cumsum(is_new) - 1
+        places = problem.tasks["machine"][self._links["task"]] * problem.steps + self._links["step"]
+        keys = places * len(together.length) + self._links["stop_kind"]
+        _, first, self._link_stop = np.unique(keys, return_index=True, return_inverse=True)
+        self._kind, self._step = self._links["stop_kind"][first], self._links["step"][first]
+        self._machine, start, length = places[first] // problem.steps, self._step * problem.step, together.length
+
+        labels = draft.by_machine(self._machine, start=start, length=length[self._kind])
+        self.stop = model.add_variables("stop", labels, upper=1, integer=True)
+        done = self.executions
+        labels = draft.by_task(done["task"], start=done["step"] * problem.step, length=length[done["stop_kind"]])
+        self.execution = model.add_variables("execution", labels, upper=1, integer=True)
+        self.outages = Outages(self._machine, start, start + length[self._kind], self.stop)
+        self.cost = (self.stop * together.cost[self._kind, self._step]).sum()
+
+        starts = Chain((self._machine, self._step))
+        self._stops_do_not_overlap(starts)
+        self._executions_are_in_stops()
+        self._crew_is_limited(starts)
+
+    def _stops_do_not_overlap(self, starts: Chain) -> None:
+        """Two stops overlap only if one covers the other's start, so a row for each possible start is enough."""
+        draft, last = self._draft, self._step + self._draft.problem.together.steps[self._kind] - 1
+        stop, row = ranges(starts.after(self._machine, self._step), starts.before(self._machine, last) + 1)
+        labels = draft.by_machine(starts.owner, start=starts.time * draft.problem.step)
+        draft.model.add("stops_do_not_overlap", starts.gather(self.stop[stop], row) <= 1, labels)
+
+    def _executions_are_in_stops(self) -> None:
+        model, stop, execution = self._draft.model, self.stop, self.execution
+        host = stop[self._link_stop].sum_by(self._link_execution, len(execution))
+        model.add("execution_needs_a_stop", execution <= host, execution.index)
+        sets_length = self._links["stop_kind"] == self._draft.problem.tasks["kind"][self._links["task"]]
+        longest = execution[self._link_execution[sets_length]].sum_by(self._link_stop[sets_length], len(stop))
+        model.add("stop_lasts_as_its_longest_task", stop <= longest, stop.index)
+
+    def _crew_is_limited(self, starts: Chain) -> None:
+        draft, tasks, limit = self._draft, self._draft.problem.tasks, self._draft.problem.machines["crew"]
+        own = tasks[self.executions["task"]]
+        crew = starts.gather(self.execution * own["people"], starts.after(own["machine"], self.executions["step"]))
+        opened = starts.gather(self.stop, starts.after(self._machine, self._step))
+        binds = (np.bincount(tasks["machine"], tasks["people"], len(limit)) > limit + 1e-9)[starts.owner]
+        labels = draft.by_machine(starts.owner[binds], start=starts.time[binds] * draft.problem.step)
+        draft.model.add("crew_limit", crew[binds] <= opened[binds] * limit[starts.owner[binds]], labels)
+
+    def binaries(self, schedule: Schedule) -> tuple[Ints, Floats]:
+        problem, links = self._draft.problem, self._links
+        longest = np.full((len(problem.machines), problem.steps), -1)
+        own = problem.tasks[schedule.task]
+        np.maximum.at(longest, (own["machine"], schedule.step), own["kind"])
+        stops = longest[self._machine, self._step] == self._kind
+        is_done = np.isin(links["task"] * problem.steps + links["step"], schedule.task * problem.steps + schedule.step)
+        executions = np.bincount(self._link_execution, is_done & stops[self._link_stop], len(self.execution))
+        return np.append(self.stop.columns, self.execution.columns), np.append(stops, executions).astype(float)
+
+
+def _opens_an_execution(problem: Problem, links: Records, exact_dues: bool) -> Bools:
+    """Stop lengths that give a task the same next window share one execution, unless its finish matters in itself."""
+    windows = windows_of(problem, links)
+    windows, matters = windows[windows["source"] >= 0], np.zeros((2, len(links)), dtype=np.int64)
+    matters[:, windows["source"]] = windows["first"], windows["last"]
+    needs_finish = (is_included(problem) | exact_dues) & ~problem.tasks["dated"]
+    needs_finish[problem.includers] = True
+    keys = np.vstack([links["task"], links["step"], links["stop_kind"] * needs_finish[links["task"]], matters])
+    return np.asarray(np.diff(keys, prepend=-1).any(axis=0))

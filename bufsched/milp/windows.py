@@ -1,0 +1,94 @@
+"""Each window is answered by an execution of its task, or passed to an includer, or skipped at the horizon."""
+
+import attrs
+import numpy as np
+
+from bufsched.algebra import Expression
+from bufsched.milp.chain import Chain
+from bufsched.milp.parts import Draft
+from bufsched.problem.arrays import Floats, Ints, Records
+from bufsched.problem.choices import is_included
+
+
+@attrs.frozen(eq=False)
+class Queue:
+    """Windows, and the executions that answer them in order. `is_open` and `is_done` are 1 for those that come about.
+
+    A task's windows open and close in the same order, so running counts say as much as a variable for every pair
+    of successive executions would, in far fewer columns.
+    """
+
+    draft: Draft
+    windows: Records
+    is_open: Expression
+    executions: Records
+    is_done: Expression
+    #: Begins the names of its blocks.
+    prefix: str = ""
+
+    def keeps_its_windows(self) -> Expression:
+        """Returns the weighted overdue hours. Without crews there are none: being late is forbidden."""
+        problem, model, windows = self.draft.problem, self.draft.model, self.windows
+        task, step = self.executions["task"], self.executions["step"]
+        # A window that closes before any execution lands on a point before time zero.
+        chain = Chain((task, step), (np.unique(windows["task"]), -1))
+        labels = self.draft.by_task(chain.owner, time=chain.time * problem.step)
+        done = chain.gather(self.is_done, chain.after(task, step))
+        opened = chain.gather(self.is_open, chain.after(windows["task"], windows["first"]))
+        waiting = model.add_variables(f"{self.prefix}waiting", labels)
+        model.add(f"{self.prefix}not_too_early", chain.change_of(waiting) == opened - done, labels)
+        if problem.has_crews:
+            return self._areas("not_too_late", "ahead", "overdue", windows["closes"], problem.tasks["priority"])[1]
+        closed = chain.gather(self.is_open, chain.before(windows["task"], windows["last"]))
+        ahead = model.add_variables(f"{self.prefix}ahead", labels)
+        model.add(f"{self.prefix}not_too_late", chain.change_of(ahead) == done - closed, labels)
+        return ahead.sum() * 0.0
+
+    def shifts(self) -> tuple[Expression, Expression]:
+        """The hours early and late. A task that is due all day is late only once that day is over."""
+        tasks, due = self.draft.problem.tasks, self.windows["due"]
+        span, once = tasks["span"][self.windows["task"]], np.ones(len(tasks))
+        early, late = self._areas("shift_from_due", "early", "late", due, once)
+        if span.any():
+            _, late = self._areas("shift_from_end_of_day", "before_end_of_day", "after_end_of_day", due + span, once)
+        return early, late
+
+    def _areas(self, rows: str, ahead: str, behind: str, time: Floats, weight: Floats) -> tuple[Expression, Expression]:
+        """The weighted areas between the running counts of executions and of the windows' times."""
+        problem, model, owner = self.draft.problem, self.draft.model, self.windows["task"]
+        tasks, task, step = problem.tasks, self.executions["task"], self.executions["step"]
+        # A time is shared between the steps around it. That is exact unless two can fall inside one step.
+        crowded = (tasks["dated"] | is_included(problem) | (tasks["every"] - tasks["early"] < problem.step))[owner]
+        exact = np.round(time / problem.step, 9)
+        before, after = np.where(crowded, exact, np.floor(exact)), np.where(crowded, exact, np.ceil(exact))
+        chain = Chain((owner, before), (owner, after), (task, step))
+        passed = chain.gather(self.is_open * (1 - (exact - before)), chain.after(owner, before))
+        passed += chain.gather(self.is_open * (exact - before), chain.after(owner, after))
+        done = chain.gather(self.is_done, chain.after(task, step))
+
+        labels, most = self.draft.by_task(chain.owner, time=chain.time * problem.step), np.where(chain.goes_on, np.inf, 0)
+        more, fewer = (model.add_variables(self.prefix + name, labels, upper=most) for name in (ahead, behind))
+        model.add(self.prefix + rows, chain.change_of(more - fewer) == done - passed, labels)
+        hours = chain.hours * problem.step * weight[chain.owner]
+        return (more * hours).sum(), (fewer * hours).sum()
+
+
+def opened_by(windows: Records, is_done: Expression) -> Expression:
+    """One for each window that comes about, and zero for the others."""
+    caused = np.flatnonzero(windows["source"] >= 0)
+    return is_done[windows["source"][caused]].sum_by(caused, len(windows)) + (windows["source"] < 0)
+
+
+def skip_at_horizon(draft: Draft, windows: Records, is_left: Expression) -> tuple[Expression, Expression]:
+    """`is_left` less the windows that get no execution, and their weighted overdue hours up to the horizon."""
+    problem, model = draft.problem, draft.model
+    optional: Ints = np.flatnonzero((windows["last"] == problem.steps) | problem.has_crews)
+    task, is_known = windows["task"][optional], windows["source"][optional] < 0
+    labels = draft.by_task(task, due=windows["due"][optional])
+    skipped = model.add_variables("skipped", labels, upper=1, integer=is_known)
+    model.add("only_open_windows_are_skipped", skipped <= is_left[optional], labels)
+    dated = np.flatnonzero(is_known[:-1] & is_known[1:] & (task[:-1] == task[1:]))
+    labels = {key: values[dated] for key, values in labels.items()}
+    model.add("calendar_dates_are_skipped_last", skipped[dated] <= skipped[dated + 1], labels)
+    hours = np.maximum(problem.horizon - windows["closes"][optional], 0.0) * problem.tasks["priority"][task]
+    return is_left - skipped.sum_by(optional, len(windows)), (skipped * hours * problem.has_crews).sum()

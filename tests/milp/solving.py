@@ -1,0 +1,36 @@
+"""A scenario's MILP, solved aim by aim."""
+
+import attrs
+
+from bufsched import Plan, check
+from bufsched.backends import Options, get_backend
+from bufsched.milp.model import PlanModel
+from bufsched.plant.flowtimes import rate_changes
+from bufsched.plant.timeline import step_of
+from bufsched.problem.compiler import compile_problem
+
+
+def compiled(scenario):
+    return compile_problem(scenario, step_of(scenario), check(scenario, Plan([])))
+
+
+def built(scenario, **options):
+    return PlanModel(*compiled(scenario), rate_changes(scenario, step_of(scenario)), **options)
+
+
+def solved(model, backend="highs", fixed=None):
+    """The least of each tier and then of the cost, and the values that give them. None if there are none."""
+    least = []
+    for place, aim in enumerate([*model.tiers, model.model.objective]):
+        model.model.minimise(aim)
+        problem = model.model.compile()
+        if fixed:
+            lower, upper = problem.lower.copy(), problem.upper.copy()
+            lower[fixed[0]] = upper[fixed[0]] = fixed[1]
+            problem = attrs.evolve(problem, lower=lower, upper=upper)
+        solution = get_backend(backend).solve(problem, Options(gap=0.0))
+        if solution.status == "infeasible":
+            return None
+        least.append(solution.objective)
+        model.model.add(f"aim_{place}", aim <= solution.objective + 1e-6)
+    return least, solution.values

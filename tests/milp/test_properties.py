@@ -1,0 +1,58 @@
+"""The MILP against brute force through the checker."""
+
+import os
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from bufsched import check
+from bufsched.checker.rank import rank
+from bufsched.problem.labels import plan_of, schedule_of
+from tests.milp.solving import built, compiled, solved
+from tests.strategies import KINDS, brute_force, optimum, recurring, with_crews
+
+INCLUDES = recurring(["includes"])
+ALL_KINDS = {**KINDS, "includes": INCLUDES, "crews_includes": with_crews(INCLUDES)}
+N = int(os.environ.get("N", 12))
+
+
+def aims(scenario, result):
+    """The checker's rank, less the tiers that the scenario does not have."""
+    prices, (*tiers, cost) = compiled(scenario)[0].prices, rank(scenario, result)
+    weights = (prices.frozen_weight, prices.overdue_weight, prices.move_weight)
+    return [*(tier for tier, weight in zip(tiers, weights, strict=True) if weight), cost]
+
+
+def same(scenario, values):
+    # Stock that crosses a priced threshold between two rate changes is sampled, which costs a trace of accuracy.
+    return pytest.approx(values, rel=2e-3, abs=2e-2) if scenario.buffers else pytest.approx(values, abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", ALL_KINDS)
+def test_the_optimum_is_that_of_brute_force(kind):
+    @settings(max_examples=N // 4 if kind == "sparse_lines" else N)
+    @given(ALL_KINDS[kind], st.data())
+    def holds(scenario, data):
+        results = brute_force(scenario)
+        assume(results is not None)
+        model, (problem, labels) = built(scenario), compiled(scenario)
+        found = solved(model)
+        if not results:
+            assert found is None
+            return
+        least, values = found
+        best = aims(scenario, optimum(scenario, results))
+        assert least == same(scenario, best)
+        assert least[-1] <= best[-1] + 1e-4
+        result = check(scenario, plan_of(problem, labels, model.schedule(values)))
+        assert result.violations == ()
+        if not (scenario.crews and scenario.buffers):  # There a schedule does not say which idle gaps are bridged.
+            assert aims(scenario, result) == same(scenario, best)
+
+        # Every valid plan is in the model, at no more than its price.
+        other, model = data.draw(st.sampled_from(results)), built(scenario)
+        priced, _ = solved(model, fixed=model.binaries(schedule_of(problem, labels, other.plan)))
+        assert priced[-1] <= other.cost.avoidable + 1e-4
+
+    holds()
