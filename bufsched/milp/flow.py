@@ -12,7 +12,7 @@ from bufsched.problem.spans import overlaps
 #: Solvers have absolute tolerances, so a line that delivers less or more than this in a step is rescaled.
 _SMALL, _LARGE = 1e-2, 1e5
 #: Stock past a threshold is sampled about so often in all, and at most so often in an interval.
-_SAMPLES, _SAMPLES_AN_INTERVAL = 400, 8
+_SAMPLES, _SAMPLES_AN_INTERVAL = 400, 32
 
 
 class Flow:

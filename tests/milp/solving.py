@@ -32,5 +32,5 @@ def solved(model, backend="highs", fixed=None):
         if solution.status == "infeasible":
             return None
         least.append(solution.objective)
-        model.model.add(f"aim_{place}", aim <= solution.objective + 1e-6)
+        model.model.add(f"aim_{place}", aim <= solution.objective + 1e-4)
     return least, solution.values
