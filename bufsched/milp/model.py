@@ -68,13 +68,18 @@ class PlanModel:
         """The queue of the tasks' own executions, and the weighted overdue hours."""
         draft, problem, work = self._draft, self._draft.problem, self._work
         includes = Includes(draft, work.executions, work.execution)
-        done, is_done = np.append(work.executions, includes.executions), concatenate([work.execution, includes.included])
+        done, is_done = (
+            np.append(work.executions, includes.executions),
+            concatenate([work.execution, includes.included]),
+        )
         windows = windows_of(problem, done)
         is_open = opened_by(windows, is_done)
         includes.cannot_be_declined(windows, is_open, done, is_done)
 
         # A window past the horizon matters only where an includer can answer it before it opens.
-        matters = (np.minimum(windows["first"], windows["last"]) < problem.steps) | is_included(problem)[windows["task"]]
+        matters = (np.minimum(windows["first"], windows["last"]) < problem.steps) | is_included(problem)[
+            windows["task"]
+        ]
         matters &= np.isfinite(windows["due"])
         windows = windows[matters]
         included, is_left = includes.take(windows, is_open[matters], done)

@@ -65,12 +65,16 @@ class People:
             for team in teams:
                 weight, room = (np.floor(x / team + _SLACK) if team else x for x in (self._people, free))
                 # Where the people divide into whole teams, rounding adds nothing.
-                turn, load = self._loads(np.where(room * team < free - _SLACK, owner, -1) if team else owner, weight, room)
+                turn, load = self._loads(
+                    np.where(room * team < free - _SLACK, owner, -1) if team else owner, weight, room
+                )
                 is_down = 1.0 if owner is trade else down[times.before(self._machine[turn], self._time[cell[turn]])]
                 rows.append(load - is_down * room[turn])
                 turns.append(turn)
             turn = np.concatenate(turns)
-            labels = draft.by_trade(trade[turn], time=self._time[cell[turn]], team=np.repeat(teams, list(map(len, turns))))
+            labels = draft.by_trade(
+                trade[turn], time=self._time[cell[turn]], team=np.repeat(teams, list(map(len, turns)))
+            )
             labels = labels if owner is trade else draft.by_machine(self._machine[turn], **labels)
             draft.model.add(name, concatenate(rows) <= 0, labels)
 

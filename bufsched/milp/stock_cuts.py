@@ -42,7 +42,9 @@ def stock_covers_stops(flow: Flow) -> None:
         supply, demand = flow.rate[place], flow.rate[lasts].sum(axis=0)
         surplus = max(supply.max() - demand.max(), supply.max() / _FURTHEST)
         steps = np.ceil((own.finish - own.start).max() * supply.max() / surplus / problem.step)
-        for ahead in sorted({np.ceil(steps * part) * problem.step for part in (_NEARER if lasts[planned].any() else [1])}):
+        for ahead in sorted(
+            {np.ceil(steps * part) * problem.step for part in (_NEARER if lasts[planned].any() else [1])}
+        ):
             point, until, need = _needs(flow, own, supply, demand, ahead)
             rows.append((stock[point] - need) / flow.unit + lost[until] - lost[point])
             places += [place] * len(point)

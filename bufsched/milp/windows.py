@@ -66,7 +66,10 @@ class Queue:
         passed += chain.gather(self.is_open * (exact - before), chain.after(owner, after))
         done = chain.gather(self.is_done, chain.after(task, step))
 
-        labels, most = self.draft.by_task(chain.owner, time=chain.time * problem.step), np.where(chain.goes_on, np.inf, 0)
+        labels, most = (
+            self.draft.by_task(chain.owner, time=chain.time * problem.step),
+            np.where(chain.goes_on, np.inf, 0),
+        )
         more, fewer = (model.add_variables(self.prefix + name, labels, upper=most) for name in (ahead, behind))
         model.add(self.prefix + rows, chain.change_of(more - fewer) == done - passed, labels)
         hours = chain.hours * problem.step * weight[chain.owner]

@@ -72,7 +72,7 @@ def executions_together(problem: Problem, allowed: Bools) -> Records:
 
 
 def _on_some_chain(problem: Problem, executions: Records) -> Ints:
-    """Drop, round by round, what lies in no window, leads to an empty one, or is in a stop that nothing makes so long."""
+    """Drop, round by round, what lies in no window, leads to an empty one, or is in a stop with no task as long."""
     windows, width = windows_of(problem, executions), problem.steps + 1
     key = executions["task"] * width + executions["step"]
     stop = executions["stop_kind"] * problem.steps + executions["step"]

@@ -1,13 +1,13 @@
 """A scenario's MILP, solved aim by aim."""
 
 import attrs
+from bufsched.problem.compiler import compile_problem
 
 from bufsched import Plan, check
 from bufsched.backends import Options, get_backend
 from bufsched.milp.model import PlanModel
 from bufsched.plant.flowtimes import rate_changes
 from bufsched.plant.timeline import step_of
-from bufsched.problem.compiler import compile_problem
 
 
 def compiled(scenario):
