@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bufsched.checker.programme import Part
 from bufsched.checker.rates import cheapest_rates
@@ -15,9 +14,9 @@ from bufsched.plant.result import Flow, MachineResult, Violation
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.staffing import covering
 from bufsched.plant.timeline import merged_times, step_of
+from bufsched.plant.units import Floats as Floats
 from bufsched.plant.units import time_text
 
-Floats = NDArray[np.float64]
 #: For each machine, an array with a row (start, finish) for each stop.
 Downtimes = Sequence[Floats]
 
@@ -64,14 +63,24 @@ def _levels(scenario: Scenario, output: Floats) -> Floats:
     return np.hstack([initial, initial + np.cumsum(_filling(scenario) @ output, axis=1)])
 
 
+def _changes(scenario: Scenario, downtimes: Downtimes) -> list[Floats]:
+    """When each machine's limits change. The stops of many machines that make nothing would only pad the flow."""
+    is_alone = len(scenario.machines) == 1
+    return [
+        np.append(calendar_changes(scenario, machine), stops if machine.rate is not None or is_alone else [])
+        for machine, stops in zip(scenario.machines, downtimes, strict=True)
+    ]
+
+
+def _output_on(fine: Floats, time: Floats, rates: Floats) -> Floats:
+    """What is made between the `fine` times, at rates that hold between some of them."""
+    return np.asarray(rates[:, np.searchsorted(time, _middles(fine)) - 1] * np.diff(fine))
+
+
 def best_flow(scenario: Scenario, prices: Prices, downtimes: Downtimes) -> Flow:
     """The cheapest flow whose rates change only at the scenario's `rate_changes` and at the stops' ends."""
     machines, filling = scenario.machines, _filling(scenario)
-    # Hundreds of machines that make nothing would only pad the flow with the ends of their stops.
-    changes = [
-        np.append(calendar_changes(scenario, m), stops if m.rate is not None or len(machines) == 1 else [])
-        for m, stops in zip(machines, downtimes, strict=True)
-    ]
+    changes = _changes(scenario, downtimes)
     allowed = rate_changes(scenario, step_of(scenario)) if scenario.buffers else np.empty(0)
     solved = []
     for places in parts(scenario):
@@ -89,7 +98,7 @@ def best_flow(scenario: Scenario, prices: Prices, downtimes: Downtimes) -> Flow:
     time = merged_times(scenario.horizon, *changes, *(own_time for _, own_time, _ in solved))
     output = np.zeros((len(machines), len(time) - 1))
     for places, own_time, rates in solved:
-        output[places] = rates[:, np.searchsorted(own_time, _middles(time)) - 1] * np.diff(time)
+        output[places] = _output_on(time, own_time, rates)
     level = np.maximum(_levels(scenario, output).round(10), 0.0)
     nothing = (0.0,) * (len(time) - 1)
     return Flow(
@@ -102,7 +111,10 @@ def best_flow(scenario: Scenario, prices: Prices, downtimes: Downtimes) -> Flow:
 def flow_violations(scenario: Scenario, flow: Flow, downtimes: Downtimes) -> list[Violation]:
     """The first moment at which each machine or buffer cannot do what the flow asks."""
     time, output, everyone = np.array(flow.time), np.array(flow.output), range(len(scenario.machines))
-    least, most = (rates * np.diff(time) for rates in _limits(scenario, time, downtimes, everyone))
+    # A given flow may run straight through a change of a limit, so it is judged between all such changes.
+    fine = merged_times(scenario.horizon, time, *_changes(scenario, downtimes))
+    least, most = (rates * np.diff(fine) for rates in _limits(scenario, fine, downtimes, everyone))
+    made = _output_on(fine, time, output / np.diff(time))
     level = _levels(scenario, output)
     slack = 1e-5 * max(float(most.max()), float(level.max(initial=0)), 1e-9)
     hard = scenario.costs.overflow is None
@@ -110,16 +122,16 @@ def flow_violations(scenario: Scenario, flow: Flow, downtimes: Downtimes) -> lis
     fillers = _filling(scenario).argmax(axis=1).tolist()
     unbalanced = np.abs(level - np.reshape(flow.level, level.shape)) > slack
     faults = {
-        "makes more than it can": (everyone, output > most + slack),
-        "makes less than its min_rate": (everyone, output < least - slack),
-        "lets its buffer fall below zero": (fillers, level < -slack),
-        "fills its buffer past capacity": (fillers, level > ceiling + slack),
-        "has a buffer level that does not balance": (fillers, unbalanced),
+        "makes more than it can": (everyone, fine, made > most + slack),
+        "makes less than its min_rate": (everyone, fine, made < least - slack),
+        "lets its buffer fall below zero": (fillers, time, level < -slack),
+        "fills its buffer past capacity": (fillers, time, level > ceiling + slack),
+        "has a buffer level that does not balance": (fillers, time, unbalanced),
     }
     violations = []
-    for fault, (places, where) in faults.items():
+    for fault, (places, times, where) in faults.items():
         for row in np.flatnonzero(where.any(axis=1)):
-            name, at = scenario.machines[places[row]].name, float(time[where[row].argmax()])
+            name, at = scenario.machines[places[row]].name, float(times[where[row].argmax()])
             message = f"{name} {fault} at {time_text(scenario.start, at)}."
             violations.append(Violation(rule="flow", machine=name, task=None, time=at, message=message))
     return violations

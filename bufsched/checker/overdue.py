@@ -29,18 +29,22 @@ def explained(at: Inspection, late: Late, loads: Sequence[Load]) -> Overdue:
 
 
 def _cause(at: Inspection, late: Late, load: Load | None, weeks: tuple[int, ...]) -> str:
-    during = f"week {weeks[0]}" if len(weeks) == 1 else f"weeks {weeks[0]} to {weeks[-1]}"
     blackouts = at.blackouts if late.task.needs_stop else []
+    opening = "It was already overdue when the plan begins. " if late.is_backlog else ""
+    window = "at its first possible start" if late.is_backlog else "in its window"
     if at.machine.plan is not None:
-        return f"The plan that freezes {at.machine.name} does not do it in its window."
+        return f"{opening}The plan that freezes {at.machine.name} does not do it {window}."
     if not _fits_in_window(at, late, blackouts, None):
-        return f"A blackout of {at.machine.name} leaves no time for it in its window."
+        return f"{opening}A blackout of {at.machine.name} leaves no time for it {window}."
     if load and not _fits_in_window(at, late, blackouts, load):
+        during = f"week {weeks[0]}" if len(weeks) == 1 else f"weeks {weeks[0]} to {weeks[-1]}"
+        if late.is_backlog:
+            return f"{opening}It waits for {load.roster.name}, which does other work first in {during}."
         people = "1 person" if late.task.crew == 1 else f"{late.task.crew:g} people"
         return f"{load.roster.name} is short in {during}: other work leaves no room for {people} in its window."
-    if at.machine.crew is not None and late.task.needs_stop and load:
-        return f"{load.roster.name} has room in its window, but it waits for a later stop or the machine's crew limit."
-    return "There is room in its window, but the plan leaves it for later."
+    if load and late.task.needs_stop and at.machine.crew is not None:
+        return f"{opening}{load.roster.name} has room {window}. It waits for a later stop, or for the machine's `crew`."
+    return f"{opening}There is room {window}, but the plan leaves it for later."
 
 
 def _fits_in_window(at: Inspection, late: Late, blackouts: list[tuple[float, float]], load: Load | None) -> bool:

@@ -24,6 +24,7 @@ class Late(NamedTuple):
     closes: float
     until: float
     done: bool
+    is_backlog: bool
 
 
 def in_order(own: Iterable[Job], others: Iterable[Job]) -> list[Job]:
@@ -123,7 +124,7 @@ class Windows:
         """Check a start against the pending window, and return its overdue hours."""
         if job.start > clock.closes + SLACK:
             if self.scenario.crews:
-                self.late.append(Late(task, clock.due, clock.opens, clock.closes, job.start, True))
+                self.late.append(Late(task, clock.due, clock.opens, clock.closes, job.start, True, clock.is_backlog))
                 return round(job.start - clock.closes, 9)
             if clock.is_backlog:
                 self._check_backlog(task, job, clock.due)
@@ -171,7 +172,7 @@ class Windows:
                 left = Deferred(machine=at.machine.name, task=task.name, due=clock.due, latest=clock.closes)
                 self.deferred.append(left)
             elif self.scenario.crews:
-                self.late.append(Late(task, clock.due, clock.opens, clock.closes, horizon, False))
+                self.late.append(Late(task, clock.due, clock.opens, clock.closes, horizon, False, clock.is_backlog))
             else:
                 message = f"{task.name} is left overdue: it is due at {at.when(clock.due)} and must start by "
                 at.broken("left_overdue", task.name, clock.closes, f"{message}{at.when(clock.closes)}, and never does.")

@@ -3,11 +3,15 @@
 import argparse
 import sys
 import warnings
+from collections.abc import Sequence
+
+import attrs
 
 from bufsched.cli import options
 from bufsched.cli.terminal import live_progress, print_line, print_table, safe
 from bufsched.files.comparison import COMPARISON_FILES, comparison_to_dict, write_comparison
 from bufsched.files.output import require_writable
+from bufsched.plant.scenario import Scenario
 from bufsched.report.compare_page import notes, side_by_side, verdict
 from bufsched.report.words import calendar_text
 from bufsched.studies.compare import compare
@@ -21,8 +25,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_output_options(parser)
 
 
+def _as_one(scenarios: Sequence[Scenario], name: str) -> Scenario:
+    """The machines of a task list, as one plant of lone machines."""
+    if len(scenarios) == 1:
+        return scenarios[0]
+    machines = [machine for scenario in scenarios for machine in scenario.machines]
+    notes = dict.fromkeys(note for scenario in scenarios for note in scenario.notes)
+    return attrs.evolve(scenarios[0], name=name, machines=machines, notes=notes)
+
+
 def run(args: argparse.Namespace) -> int:
-    scenario = options.load_scenario(args)
+    scenario = _as_one(options.load_scenarios(args), args.scenario.stem)
     if args.out:
         require_writable(args.out, COMPARISON_FILES, inputs=[args.scenario])
     with live_progress() as progress:

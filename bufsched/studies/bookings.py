@@ -29,9 +29,14 @@ class _Room:
         return None
 
     def take(self, start: float, finish: float, places: float) -> None:
-        for index in range(self._split(start), self._split(finish)):
+        first, last = self._split(start), self._split(finish)
+        for index in range(first, last):
             if self.size[index] >= places - EPSILON:
                 self.free[index] -= places
+        # Work done back to back becomes one stretch, which a search passes in one go.
+        for index in sorted({first, last}, reverse=True):
+            if (self.size[index - 1], self.free[index - 1]) == (self.size[index], self.free[index]):
+                del self.time[index], self.size[index], self.free[index]
 
     def close(self, start: float, finish: float) -> None:
         for index in range(self._split(start), self._split(finish)):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import attrs
 
 from bufsched.backends import Backend
+from bufsched.checker.rank import rank
 from bufsched.errors import InputError, suggestion
 from bufsched.planning.solve import new_run, solve
 from bufsched.plant.result import Progress, Result
@@ -24,6 +25,8 @@ class Comparison:
     due_dates: Result
     seconds: float = 0.0
     interrupted: bool = False
+    #: Its overdue hours may rank ahead of its cost.
+    scenario: Scenario | None = attrs.field(default=None, eq=False, repr=False)
 
     def __getitem__(self, method: str) -> Result:
         known = {str(result.method): result for result in (*self.results, self.due_dates)}
@@ -33,9 +36,13 @@ class Comparison:
 
     @property
     def best(self) -> Result | None:
-        """The cheapest plan that a method found. Of equal ones it is the last, whose proof covers the most."""
-        planned = [result for result in reversed(self.results) if result.cost]
-        return min(planned, key=lambda result: round(result.cost.total, 6) if result.cost else 0, default=None)
+        """The best plan that a method found. Of equal ones it is the last, whose proof covers the most."""
+
+        def standing(result: Result) -> tuple[float, ...]:
+            ahead_of_cost = rank(self.scenario, result)[:-1] if self.scenario else ()
+            return *ahead_of_cost, round(result.cost.total, 6) if result.cost else 0
+
+        return min((result for result in reversed(self.results) if result.cost), key=standing, default=None)
 
 
 def compare(
@@ -50,10 +57,13 @@ def compare(
     """Plan a scenario by each method that its rules offer, all within `time_limit` seconds.
 
     Each method starts from the plans before it, so joint is never the dearest. Ctrl-C keeps what is done.
+    A plant with crews, or of several lone machines, is planned by the joint method alone.
     """
     run = new_run(backend, time_limit, gap, seed)
     due_dates = on_due_dates(require_scenario(scenario))
-    methods = methods_for(scenario)
+    # The other methods plan a line's machines one by one. That cannot share a crew, and gains nothing without a line.
+    is_joint_only = scenario.crews or (len(scenario.machines) > 1 and not scenario.buffers)
+    methods = methods_for(scenario)[-1 if is_joint_only else 0 :]
     # With one machine these methods pose one problem, so only more time could tell them apart.
     is_plain = scenario == alone(scenario, scenario.machines[0])
     same = {} if scenario.buffers else dict.fromkeys(methods[1 : None if is_plain else 2])
@@ -71,7 +81,8 @@ def compare(
                 continue
             share = _SHARES[method] / sum(_SHARES[later] for later in methods[index:] if later not in same)
             left = max(run.remaining(), (run.deadline - run.began) / 100)  # Even a late method gets its start.
-            plans = [plan for result in results if (plan := result.plan) is not None]
+            earlier = [due_dates] if scenario.crews and not due_dates.violations else results
+            plans = [plan for result in earlier if (plan := result.plan) is not None]
             results.append(
                 solve(
                     scenario,
@@ -90,4 +101,6 @@ def compare(
     except KeyboardInterrupt:
         interrupted = True
     seconds = time.monotonic() - run.began
-    return Comparison(results=tuple(results), due_dates=due_dates, seconds=seconds, interrupted=interrupted)
+    return Comparison(
+        results=tuple(results), due_dates=due_dates, seconds=seconds, interrupted=interrupted, scenario=scenario
+    )

@@ -1,11 +1,11 @@
-"""Each exact rule on a case small enough to work out by hand."""
+"""`solve` under each exact rule, on a case small enough to work out by hand."""
 
 from datetime import datetime
 
 import attrs
 import pytest
 
-from bufsched import Blackout, Buffer, Costs, InputError, Machine, Plan, Scenario, Stop, Task, check, solve
+from bufsched import Blackout, Buffer, Costs, InputError, Machine, Plan, Scenario, Stop, Task, solve
 
 
 def lone(*tasks, horizon=100, step=1, costs=None, start=None, **machine):
@@ -130,18 +130,6 @@ def test_a_crew_conflict_is_explained():
     assert "b (8 h, crew 2)" in message
     assert "Raise the crew limit from 3 to 4" in message
     assert "c (" not in message
-
-
-def test_check_lists_every_broken_rule_with_its_task_and_date():
-    scenario = lone(Task("a", 24, 2, tolerance="1 h"), Task("b", 48, 2), horizon=60, start=datetime(2027, 1, 1))
-    result = check(scenario, Plan([Stop("M", 20, ["a"]), Stop("M", 50, ["a"])]))
-    assert result.status == "invalid"
-    assert [(v.rule, v.task) for v in result.violations] == [
-        ("too_early", "a"),
-        ("too_late", "a"),
-        ("left_overdue", "b"),
-    ]
-    assert "2027-01-01 20:00" in result.violations[0].message
 
 
 @pytest.mark.parametrize(
