@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bufsched.checker.flow import Downtimes, Floats, full_rates, running_hours
+from bufsched.checker.flow import Downtimes, full_rates, running_hours
 from bufsched.checker.inspection import SLACK
 from bufsched.plant.layout import is_planned, links
 from bufsched.plant.prices import Prices
 from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.result import Cost, Flow, MachineResult, Totals
 from bufsched.plant.scenario import Scenario
+from bufsched.plant.units import Floats
 
 
 def area_above_zero(time: Floats, height: Floats) -> float:

@@ -31,7 +31,7 @@ def _middles(time: Floats) -> Floats:
 
 def running_hours(time: Floats, downtimes: Downtimes) -> Floats:
     """[machine, interval]: the interval's length if the machine is in no stop, else zero."""
-    return np.array([covering(stops, _middles(time)) == 0 for stops in downtimes]) * np.diff(time)
+    return np.array([(covering(stops, _middles(time)) == 0) * np.diff(time) for stops in downtimes])
 
 
 def full_rates(scenario: Scenario, time: Floats, places: Sequence[int] | None = None) -> Floats:
@@ -93,7 +93,7 @@ def best_flow(scenario: Scenario, prices: Prices, downtimes: Downtimes) -> Flow:
             continue
         own = np.flatnonzero(filling[:, places].any(axis=1))
         buffers, shortfall = [scenario.buffers[b] for b in own], [prices.shortfall[b] for b in own]
-        part = Part(prices, buffers, shortfall, filling[np.ix_(own, places)], time, least, most)
+        part = Part(prices, buffers, shortfall, filling[own][:, places], time, least, most)
         solved.append((places, *cheapest_rates(part, allowed)))
     time = merged_times(scenario.horizon, *changes, *(own_time for _, own_time, _ in solved))
     output = np.zeros((len(machines), len(time) - 1))
