@@ -103,7 +103,7 @@ class Windows:
             if job.task is task:
                 self._check_not_at_work(job)
                 if clock.due == math.inf:
-                    message = f"{task.name} starts at {at.when(job.start)}, but is not due again."
+                    message = f"{task.name} starts at {at.when(job.start)}, but is not due again inside the horizon."
                     at.broken("not_due", task.name, job.start, message)
                     self._list(task, job, (job.start,) * 3)
                     continue

@@ -39,7 +39,8 @@ class Workdays:
 
     def finish(self, start: float, duration: float) -> float:
         done = self.worked(start) + duration
-        span = max(bisect_left(self._before, done - EPSILON) - 1, 0)
+        # A start that a file has rounded must not leave a sliver of work for the next shift.
+        span = max(bisect_left(self._before, done - 10 * EPSILON) - 1, 0)
         return max(round(self.begins[span] + done - self._before[span], 9), start)
 
     def first_start(self, time: float, step: float | None = None) -> float:

@@ -135,3 +135,10 @@ def test_with_no_plan_the_command_says_why_and_exits_1(file, capsys):
     assert "No method found a plan." in out
     assert "A1" in out
     assert "No method found a plan." in page_body((file.parent / "compare.html").read_text(encoding="utf-8"))
+
+
+def test_the_machines_of_a_task_list_are_compared_as_one_plant(save, command):
+    rows = "Machine,Task,Every,Duration\nPump,Oil,10 days,2 h\nPump,Seal,11 days,4 h\nFan,Belt,10 days,1 h\n"
+    code, data, _ = command("compare", save(rows), "--horizon", "2 weeks", "--tolerance", "10%", "--json")
+    table = [(row["method"], row["executions"], row["downtime"]) for row in data["table"]]
+    assert (code, table) == (0, [("due_dates", 3, 7), ("joint", 3, 5)])
