@@ -19,7 +19,7 @@ from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 from bufsched.studies.compare import compare
-from bufsched.tasklist import read_tasks
+from bufsched.tasklist.reader import read_tasks
 
 __all__ = [
     "BackendError",

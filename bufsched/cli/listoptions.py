@@ -4,18 +4,38 @@ import argparse
 from typing import Any
 
 from bufsched.errors import InputError
-from bufsched.tasklist.options import TABLE_KEYS
+from bufsched.tasklist.options import ListOptions
 
 
 def add_tasklist_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("hours and crews, for a task list").add_argument
+    add(
+        "--shift",
+        action="append",
+        metavar="HOURS",
+        help='when people work, like "Mon-Fri 07:00-15:00"; may be repeated',
+    )
+    add("--crew", action="append", metavar="[TRADE=]N", help="how many work, like 4 or Mechanical=4; may be repeated")
+    add("--runs", action="append", metavar="HOURS", help='when the machines produce, like "Mon-Fri 06:00-22:00"')
+    add("--holidays", action="append", metavar="CODE|DATE", help="a country like CL, or dates; may be repeated")
+    add_reading_options(parser)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading a task list").add_argument
     add("--sheet", action="append", metavar="NAME", help="read this sheet alone; may be repeated")
     add("--machine", action="append", metavar="NAME", help='this machine alone; may be repeated; "*" joins them all')
     add("--column", dest="columns", action="append", metavar="KEY=HEADER", help='name a column, like "every=Cycle"')
     add("--period", dest="periods", action="append", metavar="WORD=TIME", help='like "Bianual=2 years" or "T4=skip"')
+    add("--season", dest="seasons", action="append", metavar="WORD=MONTHS", help='like "Summer=Jun-Aug"')
+    add("--usage", metavar="RATE", help='how much the machines run, like "80 h/week", for periods in hours')
     add("--date-order", metavar="dmy|mdy|ymd", help="for dates like 03/04/2026")
     add("--default-duration", metavar="TIME", help='for rows with no duration, like "1 h"')
     add("--default-crew", type=float, metavar="N", help="for rows with no number of people")
+    add("--default-trade", metavar="NAME", help="for rows with no trade")
+    add("--priority-order", metavar="rank|weight", help="rank: 1 is the most urgent (default); weight: the largest is")
+    add("--blank-machine", metavar="above|none", help="what a blank machine cell means")
+    add("--several-machines", metavar="split|whole", help='whether a cell like "Press, Oven" names several machines')
     add("--period-unit", metavar="UNIT", help="for periods that are bare numbers, like days")
     add("--duration-unit", metavar="UNIT", help="for durations that are bare numbers, like h or min")
     add("--decimal", metavar="point|comma", help="the decimal mark, for numbers like 1.500")
@@ -24,12 +44,14 @@ def add_tasklist_options(parser: argparse.ArgumentParser) -> None:
 
 def tasklist_options(args: argparse.Namespace) -> dict[str, Any]:
     """The flags that were given, as keywords for `load`, `load_each` and `read_tasks`."""
-    options = {key: value for key in TABLE_KEYS[1:] if (value := getattr(args, key, None)) is not None}
-    for key, example in (("columns", "every=Cycle"), ("periods", "Bianual=2 years")):
+    options = {key: value for key in ListOptions.__annotations__ if (value := getattr(args, key, None)) is not None}
+    for key, example in (("columns", "every=Cycle"), ("periods", "Bianual=2 years"), ("seasons", "Summer=Jun-Aug")):
         if bad := [pair for pair in options.get(key, ()) if "=" not in pair]:
             raise InputError(f'--{key[:-1]}: {bad[0]!r} has no "=". Write it like "{example}".')
         if key in options:
             # A header or a period word may itself hold "=".
             pairs = (pair.partition("=") if key == "columns" else pair.rpartition("=") for pair in options[key])
             options[key] = {left.strip(): right.strip() for left, _, right in pairs}
+    if "holidays" in options:
+        options["holidays"] = [part.strip() for each in options["holidays"] for part in each.split(",")]
     return options

@@ -7,12 +7,16 @@ from typing import Any
 
 import attrs
 
-from bufsched.cli.listoptions import add_tasklist_options, tasklist_options
+from bufsched.cli.listoptions import add_reading_options, tasklist_options
 from bufsched.cli.options import print_json
 from bufsched.cli.terminal import print_line, print_table
 from bufsched.errors import InputError
-from bufsched.plant.units import Allowance, span_text
-from bufsched.tasklist import ListedTask, TaskList, read_tasks
+from bufsched.plant.periods import RunningPeriod
+from bufsched.plant.recurrence import period_of
+from bufsched.plant.units import WEEK, Allowance, span_text
+from bufsched.tasklist.listing import ListedTask, TaskList
+from bufsched.tasklist.outlook import said
+from bufsched.tasklist.reader import read_tasks
 
 HELP = "show how a task list (CSV, TSV or xlsx) was read"
 FORMAT = 1
@@ -22,57 +26,75 @@ _TITLES = {
     "row": "Row",
     "machine": "Machine",
     "name": "Task",
-    "every": "Every",
+    "schedule": "Schedule",
     "duration": "Duration",
-    "crew": "Crew",
-    "needs_stop": "Needs stop",
+    "crew": "People",
+    "trade": "Trade",
+    "priority": "Weight",
+    "needs_stop": "Stop",
     "last_done": "Last done",
-    "next_due": "Next due",
+    "due_dates": "Next due",
     "tolerance": "Tolerance",
     "max_early": "Max early",
     "max_late": "Max late",
-    "anchor": "Anchor",
     "cost": "Cost",
 }
 #: A column that holds only these is left out of the table.
-_USUAL = {"crew": 1, "anchor": "finish", "cost": 0}
+_USUAL = {"crew": 1, "priority": 1, "cost": 0}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", type=Path, help="a task list: CSV, TSV or xlsx")
     parser.add_argument("--json", action="store_true", help="print JSON alone on standard output")
-    add_tasklist_options(parser)
+    parser.add_argument("--start", metavar="DATE", help="the day that due dates are shown from (default: today)")
+    add_reading_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     if args.file.suffix.lower() == ".toml":
         raise InputError(f"{args.file}: this is a scenario. Give the task list that it names: a CSV, TSV or xlsx file.")
-    listing = read_tasks(args.file, **tasklist_options(args))
-    tasks = [_plain(listed) for listed in listing.tasks]
+    listing = read_tasks(args.file, start=args.start, **tasklist_options(args))
+    tasks = [_plain(listed, args.start) for listed in listing.tasks]
     if args.json:
         skipped, columns = ([attrs.asdict(each) for each in part] for part in (listing.skipped, listing.columns))
-        print_json({"format": FORMAT, "tasks": tasks, "skipped": skipped, "columns": columns})
+        notes = [remark.text for remark in listing.warnings]
+        print_json({"format": FORMAT, "tasks": tasks, "skipped": skipped, "columns": columns, "warnings": notes})
     else:
         _print(listing, tasks)
     return 0
 
 
-def _plain(listed: ListedTask) -> dict[str, Any]:
-    values = {**attrs.asdict(listed, recurse=False), **attrs.asdict(listed.task, recurse=False)}
+def _plain(listed: ListedTask, start: str | None) -> dict[str, Any]:
+    task = listed.task
+    every = None if task.is_one_off else period_of(task, listed.usage or 1.0)
+    words, due = said(listed, start)
+    values = attrs.asdict(task, recurse=False) | attrs.asdict(listed, recurse=False)
+    values |= {
+        "every": every,
+        "running_hours": task.every.running if isinstance(task.every, RunningPeriod) else None,
+        "usage": listed.usage and round(listed.usage * WEEK, 6),
+        "on": task.on and str(task.on),
+        "during": task.during and str(task.during),
+        "schedule": words,
+        "due_dates": [moment.date().isoformat() for moment in due],
+    }
+    del values["task"]
     for key, value in values.items():
         if isinstance(value, datetime):
-            values[key] = value.isoformat().removesuffix("T00:00:00")
+            values[key] = value.isoformat().removesuffix("T00:00:00").removesuffix("T23:59:59")
         elif isinstance(value, Allowance):
-            values[key] = value.of(listed.task.every)
-    return {key: values[key] for key in _TITLES}
+            values[key] = value.of(every or 0.0)
+    return {key: values[key] for key in _TITLES} | values
 
 
 def _shown(key: str, value: object) -> object:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:g}" if key in ("crew", "cost") else span_text(value)
-    return str(value).replace("T", " ") if value and key in ("last_done", "next_due") else value
+        return f"{value:g}" if key in _USUAL else span_text(value)
+    if isinstance(value, list):
+        return ", ".join(value)
+    return str(value).replace("T", " ") if value and key == "last_done" else value
 
 
 def _print(listing: TaskList, tasks: list[dict[str, Any]]) -> None:

@@ -3,12 +3,12 @@
 import re
 
 _FORMULA = r"[ ]*[-=+@'\t\r＝＋－＠]"
-_MONTH = "(?:jan|ene|feb|fev|mar|apr|abr|may|mai|jun|jul|aug|ago|sep|set|oct|out|nov|dec|dic|dez)[a-z]*"
+_MONTH = "(?:jan|ene|feb|fev|mar|mrz|apr|abr|avr|may|mai|jun|jui|jul|aug|ago|sep|set|oct|okt|out|nov|dec|dic|dez)[a-z]*"
 #: Whole numbers come back from a spreadsheet as they went in. 007, 1.10, 1e5, 3-4, MAR1 and true do not.
 _RETYPED = re.compile(
     rf"(?![1-9]\d{{0,9}}\Z|0\Z)"
     rf"(?:[$€£(]?[.,]?\d[-+\d.,/:%)e ]*(?:[ap]m)?|\d+[-/ ]?{_MONTH}[-/ \d]*|{_MONTH}[-/ ]?\d+"
-    rf"|true|false|verdadero|verdadeiro|falso|#[a-z/0]+[!?]?)\Z",
+    rf"|true|false|verdadero|verdadeiro|falso|wahr|falsch|vrai|faux|#[a-z/0]+[!?]?)\Z",
     re.IGNORECASE,
 )
 #: A spreadsheet that expects another separator starts a new cell after each of these.

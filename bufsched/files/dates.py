@@ -1,4 +1,4 @@
-"""Dates as spreadsheets write them, in English, Spanish and Portuguese."""
+"""Dates as spreadsheets write them, in every language that task lists are read in."""
 
 import functools
 import re
@@ -8,41 +8,15 @@ from datetime import datetime, timedelta
 
 from bufsched.files.table import Cell, text_of
 from bufsched.files.text import folded
+from bufsched.tasklist.language import says, series
 
 ORDERS = ("dmy", "mdy", "ymd")
 
-_MONTH_NAMES = (
-    "january enero janeiro",
-    "february febrero fevereiro",
-    "march marzo marco",
-    "april abril",
-    "may mayo maio",
-    "june junio junho",
-    "july julio julho",
-    "august agosto",
-    "september septiembre setiembre setembro",
-    "october octubre outubro",
-    "november noviembre novembro",
-    "december diciembre dezembro",
-)
-MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in (3, 4, None)
-}
-WEEKDAYS = frozenset(
-    name[:length]
-    for name in re.findall(
-        r"\w+",
-        "monday tuesday wednesday thursday friday saturday sunday lunes martes miercoles jueves viernes sabado "
-        "domingo segunda terca quarta quinta sexta",
-    )
-    for length in (3, 4, None)
-)
-_FILLER = {"de", "del", "of", "st", "nd", "rd", "th", "o", "feira", "at", "t"}
+MONTHS = series("months", 1)
+#: Monday is 0.
+WEEKDAYS = series("weekdays", 0)
 _CLOCK = re.compile(
-    r"(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.? ?m\.?|h|hrs)? ?(?:z|utc|[-+]\d\d:?\d\d)?$"
+    r"(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.? ?m\.?|h|hrs|uhr)? ?(?:z|utc|[-+]\d\d:?\d\d)?$"
 )
 _EXCEL_ZERO = datetime(1899, 12, 30)
 #: Excel's day numbers for 1970 to 2099. A number outside them is no date.
@@ -80,7 +54,7 @@ def _fields(text: str) -> dict[str, tuple[str, str, str]]:
     if re.search(r"[^-\w\s/.,']", text):
         return {}
     numbers = re.findall(r"\d+", text)
-    words = [word for word in re.findall(r"[^\W\d]+", text) if word not in _FILLER]
+    words = [word for word in re.findall(r"[^\W\d]+", text) if not says("date_filler", word)]
     if words and words[0] in WEEKDAYS and len(words) + len(numbers) > 3:  # "mar" is a Tuesday or a month.
         words = words[1:]
     if len(words) == 1 and words[0] in MONTHS and len(numbers) == 2:

@@ -1,19 +1,40 @@
 """The part that task lists play in loading a scenario: a bare list, or the lists that a scenario file names."""
 
 import re
+import warnings
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+
+import attrs
 
 from bufsched.errors import InputError, located
 from bufsched.files.document import Document
 from bufsched.files.problems import Problems
 from bufsched.files.text import MEGABYTE, as_path, read_bytes
+from bufsched.plant.periods import optional_usage
 from bufsched.plant.scenario import Scenario
-from bufsched.tasklist.machines import machine_tables, task_tables
-from bufsched.tasklist.options import ListOptions, reading_of
+from bufsched.plant.units import DAY, hours
+from bufsched.tasklist.documents import machine_keys, machine_tables
+from bufsched.tasklist.listing import ListedTask
+from bufsched.tasklist.options import ALL, PLANT_KEYS, ListOptions, Reading, reading_of
+from bufsched.tasklist.patterns import EVERY_DAY
+from bufsched.tasklist.reader import ListFile, day_of
+from bufsched.tasklist.staffing import crew_tables, hours_of, require_people, staffed
 
 MAX_BYTES = 10 * MEGABYTE
+ANY_HOUR = (
+    "The plan assumes that people are there at any hour, as many as it needs. To plan for real hours and crews, pass "
+    '--shift "Mon-Fri 07:00-15:00" and --crew 4; --runs and --holidays give production hours and days off.'
+)
 
+_IN_A_SCENARIO = {
+    "machine": "A scenario is planned whole, so leave it out.",
+    "shift": 'In a scenario, write hours = "Mon-Fri 07:00-15:00" under [[crews]].',
+    "crew": "In a scenario, write each trade's `name` and `size` under [[crews]].",
+    "runs": 'In a scenario, write hours = "Mon-Fri 06:00-22:00" under [[machines]].',
+    "holidays": 'In a scenario, write holidays = "CL", or a list of dates, at the top.',
+}
 _LIST_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
@@ -39,22 +60,43 @@ class Lists:
     """The task lists that are read while one file is loaded. The file is a bare list, or a scenario."""
 
     def __init__(self, file: Path, options: ListOptions) -> None:
-        self.file, self.options, self.reading = file, options, reading_of(options)
-        self.is_bare = is_task_list(file)
-        if self.reading.machine and not self.is_bare:
-            raise InputError(
-                f"{file}: machine: it picks from a task list, and a scenario is planned whole. Leave it out."
-            )
+        given = {key: value for key, value in options.items() if value is not None}
+        self.file, self.is_bare = file, is_task_list(file)
+        self._plant = {key: given.pop(key) for key in PLANT_KEYS if key in given}
+        self._options, self._reading = given, reading_of(given)
+        self._files: dict[tuple[Path, str], ListFile] = {}
+        self._notes: list[str] = []
+        self._told: tuple[str, ...] | None = None
+        for key in [] if self.is_bare else [*self._plant, *(["machine"] if self._reading.machine else [])]:
+            raise InputError(f"{file}: {key}: it is for a task list given by itself. {_IN_A_SCENARIO[key]}")
 
     def document(self, given: Document) -> Document:
         """The bare list as a scenario document. `given` holds the keys that the caller will set, such as `start`."""
-        problems = Problems()
+        problems, reading, plant = Problems(), self._reading, self._plant
         if given.get("horizon") is None:
             problems.add(str(self.file), 'horizon: a task list does not say how far to plan. Add --horizon "1 year".')
+        crews: list[Document] = []
+        runs: Document = {}
         with problems.at():
-            document: Document = {"start": date.today(), "machines": machine_tables(self.file, self.reading)}
+            crews = crew_tables(plant.get("crew"), plant.get("shift"))
+        with problems.at():
+            runs = {"hours": hours_of("runs", plant["runs"])} if "runs" in plant else {}
+        with problems.at():
+            tasks = self._read(self._open(self.file, reading, given), reading.machine, reading.usage)
         problems.refuse()
-        return document
+        if crews:
+            tasks = staffed(tasks, [crew["name"] for crew in crews])
+            with located(str(self.file)):
+                require_people(tasks, crews)
+        elif "crews" not in given:
+            tasks = staffed(tasks, [])
+            self._notes.append(ANY_HOUR)
+        if "holidays" in plant and not plant.keys() & {"shift", "runs"}:
+            self._notes.append("The holidays change nothing, since there are no hours for them to close. Add --shift.")
+        unnamed = (reading.sheet[0] if len(reading.sheet) == 1 else self.file.stem).strip() or "Machine"
+        machines = [table | runs for table in machine_tables(tasks, unnamed, as_one=ALL in reading.machine)]
+        document = {"start": date.today(), "machines": machines, "crews": crews, "holidays": plant.get("holidays")}
+        return {key: value for key, value in document.items() if value}
 
     def read_tasks(self, machine: Document, document: Document) -> None:
         """Replace a machine's task file by its tasks."""
@@ -62,18 +104,67 @@ class Lists:
         table = dict(source) if isinstance(source, dict) else {"file": source}
         with located("tasks"):
             name = table.pop("file", None)
-            reading = reading_of(table, self.options)
+            reading = reading_of(table, self._options)
             if name is None:
                 raise InputError('file: it is missing. Write tasks = { file = "tasks.xlsx", sheet = "Pumps" }.')
-            others = [str(each.get("name")) for each in document["machines"] if isinstance(each, dict)]
-            file = beside(self.file, "tasks", name)
-            machine["tasks"] = task_tables(file, reading, str(machine.get("name", "")), others)
+            file = self._open(beside(self.file, "tasks", name), reading, document)
+            wanted = reading.machine or file.machines_for(str(machine.get("name", "")), _names(document, "machines"))
+            tasks = self._read(file, wanted, _usage_of(machine) or reading.usage)
+        keys = machine_keys(staffed(tasks, _names(document, "crews")))
+        machine.update(keys | {key: machine[key] for key in ("usage",) if key in machine})
+        if document.get("rules") == "thesis" or "start" not in document:
+            self._drop_calendar(machine["tasks"], file, is_thesis=document.get("rules") == "thesis")
 
     def planned_apart(self, document: Document) -> list[Document]:
-        """A document for each plan. The machines of a bare list are planned one by one."""
-        machines = document.get("machines", []) if self.is_bare else []
+        """A document for each plan. The machines of a bare list are planned one by one, unless they share crews."""
+        machines = document.get("machines", []) if self.is_bare and not document.get("crews") else []
         return [{**document, "machines": [machine]} for machine in machines] or [document]
 
     def noted(self, scenario: Scenario) -> Scenario:
-        """The scenario, with what the lists' readers skipped, assumed or ignored."""
-        return scenario
+        """The scenario, with what the lists' readers skipped, assumed or ignored. Each is also one warning."""
+        if self._told is None:
+            self._told = tuple(
+                dict.fromkeys([*(n for file in self._files.values() for n in file.notes()), *self._notes])
+            )
+            for note in self._told:
+                warnings.warn(note, stacklevel=4)
+        return attrs.evolve(scenario, notes=(*scenario.notes, *self._told)) if self._told else scenario
+
+    def _open(self, path: Path, reading: Reading, document: Document) -> ListFile:
+        key = path, repr(attrs.evolve(reading, machine=(), usage=None))
+        if key not in self._files:
+            try:
+                today = day_of(document.get("start"))
+            except InputError:  # That is told with the document's other problems.
+                today = day_of(None)
+            self._files[key] = ListFile(path, reading, today)
+        return self._files[key]
+
+    def _read(self, file: ListFile, machines: Sequence[str], usage: float | None) -> Sequence[ListedTask]:
+        tasks = file.read(machines, usage=usage)[0]
+        file.refuse()
+        return tasks
+
+    def _drop_calendar(self, tasks: list[Document], file: ListFile, *, is_thesis: bool) -> None:
+        """Such a scenario has no dates, so its tasks keep their periods alone."""
+        for task in tasks:
+            on, during = task.pop("on", None), task.pop("during", None)
+            if is_thesis and (on or (re.fullmatch(r"\S+ h", str(task.get("every"))) and hours(task["every"]) <= DAY)):
+                task.pop("anchor", None)
+            if during or str(on or EVERY_DAY) != EVERY_DAY:
+                why = "the thesis rules have none" if is_thesis else "they need `start` in the scenario"
+                file.warnings.tell(f"its named days and seasons were not used, since {why}.")
+
+
+def _names(document: Document, key: str) -> list[str]:
+    tables = document.get(key)
+    return (
+        [str(each.get("name")).strip() for each in tables if isinstance(each, dict)] if isinstance(tables, list) else []
+    )
+
+
+def _usage_of(machine: Document) -> float | None:
+    try:
+        return optional_usage(machine.get("usage"))
+    except InputError:  # That is told with the machine's other problems.
+        return None

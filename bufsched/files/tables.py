@@ -3,12 +3,13 @@
 import csv
 import io
 import re
+import warnings
 from collections import Counter
 from collections.abc import Callable, Collection
 
 from bufsched.errors import InputError
 from bufsched.files.table import MAX_COLUMNS, Cell, Row, Table, require_few_rows
-from bufsched.files.text import decode
+from bufsched.files.text import Warn, decode
 
 _SEPARATORS = ",;\t|"
 _SAMPLE = 30_000
@@ -22,6 +23,7 @@ def read_tables(
     most_rows: int,
     encoding: str | None = None,
     prefer: Collection[str] = (),
+    warn: Warn = warnings.warn,
 ) -> list[Table]:
     """A file's tables. The right separator is the one that gives the most cells for which `is_header` holds.
 
@@ -33,7 +35,7 @@ def read_tables(
         return read_workbook(data, most_rows, prefer)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"it is an old Excel workbook (xls), or has a password. {_SAVE_AGAIN}")
-    text = decode(data, encoding)
+    text = decode(data, encoding, warn)
     if re.match(r"\s*(<\?xml|<!doctype|<html|<table|%pdf)", text, re.IGNORECASE):
         raise InputError(f"it is a web page, XML or PDF, not a table. {_SAVE_AGAIN}")
     # Excel can leave a million rows of bare separators, which do not count.

@@ -5,11 +5,14 @@ import os
 import re
 import unicodedata
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 from bufsched.errors import InputError
 
 PathLike = str | os.PathLike[str]
+#: Told of an encoding that had to be guessed.
+Warn = Callable[[str], object]
 MEGABYTE = 1_000_000
 
 _MARKS = (
@@ -21,7 +24,7 @@ _MARKS = (
 #: What Excel writes in western Europe and the Americas as "CSV", "CSV (Macintosh)" and "CSV (MS-DOS)".
 _WESTERN = ("cp1252", "mac_roman", "cp850")
 _OTHERS = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950")
-_LETTERS = "áéíóúñüçãõâêôàèäöß"
+_LETTERS = "áéíóúñüçãõâêôàèäößîûùëïœ"
 _SIGNS = "°ºª¿¡–—‘’“”«»€£µ½¼¾²³±×Øø®·•…´\xa0"
 _SAMPLE = 200_000
 
@@ -51,11 +54,11 @@ def as_path(path: PathLike) -> Path:
     return Path(path)
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
+def decode(data: bytes, encoding: str | None = None, warn: Warn = warnings.warn) -> str:
     """Text from bytes in any common encoding, with no byte-order mark and with plain line ends."""
     encoding = encoding or _marked(data)
     try:
-        text = data.decode(encoding) if encoding else _unmarked(data)
+        text = data.decode(encoding) if encoding else _unmarked(data, warn)
     except LookupError:
         raise InputError(f"encoding: {encoding!r} is unknown. Use a name like utf-8 or cp1252.") from None
     except UnicodeError:
@@ -85,7 +88,7 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
-def _unmarked(data: bytes) -> str:
+def _unmarked(data: bytes, warn: Warn) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
@@ -99,11 +102,11 @@ def _unmarked(data: bytes) -> str:
         pieces[1::2] = [stray.decode(_WESTERN[0], "replace") for stray in strays]
         return "".join(pieces)
     return data.decode(
-        _code_page(b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE]), "replace"
+        _code_page(b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE], warn), "replace"
     )
 
 
-def _code_page(data: bytes) -> str:
+def _code_page(data: bytes, warn: Warn) -> str:
     encoding = max(_WESTERN, key=lambda name: _plausibility(data.decode(name, "replace")))
     if _plausibility(data.decode(encoding, "replace")) > 0.7:
         return encoding
@@ -116,10 +119,9 @@ def _code_page(data: bytes) -> str:
         match = from_bytes(data, cp_isolation=list(_OTHERS)).best() if words else None
         encoding = match.encoding if match else _WESTERN[0]
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", data.decode(encoding, "replace"))
-    warnings.warn(
+    warn(
         f"A file does not say its encoding, and was read as {encoding}. If {word[0] if word else 'its text'!r} "
-        "looks wrong, save the file as UTF-8, or for a task list pass --encoding.",
-        stacklevel=2,
+        "looks wrong, save the file as UTF-8, or for a task list pass --encoding."
     )
     return encoding
 

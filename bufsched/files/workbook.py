@@ -25,6 +25,7 @@ UNCALCULATED = "#FORMULA!"
 _MAX_CELLS = 20_000_000
 _LAST_ROW = 1_048_576
 _TOO_MANY = "it has too many cells. Copy the table alone into a new workbook."
+_SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^<>]*?ref=[\"']([A-Z]+\d+):([A-Z]+\d+)")
 _BARE_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
@@ -32,11 +33,16 @@ _BARE_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*
 def read_workbook(data: bytes, most_rows: int, prefer: Collection[str] = ()) -> list[Table]:
     """Each sheet as a table, or only those named in `prefer` if there are any."""
     try:
-        _require_small(data)
+        # zipfile never unpacks more than a member declares, so the declared sizes can be trusted.
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            sizes = {member.filename: member.file_size for member in archive.infolist()}
+        shared = sum(size for name, size in sizes.items() if not (prefer and _SHEET.fullmatch(name)))
+        _require_small(max(shared, *sizes.values()))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it would not save.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheets = [sheet for sheet in book.worksheets if sheet.title.casefold() in prefer] or book.worksheets
+            _require_small(shared + sum(sizes[sheet._worksheet_path] for sheet in sheets if prefer))
             return [
                 Table(_rows(sheet, most_rows), sheet.title, hidden=sheet.sheet_state != "visible") for sheet in sheets
             ]
@@ -46,10 +52,7 @@ def read_workbook(data: bytes, most_rows: int, prefer: Collection[str] = ()) -> 
         raise InputError("it is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV.") from error
 
 
-def _require_small(data: bytes) -> None:
-    # zipfile never unpacks more than a member declares, so the declared sizes can be trusted.
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        size = sum(member.file_size for member in archive.infolist())
+def _require_small(size: int) -> None:
     if size > MAX_UNPACKED:
         raise InputError(
             f"it is too large: it unpacks to {size // MEGABYTE:,} MB, and the limit is {MAX_UNPACKED // MEGABYTE} MB. "

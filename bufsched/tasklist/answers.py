@@ -1,35 +1,26 @@
-"""The cells that are neither periods nor durations: yes and no, people, money and shares."""
+"""The cells that are neither times nor dates: yes and no, statuses, people, priorities, money and shares."""
 
 import re
+from typing import Literal
 
 from bufsched.files.numerals import NUMERAL, number_readings
 from bufsched.files.table import Cell, text_of
 from bufsched.plant.units import Allowance
-from bufsched.tasklist.lengths import CellError, Context, duration, number
-from bufsched.tasklist.words import plain, vocabulary
+from bufsched.tasklist.language import either, says, vocabulary
+from bufsched.tasklist.lengths import Context, duration, number
+from bufsched.tasklist.questions import CellError, offer_to_ignore
+from bufsched.tasklist.words import plain
+
+Status = Literal["done", "open", "cancelled"]
 
 TICKS = ("x", "✓", "✔", "√", "☑", "☒", "•", "●")
-_YES_NO = vocabulary(
-    {
-        f"yes y si s sim true t verdadero verdadeiro v 1 -1 required requiere {' '.join(TICKS)}": True,
-        "no n nao false f falso 0 ☐": False,
-    }
-)
-_RUNNING = re.compile(
-    r"running|run|on.?line|on|operating|operational|in (service|operation)|live|energi[sz]\w+|not (required|needed)"
-    r"|no (stop|shutdown|requiere)|e[nm] (marcha|operacion|operacao|servicio|servico|funcionam\w+|movim\w+|linea)"
-    r"|marcha|operando|operativ[oa]|operacion|operacao|funcionando|andando|encendid[oa]|ligad[oa]|rodando|e/s|mf"
-    r"|s[ie][nm] (parada|paro|detencion|parar|detener)|nao requer"
-)
-_STOPPED = re.compile(
-    r"stop(ped)?|shut.?down|down|off.?(line)?|out of service|isolated|lock.?out|loto|outage|de.?energi[sz]ed"
-    r"|(co[nm] )?(parad[oa]|paro|detencion)|detenid[oa]|apagad[oa]|desligad[oa]|desenergizad[oa]|bloquead[oa]"
-    r"|f(uera|ora) de (servicio|servico|operacion|operacao)|f/s|fs|mp"
-)
-_RETIRED = re.compile(
-    r"inactiv[eoa]|inativ[oa]|disabled|deactivated|desactivad[oa]|desativad[oa]|deshabilitad[oa]|paused|pausad[oa]"
-    r"|suspend(ed|id[oa])|suspens[oa]|retired|archived|obsolet[eoa]|deleted|eliminad[oa]|(de )?baja|cancel+(ed|ad[oa])"
-)
+#: The priority whose overdue hours weigh 1, as do those of a task with no priority.
+USUAL_RANK = 3
+
+_YES_NO = vocabulary("answers", lambda answer: answer == "yes") | dict.fromkeys((*TICKS, "1", "-1"), True)
+_YES_NO |= {"0": False, "☐": False}
+_RANKS = vocabulary("priorities", float)
+_STATUSES: tuple[Status, ...] = ("cancelled", "open", "done")
 
 
 def yes_or_no(cell: Cell) -> bool | None:
@@ -42,30 +33,55 @@ def needs_stop(cell: Cell, *, inverted: bool = False) -> bool:
         return answer != inverted
     if amounts := number_readings(cell):  # Hours of downtime.
         return any(amounts.values())
-    text = re.sub(r"^(machine|equipment|maquina|equipo|equipamento) ", "", plain(cell))
-    if _RUNNING.fullmatch(text) or _STOPPED.fullmatch(text):
-        return not _RUNNING.fullmatch(text)
-    if (lead := re.match(r"(yes|si|sim|no|nao) ?[-,(]", text)) is not None:
+    text = re.sub(rf"^{either('the_machine')} ", "", plain(cell))
+    if says("running", text) or says("stopped", text):
+        return not says("running", text)
+    if (lead := re.match(r"([a-z]{2,}) ?[-,(]", text)) and lead[1] in _YES_NO:
         return _YES_NO[lead[1]] != inverted
-    raise CellError('does not say whether the task needs a stop. Write yes or no, or pass --column "needs_stop=".')
+    fix = offer_to_ignore("Write yes or no, or pass", "needs_stop")
+    raise CellError("does not say whether the task needs a stop.", fix)
 
 
 def is_retired(cell: Cell, *, answers: bool) -> bool:
     """Whether a status takes the task out of use. "No" does so only under a header that `answers`, like "Active"."""
-    return bool(_RETIRED.fullmatch(plain(cell))) or (answers and yes_or_no(cell) is False)
+    return says("retired", plain(cell)) or (answers and yes_or_no(cell) is False)
+
+
+def status_of(cell: Cell) -> Status | None:
+    """What a work order's status says, or None if it is no such status."""
+    text = plain(cell)
+    # SAP lists several codes in one cell, as in "REL CNF TECO".
+    codes = text.split() if text_of(cell).isupper() and re.fullmatch(r"[a-z]{3,4}(?: [a-z]{3,4})+", text) else []
+    whole = next((status for status in _STATUSES if says(status, text)), None)
+    return whole or next((s for s in ("done", "open") if any(says(s, code) for code in codes)), None)
 
 
 def people(cell: Cell, decimal: str | None) -> float:
     """A number of people: 2, "2 fitters" or "2 fitters + 1 electrician"."""
     parts = [
         re.fullmatch(r"([\d.,]+|[a-z]+\b)(?!st|nd|rd|th|[ao]\b|er )(?: ?[^\W\d][^\d]*)?", part.strip())
-        for part in re.split(r"\+|,\s| y | and ", plain(cell))
+        for part in re.split(rf"\+|,\s| {either('and')} ", plain(cell))
     ]
     whole = number(cell if isinstance(cell, float) else plain(cell), decimal)
     counts = [whole] if whole is not None else [number(part[1], decimal) if part else None for part in parts]
     if any(count is None or count < 0 for count in counts):
         raise CellError("is not a number of people. Write one like 2.")
     return sum(count or 0.0 for count in counts)
+
+
+def priority(cell: Cell, decimal: str | None, *, is_weight: bool) -> float:
+    """The weight of an overdue hour. A number is a rank, with 1 the most urgent, unless it `is_weight`."""
+    text = plain(cell)
+    words = [_RANKS[word] for word in re.findall("[a-z]+", text) if word in _RANKS]
+    if words and len(text) > 2:  # In "5 - High" the word settles which way the numbers run.
+        return USUAL_RANK / words[0]
+    found = re.fullmatch(r"(?:p[a-z]* ?-? ?)?(\d[\d.,]*)(?:\W.*)?", text)
+    value = number(found[1], decimal) if found else None
+    if value and is_weight:
+        return value
+    if (value is None and not words) or (value == 0 and is_weight):
+        raise CellError("is not a priority, so the task has the usual one. Write High, Medium, Low or a number.")
+    return USUAL_RANK / (words[0] if value is None else value or 0.5)
 
 
 def money(cell: Cell, decimal: str | None) -> float:
@@ -92,8 +108,11 @@ def allowance(cell: Cell, context: Context, *, is_percent: bool) -> Allowance:
     return Allowance(hours=hours)
 
 
-def anchor(cell: Cell) -> str:
-    known = vocabulary({"calendar calendario fixed fijo fija fixo fixa": "calendar", "finish floating fin": "finish"})
-    if plain(cell) not in known:
-        raise CellError("is not an anchor. Write finish or calendar.")
-    return known[plain(cell)]
+def anchor(cell: Cell, header: frozenset[str] = frozenset()) -> str:
+    """Fixed or floating. Under a header that says only one of the two, yes and no will do."""
+    text, asked = plain(cell), header & {"fixed", "floating"}
+    if len(asked) == 1 and (answer := yes_or_no(cell)) is not None:
+        return "calendar" if answer == ("fixed" in asked) else "finish"
+    if says("fixed", text) or says("floating", text):
+        return "calendar" if says("fixed", text) else "finish"
+    raise CellError("is neither fixed nor floating.", offer_to_ignore("Write one of those, or pass", "anchor"))

@@ -6,9 +6,10 @@ import attrs
 
 from bufsched.files.table import Row, Table, text_of
 from bufsched.files.text import folded, tidy
+from bufsched.tasklist.grid import slots_of
 from bufsched.tasklist.headers import header_of
 from bufsched.tasklist.options import Reading
-from bufsched.tasklist.words import AMBIGUOUS, PERIODS, plain
+from bufsched.tasklist.words import AMBIGUOUS, PERIODS, UNITS, plain
 
 #: How far down a sheet the first header may be.
 _TITLE_ROWS = 60
@@ -23,6 +24,8 @@ class Block:
     titles: list[Row]
     #: Whether the header has both a name and a period.
     is_whole: bool
+    #: The numbers of the rows that repeat the header.
+    repeats: list[int] = attrs.Factory(list)
 
     @property
     def headers(self) -> list[str]:
@@ -32,12 +35,8 @@ class Block:
 def is_period_header(text: str, reading: Reading) -> bool:
     """Whether a column is headed by a period, as in a checklist with ticks under Daily, Weekly and Monthly."""
     word = plain(text)
-    return (
-        word in PERIODS
-        or word in AMBIGUOUS
-        or word in reading.periods
-        or bool(re.fullmatch(r"\d[\d.,]* ?(h|hrs?|hours|horas|days|dias|weeks|semanas|months|meses|years|anos)", word))
-    )
+    counted = re.fullmatch(r"\d[\d.,]* ?(h|[a-z]{2,})", word)
+    return word in PERIODS or word in AMBIGUOUS or word in reading.periods or bool(counted and counted[1] in UNITS)
 
 
 def blocks_of(table: Table, reading: Reading) -> list[Block]:
@@ -60,7 +59,9 @@ def blocks_of(table: Table, reading: Reading) -> list[Block]:
         if not is_repeat and (other := _next_header(rows, index, reading)):
             header, height = other
             blocks.append(Block(header, [], [], is_whole=True))
-        elif not is_repeat:
+        elif is_repeat:
+            blocks[-1].repeats.append(row.number)
+        else:
             blocks[-1].rows.append(row)
         index += height
     return blocks
@@ -70,10 +71,16 @@ def _next_header(rows: list[Row], index: int, reading: Reading) -> tuple[Row, in
     """Once a table has begun, only an unmistakable header starts another. "Inspection, 3, Months" is a task."""
     texts = [cell for cell in rows[index].cells if isinstance(cell, str) and cell and not cell[0].isdigit()]
     keys = _keys([text for text in texts if header_of(text).words], reading, exactly=True)
-    if "name" not in keys or not ("every" in keys or sum(is_period_header(text, reading) for text in texts) > 2):
+    if "name" not in keys or not ("every" in keys or _count_marked(rows[index], reading) > 2):
         return None
     header, height = _header_at(rows, index, reading)
     return (header, height) if _score(header, reading, exactly=True) >= _WHOLE else None
+
+
+def _count_marked(row: Row, reading: Reading) -> int:
+    """How many of these headers would have marks under them: periods, months or weeks."""
+    texts = [text_of(cell) for cell in row.cells]
+    return len(slots_of(texts)) or sum(is_period_header(text, reading) for text in set(texts) - {""})
 
 
 def _keys(texts: list[str], reading: Reading, *, exactly: bool) -> set[str]:
@@ -87,12 +94,11 @@ def _score(row: Row, reading: Reading, *, exactly: bool) -> tuple[int, int]:
     texts = list(dict.fromkeys(tidy(cell) for cell in row.cells if isinstance(cell, str) and cell))
     known = sum(bool(_keys([text], reading, exactly=exactly)) for text in texts)
     keys = _keys(texts, reading, exactly=exactly)
-    ticks = sum(is_period_header(text, reading) for text in texts)
     # "Task list | Frequency review" could be a title, so one of the two must be exact or a third column known.
     sure = known > 2 or _keys(texts, reading, exactly=True) & {"name", "every"}
     if len(texts) < 2 or not keys & {"name", "every", "duration"} or not sure:
         return 0, 0
-    is_whole = "name" in keys and (("every" in keys and known > 1) or ticks > 1)
+    is_whole = "name" in keys and (("every" in keys and known > 1) or _count_marked(row, reading) > 1)
     return 1 + is_whole, known
 
 
@@ -110,13 +116,16 @@ def _header_at(rows: list[Row], index: int, reading: Reading) -> tuple[Row, int]
         header_of(above).ranks.keys() & {"name", "machine"} and below not in ("", above) for above, below in pairs
     )
     continues = sum(is_period_header(text, reading) for text in fresh) > 1 or any(map(_is_qualifier, fresh))
+    continues = continues or len(slots_of(fresh)) > len(fresh) / 2
     if holds_a_task or not continues or not any(header_of(above).ranks for above in upper):
         return Row(top.number, list(upper)), 1
     cells, group = [], ""
     for above, below in pairs:
         # Saved as CSV, a merged heading stays in its first column alone.
         group = above or (group if below else "")
-        stands_alone = is_period_header(below, reading) or (header_of(below).ranks and not _is_qualifier(below))
+        stands_alone = is_period_header(below, reading) or (
+            header_of(below).words and header_of(below).ranks and not _is_qualifier(below)
+        )
         cells.append(below if stands_alone or below == group else f"{group} {below}".strip())
     return Row(top.number, list(cells)), 2
 

@@ -1,127 +1,127 @@
-"""What a column's header says it holds, in English, Spanish or Portuguese."""
+"""What a column's header says it holds. Its words are first reduced to English ones, by the languages' tables."""
 
 import functools
 import re
 
 import attrs
 
-from bufsched.tasklist.words import UNITS, plain, vocabulary
+from bufsched.plant.units import DAY, MINUTE, MONTH, WEEK
+from bufsched.tasklist.language import LANGUAGES, either, phrase, says, vocabulary
+from bufsched.tasklist.words import PERIODS, UNITS, plain
 
-#: Translations and abbreviations, each reduced to one English word.
-_SAME = vocabulary(
-    {
-        "tasks tarea tareas tarefa tarefas activity activities actividad actividades atividade atividades": "task",
-        "jobs": "job",
-        "desc descr descripcion descricao denominacion denominacao detalle details detail": "description",
-        "texto": "text",
-        "nombre nome title titulo": "name",
-        "trabajo trabajos trabalho": "work",
-        "operacion operacao": "operation",
-        "accion acciones acao actions": "action",
-        "servicio servico servicios servicos": "service",
-        "rutina rotina pauta procedure procedimiento procedimento instruction instructions instruccion": "routine",
-        "mantenimiento mantencion mantto mtto manutencao maint pm ppm mp": "maintenance",
-        "freq frec frecuencia frequencia periodicity periodicidad periodicidade recurrence recurrencia": "frequency",
-        "recorrencia every cada repeat repeats repeticion repeticao cadence": "frequency",
-        "intervalo period periodo cycle ciclo": "interval",
-        "dur duracion duracao jpduration estdur": "duration",
-        "tiempo tempo": "time",
-        "maquina maquinas machines maquinaria": "machine",
-        "equip eq equipo equipos equipamento equipamentos equipamiento": "equipment",
-        "assets activo activos ativo ativos": "asset",
-        "units unidad unidades unidade unid und un uom um": "unit",
-        "valor qty quantity cantidad cant quantidade qtd qtde count amount": "value",
-        "n no nr nro num numero": "number",
-        "cod codigo id ref": "code",
-        "persons person personas persona pessoas personal personnel staff workers men manpower headcount": "people",
-        "technicians techs tecnicos operarios trabajadores mecanicos executantes ejecutantes dotacion": "people",
-        "colaboradores funcionarios mantenedores efetivo fitters mechanics": "people",
-        "cuadrilla equipe team": "crew",
-        "ultima ultimo ult previous prev anterior": "last",
-        "proxima proximo prox siguiente": "next",
-        "fecha data": "date",
-        "shutdown outage stops stopped stoppage offline parada parado paro detencion detenido detener parar": "stop",
-        "fs desligamento isolation": "stop",
-        "online marcha operando funcionando funcionamiento funcionamento": "running",
-        "estado estatus state situacao situacion condicion condicao condition": "status",
-        "enabled habilitado vigente activa ativa": "active",
-        "componente subsystem subsistema conjunto subconjunto assembly part parte elemento": "component",
-        "costo coste custo costs": "cost",
-        "tolerancia holgura leeway": "tolerance",
-    }
-)
-_NOISE = re.compile(
-    r"de|del|la|el|los|of|the|en|in|em|do|da|a|to|be|is|por|s|est|estim\w+|planned|previst[oa]|planificad[oa]|std"
-    r"|standard|estandar|padrao|normal|approx|aprox\w*|avg|average|promedio|medio|expected|preventiv[eoa]|realizar"
-    r"|req|requi\w+|requer\w*|needs?|needed|neces\w+|recommended|recomendad[oa]|short|breve|ejecucion|execucao"
-)
-#: For each key, patterns for the whole reduced header, best first. The words are in alphabetical order.
+#: For each key, the forms of its header, best first; commas part forms that are equally good. A form lists all the
+#: header's words in any order. "a|b" is one or more of those, and "?a" is optional.
 _EXACT = {
     "name": (
-        r"(maintenance )?(name )?task",
-        r"job( name)?|maintenance name|description (maintenance )?(task|job|work|operation|service|maintenance)",
-        r"name|description|(operation )?text",
-        r"(maintenance )?(name )?(work|operation|action|service|routine)|check|inspection|inspeccion|summary",
-        r"done work|intervencion|intervencao|maintenance( plan)?|plan|labor|item|what|subject",
+        "task ?maintenance ?name",
+        "job ?name, maintenance name, description task|job|work|operation|service|maintenance|order, "
+        "name|description package ?job|maintenance|task|work|service, name order",
+        "name, description, text ?operation|order",
+        "work|operation|action|service|routine|package ?maintenance|name, check, inspection, summary",
+        "done work, intervention, maintenance ?plan, plan, labor, item, what, subject",
     ),
     "every": (
-        r"(frequency|interval)( (interval|maintenance|task|service|value|number|time|inspection))*"
-        r"|(inspection|calendar) (frequency|interval)|how often",
-        r"(maintenance )?schedule|programacion|programacao",
-        r"",
+        "frequency|interval ?maintenance|task|service|value|number|time|inspection|calendar|running|rule, how often",
+        "schedule ?maintenance, rrule",
+        "",
     ),
     "duration": (
-        r"duration( (job|task|time|total|value|work|maintenance))*|(job |maintenance |task |complete )?time( work)?",
-        r"how long|time total|downtime|(duration )?stop( time)?",
-        r"(job|task|maintenance|total)?",
+        "duration ?job|task|time|total|value|work|maintenance|execution, time ?job|maintenance|task|complete|work",
+        "how long, time total, downtime, stop ?duration|time",
+        "?job|task|maintenance|total",
     ),
-    "man_hours": (r"manhours( (total|value|number|task))?", r"labou?r( time)?|effort|work|mano obra|mao obra"),
-    "crew": (r"(number )?(people|crew)( (size|value|number))?|crew number|crew people",),
+    "man_hours": ("manhours ?total|value|number|task", "labor|labour ?time|total, effort ?work, work ?total"),
+    "crew": ("people|crew ?size|value|number", "labor|labour|trade number|value|size"),
+    "trade": ("trade ?code|name|main|type|labor|maintenance", "crew|labor|labour|people ?name|type|code"),
+    "priority": ("priority ?weight|task|job|maintenance|order|level|code",),
     "machine": (
-        r"(description )?machine( name)?",
-        r"(asset|equipment)( name)?|(asset description|description equipment)|asset equipment",
-        r"(asset|equipment|machine) (code|number|tag)|code (equipment|machine)|tag|assetnum",
+        "machine ?name|description",
+        "asset|equipment ?name|description",
+        "asset|equipment|machine code|number|tag, tag, assetnum",
     ),
-    "last_done": (r"(date |done |completed )*last( (maintenance|service|performed|vez|time))?",),
-    "next_due": (r"(date )?(due )?next( (maintenance|service))?|(date )?due|(date )?vencim\w+",),
-    "needs_stop": (r"((equipment|machine|asset|con|com) )?stop|downtime",),
-    "every_unit": (r"(frequency|interval) (time )?(unit|type)|frequnit|frequency tipo",),
-    "duration_unit": (r"duration unit",),
+    "site": ("site ?name|code", "location ?name|code|description"),
+    "last_done": ("last ?date|done|maintenance|service|time|inspection|intervention|on",),
+    "completed": ("done ?date|on|time|actual|order|work, actual end ?date|time, execution date",),
+    "next_due": (
+        "next ?date|due|maintenance|service|inspection|intervention|on, due ?date|on|by",
+        "planned date|start",
+    ),
+    "first_due": (
+        "first ?due|date|maintenance|service|inspection|occurrence|intervention",
+        "start ?date|on|schedule|valid|active|maintenance, anchor|base date",
+    ),
+    "until": ("end ?date|on|schedule|valid|active|frequency|maintenance",),
+    "anchor": (
+        "anchor, fixed|floating ?or|o|ou|oder|schedule|interval|date|type",
+        "type|schedule ?frequency|interval|due",
+    ),
+    "on": ("weekday|monthday ?on|due|preferred|fixed|maintenance", "?on|due|preferred|fixed|maintenance|when"),
+    "during": ("season|during ?active|running", "active|running|valid|interval"),
+    "season_start": ("start ?season",),
+    "season_end": ("end ?season",),
+    "usage": ("usage ?machine|equipment|asset|rate|running", "running ?machine|equipment|time|operation", "?machine"),
+    "run_since": ("since ?running|last|service|maintenance|done|time|usage|inspection",),
+    "meter": ("meter|current ?running|machine|equipment|total|value", "last meter", "running|machine ?total"),
+    "last_meter": ("last ?meter|running|service|maintenance|done|inspection",),
+    "next_meter": ("next|due ?meter|running|service|maintenance|inspection",),
+    "includes": ("includes ?task|job|service|maintenance|also",),
+    "included_in": ("included ?by|task|job|service",),
+    "needs_stop": ("stop ?equipment|machine|asset, downtime",),
+    "every_unit": ("frequency|interval unit|type ?time, frequnit",),
+    "duration_unit": ("duration unit",),
     "tolerance": ("tolerance",),
     "max_early": ("early max",),
     "max_late": ("late max",),
-    "anchor": ("anchor",),
-    "cost": (r"cost( task)?",),
-    "active": (r"active|asset|status( (task|maintenance))?|maintenance status",),
-    "component": (r"component( name)?|system|sistema",),
-    "code": (r"code( (task|job|maintenance))?|(job|maintenance) number|number task|pmnum",),
+    "cost": ("cost ?task",),
+    "active": ("active, asset, status ?task|maintenance|order|job|work|system",),
+    "component": ("component ?name, system",),
+    "order": ("order ?number|code",),
+    "code": ("code ?task|job|maintenance, number job|maintenance|task, pmnum",),
 }
 #: Failing those: a word that the header must hold, and words that it must not.
-_NOT_ITS_OWN = "code number by type tipo status unit cost date last next responsible responsable responsavel"
+_NOT_ITS_OWN = "code number by type status unit cost date last next responsible sap"
 _LOOSE = {
-    "name": ("task job description", f"{_NOT_ITS_OWN} asset equipment machine frequency duration time location"),
-    "every": ("frequency interval", "code by unit cost date last next meter tolerance"),
-    "duration": ("duration time", f"{_NOT_ITS_OWN} actual real lead start end travel frequency interval between entre"),
+    "name": (
+        "task job description",
+        f"{_NOT_ITS_OWN} asset equipment machine frequency duration time location includes",
+    ),
+    "every": ("frequency interval", "code by unit cost date last next meter tolerance sap start end fixed floating"),
+    "duration": (
+        "duration time",
+        f"{_NOT_ITS_OWN} actual real lead start end travel frequency interval between entre running",
+    ),
     "man_hours": ("manhours", "actual real cost annual anual"),
-    "crew": ("people crew", "code cost name type tipo"),
+    "crew": ("people crew", "code cost name type"),
     "machine": ("machine equipment asset", ""),
-    "last_done": ("last lastcompdate", "by meter reading lectura leitura modified updated edited modificacion name"),
-    "next_due": ("next nextdate", "meter reading lectura leitura"),
+    "last_done": ("last lastcompdate", "by meter record name due since"),
+    "next_due": ("next nextdate", "meter"),
     "needs_stop": ("stop downtime running status", "cost date"),
 }
-_MAN_HOURS = re.compile(
-    r"\b(h ?[-/.x]? ?h(?! ?:)|(man|person|labou?r|staff)[- ]?(h|hrs?|hours?)|h(oras?|rs?|s)?\.?[-/ ]+(hombres?"
-    r"|home[mn]s?)"
-    r"|home[mn]s?[-/ ]horas?|mh)\b"
-)
-_OF_A_MACHINE = frozenset(
-    re.findall(
-        r"\w+",
-        "machine equipment asset assetnum name description code number tag path area location line linea linha system "
-        "sistema component instalacion plant item main parent principal or o y e and",
-    )
-)
 LOOSE = 9
+
+#: They count only where a form asks for them: a "planned duration" is a duration.
+_SOFT = frozenset({"planned", "execution"})
+_OF_A_MACHINE = {
+    *("machine", "equipment", "asset", "assetnum", "name", "description", "code", "number", "tag", "path", "location"),
+    *("site", "system", "component", "item", "main", "parent", "or", "o", "y", "e", "and"),
+}
+_FORMS = {
+    key: [
+        [
+            [(slot[0] == "?", frozenset(slot.lstrip("?").split("|"))) for slot in form.split()]
+            for form in forms.split(",")
+        ]
+        for forms in ranks
+    ]
+    for key, ranks in _EXACT.items()
+}
+_SAME = vocabulary("headers", str)
+_KNOWN = {"tag": "tag"} | {word: word for word in _SAME.values()} | _SAME
+_PHRASES = [
+    (re.compile(rf"(?<![a-z]){either(words, 'header_phrases')}(?![a-z])"), f" {words} ")
+    for words in dict.fromkeys(words for language in LANGUAGES.values() for words in language["header_phrases"])
+]
+_PER = re.compile(rf"\b(?:{either('counting')}|{either('per')})\b|[\w)] ?/ ?(?=([a-z]+))")
 
 
 @attrs.frozen
@@ -131,7 +131,12 @@ class Header:
     ranks: dict[str, int]
     words: frozenset[str] = frozenset()
     unit: float | None = None
-    is_count: bool = False
+    #: The time that an amount is for, as in "Times per year" and "Running hours per week".
+    per: float | None = None
+
+    @property
+    def is_count(self) -> bool:
+        return self.per is not None and self.per == self.unit
 
     def fits(self, key: str, *, exactly: bool = False) -> bool:
         return self.ranks.get(key, LOOSE + 1) < LOOSE + (not exactly)
@@ -141,52 +146,85 @@ class Header:
 def header_of(text: str) -> Header:
     if not 0 < len(text) <= 100 or re.search(r"\w\w: +[^\s(]", text):  # "Frequency: monthly" is a label and its value.
         return Header({})
-    text = _MAN_HOURS.sub(" manhours ", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)))
-    text = re.sub(
-        r"\bh+:mm(:ss)?", " time ", re.sub(r"\b(f/s|fuera de servicio|shut down|out of service)\b", "stop", text)
-    )
-    text = re.sub(r"\b(y(es)?|s[i]?m?) ?/ ?n(o|ao)?\b|\bd+[-/]m+[-/][ya]+|\bm+[-/]d+[-/]y+", " ", text)
-    tokens = re.findall(r"[a-z]+|\d+", text)
-    sizes = {UNITS[token] for token in tokens if token in UNITS and token != "y"}
-    unit = sizes.pop() if len(sizes) == 1 else None
-    is_count = bool(unit and re.search(r"\b(times|veces|vezes|per|por|al|ao)\b|\w ?/ ?(year|yr|ano|month|mes)\b", text))
-    words = _reduced(tokens)
-    if is_count and words <= {"times", "veces", "vezes", "per", "al", "ao", "number", "frequency"}:
-        return Header({"every": 1}, words, unit, is_count)
-    outside = _reduced(re.findall(r"[a-z]+|\d+", re.sub(r"\(.*?\)|\[.*?\]", " ", text)))
+    text = re.sub(r"\bh+:mm(:ss)?", " time ", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)))
+    for pattern, words in _PHRASES:
+        text = pattern.sub(words, text)
+    tokens = _tokens(text)
+    sizes = {UNITS[token] for token in tokens if token in UNITS and token not in _KNOWN and token not in ("y", "d")}
+    sizes = sizes or {DAY for _ in re.findall(r"(?<![a-z])d(?![a-z'])", text)}
+    unit = min(sizes) if len(sizes) == 1 else None
+    is_rate = any(match[1] is None or match[1] in UNITS for match in _PER.finditer(text))
+    rates = [PERIODS[token] for token in tokens if token in PERIODS and (unit == 1.0 or "usage" in _reduced(tokens))]
+    per = max(sizes) if is_rate and sizes and max(sizes) >= DAY else next(iter(rates), None)
+    words = _reduced([token for token in tokens if not (rates and token in PERIODS)])
+    if per and per == unit and all(word in ("number", "frequency") or says("counting", word) for word in words):
+        return Header({"every": 1}, words, unit, per)
+    outside = _reduced(_tokens(re.sub(r"\(.*?\)|\[.*?\]", " ", text)))
     ranks = {
         key: LOOSE
         for key, (any_of, none_of) in _LOOSE.items()
         if words & set(any_of.split()) and not words & set(none_of.split())
     }
-    for key, patterns in _EXACT.items():
-        for phrase in {" ".join(sorted(words)), " ".join(sorted(outside or words))}:
-            fitting = [rank for rank, pattern in enumerate(patterns) if re.fullmatch(pattern, phrase)]
-            if fitting and (phrase or unit):
-                ranks[key] = min(fitting[0], ranks.get(key, LOOSE))
-    for key in _ruled_out(text, outside or words, unit, is_count):
+    for key, ranked in _FORMS.items():
+        for rank, forms in reversed(list(enumerate(ranked))):
+            if (words or sizes) and any(_fits(form, each) for form in forms for each in {words, outside or words}):
+                ranks[key] = rank
+    for key in _ruled_out(text, outside or words, unit, per):
         ranks.pop(key, None)
     if "manhours" in words and "man_hours" in ranks:
         return Header({"man_hours": ranks["man_hours"]}, words, unit or 1.0)
-    return Header(ranks, words, unit, is_count)
+    return Header(ranks, words, unit, per)
+
+
+def _tokens(text: str) -> list[str]:
+    return [part for token in re.findall(r"[a-z]+|\d+", text) for part in _compound(token) or [token]]
+
+
+def _compound(token: str) -> list[str] | None:
+    """The known words that a token is made of, as German joins them: Wartung-s-intervall."""
+    if token in _KNOWN or token in UNITS:
+        return [token]
+    for cut in range(len(token) - 3, 2, -1):
+        head = token[:cut]
+        for link in ("", "s", "n") if head in _KNOWN or (head in UNITS and cut > 4) else ():
+            rest = token[cut + len(link) :]
+            if token.startswith(link, cut) and len(rest) > 2 and (tail := _compound(rest)):
+                return [head, *tail]
+    ending = re.fullmatch(rf"[a-z]{{4,}}?({either('compound_ending')})", token)
+    return [token[: ending.start(1)], ending[1]] if ending else None
 
 
 def _reduced(tokens: list[str]) -> frozenset[str]:
-    return frozenset(_SAME.get(t, t) for t in tokens if t not in UNITS and not _NOISE.fullmatch(t))
+    noise = ("header_noise", "needed", "per")
+    kept = (token for token in tokens if token in _KNOWN or not (token in UNITS or any(says(n, token) for n in noise)))
+    return frozenset(_KNOWN.get(token, token) for token in kept)
 
 
-def _ruled_out(text: str, words: frozenset[str], unit: float | None, is_count: bool) -> list[str]:
+def _fits(form: list[tuple[bool, frozenset[str]]], words: frozenset[str]) -> bool:
+    has_all = all(is_optional or words & slot for is_optional, slot in form)
+    return has_all and words <= _SOFT.union(*(slot for _, slot in form))
+
+
+def _ruled_out(text: str, words: frozenset[str], unit: float | None, per: float | None) -> list[str]:
     keys = []
+    words -= _SOFT
     if unit:  # "Last service (h)" is a meter reading, and "Machine hours" is no machine.
-        keys += ["name", "machine", "last_done", "next_due", "crew"]
-    if is_count or "manhours" in words:  # "Hours per year" is a sum over executions.
-        keys += ["duration"]
+        keys += ["name", "machine", "last_done", "completed", "until", "crew", "trade"]
+        keys += [] if unit in (WEEK, MONTH) else ["next_due", "first_due"]
+    if unit != MONTH and "season" not in words:
+        keys += ["season_start", "season_end"]
+    if unit != 1.0 and "meter" not in words:
+        keys += ["last_meter", "next_meter", "meter", *(["run_since"] if "running" not in words else [])]
+    if per or "manhours" in words:  # "Hours per year" is a sum over executions.
+        keys += ["duration", "man_hours" if "manhours" not in words else "", "meter"]
+    if "usage" not in words and (not per or (per > WEEK and "running" not in words)):
+        keys += ["usage"]
     # "Days" alone is the period, and "Hora" is a time of day.
-    if text == "hora" or (words <= {"job", "task", "maintenance", "total"} and unit not in (1.0, UNITS["min"])):
+    if says("clock_header", text) or (words <= {"job", "task", "maintenance", "total"} and unit not in (1.0, MINUTE)):
         keys += ["duration"]
-    if not words and (unit or 0) < UNITS["day"]:
-        keys += ["every"]
+    if not words and (unit or 0) < DAY:
+        keys += ["every", "on"]
     # "Equipment needed" and "Equipos y herramientas" are tools, and "Equipo de trabajo" is a team.
-    if not words <= _OF_A_MACHINE or re.search(r"need|requi|neces", text):
+    if not words <= _OF_A_MACHINE or phrase("needed").search(text):
         keys += ["machine"]
     return keys

@@ -1,83 +1,59 @@
 """Decide which column holds what, from the headers and from the cells below them."""
 
 import re
-from collections.abc import Callable, Iterator
-
-import attrs
+from datetime import timedelta
 
 from bufsched.errors import suggestion
 from bufsched.files.dates import date_readings
-from bufsched.files.numerals import number_readings
-from bufsched.files.problems import Problems, quoted
+from bufsched.files.problems import Problems
 from bufsched.files.table import Cell, text_of
 from bufsched.files.text import folded
 from bufsched.tasklist import answers
 from bufsched.tasklist.blocks import Block, is_period_header
-from bufsched.tasklist.headers import LOOSE, Header, header_of
-from bufsched.tasklist.lengths import CellError, Context
-from bufsched.tasklist.options import HEADINGS, Reading, how
+from bufsched.tasklist.columns import Column, Layout, columns_of
+from bufsched.tasklist.days import weekday_columns
+from bufsched.tasklist.grid import slots_of
+from bufsched.tasklist.lengths import Context
+from bufsched.tasklist.options import HEADINGS, Reading
 from bufsched.tasklist.periods import is_meter, unit_of
-from bufsched.tasklist.words import PERIODS, is_blank, plain
+from bufsched.tasklist.senses import suits
+from bufsched.tasklist.words import PERIODS, plain
 
 #: Earlier keys choose first.
 _KEYS = (
-    *("every_unit", "duration_unit", "every", "needs_stop", "duration", "man_hours", "crew", "last_done", "next_due"),
-    *("tolerance", "max_early", "max_late", "anchor", "cost", "active", "machine", "name", "component", "code"),
+    *("anchor", "every_unit", "duration_unit", "during", "every", "run_since", "needs_stop", "duration", "man_hours"),
+    *("crew", "usage", "meter", "last_meter", "next_meter", "season_end", "season_start", "last_done", "completed"),
+    *("on", "next_due", "first_due", "until", "tolerance", "max_early", "max_late", "cost", "active", "machine"),
+    *("name", "component", "order", "code", "site", "trade", "priority", "includes", "included_in"),
 )
-_SAMPLE = 500
-
-
-@attrs.frozen
-class Column:
-    index: int
-    text: str
-    header: Header
-    #: Some of its cells that are not blank.
-    cells: list[Cell]
-
-    def mostly(self, test: Callable[[Cell], object]) -> bool:
-        """Whether `test` gives something other than None or an error for most cells."""
-
-        def passes(cell: Cell) -> bool:
-            try:
-                return test(cell) is not None
-            except CellError:
-                return False
-
-        return 2 * sum(map(passes, self.cells)) > len(self.cells)
-
-    @property
-    def is_numeric(self) -> bool:
-        return self.mostly(lambda cell: number_readings(cell) or None)
-
-
-#: The columns for each key. Besides the keys that a user can name, `ticks` are columns headed by a period, and
-#: `machine_code` tells apart machines that share a name.
-Layout = dict[str, list[Column]]
-
-
-def _columns(block: Block) -> list[Column]:
-    return [
-        Column(i, text, header_of(text), [row[i] for row in block.rows[:_SAMPLE] if not is_blank(row[i])])
-        for i, text in enumerate(block.headers)
-    ]
+#: Keys that several columns may hold between them.
+_SEVERAL = ("every", "duration", "last_done", "on", "site")
+_CODE = r"[A-Z]{0,4}[-_ .]?\d[\d.-]*"
+#: A start and an end this near are those of one job, not of a schedule.
+_ONE_JOB = timedelta(days=7)
 
 
 def layout_of(block: Block, reading: Reading) -> Layout:
-    free = _columns(block)
-    layout = _named(free, reading)
-    free = [column for column in free if not any(column in chosen for chosen in layout.values())]
+    columns = columns_of(block)
+    layout = _named(columns, reading)
+    free = [column for column in columns if not any(column in chosen for chosen in layout.values())]
 
-    def take(key: str, columns: list[Column]) -> None:
-        layout[key] = columns
-        free[:] = [column for column in free if column not in columns]
+    def take(key: str, chosen: list[Column]) -> None:
+        layout[key] = chosen
+        free[:] = [column for column in free if column not in chosen]
 
+    slots = slots_of(block.headers)
+    take("grid", [column for column in free if column.index in slots])
+    days = weekday_columns(block.headers)
+    take("weekdays", [column for column in free if column.index in days])
     for key in _KEYS:
-        if key in layout:
+        if key in layout or (key == "season_start" and not layout["season_end"]):
+            layout.setdefault(key, [])
             continue
-        ranked = [(_rank(key, column), column) for column in free if key in column.header.ranks and _suits(key, column)]
-        best = [column for rank, column in ranked if rank == min(rank for rank, _ in ranked)]
-        take(key, best if key in ("every", "duration", "last_done") else best[:1])
+        fitting = [column for column in free if key in column.header.ranks and suits(key, column, columns)]
+        fitting.sort(key=lambda column: _rank(key, column))
+        best = [column for column in fitting if key in ("on", "site") or _rank(key, column) == _rank(key, fitting[0])]
+        take(key, best if key in _SEVERAL else best[:1])
         if key == "every" and not layout.get("every_unit"):
             # Under Frequency and Period, 3 and "months" are one period.
             units = [column for column in best if _holds_units(column, reading, is_period=True)]
@@ -91,7 +67,7 @@ def layout_of(block: Block, reading: Reading) -> Layout:
         take("ticks", [column for column in free if is_period_header(column.text, reading)])
     codes = [column for column in free if column.header.ranks.get("machine") == 2]
     take("machine_code", codes[:1] if layout["machine"] and "machine" not in reading.columns else [])
-    return {key: columns for key, columns in layout.items() if columns}
+    return _coherent({key: chosen for key, chosen in layout.items() if chosen}, block, reading)
 
 
 def _named(columns: list[Column], reading: Reading) -> Layout:
@@ -112,36 +88,14 @@ def _named(columns: list[Column], reading: Reading) -> Layout:
 
 def _rank(key: str, column: Column) -> tuple[bool, bool, int]:
     """An empty column comes last, and a column of codes after one of words."""
-    is_coded = key == "name" and column.mostly(lambda cell: re.fullmatch(r"[A-Z]{0,4}[-_ .]?[\d.-]+", text_of(cell)))
+    is_coded = key == "name" and column.mostly(lambda cell: _are_codes(text_of(cell)) or None)
     return not column.cells, is_coded, column.header.ranks[key]
 
 
-def _suits(key: str, column: Column) -> bool:
-    """Whether the cells bear the header out, for the headers that have more than one sense."""
-    rank, words = column.header.ranks[key], column.header.words
-    if key == "needs_stop":
-        if "status" in words:  # A work order has a status too.
-            return column.mostly(lambda cell: None if answers.yes_or_no(cell) is not None else answers.needs_stop(cell))
-        is_amount = column.header.unit or column.mostly(lambda cell: re.match(r"\d", text_of(cell)))
-        is_binary = not column.header.unit and all(answers.yes_or_no(cell) is not None for cell in column.cells)
-        return is_binary or (not is_amount and (rank < LOOSE or column.mostly(answers.needs_stop)))
-    if key == "every" and not words:  # "Days" may also list the days of the week.
-        return column.is_numeric
-    if key == "active":
-        return "asset" not in words or column.mostly(lambda c: None if number_readings(c) else answers.yes_or_no(c))
-    if key == "crew":
-        return column.mostly(lambda cell: answers.people(cell, "."))
-    if key in ("duration", "man_hours") and rank and not column.header.unit:
-        return column.mostly(lambda cell: re.match(r"[-~.,]?\d", text_of(cell))) or (
-            not column.cells and key == "duration"
-        )
-    if key in ("last_done", "next_due") and rank:
-        return column.mostly(
-            lambda cell: re.search(r"\d[-/. ]\w+[-/. ]\d", text_of(cell)) or date_readings(cell) or None
-        )
-    if key == "every_unit" and words & {"type", "tipo"}:  # It may say "calendar" or "meter".
-        return column.mostly(lambda cell: unit_of(cell, Context(), is_period=True))
-    return True
+def _are_codes(text: str) -> bool:
+    """As PM-001 is, and "K11 K12", and the long keys that databases make."""
+    is_list = all(re.fullmatch(r"(?=.*\d)[A-Z\d._#-]+", part) for part in re.split(r"[,;|/ ]+", text))
+    return is_list or bool(re.fullmatch(rf"{_CODE}|(?=.*\d)[\da-f-]{{12,}}", text))
 
 
 def _holds_units(column: Column, reading: Reading, *, is_period: bool) -> bool:
@@ -168,44 +122,35 @@ def _unit_beside(values: Column, units: list[Column]) -> list[Column]:
     return beside[:1] if values.is_numeric and not values.header.unit else []
 
 
-def require_columns(layout: Layout, block: Block, reading: Reading, *, has_period_headings: bool) -> None:
-    problems = Problems()
-    used = {column.index for columns in layout.values() for column in columns}
-    spare = [text for index, text in enumerate(block.headers) if text and index not in used]
-    others = f" Unused headers: {', '.join(map(quoted, spare[:15]))}." if spare else ""
-    for key, what, is_there, example in (
-        ("name", "the tasks' names", "name" in layout, "Task"),
-        ("every", "the periods", layout.keys() & {"every", "ticks"} or has_period_headings, "Frequency"),
-        ("duration", "the durations", layout.keys() & {"duration", "man_hours"} or reading.default_duration, "Hours"),
-    ):
-        if not is_there:
-            default = f", or pass {how('default_duration', '1 h')}" if key == "duration" else ""
-            fix = f"Head one {example!r}, name it with {how('columns', 'HEADER', key)}{default}."
-            problems.add("", f"no column holds {what}. {fix}{others}")
-    problems.refuse()
+def lists_orders(layout: Layout) -> bool:
+    """Whether a row is one work order, so that a job may have many."""
+    statuses = {answers.status_of(cell) for column in layout.get("active", ()) for cell in column.cells}
+    is_one_due = any("next" not in column.header.words for column in layout.get("next_due", ()))
+    return (
+        bool(layout.keys() & {"completed", "order"}) or "done" in statuses or (is_one_due and "last_done" not in layout)
+    )
 
 
-def overlooked(layout: Layout, block: Block, reading: Reading) -> Iterator[str]:
-    """Warnings of unused columns that may hold what the layout lacks, since the plan would silently differ."""
-    used = {column.index for columns in layout.values() for column in columns}
-    for key, test, meaning in (
-        ("last_done", lambda c: None if number_readings(c) else date_readings(c) or None, "when tasks were last done"),
-        (
-            "needs_stop",
-            lambda c: answers.needs_stop(c) if plain(c)[1:2].isalpha() else None,
-            "whether tasks need a stop",
-        ),
-    ):
-        if key in layout or key in reading.columns or (key == "last_done" and "next_due" in layout):
-            continue
-        for column in _columns(block):
-            has_zero = any(text_of(cell) == "0" for cell in column.cells)
-            is_downtime = key == "needs_stop" and has_zero and column.header.words & {"stop", "downtime"}
-            if (
-                column.text
-                and column.index not in used
-                and (is_downtime or (not column.header.ranks and column.mostly(test)))
-            ):
-                fix = how("columns", column.text, key)
-                yield f"column {quoted(column.text)} was not used. If it says {meaning}, pass {fix}."
-                break
+def _coherent(layout: Layout, block: Block, reading: Reading) -> Layout:
+    """The layout without the columns that mean something else, or nothing, beside the others."""
+    unused = set()
+    if not layout.keys() & {"last_meter", "next_meter"} or "meter" not in layout:
+        unused |= {"meter", "last_meter", "next_meter"}
+    if "season_start" not in layout:
+        unused.add("season_end")
+    if "until" in layout and "until" not in reading.columns and _ends_one_job(layout, block):
+        unused.add("until")
+        if "active" in layout and lists_orders(layout):
+            layout = {"completed": layout["until"]} | layout
+    return {key: columns for key, columns in layout.items() if key not in unused or key in reading.columns}
+
+
+def _ends_one_job(layout: Layout, block: Block) -> bool:
+    keys = ("first_due", "next_due", "completed") if lists_orders(layout) else ("first_due",)
+    others = [column.index for key in keys for column in layout.get(key, ())]
+    near = []
+    for row in block.rows:
+        if ends := date_readings(row[layout["until"][0].index]):
+            dates = [(order, day) for index in others for order, day in date_readings(row[index]).items()]
+            near.append(any(abs(ends[order] - day) < _ONE_JOB for order, day in dates if order in ends))
+    return 2 * sum(near) > len(near) or (not others and lists_orders(layout))

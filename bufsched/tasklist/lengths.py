@@ -6,11 +6,11 @@ from datetime import timedelta
 
 import attrs
 
-from bufsched.errors import InputError
 from bufsched.files.numerals import NUMERAL, number_readings
 from bufsched.files.table import Cell
 from bufsched.plant.units import DAY, MINUTE, MONTH, WEEK, YEAR, span_text
-from bufsched.tasklist.options import how
+from bufsched.tasklist.language import either
+from bufsched.tasklist.questions import CellError, Fix, offer
 from bufsched.tasklist.words import DURATION_UNITS, NUMBERS, plain
 
 _ISO = re.compile(
@@ -20,11 +20,10 @@ _CLOCK = re.compile(r"(?:(\d+)(?:\.| ?(?:d|days?|dias?),? ))?(\d+):([0-5]\d)(?::
 _TOKEN = re.compile(rf"(?:\d+ )?\d/[1-9]\b|{NUMERAL}|[^\W\d]+|\S")
 _TENS, _ONES = ("|".join(w for w, n in NUMBERS.items() if n in span) for span in (range(20, 100, 10), range(1, 10)))
 _COMPOUND = re.compile(rf"\b({_TENS})(?: [ye] |[- ])({_ONES})\b")
-ABOUT = re.compile(r"~|\b(approx(imately)?|aprox(imadamente)?|about|est)\b\.?")
-
-
-class CellError(InputError):
-    """Why a cell cannot be read, and the fix. The message follows the quoted cell."""
+ABOUT = re.compile(rf"~|\b{either('about')}\b\.?")
+_AND_A_HALF = re.compile(rf"\b{either('and_a_half')}\b")
+_DURATION_UNITS = {"h": "Hours", "min": "Minutes", "days": "Days"}
+_JOINS = re.compile(rf"[.,]|(?!y){either('and')}")
 
 
 @attrs.frozen
@@ -36,6 +35,8 @@ class Context:
     words: Mapping[str, float | None] = attrs.Factory(dict)
     #: A bare number counts the times in each `unit`, as under the header "Times per year".
     is_count: bool = False
+    #: The months of the site's seasons, by name.
+    seasons: Mapping[str, str] = attrs.Factory(dict)
 
 
 def number(cell: Cell, decimal: str | None) -> float | None:
@@ -45,10 +46,9 @@ def number(cell: Cell, decimal: str | None) -> float | None:
     readings = number_readings(cell)
     if len(set(readings.values())) > 1:
         if decimal is None:
-            raise CellError(
-                f"may have a decimal mark or a thousands separator. Say which is the decimal mark with "
-                f"{how('decimal', 'comma')} or --decimal point."
-            )
+            marks = {"comma": "The comma is the decimal mark", "point": "The point is the decimal mark"}
+            fix = offer("Say which is the decimal mark with", "decimal", marks, after=" or --decimal point")
+            raise CellError("may have a decimal mark or a thousands separator.", fix)
         return readings[decimal]
     return next(iter(readings.values()), NUMBERS.get(cell) if isinstance(cell, str) else None)
 
@@ -63,10 +63,11 @@ def iso_length(text: str) -> float | None:
 def length(text: str, units: Mapping[str, float], context: Context, *, is_period: bool = False) -> float | None:
     """The hours in amounts with falling units, like "1 h 30 min". None if the text is anything else."""
     own = {word + end: size for word, size in context.words.items() if size for end in ("", "s", "es")}
-    text = re.sub(r"\b(and a half|y medi[oa]|e mei[oa])\b", "&", re.sub(r"^(half an?|an?) (?=[a-z])", _article, text))
+    text = _AND_A_HALF.sub("&", re.sub(r"^(half an?|an?) (?=[a-z])", _article, text))
+    text = re.sub(r"^[a-z]+ ([a-z]+)[- ](?=[a-z]+$)", _one_half, text)
     text = re.sub(r"^(?=\w+ &$)(?=[a-z])", "1 ", text)  # hora y media
     text = _COMPOUND.sub(lambda match: f"{NUMBERS[match[1]] + NUMBERS[match[2]]:g}", text)
-    tokens = [t for t in _TOKEN.findall(text) if t not in (".", ",", "and", "e")]
+    tokens = [t for t in _TOKEN.findall(text) if not _JOINS.fullmatch(t)]
     total, last = 0.0, None
     while tokens:
         amount, *tokens = tokens
@@ -96,6 +97,11 @@ def period_number(cell: Cell, unit: float | None, context: Context) -> float | N
     return number(cell, context.decimal)
 
 
+def _one_half(match: re.Match[str]) -> str:
+    """As in "eine halbe Stunde" and "une demi-heure"."""
+    return "half " if NUMBERS.get(match[1]) == 0.5 and NUMBERS.get(match[0].split()[0]) == 1 else match[0]
+
+
 def _article(match: re.Match[str]) -> str:
     return "half " if match[1].startswith("half") else "1 "
 
@@ -111,16 +117,16 @@ def duration(cell: Cell, context: Context) -> float:
         return context.words[text] or 0.0
     if (count := number(cell if isinstance(cell, float) else text, context.decimal)) is not None:
         if context.unit is None and count > 0:
-            raise CellError(
-                f"has no unit. Add one to the header, like (h) or (min), or pass {how('duration_unit', 'h')}."
-            )
+            fix = offer("Add one to the header, like (h) or (min), or pass", "duration_unit", _DURATION_UNITS)
+            raise CellError("has no unit.", fix)
         return count * (context.unit or 1.0)
     text = re.sub(r"^(?:12|(\d\d?))(:[\d:]+) ?a\.? ?m$", r"0\1\2", text)  # Excel shows 0:30 as 12:30:00 AM.
     if (clock := _CLOCK.fullmatch(text)) and DURATION_UNITS.get(clock[5] or "h") in (1.0, MINUTE):
         days, hours, minutes, seconds = (float(part or 0) for part in clock.groups()[:4])
         total = days * DAY + hours + minutes * MINUTE + seconds / 3600
         if hours and clock[4] is None and DURATION_UNITS.get(clock[5], context.unit) == MINUTE:
-            raise CellError(f"may be {span_text(total)} or {span_text(total / 60)}. Write it like 1:30:00 or 90 min.")
+            advice = f"It is {span_text(total)} or {span_text(total / 60)}. Write it like 1:30:00 or 90 min."
+            raise CellError("may be hours and minutes, or minutes and seconds.", Fix(advice))
         return total
     hours_found = iso_length(text) or length(text, DURATION_UNITS, context)
     if hours_found is None:

@@ -1,17 +1,21 @@
 """A task list as it was read."""
 
+from collections.abc import Mapping
 from datetime import datetime
+from typing import Any
 
 import attrs
 
-from bufsched.plant.equipment import Task
+from bufsched.plant.crews import NO_TRADE
+from bufsched.plant.task import Task
 
 
 @attrs.frozen(kw_only=True)
 class ListedTask:
-    """A task and its row. `machine` is None if the list names none, and `sheet` if the file has no sheets.
+    """A task and its row. `machine` is None if the row names none, and `sheet` if the file has no sheets.
 
-    `next_due` is set where the row gives that date and no `last_done`.
+    `last_done` and `next_due` are as the list gives them; `next_due` is set only where it decides the first due
+    time. `usage` is the share of the time that the machine runs, where the list or an option says.
     """
 
     task: Task
@@ -19,6 +23,8 @@ class ListedTask:
     sheet: str | None
     row: int
     next_due: datetime | None = None
+    last_done: datetime | float | None = None
+    usage: float | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -39,8 +45,35 @@ class ListedColumn:
     sheet: str | None
 
 
+@attrs.frozen
+class Choice:
+    """An answer to one of the reader's questions, and the list options that give it."""
+
+    label: str
+    options: Mapping[str, Any] = attrs.field(hash=False)
+
+
+@attrs.frozen(kw_only=True)
+class Remark:
+    """A problem or a warning. `question` is `text` without the flags, for a user who picks among the `choices`."""
+
+    text: str
+    question: str
+    choices: tuple[Choice, ...] = ()
+    sheet: str | None = None
+    rows: tuple[int, ...] = ()
+
+
 @attrs.frozen(kw_only=True)
 class TaskList:
-    tasks: tuple[ListedTask, ...]
+    tasks: tuple[ListedTask, ...] = ()
     skipped: tuple[SkippedRow, ...] = ()
     columns: tuple[ListedColumn, ...] = ()
+    problems: tuple[Remark, ...] = ()
+    warnings: tuple[Remark, ...] = ()
+
+    @property
+    def trades(self) -> tuple[str, ...]:
+        """The trades that need a crew, in order of appearance."""
+        named = (listed.task.trade for listed in self.tasks)
+        return tuple(dict.fromkeys(trade for trade in named if trade and trade != NO_TRADE))

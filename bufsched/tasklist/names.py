@@ -5,60 +5,73 @@ from collections import defaultdict
 import attrs
 
 from bufsched.files.problems import quoted
-from bufsched.files.table import Row, Table
+from bufsched.plant.recurrence import describe, period_of
 from bufsched.plant.units import span_text
 from bufsched.tasklist.listing import ListedTask
-from bufsched.tasklist.options import how
-from bufsched.tasklist.remarks import Remarks
+from bufsched.tasklist.questions import offer, offer_columns
+from bufsched.tasklist.sections import Entry
 
 
 @attrs.frozen
 class Found:
-    """A task, where it was found, and its component and code, which may set it apart."""
+    """A task, and the row that it was read from."""
 
     listed: ListedTask
-    table: Table
-    row: Row
-    component: str
-    code: str
+    entry: Entry
+
+    def text(self, key: str) -> str:
+        return self.entry.source.text(self.entry.row, key)
+
+    def with_task(self, **changes: object) -> "Found":
+        task = attrs.evolve(self.listed.task, **changes)  # type: ignore[arg-type]
+        return Found(attrs.evolve(self.listed, task=task), self.entry)
 
 
-def with_unique_names(found: list[Found], problems: Remarks, warnings: Remarks) -> list[ListedTask]:
+def with_unique_names(found: list[Found]) -> list[Found]:
     groups: dict[tuple[str | None, str], list[int]] = defaultdict(list)
     for index, each in enumerate(found):
         groups[each.listed.machine, each.listed.task.name].append(index)
-    tasks = [each.listed for each in found]
+    named = list(found)
     for (_, name), indices in groups.items():
-        if len(indices) == 1:
-            continue
         twins = [found[index] for index in indices]
-        for index, twin, suffix in zip(indices, twins, _suffixes(twins, problems), strict=False):
-            task = attrs.evolve(twin.listed.task, name=f"{name} ({suffix})" if suffix else name)
-            tasks[index] = attrs.evolve(twin.listed, task=task)
+        for index, twin, suffix in zip(indices, twins, _suffixes(twins) if twins[1:] else [], strict=False):
             if suffix:
-                subject = f"{quoted(name)} is now {quoted(task.name)}"
-                warnings.add(twin.table, twin.row, ", since its machine has another task of that name.", subject)
-    return tasks
+                named[index] = twin.with_task(name=f"{name} ({suffix})")
+                subject = f"{quoted(name)} is now {quoted(named[index].listed.task.name)}"
+                twin.entry.source.warn(
+                    twin.entry.row, ", since its machine has another task of that name.", subject=subject
+                )
+    return named
 
 
-def _suffixes(twins: list[Found], problems: Remarks) -> list[str]:
-    components, codes = [twin.component for twin in twins], [twin.code for twin in twins]
-    periods = [span_text(twin.listed.task.every) for twin in twins]
-    both = [", ".join(filter(None, pair)) for pair in zip(components, periods, strict=True)]
-    for suffixes in (components, periods, both, codes):
+def _suffixes(twins: list[Found]) -> list[str]:
+    tasks = [twin.listed.task for twin in twins]
+    components = [twin.text("component") or twin.entry.place for twin in twins]
+    periods = [describe(task) if task.is_one_off else span_text(period_of(task, 1.0)) for task in tasks]
+    schedules = [describe(task) for task in tasks]
+    trades = [task.trade or "" for task in tasks]
+    codes = [twin.text("code") or twin.text("order") for twin in twins]
+
+    def joined(*parts: list[str]) -> list[str]:
+        return [", ".join(filter(None, each)) for each in zip(*parts, strict=True)]
+
+    whole = joined(components, schedules, trades, codes)
+    for suffixes in (components, periods, joined(components, periods), codes, schedules, trades, whole):
         if len(set(suffixes)) == len(twins):
             return suffixes
     # Nothing shows these to be different work, and planning one job twice would be a silent error.
-    first: dict[tuple[str, str], Found] = {}
-    for twin, key in zip(twins, zip(both, codes, strict=True), strict=True):
-        if (other := first.setdefault(key, twin)) is not twin:
-            fix = f"name the column that tells them apart with {how('columns', 'HEADER', 'component')}"
-            if other.table is not twin.table:
-                fix = f"read one sheet with {how('sheet', other.table.name)}"
-            subject = f"duplicate name {quoted(twin.listed.task.name)}: {other.table.place(other.row)} "
-            problems.add(
-                twin.table, twin.row, f"has it too, with the same period. Rename or remove one, or {fix}.", subject
+    first: dict[str, Entry] = {}
+    for entry, key in zip((twin.entry for twin in twins), whole, strict=True):
+        if (other := first.setdefault(key, entry)) is not entry:
+            source, table = entry.source, other.source.table
+            used = {column.text for columns in source.layout.values() for column in columns}
+            spare = [text for text in source.block.headers if text not in used]
+            fix = offer_columns(
+                "Rename or remove one, or name the column that tells them apart with", "component", spare
             )
-    if len(first) < len(twins):
-        return []
-    return [", ".join(filter(None, pair)) for pair in zip(both, codes, strict=True)]
+            if table is not source.table:
+                sheets = {name: f"Read the sheet {name!r} alone" for name in (table.name, source.table.name)}
+                fix = offer("Rename or remove one, or read one sheet with", "sheet", sheets)
+            subject = f"duplicate name {quoted(entry.name)}: {table.place(other.row)} "
+            source.refuse(entry.row, "has it too, with the same period.", fix, subject=subject)
+    return []

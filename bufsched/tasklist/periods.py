@@ -1,180 +1,238 @@
-"""Periods as they are written: Monthly, Quincenal, 2 WEEKLY, Cada dos meses, 500hrs, Weekly|6|Monday."""
+"""Periods as they are written: Monthly, Quincenal, 2 WEEKLY, alle 500 Bh, first Monday, Weekly|6|Monday."""
 
 import re
 from datetime import timedelta
 
-from bufsched.files.dates import MONTHS, WEEKDAYS
+import attrs
+
+from bufsched.errors import InputError
 from bufsched.files.table import Cell, text_of
 from bufsched.files.text import folded, tidy
-from bufsched.plant.units import WEEK
+from bufsched.plant.days import optional_days
+from bufsched.plant.units import DAY, MONTH, WEEK, YEAR, span_text
 from bufsched.plant.units import hours as hours_of
-from bufsched.tasklist.lengths import ABOUT, CellError, Context, iso_length, length, number, period_number
-from bufsched.tasklist.options import SKIP, how
+from bufsched.tasklist.days import NO_DAYS, NamedDays, days_in, split_days
+from bufsched.tasklist.language import either, phrase, says, vocabulary
+from bufsched.tasklist.lengths import ABOUT, Context, iso_length, length, number, period_number
+from bufsched.tasklist.options import SKIP
+from bufsched.tasklist.questions import CellError, Fix, offer
 from bufsched.tasklist.words import ADVERBS, AMBIGUOUS, NUMBERS, PERIOD_UNITS, PERIODS, UNITS, is_blank, plain
 
-_UNFIXED = re.compile(
-    r"\b(as (and when )?(req|need|nec|per|direct|recom|spec|applic|sched|indic)|when|if |on (demand|request|fail|break)"
-    r"|per (manu|oem|mfr|mfg|vendor)|see |refer|ad.?hoc|condition|cbm|predict|correct|reactive|breakdown|failure"
-    r"|one.?(time|off)|once( only)?$|never|no (fixed|rep|rec|sched)|non.?(rec|rep|sched)|not |unsched|irregular"
-    r"|varia|varies|occasion|random|continu|ongoing|periodic(ally|amente|[oa])?$|regularly|prn$|a/r$|tbd|meter"
-    r"|before|after|prior|pre.?(use|start|op|uso)|start.?up|shut.?down|turnaround|outage|overhaul|changeover|usage"
-    r"|(each|every|per|cada|por) (use|uso|batch|lote|run|job|cycle|ciclo|start|arranque|partida|cambio|troca)"
-    r"|segun|cuando|de acuerdo|en caso|si (es |se )?(nec|req|apl)|a (demanda|pedido|requer|solic|la falla)|condici"
-    r"|(bajo|por|sob) (demanda|pedido|requer|necesi|necessi|falla|falha|event|oportun)|eventual|ocasion|esporadic"
-    r"|no$|nao$|puntual|pontual"
-    r"|unic[ao]|(una|1) (sola )?vez$|uma vez$|nunca|ningun|nenhum|sin (frec|period|def|prog)|por definir|a definir"
-    r"|no (def|prog|period)|indefinid|indetermin|permanente|antes|despues|parada|ver |consultar|fabricante|manual"
-    r"|conforme|quando|de acordo|sempre que|siempre que|se necess|sem (freq|period)|nao |apos|condica|corretiv"
-    r"|preditiv)"
-)
-_METER = re.compile(
-    r"(?<![a-z])(kms?|kilomet\w+|quilomet\w+|mi|miles?|millas?|milhas?|cycles?|ciclos?|starts|arranques|strokes|golpes"
-    r"|t|tons?|tonnes?|toneladas?|units|unidades|piezas|pecas|parts|batches|lotes|uses|usos|shots|kwh|m3|litr[oe]s)\b"
-)
-_FILLER = re.compile(
-    r"\b(repeats?|se repite|a cada|every|each|cada|tod[oa]s? [lo]?[oa]s|tod[oa]|once every|interval|frequency|calendar"
-    r"|frecuencia|frequencia|pm|ppm|maintenance|mantenimiento|mantencion|manutencao|service|servicio|preventiv[eoa]"
-    r"|inspections?|inspeccion|inspecao|shutdown|overhaul|checks?|tasks|tareas|tarefas|actividades|corridos|calendario|naturales"
-    r"|operating|running|run|engine|(of|de) (operation|use|operacion|operacao|uso|funcionamiento|funcionamento|trabajo"
-    r"|trabalho|marcha))\b|^c/"
-)
+_LONGEST = 200
+_COUNTS = vocabulary("counts", int)
+_UNFIXED = re.compile(rf"\b(?:{either('unfixed')}|{either('once')}$)")
+_METER = re.compile(rf"(?<![a-z]){either('meter')}\b")
+_FILLER = re.compile(rf"\b(?:{either('period_filler')}|{either('every')}|{either('in_use')})\b|^c/")
 _TIMES = re.compile(
-    r"(?:(once|twice|thrice)|(\S+?) ?(?:x|times?|veces|vezes|vez|(?=/ ?[a-z]|per |por |al |ao )))"
-    r" ?(?:/ ?|(?:per|a|an|in|por|al|ao|a la|en el|en la|no|na) )?(.+)"
+    rf"(?:({'|'.join(_COUNTS)})|(\S+?) ?(?:x|{either('times')}|(?=/ ?[a-z]|{either('per')} )))"
+    rf" ?(?:/ ?|{either('times_per')} |l')?(.+)"
 )
-_DAY_NAMES = "|".join(sorted(WEEKDAYS - {"mar", "mon", "seg"} | {"mon(?!.)"}))
-_WHICH_DAY = re.compile(
-    rf"(?:,? (?:on |los |el |as |aos |en |in )?(?:the |day |dia )*"
-    rf"(?:(?:first|second|third|fourth|last|\d(?:st|nd|rd|th)) )?"
-    rf"(?:(?:{_DAY_NAMES})s?|\d\d?(?:st|nd|rd|th)|(?<=day |dia )\d\d?|{'|'.join(MONTHS)})(?: \d\d?)?)"
-    r"(?: at [\d: apm]+)?$"
-)
-_ALTERNATIVES = re.compile(r" (?:or|o|ou|u|-|y/o|and/or) |(?<=[a-z]) ?/ ?|[(),;](?!\d{1,3}\b(?<=\d[,;]\d)|(?<=\d,)\d)")
+_ALTERNATIVES = re.compile(rf" (?:{either('or')}|-) |(?<=[a-z])\.? ?/ ?|[(),;](?!\d{{1,3}}\b(?<=\d[,;]\d)|(?<=\d,)\d)")
 _REPEATED = re.compile(rf"\b(\d+|{'|'.join(NUMBERS)}) \((?:\d+|{'|'.join(NUMBERS)})\) ")  # cada 6 (seis) meses
-_FIRST = re.compile(r"whichever.*|lo que (ocurra|suceda|se cumpla|pase).*|o que (ocorrer|vier).*")
+_USUAL = ("3 months", "1 day", "1 week", "2 weeks", "1 month", "2 months", "6 months", "1 year", "2 years")
+_UNIT_LABELS = {"days": "Days", "weeks": "Weeks", "months": "Months", "years": "Years", "h": "Hours"}
 
 
-def period(cell: Cell, context: Context) -> float | None:
-    """A period in hours, or None if the cell says that there is no fixed one."""
+@attrs.frozen(kw_only=True)
+class Period:
+    """So much `calendar` time, or so many `counted` hours, whichever comes first.
+
+    Counted hours are written as hours. They are running hours if the cell says so, or once the machine has a usage.
+    """
+
+    calendar: float | None = None
+    counted: float | None = None
+    is_running: bool = False
+    days: NamedDays = NO_DAYS
+    #: An RFC 5545 rule, which names its own days.
+    rule: str | None = None
+
+    @property
+    def hours(self) -> float:
+        """The period of a machine that never rests."""
+        return min(time for time in (self.calendar, self.counted) if time is not None)
+
+
+def period(cell: Cell, context: Context) -> Period | None:
+    """None if the cell says that there is no fixed period."""
     if (key := folded(text_of(cell))) in context.words:
-        return context.words[key]
+        return _own(plain(cell), context.words[key], context)
     if isinstance(cell, timedelta):
-        return cell.total_seconds() / 3600 or None
+        return Period(calendar=cell.total_seconds() / 3600) if cell else None
     if is_blank(cell):
         return None
     text = _REPEATED.sub(r"\1 ", ABOUT.sub("", plain(cell))).strip()
-    hours = _single(cell if isinstance(cell, float) else text, cell, context) if len(text) < 200 else None
-    if hours is None and len(text) < 200:
-        hours = _alternatives(text, cell, context)
-    if hours is not None:
-        return hours or None
+    for read in (_coded, _plain, _on_days, _alternatives) if len(text) < _LONGEST else ():
+        if found := read(text, cell, context):
+            return found if found.hours else None
     # "Monthly, after the audit" has a period, in a form that is not known. It must not be skipped.
     words = set(re.findall(r"[a-z]+", text))
-    is_counted = re.search(r"\d|\b(each|every|cada)\b", text) or words & NUMBERS.keys()
-    has_time = words & {*PERIODS, *AMBIGUOUS} or (is_counted and words & UNITS.keys() - {"y"})
-    if re.fullmatch("0+ ?[a-z]+", text) or ((_UNFIXED.search(text) or _METER.search(text)) and not has_time):
+    is_counted = re.search(r"\d", text) or phrase("every").search(text) or words & NUMBERS.keys()
+    has_time = words & {*PERIODS, *AMBIGUOUS} or (is_counted and words & UNITS.keys() - {"y", "d"})
+    if re.fullmatch("0+ ?[a-z]+", text) or ((_UNFIXED.search(text) or is_meter(text)) and not has_time):
         return None
-    raise CellError(f"is not a period that bufsched knows. {_fix(cell, '3 months')}. The meaning {SKIP} leaves it out.")
+    fix = _meanings(cell, *_USUAL) | Fix(f"The meaning {SKIP} leaves it out.")
+    raise CellError("is not a period that bufsched knows.", fix)
 
 
-def _fix(cell: Cell, meaning: str) -> str:
-    return f"Rewrite it, or give its meaning, like {how('periods', meaning, tidy(text_of(cell))[:200])}"
+def _own(text: str, hours: float | None, context: Context) -> Period | None:
+    """A period whose meaning the user gave. A weekday in it still counts."""
+    try:
+        days = split_days(text, context.seasons)[1]
+    except CellError:
+        days = NO_DAYS
+    if hours and hours % WEEK == 0:
+        return Period(calendar=hours, days=NamedDays(weekdays=days.weekdays + tuple(day for _, day in days.nth)))
+    return Period(calendar=hours, days=NamedDays(nth=days.nth) if hours % MONTH == 0 else NO_DAYS) if hours else None
 
 
-def _single(value: str | float, cell: Cell, context: Context) -> float | None:
-    """The hours of one period, or None if it is not understood."""
+def _meanings(cell: Cell, *meanings: str) -> Fix:
+    labels = {meaning: f"Every {meaning.removeprefix('1 ')}" for meaning in meanings} | {SKIP: "Leave these rows out"}
+    return offer("Rewrite it, or give its meaning, like", "periods", labels, tidy(text_of(cell))[:_LONGEST])
+
+
+def _plain(text: str, cell: Cell, context: Context) -> Period | None:
+    """A length of time, or a count in one."""
+    hours = _hours(cell if isinstance(cell, float) else text, cell, context)
+    if hours is None:
+        return None
+    sizes = {PERIOD_UNITS.get(word) or ADVERBS.get(word) for word in re.findall("[a-z]+", text)} - {None}
+    if sizes == {1.0} if sizes or re.search("[a-z]", _bare(text)) else context.unit == 1.0 and not context.is_count:
+        is_running = phrase("in_use").search(text) or phrase("hours_in_use").search(text)
+        return Period(counted=hours, is_running=bool(is_running))
+    return Period(calendar=hours)
+
+
+def _hours(value: str | float, cell: Cell, context: Context) -> float | None:
     if isinstance(value, str):
-        if (found := _coded(value, cell, context)) is not None:
-            return found
-        if value != "once" and (times := _TIMES.fullmatch(_bare(value))):
-            count = {"once": 1, "twice": 2, "thrice": 3}.get(times[1]) or number(times[2], context.decimal)
+        value = _bare(value)
+        if value in _COUNTS:
+            return None
+        if times := _TIMES.fullmatch(value):
+            count = _COUNTS.get(times[1]) or number(times[2], context.decimal)
             if count and (span := _span(times[3], cell, context)):
                 return span / count
-        if (found := _span(_bare(value), cell, context)) or (found := _span(_bare(_undated(value)), cell, context)):
+        if found := iso_length(value) or _span(value, cell, context):
             return found
-        if re.fullmatch(rf"(?:{_DAY_NAMES})s?(?:.feiras?)?", _bare(value).removeprefix("los ")):
-            return WEEK
-        value = _bare(value)
-    count = None if value == "once" else period_number(value, context.unit, context)
+    count = period_number(value, context.unit, context)
     if count is None or count <= 0 or (isinstance(value, str) and value[:1].isalpha()):
         return count if count is not None and count <= 0 else None
     if context.unit is None:
-        raise CellError(f"has no unit. Add one to the header, like (days), or pass {how('period_unit', 'days')}.")
+        raise CellError(
+            "has no unit.", offer("Add one to the header, like (days), or pass", "period_unit", _UNIT_LABELS)
+        )
     return context.unit / count if context.is_count else context.unit * count
 
 
 def _bare(text: str) -> str:
     text = re.sub(r"^de (\S+) e[mn] \1 ", r"\1 ", text)  # de 6 em 6 meses
-    text = re.sub(r"^(\w+) por medio$", r"2 \1", text)  # día por medio
-    text = re.sub(r"^(?:(?:per|por) |(?:every )?(\d+)(?:st|nd|rd|th) (?=(day|week|month|year)$))", r"\1", text)
-    return " ".join(_FILLER.sub(" ", text).split()).removeprefix("- ").strip(" :")
-
-
-def _undated(text: str) -> str:
-    """Without the day on which it falls: "monthly on the 15th", "first Monday of each month"."""
-    return re.sub(r"^(first|second|third|fourth|last|\d+[a-z]{2}) (\w+day )?of (the )?", "", _WHICH_DAY.sub("", text))
+    text = re.sub(rf"^(?:\w+ )?(\w+) {either('alternate')}$", r"2 \1", text)
+    text = " ".join(_FILLER.sub(" ", re.sub(rf"^{either('per')} ", "", text)).split())
+    text = re.sub(r"^(\d+)(?:st|nd|rd|th|\.) (?=[a-z]+$)", r"\1 ", text)  # every 2nd month
+    return text.removeprefix("- ").strip(" :")
 
 
 def _span(text: str, cell: Cell, context: Context) -> float | None:
     text = re.sub(r"(?<=\w)-(?=[a-z])", " ", text)
     if context.words.get(text):
         return context.words[text]
-    if text in AMBIGUOUS:
-        longer, shorter = AMBIGUOUS[text]
-        raise CellError(f"may mean every {longer} or every {shorter}. {_fix(cell, longer)}.")
+    # A J is a jour in French and a Jahr in German.
+    unclear = re.fullmatch("([1-6]) ?j", text)
+    if senses := [f"{unclear[1]} years", f"{unclear[1]} days"] if unclear else AMBIGUOUS.get(text):
+        raise CellError(f"may mean every {senses[0]} or every {senses[1]}.", _meanings(cell, *senses))
     # A lone letter is a site's own code, and "sem" alone may be semanal or semestral.
-    if text in PERIODS or (text in UNITS and len(text) > 2 and text not in ("sem", "mon", "min")):
+    if text in PERIODS or (
+        text in UNITS and (len(text) > 2 or text == "an") and text not in ("sem", "mon", "min", "seg")
+    ):
         return PERIODS.get(text) or UNITS[text]
     if text.startswith("1 ") and text[2:] in PERIODS:
         return PERIODS[text[2:]]
     return length(text, PERIOD_UNITS | ADVERBS, context, is_period=True)
 
 
-def _coded(text: str, cell: Cell, context: Context) -> float | None:
-    """The forms that programs write: P3M, FREQ=WEEKLY;INTERVAL=2 and Weekly|2|Monday."""
-    if rule := re.search(r"freq=(\w+)", text):
-        interval = re.search(r"interval=(\d{1,6})", text)
-        unit, count, several = rule[1], int(interval[1]) if interval else 1, "," in text
-    elif rule := re.fullmatch(r"([a-z]+?)(?: ?by ?\w+)? ?\| ?(\d{1,6}) ?(?:\|(.*))?", text):
-        days = re.findall(r"[a-z]+", rule[3] or "")
-        unit, count = rule[1], int(rule[2])
-        several = sum(day in WEEKDAYS for day in days) > 1 or "," in (rule[3] or "")
-    else:
-        return iso_length(text)
-    if several:
-        raise CellError(f"falls on several days, so it has no one period. {_fix(cell, '3.5 days')}.")
-    size = _span(unit, cell, context)
-    return size and size * count
+def _on_days(text: str, cell: Cell, context: Context) -> Period | None:
+    """A period with the days that it falls on, or the days alone."""
+    if isinstance(cell, float):
+        return None
+    alternates = phrase("alternate").search(text)
+    rest, days = split_days(text[: alternates.start()] if alternates else text, context.seasons)
+    if not days:
+        return None
+    if days.nth and not _bare(rest) and phrase("every").search(text) and days.nth[0][0] > 1 and len(days.nth) == 1:
+        senses = (f"{days.nth[0][0]} weeks", "1 month")
+        raise CellError("may count the weeks, or name one day of each month.", _meanings(cell, *senses))
+    count = 2 if alternates else NUMBERS.get(_bare(rest)) if _bare(rest) else 1
+    if count and days.implied_period:
+        return Period(calendar=count * days.implied_period, days=days)
+    if _bare(rest).isdigit():
+        return None
+    found = _plain(rest, cell, context) or _alternatives(rest, cell, context)
+    return found and attrs.evolve(found, days=days)
 
 
-def _alternatives(text: str, cell: Cell, context: Context) -> float | None:
-    """A period said twice, or beside a meter or a condition: "Monthly (30 days)", "6 months or 5000 km"."""
-    parts = [part.strip() for part in _ALTERNATIVES.split(_FIRST.sub("", text)) if part.strip()]
+def _coded(text: str, cell: Cell, context: Context) -> Period | None:
+    """The forms that programs write: FREQ=WEEKLY;INTERVAL=2 and Weekly|2|Monday."""
+    if "freq=" in text:
+        if hourly := re.fullmatch(r"(?:rrule:)?freq=hourly(?:;interval=(\d{1,6}))?", text):
+            return Period(calendar=float(hourly[1] or 1))
+        try:
+            days = optional_days(text.upper())
+        except InputError as error:
+            raise CellError("is not a rule that can be planned.", Fix(f"{error}")) from None
+        assert days is not None
+        names_days = "by" in text or days.first or days.last or days.count
+        return Period(calendar=days.unit * days.interval_for(None), rule=days.text if names_days else None)
+    if not (rule := re.fullmatch(r"([a-z]+?)(?: ?by ?\w+)? ?\| ?(\d{1,6}) ?(?:\|(.*))?", text)):
+        return None
+    size, named = _span(rule[1], cell, context), (rule[3] or "").strip("| ")
+    if size in (MONTH, YEAR):
+        named = named.replace("|", " ").replace("-1", "last")
+    on = days_in(named, context.seasons, of_months=size == YEAR) if named and size != DAY else NO_DAYS
+    return Period(calendar=size * int(rule[2]), days=on) if size else None
+
+
+def _alternatives(text: str, cell: Cell, context: Context) -> Period | None:
+    """A period said twice, or beside another or a meter: "Monthly (30 days)", "6 months or 500 h", "1 year or 5 km"."""
+    parts = [part.strip() for part in _ALTERNATIVES.split(phrase("whichever").sub("", text)) if part.strip()]
     if parts == [text]:
         return None
     found = []
     for part in parts:
-        if part in AMBIGUOUS:
-            continue
-        if len(parts) > 1 and (re.fullmatch(rf"(?:on |los )?(?:{_DAY_NAMES})s?|q[1-4]", part) or part in MONTHS):
-            found.append(0.0)
-        elif re.fullmatch("[a-z]", part) and part == parts[0]:  # The code in "M - Mensual".
-            continue
-        elif not re.fullmatch(r"[\d., ]+", part) and (hours := _single(part, cell, context)):
-            found.append(hours)
-        elif not (_METER.search(part) or re.match(r"as |when|if |segun|cuando|si |conforme|quando|sooner", part)):
+        if part in AMBIGUOUS or (re.fullmatch("[a-z]", part) and part == parts[0]) or re.fullmatch("q[1-4]", part):
+            continue  # The code in "M - Mensual".
+        if not re.fullmatch(r"[\d., ]+", part) and (each := _plain(part, text_of(cell), context)):
+            found.append(each)
+        elif not (is_meter(part) or phrase("condition").match(part)):
             return None
-    times = [hours for hours in found if hours]
     for word in AMBIGUOUS.keys() & set(parts):  # "Biannual (every 2 years)" says which sense it means.
-        if len(times) != 1 or all(abs(hours_of(sense) / times[0] - 1) > 0.1 for sense in AMBIGUOUS[word]):
-            return _span(word, cell, context)
-    if not times or len(found) - len(times) > 1:
+        if len(found) != 1 or all(abs(hours_of(sense) / (found[0].hours or 1) - 1) > 0.1 for sense in AMBIGUOUS[word]):
+            _span(word, cell, context)
+    if not found or (agreed := one_period(found, 0.1)):
+        return agreed if found else None
+    if phrase("whichever").search(text):
+        return min(found, key=lambda each: each.hours)
+    times = sorted(each.hours for each in found)
+    raise CellError("gives more than one period.", _meanings(cell, *map(span_text, times)))
+
+
+def one_period(found: list[Period], slack: float) -> Period | None:
+    """The one period that several give, or None if they disagree by more than this share.
+
+    A month is near enough to 30 days. Hours beside a calendar period are a second limit, unless they restate it.
+    """
+    calendar, counted = ([time for each in found if (time := getattr(each, key))] for key in ("calendar", "counted"))
+    if any(times and max(times) > (1 + slack) * min(times) for times in (calendar, counted)):
         return None
-    if max(times) <= 1.1 * min(times):
-        return times[0]
-    if _FIRST.search(text):
-        return min(times)
-    raise CellError(f"gives more than one period. {_fix(cell, f'{min(times):g} h')}.")
+    is_running = any(each.is_running for each in found)
+    if calendar and counted and not is_running and abs(counted[0] / calendar[0] - 1) < slack:
+        counted = []
+    days = NO_DAYS
+    for each in found:
+        days |= each.days
+    if not calendar and not counted:
+        return found[0]
+    first = {"calendar": next(iter(calendar), None), "counted": next(iter(counted), None)}
+    return Period(**first, is_running=is_running, days=days, rule=found[0].rule)
 
 
 def unit_of(cell: Cell, context: Context, *, is_period: bool) -> float | None:
@@ -188,3 +246,7 @@ def unit_of(cell: Cell, context: Context, *, is_period: bool) -> float | None:
 def is_meter(cell: Cell) -> bool:
     """Whether a unit counts use, not time."""
     return bool(_METER.search(plain(cell)))
+
+
+def is_once(text: str) -> bool:
+    return says("once", plain(text))

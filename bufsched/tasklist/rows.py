@@ -1,145 +1,193 @@
-"""Read one row of a task list as a Task."""
+"""Read the rows of one table as tasks, and say why any is skipped."""
 
 import re
-from collections.abc import Callable
-from datetime import datetime, timedelta
+from collections.abc import Iterator, Mapping
+from datetime import datetime, time
 from typing import Any
 
 from bufsched.errors import InputError
-from bufsched.files.dates import date_readings, possible_orders
-from bufsched.files.numerals import decimal_mark, number_readings
 from bufsched.files.problems import quoted
-from bufsched.files.table import Cell, Row, Table
-from bufsched.plant.equipment import Task
+from bufsched.files.table import Cell, Row
+from bufsched.files.tables import require_no_spill
+from bufsched.plant.crews import NO_TRADE
+from bufsched.plant.recurrence import period_of
 from bufsched.plant.scenario import MAX_HORIZON
-from bufsched.plant.units import span_text
+from bufsched.plant.task import Task
+from bufsched.plant.units import Allowance, span_text
 from bufsched.tasklist import answers
-from bufsched.tasklist.layout import Column, Layout
-from bufsched.tasklist.lengths import CellError, Context, duration
-from bufsched.tasklist.options import Reading, how
-from bufsched.tasklist.remarks import Remarks
-from bufsched.tasklist.times import Times
+from bufsched.tasklist.columns import Column
+from bufsched.tasklist.jobs import Job, jobs_of
+from bufsched.tasklist.language import phrase
+from bufsched.tasklist.lengths import Context
+from bufsched.tasklist.listing import ListedTask, SkippedRow
+from bufsched.tasklist.meters import Use, running_of
+from bufsched.tasklist.names import Found
+from bufsched.tasklist.options import HEADINGS
+from bufsched.tasklist.periods import Period
+from bufsched.tasklist.questions import NO_FIX, Fix, offer
+from bufsched.tasklist.schedule import Schedule, Scheduler
+from bufsched.tasklist.sections import Entry
+from bufsched.tasklist.source import Source
+from bufsched.tasklist.times import Times, offer_duration
 from bufsched.tasklist.words import is_blank, plain
 
-_NO_DATE = re.compile(
-    r"never( done)?|nunca|new|nuev[oa]|nov[oa]|unknown|desconocid[oa]|pend\w+|not (done|yet|recorded).*|no|nao"
-    r"|(sin|sem|no) (registros?|fecha|datos?|dados|data|date|record|realizad[oa])|[-0/.: ]+|00?/0?1/1900|1/0/1900"
-    r"|(1899-12-3[01]|1900-01-01|0?1/0?1/1900|0001-01-01)([ t][0:.]+)?"
-)
+_WINDOW = ("tolerance", "max_early", "max_late")
 
 
 class RowReader:
-    """Reads the rows of one table, with what its columns settle: the decimal mark and the order of dates."""
-
-    def __init__(
-        self, table: Table, rows: list[Row], layout: Layout, reading: Reading, problems: Remarks, warnings: Remarks
-    ) -> None:
-        self.table, self.layout, self.reading = table, layout, reading
-        self.problems, self.warnings = problems, warnings
-
-        def cells(*keys: str) -> list[Cell]:
-            return [row[column.index] for key in keys for column in layout.get(key, ()) for row in rows]
-
-        self.decimal = reading.decimal or decimal_mark(cells("every", "duration", "man_hours", "crew", "cost"))
-        self.times = Times(table, layout, reading, self.decimal, problems)
-        self.dates = cells("last_done", "next_due")
-        self.orders = [reading.date_order] if reading.date_order else possible_orders(self.dates)
-        if not self.orders:  # The two columns may come from different sources.
-            self.orders = possible_orders(cells("last_done"))
-        stops = {plain(cell) for cell in cells("needs_stop")} - {""}
+    def __init__(self, source: Source) -> None:
+        self.source, self.times, self.scheduler = source, Times(source), Scheduler(source)
+        stops = {plain(cell) for cell in source.cells("needs_stop")} - {""}
         self.is_ticked = bool(stops) and stops <= set(answers.TICKS)
 
-    def value(self, row: Row, key: str, read: Callable[[Cell, Column], Any], remarks: Remarks | None = None) -> Any:
-        """What the column for `key` says in this row. None if it is blank or cannot be read."""
-        values = []
-        for column in self.layout.get(key, ()):
-            if not is_blank(cell := row[column.index]):
-                with (remarks or self.problems).at(self.table, row, column.text, cell):
-                    values.append(read(cell, column))
-                    if values[-1] != values[0]:
-                        first = self.layout[key][0].text
-                        raise CellError(f"differs from {quoted(first)}. Pick one with {how('columns', first, key)}.")
-        return values[0] if values else None
+    def read(self, entries: list[Entry], uses: Mapping[str | None, Use]) -> Iterator[Found | SkippedRow]:
+        source = self.source
+        rows: list[tuple[Entry, Period | None]] = []
+        for entry in entries:
+            before = source.problems.count
+            with source.problems.at(source.table, entry.row):
+                require_no_spill(source.table, source.block.header, entry.row)
+            if source.problems.count > before:
+                continue
+            if skipped := self._no_task(entry):
+                yield skipped
+                continue
+            period = entry.every or self.times.period(entry.row)
+            if source.problems.count > before:  # The rest of the row is still read, to tell all its problems at once.
+                self._keys(entry)
+            else:
+                rows.append((entry, period))
+        for job in jobs_of(source, rows):
+            if read := self._skipped(job) or self._found(job, uses[job.entry.machine]):
+                yield read
 
-    def task(self, row: Row, name: str, every: float) -> tuple[Task, datetime | None] | None:
-        """The row's task and its next due date, or None if the row has problems."""
-        before = self.problems.count
-        crew = self.value(row, "crew", lambda cell, _: answers.people(cell, self.decimal)) or self.reading.default_crew
-        values = {
-            "duration": self.times.duration(row, name, crew, crew_is_bad=self.problems.count > before),
-            "crew": crew,
-            "needs_stop": self.needs_stop(row),
-            "last_done": self.value(row, "last_done", self.last_done),
-            "anchor": self.value(row, "anchor", lambda cell, _: answers.anchor(cell)),
-            # A cost matters to few plans, so one that cannot be read does not stop the rest.
-            "cost": self.value(row, "cost", lambda cell, _: answers.money(cell, self.decimal), self.warnings),
-            **{key: self.value(row, key, self.allowance) for key in ("tolerance", "max_early", "max_late")},
-        }
-        next_due = None if values["last_done"] is not None else self.value(row, "next_due", self.date)
-        with self.problems.at(self.table, row):
-            if self.problems.count == before and every and values["duration"]:
-                task = Task(name, every, **{key: value for key, value in values.items() if value is not None})
-                self.require_sense(row, task)
-                return task, next_due
+    def _skip(self, entry: Entry, reason: str, cause: str = "", fix: Fix = NO_FIX) -> SkippedRow:
+        """Rows with one `cause` are told together. It is the reason, unless that quotes the row."""
+        table = self.source.table
+        self.source.warnings.add_left_out(table, entry.row, entry.name, cause or reason, fix, reason if cause else "")
+        return SkippedRow(
+            name=entry.name, reason=reason, row=entry.row.number, machine=entry.machine, sheet=table.name or None
+        )
+
+    def _no_task(self, entry: Entry) -> SkippedRow | None:
+        source = self.source
+        if entry.is_heading:
+            fix = offer("If such rows name machines, pass", "columns", {HEADINGS: "Such rows name machines"}, "machine")
+            return self._skip(
+                entry, "it has no period, and may be a heading", fix=NO_FIX if "machine" in source.layout else fix
+            )
+        status = source.text(entry.row, "active")
+        if status and answers.is_retired(status, answers="status" not in source.layout["active"][0].header.words):
+            return self._skip(entry, f"{source.layout['active'][0].text} is {quoted(status)}")
         return None
 
-    def require_sense(self, row: Row, task: Task) -> None:
-        for key in ("tolerance", "max_early", "max_late"):
-            if (allowance := getattr(task, key)) and allowance.of(task.every) >= task.every:
-                raise InputError(f"{key}: it is 100% of the period or more. Use less than {span_text(task.every)}.")
-        if max(task.every, task.duration) > 2 * MAX_HORIZON:
-            raise InputError("its period or duration is over 200 years. Check the value and its unit.")
-        if task.duration >= task.every:
-            subject = f"{quoted(task.name)} takes {span_text(task.duration)}, "
-            self.warnings.add(self.table, row, "which is no less than its period. Check the units.", subject)
-
-    def needs_stop(self, row: Row) -> bool | None:
-        if "needs_stop" not in self.layout:
+    def _skipped(self, job: Job) -> SkippedRow | None:
+        source, entry, row = self.source, job.entry, job.entry.row
+        if job.status == "cancelled":
+            return self._skip(entry, f"{source.layout['active'][0].text} is {quoted(source.text(row, 'active'))}")
+        if (until := self._until(row)) and until < source.today:
+            return self._skip(entry, f"it ended on {until:%Y-%m-%d}", "its schedule has ended")
+        if job.period or self.scheduler.has_days(row):
             return None
-        column = self.layout["needs_stop"][0]
-        words = column.header.words
-        inverted = ("running" in words and "stop" not in words) or bool(
-            re.match(r"(no|non|sin|sem|without)\b", plain(column.text))
+        due = job.next_due or job.origin
+        if job.status == "done" or (due and isinstance(job.last_done, datetime) and job.last_done >= due):
+            return self._skip(entry, "it is done, and has no period")
+        if due and not self.times.has_duration(row):
+            return self._skip(entry, "it is a one-off job with no duration", fix=offer_duration("To plan it, pass"))
+        if not due and (worded := self.times.period_text(row)):
+            return self._skip(entry, f"{quoted(worded)} is no fixed period", "it has no fixed period")
+        return None if due else self._skip(entry, "it has no period")
+
+    def _until(self, row: Row) -> datetime | None:
+        until = self.source.value(row, "until", lambda cell, _: self.source.dates["until"].read(cell))
+        return until.replace(hour=23, minute=59, second=59) if until and until.time() == time() else until
+
+    def _found(self, job: Job, use: Use) -> Found | None:
+        source, entry, row = self.source, job.entry, job.entry.row
+        before = source.problems.count
+        running, run_since = running_of(job, use)
+        if job.period or self.scheduler.has_days(row):
+            schedule = self.scheduler.recurring(job, running)
+        else:
+            schedule = Schedule({"first_due": job.next_due or job.origin}, job.next_due or job.origin)
+            source.warn(row, "has a date and no period, so it is planned once.", subject=f"{quoted(entry.name)} ")
+        own = {key: value for key, value in self._keys(entry).items() if value is not None}
+        if "every" not in schedule.keys:  # A share of no period is no window.
+            own = {key: value for key, value in own.items() if not (isinstance(value, Allowance) and value.share)}
+        keys = {key: value for key, value in schedule.keys.items() if not (key in _WINDOW and "tolerance" in own)}
+        keys |= own | {"until": self._until(row), "run_since": None if keys["first_due"] else run_since}
+        with source.problems.at(source.table, row):
+            if source.problems.count == before and "duration" in keys:
+                task = Task(entry.name, **{key: value for key, value in keys.items() if value is not None})
+                self._require_sense(row, task, use)
+                place = {"machine": entry.machine, "sheet": source.table.name or None}
+                dates: dict[str, Any] = {"next_due": schedule.next_due, "last_done": job.last_done}
+                return Found(ListedTask(task=task, row=row.number, usage=use.usage, **place, **dates), entry)
+        return None
+
+    def _keys(self, entry: Entry) -> dict[str, Any]:
+        """The keys of a task that do not say when it is due."""
+        source, row = self.source, entry.row
+        if not entry.name:
+            source.refuse(
+                row, f"{source.layout['name'][0].text}: it is blank. Give the task a name, or remove the row."
+            )
+            return {}
+        before = source.problems.count
+        crew = (
+            source.value(row, "crew", lambda cell, _: answers.people(cell, source.decimal))
+            or source.reading.default_crew
         )
+        is_none = "trade" in source.layout and plain(row[source.layout["trade"][0].index]) == NO_TRADE
+        return {
+            "duration": self.times.duration(row, entry.name, crew, crew_is_bad=source.problems.count > before),
+            "crew": crew,
+            "trade": NO_TRADE if is_none else source.text(row, "trade") or source.reading.default_trade,
+            "needs_stop": self._needs_stop(row),
+            # These matter to few plans, so one that cannot be read does not stop the rest.
+            "cost": source.value(row, "cost", lambda cell, _: answers.money(cell, source.decimal), source.warnings),
+            "priority": source.value(row, "priority", self._priority, source.warnings),
+            **{key: source.value(row, key, self._allowance) for key in _WINDOW},
+        }
+
+    def _require_sense(self, row: Row, task: Task, use: Use) -> None:
+        every = period_of(task, use.usage or 1.0)
+        for key in _WINDOW:
+            if (allowance := getattr(task, key)) and not task.is_one_off and allowance.of(every) >= every:
+                raise InputError(f"{key}: it is 100% of the period or more. Use less than {span_text(every)}.")
+        if max(0.0 if task.is_one_off else every, task.duration) > 2 * MAX_HORIZON:
+            raise InputError("its period or duration is over 200 years. Check the value and its unit.")
+        if task.duration >= every:
+            subject = f"{quoted(task.name)} takes {span_text(task.duration)}, "
+            self.source.warn(row, "which is no less than its period. Check the units.", subject=subject)
+
+    def _needs_stop(self, row: Row) -> bool | None:
+        if "needs_stop" not in self.source.layout:
+            return None
+        column = self.source.layout["needs_stop"][0]
+        words = column.header.words
+        inverted = ("running" in words and "stop" not in words) or bool(phrase("without").match(plain(column.text)))
         if not is_blank(row[column.index]):
-            answer: bool | None = self.value(row, "needs_stop", lambda c, _: answers.needs_stop(c, inverted=inverted))
-            return answer
+            return self.source.value(row, "needs_stop", lambda cell, _: answers.needs_stop(cell, inverted=inverted))
         if self.is_ticked:
             return inverted
         if column.cells:
-            self.warnings.add(self.table, row, f"{column.text}: it is blank, so the task is taken to need a stop.")
+            self.source.warn(row, f"{column.text}: it is blank, so the task is taken to need a stop.")
         return None
 
-    def allowance(self, cell: Cell, column: Column) -> object:
-        return answers.allowance(cell, Context(column.header.unit, self.decimal), is_percent="%" in column.text)
+    def _priority(self, cell: Cell, column: Column) -> float:
+        source, order = self.source, self.source.reading.priority_order
+        is_weight = order == "weight" if order else "weight" in column.header.words
+        name = f"column {quoted(column.text)}"
+        if not is_weight and not order and re.fullmatch(r"\W*p?\W*[\d.,]+", plain(cell)):
+            fix = offer(
+                "If a larger number is more urgent, pass",
+                "priority_order",
+                {"weight": "A larger number is more urgent"},
+            )
+            cause = f"{name} was read with 1 as the most urgent: being late weighs 3 at 1, 1.5 at 2, 1 at 3, and so on."
+            source.warn(source.block.header, cause, fix)
+        return answers.priority(cell, source.decimal, is_weight=is_weight)
 
-    def last_done(self, cell: Cell, column: Column) -> datetime | float | None:
-        if isinstance(cell, str) and (ago := re.fullmatch(r"-(.+[a-z])|(.+) ago|(?:hace|ha) (.+)", plain(cell))):
-            return -duration(ago[1] or ago[2] or ago[3], Context(decimal=self.decimal))
-        return self.date(cell, column)
-
-    def date(self, cell: Cell, _: Column) -> datetime | None:
-        # Excel shows a formula over an empty cell as day zero.
-        if cell == timedelta() or _NO_DATE.fullmatch(plain(cell)):
-            return None
-        readings = date_readings(cell)
-        found = {readings[order] for order in self.orders or readings if order in readings}
-        fix = f"{how('date_order', 'dmy')} or --date-order mdy"
-        if not readings or (number_readings(cell) and not found):
-            raise CellError("is not a whole date. Write it like 2026-11-25, or leave it blank.")
-        if not self.orders and len(set(readings.values())) + (len(readings) < 3) > 1:
-            raise CellError("is in a column that mixes day-first and month-first dates. Write them like 2026-11-25.")
-        if len(found) > 1:
-            raise CellError(f"may be day first or month first, and no other date settles it. Pass {fix}.")
-        if not found:
-            raise CellError(f"is not a date in the order {' or '.join(self.orders)}. Write it like 2026-11-25.")
-        if not 1900 < (moment := found.pop()).year < 2200:
-            raise CellError("has a year that is out of range. Check it.")
-        return moment
-
-    def may_be_swapped(self) -> bool:
-        """Excel, given dates in another country's order, swaps the days up to 12 and leaves the rest as text."""
-        real = [cell for cell in self.dates if isinstance(cell, datetime)]
-        typed = [date_readings(cell) for cell in self.dates if isinstance(cell, str) and cell]
-        is_split = all(("dmy" in found) != ("mdy" in found) for found in typed if found) and any(typed)
-        return is_split and all(cell.day <= 12 for cell in real) and any(cell.day != cell.month for cell in real)
+    def _allowance(self, cell: Cell, column: Column) -> Allowance:
+        return answers.allowance(cell, Context(column.header.unit, self.source.decimal), is_percent="%" in column.text)

@@ -1,41 +1,40 @@
-"""Walk down a table and give each row its machine, from a column, a heading, a title or the sheet's name."""
+"""Walk down a table, and tell its tasks from its headings, totals, notes and tables of parts."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 
 import attrs
 
 from bufsched.files.cells import restored
-from bufsched.files.table import Cell, Row, text_of
-from bufsched.files.text import folded, tidy
-from bufsched.tasklist.blocks import Block
+from bufsched.files.numerals import number_readings
+from bufsched.files.table import Row, text_of
+from bufsched.files.text import tidy
 from bufsched.tasklist.headers import header_of
-from bufsched.tasklist.layout import Layout
-from bufsched.tasklist.lengths import CellError, Context
+from bufsched.tasklist.language import either, says
+from bufsched.tasklist.lengths import Context
 from bufsched.tasklist.options import HEADINGS, Reading
-from bufsched.tasklist.periods import period
+from bufsched.tasklist.periods import Period, period
+from bufsched.tasklist.questions import CellError
+from bufsched.tasklist.source import Source
 from bufsched.tasklist.words import is_blank, plain
 
-_TOTAL = re.compile(r"((sub-?|grand |gran )?tota(l|les|ls|is)|sum|suma|soma)( (general|geral|hours|horas))? ?:?")
-_NOTE = re.compile(
-    r"#|```|(tota\w+|notes?|notas?|obs\.?|observac\w+|source|fuente|fonte|page|pagina|firma|signature) ?(:|\d|$)"
-    r"|((prepared|approved|reviewed|checked|elaborado|aprobado|aprovado|revisado) (by|por)|generated|exported|printed"
-    r"|generado|gerado|impres+o|end of (report|list)|fin del (informe|reporte)|\d+ (rows?|records?|filas|registros))\b"
-)
+_NOTE = re.compile(rf"#|```|{either('note_label')} ?(:|\d|$)|{either('note_start')}\b")
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, eq=False)
 class Entry:
-    """A row that may be a task. `is_inherited` says that its machine cell is blank, and the one above was taken."""
+    """A row that may be a task. `machine` and `site` are at first those of the headings above it."""
 
+    source: Source
     row: Row
     name: str
     machine: str | None
-    is_inherited: bool = False
+    site: str = ""
+    #: Where the row says that the work is, such as "Gatehouse".
+    place: str = ""
     is_heading: bool = False
     #: The period that the heading above gives, where no column does.
-    every: float | None = None
+    every: Period | None = None
 
 
 @attrs.define
@@ -43,54 +42,80 @@ class Section:
     """What the headings so far have said. It lasts from one table of a sheet to the next."""
 
     machine: str | None = None
-    every: float | None = None
+    every: Period | None = None
+    site: str = ""
+
+    def take_labels(self, row: Row) -> bool:
+        """Whether the row is a line such as "Equipo: Bomba 1"."""
+        machine, site = _labelled(row, "machine"), _labelled(row, "site")
+        self.machine, self.site = machine or self.machine, site or self.site
+        return bool(machine or site)
 
 
-def heading_period(text: str, reading: Reading) -> float | None:
+def heading_period(text: str, reading: Reading) -> Period | None:
     try:
-        return period(text, Context(words=reading.periods))
+        found = period(text, Context(words=reading.periods))
     except CellError:
         return None
+    return None if found and (found.days.months or found.days.dates) else found  # A sheet named March is no period.
 
 
-def entries_of(block: Block, layout: Layout, reading: Reading, section: Section) -> Iterator[Entry]:
-    name_at, machine_at = (layout[key][0].index if key in layout else None for key in ("name", "machine"))
-    timed = [column.index for key in ("every", "every_unit", "ticks") for column in layout.get(key, ())]
-    machines = _machine_names(block, layout)
-    for row in block.titles:
-        section.machine = _labelled_machine(row) or section.machine
+def entries_of(source: Source, section: Section) -> Iterator[Entry]:
+    reading, timed = source.reading, source.columns("every", "every_unit", "ticks", "grid")
+    name_at = source.layout["name"][0].index if "name" in source.layout else None
+    for row in source.block.titles:
+        section.take_labels(row)
         section.every = heading_period(_only_text(row), reading) or section.every
-    for row in block.rows:
-        only, name = _only_text(row), _name(row[name_at])
-        has_period = not only and any(not is_blank(row[index]) for index in timed)
-        first = next(text_of(cell) for cell in row.cells if cell != "")
-        if not has_period and (label := _labelled_machine(row)):
-            section.machine = label
-        elif _TOTAL.fullmatch(plain(name or first)) or (not has_period and _is_note(name or first)):
+    for row in _without_parts(source):
+        only, name = _only_text(row), tidy(restored(text_of(row[name_at])))
+        has_period = not only and any(not is_blank(row[column.index]) for column in timed)
+        label = plain(name or next(text_of(cell) for cell in row.cells if cell != ""))
+        if not has_period and section.take_labels(row):
             continue
-        elif only and not timed and (every := heading_period(only, reading)):
+        if says("total", label.rstrip(" :")) or (not has_period and (is_blank(label) or _NOTE.match(label))):
+            continue
+        entry = Entry(source=source, row=row, name=name, machine=section.machine, site=section.site)
+        if only and not timed and (every := heading_period(only, reading)):
             section.every = every
-        elif only and reading.columns.get("machine") == HEADINGS and machine_at is None:
+        elif only and reading.columns.get("machine") == HEADINGS:
             section.machine = only
-        elif only and row.merged and len(row.merged) > 1:
-            yield Entry(row=row, name=only, machine=section.machine, is_heading=True)
-        else:
-            own = machines.get(row.number)
-            section.machine = own or section.machine
-            if name or has_period:
-                inherited = machine_at is not None and not own and section.machine is not None
-                entry = Entry(row=row, name=name, machine=section.machine, is_inherited=inherited)
-                yield attrs.evolve(entry, is_heading=bool(only), every=None if timed or only else section.every)
-            elif only and not own and any(row.cells[: name_at or 0]):
-                yield Entry(row=row, name=only, machine=section.machine, is_heading=True)
+        elif only and len(row.merged) > 1:
+            yield attrs.evolve(entry, name=only, is_heading=True)
+        elif name or has_period:
+            yield attrs.evolve(entry, is_heading=bool(only), every=None if timed or only else section.every)
+        elif only and only == source.text(row, "machine"):
+            section.machine = only
+        elif only and any(row.cells[: name_at or 0]):
+            yield attrs.evolve(entry, name=only, is_heading=True)
 
 
-def _name(cell: Cell) -> str:
-    return tidy(restored(text_of(cell)))
+def _without_parts(source: Source) -> list[Row]:
+    """The rows but for tables of spare parts. One lasts to an empty row, a header, a label or a worded period."""
+    rows, kept = source.block.rows, list[Row]()
+    header: Row | None = None
+    for previous, row in zip([None, *rows], rows, strict=False):
+        if header and previous:
+            has_gap = row.number > previous.number + 1 and (
+                previous is not header or row.number - 1 in source.block.repeats
+            )
+            worded = (text_of(row[c.index]) for c in source.columns("every") if not number_readings(row[c.index]))
+            if has_gap or Section().take_labels(row) or any(heading_period(text, source.reading) for text in worded):
+                header = None
+        if not header and _heads_parts(row):
+            header = row
+            if kept and kept[-1] is previous and _only_text(previous) and not Section().take_labels(previous):
+                kept.pop()  # Its title.
+            source.warn(row, "a table of parts or tools starts here, and was left out.")
+        if not header:
+            kept.append(row)
+    return kept
 
 
-def _is_note(text: str) -> bool:
-    return is_blank(text) or bool(_NOTE.match(plain(text)))
+def _heads_parts(row: Row) -> bool:
+    texts = [plain(cell) for cell in row.cells if cell != ""]
+    if len(texts) < 2 or not any(says("stock_header", text) for text in texts) or any(map(number_readings, texts)):
+        return False
+    return sum(says("parts_header", t) or says("stock_header", t) or bool(header_of(t).ranks) for t in texts) > 1
 
 
 def _only_text(row: Row) -> str:
@@ -99,28 +124,11 @@ def _only_text(row: Row) -> str:
     return texts.pop() if len(texts) == 1 else ""
 
 
-def _labelled_machine(row: Row) -> str | None:
-    """The machine in "Equipo: Bomba 1", whether that is one cell or two."""
+def _labelled(row: Row, key: str) -> str | None:
+    """The value in "Equipo: Bomba 1", whether that is one cell or two."""
     texts = list(dict.fromkeys(tidy(text_of(cell)) for cell in row.cells if cell != ""))
     for text, following in zip(texts, [*texts[1:], ""], strict=True):
         label, colon, value = text.partition(":")
-        if colon and header_of(label).fits("machine", exactly=True):
+        if colon and header_of(label).fits(key, exactly=True):
             return value.strip() or (None if ":" in following else following) or None
     return None
-
-
-def _machine_names(block: Block, layout: Layout) -> dict[int, str]:
-    """Each row's machine. Machines that share a name and have different codes get the code added."""
-    name_at, code_at = (layout[key][0].index if key in layout else None for key in ("machine", "machine_code"))
-    pairs = {
-        row.number: tuple("" if is_blank(row[at]) else _name(row[at]) for at in (name_at, code_at))
-        for row in block.rows
-    }
-    codes = defaultdict(set)
-    for name, code in pairs.values():
-        if code:
-            codes[folded(name)].add(folded(code))
-    return {
-        number: f"{name} ({code})" if name and code and len(codes[folded(name)]) > 1 else name or code
-        for number, (name, code) in pairs.items()
-    }

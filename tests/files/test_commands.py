@@ -9,7 +9,11 @@ import pytest
 from bufsched.files.scenario import load, load_each
 
 SAMPLES = Path(__file__).parents[1] / "data" / "tasklists"
-EXPECTED = json.loads((SAMPLES / "expected.json").read_text(encoding="utf-8"))
+EXPECTED = {
+    folder + name: wanted
+    for folder in ("", "field/")
+    for name, wanted in json.loads((SAMPLES / folder / "expected.json").read_text(encoding="utf-8")).items()
+}
 
 
 @pytest.mark.parametrize("name", [name for name in EXPECTED if "tasks" in EXPECTED[name]])
@@ -20,7 +24,7 @@ def test_samples_read_as_expected(command, name):
     assert [
         {key: task[key] for key in want} for task, want in zip(data["tasks"], wanted["tasks"], strict=True)
     ] == wanted["tasks"]
-    assert len(data["skipped"]) == err.count("warning: ") == wanted.get("skipped", 0)
+    assert len(data["skipped"]) == err.count(": skipped ") == wanted.get("skipped", 0)
 
 
 @pytest.mark.parametrize("name", [name for name in EXPECTED if "refused_naming" in EXPECTED[name]])

@@ -9,7 +9,7 @@ import pytest
 from bufsched.files.plan import read_plan
 from bufsched.files.result import read_result
 from bufsched.files.scenario import load
-from bufsched.tasklist import read_tasks
+from bufsched.tasklist.reader import read_tasks
 from tests.files.test_plans import SCENARIO
 
 READERS = {

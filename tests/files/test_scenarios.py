@@ -129,9 +129,9 @@ def test_a_bare_list_gives_a_scenario_for_each_machine(save, refusal):
     assert '--horizon "1 year"' in refusal(load_each, path)
 
 
-def test_a_next_due_date_stands_in_for_last_done(save):
+def test_a_next_due_date_is_the_first_due_time(save):
     scenario = load(save("Task,Frequency,Hours,Next due\nOil,Weekly,1,2027-01-10"), horizon="1 year")
-    assert scenario.machines[0].tasks[0].last_done == datetime(2027, 1, 3)
+    assert scenario.machines[0].tasks[0].first_due == datetime(2027, 1, 10)
 
 
 def test_a_machine_takes_its_own_rows_of_a_list(save, refusal):

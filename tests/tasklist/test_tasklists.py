@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 
 from bufsched.plant.units import MONTH, WEEK, YEAR, Allowance
-from bufsched.tasklist import read_tasks
+from bufsched.tasklist.reader import read_tasks
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -186,10 +186,9 @@ def test_needs_stop(save, header, yes, no):
     assert rows(path, "needs_stop") == [(True,), (False,)]
 
 
-@pytest.mark.parametrize(("cell", "key"), [("2026-03-04", "last_done"), ("No", "needs_stop")])
-def test_an_unknown_column_that_may_matter_is_told(save, cell, key):
-    with pytest.warns(UserWarning, match=f"{key}=Zuletzt"):
-        read_tasks(save(f"Task,Frequency,Hours,Zuletzt\nA,Weekly,1,{cell}"))
+def test_an_unknown_column_that_may_say_whether_to_stop_is_told(save):
+    with pytest.warns(UserWarning, match="needs_stop=Fermo"):
+        read_tasks(save("Task,Frequency,Hours,Fermo\nA,Weekly,1,No"))
 
 
 @pytest.mark.parametrize("header", ["Equipment needed", "Equipos y herramientas", "Equipo de trabajo", "Asset type"])
@@ -263,19 +262,18 @@ def test_all_problems_come_at_once(save, refusal):
 
 def test_a_fault_down_a_whole_column_is_counted(save, refusal):
     message = refusal(read_tasks, save("Task,Frequency,Hours\n" + "".join(f"T{i},{i + 1},1\n" for i in range(500))))
-    assert message.count("\n") == 4
-    assert "rows 7, 8, 9" in message
-    assert "and 475 more" in message
+    assert "\n" not in message
+    assert "500 rows in all: 2, 3 ('2'), 4 ('3')" in message
 
 
 def test_columns_can_be_named(save, refusal):
-    path = save("Was;Wie oft;Dauer\nÖl;Weekly;2 h")
+    path = save("Cosa;Quando;Durata\nÖl;Weekly;2 h")
     assert "no row looks like a header" in refusal(read_tasks, path)
-    assert rows(path, columns={"name": "was", "every": "Wie oft", "duration": "C"}) == [("Öl", WEEK, 2)]
-    assert "Did you mean 'Dauer'" in refusal(
-        read_tasks, path, columns={"name": "Was", "every": "B", "duration": "Daur"}
+    assert rows(path, columns={"name": "cosa", "every": "Quando", "duration": "C"}) == [("Öl", WEEK, 2)]
+    assert "Did you mean 'Durata'" in refusal(
+        read_tasks, path, columns={"name": "Cosa", "every": "B", "duration": "Durta"}
     )
-    assert "Unused headers: 'Wie oft'" in refusal(read_tasks, save("Task,Wie oft,Hours\nOil,Weekly,1"))
+    assert "Unused headers: 'Quando'" in refusal(read_tasks, save("Task,Quando,Hours\nOil,Weekly,1"))
 
 
 @pytest.mark.parametrize(

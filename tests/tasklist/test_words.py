@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from bufsched.files.dates import date_readings
 from bufsched.files.numerals import decimal_mark, number_readings
 from bufsched.plant.units import DAY, MONTH, WEEK, YEAR
-from bufsched.tasklist.lengths import CellError, Context, duration
+from bufsched.tasklist.lengths import Context, duration
 from bufsched.tasklist.periods import period
+from bufsched.tasklist.questions import CellError
 
 
 def cases(table):
@@ -50,7 +51,7 @@ PERIODS = {
 
 @pytest.mark.parametrize(("text", "hours"), cases(PERIODS))
 def test_periods(text, hours):
-    assert period(text, Context()) == pytest.approx(hours)
+    assert period(text, Context()).hours == pytest.approx(hours)
 
 
 UNFIXED = (
@@ -70,10 +71,9 @@ UNCLEAR = {
     "may mean": "Bianual ¦ bimonthly ¦ Bi-Monthly ¦ Bi weekly ¦ BIANNUAL ¦ Bimensual ¦ bimensal ¦ Trianual ¦ "
     "Bianual (marzo)",
     "has no unit": "30 ¦ every 30 ¦ 1,5",
-    "more than one": "500 h / 6 months ¦ Weekly or monthly",
-    "several days": "Weekly|1|Monday,Thursday ¦ Weekly|1|Monday|Thursday ¦ FREQ=WEEKLY;BYDAY=MO,TH",
+    "more than one": "Weekly or monthly",
     "not a period": "M ¦ S ¦ T4 ¦ Montly ¦ 2-3 months ¦ 2 anuales ¦ Cada turno ¦ 10 working days ¦ #REF! ¦ 2 S ¦ "
-    "Weekly (Monday, Thursday) ¦ Monthly after the audit ¦ -3 days ¦ 1/2/2026 ¦ 3/6 months",
+    "Monthly after the audit ¦ -3 days ¦ 1/2/2026 ¦ 3/6 months",
 }
 
 
@@ -85,7 +85,8 @@ def test_unclear_periods_are_never_guessed(text, cause):
 
 def test_a_sites_own_words_come_first_and_serve_as_units():
     context = Context(words={"quincenal": 2 * WEEK, "turno": 8.0, "t4": None})
-    assert [period(text, context) for text in ("QUINCENAL", "Cada 3 turnos", "T4")] == [2 * WEEK, 24, None]
+    assert [period(text, context).hours for text in ("QUINCENAL", "Cada 3 turnos")] == [2 * WEEK, 24]
+    assert period("T4", context) is None
     assert duration("2 turnos", context) == 16
 
 
@@ -125,7 +126,7 @@ def test_any_cell_is_read_or_refused(text):
             hours = read(text, Context(unit=1.0))
         except CellError:
             continue
-        assert hours is None or isinstance(hours, float | int)
+        assert hours is None or isinstance(getattr(hours, "hours", hours), float | int)
     assert set(date_readings(text)) <= {"dmy", "mdy", "ymd"}
 
 
