@@ -3,20 +3,22 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import zip_longest
 
-from bufsched.files.xlsx import HEADER, Book, Sheet
+from bufsched.files.xlsx import HEADER, Book, Sheet, make_room
 from bufsched.plant.equipment import Machine
-from bufsched.plant.recurrence import describe
 from bufsched.plant.result import MachineResult, Result
 from bufsched.plant.scenario import Scenario
+from bufsched.plant.task import Task
 from bufsched.plant.units import WEEK, calendar_time
 from bufsched.report.overview import darkest_from, shade_of
-from bufsched.report.style import BLUE, RED, SHADES
+from bufsched.report.style import BLUE, RED, SHADES, schedule_text
 from bufsched.report.weeks import tallies, week_count, week_of, week_text
 from bufsched.report.words import is_overdue, safe, status_text
 from bufsched.report.worklists import COLUMNS, KEY, WorkList
 
-_GRID_COLUMNS = {"machine": 18, "task": 30, "trade": 12, "schedule": 18}
+_GRID_COLUMNS = ("machine", "task", "trade", "schedule")
+_NARROWEST, _WIDEST = 13, 36
 _GRID_KEY = "A machine's row gives its hours of downtime, and a task's its executions. ↳: included. Red: overdue."
 _GRID_TOP = 3
 _WEEKS_A_PAGE = 54
@@ -30,10 +32,11 @@ _FIGURE_WIDTHS = (5.5, 5, 4.5, 2.5)
 def add_grid(book: Book, scenarios: Sequence[Scenario], result: Result) -> None:
     """The wall planner: a column for each week, and a row for each machine and each of its tasks."""
     sheet, weeks, left = book.sheet("grid"), week_count(result), len(_GRID_COLUMNS)
-    _grid_header(book, sheet, result)
+    machines = [machine for scenario in scenarios for machine in scenario.machines]
+    _grid_header(book, sheet, machines, result)
     tallied, row = tallies(scenarios, result), _GRID_TOP
     darkest = darkest_from(tallied)
-    for machine, planned in zip((m for own in scenarios for m in own.machines), result.machines, strict=True):
+    for machine, planned in zip(machines, result.machines, strict=True):
         line = {"bold": True, "top": 1, "top_color": BLUE}
         for column, text in enumerate((machine.name, "Downtime (h)", None, None)):
             book.put(sheet, row, column, text, book.style(**line, bg_color=SHADES[0]))
@@ -54,11 +57,17 @@ def add_grid(book: Book, scenarios: Sequence[Scenario], result: Result) -> None:
     sheet.fit_to_pages(-(-weeks // _WEEKS_A_PAGE), 0)
 
 
-def _grid_header(book: Book, sheet: Sheet, result: Result) -> None:
+def _labels(machine: Machine, task: Task) -> tuple[str, ...]:
+    return machine.name, task.name, task.trade or "", schedule_text(task)
+
+
+def _grid_header(book: Book, sheet: Sheet, machines: Sequence[Machine], result: Result) -> None:
     left = len(_GRID_COLUMNS)
     book.put(sheet, 0, 0, _GRID_KEY, book.style(font_size=9))
-    for column, (name, width) in enumerate(_GRID_COLUMNS.items()):
-        sheet.set_column(column, column, width, book.style(**_RULE))
+    labels = [_labels(machine, task) for machine in machines for task in machine.tasks]
+    for column, name in enumerate(_GRID_COLUMNS):
+        width = max([_NARROWEST, *(len(own[column]) + 1 for own in labels)])
+        sheet.set_column(column, column, min(width, _WIDEST), book.style(**_RULE))
         book.put(sheet, _GRID_TOP - 1, column, name, book.style(**HEADER))
     sheet.set_column(left, left + week_count(result) - 1, 2.8, book.style(**_SQUARE))
     upright = book.style(rotation=90, font_size=9, align="center", num_format="d mmm yy")
@@ -71,11 +80,10 @@ def _grid_header(book: Book, sheet: Sheet, result: Result) -> None:
 
 def _task_rows(book: Book, sheet: Sheet, top: int, machine: Machine, planned: MachineResult, result: Result) -> None:
     rows = {task.name: row for row, task in enumerate(machine.tasks, top)}
-    trades = {execution.task: execution.trade for execution in planned.executions if execution.trade}
     for task in machine.tasks:
         sheet.set_row(rows[task.name], None, None, {"level": 1})
-        for column, text in enumerate((machine.name, task.name, trades.get(task.name, task.trade), describe(task))):
-            book.put(sheet, rows[task.name], column, text)
+        for column, text in enumerate(_labels(machine, task)):
+            book.put(sheet, rows[task.name], column, text or None)
     squares = [((e.task, week_of(result, e.start)), e) for e in planned.executions]
     own = Counter(square for square, execution in squares if not execution.included_in)
     late = {square for square, execution in squares if is_overdue(execution)}
@@ -121,7 +129,9 @@ def _work_list(book: Book, sheet: Sheet, result: Result, own: WorkList) -> None:
     warning = f" · {status_text(result)}" if result.status == "invalid" else ""
     book.put(sheet, 0, 0, safe(own.title), book.style(bold=True, font_size=16))
     book.put(sheet, 1, 0, f"{safe(result.name)} · {own.summary}{warning}")
-    text, number = book.style(**_RULE, text_wrap=True, valign="top"), book.style(**_RULE, align="right", valign="top")
+    text, number = (
+        book.style(**_RULE, **look, valign="top", font_size=10) for look in ({"text_wrap": True}, {"align": "right"})
+    )
     day = book.style(bold=True, bg_color=SHADES[1])
     widths = (setting.time_width + 0.5, setting.machine_width + 1, setting.task_width, *_FIGURE_WIDTHS)
     for left, rows in zip(range(0, across * len(setting.tables), across), setting.tables, strict=True):
@@ -134,6 +144,8 @@ def _work_list(book: Book, sheet: Sheet, result: Result, own: WorkList) -> None:
             for column in range(len(COLUMNS)):
                 value, style = cells[column] if column < len(cells) else None, text if column < 3 else number
                 book.put(sheet, row, left + column, value, style if cells[1:] else day)
+    for row, abreast in enumerate(zip_longest(*setting.tables, fillvalue=()), 3):
+        make_room(sheet, row, max(map(setting.lines, abreast)))
     book.put(sheet, 4 + max(map(len, setting.tables)), 0, KEY, book.style(font_size=8, italic=True))
     sheet.hide_gridlines(2)
     sheet.freeze_panes(3, 0)

@@ -22,23 +22,38 @@ from bufsched.report.weeks import week_text
 from bufsched.report.worklists import WorkList
 
 _NUMBER_COLUMNS = ("stop", "people")
+_TO_FILL_IN = "#FFF9E0"
 
 
 def plan_xlsx(scenarios: Sequence[Scenario], result: Result, table: str, lists: Sequence[WorkList]) -> bytes:
     """`table` is the text of plan.csv."""
     book = Book()
     book.table("stops", _stops(result))
-    executions = _executions(table)
-    sheet, done = book.table("executions", executions, frozen_columns=3), len(executions[0]) - 1
-    sheet.set_column(done, done, 18, book.style(bg_color="#FFF9E0"))
+    _add_executions(book, _executions(table))
     book.table("rates", _rates(scenarios, result))
-    book.table("summary", _summary(result))
+    _add_summary(book, _summary(result))
     for title, rows in _findings(result).items():
         if rows[1:]:
             book.table(title, rows)
     add_grid(book, scenarios, result)
     add_work_lists(book, result, lists)
     return book.content()
+
+
+def _add_executions(book: Book, rows: Rows) -> None:
+    sheet, header = book.table("executions", rows, frozen_columns=3), rows[0]
+    sheet.set_column(len(header) - 1, len(header) - 1, 18, book.style(bg_color=_TO_FILL_IN))
+    if "finish" in header:  # These say in hours what the dates say, and would push `done` off the screen.
+        folded = {"hidden": True, "level": 1}
+        sheet.set_column(header.index("finish_hours"), header.index("latest_hours"), 16, None, folded)
+
+
+def _add_summary(book: Book, rows: Rows) -> None:
+    sheet = book.table("summary", rows)
+    for number, (_, value, *note) in enumerate(rows):
+        if isinstance(value, float):
+            digits = "0.00%" if note and str(note[0]).startswith("share") else "#,##0.00"
+            book.put(sheet, number, 1, value, book.style(num_format=digits, align="right", indent=1))
 
 
 def _findings(result: Result) -> dict[str, Rows]:

@@ -8,8 +8,11 @@ from typing import Any
 
 import xlsxwriter
 
+from bufsched.report.words import line_count
+
 #: XlsxWriter has no type hints.
-Sheet = Style = Any
+Sheet = Any
+Style = Any
 Rows = list[Sequence[object]]
 
 HEADER = {"bold": True, "font_color": "white", "bg_color": "#1F63A8"}
@@ -17,6 +20,7 @@ _CELL_LENGTH = 32_767
 _LAST_ROW = 1_048_576
 _WIDEST = 80
 _A4 = 9
+_LINE_POINTS, _TALLEST_POINTS = 14, 409
 
 
 class Book:
@@ -26,6 +30,7 @@ class Book:
         self._book.set_properties({"author": "bufsched"})
         self._styles: dict[frozenset[tuple[str, object]], Style] = {}
         self._dates = [self.style(num_format=f"yyyy-mm-dd hh:mm{end}", align="left") for end in ("", ":ss")]
+        self._number = self.style(align="right", indent=1)
         self._quoted = self.style(quote_prefix=True)
 
     def style(self, **properties: object) -> Style:
@@ -52,7 +57,7 @@ class Book:
         elif isinstance(value, datetime):
             sheet.write_datetime(row, column, value, self._dates[bool(value.second)])
         elif value is not None:
-            sheet.write_number(row, column, value, style)
+            sheet.write_number(row, column, value, style or self._number)
         elif style is not None:
             sheet.write_blank(row, column, None, style)
 
@@ -64,14 +69,19 @@ class Book:
         """A sheet whose first row is its header, with a filter on each column."""
         sheet, header = self.sheet(title), rows[0]
         wrapped = self.style(text_wrap=True)
-        for column, text in enumerate(header):
+        widths = [
+            max(_width(row[column]) for row in rows[:500] if column < len(row)) + 4 for column in range(len(header))
+        ]
+        for column, (text, width) in enumerate(zip(header, widths, strict=True)):
             self.put(sheet, 0, column, text, self.style(**HEADER))
-            width = max(_width(row[column]) for row in rows[:500] if column < len(row)) + 4
             sheet.set_column(column, column, min(width, _WIDEST), wrapped if width > _WIDEST else None)
         for number, row in enumerate(rows[1:_LAST_ROW], 1):
             for column, value in enumerate(row):
                 self.put(sheet, number, column, value)
-        sheet.freeze_panes(1, frozen_columns)
+            if max(widths) > _WIDEST:
+                make_room(sheet, number, max(line_count(str(value), _WIDEST) for value in row))
+        # Frozen columns that fill the screen would leave no room to scroll the rest.
+        sheet.freeze_panes(1, frozen_columns if sum(widths[:frozen_columns]) <= _WIDEST else 0)
         sheet.autofilter(0, 0, min(len(rows), _LAST_ROW) - 1, len(header) - 1)
         sheet.repeat_rows(0)
         sheet.set_landscape()
@@ -81,6 +91,12 @@ class Book:
     def content(self) -> bytes:
         self._book.close()
         return _guards_in_lower_case(self._stream.getvalue())
+
+
+def make_room(sheet: Sheet, row: int, lines: int) -> None:
+    """LibreOffice does not grow a row to its wrapped text by itself."""
+    if lines > 1:
+        sheet.set_row(row, min(lines * _LINE_POINTS, _TALLEST_POINTS))
 
 
 def _guards_in_lower_case(content: bytes) -> bytes:

@@ -1,17 +1,19 @@
 """What a re-plan changed and why, and how well the last plan was kept."""
 
 from collections import Counter
+from datetime import datetime
+from itertools import accumulate
 
 from bufsched.plant.result import Change, Result
 from bufsched.report import words
 from bufsched.report.listings import capped
-from bufsched.report.page import Block, Fold, Headline, Headlines, Table, Text, render
+from bufsched.report.page import Block, Fold, Headline, Headlines, Table, Text, Tone, render
 from bufsched.report.words import count, percent, time_columns, when
 
-#: About this many lines of a table fit on one printed page, under the figures.
-_LINES_A_PAGE = 36
-#: The characters of names and reason that fit on one line.
-_LINE_LENGTH = 62
+#: About this many lines of the table fit on one printed page, under the figures.
+_LINES_A_PAGE = 46
+#: The characters of names and reason that fit on one line, where three columns wrap side by side.
+_LINE_LENGTH = 70
 
 
 def is_replan(result: Result) -> bool:
@@ -39,6 +41,8 @@ def changes_text(result: Result) -> str:
     kinds = Counter(change.kind for change in news)
     said = ", ".join(f"{kinds[kind]:,} {kind}" for kind in ("moved", "dropped", "added") if kinds[kind])
     text = f"Changes to the previous plan: {said}." if news else "Nothing in the previous plan has changed."
+    if forced := sum(change.reason.startswith(words.FROZEN) for change in news):
+        text += f" Of these, {forced:,} {'was' if forced == 1 else 'were'} frozen."
     if tail:
         machines = count(len({change.machine for change in tail}), "machine")
         text += f" The plan also reaches further, with {count(len(tail), 'more execution')} on {machines}."
@@ -57,13 +61,14 @@ def compliance_text(result: Result) -> str:
 
 def change_blocks(result: Result) -> list[Block]:
     """The figures, and as many of the soonest changes as fit a page. The rest open on demand."""
-    table, shown, lines = change_table(result), 0, 0
-    for _, machine, task, _, _, reason in table.rows:
-        lines += 1 + len(f"{machine}{task}{reason}") // _LINE_LENGTH
-        shown += lines <= _LINES_A_PAGE
+    table = change_table(result)
+    # Without the year, a date leaves more of the line to the reason.
+    rows = [[f"{v:%a} {v.day} {v:%b %H:%M}" if isinstance(v, datetime) else v for v in row] for row in table.rows]
+    lines = accumulate(1.3 + len(f"{machine}{task}{why}") // _LINE_LENGTH for _, machine, task, _, _, why in rows)
+    shown = sum(used <= _LINES_A_PAGE for used in lines)
     blocks: list[Block] = [Headlines(_headlines(result)), Text(changes_text(result))]
     if shown:
-        blocks.append(Table(table.columns, table.rows[:shown]))
+        blocks.append(Table(table.columns, rows[:shown], dense=True))
     if rest := table.rows[shown:]:
         more = capped(Table(table.columns, rest), "plan.xlsx")
         blocks.append(Fold(count(len(rest), "later change"), more, "All are in the sheet “changes” of plan.xlsx."))
@@ -74,7 +79,7 @@ def _headlines(result: Result) -> list[Headline]:
     kinds = Counter(change.kind for change in _in_order(result)[0])
     figures = [Headline(kind.capitalize(), f"{kinds[kind]:,}") for kind in ("moved", "dropped", "added")]
     if (past := result.compliance) and past.planned:
-        tone = "good" if past.done >= past.planned else "warning"
+        tone: Tone = "good" if past.done >= past.planned else "warning"
         figures += [
             Headline("Done", f"{past.done:,}", f"of {past.planned:,} planned before today", tone),
             Headline("In its window", percent(past.in_window or 0.0), "of past work"),

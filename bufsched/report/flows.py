@@ -9,7 +9,7 @@ from bufsched.plant.layout import full_output, links, rate_steps
 from bufsched.plant.result import Flow, Result
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import DAY, EPSILON, WEEK, Floats
-from bufsched.report.panel import Panel, TimeAxis, bars, curve_panel, line
+from bufsched.report.panel import Panel, TimeAxis, Trace, bars, curve_panel, line
 from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, MUTED, ORANGE, PURPLE, RED, faded, plain
 from bufsched.report.words import amount, some
 
@@ -87,7 +87,7 @@ def _rate_panel(
     time = np.array(flow.time)
     limits = [[rate_steps(scenario, scenario.machines[index])[1] for index in own] for _, own in lines]
     unit, hours = rate_unit([float(rate) for own in limits for rates in own for rate in rates])
-    traces = []
+    traces: list[Trace] = []
     for (name, own), colour in zip(lines, (BLUE, PURPLE), strict=False):
         rates = np.sum([flow.output[index] for index in own], axis=0) / np.diff(time) * hours
         traces.append(line(axis, name, time, np.append(rates, rates[-1]), colour, filled=not traces, stepped=True))
@@ -103,7 +103,7 @@ def loss_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis) 
         return []
     losses = sum(_losses(scenario, result, index, time, flow.output[index]) for index in lasts)
     planned, starved = np.cumsum(np.insert(losses, 0, 0.0, axis=1), axis=1)
-    traces = []
+    traces: list[Trace] = []
     for buffer, level, (feeders, _) in zip(scenario.buffers, flow.level, sides_of(scenario), strict=True):
         at, excess = _above(time, np.array(level) - buffer.capacity)
         if excess.max() > 1e-6 or len(scenario.buffers) == 1:
@@ -128,10 +128,11 @@ def _losses(scenario: Scenario, result: Result, index: int, time: Floats, output
     return np.array([missing * is_down, missing * ~is_down])
 
 
-def _brief(feeders: Side, takers: Side) -> tuple[str, str]:
+def _brief(feeders: Side, takers: Side) -> list[str]:
     """Both sides in words short enough for a legend of one line."""
     is_short = len(feeders.name) + len(takers.name) <= 20
-    return (plain(feeders.name), plain(takers.name)) if is_short else ("Upstream", "Downstream")
+    names = (side.name.replace(" + ", " or ") if side.indexes[1:] else side.name for side in (feeders, takers))
+    return list(map(plain, names)) if is_short else ["Upstream", "Downstream"]
 
 
 def rate_unit(rates: Sequence[float]) -> tuple[str, float]:

@@ -4,19 +4,17 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-import attrs
 import numpy as np
 
 from bufsched.plant.equipment import Machine
 from bufsched.plant.hours import spans, stints
 from bufsched.plant.layout import is_planned
-from bufsched.plant.recurrence import cycle_of, describe, includers
+from bufsched.plant.recurrence import cycle_of, includers
 from bufsched.plant.result import MachineResult, Result
 from bufsched.plant.scenario import Scenario, blackout_spans
-from bufsched.plant.task import Task
 from bufsched.report.gantt_rows import Row, Rows
 from bufsched.report.panel import Panel, TimeAxis, Trace
-from bufsched.report.style import MUTED, label_lines, label_width, plain, shortened
+from bufsched.report.style import MUTED, label_lines, label_width, plain, schedule_text
 
 #: Two panels of this many rows fit a printed page, and one fits a screen with its axis.
 _MOST_ROWS = 27
@@ -99,16 +97,11 @@ def _off_hours(scenario: Scenario, machine: Machine, axis: TimeAxis) -> tuple[st
     return name, [(begins, ends) for begins, ends in gaps if ends > begins] if len(on) <= _MOST_STRIPES else []
 
 
-def _period(task: Task) -> str:
-    """The heart of a schedule, short enough to follow a name."""
-    return shortened(describe(attrs.evolve(task, includes=(), until=None, anchor="finish")), 36)
-
-
 def _panel(title: str, rows: Sequence[Row], traces: list[Trace]) -> Panel:
     labels, widths, pitch = [], [50.0], 20 if len(rows) <= 20 else 15
     for row in rows:
         *above, last = label_lines(f"↳ {row.task.name}" if row.is_included else row.task.name)
-        period = _period(row.task)
+        period = schedule_text(row.task)
         small = f'  <span style="fill:{MUTED};font-size:85%">{plain(period)}</span>'
         labels.append("<br>".join(map(plain, [*above, last])) + small)
         widths += [*map(label_width, above), label_width(last) + 5.6 * len(period)]

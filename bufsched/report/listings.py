@@ -45,8 +45,8 @@ def trade_table(result: Result) -> Table:
         on_shift = float(sum(capacity)) if capacity else "no limit"
         load = percent(used / sum(capacity)) if sum(capacity) else "–"
         late = sum(own.trade == crew.name for own in result.overdue)
-        rows.append((crew.name, used, on_shift, load, f"week {busiest + 1} ({peak})" if used else "–", late))
-    return Table(("Trade", "Person-hours", "On shift", "Load", "Busiest", "Overdue"), rows)
+        rows.append((crew.name, used, on_shift, load, busiest + 1 if used else "–", peak if used else "–", late))
+    return Table(("Trade", "Person-hours", "On shift", "Load", "Busiest week", "Its load", "Overdue"), rows)
 
 
 def overdue_table(result: Result) -> Table:
@@ -73,7 +73,7 @@ def cause_lines(result: Result) -> list[str]:
     for trade, own in sorted(by_trade.items(), key=lambda item: -sum(late.hours for late in item[1])):
         text = f"{trade}: {count(len(own), 'execution')} overdue by {amount(sum(late.hours for late in own))} h"
         weeks = weeks_text(week for late in own for week in late.weeks)
-        lines.append(f"{text}, in {weeks}." if weeks else f"{text}.")
+        lines.append(f"{text}; the cause lies in {weeks}." if weeks else f"{text}.")
     return lines
 
 

@@ -27,10 +27,11 @@ def page_timeline(scenario: Scenarios, result: Result) -> Timeline:
     return timeline_of(scenario, result, hidden=hidden)
 
 
-def chart_blocks(panels: Sequence[Panel], axis: TimeAxis) -> list[Block]:
-    """Charts whose time axes line up."""
+def chart_blocks(panels: Sequence[Panel], axis: TimeAxis, *, under: str = "") -> list[Block]:
+    """Charts whose time axes line up. None repeats the heading that they stand `under`."""
     margin = max((panel.margin for panel in panels), default=0)
-    return [Chart(stacked([p], axis, margin=margin, titled=False), p.title, shares_time=True) for p in panels]
+    figures = [(stacked([panel], axis, margin=margin, titled=False), panel.title) for panel in panels]
+    return [Chart(figure, "" if title == under else title, shares_time=True) for figure, title in figures]
 
 
 def machine_blocks(result: Result, timeline: Timeline) -> list[Block]:
@@ -54,13 +55,14 @@ def _on_demand(result: Result, timeline: Timeline) -> list[Block]:
     for index, machine in enumerate(result.machines):
         output = timeline.outputs.get(machine.name)
         inside = _left_out(sorted(task for name, task in timeline.hidden if name == machine.name))
-        inside += chart_blocks([*timeline.gantts[machine.name], *([output] if output else [])], timeline.axis)
+        panels = [*timeline.gantts[machine.name], *([output] if output else [])]
+        inside += chart_blocks(panels, timeline.axis, under=f"Machine {machine.name}")
         inside += _stops(result, machine, timeline.axis, most)
         blocks.append(Fold(machine.name, inside, _summary(result, machine), anchor(index)))
     if timeline.losses:
         blocks += [Heading("Flow"), *chart_blocks(timeline.losses, timeline.axis)]
     for level, rates in zip(timeline.levels, timeline.rates, strict=True):
-        blocks.append(Fold(level.title, chart_blocks([level, rates], timeline.axis)))
+        blocks.append(Fold(level.title, chart_blocks([level, rates], timeline.axis, under=level.title)))
     return blocks
 
 

@@ -61,7 +61,7 @@ def plant_grid(scenarios: Sequence[Scenario], result: Result) -> Grid:
 def grid_figure(grid: Grid) -> Figure:
     """The grid as a plotly figure."""
     weeks, places = [int(column) for column in grid.columns[1:-1]], list(range(len(grid.rows)))
-    shades = {
+    shades: Trace = {
         "type": "heatmap",
         "name": "Downtime",
         "x": weeks,
@@ -70,10 +70,11 @@ def grid_figure(grid: Grid) -> Figure:
         "text": [[square.text for square in row.squares] for row in grid.rows],
         "hovertext": [[square.note for square in row.squares] for row in grid.rows],
         "colorscale": [[index / (len(SHADES) - 1), colour] for index, colour in enumerate(SHADES)],
-    } | {"zmin": 0, "zmax": len(SHADES) - 1, "xgap": 1, "ygap": 1, "showscale": False}
+    }
+    shades |= {"zmin": 0, "zmax": len(SHADES) - 1, "xgap": 1, "ygap": 1, "showscale": False}
     shades |= {"texttemplate": "%{text}", "textfont": {"size": 9}, "hoverinfo": "text"}
     late = [(w, y) for y, row in enumerate(grid.rows) for w, s in zip(weeks, row.squares, strict=True) if s.flagged]
-    flags = {"type": "scatter", "mode": "markers", "name": "Overdue", "hoverinfo": "skip", "showlegend": True}
+    flags: Trace = {"type": "scatter", "mode": "markers", "name": "Overdue", "hoverinfo": "skip", "showlegend": True}
     flags |= {"x": [x for x, _ in late], "y": [y for _, y in late]}
     flags |= {"marker": {"symbol": "square-open", "size": 15, "color": RED, "line": {"width": 2}}}
     names = {"tickvals": places, "ticktext": [plain(row.name, 30) for row in grid.rows]}
@@ -114,7 +115,7 @@ def _load_panel(result: Result, crew: CrewLoad, axis: TimeAxis) -> Panel:
         }
 
     weeks = range(len(crew.used))
-    kinds = (("Planned", False, BLUE), ("Planned, in a week that leaves work overdue", True, RED))
+    kinds = (("Planned", False, BLUE), ("In a week that causes overdue work", True, RED))
     traces = [
         columns(name, own, colour)
         for name, is_cause, colour in kinds

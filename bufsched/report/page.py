@@ -7,7 +7,7 @@ All text is escaped here, except inside a figure: pass users' names through `pla
 
 from collections.abc import Sequence
 from importlib.metadata import version
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -65,6 +65,14 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
     strong: Sequence[int] = ()
+    #: Printed in small type.
+    dense: bool = False
+    #: Text of up to this many characters stays on one line.
+    BRIEF: ClassVar[int] = 22
+
+    def is_wordy(self) -> bool:
+        """Whether a column besides the last holds text that may wrap."""
+        return any(isinstance(value, str) and len(value) > self.BRIEF for row in self.rows for value in row[:-1])
 
     def texts(self) -> tuple[list[list[str]], list[bool]]:
         """The cells as they are shown, and for each column whether it holds numbers."""

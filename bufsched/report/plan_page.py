@@ -16,7 +16,7 @@ from bufsched.report.timeline import Scenarios, Timeline, each_scenario
 from bufsched.studies.baseline import on_due_dates
 
 #: Longer lists show this many rows or warnings, and keep the rest in a closed section.
-_FIRST_ROWS, _FIRST_WARNINGS = 10, 3
+_FIRST_ROWS, _FIRST_WARNINGS = 10, 5
 _THESIS_CAVEAT = (
     "The thesis rules round stops to whole steps, let them overlap and can leave a task overdue. "
     "Use the exact rules for a plan that a plant will run."
@@ -56,9 +56,9 @@ def plan_page(scenario: Scenarios, result: Result) -> str:
 def _tone(result: Result) -> Tone:
     if result.status == "invalid":
         return "bad"
-    if result.interrupted or result.overdue:
+    if result.interrupted:
         return "warning"
-    return "good" if result.status == "optimal" or result.backend is None else "info"
+    return "good" if (result.status == "optimal" or result.backend is None) and not result.overdue else "info"
 
 
 def _shortened(table: Table, noun: str) -> list[Block]:
@@ -77,10 +77,10 @@ def _warnings(result: Result) -> list[Block]:
 
 
 def _already_overdue(result: Result) -> list[Block]:
-    """With crews, the section on overdue work says this and more."""
+    if result.crews:  # Then overdue work has a section of its own.
+        return []
     late = tuple(f"{e.task} ({machine.name})" for machine in result.machines for e in machine.executions if e.overdue)
-    text = f"Already overdue when the plan begins: {words.some(late, 12)}."
-    return [Text(text, "warning")] if late and not result.overdue else []
+    return [Text(f"Already overdue when the plan begins: {words.some(late, 12)}.", "warning")] if late else []
 
 
 def _violations(result: Result) -> list[Block]:

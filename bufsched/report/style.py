@@ -4,6 +4,10 @@ import textwrap
 from typing import Any
 from unicodedata import east_asian_width
 
+import attrs
+
+from bufsched.plant.recurrence import describe
+from bufsched.plant.task import Task
 from bufsched.report.words import safe
 
 #: A plotly figure, or the dictionary of one.
@@ -38,19 +42,24 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;",
 
 def plain(text: object, most: int = 200) -> str:
     """Users' text as plotly must be given it, to show it as written. Past `most` characters its middle is cut."""
-    return shortened(text, most).translate(_ENTITIES)
+    return _shortened(text, most).translate(_ENTITIES)
 
 
-def shortened(text: object, most: int) -> str:
+def _shortened(text: object, most: int) -> str:
     shown = safe(text)
     # Names that begin alike often differ at the end.
     return shown if len(shown) <= most else f"{shown[: most - most // 3 - 1]}…{shown[-(most // 3) :]}"
 
 
+def schedule_text(task: Task) -> str:
+    """The heart of a schedule, short enough to follow a name."""
+    return _shortened(describe(attrs.evolve(task, includes=(), until=None, anchor="finish")), 36)
+
+
 def label_lines(name: str) -> list[str]:
     """A name in at most two lines, so that a long one leaves the width of the page to the chart."""
     first, *rest = textwrap.wrap(safe(name), 28) or [""]
-    return [first, shortened(" ".join(rest), 22)] if rest else [first]
+    return [first, _shortened(" ".join(rest), 22)] if rest else [first]
 
 
 def label_width(text: str) -> float:

@@ -4,7 +4,7 @@ from bufsched.plant.result import MachineResult, Result
 from bufsched.plant.units import time_text
 from bufsched.report import listings, words
 from bufsched.report.changes import change_table, changes_text, compliance_text, is_replan
-from bufsched.report.page import Heading, Table, Text
+from bufsched.report.page import Heading, Table, Text, Tone
 
 Part = Heading | Table | Text
 
@@ -95,7 +95,7 @@ def _deferred(result: Result) -> list[Part]:
 
 
 def _verdict(result: Result) -> list[Part]:
-    tone = "bad" if result.status not in ("optimal", "feasible") else "warning" if result.overdue else "good"
+    tone: Tone = "bad" if result.status not in ("optimal", "feasible") else "warning" if result.overdue else "good"
     return [
         Text(words.status_text(result), tone),
         *(Text(f"  {violation.machine}: {violation.message} [{violation.rule}]") for violation in result.violations),

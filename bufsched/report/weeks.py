@@ -63,7 +63,7 @@ def hours_run(scenario: Scenario, machine: Machine, times: ArrayLike) -> Floats:
         return np.zeros(np.shape(times))
     ends = np.cumsum(edges[:, 1] - edges[:, 0])
     run = np.column_stack([np.append(0.0, ends[:-1]), ends])
-    return np.interp(np.asarray(times, dtype=float), edges.ravel(), run.ravel())
+    return np.asarray(np.interp(np.asarray(times, dtype=float), edges.ravel(), run.ravel()))
 
 
 @attrs.define

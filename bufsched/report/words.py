@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
@@ -14,6 +15,8 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 
 #: The reason for work that a re-plan adds only because it looks further ahead.
 EXTENDED = "It lies past the end of the previous plan."
+#: How the reason for an exception to the frozen period opens.
+FROZEN = "Frozen, but "
 
 COST_TERMS = {
     "lost_demand": "Demand not delivered",
@@ -66,7 +69,7 @@ def time_columns(result: Result, *names: str) -> list[str]:
 
 def are_numbers(cells: Iterable[str]) -> bool:
     """Whether a column holds mostly numbers, perhaps with a unit, and so reads best on the right."""
-    filled = [text for text in cells if text not in ("", "-", "–")]
+    filled = [text for text in cells if text not in ("", "-", "–", "no limit")]
     return sum(bool(re.fullmatch(r"[-+−]?[\d,.]+( ?%| h| s)?( \(.*%\))?", text)) for text in filled) > 0.7 * len(filled)
 
 
@@ -81,6 +84,11 @@ def count(number: int, noun: str) -> str:
 def some(names: tuple[str, ...], most: int) -> str:
     """The first few names, and how many more there are."""
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def line_count(text: str, width: int) -> int:
+    """How many lines a text takes, when it wraps at `width` characters."""
+    return 1 if len(text) <= width else max(len(textwrap.wrap(text, width)), 1)
 
 
 def downtime(result: Result) -> float:

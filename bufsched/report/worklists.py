@@ -11,7 +11,7 @@ from bufsched.plant.result import Execution, Result
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import DAY, calendar_time
 from bufsched.report.weeks import week_of, week_text, weeks_between
-from bufsched.report.words import amount, count, included_under, is_overdue
+from bufsched.report.words import amount, count, included_under, is_overdue, line_count
 
 COLUMNS = ("Time", "Machine", "Task", "People", "Hours", "Stop", "✓")
 KEY = "Stop is the number of the machine's stop; with none, the machine keeps running. ↳ is done by the task above it."
@@ -27,7 +27,7 @@ _CHARACTER, _LINE = 0.58, 1.42
 _FIGURES_WIDTH = 25
 _LEAST_TASK_WIDTH, _MOST_MACHINE_WIDTH = 8, 24
 #: Type sizes in points, with the number of tables side by side, from the easiest to read.
-_SETTINGS = ((10, 1), (9, 1), (8, 1), (8, 2), (7, 1), (7, 2), (6, 2), (6, 3))
+_SETTINGS = ((10, 1), (9, 1), (8, 1), (9, 2), (8, 2), (7, 1), (7, 2), (6, 1), (6, 2))
 _RUNNING_ON = (9, 1)
 
 
@@ -42,6 +42,9 @@ class Setting:
     task_width: int
     #: False for a list that no readable type would fit on one page, and which runs on.
     fits: bool
+
+    def lines(self, row: Row) -> int:
+        return _row_lines(row, self.machine_width, self.task_width)
 
 
 @attrs.frozen(kw_only=True)
@@ -95,7 +98,9 @@ def _work_list(result: Result, week: int, trade: str, jobs: list[_Job]) -> WorkL
     for text, own in groupby(jobs, heading):
         rows += [(text,), *(row for job in own for row in _rows(result, job, is_carried(job)))]
     starting = [job for job in jobs if not is_carried(job)]
-    summary = f"{count(len(starting), 'job')}, {amount(sum(job.hours * job.people for job in starting))} person-hours"
+    summary = count(len(starting), "job")
+    if effort := sum(job.hours * job.people for job in starting):
+        summary += f", {amount(effort)} person-hours"
     if carried := len(jobs) - len(starting):
         summary += f", and {carried} carried over"
     title = f"{trade}: {week_text(result, week)}" if trade else week_text(result, week)
@@ -138,7 +143,7 @@ def _set_in(rows: list[Row], points: int, abreast: int) -> Setting:
     room = int(_PAGE_WIDTH / (_CHARACTER * points * abreast)) - _FIGURES_WIDTH - time
     machine = max(min(machine, _MOST_MACHINE_WIDTH, room // 2), len(COLUMNS[1]))
     task = max(room - machine, 1)
-    lines = [max(_lines(name, machine), _lines(job, task)) for _, name, job in lengths]
+    lines = [_row_lines(row, machine, task) for row in rows]
     tables: list[list[Row]] = [[]]
     share, used, heading = math.ceil(sum(lines) / abreast), 0, rows[0]
     for row, own in zip(rows, lines, strict=True):
@@ -153,6 +158,6 @@ def _set_in(rows: list[Row], points: int, abreast: int) -> Setting:
     return Setting(points=points, tables=tables, time_width=time, machine_width=machine, task_width=task, fits=fits)
 
 
-def _lines(length: int, width: int) -> int:
-    """Text that wraps leaves about a fifth of each line empty."""
-    return 1 if length <= width else math.ceil(length / (0.8 * width))
+def _row_lines(row: Row, machine_width: int, task_width: int) -> int:
+    widths = (machine_width, task_width)
+    return max((line_count(str(name), width) for name, width in zip(row[1:3], widths, strict=False) if name), default=1)

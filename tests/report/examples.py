@@ -3,10 +3,15 @@
 import json
 import re
 
+import attrs
+
 from bufsched.checker.check import check
+from bufsched.plant.crews import Crew
 from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
 from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.result import Change, Compliance
 from bufsched.plant.scenario import Scenario
+from bufsched.report.words import EXTENDED, FROZEN
 
 HOSTILE = (
     "=1+1",
@@ -58,6 +63,49 @@ def workshop():
     machine = Machine("Press", tasks, blackouts=[Blackout(30, 50)])
     scenario = Scenario(horizon=150, start="2027-01-04", step=1, machines=[machine])
     return scenario, check(scenario, Plan(Stop("Press", at, ["Belt"]) for at in (0, 102)))
+
+
+def plant(*, names=("Press", "Lathe", "Oven", "Fan", "Saw"), trades=("Fitters", "Sparks")):
+    """Five machines share one fitter, so the last one's service waits a day past its window, in week 2.
+
+    A service takes 8 h and includes the oiling. Electricians are unlimited, and their job runs from Friday to Monday.
+    """
+    service = Task(
+        "Service", "4 weeks", 8, first_due="2027-01-11", max_early=0, max_late="80 h", trade=trades[0], includes=["Oil"]
+    )
+    oil = Task("Oil", "4 weeks", 1, first_due="2027-01-20", trade=trades[0])
+    wire = Task("Rewire", duration=4, first_due="2027-01-08 13:00", trade=trades[1], crew=2, needs_stop=False)
+    machines = [
+        Machine(name, [oil, service, *([wire] if name == names[0] else [])], hours="Mon-Fri 09:00-22:00")
+        for name in names
+    ]
+    crews = [Crew(trades[0], size=1, hours="Mon-Fri 07:00-15:00"), Crew(trades[1], hours="Mon-Fri 07:00-15:00")]
+    scenario = Scenario(name="Plant", start="2027-01-04", horizon="3 weeks", machines=machines, crews=crews)
+    services = [Stop(name, 175 + 24 * day, ["Service"]) for day, name in enumerate(names)]
+    return scenario, check(scenario, Plan([*services, Stop(names[0], 109, ["Rewire"])]))
+
+
+def replanned(moves=1):
+    scenario, result = plant()
+    changes = [Change("moved", "Saw", "Service", -5.0, 271.0 + n, f"{FROZEN}it was not done.") for n in range(moves)]
+    changes += [Change("added", "Fan", "Oil", None, 500.0 + n, EXTENDED) for n in range(3)]
+    return scenario, attrs.evolve(result, changes=tuple(changes), compliance=Compliance(10, 9, 0.8, 0.7))
+
+
+def network():
+    """Two pumps in parallel feed a filter that works by day and slows down. A kiln stands alone."""
+    machines = [
+        Machine(
+            "Filter", [Task("Cloth", 150, 4)], rate=[("2027-01-04", 10), ("2027-01-11", 6)], hours="Mon-Sun 06:00-18:00"
+        ),
+        Machine("Kiln", [Task("Brick", 150, 5)], rate=3),
+        *(Machine(name, [Task("Seal", 150, 6)], rate=5) for name in ("P1", "P2")),
+    ]
+    buffers = [Buffer(2, source=["P1", "P2"], target="Filter")]
+    costs = Costs(lost_demand=10, holding=0.01)
+    scenario = Scenario(start="2027-01-04", horizon=240, step=1, machines=machines, buffers=buffers, costs=costs)
+    starts = {"Filter": 150, "Kiln": 150, "P1": 154, "P2": 144}
+    return scenario, check(scenario, Plan(Stop(m.name, starts[m.name], [m.tasks[0].name]) for m in machines))
 
 
 def hostile(*, start=100):

@@ -1,17 +1,22 @@
 """The reports in headless Chromium, which is looked for in the CHROMIUM variable and then on PATH."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
 import pytest
 
 from bufsched.files.scenario import load
+from bufsched.report.changes import changes_page
 from bufsched.report.compare_page import compare_page
 from bufsched.report.plan_page import plan_page
+from bufsched.report.worklists import work_lists
+from bufsched.report.worklists_page import worklists_page
 from bufsched.studies.baseline import on_due_dates
 from bufsched.studies.compare import compare
-from tests.report.examples import HOSTILE, hostile, line, page_figures, pump, workshop
+from tests.report.examples import HOSTILE, hostile, line, network, page_figures, plant, pump, replanned, workshop
+from tests.report.test_worklists import busy
 
 pytestmark = pytest.mark.browser
 
@@ -44,7 +49,8 @@ def show(browser, tmp_path):
     def opened(html):
         file.write_text(html, encoding="utf-8")
         page.goto(file.as_uri())
-        page.wait_for_selector("body[data-drawn]")
+        if page_figures(html):
+            page.wait_for_selector("body[data-drawn]")
         return page
 
     yield opened
@@ -58,7 +64,8 @@ def due_date_page(path):
 
 
 PAGES = {
-    "plant": lambda: due_date_page("scenarios/plant.toml"),
+    "line": lambda: due_date_page("scenarios/line.toml"),
+    "network": lambda: plan_page(*network()),
     "thesis rules": lambda: due_date_page("scenarios/thesis/proposed.toml"),
     "100 tasks": lambda: due_date_page("benchmarks/instances/one-100-52w.toml"),
     "blackout": lambda: plan_page(*workshop()),
@@ -74,8 +81,8 @@ def test_every_bar_and_line_is_drawn(show, name):
     for chart, figure in zip(charts, figures, strict=True):
         bars = sum(len(trace["y"]) for trace in figure["data"] if trace["type"] == "bar")
         lines = sum(trace.get("mode") == "lines" for trace in figure["data"])
-        assert chart.locator(".barlayer .point path").count() == bars
-        assert chart.locator(".scatterlayer .js-line").count() >= lines
+        assert chart.locator("[class*=barlayer] .point path").count() == bars
+        assert chart.locator("[class*=scatterlayer] .js-line").count() >= lines
         assert bars + lines > 0
 
 
@@ -100,7 +107,7 @@ def test_hostile_names_show_as_written_and_do_nothing(show):
     page = show(plan_page(*hostile(start=120)))
     assert page.title() == page.inner_text("h1") == HOSTILE[1]
     labels = page.locator(".chart").first.locator(".ytick text").all_text_contents()
-    assert [labels[row + 1].removesuffix("  100 h") for row in (0, 4, 5)] == [HOSTILE[row] for row in (0, 4, 5)]
+    assert [labels[row + 1].removesuffix("  every 100 h") for row in (0, 4, 5)] == [HOSTILE[row] for row in (0, 4, 5)]
     page.evaluate("""Plotly.Fx.hover(document.querySelector('.chart'), [{
         curveNumber: document.querySelector('.chart').data.findIndex(trace => trace.name === 'Grouped'),
         pointNumber: 3}])""")
@@ -119,3 +126,37 @@ def test_charts_fit_the_paper_and_then_the_screen_again(show):
     page.pdf(format="A4")
     assert page.evaluate("window.printed") == pytest.approx(700, abs=1)
     page.wait_for_function(f"widths => String({WIDTHS}) === String(widths)", arg=on_screen)
+
+
+def test_a_machine_is_drawn_when_it_is_opened_from_the_grid(show):
+    page = show(plan_page(*plant(names=HOSTILE[:5], trades=HOSTILE[1:3])))
+    assert page.locator(".js-plotly-plot").count() == 2
+    page.locator(".grid a").nth(2).click()
+    page.wait_for_selector("#machine-3[open] [class*=barlayer] .point")
+    assert page.locator(".js-plotly-plot").count() == 3
+    assert page.inner_text("#machine-3 summary b") == HOSTILE[2]
+    assert page.evaluate("window.hacked") is None
+
+
+def printed_pages(page):
+    return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter")))
+
+
+@pytest.mark.parametrize(("jobs", "name"), [(43, "T{}"), (96, "T{}"), (140, "T{}"), (73, "Grease the bearings {}")])
+def test_a_full_work_list_prints_on_one_page(show, jobs, name):
+    scenario, result = busy(jobs, name)
+    assert printed_pages(show(worklists_page(result, work_lists([scenario], result)))) == 1
+
+
+def test_only_the_chosen_work_lists_print(show):
+    scenario, result = plant()
+    page = show(worklists_page(result, work_lists([scenario], result)))
+    assert printed_pages(page) == 3
+    page.select_option("[name=week]", "1")
+    assert printed_pages(page) == 2
+    page.select_option("[name=trade]", label="Fitters")
+    assert printed_pages(page) == 1
+
+
+def test_hundreds_of_changes_print_on_one_page(show):
+    assert printed_pages(show(changes_page(replanned(moves=300)[1]))) == 1

@@ -1,6 +1,7 @@
 import io
 from datetime import datetime
 
+import attrs
 import openpyxl
 import pytest
 from openpyxl.utils.escape import unescape
@@ -8,7 +9,7 @@ from openpyxl.utils.escape import unescape
 from bufsched.files.plan import plan_csv
 from bufsched.files.plan_xlsx import plan_xlsx
 from bufsched.report.worklists import work_lists
-from tests.report.examples import HOSTILE, hostile, line, pump
+from tests.report.examples import HOSTILE, hostile, line, plant, pump, replanned
 
 
 def book_of(scenario, result):
@@ -58,3 +59,37 @@ def test_names_are_text_cells_in_every_sheet():
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n", "d"}
     for sheet in ("executions", "violations"):
         assert [unescape(row["task"]).split() for row in records(book[sheet])] == [name.split() for name in HOSTILE]
+
+
+def test_the_grid_has_a_row_for_each_machine_and_task_and_a_column_for_each_week():
+    rows = list(book_of(*plant())["grid"].values)
+    assert rows[1][4:] == (datetime(2027, 1, 4), datetime(2027, 1, 11), datetime(2027, 1, 18))
+    assert [(row[1], *row[4:]) for row in rows[2:7]] == [
+        ("task", 1, 2, 3),
+        ("Downtime (h)", None, 6, None),
+        ("Oil", None, "↳", None),
+        ("Service", None, 1, None),
+        ("Rewire", 1, None, None),
+    ]
+
+
+def test_each_work_list_has_a_sheet_that_prints_on_a_page_whatever_its_trade_is_called():
+    book = book_of(*plant(trades=("I&C [a/b]", "i c: a b")))
+    assert book.sheetnames[-3:] == ["W01 1 i c a b", "W02 2 I C a b", "W02 1 i c a b"]
+    sheet = book["W02 2 I C a b"]
+    assert sheet["A1"].value == "I&C [a/b]: Week 2, 11 Jan to 17 Jan 2027"
+    assert sheet.sheet_properties.pageSetUpPr.fitToPage
+    assert sheet.page_setup.fitToHeight in (None, 1)
+    link = book["work lists"]["C3"]
+    assert (link.value, link.hyperlink.location) == (5, "'W02 2 I C a b'!A1")
+
+
+def test_warnings_overdue_work_changes_and_loads_have_their_sheets():
+    scenario, result = replanned()
+    book = book_of(scenario, attrs.evolve(result, warnings=("=Row 7 was skipped.",)))
+    assert records(book["warnings"]) == [{"warning": "=Row 7 was skipped."}]
+    assert [(row["machine"], row["hours overdue"]) for row in records(book["overdue"])] == [("Saw", 23)]
+    assert [row["change"] for row in records(book["changes"])] == ["moved", "added", "added", "added"]
+    assert [(row["person_hours"], row["on_shift"]) for row in records(book["trades"])][1::3] == [(40, 40), (4, None)]
+    summary = {row["item"]: row["value"] for row in records(book["summary"])}
+    assert (summary["Warnings"], summary["Changes"], summary["Done in its window"]) == (1, 1, 0.8)
