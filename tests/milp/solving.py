@@ -2,6 +2,10 @@
 
 import attrs
 from bufsched.problem.compiler import compile_problem
+from tests.strategies import KINDS, recurring, with_crews
+
+INCLUDES = recurring(["includes"])
+ALL_KINDS = {**KINDS, "includes": INCLUDES, "crews_includes": with_crews(INCLUDES)}
 
 from bufsched import Plan, check
 from bufsched.backends import Options, get_backend

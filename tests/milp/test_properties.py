@@ -9,11 +9,9 @@ from hypothesis import strategies as st
 from bufsched import check
 from bufsched.checker.rank import rank
 from bufsched.problem.labels import plan_of, schedule_of
-from tests.milp.solving import built, compiled, solved
-from tests.strategies import KINDS, brute_force, optimum, recurring, with_crews
+from tests.milp.solving import ALL_KINDS, built, compiled, solved
+from tests.strategies import brute_force, optimum
 
-INCLUDES = recurring(["includes"])
-ALL_KINDS = {**KINDS, "includes": INCLUDES, "crews_includes": with_crews(INCLUDES)}
 N = int(os.environ.get("N", 12))
 
 

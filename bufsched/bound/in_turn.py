@@ -1,0 +1,134 @@
+"""With crews: what a machine costs on a day is cut into layers, and the tasks that need a layer share it."""
+
+import numpy as np
+from scipy import sparse
+
+from bufsched.bound import tuning
+from bufsched.bound.days import Days, needs_of
+from bufsched.bound.flow import Charges
+from bufsched.bound.labour import Labour
+from bufsched.bound.paths import Options, doers_of, most_dates, paths_of, slot_at
+from bufsched.bound.shares import Shares, fair_parts, scale_of
+from bufsched.problem.arrays import EPSILON, Bools, Floats, Ints, Problem
+from bufsched.problem.choices import is_included
+
+#: Needs that agree to so many decimals are the same.
+_DECIMALS = 6
+#: A start that is so many heats dearer than another has no chance beside it.
+_HOPELESS = 50
+
+
+class StopsInTurn:
+    """One machine. An item is a layer of a day. An option gathers a task's starts on one day that finish on one day."""
+
+    cents = None
+
+    def __init__(self, problem: Problem, place: int, charges: Charges, days: Days, labour: Labour) -> None:
+        machine, turn = problem.machines[place], problem.in_turn
+        tasks = np.arange(machine.tasks_from, machine.tasks_to)
+        own, is_own = problem.tasks[tasks], ~is_included(problem)[tasks]
+        payer, kind, step = _starts(problem, tasks)
+        finish, day = turn.finish[kind, step], slot_at(days.edges, step)
+        last_day = slot_at(days.edges, (finish - EPSILON) // problem.step)
+        self._firsts = firsts = np.flatnonzero(np.diff([payer, kind, day, last_day], prepend=-1).any(axis=0))
+        self._counts = np.diff(firsts, append=len(step))
+        options = Options(tasks[payer[firsts]], day[firsts], finish[firsts], finish[firsts + self._counts - 1])
+        self.paths, self._order = paths_of(problem, tasks, days.edges, options)
+        self._payer, self._cost = payer[firsts], (own["cost"] * is_own)[payer[firsts]]
+        # An includer's people are not the included task's to pay for.
+        self._labour, self._work = labour, np.where(is_own[payer], kind * problem.steps + step, labour.NOBODY)
+
+        # No stop reaches into a blackout, so any price there is valid.
+        price = np.maximum(np.diff(turn.down[machine.profile] + charges.running_total(place, turn.time)), 0.0)
+        down = np.append(0.0, np.cumsum(price + machine.stop * np.diff(turn.blocked[machine.profile])))
+        start, met, need = needs_of(problem, days, down, machine.stop, step * problem.step, finish)
+        reach = np.zeros(len(tasks), dtype=np.int64)
+        np.maximum.at(reach, payer[start], met - day[start])
+        repeats, rests = self._spacing(problem, tasks, days, reach)
+        pays = own["needs_stop"][payer[start]] & ((met == day[start]) | (rests & is_own)[payer[start]]) & (need > 0)
+        start, met, need = start[pays], met[pays], need[pays]
+
+        tops = _layer_tops(need)
+        self._shape = len(tasks), len(days.edges) - 1, len(tops) - 1
+        entry, layer, part = _between_layers(tops, need)
+        row = start[entry]
+        column = np.ravel_multi_index((payer[row], met[entry], layer), self._shape)
+        #: [start, share]: turns running totals of shares, layer by layer, into the price of each start.
+        self._table = sparse.csr_array(
+            (part / repeats[payer[row]], (row.astype(np.int32), column.astype(np.int32))),
+            shape=(len(step), int(np.prod(self._shape))),
+        )
+
+        typical = np.bincount(payer[start], need, len(tasks)) / np.maximum(np.bincount(payer, minlength=len(tasks)), 1)
+        self.scale = scale_of(np.maximum(typical, turn.wage.max() * own["people"] * own["duration"]))
+        share = fair_parts(problem, tasks, self._usual_layers(payer[row], layer)) * np.diff(tops)
+        self.shares = Shares(np.tile(share, self._shape[1]), np.tile(np.diff(tops), self._shape[1]))
+        self._weight = self._total = np.empty(0)
+
+    def _spacing(self, problem: Problem, tasks: Ints, days: Days, reach: Ints) -> tuple[Ints, Bools]:
+        """A task may pay for a day only once. Dates that can share a day each pay a part.
+
+        Work that runs on for `reach` days pays for them only if the task rests too long to start again on one.
+        """
+        own, repeats = problem.tasks[tasks], most_dates(self.paths, 0 * reach)
+        longest = np.diff(days.edges).max() * problem.step
+        rests = own["every"] - own["early"] >= 2 * longest
+        return repeats, np.where(own["dated"], most_dates(self.paths, reach) == repeats, rests)
+
+    def _usual_layers(self, payer: Ints, layer: Ints) -> Floats:
+        """[task, layer]: 1 if the task always needs the layer, and far less if it can often do without."""
+        tasks, _, layers = self._shape
+        count = np.bincount(payer * layers + layer, minlength=tasks * layers).reshape(tasks, layers)
+        above = np.cumsum(count[:, ::-1], axis=1)[:, ::-1]
+        return np.asarray((above / np.maximum(above[:, :1], 1)) ** tuning.NEED_BIAS)
+
+    def prices(self, share: Floats, heats: Floats) -> Floats:
+        """Each option's price: the least of its starts'. With heat, also notes how likely each of those is."""
+        price = self._table @ np.cumsum(share.reshape(self._shape), axis=2).ravel() + self._labour.paid[self._work]
+        least = np.minimum.reduceat(price, self._firsts)
+        if heats.any():
+            heat = heats[self._payer]
+            above = (price - np.repeat(least, self._counts)) / np.repeat(heat, self._counts)
+            self._weight = np.exp(-np.minimum(above, _HOPELESS))
+            self._total = np.add.reduceat(self._weight, self._firsts)
+            least -= heat * np.log(self._total)
+        return np.asarray((least + self._cost)[self._order])
+
+    def uses(self, chance: Floats) -> Floats:
+        """How much of each item each task uses. Also tells the labour which work is started."""
+        by_option = np.empty_like(chance)
+        by_option[self._order] = chance
+        by_start, self._weight = self._weight * np.repeat(by_option / self._total, self._counts), np.empty(0)
+        np.add.at(self._labour.started, self._work, by_start)
+        reaches = (by_start @ self._table).reshape(self._shape)
+        return np.asarray(np.cumsum(reaches[:, :, ::-1], axis=2)[:, :, ::-1].reshape(len(reaches), -1))
+
+
+def _starts(problem: Problem, tasks: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each task's place among `tasks`, and the kind and step of every start by which it can be done."""
+    turn, steps, parts = problem.in_turn, np.arange(problem.steps), []
+    for payer, task in enumerate(tasks.tolist()):
+        own, doers = problem.tasks[task], doers_of(problem, task)
+        blocked = turn.blocked[problem.machines[own.machine].profile] * own.needs_stop
+        opens = problem.windows["opens"][own.windows_from] if len(doers) == 1 else 0.0
+        for kind in np.unique(problem.tasks["kind"][doers]):
+            step = np.flatnonzero((turn.allowed[kind, :-1] == steps) & (steps * problem.step >= opens - EPSILON))
+            step = step[blocked[turn.end[kind, step]] == blocked[turn.cell[step]]]
+            parts.append(np.broadcast_arrays(payer, kind, step))
+    payer, kind, step = np.hstack(parts)
+    return payer, kind, step
+
+
+def _layer_tops(need: Floats) -> Floats:
+    """Zero, the commonest needs and the highest."""
+    values, counts = np.unique(need.round(_DECIMALS), return_counts=True)
+    commonest = values[np.argsort(-counts, kind="stable")[: tuning.LAYERS]]
+    return np.union1d(commonest, [0.0, values.max(initial=10.0**-_DECIMALS)])
+
+
+def _between_layers(tops: Floats, need: Floats) -> tuple[Ints, Ints, Floats]:
+    """Each need as a blend of the tops around it: which need, the layer of that top, and its part."""
+    layer = np.clip(np.searchsorted(tops, need.round(_DECIMALS)) - 1, 0, None)
+    part = np.minimum((need.round(_DECIMALS) - tops[layer]) / np.diff(tops)[layer], 1.0)
+    below = np.flatnonzero((layer > 0) & (part < 1))
+    return np.append(np.arange(len(need)), below), np.append(layer, layer[below] - 1), np.append(part, 1 - part[below])
