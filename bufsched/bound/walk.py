@@ -59,7 +59,9 @@ def scratch_for(paths: Paths) -> Scratch:
     pieces, slots = paths.time.shape
     longest = max(slots, np.diff(paths.options_from).max(initial=0)) + 1
     rows = np.empty((2, pieces, longest))
-    return Scratch(np.empty(slots), np.empty(slots), rows[0], rows[1], np.empty(pieces), np.empty((pieces, 4), np.int64))
+    return Scratch(
+        np.empty(slots), np.empty(slots), rows[0], rows[1], np.empty(pieces), np.empty((pieces, 4), np.int64)
+    )
 
 
 @kernel
@@ -82,7 +84,9 @@ def _least(one: float, other: float, heat: float) -> float:
         return min(one, other)
     place = gap * (_FINE / heat)
     entry = int(place)
-    return float(min(one, other) - heat * (_SOFTENING[entry] + (_SOFTENING[entry + 1] - _SOFTENING[entry]) * (place - entry)))
+    return float(
+        min(one, other) - heat * (_SOFTENING[entry] + (_SOFTENING[entry + 1] - _SOFTENING[entry]) * (place - entry))
+    )
 
 
 @inlined
