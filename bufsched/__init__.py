@@ -18,6 +18,7 @@ from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
+from bufsched.replanning.replan import replan
 from bufsched.studies.compare import compare
 from bufsched.tasklist.reader import read_tasks
 
@@ -44,6 +45,7 @@ __all__ = [
     "read_plan",
     "read_result",
     "read_tasks",
+    "replan",
     "solve",
     "stress",
     "sweep",

@@ -32,7 +32,7 @@ ALLOWED = {
     "studies": {"backends", "checker", "planning", "plant"},
     "report": {"checker", "plant", "studies"},
     "tasklist": {"files", "plant"},
-    **dict.fromkeys(["files", "replan", "charts", "modelling", "web", "__init__"]),
+    **dict.fromkeys(["files", "replanning", "charts", "modelling", "web", "__init__"]),
 }
 SOLVERS = {"highspy", "pulp", "gurobipy"}
 SOURCES = sorted(Path("bufsched").rglob("*.py"))

@@ -42,6 +42,11 @@ def sequences_in(calendar: bytes) -> dict[str, int]:
     return {uid[1]: int(sequence[1]) for uid, sequence in found if uid and sequence}
 
 
+def zone_in(calendar: bytes) -> str | None:
+    found = re.search(rb"^TZID:(\S+)", calendar, re.MULTILINE)
+    return found[1].decode("utf-8", "replace") if found else None
+
+
 def _event_lines(event: Event, stamp: str, zone: str) -> Iterator[str]:
     yield "BEGIN:VEVENT"
     yield f"UID:{event.uid}"

@@ -1,0 +1,112 @@
+"""history.json: what a re-plan leaves for the next. Times are hours from the time zero of the plan beside it."""
+
+import json
+from datetime import datetime
+from pathlib import Path
+from typing import TypeVar
+
+import attrs
+
+from bufsched.errors import InputError, located
+from bufsched.files.events import Event
+from bufsched.files.problems import require_format
+from bufsched.files.result import MAX_BYTES, plain, typed
+from bufsched.files.text import decode, read_bytes
+from bufsched.plant.result import Execution
+
+FILE = "history.json"
+FORMAT = 1
+
+
+@attrs.frozen(kw_only=True)
+class Record:
+    """A task that was done.
+
+    A floating task's clock restarts at `restart`, and a dated task's dates are done up to `served`. `due` is the due
+    time that it answered. `planned` is its planned start, and None for work that compliance does not count.
+    """
+
+    machine: str
+    task: str
+    finish: float
+    restart: float
+    served: float
+    due: float | None = None
+    planned: float | None = None
+    in_window: bool = False
+    in_week: bool = False
+
+
+@attrs.frozen
+class Job:
+    """An execution of an earlier plan."""
+
+    machine: str
+    execution: Execution
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.machine, self.execution.task
+
+
+@attrs.frozen
+class Revision:
+    """The id and sequence that an event has in plan.ics, where a fresh plan would give it the id `fresh`."""
+
+    fresh: str
+    uid: str
+    sequence: int
+
+
+@attrs.frozen(kw_only=True)
+class History:
+    start: datetime | None
+    #: Hours since the first plan's time zero, and re-plans since that plan.
+    age: float = 0.0
+    replans: int = 0
+    #: Each buffer's `initial` in the scenario, to tell when the user gives a new one.
+    initials: tuple[float, ...] = ()
+    done: tuple[Record, ...] = ()
+    missed: tuple[Job, ...] = ()
+    #: With their windows, which the plan no longer knows.
+    under_way: tuple[Job, ...] = ()
+    revisions: tuple[Revision, ...] = ()
+    cancelled: tuple[Event, ...] = ()
+
+
+_Timed = TypeVar("_Timed", Record, Execution)
+_TIMES = {
+    Record: ("finish", "restart", "served", "due", "planned"),
+    Execution: ("start", "finish", "due", "earliest", "latest"),
+}
+
+
+def shifted(value: _Timed, elapsed: float) -> _Timed:
+    """The same, with its times counted from `elapsed` hours later."""
+    times = {key: getattr(value, key) for key in _TIMES[type(value)]}
+    moved = {key: round(time - elapsed, 9) for key, time in times.items() if time is not None}
+    return attrs.evolve(value, **moved)
+
+
+def history_json(history: History) -> str:
+    return json.dumps({"format": FORMAT, **plain(history, None)}, allow_nan=False)
+
+
+def read_history(folder: Path, start: datetime | None) -> History:
+    """The history of the re-plan in `folder`, whose time zero is `start`."""
+    again = "Restore it, or re-plan from an earlier folder with all that was done since."
+    with located(str(folder / FILE)):
+        if not (folder / FILE).exists():
+            raise InputError(f"it is missing, and it alone says what was done before this plan. {again}")
+        text = decode(read_bytes(folder / FILE, MAX_BYTES))
+        try:
+            data = json.loads(text)
+        except (ValueError, RecursionError):
+            data = None
+        if not isinstance(data, dict) or "format" not in data:
+            raise InputError(f"it is damaged. {again}")
+        require_format(data["format"], FORMAT)
+        history: History = typed(data, History, "")
+        if history.start != start:
+            raise InputError(f"it belongs to another plan than the result.json beside it. {again}")
+    return history

@@ -1,0 +1,153 @@
+"""Match what was done of one task with the executions that were planned for it."""
+
+import math
+from collections.abc import Container
+
+import attrs
+
+from bufsched.plant.recurrence import Cycle
+from bufsched.plant.result import Execution
+from bufsched.plant.units import DAY, EPSILON, MINUTE, WEEK
+from bufsched.replanning.history import Record
+
+
+@attrs.frozen(kw_only=True)
+class Entry:
+    """Word that a task was finished at `time`, or with `is_day`, in the day that begins then."""
+
+    machine: str
+    task: str
+    time: float
+    is_day: bool = False
+    #: The planned start of the execution that is meant, where the source says so.
+    planned: float | None = None
+    #: Whether it was done as part of a task that includes it.
+    is_included: bool = False
+
+    @property
+    def end(self) -> float:
+        return self.time + (DAY - EPSILON) * self.is_day
+
+    @property
+    def middle(self) -> float:
+        return (self.time + self.end) / 2
+
+
+@attrs.define(kw_only=True)
+class Track:
+    """One task's past. Times are hours from today, and the previous plan began at `zero`."""
+
+    zero: float
+    #: None if the task has left the scenario. Its `first_due` is the scenario's own.
+    cycle: Cycle | None = None
+    #: How long the task takes, where its execution finishes only with its stop.
+    duration_in_stop: float | None = None
+    #: The machine's tasks that are only listed. They take no time out of a cycle.
+    only_listed: Container[str] = ()
+    #: The executions that no entry has answered: of the previous plan, and those missed in the plans before it.
+    planned: list[Execution] = attrs.Factory(list)
+    missed: list[Execution] = attrs.Factory(list)
+    #: The last finish that the history knows, and the last that the scenario does.
+    known: float = -math.inf
+    last_done: float = -math.inf
+    answered: list[tuple[Execution | None, Record]] = attrs.Factory(list)
+
+    def enter(self, entry: Entry) -> Record | None:
+        """Record an entry. None if it tells nothing new."""
+        execution = self._named(entry)
+        if execution is None:
+            if entry.time <= self.known + EPSILON or entry.time <= min(self.last_done, self.zero - EPSILON):
+                return None
+            execution = self.meant_by(entry)
+        record = self.record_of(entry, execution)
+        self.answered.append((execution, record))
+        if execution is not None:
+            (self.planned if execution in self.planned else self.missed).remove(execution)
+        return record
+
+    def meant_by(self, entry: Entry) -> Execution | None:
+        return self._on_its_day(entry) or self._opened(entry) or self._done_early(entry)
+
+    def is_on_plan(self, entry: Entry) -> bool:
+        return bool(self._named(entry) or self._on_its_day(entry))
+
+    def _open_to(self, entry: Entry) -> list[Execution]:
+        """Word that comes a plan late is about the work that was then taken as missed."""
+        return (entry.end < self.zero and [each for each in self.missed if each.start > self.known]) or self.planned
+
+    def _named(self, entry: Entry) -> Execution | None:
+        if entry.planned is None:
+            return None
+        return next((each for each in self.planned + self.missed if abs(each.start - entry.planned) < MINUTE), None)
+
+    def _on_its_day(self, entry: Entry) -> Execution | None:
+        during = (
+            each for each in self._open_to(entry) if each.start <= entry.end and entry.time <= each.finish + EPSILON
+        )
+        return next(during, None)
+
+    def _opened(self, entry: Entry) -> Execution | None:
+        """The last execution that could have begun by then. Once a later one is done, an earlier one has lapsed."""
+        done = max((each.start for each, _ in self.answered if each and each.start <= entry.end), default=-math.inf)
+        opened = [e for e in self._open_to(entry) if min(e.earliest, e.start) <= entry.middle and e.start > done]
+        begun = [each for each in opened if each.start <= entry.middle]
+        # Of several whose windows are open, the one that was planned nearest.
+        return min(begun[-1:] + opened[len(begun) :][:1], key=lambda e: abs(e.finish - entry.middle), default=None)
+
+    def _done_early(self, entry: Entry) -> Execution | None:
+        """The next execution, if the work was nearer to it than to the one before. Else the work was extra."""
+        coming = next((each for each in self.planned if each.earliest > entry.middle), None)
+        if coming is None or self.cycle is None or entry.is_included or entry.end < self.zero:
+            return None
+        dues = [each.due for each, _ in self.answered if each and each.due < coming.due]
+        return (
+            coming if coming.due - entry.middle < entry.middle - max([*dues, coming.due - self.cycle.every]) else None
+        )
+
+    def record_of(self, entry: Entry, execution: Execution | None) -> Record:
+        if execution is None:
+            return self._unplanned(entry)
+        as_planned = self._is_as_planned(entry, execution)
+        finish, length = execution.finish if as_planned else entry.time, execution.finish - execution.start
+        is_listed = (execution.included_in or execution.task) in self.only_listed
+        grace = self.cycle.span + self.cycle.late if self.cycle else execution.latest - execution.due
+        if as_planned:
+            in_window, in_week = execution.start <= execution.latest + EPSILON, True
+        else:  # Windows are for starts, and an entry gives the finish.
+            in_window = execution.earliest <= entry.end and entry.time <= execution.latest + length + EPSILON
+            in_week = self._week(execution.start) <= self._week(entry.middle) <= self._week(execution.finish - EPSILON)
+        return Record(
+            machine=entry.machine,
+            task=entry.task,
+            finish=finish,
+            restart=execution.start if as_planned and is_listed else finish,
+            # One execution stands for all the dates whose windows had closed when its plan began.
+            served=execution.due if execution in self.missed else max(execution.due, self.zero - grace - 2 * EPSILON),
+            due=execution.due,
+            planned=None if execution.included_in else execution.start,
+            in_window=in_window,
+            in_week=in_week,
+        )
+
+    def _is_as_planned(self, entry: Entry, execution: Execution) -> bool:
+        """Whether the entry fits the plan. Its clock then restarts as planned, so that nothing moves for no reason."""
+        own_finish = execution.finish if self.duration_in_stop is None else execution.start + self.duration_in_stop
+        if entry.is_day:  # Any of its days will do, unless it would then be done while it still had days to run.
+            first = execution.start if execution.finish <= DAY else own_finish - DAY
+            return max(first, execution.start) <= entry.end and entry.time <= execution.finish
+        return min(own_finish, execution.finish) - MINUTE < entry.time < execution.finish + MINUTE
+
+    def _unplanned(self, entry: Entry) -> Record:
+        served, due = entry.middle, None
+        if self.cycle:
+            served += self.cycle.early
+            if entry.end >= self.zero and math.isfinite(self.cycle.first_due):
+                due = self.cycle.first_due
+                # A one-off job is done however early that was.
+                served = max(served, due) if math.isinf(self.cycle.every) and not entry.is_included else served
+        return Record(
+            machine=entry.machine, task=entry.task, finish=entry.time, restart=entry.time, served=served, due=due
+        )
+
+    def _week(self, time: float) -> int:
+        return math.floor((time - self.zero) / WEEK + EPSILON / WEEK / 2)
