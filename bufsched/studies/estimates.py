@@ -6,8 +6,6 @@ from bisect import bisect_left
 import attrs
 import numpy as np
 
-from bufsched.checker.flow import Floats
-
 CONFIDENCE = 0.95
 _TAIL = (1 - CONFIDENCE) / 2
 

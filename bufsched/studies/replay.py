@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.checker.flow import Floats
+from bufsched.plant.units import Floats
 from bufsched.studies.course import Course, LineCourse
 from bufsched.studies.outages import Outages
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from bufsched.checker.flow import Floats
 from bufsched.plant.layout import links, rate_steps
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
+from bufsched.plant.units import Floats
 from bufsched.studies.course import course_of, lines_of, with_safety_stocks
 from bufsched.studies.draws import Stream, batches
 from bufsched.studies.replay import Replays, replay
