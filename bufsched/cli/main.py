@@ -15,7 +15,7 @@ from bufsched.cli.terminal import safe
 from bufsched.errors import BufschedError
 from bufsched.planning.run import sigterm_as_ctrl_c
 
-COMMANDS = ("solve", "replan", "check", "compare", "sweep", "stress", "tasks", "init", "export")
+COMMANDS = ("solve", "replan", "check", "compare", "sweep", "stress", "tasks", "init", "export", "serve")
 
 
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:

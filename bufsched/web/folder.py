@@ -1,0 +1,137 @@
+"""The folder that the page works in. It is the only store: scenario.toml, the task list that it names, and plans/."""
+
+import hashlib
+import itertools
+import os
+import re
+import tempfile
+import tomllib
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+import bufsched
+from bufsched import InputError, Scenario
+from bufsched.errors import located
+from bufsched.files.atomic import require_replaceable, write_files
+from bufsched.files.listscenario import MAX_BYTES
+from bufsched.files.text import decode, read_bytes
+from bufsched.web import editing
+
+SCENARIO = "scenario.toml"
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        require_replaceable(path, [])
+        path.mkdir(parents=True, exist_ok=True)
+        self.path = path.resolve()
+        self.scenario_file = self.path / SCENARIO
+
+    def text(self) -> str:
+        if not self.scenario_file.exists():
+            return ""
+        with located(SCENARIO):
+            return decode(read_bytes(self.scenario_file, MAX_BYTES))
+
+    def document(self) -> tomlkit.TOMLDocument:
+        """The scenario file, to change and then `save`."""
+        try:
+            return tomlkit.parse(self.text())
+        except (TOMLKitError, RecursionError) as error:
+            raise InputError(f"{SCENARIO} is not valid TOML: {error}. Mend it in a text editor, and reload.") from None
+
+    def values(self) -> Mapping[str, Any]:
+        """The scenario file as plain values. It is far quicker than `document` for a long file."""
+        text = self.text()
+        with suppress(ValueError, RecursionError):
+            return tomllib.loads(text)
+        return self.document().unwrap()
+
+    def save(self, document: tomlkit.TOMLDocument) -> None:
+        write_files(self.path, {SCENARIO: editing.text_of(document, self.text())})
+
+    def require_valid(self, document: tomlkit.TOMLDocument) -> None:
+        """Raise what the command line would, were this the scenario file."""
+        handle, name = tempfile.mkstemp(prefix=".trial-", suffix=".toml", dir=self.path)
+        try:
+            with os.fdopen(handle, "w", encoding="utf-8") as file:
+                file.write(tomlkit.dumps(document))
+            _load(Path(name))
+        finally:
+            os.unlink(name)
+
+    def scenario(self) -> Scenario:
+        return _cached(self.scenario_file, self.fingerprint())
+
+    def fingerprint(self) -> str:
+        """It changes when the scenario's values do, or a task list that it names."""
+        values = self.values()
+        digest = hashlib.sha256(repr(values).encode())
+        for name in dict.fromkeys(source_of(machine).get("file") for machine in editing.tables(values, "machines")):
+            with suppress(InputError):
+                digest.update(read_bytes(self.beside(name), 10 * MAX_BYTES) if name else b"")
+        return digest.hexdigest()
+
+    def beside(self, name: object) -> Path:
+        """A file that the scenario names."""
+        return self.path / str(name).replace("\\", "/")
+
+    def store(self, name: str, data: bytes) -> Path:
+        """Keep an upload in the folder, under a name that replaces nothing."""
+        stem, suffix = safe_name(name)
+        for number in itertools.count(1):
+            path = self.path / f"{stem}{f' {number}' if number > 1 else ''}{suffix}"
+            if not os.path.lexists(path):
+                break
+        return write_files(self.path, {path.name: data})[0]
+
+
+def source_of(machine: Mapping[str, Any]) -> dict[str, Any]:
+    """A machine's `tasks` table: the list's `file` and how to read it. It is empty if the tasks stand in place."""
+    source = machine.get("tasks")
+    return {"file": str(source)} if isinstance(source, str) else dict(source) if isinstance(source, Mapping) else {}
+
+
+def safe_name(name: str) -> tuple[str, str]:
+    """The stem and suffix under which to keep an upload: no folders, and nothing that a system reads as special."""
+    stem, suffix = os.path.splitext(re.split(r"[/\\]", name)[-1])
+    stem = " ".join(re.sub(r"[^\w-]", " ", stem).split())[:50].strip() or "tasks"
+    if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.IGNORECASE):  # Devices, on Windows.
+        stem += " list"
+    return stem, suffix.lower() if suffix.lower() in TABLE_SUFFIXES else ".csv"
+
+
+@contextmanager
+def reading(file: Path) -> Iterator[list[str]]:
+    """Gather what a reader warns of. Its messages lose the file's path, which tells the page's user nothing."""
+
+    def shortened(message: object) -> str:
+        return str(message).replace(f"{file}: ", "").replace(f"{file.parent}{os.sep}", "")
+
+    notes: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: notes.append(shortened(message))
+        try:
+            yield notes
+        except InputError as error:
+            error.args = (shortened(error),)
+            raise
+
+
+def _load(file: Path) -> Scenario:
+    with reading(file):
+        return bufsched.load(file)
+
+
+@lru_cache(maxsize=1)
+def _cached(file: Path, _fingerprint: str) -> Scenario:
+    return _load(file)

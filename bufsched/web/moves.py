@@ -1,0 +1,92 @@
+"""The stops of a plan that its planner has locked, where they were or somewhere else."""
+
+import csv
+import io
+from collections.abc import Iterable
+
+import attrs
+
+from bufsched import InputError, Plan, Stop
+from bufsched.files.atomic import write_files
+from bufsched.files.cells import inert, restored
+from bufsched.web.plans import KEPT, SavedPlan
+
+#: It is a plan file too, so `solve --keep` takes it as it is.
+LOCKS = "locks.csv"
+_COLUMNS = ("machine", "task", "start_hours", "planned_hours")
+
+#: An execution: its machine, its task, and its start in the saved plan.
+Key = tuple[str, str, float]
+
+
+@attrs.frozen
+class Row:
+    """A stop of the saved plan. `shift` is how many hours it was moved, and is None unless it is locked."""
+
+    index: int
+    stop: Stop
+    shift: float | None
+
+    @property
+    def start(self) -> float:
+        return self.stop.start + (self.shift or 0.0)
+
+    def moved(self) -> Stop:
+        if not self.shift:
+            return self.stop
+        starts = self.stop.starts and [start + self.shift for start in self.stop.starts]
+        return attrs.evolve(self.stop, start=self.start, starts=starts)
+
+
+def rows_of(saved: SavedPlan) -> list[Row]:
+    """Every stop, in the saved plan's order of time."""
+    shifts = _read(saved)
+    stops = sorted((saved.result.plan or Plan()).stops, key=lambda stop: stop.start)
+    return [
+        Row(index, stop, next((shifts[key] for key in _keys(stop) if key in shifts), None))
+        for index, stop in enumerate(stops)
+    ]
+
+
+def has_moves(saved: SavedPlan) -> bool:
+    """Whether stops were moved, which the plan's files do not show."""
+    return any(_read(saved).values())
+
+
+def adjusted(rows: Iterable[Row]) -> Plan:
+    return Plan(row.moved() for row in rows)
+
+
+def save_locks(saved: SavedPlan, rows: Iterable[Row]) -> None:
+    write_files(saved.path, {LOCKS: locks_csv(rows)})
+
+
+def locks_csv(rows: Iterable[Row], *, settled: bool = False) -> bytes:
+    """If `settled`, it is for a plan that has the stops where they were moved to."""
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow(_COLUMNS)
+    for row in rows:
+        for machine, task, planned in _keys(row.stop) if row.shift is not None else ():
+            start = round(planned + (row.shift or 0.0), 6)
+            writer.writerow([inert(machine), inert(task), start, start if settled else planned])
+    return out.getvalue().encode()
+
+
+def _keys(stop: Stop) -> list[Key]:
+    return [(stop.machine, task, round(start, 6)) for task, start in stop.executions]
+
+
+def _read(saved: SavedPlan) -> dict[Key, float]:
+    """Until its locks are changed, a plan has those that it was made around."""
+    for file in (saved.path / LOCKS, saved.path / KEPT):
+        if file.exists():
+            try:
+                _, *rows = csv.reader(io.StringIO(file.read_bytes().decode("utf-8-sig"), newline=""))
+                return {
+                    (restored(machine), restored(task), float(planned)): float(start) - float(planned)
+                    for machine, task, start, planned in rows
+                }
+            except (OSError, ValueError, csv.Error):
+                raise InputError(f"{file} cannot be read. Delete it to unlock every stop.") from None
+    return {}
