@@ -39,7 +39,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    """A kernel that is called so often that passing its tables would cost more than its work."""
+    """A kernel of an innermost loop, where a call would cost more than its work."""
     return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 

@@ -60,7 +60,7 @@ def overdue_cost(problem: Problem, task: Any, closes: float, time: float) -> flo
     return overdue_price(problem, task) * (time - closes) if time > closes + EPSILON else 0.0
 
 
-@inlined
+@kernel
 def place_of(draft: Draft, path: Any, step: int) -> int:
     """Where in `starts` the task's first execution at or after this step is, or would be."""
     low, high = path.first, path.first + path.count
@@ -78,7 +78,7 @@ def start_at(problem: Problem, draft: Draft, path: Any, place: int) -> int:
     return int(draft.starts[place]) if place < path.first + path.count else problem.steps
 
 
-@inlined
+@kernel
 def next_included(problem: Problem, draft: Draft, task: Any, step: int) -> tuple[int, float]:
     """The first execution at or after this step of a task that includes this one, and its finish."""
     first, finish = problem.steps, 0.0

@@ -3,14 +3,14 @@
 import numpy as np
 
 from bufsched.problem.arrays import EPSILON, Problem
-from bufsched.search.compiled import inlined
+from bufsched.search.compiled import kernel
 from bufsched.search.draft import Draft
 from bufsched.search.dues import first_step, follow, known_window, next_included, window_after
 from bufsched.search.floor import exact_cost, finish_of, next_allowed
 from bufsched.search.paths import insert
 
 
-@inlined
+@kernel
 def extend(problem: Problem, draft: Draft, index: int) -> None:
     """Carry a task on from its last execution to the horizon."""
     task, path = problem.tasks[index], draft.paths[index]
@@ -32,7 +32,7 @@ def extend(problem: Problem, draft: Draft, index: int) -> None:
         window = known_window(problem, row) if task.dated else window_after(problem, task, finish)
 
 
-@inlined
+@kernel
 def _near(problem: Problem, draft: Draft, index: int, first: int, due: float, closes: float) -> int:
     """A start in the window, or else the first after it. Without crews it is the cheapest, and else the first found."""
     task, middle = problem.tasks[index], max(first_step(problem, due), first)

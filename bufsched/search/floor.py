@@ -101,7 +101,7 @@ def exact_cost(problem: Problem, draft: Draft, task: Any, step: int) -> float:
     return added_cost(problem, draft, task, step, 0.0, 0.0)
 
 
-@inlined
+@kernel
 def mark(problem: Problem, draft: Draft, task: Any, step: int, sign: int) -> None:
     """Put an execution on the floor, or with a sign of −1 take it off."""
     floor, machine = draft.floor, task.machine

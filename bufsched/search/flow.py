@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bufsched.problem.arrays import Problem
-from bufsched.search.compiled import inlined, kernel
+from bufsched.search.compiled import kernel
 from bufsched.search.draft import Draft
 
 
@@ -29,7 +29,7 @@ def line_cost(problem: Problem, draft: Draft, line: int) -> float:
     return _price(problem, draft, size, intervals)
 
 
-@inlined
+@kernel
 def _list_stops(problem: Problem, draft: Draft, machine: int) -> None:
     edges, floor, count = draft.flow.edges, draft.floor, 0
     if problem.has_crews:
@@ -47,7 +47,7 @@ def _list_stops(problem: Problem, draft: Draft, machine: int) -> None:
     draft.flow.passed[machine] = 0
 
 
-@inlined
+@kernel
 def _deliver_early(problem: Problem, draft: Draft, size: int) -> int:
     """Cut time wherever a limit changes, and keep the buffers as full as is worth while. Gives the count of cuts."""
     flow, lines, stock, amounts = draft.flow, problem.lines, draft.flow.stock, draft.flow.amounts
@@ -107,14 +107,14 @@ def _deliver_early(problem: Problem, draft: Draft, size: int) -> int:
     return now
 
 
-@inlined
+@kernel
 def _target(problem: Problem, buffer: int, level: float) -> float:
     """The stock to keep for its own sake, of the `level` that can be had."""
     own = problem.lines.buffers[buffer]
     return float(min(own.safety_stock, level)) if own.shortfall > problem.lines.holding else 0.0
 
 
-@inlined
+@kernel
 def _make_late(problem: Problem, draft: Draft, size: int, intervals: int) -> None:
     flow, stock, amounts = draft.flow, draft.flow.stock, draft.flow.amounts
     for buffer in range(len(flow.in_line)):
@@ -149,7 +149,7 @@ def _make_late(problem: Problem, draft: Draft, size: int, intervals: int) -> Non
                 stock[now, fills].need += sooner
 
 
-@inlined
+@kernel
 def _price(problem: Problem, draft: Draft, size: int, intervals: int) -> float:
     flow, lines, stock, amounts = draft.flow, problem.lines, draft.flow.stock, draft.flow.amounts
     cost = 0.0
@@ -179,7 +179,7 @@ def _price(problem: Problem, draft: Draft, size: int, intervals: int) -> float:
     return float(cost)
 
 
-@inlined
+@kernel
 def _stock_cost(problem: Problem, buffer: int, stock: Any, closing: float, hours: float) -> float:
     """Between two levels, the cheapest stock falls as fast as it can, and rises again at the last moment."""
     opening, fall, rise = stock.level, stock.drawn - stock.least, stock.most - stock.drawn
@@ -194,7 +194,7 @@ def _stock_cost(problem: Problem, buffer: int, stock: Any, closing: float, hours
     return float(hours * (cost + (1.0 - falling - rising) * _slope_cost(problem, buffer, low, low)))
 
 
-@inlined
+@kernel
 def _slope_cost(problem: Problem, buffer: int, one: float, other: float) -> float:
     """The mean hourly cost of a level that goes straight from one value to the other."""
     lines, own = problem.lines, problem.lines.buffers[buffer]
@@ -206,7 +206,7 @@ def _slope_cost(problem: Problem, buffer: int, one: float, other: float) -> floa
     return float(cost)
 
 
-@inlined
+@kernel
 def _mean_above_zero(one: float, other: float) -> float:
     low, high = min(one, other), max(one, other)
     if high <= 0.0:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bufsched.problem.arrays import Problem
-from bufsched.search.compiled import inlined, kernel
+from bufsched.search.compiled import kernel
 from bufsched.search.draft import Draft, chance
 from bufsched.search.dues import place_of, reprice, start_at
 from bufsched.search.floor import mark
@@ -41,7 +41,7 @@ def move(problem: Problem, draft: Draft, tuning: Tuning, heat: float, whole: int
     _tidy(problem, draft)
 
 
-@inlined
+@kernel
 def _rebuild(problem: Problem, draft: Draft, tuning: Tuning, limit: float) -> bool:
     """Take the listed tasks out and put them back. Putting back seldom lowers the cost, so it ends past the limit."""
     status, clock = draft.status[0], draft.status[0].clock
@@ -65,7 +65,7 @@ def _rebuild(problem: Problem, draft: Draft, tuning: Tuning, limit: float) -> bo
     return True
 
 
-@inlined
+@kernel
 def _reprice_disturbed(problem: Problem, draft: Draft) -> None:
     """Without crews, a stop's length sets when its tasks are next due. List those that a change has broken."""
     status = draft.status[0]
@@ -85,7 +85,7 @@ def _reprice_disturbed(problem: Problem, draft: Draft) -> None:
                     list_task(draft, index)
 
 
-@inlined
+@kernel
 def _has_changed(problem: Problem, draft: Draft, line: int) -> bool:
     for place in range(draft.status[0].saved):
         task, path = problem.tasks[draft.saved[place]], draft.paths[draft.saved[place]]
@@ -98,7 +98,7 @@ def _has_changed(problem: Problem, draft: Draft, line: int) -> bool:
     return False
 
 
-@inlined
+@kernel
 def _undo(problem: Problem, draft: Draft) -> None:
     status = draft.status[0]
     for sign in range(-1, 2, 2):  # All that the move put in goes out before anything comes back.
@@ -113,7 +113,7 @@ def _undo(problem: Problem, draft: Draft) -> None:
                 mark(problem, draft, task, draft.starts[own], sign)
 
 
-@inlined
+@kernel
 def _tidy(problem: Problem, draft: Draft) -> None:
     status = draft.status[0]
     for place in range(status.saved):
@@ -141,7 +141,7 @@ def keep_if_best(draft: Draft) -> None:
             draft.best_starts[place] = draft.starts[place]
 
 
-@inlined
+@kernel
 def try_reach(problem: Problem, draft: Draft, tuning: Tuning) -> None:
     """Stock that costs more to hold than its demand is worth should not be built. Learn how much that is."""
     flow, buffer = draft.flow, int(chance(draft) * len(draft.flow.reach))

@@ -44,7 +44,7 @@ def insert(problem: Problem, draft: Draft, index: int, step: int) -> bool:
     return True
 
 
-@inlined
+@kernel
 def put_back(problem: Problem, draft: Draft, tuning: Tuning, index: int, budget: float) -> None:
     """Route a task through the move's stretch. A late path is tried only if `budget` could pay for one."""
     task, path, status = problem.tasks[index], draft.paths[index], draft.status[0]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bufsched.problem.arrays import Problem
-from bufsched.search.compiled import inlined, kernel
+from bufsched.search.compiled import kernel
 from bufsched.search.draft import Draft, chance
 from bufsched.search.dues import follow, place_of, start_at
 from bufsched.search.floor import exact_cost, mark
@@ -15,7 +15,7 @@ _OTHER_MACHINE, _NO_STOP, _INCLUDED = 50.0, 100.0, 200.0
 _LOOKS = 200
 
 
-@inlined
+@kernel
 def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int) -> None:
     """Set the move's stretch, and list its tasks in the order to put them back. `whole` may name a machine to redo."""
     status, tasks = draft.status[0], len(problem.tasks)
@@ -68,7 +68,7 @@ def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int) -> None:
         draft.paths[seed].key -= _NO_STOP + _OTHER_MACHINE
 
 
-@inlined
+@kernel
 def list_task(draft: Draft, index: int) -> None:
     if not draft.paths[index].is_out:
         draft.paths[index].is_out = True
@@ -76,7 +76,7 @@ def list_task(draft: Draft, index: int) -> None:
         draft.status[0].out += 1
 
 
-@inlined
+@kernel
 def _list_some(problem: Problem, draft: Draft, tuning: Tuning, machine: int, is_whole: bool, is_repair: bool) -> None:
     own = problem.machines[machine]
     share, longest = 1.0, np.inf
@@ -90,7 +90,7 @@ def _list_some(problem: Problem, draft: Draft, tuning: Tuning, machine: int, is_
             list_task(draft, index)
 
 
-@inlined
+@kernel
 def _make_room(problem: Problem, draft: Draft, tuning: Tuning, seed: int, moment: int) -> None:
     """List a few tasks of the seed's trade that are at work near one moment of the stretch."""
     status, tasks = draft.status[0], len(problem.tasks)
@@ -122,7 +122,7 @@ def list_included(problem: Problem, draft: Draft) -> None:
                     list_task(draft, index)
 
 
-@inlined
+@kernel
 def _lure(problem: Problem, draft: Draft, tuning: Tuning, machine: int) -> None:
     """Mark most of a machine's stops for the discount. In a line, another machine's stop shelters one beside it."""
     floor, status, lured = draft.floor, draft.status[0], False
@@ -142,7 +142,7 @@ def _lure(problem: Problem, draft: Draft, tuning: Tuning, machine: int) -> None:
                 floor.lure[later] = max(floor.lure[later], hours)
 
 
-@inlined
+@kernel
 def save(draft: Draft, index: int) -> None:
     """Remember a task as it was before the move."""
     path, status = draft.paths[index], draft.status[0]
@@ -155,7 +155,7 @@ def save(draft: Draft, index: int) -> None:
         status.saved += 1
 
 
-@inlined
+@kernel
 def take_out(problem: Problem, draft: Draft) -> None:
     """Take the listed tasks out of the stretch, with their own costs, and sort them by their keys."""
     status, out = draft.status[0], draft.out
