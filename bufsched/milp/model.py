@@ -24,7 +24,8 @@ __all__ = ["PlanModel", "size_of"]
 class PlanModel:
     """The objective is the avoidable cost. Work starts only where [machine, step] `allowed` says, if that is given.
 
-    `tiers` are the aims that come before cost, in order. `shift` is the summed hours early and late: it exists if
+    `tiers` are the aims that come before `cost`, in order, and `weighted` is their sum with it.
+    `shift` is the summed hours early and late: it exists if
     those are priced, or if `with_shift` asks for it.
     """
 
@@ -61,8 +62,9 @@ class PlanModel:
                 stock_covers_stops(flow)
             cost += flow.cost()
         self.model.minimise(cost)
-        aims = ((frozen, prices.frozen_weight), (overdue, prices.overdue_weight), (moved, prices.move_weight))
-        self.tiers = [aim for aim, weight in aims if weight]
+        aims = [(aim, weight) for aim, weight in zip((frozen, overdue, moved), prices.weights, strict=True) if weight]
+        self.cost, self.tiers = self.model.objective, [aim for aim, _ in aims]
+        self.weighted = sum((aim * weight for aim, weight in aims), self.cost)
 
     def _executions_answer_windows(self) -> tuple[Queue, Expression]:
         """The queue of the tasks' own executions, and the weighted overdue hours."""

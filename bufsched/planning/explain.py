@@ -4,52 +4,52 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 import attrs
-import numpy as np
 
 from bufsched.errors import InputError
+from bufsched.planning import budget
+from bufsched.planning.case import case_of
+from bufsched.planning.first import NoSchedule, first_schedule, shortened
 from bufsched.planning.run import Run
-from bufsched.planning.search.beams import Beams
-from bufsched.planning.search.first import Verdict, first_schedule
-from bufsched.planning.search.paths import Paths
 from bufsched.plant.equipment import Blackout, Machine, Task
+from bufsched.plant.plan import Plan
+from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.scenario import Scenario, alone, blackout_spans, leeway, offset
-from bufsched.plant.timeline import FINE_STEPS, STEPS, automatic_step, step_count, step_of
+from bufsched.plant.timeline import FINE_STEPS, STEPS, automatic_step, step_count
 from bufsched.plant.units import EPSILON, Allowance, span_text, time_text
-from bufsched.windows.grid import Schedule, grid_of
 
-#: The most seconds spent on an explanation.
-_SECONDS = 20.0
-
-
-def _beams(scenario: Scenario, machine: Machine, step: float) -> Beams:
-    grid = grid_of(scenario, machine, step)
-    return Beams(Paths(grid, 0.0, 0.0), np.repeat(grid.lengths[:, None], grid.count, axis=1))
+#: The most steps in a trial of a finer one.
+_MOST_STEPS = 50_000
 
 
-def require_fine_step(scenario: Scenario, place: int, step: float) -> None:
-    """Refuse a step on which some task misses a window even with no blackout and no crew limit."""
-    machine = attrs.evolve(scenario.machines[place], blackouts=(), crew=None)
-    if scenario.step and len(stuck := _beams(scenario, machine, step).stuck):
-        task = machine.stopping_tasks[stuck[0]]
-        width = span_text(sum(leeway(scenario, machine, task)))
-        raise InputError(
-            f"step: {span_text(step)} is too coarse for task {task.name!r} of machine {machine.name!r}: its "
-            f"windows are {width} wide, and one holds no multiple of the step. "
-            f'Use step = "{span_text(automatic_step(scenario))}", or leave `step` out.'
-        )
-
-
-def explain(scenario: Scenario, place: int, step: float, run: Run) -> str:
+def explain(scenario: Scenario, failure: NoSchedule, step: float, run: Run) -> str:
     """For a machine that is proven to have no plan. Every mend that is offered has been tried."""
-    machine = scenario.machines[place]
-    trial = _Trial(alone(scenario, machine), step, run.within(_SECONDS))
-    core, horizon = trial.core()
-    mends = list(trial.mends(core))
+    machine, run = scenario.machines[failure.machine], run.within(budget.EXPLAINING)
+    trial = _Trial(shortened(alone(scenario, machine), scenario.horizon), step, run)
+    if scenario.carried.kept.of(machine.name):
+        trial = attrs.evolve(trial, scenario=attrs.evolve(trial.scenario, carried=attrs.evolve(trial.scenario.carried, kept=Plan())))
+        if not trial.fails(trial.machine):
+            when = time_text(scenario.start, failure.until)
+            return f"The executions to keep leave {machine.name} no valid plan up to {when}. Move them, or keep fewer."
+    core, horizon = trial.core(failure.until)
+    if scenario.step and len(core.tasks) == 1 and not core.blackouts and core.crew is None:
+        _require_fine_step(scenario, core, step)
+    mends = list(dict.fromkeys(trial.mends(core)))
     lines = [f"{machine.name} has no valid plan. {_conflict(trial.scenario, core, step, horizon)}"]
     if mends:
         return "\n".join([*lines, "Any one of these changes gives it a plan:", *(f"- {mend}" for mend in mends)])
     easing = "Widen these tolerances, or ease the blackouts or the crew limit, and solve again."
     return "\n".join([*lines, f"No single change was found that mends it, so there may be other conflicts. {easing}"])
+
+
+def _require_fine_step(scenario: Scenario, machine: Machine, step: float) -> None:
+    """Refuse a step on which the machine's one task misses a window with nothing in its way."""
+    cycle = cycle_of(scenario, machine, machine.tasks[0])
+    if (width := cycle.early + cycle.span + cycle.late) < step:
+        raise InputError(
+            f"step: {span_text(step)} is too coarse for task {machine.tasks[0].name!r} of machine {machine.name!r}: "
+            f"its windows are {span_text(width)} wide, and one holds no multiple of the step. "
+            f'Use step = "{span_text(automatic_step(scenario))}", or leave `step` out.'
+        )
 
 
 @attrs.frozen
@@ -64,37 +64,37 @@ class _Trial:
     def machine(self) -> Machine:
         return self.scenario.machines[0]
 
-    def verdict(self, machine: Machine, horizon: float | None = None, step: float | None = None) -> Verdict:
+    def verdict(self, machine: Machine, horizon: float | None = None, step: float | None = None) -> str:
         if self.run.is_over():
-            return "unknown"
-        if not machine.stopping_tasks:
-            return Schedule(np.empty(0, dtype=np.int64), np.empty((0, 0), dtype=bool))
-        scenario = attrs.evolve(self.scenario, machines=[machine], horizon=horizon or self.scenario.horizon)
-        beams = _beams(scenario, machine, step or self.step)
-        return first_schedule(scenario, 0, beams.paths, beams.stop_cost, self.run.part(0.2))
+            return "no_plan"
+        try:
+            scenario = attrs.evolve(self.scenario, machines=[machine], horizon=horizon or self.scenario.horizon, step=step or self.step)
+            case = case_of(scenario, step or self.step)
+        except InputError:  # The change itself is not allowed.
+            return "no_plan"
+        found = first_schedule(case, self.run.part(0.1))
+        return found.status if isinstance(found, NoSchedule) else "feasible"
 
     def works(self, machine: Machine, step: float | None = None) -> bool:
-        return isinstance(self.verdict(machine, step=step), Schedule)
+        return self.verdict(machine, step=step) == "feasible"
 
-    def core(self) -> tuple[Machine, float]:
+    def fails(self, machine: Machine, horizon: float | None = None) -> bool:
+        return self.verdict(machine, horizon) == "infeasible"
+
+    def core(self, until: float) -> tuple[Machine, float]:
         """The shortest horizon that fails, and a least set of tasks, blackouts and crew limit that fails on it."""
-        machine, full = attrs.evolve(self.machine, tasks=self.machine.stopping_tasks), self.scenario.horizon
-        if len(stuck := _beams(self.scenario, machine, self.step).stuck):
-            single = attrs.evolve(machine, tasks=[machine.tasks[stuck[0]]])
-            machine = single if self.verdict(single) == "infeasible" else machine
-        count = step_count(full, self.step)
-        steps = _least(lambda steps: self.verdict(machine, min(steps * self.step, full)) == "infeasible", count)
-        horizon = min((steps or count) * self.step, full)
+        machine, count = self.machine, step_count(until, self.step)
+        steps = _least(lambda steps: self.fails(machine, min(steps * self.step, until)), count)
+        horizon = min((steps or count) * self.step, until)
         for key in ("tasks", "blackouts"):
             size = len(getattr(machine, key))
             while size:
                 for start in reversed(range(0, len(getattr(machine, key)), size)):
-                    parts = getattr(machine, key)
-                    fewer = attrs.evolve(machine, **{key: parts[:start] + parts[start + size :]})
-                    machine = fewer if self.verdict(fewer, horizon) == "infeasible" else machine
+                    fewer = _without(machine, key, slice(start, start + size))
+                    machine = fewer if fewer and self.fails(fewer, horizon) else machine
                 size //= 2
         unlimited = attrs.evolve(machine, crew=None)
-        return unlimited if self.verdict(unlimited, horizon) == "infeasible" else machine, horizon
+        return unlimited if self.fails(unlimited, horizon) else machine, horizon
 
     def mends(self, core: Machine) -> Iterator[str]:
         machine = self.machine
@@ -110,23 +110,16 @@ class _Trial:
             if (len(group) == 1 or not offered) and (mend := self._wider(group)):
                 offered = True
                 yield mend
-        for step in (step for step in (*STEPS, *FINE_STEPS[:2]) if step < self.step and self._is_allowed(step)):
-            if self.works(machine, step):
-                yield f'Set step = "{span_text(step)}".'
-                break
-
-    def _is_allowed(self, step: float) -> bool:
-        try:
-            return step_count(self.scenario.horizon, step_of(attrs.evolve(self.scenario, step=step))) <= 50_000
-        except InputError:
-            return False
+        finer = [step for step in (*STEPS, *FINE_STEPS[:2]) if self.scenario.horizon / _MOST_STEPS < step < self.step]
+        if self.scenario.step and (step := next((step for step in finer if self.works(machine, step)), None)):
+            yield f'Set step = "{span_text(step)}".'
 
     def _wider(self, tasks: Sequence[Task]) -> str | None:
         """The least tolerance, in whole percent, that these tasks need."""
         names = [task.name for task in tasks]
 
         def widened(task: Task, percent: int) -> Task:
-            least = task.every * percent / 100
+            least = self._period(task) * percent / 100
             early, late = (Allowance(hours=max(hours, least)) for hours in leeway(self.scenario, self.machine, task))
             return attrs.evolve(task, max_early=early, max_late=late) if task.name in names else task
 
@@ -135,8 +128,13 @@ class _Trial:
         )
         if percent is None:
             return None
-        hours = f" ({span_text(tasks[0].every * percent / 100)} each way)" if len(tasks) == 1 else ""
+        hours = f" ({span_text(self._period(tasks[0]) * percent / 100)} each way)" if len(tasks) == 1 else ""
         return f"Widen the tolerance of {'every task' if len(names) > 8 else _listed(names)} to {percent}%{hours}."
+
+    def _period(self, task: Task) -> float:
+        """A one-off has none, so its tolerance counts in the horizon."""
+        every = cycle_of(self.scenario, self.machine, task).every
+        return every if math.isfinite(every) else self.scenario.horizon
 
     def _shorter(self, blackout: Blackout) -> Iterator[str]:
         begins, ends = offset(self.scenario, blackout.start), offset(self.scenario, blackout.end)
@@ -159,6 +157,18 @@ class _Trial:
             yield f"End {name} {span_text(sooner)} sooner, at {when[2]}."
         else:
             yield f"Begin {name} {span_text(later)} later, at {when[3]}."
+
+
+def _without(machine: Machine, key: str, part: slice) -> Machine | None:
+    """The machine with fewer tasks or blackouts, unless that would leave out a task that includes one that stays."""
+    gone = getattr(machine, key)[part]
+    rest = [each for each in getattr(machine, key) if each not in gone]
+    if key == "tasks":
+        names = {task.name for task in rest}
+        if any(names.intersection(task.includes) for task in gone):
+            return None
+        rest = [attrs.evolve(task, includes=[name for name in task.includes if name in names]) for task in rest]
+    return attrs.evolve(machine, **{key: rest})
 
 
 def _least(holds: Callable[[int], bool], most: int) -> int | None:
@@ -184,18 +194,19 @@ def _conflict(scenario: Scenario, core: Machine, step: float, horizon: float) ->
 
     lines = [f"These cannot all hold up to {when(horizon)}:"]
     for task in core.tasks[:12]:
-        early, late = leeway(scenario, core, task)
-        first = due = offset(scenario, task.last_done) + task.every
-        cycle = task.every + (0.0 if task.anchor == "calendar" else task.duration)
-        repeats = max(math.floor((horizon - first - late - EPSILON) / (cycle + late * (task.anchor != "calendar"))), 0)
+        cycle = cycle_of(scenario, core, task)
+        first = due = cycle.first_due
+        early, late, is_floating = cycle.early, cycle.span + cycle.late, cycle.dates is None
+        period = cycle.every + task.duration * is_floating
+        repeats = max(math.floor((horizon - first - late - EPSILON) / (period + late * is_floating)), 0) if math.isfinite(first) else 0
         what = f"{task.name} ({span_text(task.duration)}{'' if core.crew is None else f', crew {task.crew:g}'})"
         if first + late < -EPSILON:
             text = f"{what} has been overdue since {when(due)}, so it belongs in the first stop"
         else:
             text = f"{what} must start in its window from {when(max(due - early, 0.0))} to {when(due + late)}"
         if repeats:
-            due += repeats * cycle
-            text += f", and then every {span_text(task.every)}, which brings it due near {when(due)}"
+            due += repeats * period
+            text += f", and then every {span_text(cycle.every)}, which brings it due near {when(due)}"
         lines.append(f"- {text}.")
     if len(core.tasks) > 12:
         lines.append(f"- {len(core.tasks) - 12} more tasks need stops in the same period.")

@@ -49,10 +49,12 @@ class Run:
     interrupt: threading.Event = attrs.field(factory=threading.Event)
     #: Events by which one thread ends this stage for another.
     ended: tuple[threading.Event, ...] = ()
+    #: A test that ends this stage too.
+    until: Callable[[], bool] = bool
     threads: int = 1
 
     def remaining(self) -> float:
-        if self.interrupt.is_set() or any(event.is_set() for event in self.ended):
+        if self.interrupt.is_set() or any(event.is_set() for event in self.ended) or self.until():
             return 0.0
         return max(self.deadline - time.monotonic(), 0.0)
 

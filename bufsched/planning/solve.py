@@ -3,11 +3,13 @@
 import math
 import numbers
 import time
+import warnings
 from collections.abc import Callable, Iterable
 
 import attrs
 
 from bufsched.backends import Backend, get_backend
+from bufsched.backends.forgiving import Forgiving
 from bufsched.checker.check import assess, bare_result
 from bufsched.errors import BackendError, InputError, located
 from bufsched.planning.run import Outcome, Run, catching_ctrl_c
@@ -29,30 +31,60 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     start: Plan | Iterable[Plan] = (),
     threads: int = 2,
+    keep: Plan | None = None,
 ) -> Result:
     """Plan a scenario at least cost. Every plan has passed the rule checker.
 
     The run ends once the plan is proven to be within `gap` (a share, or text like "0.1%") of the best one, or
     after `time_limit` seconds, or at Ctrl-C, with the best plan so far. `progress` is told of each better plan
     and bound, perhaps from another thread. Under exact rules, the joint method returns nothing worse than the
-    valid plans among `start`; at most two `threads` are used.
+    valid plans among `start`; at most two `threads` are used. The executions in `keep` stay where they are.
     """
     run = new_run(backend, time_limit, gap, seed, progress, threads)
-    method, step = chosen_method(require_scenario(scenario), method), step_of(scenario)
-    starts = [start] if isinstance(start, Plan) else list(start) if isinstance(start, Iterable) else [start]
-    if not all(isinstance(plan, Plan) for plan in starts):
-        raise InputError("start: give a Plan or a list of them, such as `result.plan`.")
+    method, scenario = chosen_method(require_scenario(scenario), method), _keeping(scenario, keep)
+    step = step_of(scenario)
     with catching_ctrl_c(run.interrupt):
-        valid = [plan for plan in starts if not assess(scenario, plan, step).violations]
+        starts = _checked_starts(scenario, start, step)
         if scenario.rules == "thesis":
             from bufsched.thesis.methods import plan_thesis
 
-            outcome = plan_thesis(scenario, method, step, run, valid)
+            outcome = plan_thesis(scenario, method, step, run, [start.plan or Plan() for start in starts])
         else:
-            from bufsched.planning.exact import plan_exact
+            from bufsched.planning.methods import plan_exact  # It loads numba.
 
-            outcome = plan_exact(scenario, method, step, run, valid)
+            forgiving = Forgiving(run.backend)
+            outcome = plan_exact(scenario, method, attrs.evolve(run, backend=forgiving), starts)
+            outcome = attrs.evolve(outcome, warnings=(*outcome.warnings, *forgiving.warnings()))
         return result_of(scenario, method, step, run, outcome)
+
+
+def first_plan(scenario: Scenario, *, seed: int = 0) -> Result:
+    """The plan from which the search starts, under exact rules."""
+    from bufsched.planning.opening import opening_of
+
+    run = new_run("highs", 60.0, 0.0, seed)
+    opening = opening_of(scenario, run)
+    return result_of(scenario, "joint", step_of(scenario), run, opening) if isinstance(opening, Outcome) else opening.first.result
+
+
+def _keeping(scenario: Scenario, keep: Plan | None) -> Scenario:
+    if keep is None:
+        return scenario
+    if not isinstance(keep, Plan):
+        raise InputError("keep: give a Plan, such as what bufsched.read_plan() returns.")
+    if scenario.rules == "thesis":
+        raise InputError("keep: the thesis rules can only freeze a whole machine. Give it a `plan`, or use the exact rules.")
+    return attrs.evolve(scenario, carried=attrs.evolve(scenario.carried, kept=keep))
+
+
+def _checked_starts(scenario: Scenario, start: Plan | Iterable[Plan], step: float) -> list[Result]:
+    plans = list(start) if isinstance(start, Iterable) else [start]
+    if not all(isinstance(plan, Plan) for plan in plans):
+        raise InputError("start: give a Plan or a list of them, such as `result.plan`.")
+    results = [assess(scenario, plan, step) for plan in plans]
+    for broken in (result.violations for result in results if result.violations):
+        warnings.warn(f"start: a plan that breaks {len(broken)} rule(s) is not used. {broken[0].message}", stacklevel=3)
+    return [result for result in results if not result.violations]
 
 
 def new_run(
@@ -105,5 +137,6 @@ def result_of(scenario: Scenario, method: str, step: float, run: Run, outcome: O
         bound=outcome.bound,
         gap=outcome.gap,
         message=outcome.message,
+        warnings=(*result.warnings, *outcome.warnings),
         interrupted=run.interrupt.is_set(),
     )

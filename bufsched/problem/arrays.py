@@ -101,6 +101,10 @@ class Prices(NamedTuple):
     #: What the search pays for a broken rule, which it may pass through but never returns.
     broken: float
 
+    @property
+    def weights(self) -> tuple[float, float, float]:
+        return self.frozen_weight, self.overdue_weight, self.move_weight
+
 
 class Together(NamedTuple):
     """Without crews, a stop's tasks start and end together. A kind is a machine and a length of stop."""

@@ -13,7 +13,7 @@ from bufsched.problem.curves import offsets
 from bufsched.problem.in_turn import NO_TURNS, in_turn_of, roster_of
 from bufsched.problem.labels import Labels
 from bufsched.problem.production import Calendar, buffer_ends, calendar_of, lines_of
-from bufsched.problem.tasks import staffing_of, task_tables
+from bufsched.problem.tasks import TaskTables, staffing_of, task_tables
 from bufsched.problem.together import NO_STOPS, put_overdue_first, together_of
 from bufsched.problem.windows import stretched
 
@@ -55,6 +55,7 @@ def compile_problem(scenario: Scenario, step: float, facts: Result | None = None
     )
     kinds = np.repeat(tasks["kind"], tasks["windows_to"] - tasks["windows_from"])
     windows["closes"] = stretched(problem, kinds, windows["opens"], windows["closes"])
+    _wait_for_work_under_way(scenario, tables, facts)
     if not roster:
         put_overdue_first(problem.together, tasks, machines, windows, step)
     firmness = problem.wishes["firmness"]
@@ -98,6 +99,16 @@ def _given_work(scenario: Scenario, facts: Result | None) -> Floats:
             if e.task in tasks and not e.included_in
         ]
     return np.reshape(rows, (-1, 6)).astype(float)
+
+
+def _wait_for_work_under_way(scenario: Scenario, tables: TaskTables, facts: Result | None) -> None:
+    """A task's next execution may not overlap its own."""
+    machines = facts.machines if facts and scenario.crews else ()
+    finishes = {(place, e.task): e.finish for place, m in enumerate(machines) for e in m.executions if e.under_way}
+    for task, name in zip(tables.tasks, tables.names, strict=True):
+        if finish := finishes.get((task.machine, name)):
+            opens = tables.windows["opens"][task.windows_from : task.windows_to]
+            np.maximum(opens, finish, out=opens)
 
 
 def _given_cost(scenario: Scenario, facts: Result | None) -> float:

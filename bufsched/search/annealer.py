@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bufsched.problem.arrays import ANNOUNCED, Ints, Problem, Schedule
+from bufsched.problem.arrays import Ints, Problem, Schedule
 from bufsched.search import jobs
 from bufsched.search.compiled import Compiled
 from bufsched.search.draft import empty_draft, schedule_in
 from bufsched.search.tuning import Tuning
 
 #: The effort of one call, which is some milliseconds when compiled. Uncompiled, a call is one move.
-CALL = 200_000
+CALL = 500_000
+#: How many tasks one call places.
+_BATCH = 20
 _NOTHING = np.empty(0, dtype=np.int64)
 
 
@@ -25,22 +27,19 @@ class Annealer:
 
     def _do(self, job: int, items: Ints = _NOTHING, heat: float = 0.0, effort: int = 0) -> None:
         work = self.compiled.ready() or jobs.work
-        work(self.problem, self.draft, self.tuning, job, np.ascontiguousarray(items), heat, effort)
+        work(self.problem, self.draft, self.tuning, job, np.ascontiguousarray(items), heat, int(effort))
 
     def begin(self, is_over: Callable[[], bool]) -> None:
         """Make a first plan from what earlier plans ask for. It may break rules, which later moves can mend."""
         problem, tasks = self.problem, self.problem.tasks
         owner = np.repeat(np.arange(len(tasks)), tasks["wishes_to"] - tasks["wishes_from"])
-        order = np.lexsort((problem.wishes["step"], np.minimum(problem.wishes["firmness"], ANNOUNCED)))
+        order = np.lexsort((problem.wishes["step"], problem.wishes["firmness"]))
         self._do(jobs.LOAD, (owner * problem.steps + problem.wishes["step"])[order])
         # With crews the scarce thing is a free hand in a narrow window. Without, a long stop can take in short tasks.
         key = tasks["early"] + tasks["late"] - tasks["duration"] if problem.has_crews else -tasks["duration"]
         is_overdue = problem.windows["closes"][tasks["windows_from"]] <= problem.windows["opens"][tasks["windows_from"]]
         order = np.lexsort((tasks["every"], key, ~is_overdue, tasks["includers_to"] - tasks["includers_from"]))
-        for some in np.array_split(order, len(order) // 20 + 1):
-            if is_over():
-                break
-            self._do(jobs.EXTEND, some)
+        self._each(jobs.EXTEND, order, _BATCH, is_over)
         self._do(jobs.PRICE)
 
     def load(self, schedule: Schedule) -> None:
@@ -50,14 +49,39 @@ class Annealer:
         self._do(jobs.LOAD, schedule.task * self.problem.steps + schedule.step)
         self._do(jobs.PRICE)
 
-    def replan(self, machine: int) -> None:
-        """Plan one machine afresh, if that is no worse."""
-        self._do(jobs.REPLAN, np.array([machine]))
+    def replan_machines(self, is_over: Callable[[], bool]) -> None:
+        """Plan each machine afresh, where that is no worse."""
+        self._each(jobs.REPLAN, np.unique(self.problem.tasks["machine"]), 1, is_over)
 
-    def anneal(self, progress: float) -> None:
+    def replan_tasks(self, is_over: Callable[[], bool]) -> None:
+        """The same for each task by itself."""
+        self._each(jobs.REROUTE, np.arange(len(self.problem.tasks)), _BATCH, is_over)
+
+    def _each(self, job: int, items: Ints, batch: int, is_over: Callable[[], bool]) -> None:
+        for first in range(0, len(items), batch):
+            if not is_over():
+                self._do(job, items[first : first + batch])
+
+    def anneal(self, progress: float, effort: int = CALL) -> None:
         """One call, at the temperature for this share of a round. Past the end, only moves that lose nothing stay."""
         heat = self.tuning.hot * (self.tuning.cold / self.tuning.hot) ** progress if progress <= 1 else 0.0
-        self._do(jobs.ANNEAL, heat=heat, effort=CALL if self.compiled.ready() else 1)
+        self._do(jobs.ANNEAL, heat=heat, effort=effort if self.compiled.ready() else 1)
+
+    def round(self, effort: int, least_calls: int, is_over: Callable[[], bool]) -> None:
+        calls = max(effort // CALL, least_calls)
+        for call in range(calls):
+            if not is_over():
+                self.anneal(call / (calls - 1), effort // calls)
+
+    def mend(self, effort: int, is_over: Callable[[], bool]) -> None:
+        """Move until no rule is broken, or the effort is spent."""
+        status = self.draft.status[0]
+        until = status.effort + effort
+        while status.broken and status.effort < until and not is_over():
+            self._do(jobs.MEND, heat=self.tuning.cold, effort=min(CALL, until - status.effort) if self.compiled.ready() else 1)
+
+    def broken_machines(self) -> list[int]:
+        return np.unique(self.problem.tasks["machine"][self.draft.paths["broken"] > 0]).tolist()  # type: ignore[no-any-return]
 
     @property
     def cost(self) -> float:

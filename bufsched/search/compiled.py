@@ -27,10 +27,14 @@ from bufsched.search.references import by_reference
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 #: No allocation and no reference counts, which would be kept for every array at every call.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+#: Plain loops run as fast with these, and compile in half the time.
+_SETTINGS = {"NUMBA_OPT": "1", "NUMBA_LOOP_VECTORIZE": "0"}
 #: A claim to be compiling that is older than this many seconds was left by a process that died.
 _STALE = 180.0
 _PACKAGE = Path(__file__).parents[1]
+_PAUSE = 0.05
 _LOCK = threading.Lock()
+_BUILDS: dict[tuple[Callable[..., Any], Any], "_Build"] = {}
 
 
 def kernel(function: _Function) -> _Function:
@@ -48,7 +52,8 @@ class Compiled:
 
     def __init__(self, function: Callable[..., Any], args: tuple[Any, ...]) -> None:
         with _LOCK:
-            self._build = _build_of(function, numba.typeof(args))
+            key = function, numba.typeof(args)
+            self._build = _BUILDS[key] if key in _BUILDS else _BUILDS.setdefault(key, _Build(*key))
 
     @property
     def is_kept(self) -> bool:
@@ -63,7 +68,7 @@ class Compiled:
     def wait(self, is_over: Callable[[], bool]) -> Callable[..., Any] | None:
         """The compiled function, or None if the time runs out or compiling fails."""
         while not (function := self.ready()) and not is_over() and not self._build.has_failed:
-            time.sleep(0.05)
+            time.sleep(_PAUSE)
         return function
 
 
@@ -143,7 +148,7 @@ class _Build:
         paths = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import _compile; _compile()"],
-            env={**os.environ, "PYTHONPATH": paths, "NUMBA_CACHE_DIR": self.folder},
+            env={**os.environ, "PYTHONPATH": paths, "NUMBA_CACHE_DIR": self.folder, **_SETTINGS},
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -153,7 +158,11 @@ class _Build:
             pickle.dump((self.function, self.types), order)
 
 
-_build_of = cache(_Build)
+def wait_for_all() -> bool:
+    """Wait until each kernel that was asked for is compiled, and say whether all could be."""
+    while not all(build.ready() or build.has_failed for build in _BUILDS.values()):
+        time.sleep(_PAUSE)
+    return not any(build.has_failed for build in _BUILDS.values())
 
 
 def _compile() -> None:

@@ -185,11 +185,13 @@ def _stock_cost(problem: Problem, buffer: int, stock: Any, closing: float, hours
     opening, fall, rise = stock.level, stock.drawn - stock.least, stock.most - stock.drawn
     if opening + closing == 0.0 and problem.lines.buffers[buffer].safety_stock == 0.0:
         return 0.0
-    if fall <= 0.0 or rise <= 0.0 or closing - opening >= rise:
+    if fall + rise <= 0.0 or closing - opening >= rise:
         return _slope_cost(problem, buffer, opening, closing) * hours
-    low = opening - fall * (opening - closing + rise) / (fall + rise)
-    low = min(max(low, _target(problem, buffer, min(opening, closing))), min(opening, closing))
-    falling, rising = (opening - low) / fall, (closing - low) / rise
+    falling = min((opening - closing + rise) / (fall + rise), 1.0)
+    low, rising = opening - fall * falling, 1.0 - falling
+    floor = _target(problem, buffer, min(opening, closing))
+    if low < floor and fall > 0.0 and rise > 0.0:
+        low, falling, rising = floor, (opening - floor) / fall, (closing - floor) / rise
     cost = falling * _slope_cost(problem, buffer, low, opening) + rising * _slope_cost(problem, buffer, low, closing)
     return float(hours * (cost + (1.0 - falling - rising) * _slope_cost(problem, buffer, low, low)))
 

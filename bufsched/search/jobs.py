@@ -11,12 +11,12 @@ from bufsched.search.moves import keep_if_best, move, try_reach
 from bufsched.search.paths import insert
 from bufsched.search.tuning import Tuning
 
-LOAD, EXTEND, PRICE, REPLAN, ANNEAL = range(5)
+LOAD, EXTEND, PRICE, REPLAN, REROUTE, ANNEAL, MEND = range(7)
 
 
 @kernel
 def work(problem: Problem, draft: Draft, tuning: Tuning, job: int, items: Ints, heat: float, effort: int) -> None:
-    """`items` are executions to load, as task × steps + step; or tasks to extend; or machines to plan afresh."""
+    """`items` are executions to load, as task × steps + step; tasks to extend or reroute; or machines to replan."""
     status = draft.status[0]
     if job == LOAD:
         for item in items:
@@ -36,8 +36,8 @@ def work(problem: Problem, draft: Draft, tuning: Tuning, job: int, items: Ints, 
         keep_if_best(draft)
     else:
         until, done = status.effort + effort, 0
-        if len(draft.flow.reach):
+        if job == ANNEAL and len(draft.flow.reach):
             try_reach(problem, draft, tuning)
-        while done < len(items) if job == REPLAN else status.effort < until:
-            move(problem, draft, tuning, heat, items[done] if job == REPLAN else -1)
+        while done < len(items) or (status.effort < until and (job == ANNEAL or status.broken > 0)):
+            move(problem, draft, tuning, heat, items[done] if job == REPLAN else -1, items[done] if job == REROUTE else -1)
             done += 1

@@ -9,16 +9,19 @@ from bufsched.search.dues import place_of, reprice, start_at
 from bufsched.search.floor import mark
 from bufsched.search.flow import line_cost
 from bufsched.search.paths import put_back
-from bufsched.search.ruin import choose, list_included, list_task, save, take_out
+from bufsched.search.ruin import choose, choose_task, list_included, list_task, save, take_out
 from bufsched.search.tuning import Tuning
 
 
 @kernel
-def move(problem: Problem, draft: Draft, tuning: Tuning, heat: float, whole: int) -> None:
-    """One move, kept or undone. `whole` is a machine to plan afresh, or −1."""
+def move(problem: Problem, draft: Draft, tuning: Tuning, heat: float, whole: int, only: int) -> None:
+    """One move, kept or undone. `whole` is a machine to plan afresh and `only` a task, or they are −1."""
     status, flow = draft.status[0], draft.flow
     cost, broken = status.cost, status.broken
-    choose(problem, draft, tuning, whole)
+    if only < 0:
+        choose(problem, draft, tuning, whole)
+    else:
+        choose_task(problem, draft, only)
     scale, line = draft.guides[status.machine].scale, problem.machines[status.machine].line
     if broken:  # Then the temperature has to suit the price of a broken rule.
         scale = problem.prices.broken

@@ -62,16 +62,26 @@ def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int) -> None:
     for place in range(status.out):
         task, path = problem.tasks[draft.out[place]], draft.paths[draft.out[place]]
         path.key = frequency * np.log(min(task.every, problem.horizon)) - length * np.log(task.duration)
-        path.key += tuning.disorder * chance(draft) + _INCLUDED * (task.includers_to - task.includers_from)
+        path.key += tuning.disorder * chance(draft)
         path.key += (0.0 if task.needs_stop else _NO_STOP) + (0.0 if task.machine == status.machine else _OTHER_MACHINE)
     if moment >= 0 and chance(draft) < 0.5:
         draft.paths[seed].key -= _NO_STOP + _OTHER_MACHINE
 
 
 @kernel
+def choose_task(problem: Problem, draft: Draft, index: int) -> None:
+    """A move of one task, and of those that it includes, over the whole horizon."""
+    status, machine = draft.status[0], problem.tasks[index].machine
+    status.machine, status.begin, status.end, status.out = machine, 0, problem.steps, 0
+    draft.guides[machine].is_touched, draft.guides[machine].hourly = True, draft.guides[machine].worth
+    list_task(draft, index)
+    list_included(problem, draft)
+
+
+@kernel
 def list_task(draft: Draft, index: int) -> None:
     if not draft.paths[index].is_out:
-        draft.paths[index].is_out = True
+        draft.paths[index].is_out, draft.paths[index].key = True, 0.0
         draft.out[draft.status[0].out] = index
         draft.status[0].out += 1
 
@@ -161,7 +171,9 @@ def take_out(problem: Problem, draft: Draft) -> None:
     status, out = draft.status[0], draft.out
     for place in range(status.out):
         save(draft, out[place])
-        if problem.tasks[out[place]].dated:
+        task = problem.tasks[out[place]]
+        draft.paths[out[place]].key += _INCLUDED * (task.includers_to - task.includers_from)
+        if task.dated:
             draft.paths[out[place]].next_date = follow(problem, draft, out[place], status.end)[1]
     for place in range(status.out):
         task, path = problem.tasks[out[place]], draft.paths[out[place]]

@@ -40,3 +40,8 @@ class Tuning(NamedTuple):
     repairs: float = 3.0
     #: How far one trial changes the most stock that a buffer is thought worth holding, on a scale of logarithms.
     reach: float = 0.5
+
+
+#: In breaking ties, a shift as long as the horizon costs this much, and no random price may hide it.
+TIE_PRICE = 1e-2
+TIE_BREAKING = Tuning(noise=0.0, jitter=0.0, to_horizon=0.0, longest=2.0, all_tasks=0.2)

@@ -1,1 +1,0 @@
-"""The MILPs, written against the algebra layer and no solver."""

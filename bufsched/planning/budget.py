@@ -1,0 +1,38 @@
+"""How `solve` spends its time: every tuning value of the planning around the search.
+
+A size is about the number of nonzeros in the whole MILP. An effort is a number of priced starts: unlike seconds it is
+the same on every computer, so that a run which ends by proof repeats.
+"""
+
+#: The largest whole MILP that is solved with no search before it; at any gap; and if the gap is under `NEAR`.
+TINY, SMALL, MEDIUM = 15_000, 100_000, 400_000
+NEAR = 0.1
+#: The largest whose linear relaxation is solved. With `PATIENT` seconds left it is also solved whole, to the end.
+LARGE = 1_000_000
+PATIENT = 240.0
+#: A whole MILP is given up if its gap is still above `HOPELESS` after this share of the time.
+MILP_SHARE, HOPELESS = 0.2, 0.025
+#: The largest in which a second MILP breaks ties, and the largest that looks for any plan at all.
+TIES, ANY_PLAN = 40_000, 3_000_000
+#: The share of the time that the second thread may give to the bound and the MILP, and that a single thread may.
+BOUND_SHARE, PROOF_SHARE_ALONE = 0.4, 0.5
+
+#: The effort of the search that comes before a proof is tried: for each execution, and at most.
+PROOF_EFFORT, MOST_PROOF_EFFORT = 100_000, 20_000_000
+#: A round of annealing has at least this many calls, and so temperatures.
+CALLS = 20
+#: The seconds of the first round, and how many times longer each next one is.
+FIRST_ROUND, GROWTH = 0.25, 4.0
+#: A search may spend this share of its time on having its plans checked.
+CHECK_SHARE = 0.04
+#: After Ctrl-C, the search's last plan is checked only if that takes fewer seconds than this.
+QUICK_CHECK = 0.4
+#: The share of the time that is kept for breaking ties, its most seconds, and the effort for each execution.
+TIE_SHARE, TIE_SECONDS, TIE_EFFORT = 0.02, 4.0, 2_000
+#: A repair of an earlier plan gets the share of the time limit that its new work is of all work, and these seconds.
+REPAIR_SECONDS = 0.5
+
+#: In looking for a first plan where the rules are tight: the first effort, stops tried, and seconds of a MILP.
+TIGHT_EFFORT, TIGHT_STOPS, TIGHT_SECONDS = 1_000_000, 2_000, 3.0
+#: The most seconds spent on explaining why there is no plan.
+EXPLAINING = 20.0

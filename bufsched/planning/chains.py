@@ -1,0 +1,92 @@
+"""Rounds of annealing, by the clock or by effort, whose plans go to a keeper."""
+
+import threading
+import time
+
+import numpy as np
+
+from bufsched.planning import budget
+from bufsched.planning.keeper import Keeper
+from bufsched.planning.run import Run
+from bufsched.problem.arrays import Schedule
+from bufsched.search.annealer import CALL, Annealer
+from bufsched.search.tuning import TIE_BREAKING, TIE_PRICE
+
+
+class Leader:
+    """The best schedule of any chain by the search's own price, which is known long before the checker's."""
+
+    def __init__(self, keeper: Keeper) -> None:
+        self.keeper, self.cost, self.schedule = keeper, np.inf, keeper.best.schedule
+        self._is_checked, self._checked_at = True, time.monotonic()
+        self._lock = threading.Lock()
+
+    def hear(self, annealer: Annealer) -> None:
+        with self._lock:
+            if annealer.best_cost < self.cost - 1e-9 * abs(annealer.best_cost):
+                self.cost, self.schedule, self._is_checked = annealer.best_cost, annealer.best(), False
+        if (time.monotonic() - self._checked_at) * budget.CHECK_SHARE > self.keeper.check_seconds:
+            self.check()
+
+    def check(self) -> None:
+        with self._lock:
+            schedule, is_checked, self._is_checked = self.schedule, self._is_checked, True
+            self._checked_at = self._checked_at if is_checked else time.monotonic()
+        if not is_checked:
+            self.keeper.offer(schedule)
+
+
+def anneal_by_clock(leader: Leader, run: Run, seed: int) -> None:
+    """Ever longer rounds until the time is up, each from the best plan so far."""
+    annealer = Annealer(leader.keeper.case.problem, seed)
+    annealer.load(leader.schedule)
+    while not run.is_over() and not annealer.compiled.ready():
+        began = time.monotonic()
+        annealer.anneal(np.inf)
+        leader.hear(annealer)
+        time.sleep(min(time.monotonic() - began, 0.05))  # Uncompiled, it would starve the other thread.
+    if not run.is_over():
+        annealer.replan_machines(run.is_over)
+    seconds = budget.FIRST_ROUND
+    while not run.is_over():
+        leader.hear(annealer)
+        annealer.load(leader.schedule)
+        began = time.monotonic()
+        seconds = seconds if run.remaining() > (1 + budget.GROWTH) * seconds else run.remaining()
+        while not run.is_over() and (elapsed := time.monotonic() - began) < seconds:
+            annealer.anneal(elapsed / seconds, min(CALL, int(CALL * seconds)))
+            leader.hear(annealer)
+        seconds *= budget.GROWTH
+    leader.hear(annealer)
+
+
+def anneal_by_effort(keeper: Keeper, run: Run, effort: int) -> None:
+    """One round from the keeper's best plan, with the same result on every run that lets it finish."""
+    annealer = Annealer(keeper.case.problem, run.seed + effort)
+    if annealer.compiled.wait(run.is_over):
+        annealer.load(keeper.best.schedule)
+        annealer.replan_machines(run.is_over)
+        annealer.round(effort, budget.CALLS, run.is_over)
+        if not run.interrupt.is_set():
+            keeper.offer(annealer.best())
+
+
+def nearer_to_due(keeper: Keeper, run: Run) -> None:
+    """Break ties: search on with a price on shifts that is too small to buy anything."""
+    problem, schedule = keeper.case.problem, keeper.best.schedule
+    annealer = Annealer(problem, run.seed)
+    trace = TIE_PRICE * float(annealer.draft.guides["scale"].min()) / problem.horizon
+    prices = problem.prices._replace(early=problem.prices.early + trace, late=problem.prices.late + trace)
+    annealer = Annealer(problem._replace(prices=prices), run.seed, TIE_BREAKING)
+    if annealer.compiled.ready() and not run.is_over():
+        annealer.load(schedule)
+        annealer.replan_tasks(run.is_over)
+        for _ in range(budget.TIE_EFFORT * len(schedule.task) // CALL + 1):
+            if not run.is_over():
+                annealer.anneal(np.inf)
+        if not run.interrupt.is_set():
+            keeper.offer(annealer.present())
+
+
+def proof_effort(schedule: Schedule) -> int:
+    return min(budget.PROOF_EFFORT * (len(schedule.task) + 1), budget.MOST_PROOF_EFFORT)

@@ -1,0 +1,93 @@
+"""A first schedule that keeps every rule, or the proof that there is none."""
+
+from itertools import count
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from bufsched.backends.interface import ModelTooLarge
+from bufsched.milp.model import size_of
+from bufsched.planning import budget
+from bufsched.planning.case import Case, case_of
+from bufsched.planning.run import Run
+from bufsched.planning.stages import solve_in_stages
+from bufsched.plant.plan import Plan
+from bufsched.plant.scenario import Scenario, alone
+from bufsched.problem.arrays import Schedule
+from bufsched.problem.labels import sorted_schedule
+from bufsched.search.annealer import Annealer
+from bufsched.search.backtracking import backtrack
+
+
+@attrs.frozen
+class NoSchedule:
+    """`machine` is one that has none. `until` is a time before which that already shows, if it is proven."""
+
+    status: Literal["infeasible", "no_plan"]
+    machine: int
+    until: float
+
+
+def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
+    """Placing each task in turn is usually enough. Where rules are tight, three methods take ever longer turns."""
+    problem, annealer = case.problem, Annealer(case.problem, 0)
+    annealer.begin(run.interrupt.is_set)
+    for attempt in count():
+        for machine in annealer.broken_machines():
+            if run.is_over():
+                return NoSchedule("no_plan", machine, problem.horizon)
+            if len(problem.wishes):  # The other two methods would not try to keep to the earlier plan.
+                annealer.mend(budget.TIGHT_EFFORT << attempt, run.is_over)
+            if machine in annealer.broken_machines():
+                found = _for_one_machine(case, machine, attempt, run)
+                if isinstance(found, Schedule):
+                    annealer.load(_spliced(case, annealer.present(), found, machine))
+                elif found.status == "infeasible":
+                    return found
+            annealer.mend(budget.TIGHT_EFFORT << attempt, run.is_over)
+        if not annealer.broken_machines():
+            return annealer.present()
+    raise AssertionError
+
+
+def _for_one_machine(case: Case, machine: int, attempt: int, run: Run) -> Schedule | NoSchedule:
+    problem = case.problem
+    if problem.has_crews:  # Only kept work can leave no plan, and all machines share the people.
+        verdict = _by_milp(case, run.within(budget.TIGHT_SECONDS * 2**attempt))
+        return verdict if isinstance(verdict, Schedule) else NoSchedule(verdict, machine, problem.horizon)
+    found = backtrack(problem, machine, budget.TIGHT_STOPS * 4**attempt, run.is_over)
+    until = min(found.until, problem.horizon)
+    if found.schedule is not None or found.is_exhausted:
+        return found.schedule or NoSchedule("infeasible", machine, until)
+    # A shorter horizon only drops rules, so a machine with no plan for its first weeks has none at all.
+    until = min(until * 1.5**attempt, problem.horizon)
+    single = case_of(shortened(alone(case.scenario, case.scenario.machines[machine]), until), problem.step)
+    verdict = _by_milp(single, run.within(budget.TIGHT_SECONDS * 2**attempt)) if attempt else "no_plan"
+    if isinstance(verdict, Schedule) and until == problem.horizon:
+        return Schedule(verdict.task + problem.machines[machine].tasks_from, verdict.step)
+    return NoSchedule("infeasible" if verdict == "infeasible" else "no_plan", machine, until)
+
+
+def shortened(scenario: Scenario, horizon: float) -> Scenario:
+    """The scenario up to a sooner horizon, with no wishes but the executions that must be kept before it."""
+    kept = Plan(stop for stop in scenario.carried.kept.stops if stop.start < horizon)
+    return attrs.evolve(scenario, horizon=horizon, carried=attrs.evolve(scenario.carried, kept=kept, previous=Plan()))
+
+
+def _by_milp(case: Case, run: Run) -> Schedule | Literal["infeasible", "no_plan"]:
+    if size_of(case.problem) > budget.ANY_PLAN or run.is_over():
+        return "no_plan"
+    whole = case.model()
+    try:
+        solution = solve_in_stages(whole.model, [whole.cost * 0.0], None, run)[0]
+    except ModelTooLarge:
+        return "no_plan"
+    if solution.values is not None:
+        return whole.schedule(solution.values)
+    return "infeasible" if solution.status == "infeasible" else "no_plan"
+
+
+def _spliced(case: Case, schedule: Schedule, found: Schedule, machine: int) -> Schedule:
+    kept = (case.problem.tasks["machine"][schedule.task] != machine) & (not case.problem.has_crews)
+    return sorted_schedule(np.append(schedule.task[kept], found.task), np.append(schedule.step[kept], found.step))

@@ -1,0 +1,84 @@
+"""The best plan and bound so far. A plan gets in only through the rule checker."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from bufsched.backends.bounds import credible_bound, refuted
+from bufsched.planning.case import Candidate, Case
+from bufsched.planning.run import relative_gap
+from bufsched.problem.arrays import Schedule
+
+
+class Keeper:
+    """Safe to share between threads. What it is given, its `parent` is given too."""
+
+    def __init__(
+        self, case: Case, first: Candidate, parent: "Keeper | None" = None, on_change: Callable[[], None] = lambda: None
+    ) -> None:
+        self.case, self.best, self.parent, self.on_change = case, first, parent, on_change
+        self.warnings: list[str] = []
+        #: How many seconds the last check took.
+        self.check_seconds = 0.0
+        self._weighted: float | None = None
+        self._settled: tuple[tuple[float, ...], float] | None = None
+        self._lock = threading.RLock()
+
+    def offer(self, schedule: Schedule) -> Candidate | None:
+        began = time.monotonic()
+        if candidate := self.case.checked(schedule):
+            self.keep(candidate)
+        self.check_seconds = time.monotonic() - began
+        return candidate
+
+    def keep(self, candidate: Candidate) -> None:
+        with self._lock:
+            if candidate.beats(self.best):
+                self.best = candidate
+                self._changed()
+        if self.parent:
+            self.parent.keep(candidate)
+
+    def raise_bound(self, bound: float, least_aims: tuple[float, ...] | None = None) -> None:
+        """A bound on the cost with the weights of the earlier aims or, where those are proven least, on the cost."""
+        with self._lock:
+            if least_aims is None:
+                self._weighted = bound if self._weighted is None else max(bound, self._weighted)
+            elif self._settled is None or bound > self._settled[1]:
+                self._settled = least_aims, bound
+            self._changed()
+        if self.parent:
+            self.parent.raise_bound(bound, least_aims)
+
+    def _changed(self) -> None:
+        if (bound := self._claimed()) is not None and credible_bound(bound, self.best.cost) is None:
+            self.warnings.append(refuted(bound, self.best.cost))
+        self.on_change()
+
+    def _claimed(self) -> float | None:
+        if self.warnings:
+            return None
+        prices, aims = self.case.problem.prices, self.best.aims
+        bounds = [self._settled[1]] if self._settled and self._has_least_aims() else []
+        ranked = [(w, aim) for w, aim in zip(prices.weights, aims, strict=True) if w]
+        # The best plan of all misses no more than this one of the last aim, if this one misses none before it.
+        if self._weighted is not None and not any(aim for _, aim in ranked[:-1]):
+            weight = sum(w * aim for w, aim in ranked)
+            bounds += [self._weighted - weight] * (not weight or self._weighted > weight)
+        return max(bounds, default=None)
+
+    def _has_least_aims(self) -> bool:
+        least = self._settled[0] if self._settled else (0.0,) * len(self.best.aims)
+        return all(aim <= proven + 1e-3 for aim, proven in zip(self.best.aims, least, strict=True))
+
+    @property
+    def bound(self) -> float | None:
+        """No plan on this step that is as good in the earlier aims has a lower avoidable cost."""
+        with self._lock:
+            bound = self._claimed()
+            return None if bound is None else min(bound, self.best.cost)
+
+    def is_proven(self, gap: float) -> bool:
+        with self._lock:
+            bound = self.bound
+            return bound is not None and self._has_least_aims() and relative_gap(self.best.cost, bound) <= gap + 1e-9

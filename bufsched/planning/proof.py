@@ -1,0 +1,100 @@
+"""Raising the bound: relaxations at any size, then the whole MILP where that can finish.
+
+All of it does the same work on every run, and takes no plan from the other thread.
+"""
+
+from contextlib import suppress
+
+import attrs
+
+from bufsched.algebra.expression import Floats
+from bufsched.algebra.variants import relaxed
+from bufsched.backends.interface import ModelTooLarge
+from bufsched.bound.lower import rising_bounds
+from bufsched.milp.model import PlanModel, size_of
+from bufsched.planning import budget
+from bufsched.planning.keeper import Keeper
+from bufsched.planning.run import Run, relative_gap
+from bufsched.planning.stages import solve_in_stages
+
+
+class Proof:
+    """`own` keeps what does not depend on timing, and `shared` all that is known."""
+
+    def __init__(self, own: Keeper, shared: Keeper) -> None:
+        self.own, self.shared, self.case = own, shared, own.case
+        self.size = size_of(self.case.problem)
+        #: Whether the whole MILP was solved to the end. Its plan's checked price may still lie above the gap.
+        self.is_exhausted = False
+
+    def is_done(self, run: Run) -> bool:
+        return self.is_exhausted or self.own.is_proven(run.gap)
+
+    def relax(self, run: Run) -> None:
+        def is_over() -> bool:
+            return run.is_over() or self.is_done(run)
+
+        if not is_over():
+            for bound in rising_bounds(self.case.problem, self.own.best.schedule, is_over):
+                self.own.raise_bound(bound)
+                if is_over():
+                    return
+
+    def solve(self, run: Run) -> None:
+        """The whole model's linear relaxation, and then the model itself, as far as each is worth its time."""
+        if self.is_done(run) or run.is_over() or self.size > budget.LARGE:
+            return
+        whole, is_patient = self.case.model(), run.remaining() > budget.PATIENT
+        with suppress(ModelTooLarge):
+            if self.size > budget.TINY:
+                self._linear(whole, run.part(budget.BOUND_SHARE))
+            most = budget.MEDIUM if self.shared.is_proven(budget.NEAR) else budget.SMALL
+            if not self.is_done(run) and (is_patient or self.size <= most):
+                self._whole(whole, run, run if is_patient or self.size <= budget.TINY else run.part(budget.MILP_SHARE))
+
+    def _linear(self, whole: PlanModel, run: Run) -> None:
+        whole.model.minimise(whole.weighted)
+        root = run.backend.solve(relaxed(whole.model.compile()), run.options())
+        whole.model.minimise(whole.cost)
+        if root.status == "optimal" and root.objective is not None:
+            self.own.raise_bound(root.objective)
+
+    def _whole(self, whole: PlanModel, run: Run, patience: Run) -> None:
+        def on_solution(values: Floats) -> None:
+            self.shared.offer(whole.schedule(values))
+
+        def on_bound(bound: float) -> None:
+            if not whole.tiers and relative_gap(bound, self.shared.bound or 0.0) > run.gap / 10:
+                self.shared.raise_bound(bound)
+
+        def should_stop() -> bool:
+            """A gap that is still wide by now will not close, and the thread is of more use to the plan."""
+            return run.is_over() or (patience.is_over() and not self.shared.is_proven(max(budget.HOPELESS, 3 * run.gap)))
+
+        # The checker can price a line a little above the model, so the model is solved a little closer.
+        closer = attrs.evolve(run, gap=run.gap / 2 if len(self.case.problem.lines.order) else run.gap)
+        start = whole.binaries(self.own.best.schedule)
+        listeners = {"on_solution": on_solution, "on_bound": on_bound, "should_stop": should_stop}
+        solution, least = solve_in_stages(whole.model, [*whole.tiers, whole.cost], start, closer, **listeners)
+        if solution.values is not None and not self.own.offer(whole.schedule(solution.values)):
+            return  # A back end that returns a broken plan is not believed.
+        if solution.bound is not None:
+            aims = tuple(least.pop(0) if weight else 0.0 for weight in self.case.problem.prices.weights)
+            self.own.raise_bound(solution.bound, aims)
+            self.is_exhausted = solution.status == "optimal"
+
+    def break_ties(self, keeper: Keeper, run: Run) -> bool:
+        """Find the least shift among the plans that are as good as the best, if the model is small enough."""
+        if self.size > (budget.TINY if len(self.case.problem.lines.order) else budget.TIES) or run.is_over():
+            return False
+        whole, best = self.case.model(with_shift=True), keeper.best
+        aims = [aim for aim, weight in zip(best.aims, self.case.problem.prices.weights, strict=True) if weight]
+        for number, (aim, most) in enumerate(zip([*whole.tiers, whole.cost], [*aims, best.cost], strict=True)):
+            whole.model.add(f"no_worse_{number}", aim <= most + 1e-4 + 1e-8 * abs(most))
+        with suppress(ModelTooLarge):
+            start, exact = whole.binaries(best.schedule), attrs.evolve(run, gap=1e-6)
+            solution = solve_in_stages(whole.model, [whole.cost if whole.shift is None else whole.shift], start, exact)[0]
+            if solution.values is not None:
+                keeper.offer(whole.schedule(solution.values))
+                return True
+        return False

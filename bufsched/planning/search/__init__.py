@@ -1,1 +1,0 @@
-"""Internal. The search around the exact MILP: first plans, bounds and improvement."""

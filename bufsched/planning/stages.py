@@ -1,0 +1,69 @@
+"""Solve a MILP aim by aim on the run's back end: each is held at its least while the next is minimised."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from scipy import sparse
+
+from bufsched.algebra import Expression, Model, Problem
+from bufsched.algebra.expression import Floats, Ints
+from bufsched.algebra.variants import with_fixed
+from bufsched.backends import Solution
+from bufsched.planning.run import Run
+
+#: How far a settled aim may slip. With less, presolve can call a feasible model infeasible.
+_SLACK = 1e-4
+
+
+def solve_in_stages(
+    model: Model, aims: Sequence[Expression], start: tuple[Ints, Floats] | None, run: Run, **listeners: Any
+) -> tuple[Solution, list[float]]:
+    """The last stage's solution, and the least values of the aims before it that were proven.
+
+    If a stage ends unproven, its values come back with no objective or bound. `start` is some columns' values.
+    `on_bound` hears only the last stage.
+    """
+    problem, values = model.compile(), None
+    if not len(problem.cost):
+        least = [float(aim.value(problem.cost)[0]) for aim in aims]
+        is_possible = bool((problem.row_lower <= _SLACK).all() and (problem.row_upper >= -_SLACK).all())
+        solved = Solution(status="optimal", values=problem.cost, objective=least[-1], bound=least[-1])
+        return (solved, least[:-1]) if is_possible else (Solution(status="infeasible"), [])
+    least, objective = [], model.objective
+    for stage, aim in enumerate(aims):
+        model.minimise(aim)
+        own = model.compile() if aim is not objective or stage else problem
+        model.minimise(objective)
+        problem, is_last = attrs.evolve(problem, cost=own.cost, offset=own.offset), stage == len(aims) - 1
+        if values is None and start is not None:
+            values = run.backend.solve(with_fixed(problem, *start), run.options(gap=0.0)).values
+        if run.is_over():
+            break
+        options = listeners if is_last else {**listeners, "on_bound": None, "gap": 0.0}
+        solution = run.backend.solve(problem, run.options(start=values, **options))
+        if solution.status == "infeasible" and stage:
+            break
+        if is_last or solution.values is None:
+            return (solution if solution.values is not None or not stage else _unproven(values)), least
+        values = solution.values
+        if solution.status != "optimal":
+            break
+        least.append(float(problem.cost @ values) + problem.offset)
+        problem = _held(problem, least[-1])
+    return _unproven(values), least
+
+
+def _unproven(values: Floats | None) -> Solution:
+    return Solution(status="no_solution" if values is None else "feasible", values=values)
+
+
+def _held(problem: Problem, value: float) -> Problem:
+    row: Any = sparse.csr_array(problem.cost[None])
+    return attrs.evolve(
+        problem,
+        matrix=sparse.vstack([problem.matrix, row], format="csr"),
+        row_lower=np.append(problem.row_lower, -np.inf),
+        row_upper=np.append(problem.row_upper, value - problem.offset + _SLACK + 1e-8 * abs(value)),
+    )

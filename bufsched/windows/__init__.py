@@ -1,1 +1,0 @@
-"""Execution windows, overlaps and slot coverage, in numpy alone."""
