@@ -110,6 +110,11 @@ class Model:
         self.rows[name] = _labels(name, index, len(rows.difference))
         self._blocks.append(rows)
 
+    @property
+    def height(self) -> int:
+        """How many rows it has."""
+        return sum(len(block.difference) for block in self._blocks)
+
     def minimise(self, objective: Expression) -> None:
         """Make the sum of these entries the objective."""
         self.objective = objective.sum()

@@ -61,7 +61,7 @@ class StopsTogether:
         share[: len(tasks)] = fits * parts[:, None, None] * (budget / typical[:, None])
         self.shares = Shares(share.reshape(len(share), -1), budget.ravel(), rebates=int(stride == 1))
 
-    def prices(self, share: Floats, heats: Floats) -> Floats:  # noqa: ARG002
+    def prices(self, share: Floats, heats: Floats) -> Floats:
         price = share.ravel()[self._share] * self._part + self._cost
         for row, part in enumerate(self._others, -len(self._others)):
             price += share[row][self._item] * part

@@ -1,12 +1,13 @@
 """`bufsched solve`: plan a scenario, or each machine of a task list."""
 
 import argparse
+from pathlib import Path
 
 from bufsched.cli import options
 from bufsched.cli.results import deliver
 from bufsched.cli.terminal import live_progress
 from bufsched.files.output import require_writable
-from bufsched.planning.each import solve_each
+from bufsched.files.plan import read_plan
 from bufsched.planning.solve import solve
 
 HELP = "plan the maintenance in a scenario or a task list"
@@ -15,16 +16,22 @@ HELP = "plan the maintenance in a scenario or a task list"
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_scenario_argument(parser)
     options.add_solver_options(parser)
+    parser.add_argument(
+        "--keep", type=Path, metavar="PLAN", help="hold the executions in this plan file where they are"
+    )
     options.add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     scenarios, settings = options.load_scenarios(args), options.solver_options(args)
+    inputs, keep = [args.scenario, *filter(None, [args.keep])], read_plan(args.keep, scenarios) if args.keep else None
     if args.out:
-        require_writable(args.out, inputs=[args.scenario])
+        require_writable(args.out, inputs=inputs)
     with live_progress() as progress:
         if len(scenarios) == 1:
-            result = solve(scenarios[0], progress=progress, **settings)
+            result = solve(scenarios[0], progress=progress, keep=keep, **settings)
         else:
-            result = solve_each(scenarios, progress=progress, **settings)
-    return deliver(args, scenarios, result, inputs=[args.scenario])
+            from bufsched.planning.each import solve_each  # It loads numba.
+
+            result = solve_each(scenarios, progress=progress, keep=keep, **settings)
+    return deliver(args, scenarios, result, inputs=inputs)

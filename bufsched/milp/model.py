@@ -54,8 +54,9 @@ class PlanModel:
             early, late = queue.shifts()
             self.shift = early + late
             cost += early * prices.early + late * prices.late
+        self.flow: Flow | None = None
         if len(problem.lines.order):
-            flow = Flow(draft, work.outages, rate_changes)
+            self.flow = flow = Flow(draft, work.outages, rate_changes)
             flow.stops_limit_output()
             flow.stock_balances()
             if not problem.has_crews:  # The cuts need whole stops, and with crews a stop is a run of many variables.

@@ -10,19 +10,23 @@ from bufsched.backends.forgiving import Forgiving
 from bufsched.planning.methods import improve_each
 from bufsched.planning.opening import Opening, opening_of
 from bufsched.planning.run import Outcome, catching_ctrl_c
-from bufsched.planning.solve import new_run, result_of
+from bufsched.planning.solve import keeping, new_run, result_of
 from bufsched.plant.combine import combined
+from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario, chosen_method
 from bufsched.plant.timeline import step_of
 
 
-def solve_each(scenarios: Sequence[Scenario], *, method: str | None, **options: Any) -> Result:
+def solve_each(
+    scenarios: Sequence[Scenario], *, method: str | None, keep: Plan | None = None, **options: Any
+) -> Result:
     """Plan exact-rule scenarios of one machine each, on their own steps, and put the results side by side.
 
     Every machine gets a first plan before any is improved, so that Ctrl-C leaves none out.
     """
     run, method = new_run(**options), chosen_method(scenarios[0], method)
+    scenarios = [keeping(own, keep and Plan(keep.of(own.machines[0].name))) for own in scenarios]
     run = attrs.evolve(run, backend=(forgiving := Forgiving(run.backend)))
     with catching_ctrl_c(run.interrupt):
         firsts = [opening_of(scenario, run) for scenario in scenarios]

@@ -26,7 +26,9 @@ def explain(scenario: Scenario, failure: NoSchedule, step: float, run: Run) -> s
     machine, run = scenario.machines[failure.machine], run.within(budget.EXPLAINING)
     trial = _Trial(shortened(alone(scenario, machine), scenario.horizon), step, run)
     if scenario.carried.kept.of(machine.name):
-        trial = attrs.evolve(trial, scenario=attrs.evolve(trial.scenario, carried=attrs.evolve(trial.scenario.carried, kept=Plan())))
+        trial = attrs.evolve(
+            trial, scenario=attrs.evolve(trial.scenario, carried=attrs.evolve(trial.scenario.carried, kept=Plan()))
+        )
         if not trial.fails(trial.machine):
             when = time_text(scenario.start, failure.until)
             return f"The executions to keep leave {machine.name} no valid plan up to {when}. Move them, or keep fewer."
@@ -68,7 +70,9 @@ class _Trial:
         if self.run.is_over():
             return "no_plan"
         try:
-            scenario = attrs.evolve(self.scenario, machines=[machine], horizon=horizon or self.scenario.horizon, step=step or self.step)
+            scenario = attrs.evolve(
+                self.scenario, machines=[machine], horizon=horizon or self.scenario.horizon, step=step or self.step
+            )
             case = case_of(scenario, step or self.step)
         except InputError:  # The change itself is not allowed.
             return "no_plan"
@@ -198,7 +202,11 @@ def _conflict(scenario: Scenario, core: Machine, step: float, horizon: float) ->
         first = due = cycle.first_due
         early, late, is_floating = cycle.early, cycle.span + cycle.late, cycle.dates is None
         period = cycle.every + task.duration * is_floating
-        repeats = max(math.floor((horizon - first - late - EPSILON) / (period + late * is_floating)), 0) if math.isfinite(first) else 0
+        repeats = (
+            max(math.floor((horizon - first - late - EPSILON) / (period + late * is_floating)), 0)
+            if math.isfinite(first)
+            else 0
+        )
         what = f"{task.name} ({span_text(task.duration)}{'' if core.crew is None else f', crew {task.crew:g}'})"
         if first + late < -EPSILON:
             text = f"{what} has been overdue since {when(due)}, so it belongs in the first stop"

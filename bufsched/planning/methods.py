@@ -24,15 +24,21 @@ _INDEPENDENT = "Each machine is planned for its own least downtime: objective, b
 
 def plan_exact(scenario: Scenario, method: str, run: Run, starts: Sequence[Result] = ()) -> Outcome:
     """`starts` are checked, valid plans. The joint method returns none worse."""
-    if method != "joint" and scenario.crews and len(scenario.machines) > 1:
-        raise InputError(f"method: {method} plans machines one by one, but these share their crews. Use joint.")
+    require_method(scenario, method)
     opening = opening_of(scenario, run)
     outcome = opening if isinstance(opening, Outcome) else plan_from(opening, method, run, starts)
     for start in starts if method == "joint" else ():
         # The search cannot take up a plan whose stops lie between its steps, and its bound says nothing of one.
         if outcome.checked is None or is_better(rank(scenario, start), rank(scenario, outcome.checked)):
-            outcome = Outcome(status="feasible", plan=start.plan, checked=start, objective=start.cost and start.cost.total)
+            outcome = Outcome(
+                status="feasible", plan=start.plan, checked=start, objective=start.cost and start.cost.total
+            )
     return outcome
+
+
+def require_method(scenario: Scenario, method: str) -> None:
+    if method != "joint" and scenario.crews and len(scenario.machines) > 1:
+        raise InputError(f"method: {method} plans machines one by one, but these share their crews. Use joint.")
 
 
 def plan_from(opening: Opening, method: str, run: Run, starts: Sequence[Result] = ()) -> Outcome:
@@ -44,7 +50,9 @@ def plan_from(opening: Opening, method: str, run: Run, starts: Sequence[Result] 
         outcome = _one_by_one(opening, [alone(scenario, machine) for machine in scenario.machines], run, (), False)
         return attrs.evolve(outcome, message="" if outcome.objective == _total(outcome) else _INDEPENDENT)
     if len(scenario.machines) > 1 and not scenario.buffers and not scenario.crews:
-        return _one_by_one(opening, [_apart(scenario, place) for place in range(len(scenario.machines))], run, starts, True)
+        return _one_by_one(
+            opening, [_apart(scenario, place) for place in range(len(scenario.machines))], run, starts, True
+        )
     return _improved(opening, run, starts, "search")
 
 
@@ -75,7 +83,9 @@ def _apart(scenario: Scenario, place: int) -> Scenario:
     return attrs.evolve(scenario, machines=[machine], costs=costs, carried=scenario.carried.of(machine.name))
 
 
-def improve_each(openings: Sequence[Opening], run: Run, starts: Sequence[Result] = (), adds_up: bool = True) -> list[Outcome]:
+def improve_each(
+    openings: Sequence[Opening], run: Run, starts: Sequence[Result] = (), adds_up: bool = True
+) -> list[Outcome]:
     """Unconnected cases. Small ones go first, and the time that they do not need passes to the large ones."""
     costs, sizes = [opening.first.cost for opening in openings], [len(o.first.schedule.task) + 1 for o in openings]
     outcomes: dict[int, Outcome] = {}
@@ -91,7 +101,9 @@ def improve_each(openings: Sequence[Opening], run: Run, starts: Sequence[Result]
     return [outcomes[index] for index in range(len(openings))]
 
 
-def _one_by_one(opening: Opening, scenarios: Sequence[Scenario], run: Run, starts: Sequence[Result], adds_up: bool) -> Outcome:
+def _one_by_one(
+    opening: Opening, scenarios: Sequence[Scenario], run: Run, starts: Sequence[Result], adds_up: bool
+) -> Outcome:
     """Plan scenarios of one machine each. The objective and the bound are the sums of theirs."""
     scenario, step = opening.case.scenario, opening.case.problem.step
     parts = improve_each([_part(opening, own) for own in scenarios], run, starts, adds_up)

@@ -92,7 +92,12 @@ def _finer_steps(case: Case) -> list[float]:
     common = math.gcd(*map(int, np.round(minutes))) if np.allclose(minutes, np.round(minutes), 0, 1e-4) else 1
     whole, steps = round(problem.step / MINUTE), [problem.step]
     for size in sorted({common, *(round(step / MINUTE) for step in (*STEPS, *FINE_STEPS))}, reverse=True):
-        if size >= common and whole % size == 0 and size * MINUTE < problem.step and _is_allowed(scenario, size * MINUTE):
+        if (
+            size >= common
+            and whole % size == 0
+            and size * MINUTE < problem.step
+            and _is_allowed(scenario, size * MINUTE)
+        ):
             steps = steps[:-1] if len(steps) > 2 and steps[-2] <= 6 * size * MINUTE else steps
             steps.append(size * MINUTE)
     return steps[1:]

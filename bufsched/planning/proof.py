@@ -15,7 +15,7 @@ from bufsched.milp.model import PlanModel, size_of
 from bufsched.planning import budget
 from bufsched.planning.keeper import Keeper
 from bufsched.planning.run import Run, relative_gap
-from bufsched.planning.stages import solve_in_stages
+from bufsched.planning.stages import compiled_for, solve_in_stages
 
 
 class Proof:
@@ -53,9 +53,7 @@ class Proof:
                 self._whole(whole, run, run if is_patient or self.size <= budget.TINY else run.part(budget.MILP_SHARE))
 
     def _linear(self, whole: PlanModel, run: Run) -> None:
-        whole.model.minimise(whole.weighted)
-        root = run.backend.solve(relaxed(whole.model.compile()), run.options())
-        whole.model.minimise(whole.cost)
+        root = run.backend.solve(relaxed(compiled_for(whole.model, whole.weighted)), run.options())
         if root.status == "optimal" and root.objective is not None:
             self.own.raise_bound(root.objective)
 
@@ -69,7 +67,9 @@ class Proof:
 
         def should_stop() -> bool:
             """A gap that is still wide by now will not close, and the thread is of more use to the plan."""
-            return run.is_over() or (patience.is_over() and not self.shared.is_proven(max(budget.HOPELESS, 3 * run.gap)))
+            return run.is_over() or (
+                patience.is_over() and not self.shared.is_proven(max(budget.HOPELESS, 3 * run.gap))
+            )
 
         # The checker can price a line a little above the model, so the model is solved a little closer.
         closer = attrs.evolve(run, gap=run.gap / 2 if len(self.case.problem.lines.order) else run.gap)
@@ -93,7 +93,9 @@ class Proof:
             whole.model.add(f"no_worse_{number}", aim <= most + 1e-4 + 1e-8 * abs(most))
         with suppress(ModelTooLarge):
             start, exact = whole.binaries(best.schedule), attrs.evolve(run, gap=1e-6)
-            solution = solve_in_stages(whole.model, [whole.cost if whole.shift is None else whole.shift], start, exact)[0]
+            solution = solve_in_stages(whole.model, [whole.cost if whole.shift is None else whole.shift], start, exact)[
+                0
+            ]
             if solution.values is not None:
                 keeper.offer(whole.schedule(solution.values))
                 return True

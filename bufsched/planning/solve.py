@@ -41,7 +41,7 @@ def solve(
     valid plans among `start`; at most two `threads` are used. The executions in `keep` stay where they are.
     """
     run = new_run(backend, time_limit, gap, seed, progress, threads)
-    method, scenario = chosen_method(require_scenario(scenario), method), _keeping(scenario, keep)
+    method, scenario = chosen_method(require_scenario(scenario), method), keeping(scenario, keep)
     step = step_of(scenario)
     with catching_ctrl_c(run.interrupt):
         starts = _checked_starts(scenario, start, step)
@@ -64,16 +64,22 @@ def first_plan(scenario: Scenario, *, seed: int = 0) -> Result:
 
     run = new_run("highs", 60.0, 0.0, seed)
     opening = opening_of(scenario, run)
-    return result_of(scenario, "joint", step_of(scenario), run, opening) if isinstance(opening, Outcome) else opening.first.result
+    return (
+        result_of(scenario, "joint", step_of(scenario), run, opening)
+        if isinstance(opening, Outcome)
+        else opening.first.result
+    )
 
 
-def _keeping(scenario: Scenario, keep: Plan | None) -> Scenario:
+def keeping(scenario: Scenario, keep: Plan | None) -> Scenario:
     if keep is None:
         return scenario
     if not isinstance(keep, Plan):
         raise InputError("keep: give a Plan, such as what bufsched.read_plan() returns.")
     if scenario.rules == "thesis":
-        raise InputError("keep: the thesis rules can only freeze a whole machine. Give it a `plan`, or use the exact rules.")
+        raise InputError(
+            "keep: the thesis rules can only freeze a whole machine. Give it a `plan`, or use the exact rules."
+        )
     return attrs.evolve(scenario, carried=attrs.evolve(scenario.carried, kept=keep))
 
 

@@ -1,5 +1,6 @@
 """Solve a MILP aim by aim on the run's back end: each is held at its least while the next is minimised."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,17 +26,15 @@ def solve_in_stages(
     If a stage ends unproven, its values come back with no objective or bound. `start` is some columns' values.
     `on_bound` hears only the last stage.
     """
-    problem, values = model.compile(), None
+    problem, values = compiled_for(model, aims[0]), None
     if not len(problem.cost):
         least = [float(aim.value(problem.cost)[0]) for aim in aims]
         is_possible = bool((problem.row_lower <= _SLACK).all() and (problem.row_upper >= -_SLACK).all())
         solved = Solution(status="optimal", values=problem.cost, objective=least[-1], bound=least[-1])
         return (solved, least[:-1]) if is_possible else (Solution(status="infeasible"), [])
-    least, objective = [], model.objective
+    least = []
     for stage, aim in enumerate(aims):
-        model.minimise(aim)
-        own = model.compile() if aim is not objective or stage else problem
-        model.minimise(objective)
+        own = compiled_for(model, aim) if stage else problem
         problem, is_last = attrs.evolve(problem, cost=own.cost, offset=own.offset), stage == len(aims) - 1
         if values is None and start is not None:
             values = run.backend.solve(with_fixed(problem, *start), run.options(gap=0.0)).values
@@ -53,6 +52,13 @@ def solve_in_stages(
         least.append(float(problem.cost @ values) + problem.offset)
         problem = _held(problem, least[-1])
     return _unproven(values), least
+
+
+def compiled_for(model: Model, aim: Expression) -> Problem:
+    """The model with another objective. The model itself stays as it is."""
+    other = copy.copy(model)
+    other.minimise(aim)
+    return other.compile()
 
 
 def _unproven(values: Floats | None) -> Solution:

@@ -27,7 +27,9 @@ _SLOWER = {
 }
 
 
-def improve(case: Case, first: Candidate, starts: Sequence[Candidate], run: Run, stage: str, check_seconds: float) -> Outcome:
+def improve(
+    case: Case, first: Candidate, starts: Sequence[Candidate], run: Run, stage: str, check_seconds: float
+) -> Outcome:
     """`first` does not depend on timing. The outcome is no worse than it, or than any of `starts`."""
     problem, compiled = case.problem, Annealer(case.problem, 0).compiled if len(case.problem.tasks) else None
     is_slow = compiled is not None and not compiled.ready()

@@ -92,7 +92,9 @@ def in_turn_of(roster: Roster, machines: Records, calendars: list[Calendar], wor
     """`work` is given: rows (machine, trade, people, start, finish, needs a stop). Also fills in the profiles."""
     steps, until = roster.finish.shape[1], float(roster.edges[-1])
     starts = np.arange(steps + 1) * step
-    time = edges_of(until, [starts, roster.edges, work[:, 3:5], *(t for c in calendars for t in (c.edges, c.blackouts))])
+    time = edges_of(
+        until, [starts, roster.edges, work[:, 3:5], *(t for c in calendars for t in (c.edges, c.blackouts))]
+    )
     finer = edges_of(until, [time, roster.finish[roster.allowed[:, :-1] == np.arange(steps)]])
     time = finer if len(finer) <= max(_CELLS_A_STEP * steps, _CELLS) else time
     tier = roster.tier[:, :, np.searchsorted(roster.edges, (time[:-1] + time[1:]) / 2) - 1]

@@ -78,7 +78,11 @@ class Annealer:
         status = self.draft.status[0]
         until = status.effort + effort
         while status.broken and status.effort < until and not is_over():
-            self._do(jobs.MEND, heat=self.tuning.cold, effort=min(CALL, until - status.effort) if self.compiled.ready() else 1)
+            self._do(
+                jobs.MEND,
+                heat=self.tuning.cold,
+                effort=min(CALL, until - status.effort) if self.compiled.ready() else 1,
+            )
 
     def broken_machines(self) -> list[int]:
         return np.unique(self.problem.tasks["machine"][self.draft.paths["broken"] > 0]).tolist()  # type: ignore[no-any-return]

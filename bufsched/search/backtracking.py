@@ -120,7 +120,9 @@ class _Search:
                 self.furthest = max(self.furthest, step)
                 waiting = ~self.includes[tasks].any(axis=0)
                 waiting[tasks] = False
-                is_kept = all(kept == step and set(own) <= set(tasks) for kept, own in self.kept.items() if step <= kept < free)
+                is_kept = all(
+                    kept == step and set(own) <= set(tasks) for kept, own in self.kept.items() if step <= kept < free
+                )
                 if is_kept and not (state.last[waiting] < min(free, self.problem.steps)).any():
                     yield step, tasks
 

@@ -39,5 +39,12 @@ def work(problem: Problem, draft: Draft, tuning: Tuning, job: int, items: Ints, 
         if job == ANNEAL and len(draft.flow.reach):
             try_reach(problem, draft, tuning)
         while done < len(items) or (status.effort < until and (job == ANNEAL or status.broken > 0)):
-            move(problem, draft, tuning, heat, items[done] if job == REPLAN else -1, items[done] if job == REROUTE else -1)
+            move(
+                problem,
+                draft,
+                tuning,
+                heat,
+                items[done] if job == REPLAN else -1,
+                items[done] if job == REROUTE else -1,
+            )
             done += 1

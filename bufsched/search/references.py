@@ -49,7 +49,10 @@ def _referring(_: Any, values: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         parts = cgutils.unpack_tuple(builder, args[0])
-        held = [cgutils.alloca_once_value(builder, v) if isinstance(k, Reference) else v for v, k in zip(parts, result, strict=True)]
+        held = [
+            cgutils.alloca_once_value(builder, v) if isinstance(k, Reference) else v
+            for v, k in zip(parts, result, strict=True)
+        ]
         return context.make_tuple(builder, result, held)
 
     return result(values), generate

@@ -1,6 +1,7 @@
 """A scenario's MILP, solved aim by aim."""
 
 import attrs
+
 from bufsched.problem.compiler import compile_problem
 from tests.strategies import KINDS, recurring, with_crews
 

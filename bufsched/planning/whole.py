@@ -1,0 +1,74 @@
+"""The whole MILP of a method under the exact rules, as `build` hands it out."""
+
+import numpy as np
+
+from bufsched.algebra import Expression
+from bufsched.algebra.expression import Floats, Ints
+from bufsched.errors import InputError
+from bufsched.milp.model import size_of
+from bufsched.planning.case import Case, case_of
+from bufsched.planning.methods import led_case, require_method
+from bufsched.planning.opening import opening_of
+from bufsched.planning.run import Outcome, Run
+from bufsched.plant.plan import Plan
+from bufsched.plant.prices import prices_of
+from bufsched.plant.result import Flow
+from bufsched.plant.scenario import Scenario
+from bufsched.plant.timeline import merged_times, step_of
+from bufsched.problem.labels import plan_of, schedule_of
+
+#: The most nonzeros in a model that is built for a modeller.
+MAX_WHOLE_MODEL = 50_000_000
+#: The share of the time in which a step that has a plan is looked for.
+_OPENING_SHARE = 0.1
+
+
+class WholeModel:
+    """The objective is the total cost, with a weight on each aim that comes before it. `aims` lists them all apart."""
+
+    def __init__(self, scenario: Scenario, method: str, run: Run) -> None:
+        require_method(scenario, method)
+        if method != "joint" and (method == "independent" or not scenario.buffers):
+            raise InputError(
+                f"method: {method} has a model for each machine alone. Use joint, on a scenario of one machine."
+            )
+        _require_small(case := case_of(scenario, step_of(scenario)))
+        opening = opening_of(scenario, run.part(_OPENING_SHARE))
+        if not isinstance(opening, Outcome):
+            case = led_case(opening, run)[0] if method == "sequential" else opening.case
+        elif method == "sequential":
+            raise InputError(f"method: sequential needs a plan of the last machine first. {opening.message}")
+        _require_small(case)
+        self._case, self._whole, self.step = case, case.model(), case.problem.step
+        self.model = self._whole.model
+        self.model.minimise(self._whole.weighted + prices_of(scenario).unavoidable)
+        self.aims: list[Expression] = [*self._whole.tiers, self._whole.cost]
+
+    def plan(self, values: Floats) -> Plan:
+        return plan_of(self._case.problem, self._case.labels, self._whole.schedule(values))
+
+    def binaries(self, plan: Plan) -> tuple[Ints, Floats] | None:
+        schedule = schedule_of(self._case.problem, self._case.labels, plan)
+        return schedule and self._whole.binaries(schedule)
+
+    def flow(self, values: Floats, best: Flow) -> Flow:
+        """The solution's own rates in the lines, and the `best` ones elsewhere."""
+        if (own := self._whole.flow) is None:
+            return best
+        time = merged_times(self._case.problem.horizon, own.time, np.array(best.time))
+        rows = [
+            (own.time, own.made[p].value(values)) if p in own.made else (best.time, row)
+            for p, row in enumerate(best.output)
+        ]
+        output = [np.diff(np.interp(time, times, np.cumsum([0.0, *made]))) for times, made in rows]
+        level = [np.interp(time, own.time, level.value(values)) for level in own.level]
+        made, stock = (tuple(tuple(np.maximum(row, 0.0).tolist()) for row in table) for table in (output, level))
+        return Flow(time=tuple(time.tolist()), output=made, level=stock)
+
+
+def _require_small(case: Case) -> None:
+    if (size := size_of(case.problem)) > MAX_WHOLE_MODEL:
+        raise InputError(
+            f"horizon: the whole MILP has about {size:,} nonzeros, past the limit of {MAX_WHOLE_MODEL:,}. "
+            "Shorten the horizon or lengthen the step. `solve` has no such limit."
+        )
