@@ -6,6 +6,8 @@ from bisect import bisect_left
 import attrs
 import numpy as np
 
+from bufsched.plant.units import Floats
+
 CONFIDENCE = 0.95
 _TAIL = (1 - CONFIDENCE) / 2
 
