@@ -123,6 +123,9 @@ class Lists:
     def noted(self, scenario: Scenario) -> Scenario:
         """The scenario, with what the lists' readers skipped, assumed or ignored. Each is also one warning."""
         if self._told is None:
+            for file in [] if self.is_bare else self._files.values():
+                file.taken.update(*(other.taken for other in self._files.values() if other.path == file.path))
+                file.tell_of_other_machines()
             self._told = tuple(
                 dict.fromkeys([*(n for file in self._files.values() for n in file.notes()), *self._notes])
             )

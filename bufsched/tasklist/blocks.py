@@ -116,6 +116,8 @@ def _header_at(rows: list[Row], index: int, reading: Reading) -> tuple[Row, int]
         header_of(above).ranks.keys() & {"name", "machine"} and below not in ("", above) for above, below in pairs
     )
     continues = sum(is_period_header(text, reading) for text in fresh) > 1 or any(map(_is_qualifier, fresh))
+    if slots_of(upper) and fresh and all(re.fullmatch(r"\D{0,7}\d\d?", text) for text in fresh):  # Weeks under months.
+        pairs, continues = [(above, f"W{below}" if below.isdigit() else below) for above, below in pairs], True
     continues = continues or len(slots_of(fresh)) > len(fresh) / 2
     if holds_a_task or not continues or not any(header_of(above).ranks for above in upper):
         return Row(top.number, list(upper)), 1

@@ -14,6 +14,7 @@ from bufsched.tasklist.words import plain
 
 _FEWEST = 4
 _MONTHS_IN_YEAR = 12
+_WEEKS_IN_MONTH = 5
 #: Fewer bare numbers than a half year's weeks are more likely the days of a month, or something else.
 _WEEK_COUNTS = (26, *range(32, 160))
 _INITIALS = ("jfmamjjasond", "efmamjjasond")
@@ -67,9 +68,12 @@ def slots_of(headers: Sequence[str]) -> dict[int, Slot]:
     slots = _dated(headers) or {index: slot for index, text in enumerate(headers) if (slot := slot_of(text))}
     if len(slots) < _FEWEST:
         return _bare(headers)
-    if max(slot.week or 0 for slot in slots.values()) > 5:  # The weeks run through the year, whatever is above them.
-        return {index: attrs.evolve(slot, month=None) for index, slot in slots.items() if slot.week}
     weeks = [slot.week for slot in slots.values()]
+    if max(week or 0 for week in weeks) > _WEEKS_IN_MONTH:
+        if all(slot.month and slot.week for slot in slots.values()) and weeks[1] == (weeks[0] or 0) + 7:  # Days, then.
+            return {index: attrs.evolve(slot, week=((slot.week or 1) + 6) // 7) for index, slot in slots.items()}
+        # The weeks run through the year, whatever is above them.
+        return {index: attrs.evolve(slot, month=None) for index, slot in slots.items() if slot.week}
     if weeks.count(1) == _MONTHS_IN_YEAR and not any(slot.month for slot in slots.values()):
         return _within_months(list(slots), [week or 1 for week in weeks])
     return slots
@@ -97,7 +101,7 @@ def _bare(headers: Sequence[str]) -> dict[int, Slot]:
             return {at + index: Slot(month=index + 1) for index in range(_MONTHS_IN_YEAR)}
     found = {i: int(match[1]) for i, text in enumerate(headers) if (match := re.fullmatch(r"(?:\D+ )?(\d\d?)", text))}
     numbers = list(found.values())
-    if numbers.count(1) == _MONTHS_IN_YEAR and min(numbers) == 1 and max(numbers) <= 5:
+    if numbers.count(1) == _MONTHS_IN_YEAR and min(numbers) == 1 and max(numbers) <= _WEEKS_IN_MONTH:
         return _within_months(list(found), numbers)
     if numbers != list(range(1, len(numbers) + 1)):
         return {}

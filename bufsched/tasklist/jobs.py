@@ -1,5 +1,6 @@
 """The jobs of a table and their dates. A row is one job, unless the table lists work orders: then a job has many."""
 
+import itertools
 import re
 from collections import defaultdict
 from datetime import datetime, timedelta
@@ -136,11 +137,18 @@ def _latest(job: Job) -> datetime:
     return max(job.dates, default=datetime.min)
 
 
+def _are_twins(rows: list[Job]) -> bool:
+    """Whether these are jobs that share a name: they have no status, and are not a period apart."""
+    hours = next(job.period.hours for job in rows if job.period)
+    gaps = (later - earlier for earlier, later in itertools.pairwise(sorted(map(_latest, rows))))
+    return not any(job.status for job in rows) and any(gap / timedelta(hours=1) < hours / 2 for gap in gaps)
+
+
 def _merged(orders: list[Job]) -> list[Job]:
     """One job, with the cells of its latest order. Cells that it leaves blank are those of earlier ones."""
-    live = sorted((job for job in orders if job.status != "cancelled"), key=_latest) or orders[-1:]
-    if not any(job.dates for job in orders) and not any(job.status for job in orders):
+    if _are_twins(orders):
         return orders
+    live = sorted((job for job in orders if job.status != "cancelled"), key=_latest) or orders[-1:]
     newest = next((job for job in reversed(live) if job.period), next(job for job in orders if job.period))
     cells = list(newest.entry.row.cells)
     for job in reversed(live):

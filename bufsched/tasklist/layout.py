@@ -11,11 +11,12 @@ from bufsched.files.text import folded
 from bufsched.tasklist import answers
 from bufsched.tasklist.blocks import Block, is_period_header
 from bufsched.tasklist.columns import Column, Layout, columns_of
-from bufsched.tasklist.days import weekday_columns
+from bufsched.tasklist.daywords import weekday_columns
 from bufsched.tasklist.grid import slots_of
+from bufsched.tasklist.intervals import unit_of
 from bufsched.tasklist.lengths import Context
 from bufsched.tasklist.options import HEADINGS, Reading
-from bufsched.tasklist.periods import is_meter, unit_of
+from bufsched.tasklist.periods import is_meter
 from bufsched.tasklist.senses import suits
 from bufsched.tasklist.words import PERIODS, plain
 
@@ -65,6 +66,8 @@ def layout_of(block: Block, reading: Reading) -> Layout:
             take(unit_key, _unit_beside(layout[key][0], units))
     if not any(column.cells for column in layout["every"]):
         take("ticks", [column for column in free if is_period_header(column.text, reading)])
+    if not (layout["completed"] or layout["next_due"] or layout["last_done"]) and _statuses(layout) & {"done", "open"}:
+        take("next_due", [column for column in free if column.header.words == {"date"}][:1])
     codes = [column for column in free if column.header.ranks.get("machine") == 2]
     take("machine_code", codes[:1] if layout["machine"] and "machine" not in reading.columns else [])
     return _coherent({key: chosen for key, chosen in layout.items() if chosen}, block, reading)
@@ -122,12 +125,17 @@ def _unit_beside(values: Column, units: list[Column]) -> list[Column]:
     return beside[:1] if values.is_numeric and not values.header.unit else []
 
 
+def _statuses(layout: Layout) -> set[str | None]:
+    return {answers.status_of(cell) for column in layout.get("active", ()) for cell in set(column.cells)}
+
+
 def lists_orders(layout: Layout) -> bool:
     """Whether a row is one work order, so that a job may have many."""
-    statuses = {answers.status_of(cell) for column in layout.get("active", ()) for cell in column.cells}
     is_one_due = any("next" not in column.header.words for column in layout.get("next_due", ()))
     return (
-        bool(layout.keys() & {"completed", "order"}) or "done" in statuses or (is_one_due and "last_done" not in layout)
+        bool(layout.keys() & {"completed", "order"})
+        or "done" in _statuses(layout)
+        or (is_one_due and "last_done" not in layout)
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from bufsched.files.text import folded
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.task import Task
 
@@ -75,5 +76,7 @@ class TaskList:
     @property
     def trades(self) -> tuple[str, ...]:
         """The trades that need a crew, in order of appearance."""
-        named = (listed.task.trade for listed in self.tasks)
-        return tuple(dict.fromkeys(trade for trade in named if trade and trade != NO_TRADE))
+        spellings: dict[str, str] = {}
+        for trade in filter(None, (listed.task.trade for listed in self.tasks)):
+            spellings.setdefault(folded(trade), trade)
+        return tuple(trade for trade in spellings.values() if trade != NO_TRADE)

@@ -64,8 +64,7 @@ def _suffixes(twins: list[Found]) -> list[str]:
     for entry, key in zip((twin.entry for twin in twins), whole, strict=True):
         if (other := first.setdefault(key, entry)) is not entry:
             source, table = entry.source, other.source.table
-            used = {column.text for columns in source.layout.values() for column in columns}
-            spare = [text for text in source.block.headers if text not in used]
+            spare = [column.text for column in source.unused]
             fix = offer_columns(
                 "Rename or remove one, or name the column that tells them apart with", "component", spare
             )

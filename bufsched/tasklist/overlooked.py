@@ -7,9 +7,9 @@ from bufsched.files.problems import quoted
 from bufsched.files.table import Cell, text_of
 from bufsched.plant.units import DAY
 from bufsched.tasklist import answers
-from bufsched.tasklist.columns import Column, columns_of
+from bufsched.tasklist.columns import Column
 from bufsched.tasklist.dated import is_date
-from bufsched.tasklist.days import days_in, names_a_season
+from bufsched.tasklist.daywords import days_in, names_a_season
 from bufsched.tasklist.grid import slot_of
 from bufsched.tasklist.language import says
 from bufsched.tasklist.lengths import Context
@@ -22,7 +22,8 @@ from bufsched.tasklist.source import Source
 from bufsched.tasklist.times import offer_duration
 from bufsched.tasklist.words import plain
 
-_METERS = ("meter", "last_meter", "next_meter", "run_since", "usage")
+#: As Q1 to Q4 are, which head a grid that is not understood.
+_NUMBERED = re.compile(r"[a-z]{0,4} ?\d\d?( \d{4})?")
 _HEADERS = {
     "last_done": "Last done",
     "next_due": "Next due",
@@ -38,14 +39,9 @@ _HEADERS = {
 }
 
 
-def _unused(source: Source) -> list[Column]:
-    used = {column.index for columns in source.layout.values() for column in columns}
-    return [column for column in columns_of(source.block) if column.index not in used and column.text]
-
-
 def require_columns(source: Source, *, has_period_headings: bool) -> bool:
     """Whether the rows can be read. With no durations they can, to tell their other problems too."""
-    keys, unused = source.layout.keys(), _unused(source)
+    keys, unused = source.layout.keys(), source.unused
     spare = [column.text for column in unused]
     others = Fix(f"Unused headers: {', '.join(map(quoted, spare[:15]))}." if spare else "")
     # Dated jobs need no period, unless the periods are there under a header that is not known.
@@ -72,18 +68,28 @@ def require_columns(source: Source, *, has_period_headings: bool) -> bool:
 
 def warn_of_unused(source: Source) -> None:
     """The plan would differ if these columns were read, so to leave them out in silence would mislead."""
-    columns, header = columns_of(source.block), source.block.header
+    columns, header = source.all_columns, source.block.header
     ignored = {key for key, name in source.reading.columns.items() if not name}
-    for column in _unused(source):
-        name, words = f"column {quoted(column.text)} was not used", column.header.words
-        if not column.cells or ignored & column.header.ranks.keys() or "record" in words:
-            continue
-        if "sap" in words or is_sap_tolerance(column, columns):
-            if words != {"sap"} or not column.mostly(lambda cell: re.fullmatch(r"\d{4,}", text_of(cell))):
-                source.warn(
-                    header, f"{name}: it steers how orders are released or shifted, and is no window to start in."
-                )
-        elif found := _timing(column, source, columns):
+    unused = [
+        c for c in source.unused if c.cells and not ignored & c.header.ranks.keys() and "record" not in c.header.words
+    ]
+    steering = [column for column in unused if "sap" in column.header.words or is_sap_tolerance(column, columns)]
+    numbered = [column for column in source.unused if _NUMBERED.fullmatch(plain(column.text))]
+    marked = [column for column in numbered if len(numbered) > 2 and column.mostly(answers.yes_or_no)]
+    for group, cause in (
+        (
+            steering,
+            "They steer how a maintenance system releases and shifts its orders, and are no window to start in.",
+        ),
+        (marked, "They hold marks that may decide when work is due. Head them with months or weeks, like Jan or W1."),
+    ):
+        if group:
+            source.warn(
+                header, f"these columns were not used: {', '.join(quoted(c.text) for c in group[:12])}. {cause}"
+            )
+    for column in (column for column in unused if column not in steering + marked):
+        name = f"column {quoted(column.text)} was not used"
+        if found := _timing(column, source, columns):
             # No flag is shown, since only the user knows which one would give the right plan.
             holds, keys = found
             options = tuple(Choice(f"It says {COLUMN_KEYS[key]}", {"columns": {key: column.text}}) for key in keys)
@@ -108,7 +114,7 @@ def _timing(column: Column, source: Source, columns: list[Column]) -> tuple[str,
         found = "days or months", ("on", "during")
     elif column.share(lambda cell: None if says("calendar", plain(cell)) else answers.anchor(cell)) > 0.3:
         found = "fixed or floating", ("anchor",)
-    elif header.ranks.keys() & set(_METERS) and column.is_numeric and counts_hours(columns):
+    elif _may_be_meter(column) and column.is_numeric and counts_hours(columns):
         found = "running hours", ("meter", "last_meter", "run_since", "usage")
     elif _holds_periods(column) and header.ranks.keys() <= {"every"} and not source.columns("every", "ticks"):
         found = "periods", ("every",)
@@ -120,6 +126,14 @@ def _timing(column: Column, source: Source, columns: list[Column]) -> tuple[str,
     ):
         found = "numbers of days, weeks or months", ()
     return found and (found[0], [key for key in found[1] if key not in source.layout])
+
+
+def _may_be_meter(column: Column) -> bool:
+    words = column.header.words
+    return bool(
+        words & {"meter", "running", "usage"}
+        or (column.header.unit == 1.0 and words & {"last", "next", "since", "current"})
+    )
 
 
 def _says_when(column: Column) -> bool:

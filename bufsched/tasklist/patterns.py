@@ -115,7 +115,7 @@ def marked(marks: list[datetime], slots: list[datetime], days: int) -> Pattern |
         return Pattern(YEAR, f"FREQ=YEARLY;BYWEEKNO={weeks};BYDAY={weekday[:2].upper()}", marks[0], days)
     months, every_month = (sorted({12 * day.year + day.month for day in dates}) for dates in (marks, slots))
     within = sorted({mark.day for mark in marks})
-    gap = _even_gap([every_month.index(month) for month in months], len(every_month)) or 12 * (len(months) == 1)
+    gap = _even_gap([every_month.index(month) for month in months], len(every_month))
     if gap and len(marks) == len(months) * len(within) and (12 % gap == 0 or len(every_month) != 12):
         if len(within) > 3 and gap == 1:
             return Pattern(WEEK, "Mon", marks[0], days)

@@ -7,30 +7,24 @@ import attrs
 
 from bufsched.errors import InputError
 from bufsched.files.table import Cell, text_of
-from bufsched.files.text import folded, tidy
+from bufsched.files.text import folded
 from bufsched.plant.days import optional_days
 from bufsched.plant.units import DAY, MONTH, WEEK, YEAR, span_text
 from bufsched.plant.units import hours as hours_of
-from bufsched.tasklist.days import NO_DAYS, NamedDays, days_in, split_days
-from bufsched.tasklist.language import either, phrase, says, vocabulary
-from bufsched.tasklist.lengths import ABOUT, Context, iso_length, length, number, period_number
+from bufsched.tasklist.days import NO_DAYS, NamedDays
+from bufsched.tasklist.daywords import days_in, split_days
+from bufsched.tasklist.intervals import LONGEST, interval, offer_meanings, span_of, without_filler
+from bufsched.tasklist.language import either, phrase
+from bufsched.tasklist.lengths import ABOUT, Context
 from bufsched.tasklist.options import SKIP
-from bufsched.tasklist.questions import CellError, Fix, offer
+from bufsched.tasklist.questions import CellError, Fix
 from bufsched.tasklist.words import ADVERBS, AMBIGUOUS, NUMBERS, PERIOD_UNITS, PERIODS, UNITS, is_blank, plain
 
-_LONGEST = 200
-_COUNTS = vocabulary("counts", int)
 _UNFIXED = re.compile(rf"\b(?:{either('unfixed')}|{either('once')}$)")
 _METER = re.compile(rf"(?<![a-z]){either('meter')}\b")
-_FILLER = re.compile(rf"\b(?:{either('period_filler')}|{either('every')}|{either('in_use')})\b|^c/")
-_TIMES = re.compile(
-    rf"(?:({'|'.join(_COUNTS)})|(\S+?) ?(?:x|{either('times')}|(?=/ ?[a-z]|{either('per')} )))"
-    rf" ?(?:/ ?|{either('times_per')} |l')?(.+)"
-)
 _ALTERNATIVES = re.compile(rf" (?:{either('or')}|-) |(?<=[a-z])\.? ?/ ?|[(),;](?!\d{{1,3}}\b(?<=\d[,;]\d)|(?<=\d,)\d)")
 _REPEATED = re.compile(rf"\b(\d+|{'|'.join(NUMBERS)}) \((?:\d+|{'|'.join(NUMBERS)})\) ")  # cada 6 (seis) meses
 _USUAL = ("3 months", "1 day", "1 week", "2 weeks", "1 month", "2 months", "6 months", "1 year", "2 years")
-_UNIT_LABELS = {"days": "Days", "weeks": "Weeks", "months": "Months", "years": "Years", "h": "Hours"}
 
 
 @attrs.frozen(kw_only=True)
@@ -62,7 +56,7 @@ def period(cell: Cell, context: Context) -> Period | None:
     if is_blank(cell):
         return None
     text = _REPEATED.sub(r"\1 ", ABOUT.sub("", plain(cell))).strip()
-    for read in (_coded, _plain, _on_days, _alternatives) if len(text) < _LONGEST else ():
+    for read in (_coded, _plain, _on_days, _alternatives) if len(text) < LONGEST else ():
         if found := read(text, cell, context):
             return found if found.hours else None
     # "Monthly, after the audit" has a period, in a form that is not known. It must not be skipped.
@@ -71,7 +65,7 @@ def period(cell: Cell, context: Context) -> Period | None:
     has_time = words & {*PERIODS, *AMBIGUOUS} or (is_counted and words & UNITS.keys() - {"y", "d"})
     if re.fullmatch("0+ ?[a-z]+", text) or ((_UNFIXED.search(text) or is_meter(text)) and not has_time):
         return None
-    fix = _meanings(cell, *_USUAL) | Fix(f"The meaning {SKIP} leaves it out.")
+    fix = offer_meanings(cell, *_USUAL) | Fix(f"The meaning {SKIP} leaves it out.")
     raise CellError("is not a period that bufsched knows.", fix)
 
 
@@ -86,68 +80,20 @@ def _own(text: str, hours: float | None, context: Context) -> Period | None:
     return Period(calendar=hours, days=NamedDays(nth=days.nth) if hours % MONTH == 0 else NO_DAYS) if hours else None
 
 
-def _meanings(cell: Cell, *meanings: str) -> Fix:
-    labels = {meaning: f"Every {meaning.removeprefix('1 ')}" for meaning in meanings} | {SKIP: "Leave these rows out"}
-    return offer("Rewrite it, or give its meaning, like", "periods", labels, tidy(text_of(cell))[:_LONGEST])
-
-
 def _plain(text: str, cell: Cell, context: Context) -> Period | None:
     """A length of time, or a count in one."""
-    hours = _hours(cell if isinstance(cell, float) else text, cell, context)
+    hours = interval(cell if isinstance(cell, float) else text, cell, context)
     if hours is None:
         return None
     sizes = {PERIOD_UNITS.get(word) or ADVERBS.get(word) for word in re.findall("[a-z]+", text)} - {None}
-    if sizes == {1.0} if sizes or re.search("[a-z]", _bare(text)) else context.unit == 1.0 and not context.is_count:
+    if (
+        sizes == {1.0}
+        if sizes or re.search("[a-z]", without_filler(text))
+        else context.unit == 1.0 and not context.is_count
+    ):
         is_running = phrase("in_use").search(text) or phrase("hours_in_use").search(text)
         return Period(counted=hours, is_running=bool(is_running))
     return Period(calendar=hours)
-
-
-def _hours(value: str | float, cell: Cell, context: Context) -> float | None:
-    if isinstance(value, str):
-        value = _bare(value)
-        if value in _COUNTS:
-            return None
-        if times := _TIMES.fullmatch(value):
-            count = _COUNTS.get(times[1]) or number(times[2], context.decimal)
-            if count and (span := _span(times[3], cell, context)):
-                return span / count
-        if found := iso_length(value) or _span(value, cell, context):
-            return found
-    count = period_number(value, context.unit, context)
-    if count is None or count <= 0 or (isinstance(value, str) and value[:1].isalpha()):
-        return count if count is not None and count <= 0 else None
-    if context.unit is None:
-        raise CellError(
-            "has no unit.", offer("Add one to the header, like (days), or pass", "period_unit", _UNIT_LABELS)
-        )
-    return context.unit / count if context.is_count else context.unit * count
-
-
-def _bare(text: str) -> str:
-    text = re.sub(r"^de (\S+) e[mn] \1 ", r"\1 ", text)  # de 6 em 6 meses
-    text = re.sub(rf"^(?:\w+ )?(\w+) {either('alternate')}$", r"2 \1", text)
-    text = " ".join(_FILLER.sub(" ", re.sub(rf"^{either('per')} ", "", text)).split())
-    text = re.sub(r"^(\d+)(?:st|nd|rd|th|\.) (?=[a-z]+$)", r"\1 ", text)  # every 2nd month
-    return text.removeprefix("- ").strip(" :")
-
-
-def _span(text: str, cell: Cell, context: Context) -> float | None:
-    text = re.sub(r"(?<=\w)-(?=[a-z])", " ", text)
-    if context.words.get(text):
-        return context.words[text]
-    # A J is a jour in French and a Jahr in German.
-    unclear = re.fullmatch("([1-6]) ?j", text)
-    if senses := [f"{unclear[1]} years", f"{unclear[1]} days"] if unclear else AMBIGUOUS.get(text):
-        raise CellError(f"may mean every {senses[0]} or every {senses[1]}.", _meanings(cell, *senses))
-    # A lone letter is a site's own code, and "sem" alone may be semanal or semestral.
-    if text in PERIODS or (
-        text in UNITS and (len(text) > 2 or text == "an") and text not in ("sem", "mon", "min", "seg")
-    ):
-        return PERIODS.get(text) or UNITS[text]
-    if text.startswith("1 ") and text[2:] in PERIODS:
-        return PERIODS[text[2:]]
-    return length(text, PERIOD_UNITS | ADVERBS, context, is_period=True)
 
 
 def _on_days(text: str, cell: Cell, context: Context) -> Period | None:
@@ -158,13 +104,19 @@ def _on_days(text: str, cell: Cell, context: Context) -> Period | None:
     rest, days = split_days(text[: alternates.start()] if alternates else text, context.seasons)
     if not days:
         return None
-    if days.nth and not _bare(rest) and phrase("every").search(text) and days.nth[0][0] > 1 and len(days.nth) == 1:
+    if (
+        days.nth
+        and not without_filler(rest)
+        and phrase("every").search(text)
+        and days.nth[0][0] > 1
+        and len(days.nth) == 1
+    ):
         senses = (f"{days.nth[0][0]} weeks", "1 month")
-        raise CellError("may count the weeks, or name one day of each month.", _meanings(cell, *senses))
-    count = 2 if alternates else NUMBERS.get(_bare(rest)) if _bare(rest) else 1
+        raise CellError("may count the weeks, or name one day of each month.", offer_meanings(cell, *senses))
+    count = 2 if alternates else NUMBERS.get(without_filler(rest)) if without_filler(rest) else 1
     if count and days.implied_period:
         return Period(calendar=count * days.implied_period, days=days)
-    if _bare(rest).isdigit():
+    if without_filler(rest).isdigit():
         return None
     found = _plain(rest, cell, context) or _alternatives(rest, cell, context)
     return found and attrs.evolve(found, days=days)
@@ -184,7 +136,7 @@ def _coded(text: str, cell: Cell, context: Context) -> Period | None:
         return Period(calendar=days.unit * days.interval_for(None), rule=days.text if names_days else None)
     if not (rule := re.fullmatch(r"([a-z]+?)(?: ?by ?\w+)? ?\| ?(\d{1,6}) ?(?:\|(.*))?", text)):
         return None
-    size, named = _span(rule[1], cell, context), (rule[3] or "").strip("| ")
+    size, named = span_of(rule[1], cell, context), (rule[3] or "").strip("| ")
     if size in (MONTH, YEAR):
         named = named.replace("|", " ").replace("-1", "last")
     on = days_in(named, context.seasons, of_months=size == YEAR) if named and size != DAY else NO_DAYS
@@ -206,13 +158,13 @@ def _alternatives(text: str, cell: Cell, context: Context) -> Period | None:
             return None
     for word in AMBIGUOUS.keys() & set(parts):  # "Biannual (every 2 years)" says which sense it means.
         if len(found) != 1 or all(abs(hours_of(sense) / (found[0].hours or 1) - 1) > 0.1 for sense in AMBIGUOUS[word]):
-            _span(word, cell, context)
+            span_of(word, cell, context)
     if not found or (agreed := one_period(found, 0.1)):
         return agreed if found else None
     if phrase("whichever").search(text):
         return min(found, key=lambda each: each.hours)
     times = sorted(each.hours for each in found)
-    raise CellError("gives more than one period.", _meanings(cell, *map(span_text, times)))
+    raise CellError("gives more than one period.", offer_meanings(cell, *map(span_text, times)))
 
 
 def one_period(found: list[Period], slack: float) -> Period | None:
@@ -235,18 +187,6 @@ def one_period(found: list[Period], slack: float) -> Period | None:
     return Period(**first, is_running=is_running, days=days, rule=found[0].rule)
 
 
-def unit_of(cell: Cell, context: Context, *, is_period: bool) -> float | None:
-    """The hours in the unit that a cell of a unit column names."""
-    text = plain(cell)
-    if is_period:
-        return context.words.get(text) or PERIOD_UNITS.get(_bare(text)) or PERIODS.get(_bare(text))
-    return context.words.get(text) or (UNITS | {"m": UNITS["min"]}).get(text)
-
-
 def is_meter(cell: Cell) -> bool:
     """Whether a unit counts use, not time."""
     return bool(_METER.search(plain(cell)))
-
-
-def is_once(text: str) -> bool:
-    return says("once", plain(text))

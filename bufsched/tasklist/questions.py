@@ -13,7 +13,7 @@ class Fix:
     """Advice as the command words it, and the same advice as choices."""
 
     text: str = ""
-    choices: tuple[Choice, ...] = attrs.field(default=(), eq=False)
+    choices: tuple[Choice, ...] = ()
 
     def __or__(self, other: "Fix") -> "Fix":
         return Fix(f"{self.text} {other.text}".strip(), self.choices + other.choices)

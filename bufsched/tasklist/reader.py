@@ -76,7 +76,8 @@ class ListFile:
         for entry in self._entries:
             self._by_machine[machine_key(entry.machine or NO_MACHINE)].append(entry)
         self._names = {machine_key(e.machine): e.machine for e in self._entries if e.machine and not e.is_heading}
-        self._taken: set[str] = set()
+        #: The machines whose rows were read.
+        self.taken: set[str] = set()
 
     def _open(self, today: datetime) -> None:
         reading = self.reading
@@ -159,13 +160,13 @@ class ListFile:
 
     def _chosen(self, machines: Sequence[str]) -> list[Entry]:
         if not machines or ALL in machines or not self._entries:
-            self._taken |= self._by_machine.keys()
+            self.taken |= self._by_machine.keys()
             return self._entries
         wanted = {machine_key(name): name for name in machines}
         if unknown := [name for key, name in wanted.items() if key not in self._by_machine]:
             advice = suggestion(unknown[0], self._names.values()) if self._names else "It has no machine column."
             raise InputError(f"machine: it lists no machine {unknown[0]!r}. {advice}")
-        self._taken |= wanted.keys()
+        self.taken |= wanted.keys()
         if len(wanted) == 1:
             return self._by_machine[next(iter(wanted))]
         return [entry for entry in self._entries if machine_key(entry.machine or NO_MACHINE) in wanted]
@@ -183,9 +184,15 @@ class ListFile:
         self._tell_left_out()
         return [f"{self.path.name}: {line}" for line in self.warnings.lines()]
 
+    def tell_of_other_machines(self) -> None:
+        if others := [repr(name) for key, name in self._names.items() if key not in self.taken]:
+            self.warnings.tell(
+                f"the scenario has no machine for the tasks of {', '.join(others)}, so they were left out."
+            )
+
     def _tell_left_out(self) -> None:
         key = machine_key(NO_MACHINE)
-        for entry in self._by_machine.get(key, []) if key not in self._taken else []:
+        for entry in self._by_machine.get(key, []) if key not in self.taken else []:
             if not entry.is_heading:
                 self.warnings.add_left_out(entry.source.table, entry.row, entry.name, "it names no machine")
 

@@ -15,6 +15,8 @@ from bufsched.tasklist.questions import NO_FIX, CellError, Fix
 FIRST_ROWS = 8
 #: Whoever is handed the plan should see what it leaves out.
 _NAMED_ROWS = 100
+#: A skipped row's whole message is its subject.
+_LEFT_OUT = "."
 
 
 @attrs.frozen
@@ -31,7 +33,6 @@ class _Case:
 class Remarks:
     def __init__(self) -> None:
         self._causes: dict[tuple[str, str], dict[tuple[str, str], _Case]] = defaultdict(dict)
-        self._named: set[str] = set()
         self.count = 0
 
     def add(
@@ -52,9 +53,9 @@ class Remarks:
 
     def add_left_out(self, table: Table, row: Row, name: str, cause: str, fix: Fix = NO_FIX, why: str = "") -> None:
         """`why` is the cause as it holds for this row."""
-        self._named.add(f"{cause}.")
-        subject = f"skipped {quoted(name)}{f' ({why})' if why else ''}: "
-        self.add(table, row, f"{cause}.", subject, fix, detail=quoted(name))
+        self.add(
+            table, row, _LEFT_OUT, f"skipped {quoted(name)}: {why or cause}", fix, detail=quoted(name), column=cause
+        )
 
     def tell(self, cause: str, fix: Fix = NO_FIX) -> None:
         """A remark on the whole file."""
@@ -109,7 +110,7 @@ class Remarks:
         for cause, cases in sorted(groups, key=lambda group: (sheets[group[1][0].sheet], group[1][0].number)):
             first = cases[0]
             said = f"{first.place}: {first.subject}{cause}".removeprefix(": ")
-            others = _others(cases, _NAMED_ROWS if cause in self._named else FIRST_ROWS)
+            others = _others(cases, _NAMED_ROWS if cause == _LEFT_OUT else FIRST_ROWS)
             text = " ".join(filter(None, (said, first.fix.text, others)))
             yield Remark(
                 text=text,

@@ -1,28 +1,29 @@
 """When a job is due: its period, named days, season, marks and dates, as the keys of a Task."""
 
 import re
-from datetime import datetime, time, timedelta
+from datetime import datetime
 from typing import Any
 
 import attrs
 
 from bufsched.files.problems import quoted
 from bufsched.files.table import Row, text_of
-from bufsched.plant.days import optional_days
 from bufsched.plant.periods import RunningPeriod
-from bufsched.plant.units import DAY, MONTH, WEEK, Allowance
+from bufsched.plant.units import DAY, MONTH, WEEK, YEAR, Allowance
 from bufsched.tasklist import answers
-from bufsched.tasklist.days import NO_DAYS, NamedDays, days_in, month_name, weekday_columns
+from bufsched.tasklist.days import NO_DAYS, NamedDays, day_name, month_name
+from bufsched.tasklist.daywords import days_in, weekday_columns
+from bufsched.tasklist.firstdue import first_due_of, fixed, listed_due
 from bufsched.tasklist.grid import beginnings, slots_of
 from bufsched.tasklist.jobs import Job
-from bufsched.tasklist.patterns import EVERY_DAY, Pattern, keeping_day, marked, named, whole
-from bufsched.tasklist.questions import CellError, offer_to_ignore
+from bufsched.tasklist.patterns import Pattern, keeping_day, marked, named, whole
+from bufsched.tasklist.questions import CellError
 from bufsched.tasklist.senses import named_days
 from bufsched.tasklist.source import Source
 from bufsched.tasklist.words import is_blank, plain
 
-#: A next-due date this near to last done plus the period agrees with it: months differ in length.
-_SLACK_SHARE, _SLACK_MOST = 0.1, 3 * DAY
+#: Marks agree with a period within this share.
+_SLACK = 0.1
 
 
 @attrs.frozen
@@ -52,40 +53,38 @@ class Scheduler:
 
     def recurring(self, job: Job, running: RunningPeriod | None) -> Schedule:
         """`running` stands in place of the period, if that counts running hours."""
-        source, row = self.source, job.entry.row
-        period = job.period
+        source, row, period = self.source, job.entry.row, job.period
         days = self._days(row) | (period.days if period else NO_DAYS)
         anchor = source.value(row, "anchor", lambda cell, column: answers.anchor(cell, column.header.words))
         marks = [self._slots[column] for column in source.ticked(row, "grid")]
-        seasons = [*days.seasons, *self._seasons(row)]
-        if period and (running or period.hours < 0.9 * MONTH):  # Such work is done all through the months named.
-            months = {mark.month for mark in marks} if self._slot_days > 7 and len(marks) < len(self._slots) else set()
-            seasons += map(month_name, sorted({*days.months, *months}))
-            days, marks = attrs.evolve(days, months=()), [] if self._slot_days > 7 else marks
-        keys: dict[str, Any] = {"during": ", ".join(seasons) or None, "anchor": anchor}
+        seasons, days = [*days.seasons, *self._seasons(row)], attrs.evolve(days, seasons=())
+        if period and (running or period.hours < (1 - _SLACK) * MONTH):  # Such work goes on all through its months.
+            months, days = set(days.months), attrs.evolve(days, months=())
+            if self._slot_days > 7:
+                months, marks = months | {mark.month for mark in marks}, []
+            seasons += map(month_name, sorted(months) if len(months) < 12 else ())
+        if running and (days or marks):
+            source.warn(row, "its period counts running hours, so the days that it names were not used.")
         if running:
-            if attrs.evolve(days, seasons=()):
-                source.warn(row, "its period counts running hours, so the days that it names were not used.")
-            due = self._next_due(job, None) or (None if job.last_done else job.origin)
-            return Schedule(
-                keys | {"every": running, "first_due": due, "last_done": None if due else job.last_done}, due
-            )
-        pattern = self._pattern(job, attrs.evolve(days, seasons=()), marks, anchor)
-        if pattern is None:
-            window = Allowance(hours=(self._slot_days - 1) * DAY)
-            return Schedule({"first_due": marks[0], "max_late": window}, marks[0])
-        if anchor is None and pattern.every <= DAY:
-            anchor = "calendar"
-        if anchor == "calendar" and not pattern.on:
-            pattern = self._fixed(job, pattern)
-        keys |= {"every": pattern.every, "on": pattern.on, "anchor": "calendar" if pattern.on else anchor}
+            due = listed_due(job)
+            last_done = None if due else job.last_done
+            schedule = Schedule({"every": running, "anchor": anchor, "first_due": due, "last_done": last_done}, due)
+        elif pattern := self._pattern(job, days, marks, anchor):
+            schedule = self._on_calendar(job, pattern, anchor, marks)
+        else:
+            return Schedule({"first_due": marks[0], "max_late": Allowance(hours=(self._slot_days - 1) * DAY)}, marks[0])
+        return attrs.evolve(schedule, keys=schedule.keys | {"during": ", ".join(seasons) or None})
+
+    def _on_calendar(self, job: Job, pattern: Pattern, anchor: str | None, marks: list[datetime]) -> Schedule:
+        is_fixed = bool(pattern.on) or anchor == "calendar" or (anchor is None and pattern.every <= DAY)
+        pattern = fixed(job, pattern) if is_fixed and not pattern.on else pattern
+        keys: dict[str, Any] = {"every": pattern.every, "on": pattern.on, "anchor": "calendar" if is_fixed else None}
         if pattern.days > 1:
             keys |= {"max_early": Allowance(), "max_late": Allowance(hours=(pattern.days - 1) * DAY)}
-        first, shown = self._first_due(job, pattern, is_fixed=keys["anchor"] == "calendar")
-        if marks and self._grid_has_year and first and not shown:
-            shown = marks[0] if job.last_done is None else first
-        last_done = job.served if job.served and keys["anchor"] == "calendar" else job.last_done
-        return Schedule(keys | {"first_due": first, "last_done": None if first else last_done}, shown)
+        first = first_due_of(job, pattern, is_fixed=is_fixed)
+        last_done = None if first else (is_fixed and job.served) or job.last_done
+        listed = listed_due(job) or (marks[0] if marks and self._grid_has_year and job.last_done is None else None)
+        return Schedule(keys | {"first_due": first, "last_done": last_done}, listed)
 
     def _days(self, row: Row) -> NamedDays:
         source = self.source
@@ -128,89 +127,16 @@ class Scheduler:
             )
         if days:
             try:
-                return attrs.evolve(
-                    found := named(days, every, source.today), origin=marks[0] if marks else found.origin
-                )
+                pattern = named(days, every, source.today)
             except CellError as error:
                 source.refuse(row, error.cause, error.fix, subject=f"{quoted(job.entry.name)} ")
-        if not marks or days:
+                return Pattern(every)
+            return attrs.evolve(pattern, origin=marks[0]) if marks else pattern
+        if not marks:
             return Pattern(every)
-        per_year = len(marks) * (365.25 * DAY / every) ** -1
-        if own and len(marks) > 1 and abs(own.every / every - 1) > _SLACK_SHARE and abs(per_year - 1) > _SLACK_SHARE:
+        spacings = (own.every, YEAR / len(marks)) if own and marks[1:] else (every,)
+        if all(abs(spacing / every - 1) > _SLACK for spacing in spacings):
             source.warn(row, "its marks are not its period apart. The period was kept, from the first mark on.")
-        on = keeping_day(every, marks[0]) or (f"{marks[0]:%a}" if whole(every, WEEK) else None)
+        on = keeping_day(every, marks[0]) or (day_name(marks[0].weekday()) if whole(every, WEEK) else None)
         is_named = on and anchor != "finish" and every >= self._slot_days * DAY
         return Pattern(every, on, marks[0], self._slot_days) if is_named else Pattern(every, origin=marks[0])
-
-    def _fixed(self, job: Job, pattern: Pattern) -> Pattern:
-        """A fixed schedule keeps its day of the month, and a daily one misses no day."""
-        if pattern.every == DAY:
-            return attrs.evolve(pattern, on=EVERY_DAY)
-        known = [job.next_due, job.origin, job.served, job.last_done]
-        dates = [day for day in known if isinstance(day, datetime)]
-        if isinstance(job.last_done, float) and not dates:
-            return pattern
-        day = dates[0] if dates else self.source.today
-        if (day + timedelta(1)).day == 1:  # A short month's last day may stand for a later one.
-            day = max(dates or [day], key=lambda each: each.day)
-        on = keeping_day(pattern.every, day)
-        # With no date, it was last done at the start.
-        return attrs.evolve(
-            pattern,
-            on=on,
-            origin=None if dates or not on else _midnight(day) + timedelta(hours=pattern.every - 3 * DAY),
-        )
-
-    def _first_due(self, job: Job, pattern: Pattern, *, is_fixed: bool) -> tuple[datetime | None, datetime | None]:
-        """The task's `first_due` if it needs one, and the list's date that gave it."""
-        last = job.last_done if isinstance(job.last_done, datetime) else None
-        if due := self._next_due(job, pattern, is_fixed=is_fixed):
-            days = optional_days(pattern.on)
-            if days and pattern.days == 1 and next(days.dates(_midnight(due), 1), due) != _midnight(due):
-                self.source.warn(
-                    job.entry.row, "its due date is not one of the days that it names, so the next of those was taken."
-                )
-            return due - timedelta(due.day - 1) if pattern.days > 7 else due, due
-        if job.origin and (job.last_done is None or (last and last < job.origin)):
-            return job.origin, job.origin
-        if job.origin and last and is_fixed and not job.served:
-            # The last completion answered the due time nearest to it.
-            since = (
-                last + timedelta(hours=pattern.every / 2)
-                if pattern.every > WEEK or not pattern.on
-                else last + timedelta(1)
-            )
-            return attrs.evolve(pattern, origin=_midnight(job.origin) if pattern.on else job.origin).first_from(
-                since
-            ), None
-        if pattern.origin or (pattern.days > 1 and not last):
-            since = (
-                _midnight(last) + timedelta(1) if last else _midnight(self.source.today) - timedelta(pattern.days - 1)
-            )
-            return pattern.first_from(since), None
-        return None, None
-
-    def _next_due(self, job: Job, pattern: Pattern | None, *, is_fixed: bool = False) -> datetime | None:
-        """The next-due date, unless the last completion says the same or has overtaken it."""
-        source, row, due, last = self.source, job.entry.row, job.next_due, job.last_done
-        if due is None or not isinstance(last, datetime):
-            return due
-        if due <= last:
-            source.warn(row, "its next due date is not after its last completion, so it was not used.")
-            return None
-        if pattern is None:
-            return due
-        base = job.served if job.served and is_fixed else last
-        gap = (due - base) / timedelta(hours=1)
-        slack = min(_SLACK_SHARE * pattern.every, _SLACK_MOST) + DAY * (pattern.every > DAY)
-        # Named days are not evenly spaced.
-        if abs(gap - pattern.every) <= slack or (pattern.on and pattern.on[:3] != "day" and gap < 1.25 * pattern.every):
-            return due if is_fixed else None
-        subject = f"{quoted(job.entry.name)} is next due on {due:%Y-%m-%d}, and was last done on {last:%Y-%m-%d}. "
-        fix = offer_to_ignore("To go by the last completion, pass", "next_due")
-        source.warn(row, "That disagrees with its period. The next due date wins.", fix, subject=subject)
-        return due
-
-
-def _midnight(moment: datetime) -> datetime:
-    return datetime.combine(moment.date(), time())

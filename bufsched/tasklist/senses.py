@@ -9,12 +9,14 @@ from bufsched.files.table import Cell, text_of
 from bufsched.plant.units import MONTH
 from bufsched.tasklist import answers
 from bufsched.tasklist.columns import Column
-from bufsched.tasklist.days import NamedDays, days_in, names_a_season
+from bufsched.tasklist.days import NamedDays
+from bufsched.tasklist.daywords import days_in, names_a_season
 from bufsched.tasklist.grid import slot_of
 from bufsched.tasklist.headers import LOOSE
+from bufsched.tasklist.intervals import unit_of
 from bufsched.tasklist.language import says
 from bufsched.tasklist.lengths import Context
-from bufsched.tasklist.periods import unit_of
+from bufsched.tasklist.periods import is_meter
 from bufsched.tasklist.words import plain
 
 _DATES = ("last_done", "completed", "next_due", "first_due", "until")
@@ -54,6 +56,10 @@ def suits(key: str, column: Column, columns: Sequence[Column]) -> bool:
         return is_one if column.is_numeric else column.mostly(lambda cell: named_days(cell, column))
     if key == "during" and rank:
         return column.mostly(lambda cell: _is_season(cell) or None)
+    if key == "site" and "unit" in words:  # A unit of the business, or of time.
+        return not column.mostly(
+            lambda cell: unit_of(cell, Context(), is_period=True) or is_meter(cell) or len(text_of(cell)) < 3 or None
+        )
     if key == "includes":
         return not column.mostly(answers.yes_or_no)
     return key != "tolerance" or not is_sap_tolerance(column, columns)
@@ -111,4 +117,6 @@ def named_days(cell: Cell, column: Column, seasons: Mapping[str, str] | None = N
 def is_sap_tolerance(column: Column, columns: Sequence[Column]) -> bool:
     """SAP's tolerance says how late a completion may be before the plan shifts. It is no window to start in."""
     is_sided = bool(re.search(r"\( ?[-+] ?\)|(?<![-+/])[-+]$", column.text))
-    return "tolerance" in column.header.words and (is_sided or any("sap" in other.header.words for other in columns))
+    return "tolerance" in column.header.words and (
+        is_sided or any("sap" in other.header.words or says("sap_header", plain(other.text)) for other in columns)
+    )

@@ -12,7 +12,7 @@ from bufsched.files.table import Cell, Row, Table, text_of
 from bufsched.files.text import tidy
 from bufsched.tasklist.answers import yes_or_no
 from bufsched.tasklist.blocks import Block
-from bufsched.tasklist.columns import Column
+from bufsched.tasklist.columns import Column, columns_of
 from bufsched.tasklist.dated import Dates
 from bufsched.tasklist.layout import layout_of
 from bufsched.tasklist.options import Reading
@@ -33,6 +33,9 @@ class Source:
         self.table, self.block, self.reading, self.today = table, block, reading, today
         self.problems, self.warnings = problems, warnings
         self.layout = layout_of(block, reading)
+        used = {column.index for columns in self.layout.values() for column in columns}
+        self.all_columns = columns_of(block)
+        self.unused = [column for column in self.all_columns if column.index not in used and column.text]
         amounts = self.cells("every", "duration", "man_hours", "crew", "cost", "usage")
         self.decimal = reading.decimal or decimal_mark(amounts)
         together = Dates(self.cells(*_DATE_KEYS), reading.date_order)

@@ -11,10 +11,11 @@ from bufsched.files.table import Cell, Row, text_of
 from bufsched.files.text import folded
 from bufsched.plant.units import DAY, MINUTE, MONTH, span_text
 from bufsched.tasklist.columns import Column
+from bufsched.tasklist.intervals import unit_of
 from bufsched.tasklist.language import phrase
 from bufsched.tasklist.lengths import Context, duration
-from bufsched.tasklist.periods import Period, is_meter, one_period, period, unit_of
-from bufsched.tasklist.questions import CellError, Fix, offer
+from bufsched.tasklist.periods import Period, is_meter, one_period, period
+from bufsched.tasklist.questions import CellError, Fix, choices, offer
 from bufsched.tasklist.source import Source
 from bufsched.tasklist.words import PERIODS, is_blank, plain
 
@@ -75,6 +76,10 @@ class Times:
                         size: f"Such tasks take {size} {'people' if size > 1 else 'person'}" for size in range(1, 5)
                     }
                     fix = offer("Give it in a column headed People, or pass", "default_crew", sizes)
+                    spare = {
+                        c.text: f"The column {quoted(c.text)} counts the people" for c in source.unused if c.is_numeric
+                    }
+                    fix |= Fix("", choices("columns", spare, "crew"))
                     raise CellError("is in man-hours, and the number of people is missing.", fix)
             return None
         has_column = source.columns("duration", "man_hours")  # If not, that is told once, at the header.

@@ -1,0 +1,169 @@
+"""When listed tasks are due: named days, seasons, grids, dates, running hours and tasks that include others."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from bufsched.plant.periods import RunningPeriod
+from bufsched.plant.units import MONTH, WEEK, YEAR
+from bufsched.tasklist.reader import read_tasks
+
+SAMPLES = Path(__file__).parents[1] / "data" / "tasklists" / "dates"
+EXPECTED = json.loads((SAMPLES / "expected.json").read_text(encoding="utf-8"))
+
+NAMED = {
+    "01-04 01-06 01-08": "Mon, Wed, Fri ¦ Mon/Wed/Fri ¦ Lunes, miércoles y viernes ¦ Segunda, quarta e sexta ¦ "
+    "Mo, Mi, Fr ¦ Lundi, mercredi et vendredi ¦ Weekly|1|Monday,Wednesday,Friday ¦ FREQ=WEEKLY;BYDAY=MO,WE,FR ¦ "
+    "3 veces por semana (lun, mié, vie) ¦ Daily except Tue, Thu",
+    "01-05 01-07 01-12": "Tues & Thurs ¦ Di, Do ¦ dienstags und donnerstags ¦ Mar y Jue ¦ 3ª feira e 5ª feira",
+    "01-05 01-19 02-02": "Every other Tuesday ¦ Cada 2 semanas los martes ¦ Un mardi sur deux ¦ Weekly|2|Tuesday ¦ "
+    "alle 2 Wochen dienstags",
+    "01-04 01-11 01-18": "Every Monday ¦ todos los lunes ¦ Toda segunda-feira ¦ jeden Montag ¦ tous les lundis",
+    "01-07 02-04 03-04": "First Thursday of each month ¦ Primer jueves de cada mes ¦ Primeira quinta-feira do mês ¦ "
+    "jeden ersten Donnerstag im Monat ¦ Le premier jeudi du mois ¦ Monthly - 1st Thursday ¦ Monthly|1|First|Thursday",
+    "01-12 02-09 03-09": "Segunda terça-feira de cada mês ¦ MonthlyByWeekday|1|2|Tuesday ¦ 2. Dienstag im Monat",
+    "01-15 02-15 03-15": "Monthly on the 15th ¦ El día 15 de cada mes ¦ Todo dia 15 ¦ monatlich am 15. ¦ "
+    "Le 15 de chaque mois ¦ Monthly|1|15",
+    "01-31 02-28 03-31": "Last day of the month ¦ fin de mes ¦ Último dia do mês ¦ Monatsende ¦ Dernier jour du mois",
+    "01-29 02-26 03-31": "Last working day of each month ¦ Último día hábil del mes",
+    "01-15 02-01 02-15": "Twice a month (1st and 15th)",
+    "03-15 2028-03-15 2029-03-15": "Annually on 15 March ¦ Anual, 15 de marzo ¦ jährlich am 15. März ¦ Yearly|1|3|15",
+    "03-01 09-01 2028-03-01": "Mar, Sep ¦ semestral (marzo y septiembre) ¦ Semestrielle en mars",
+    "05-01 05-08 05-15": "Weekly May-Sep ¦ Semanal de mayo a septiembre ¦ wöchentlich von Mai bis September",
+}
+
+
+@pytest.mark.parametrize(("text", "dates"), [(t, dates) for dates, texts in NAMED.items() for t in texts.split(" ¦ ")])
+def test_named_days_in_a_period(due, text, dates):
+    assert due(f"Task\tFrequency\tHours\nA\t{text}\t1") == [dates]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "dates"),
+    [
+        ("Frequency;On days", "Weekly;Tuesday, Saturday", "01-05 01-09 01-12"),
+        ("Frecuencia;Días", "Semanal;M S", "01-05 01-09 01-12"),
+        ("Frequência;Dia da semana", "Semanal;terça e sábado", "01-05 01-09 01-12"),
+        ("Turnus;Wochentag", "wöchentlich;Di, Sa", "01-05 01-09 01-12"),
+        ("Fréquence;Jours", "Hebdo;mardi et samedi", "01-05 01-09 01-12"),
+        ("Mon;Tue;Wed;Thu;Fri;Sat", ";x;;;;x", "01-05 01-09 01-12"),
+        ("Frequency;Day of month", "Monthly;31", "01-31 02-28 03-31"),
+        ("Frequency;Month;Day of month", "Yearly;March;15", "03-15 2028-03-15 2029-03-15"),
+        ("Frequency;Month", "Quarterly;May", "02-01 05-01 08-01"),
+        ("Frequency;Start month", "Weekly;May", "05-01 05-08 05-15"),
+        ("Frequency;Start month;End month", "Weekly;May;September", "05-01 05-08 05-15"),
+        ("Frecuencia;Temporada", "Semanal;May-Sep", "05-01 05-08 05-15"),
+        ("Intervall;Saison", "wöchentlich;Mai bis Okt", "05-01 05-08 05-15"),
+        ("Fréquence;Période", "Hebdomadaire;de mai à août", "05-01 05-08 05-15"),
+        ("Frequency;Next due;Schedule type", "Monthly;2027-01-31;Fixed", "01-31 02-28 03-31"),
+        ("Frequency;Last done;Fixed?", "Monthly;2026-12-31;Yes", "01-31 02-28 03-31"),
+        ("Intervall;Letzte Wartung;Terminierung", "monatlich;31.12.2026;fest", "01-31 02-28 03-31"),
+        ("Frequency;Start date;Last done;Type", "Quarterly;2025-01-31;2026-11-03;Fixed", "01-31 04-30 07-31"),
+        ("Frequency;Type", "Monthly;Fixed", "02-04 03-04 04-04"),
+        ("Frequency;Last done;Next due", "Weekly;2027-01-02;2027-01-01", "01-09 01-16 01-23"),
+        ("Fréquence;Première échéance;Valable jusqu'au", "Hebdo;17/02/2027;24/02/2027", "02-17 02-24"),
+        ("Frequency;Due date", "One-off;2027-05-05", "05-05"),
+        ("Due date", "2027-05-05", "05-05"),
+    ],
+)
+def test_columns_that_say_when(due, headers, cells, dates):
+    assert due(f"Task;Hours;{headers}\nA;1;{cells}") == [dates]
+
+
+def test_a_day_or_less_is_fixed_unless_the_row_says(read):
+    tasks = read("Task,Every,Hours,anchor\nA,Daily,1,\nB,8 h,1,\nC,Daily,1,floating\nD,2 days,1,").tasks
+    assert [listed.task.anchor for listed in tasks] == ["calendar", "calendar", "finish", "finish"]
+
+
+MONTHS = "Jan;Feb;Mar;Apr;May;Jun;Jul;Aug;Sep;Oct;Nov;Dec"
+WEEKS = ";".join(f"KW {week}" for week in range(1, 53))
+
+
+@pytest.mark.parametrize(
+    ("headers", "marked", "every", "dates"),
+    [
+        (MONTHS, (1, 4, 7, 10), 3 * MONTH, "01-01 04-01 07-01"),
+        (MONTHS, (3, 10), YEAR, "03-01 10-01 2028-03-01"),
+        ("E;F;M;A;M;J;J;A;S;O;N;D", (6,), YEAR, "06-01 2028-06-01 2029-06-01"),
+        ("janv.;févr.;mars;avr.;mai;juin;juil.;août;sept.;oct.;nov.;déc.", (2, 8), 6 * MONTH, "02-01 08-01 2028-02-01"),
+        ("Okt 26;Nov 26;Dez 26;Jan 27;Feb 27;Mär 27", (2, 5), 3 * MONTH, "02-01 05-01 08-01"),
+        (WEEKS, (2, 15, 28, 41), 13 * WEEK, "01-11 04-12 07-12"),
+        (WEEKS, (10, 20), YEAR, "03-08 05-17 2028-03-06"),
+        ("2027-01-04;2027-01-11;2027-01-18;2027-01-25", (2, 4), 2 * WEEK, "01-11 01-25 02-08"),
+        ("Ene;;Feb;;Mar;;Abr;\n;;1;2;1;2;1;2;1;2", (2, 4, 6, 8), MONTH, "01-08 02-08 03-08"),
+    ],
+)
+def test_year_grids(read, due, headers, marked, every, dates):
+    text = f"Task;Hours;{headers}\nA;1;" + ";".join("X" * (place in marked) for place in range(1, max(marked) + 1))
+    assert (read(text).tasks[0].task.every, due(text)) == (every, [dates])
+
+
+def test_a_marked_month_is_the_window_and_the_season_of_weekly_work(read):
+    yearly, weekly = (t.task for t in read(f"Task;Every;Hours;{MONTHS}\nA;1Y;1;;x\nB;1W;1;;;;;x;x").tasks)
+    assert (yearly.max_early.hours, yearly.max_late.hours, str(weekly.during)) == (0, 27 * 24, "May, Jun")
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("Running hours per week;Current hours;Hours at last service", "84;10320;10000"),
+        ("Usage;Hour meter;Next service (h)", "50%;10320;10500"),
+        ("Uso (h/día);Horómetro actual;Horómetro último servicio", "12;10.320;10.000"),
+        ("Utilização;Horas desde a última manutenção", "84 h por semana;320"),
+        ("Betriebsstunden pro Tag;Betriebsstunden seit letzter Wartung", "12;320"),
+        ("Heures de fonctionnement par semaine;Heures depuis le dernier entretien", "84;320 h"),
+    ],
+)
+def test_running_hours(read, headers, cells):
+    listing = read(f"Task;Every;Duration (h);{headers}\nA;500 hrs;1;{cells}")
+    listed = listing.tasks[0]
+    assert (listed.task.every, listed.task.run_since, listed.usage) == (RunningPeriod(500), 320, 0.5)
+    assert not listing.warnings
+
+
+def test_hours_are_calendar_hours_until_there_is_a_usage(read, told):
+    text = "Machine,Task,Every,Hours\nGen,A,500 hrs,1\nGen,B,6 months or 5000 h,1"
+    assert [listed.task.every for listed in read(text).tasks] == [500, 6 * MONTH]
+    assert "--usage" in told(text)
+    used = read(text, usage="80 h/week")
+    assert [listed.task.every for listed in used.tasks] == [RunningPeriod(500), RunningPeriod(5000, 6 * MONTH)]
+
+
+@pytest.mark.parametrize("header", ["Includes", "Incluye", "Inclui", "Enthält", "Inclut"])
+@pytest.mark.parametrize("cell", ["oil and filter; Belt", "PM1, PM2", "Monthly"])
+def test_includes_by_name_code_or_period(read, header, cell):
+    rows = f'PM1,Oil and filter,Monthly,1,\nPM2,Belt,Monthly,1,\nPM3,Major,Yearly,4,"{cell}"'
+    assert read(f"Code,Task,Every,Hours,{header}\n{rows}").tasks[2].task.includes == ("Oil and filter", "Belt")
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "message"),
+    [
+        (
+            "Includes",
+            "Oil,1M,1,\nMajor,1Y,1,Oyl",
+            "row 3: Includes: 'Oyl' is no task of this machine. Did you mean 'Oil'",
+        ),
+        ("Includes", "A,1M,1,B\nB,1Y,1,A", "row 2: task 'A': includes: it is a loop"),
+        ("On days", "A,10 days,1,Monday", "row 2: 'A' names days that do not fit its period"),
+        ("On days", "A,Twice a week,1,Monday", "row 2: 'A' names days that do not fit its period"),
+        ("Weekday", "A,1W,1,Someday", "row 2: Weekday: 'Someday' does not name days"),
+        ("Season", "A,1W,1,Summer", "row 2: Season: 'Summer' names a season"),
+        ("Usage", "A,500 h,1,200 h/week", "row 2: Usage: '200 h/week' is no running at all, or more"),
+        ("Note", "A,FREQ=SECONDLY,1,", "row 2: Every: 'FREQ=SECONDLY' is not a rule"),
+        ("Note", "A,Every 2nd Tuesday,1,", "row 2: Every: 'Every 2nd Tuesday' may count the weeks"),
+        ("Note", "A,Yearly on 30 February,1,", "row 2: Every: 'Yearly on 30 February' names a day"),
+    ],
+)
+def test_refusals_give_their_row(save, refusal, header, rows, message):
+    assert message in refusal(read_tasks, save(f"Task,Every,Hours,{header}\n{rows}"))
+
+
+def test_the_command_says_each_schedule_back(command):
+    flags = ("tasks", SAMPLES / "named-weekday.csv", "--start", "2027-01-04")
+    task = command(*flags, "--json")[1]["tasks"][0]
+    assert "first Thursday" in task["schedule"]
+    assert task["due_dates"] == ["2027-01-07", "2027-02-04", "2027-03-04"]
+    assert task["schedule"] in command(*flags)[1]
+    assert "2027-01-07, 2027-02-04, 2027-03-04" in command(*flags)[1]
