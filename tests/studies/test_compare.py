@@ -9,9 +9,10 @@ from bufsched.cli.main import main
 from bufsched.errors import InputError
 from bufsched.files.result import result_from_dict
 from bufsched.files.scenario import load
-from bufsched.plant.equipment import Costs
+from bufsched.plant.equipment import Costs, Machine
 from bufsched.studies import compare as study
 from bufsched.studies.compare import compare
+from tests.checker.cases import once, plan, staffed
 from tests.report.examples import page_body, page_figures, page_headlines, pump
 
 # The two stops can coincide only if both machines move: then nothing is lost but B's own 10 h.
@@ -142,3 +143,18 @@ def test_the_machines_of_a_task_list_are_compared_as_one_plant(save, command):
     code, data, _ = command("compare", save(rows), "--horizon", "2 weeks", "--tolerance", "10%", "--json")
     table = [(row["method"], row["executions"], row["downtime"]) for row in data["table"]]
     assert (code, table) == (0, [("due_dates", 3, 7), ("joint", 3, 5)])
+
+
+def test_a_plant_with_crews_is_set_beside_the_levelled_due_dates(calls):
+    machine = Machine("M", [once("a", 8, 2), once("b", 12, 2)], hours="Mon-Fri 06:00-22:00")
+    comparison = compare(staffed(machine, horizon="1 week"), time_limit=5)
+    costs = [(result.method, result.cost.total) for result in (comparison.due_dates, *comparison.results)]
+    assert costs == [("due_dates", 4), ("joint", 2)]
+    assert [call["start"] for call in calls] == [[comparison.due_dates.plan]]
+
+
+def test_fewer_overdue_hours_beat_a_lower_cost():
+    scenario = staffed(Machine("M", [once("a", 8, 2)]))
+    done, undone = check(scenario, plan(a=8)), check(scenario)
+    assert undone.cost.total < done.cost.total
+    assert study.Comparison(results=(done, undone), due_dates=done, scenario=scenario).best is done
