@@ -26,7 +26,7 @@ def _tidy(value: float) -> float:
     return round(float(value), 9) + 0.0
 
 
-def maintenance_cost(scenario: Scenario, prices: Prices, machines: Sequence[MachineResult]) -> dict[str, float]:
+def _maintenance_cost(scenario: Scenario, prices: Prices, machines: Sequence[MachineResult]) -> dict[str, float]:
     """The terms that depend on each machine's own plan alone. Work under way pays only for its downtime."""
     terms = dict.fromkeys(("downtime", "stop", "early", "late", "tasks"), 0.0)
     places = {machine.name: place for place, machine in enumerate(scenario.machines)}
@@ -78,7 +78,7 @@ def totals_and_cost(
         "holding": prices.holding * totals.inventory,
         "overflow": (prices.overflow or 0.0) * totals.overflow,
         "shortfall": shortfall,
-        **maintenance_cost(scenario, prices, machines),
+        **_maintenance_cost(scenario, prices, machines),
         **other_terms,
     }
     terms = {key: _tidy(value) for key, value in terms.items()}
