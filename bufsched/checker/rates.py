@@ -57,7 +57,7 @@ def _crossings(part: Part, levels: Floats) -> NDArray[np.bool_]:
     passes = np.zeros(levels.shape[1] - 1, bool)
     for buffer, sign, threshold, _ in part.thresholds():
         passes |= np.diff(sign * (levels[buffer] - threshold) > _SAME * levels.max())
-    return np.logical_or(np.append(passes, False), np.append(False, passes))
+    return np.asarray(np.append(passes, False) | np.append(False, passes))
 
 
 def _refined(part: Part, allowed: Floats) -> tuple[Floats, Floats]:
