@@ -1,6 +1,7 @@
 """`bufsched stress`."""
 
 import argparse
+import re
 import sys
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from bufsched.studies.stress import StressResult, require_sound_draws, stress
 
 HELP = "replay a plan with random breakdowns and overruns, and recommend a safety stock"
 
+_DEFAULT_RUNS = 10_000
 _SOLVED_PLAN = "stress-plan.csv"
 _MACHINE_KEYS = {
     "mtbf": ("[MACHINE=]TIME", 'mean time between failures, like "A=500 h"; with no name, for every machine'),
@@ -33,17 +35,21 @@ _MACHINE_KEYS = {
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_scenario_argument(parser)
     parser.add_argument("plans", metavar="PLAN", nargs="*", type=Path, help="plans to replay; with none, solve first")
-    parser.add_argument("--runs", type=int, default=10_000, metavar="N", help="default: 10000")
+    # Other commands take a task list's production hours as --runs. Here it is that, or the number of replays.
+    add = parser.add_argument_group("replays", conflict_handler="resolve").add_argument
+    runs = f"how many replays (default: {_DEFAULT_RUNS}), or when a task list's machines produce; may be repeated"
+    add("--runs", action="append", default=[], metavar="N|HOURS", help=runs)
     for key, (metavar, text) in _MACHINE_KEYS.items():
-        parser.add_argument(f"--{key}", action="append", default=[], metavar=metavar, help=text)
-    parser.add_argument("--no-recommend", action="store_true", help="skip the search for a safety stock")
+        add(f"--{key}", action="append", default=[], metavar=metavar, help=text)
+    add("--no-recommend", action="store_true", help="skip the search for a safety stock")
     options.add_solver_options(parser)
     options.add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    runs, args.runs = _count_and_hours(args.runs)
     scenario, solving = _with_flags(options.load_scenario(args), args), options.solver_options(args)
-    require_sound_draws(scenario, args.runs, args.seed)
+    require_sound_draws(scenario, runs, args.seed)
     inputs = [args.scenario, *args.plans]
     if args.out:
         require_replaceable(args.out, STRESS_FILES if args.plans else (*STRESS_FILES, _SOLVED_PLAN), inputs)
@@ -58,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
         print(status_text(solved), file=sys.stderr)
         plan, interrupted, files = solved.plan, solved.interrupted, {_SOLVED_PLAN: plan_csv(solved)}
     with progress_bar(log_every=5) as bar:
-        result = stress(scenario, plan, runs=args.runs, seed=args.seed, recommend=not args.no_recommend, progress=bar)
+        result = stress(scenario, plan, runs=runs, seed=args.seed, recommend=not args.no_recommend, progress=bar)
     try:
         if args.out:
             paths = write_files(args.out, stress_files(result) | files, inputs=inputs)
@@ -66,6 +72,16 @@ def run(args: argparse.Namespace) -> int:
     finally:
         options.print_json(stress_to_dict(result)) if args.json else _print(result)
     return options.INTERRUPTED if interrupted else 1 if result.violations else 0
+
+
+def _count_and_hours(given: list[str]) -> tuple[int, list[str] | None]:
+    """The two meanings of --runs. Hours have a weekday or a time of day in them."""
+    hours = [text for text in given if re.search(r"[^\W\d]{2}|:", text)]
+    count = next((text for text in reversed(given) if text not in hours), _DEFAULT_RUNS)
+    try:
+        return int(count), hours or None
+    except ValueError:
+        raise InputError(f"--runs: {count!r} is not a whole number. Write one like 1000.") from None
 
 
 def _with_flags(scenario: Scenario, args: argparse.Namespace) -> Scenario:

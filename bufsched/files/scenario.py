@@ -33,7 +33,7 @@ def load(
     changes: Mapping[str, Any] | None = None,
     **options: Unpack[ListOptions],
 ) -> Scenario:
-    """The scenario in a TOML file, or the one that plans a task list's machine for least downtime.
+    """The scenario in a TOML file, or the one that plans a task list for least downtime.
 
     `horizon`, `start` and `tolerance` replace the file's. A task list needs `horizon`, and starts today unless told.
     `changes` maps dotted keys, such as "buffers.0.capacity" or "machines.A.rate", to values as TOML would give
@@ -59,7 +59,7 @@ def load_each(
     changes: Mapping[str, Any] | None = None,
     **options: Unpack[ListOptions],
 ) -> list[Scenario]:
-    """Like `load`, but a task list gives one scenario for each of its machines. A TOML file gives one."""
+    """Like `load`, but a task list gives a scenario for each machine, unless they share a `shift` or `crew`."""
     file = as_path(path)
     lists = Lists(file, options)
     if horizon is not None and not isinstance(horizon, str):

@@ -16,19 +16,30 @@ name = "Starter plant"
 start = {start}  # Time zero, year first. With it, the plan has calendar dates.
 horizon = "13 weeks"  # How far to plan.
 tolerance = "10%"  # How far a task may move from its due time, as a share of its period.
-# step = "12 h"  # Stops start on multiples of this. Left out, it is chosen for you.
+# holidays = "CL"  # A country's public holidays, or a list of dates. Nobody works on them.
+# step = "30 min"  # Work starts on multiples of this. Left out, it is chosen for you.
 
-# Machines, upstream first. To plan one machine for least downtime, keep one, and remove [[buffers]] and [costs].
+# The people, shared by all machines. With several crews, give each task a `trade`: the name of its crew.
+[[crews]]
+name = "Maintenance"
+size = 4
+hours = "Mon-Fri 07:00-15:00"
+# In place of those two lines, a crew can have several shifts, with a price for each person's hour:
+# shifts = [{{ hours = "Mon-Fri 07:00-15:00", size = 4 }}, {{ hours = "Sat 07:00-15:00", size = 2, cost = "45/h" }}]
+
+# Machines, upstream first. To plan each for its least downtime, remove [[buffers]] and [costs].
 [[machines]]
 name = "Mixer"
-rate = "140/day"  # The most that it makes while it runs.
+rate = "14/h"  # The most that it makes while it runs.
+hours = "Mon-Fri 06:00-22:00"  # When it produces. Left out, it runs round the clock.
 tasks = "tasks.csv"  # It takes the rows whose machine is "Mixer". An xlsx workbook works too.
-# crew = 4  # The most people that one stop can have.
+# crew = 4  # The most people that can work on it at once.
 # blackouts = [{{ from = {busy}, to = {free} }}]  # No stops in this period. `to` is exclusive.
 
 [[machines]]
 name = "Packer"
-rate = "100/day"  # The last machine's rate is the demand.
+rate = "10/h"  # The last machine's rate, in its hours, is the demand.
+hours = "Mon-Fri 06:00-22:00"
 tasks = "tasks.csv"
 # In place of that line, a table can say more about the file:
 # tasks = {{ file = "tasks.csv", date_order = "dmy", default_duration = "1 h", periods = {{ Bianual = "2 years" }} }}
@@ -45,13 +56,13 @@ initial = 20
 lost_demand = 50  # For each unit that the last machine does not deliver.
 holding = "0.5/day"  # For each unit in a buffer.
 stop = 200  # For each stop.
-# downtime = "40/h"  # For the time that a machine is stopped.
+# downtime = "40/h"  # For the time that a machine is stopped in its hours.
 """
 #: Each row ends with how many days ago the task was last done.
 _ROWS = (
     ("Mixer,Change oil,Monthly,2 h,2,yes", 12),
     ("Mixer,Replace seals,Every 2 months,8 h,2,yes", 40),
-    ("Mixer,Overhaul gearbox,Yearly,24 h,4,yes", 310),
+    ("Mixer,Overhaul gearbox,Yearly,12 h,4,yes", 310),
     ("Mixer,Check for leaks,Weekly,15 min,1,no", 3),
     ("Packer,Change film rollers,Every 4 weeks,3 h,1,yes", 10),
     ("Packer,Calibrate scales,Quarterly,6 h,2,yes", 48),

@@ -99,9 +99,11 @@ def offset(scenario: Scenario, instant: float | datetime | None) -> float:
 
 
 def leeway(scenario: Scenario, machine: Machine, task: Task) -> tuple[float, float]:
-    """How many hours early, and how many late, a task with a plain period may start."""
-    tolerance = task.tolerance or machine.tolerance or scenario.tolerance
-    return (task.max_early or tolerance).of(task.period), (task.max_late or tolerance).of(task.period)
+    """How many hours early, and how many late, a task may start."""
+    from bufsched.plant.recurrence import cycle_of  # It reads scenarios, so it imports this module.
+
+    cycle = cycle_of(scenario, machine, task)
+    return cycle.early, cycle.late
 
 
 def blackout_spans(scenario: Scenario, machine: Machine) -> list[tuple[float, float]]:

@@ -1,4 +1,4 @@
-"""A scenario's time grid: the step, the limits on size, and the times at which rates may change."""
+"""A scenario's time grid: the step, and the limits on size."""
 
 import math
 from itertools import pairwise
@@ -169,21 +169,6 @@ def _require_few_steps(scenario: Scenario, step: float) -> None:
             f"step: {count:,} steps of {span_text(step)} is past the limit of {limit:,} for {tasks} tasks. "
             f"{fix}, or shorten the horizon."
         )
-
-
-def rate_changes(scenario: Scenario, step: float) -> NDArray[np.float64]:
-    """The times at which rates may change, besides the starts and finishes of a plan's own stops.
-
-    They are the steps, thinned to about one a day where steps are very many. A small scenario also gets every
-    time at which some stop could finish. All its plans then share one set of times, and the MILP is exact.
-    """
-    count = step_count(scenario.horizon, step)
-    stride = max(min(count // 1000, int(DAY / step + EPSILON)), 1)
-    times = np.arange(0, count, stride) * step
-    finishes = np.unique([0.0] + [task.duration % step for m in scenario.machines for task in m.stopping_tasks])
-    if count * len(finishes) <= 1000:
-        times = np.add.outer(times, finishes).ravel()
-    return merged_times(scenario.horizon, times)
 
 
 def merged_times(horizon: float, *times: NDArray[np.floating[Any]]) -> NDArray[np.float64]:

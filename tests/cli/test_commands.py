@@ -12,7 +12,7 @@ import pytest
 import bufsched
 from bufsched.cli.main import main
 
-PLANT = ["scenarios/plant.toml", "--horizon", "7 weeks"]
+PLANT = ["scenarios/line.toml", "--horizon", "7 weeks"]
 
 
 def run(capsys, *arguments):

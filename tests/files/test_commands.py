@@ -4,9 +4,10 @@ import shlex
 from datetime import date, datetime, time
 from pathlib import Path
 
+import attrs
 import pytest
 
-from bufsched.files.scenario import load, load_each
+from bufsched.files.scenario import load
 
 SAMPLES = Path(__file__).parents[1] / "data" / "tasklists"
 EXPECTED = {
@@ -88,8 +89,10 @@ def test_init_writes_files_that_load_both_ways(command, tmp_path):
     scenario = load(tmp_path / "new/plant/scenario.toml")
     assert scenario.start == datetime.combine(date.today(), time())
     assert [(m.name, len(m.tasks)) for m in scenario.machines] == [("Mixer", 4), ("Packer", 2)]
-    bare = load_each(tmp_path / "new/plant/tasks.csv", horizon="1 year")
-    assert [each.machines[0].tasks for each in bare] == [machine.tasks for machine in scenario.machines]
+    bare = load(tmp_path / "new/plant/tasks.csv", horizon="1 year", shift="Mon-Fri 07:00-15:00", crew=4)
+    tasks = [tuple(attrs.evolve(task, trade=None) for task in machine.tasks) for machine in bare.machines]
+    assert tasks == [machine.tasks for machine in scenario.machines]
+    assert bare.crews[0].shifts == scenario.crews[0].shifts
 
 
 def test_init_writes_the_examples(command, tmp_path):
@@ -103,9 +106,10 @@ def test_the_starters_commented_keys_are_valid(command, tmp_path):
     text = path.read_text()
     examples = re.findall(r"^# (\w+ = .*)", text, re.MULTILINE)
     assert len(examples) > 4
+    replaced = {"tasks": 'tasks = "tasks.csv"\n', "shifts": 'size = 4\nhours = "Mon-Fri 07:00-15:00"\n'}
     for line in examples:
         changed = text.replace(f"# {line}", line)
-        path.write_text(changed.replace('tasks = "tasks.csv"\n', "") if line.startswith("tasks") else changed)
+        path.write_text(changed.replace(replaced.get(line.split()[0], ""), "", 2))
         assert len(load(path).machines) == 2
 
 

@@ -17,7 +17,7 @@ INSTANCES = Path("benchmarks/instances")
 
 @pytest.fixture(scope="module")
 def plant():
-    return bufsched.load("scenarios/plant.toml", horizon="11 weeks")
+    return bufsched.load("scenarios/line.toml", horizon="11 weeks")
 
 
 @pytest.mark.parametrize(("name", "hours"), [("one-5-35w", 177), ("one-9-35w", 684)])

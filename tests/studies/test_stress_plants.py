@@ -81,3 +81,10 @@ def test_the_overruns_of_tasks_in_turn_add_up():
 def test_parallel_machines_are_named(refusal):
     scenario = attrs.evolve(plant(0), buffers=[Buffer(5, source=["A", "C"], target="B")])
     assert "buffers.0: stress cannot replay parallel machines: 'A', 'C' fill it" in refusal(stress, scenario, Plan())
+
+
+def test_runs_is_a_count_or_a_task_lists_hours(command, save):
+    tasks, plan = save("Task,Every,Duration\nOil,1 year,2 h\n"), save("task,start_hours\n", "plan.csv")
+    flags = ("--start", MONDAY, "--horizon", "1 week", "--mtbf", "1 min", "--mttr", "1 year", "--json")
+    _, result, _ = command("stress", tasks, plan, *flags, "--runs", DAYS, "--runs", 7)
+    assert (result["runs"], result["downtime"]["mean"]["value"]) == (7, pytest.approx(40, abs=0.1))
