@@ -4,9 +4,11 @@ A size is about the number of nonzeros in the whole MILP. An effort is a number 
 the same on every computer, so that a run which ends by proof repeats.
 """
 
-#: The largest whole MILP that is solved with no search before it; at any gap; and if the gap is under `NEAR`.
-TINY, SMALL, MEDIUM = 15_000, 100_000, 400_000
+#: The largest whole MILP that is solved with no search before it; to the end; at any gap; and at a gap under `NEAR`.
+TINY, EASY, SMALL, MEDIUM = 2_000, 30_000, 100_000, 400_000
 NEAR = 0.1
+#: How many bounds of the relaxation are waited for before the MILP of a `SMALL` problem.
+FIRST_BOUNDS = 3
 #: The largest whose linear relaxation is solved. With `PATIENT` seconds left it is also solved whole, to the end.
 LARGE = 1_000_000
 PATIENT = 240.0
@@ -35,4 +37,4 @@ REPAIR_SECONDS = 0.5
 #: In looking for a first plan where the rules are tight: the first effort, stops tried, and seconds of a MILP.
 TIGHT_EFFORT, TIGHT_STOPS, TIGHT_SECONDS = 1_000_000, 2_000, 3.0
 #: The most seconds spent on explaining why there is no plan.
-EXPLAINING = 20.0
+EXPLAINING = 3.0

@@ -76,7 +76,7 @@ class _Trial:
             case = case_of(scenario, step or self.step)
         except InputError:  # The change itself is not allowed.
             return "no_plan"
-        found = first_schedule(case, self.run.part(0.1))
+        found = first_schedule(case, self.run.part(0.2))
         return found.status if isinstance(found, NoSchedule) else "feasible"
 
     def works(self, machine: Machine, step: float | None = None) -> bool:

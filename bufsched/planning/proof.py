@@ -4,6 +4,7 @@ All of it does the same work on every run, and takes no plan from the other thre
 """
 
 from contextlib import suppress
+from itertools import islice
 
 import attrs
 
@@ -30,12 +31,12 @@ class Proof:
     def is_done(self, run: Run) -> bool:
         return self.is_exhausted or self.own.is_proven(run.gap)
 
-    def relax(self, run: Run) -> None:
+    def relax(self, run: Run, most: int | None = None) -> None:
         def is_over() -> bool:
             return run.is_over() or self.is_done(run)
 
         if not is_over():
-            for bound in rising_bounds(self.case.problem, self.own.best.schedule, is_over):
+            for bound in islice(rising_bounds(self.case.problem, self.own.best.schedule, is_over), most):
                 self.own.raise_bound(bound)
                 if is_over():
                     return
@@ -46,11 +47,11 @@ class Proof:
             return
         whole, is_patient = self.case.model(), run.remaining() > budget.PATIENT
         with suppress(ModelTooLarge):
-            if self.size > budget.TINY:
+            if self.size > budget.EASY:
                 self._linear(whole, run.part(budget.BOUND_SHARE))
             most = budget.MEDIUM if self.shared.is_proven(budget.NEAR) else budget.SMALL
             if not self.is_done(run) and (is_patient or self.size <= most):
-                self._whole(whole, run, run if is_patient or self.size <= budget.TINY else run.part(budget.MILP_SHARE))
+                self._whole(whole, run, run if is_patient or self.size <= budget.EASY else run.part(budget.MILP_SHARE))
 
     def _linear(self, whole: PlanModel, run: Run) -> None:
         root = run.backend.solve(relaxed(compiled_for(whole.model, whole.weighted)), run.options())
@@ -85,7 +86,7 @@ class Proof:
 
     def break_ties(self, keeper: Keeper, run: Run) -> bool:
         """Find the least shift among the plans that are as good as the best, if the model is small enough."""
-        if self.size > (budget.TINY if len(self.case.problem.lines.order) else budget.TIES) or run.is_over():
+        if self.size > (budget.TIES / 4 if len(self.case.problem.lines.order) else budget.TIES) or run.is_over():
             return False
         whole, best = self.case.model(with_shift=True), keeper.best
         aims = [aim for aim, weight in zip(best.aims, self.case.problem.prices.weights, strict=True) if weight]

@@ -93,9 +93,12 @@ def _prove(proof: Proof, run: Run) -> None:
     # A search helps only where a proof is in sight, and a bound should not wait for the compiler.
     if proof.size <= budget.MEDIUM and Annealer(proof.case.problem, 0).compiled.wait(bounding.part(0.9).is_over):
         anneal_by_effort(proof.own, run, proof_effort(proof.own.best.schedule))
-    proof.relax(run.part(budget.BOUND_SHARE))
+    is_small = proof.size <= budget.SMALL
+    proof.relax(run.part(budget.BOUND_SHARE), budget.FIRST_BOUNDS if is_small else None)
     if proof.size > budget.TINY:
         proof.solve(run)
+    if is_small:
+        proof.relax(run.part(budget.BOUND_SHARE))
 
 
 def _side_by_side(jobs: Sequence[Callable[[], None]], ended: threading.Event) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from bufsched.problem.arrays import EPSILON, KEPT, Floats, Ints, Problem, Schedule
@@ -36,35 +37,48 @@ class _State(NamedTuple):
     row: Ints
 
 
+@attrs.define
+class _Level:
+    """A state, the stop that led to it, its untried choices, and the last step at which one of them has failed."""
+
+    state: _State
+    step: int
+    tasks: Ints
+    choices: Iterator[tuple[int, Ints]]
+    fails_at: int
+
+
 def backtrack(problem: Problem, machine: int, most_stops: int, is_over: Callable[[], bool]) -> Found:
     """Try `most_stops` stops, besides those of one pass through the horizon."""
     search = _Search(problem, machine)
-    trail: list[tuple[_State, Iterator[tuple[int, Ints]], int, Ints]] = []
-    dead: set[tuple[int, bytes]] = set()
+    trail: list[_Level] = []
+    #: For each state with no way on, within how many steps that shows.
+    dead: dict[bytes, int] = {}
     state, step, tasks, reached = search.opening(), 0, np.empty(0, dtype=np.int64), 0
     while most_stops > 0 and not is_over():
-        deadline = search.deadline(state)
+        deadline, key = search.deadline(state), search.key(state)
         if deadline == problem.steps:
-            stops = [*((step, tasks) for _, _, step, tasks in trail), (step, tasks)]
+            stops = [*((level.step, level.tasks) for level in trail), (step, tasks)]
             steps = np.concatenate([np.full(len(tasks), step) for step, tasks in stops])
             return Found(sorted_schedule(np.concatenate([t for _, t in stops]) + search.offset, steps), False, 0.0)
-        if _key(state) not in dead:
-            short = search.shortage(state)
+        fails_at = state.free + dead.get(key, problem.steps)
+        if fails_at >= problem.steps:
             most_stops -= deadline <= reached
-            reached = max(reached, deadline, short)
-            if short < 0:
-                trail.append((state, search.choices(state, deadline), step, tasks))
-        while trail and (choice := next(trail[-1][1], None)) is None:
-            dead.add(_key(trail.pop()[0]))
-        if not trail or choice is None:
-            return Found(None, search.is_complete, (max(reached, search.furthest) + 1) * problem.step)
+            fails_at = search.shortage(state)
+        if fails_at < 0:
+            trail.append(_Level(state, step, tasks, search.choices(state, deadline), deadline + search.longest - 1))
+        reached, choice = max(reached, deadline, fails_at), None
+        dead[key] = fails_at - state.free if fails_at >= 0 else problem.steps
+        while trail and choice is None:
+            level = trail[-1]
+            level.fails_at = fails_at = min(max(level.fails_at, fails_at), problem.steps - 1)
+            if (choice := next(level.choices, None)) is None:
+                dead[search.key(trail.pop().state)] = fails_at - level.state.free
+        if choice is None:
+            return Found(None, search.is_complete, (fails_at + 1) * problem.step)
         step, tasks = choice
-        state = search.after(trail[-1][0], step, tasks)
-    return Found(None, False, (max(reached, search.furthest) + 1) * problem.step)
-
-
-def _key(state: _State) -> tuple[int, bytes]:
-    return state.free, np.maximum(state.first, state.free).tobytes() + state.last.tobytes() + state.row.tobytes()
+        state = search.after(trail[-1].state, step, tasks)
+    return Found(None, False, (reached + search.longest) * problem.step)
 
 
 class _Search:
@@ -87,13 +101,21 @@ class _Search:
         is_plain = ~tasks["dated"] & np.isinf(tasks["until"]) & (tasks["seasons_to"] == tasks["seasons_from"])
         cycle = np.minimum(longest + tasks["every"] + tasks["late"] + EPSILON, 2 * problem.horizon) // problem.step
         self.cycle = np.where(is_plain, np.maximum(cycle, 1), 2 * problem.steps).astype(np.int64)
-        self.is_complete, self.furthest = True, 0
+        self.longest = int(problem.together.steps[self.kind].max())
+        #: Where the rules are the same at all times, so is what can follow a state.
+        is_open = np.isfinite(problem.together.cost[own.kinds_from : own.kinds_to]).all()
+        self.is_timeless = bool(is_plain.all() and is_open and not self.kept)
+        self.is_complete = True
         self._windows: dict[tuple[int, float], tuple[int, int]] = {}
         self._known = first_step(problem, problem.windows["opens"]), last_step(problem, problem.windows["closes"])
 
     def opening(self) -> _State:
         row = self.tasks["windows_from"].copy()
         return _State(0, self._known[0][row], self._known[1][row], row)
+
+    def key(self, state: _State) -> bytes:
+        now = state.free if self.is_timeless and state.last.max() < self.problem.steps else 0
+        return np.concatenate([[state.free - now], np.maximum(state.first, state.free) - now, state.last - now, state.row]).tobytes()
 
     def deadline(self, state: _State) -> int:
         """The last step for the next stop."""
@@ -117,7 +139,6 @@ class _Search:
             ready = ready[np.argsort((state.last[ready] - step) / self.cycle[ready], kind="stable")]
             for tasks in self._sets(ready, state.last[ready] == step):
                 free = step + int(together.steps[self.kind[tasks].max()])
-                self.furthest = max(self.furthest, step)
                 waiting = ~self.includes[tasks].any(axis=0)
                 waiting[tasks] = False
                 is_kept = all(
