@@ -4,6 +4,7 @@ import argparse
 import itertools
 import json
 import statistics
+import subprocess
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -32,6 +33,8 @@ def main(name, description, measure, report, *, instances, contestants, seconds,
     options.out.mkdir(parents=True, exist_ok=True)
     path = options.out / f"{name}.jsonl"
     path.touch()
+    if not options.tables:
+        warm_up()
     # Seed by seed, so that a race which is cut short has seen every instance.
     entries = () if options.tables else itertools.product(options.seeds, options.instances, options.contestants)
     for seed, instance, contestant in entries:
@@ -47,6 +50,11 @@ def main(name, description, measure, report, *, instances, contestants, seconds,
     misses = [*report(table, options.out)] * (not options.quick) + [*failures(table)]
     print(*(f"Missed: {miss}" for miss in misses), sep="\n")
     return int(bool(misses))
+
+
+def warm_up():
+    """Compile the search, unless it is cached."""
+    subprocess.run([sys.executable, "-m", "bufsched.planning.warmup"], check=True)
 
 
 def save(path, run):

@@ -10,7 +10,6 @@ write       writing every output file
 
 import random
 import signal
-import subprocess
 import sys
 import tempfile
 import threading
@@ -34,7 +33,6 @@ TITLES = {
     "ctrl-c": "Slowest Ctrl-C, s",
     "write": "Writing the outputs, s",
 }
-WARM_UP = [sys.executable, "-m", "bufsched.planning.warmup"]
 
 
 def solving(instance, seed, seconds):
@@ -55,7 +53,7 @@ def solving(instance, seed, seconds):
 
 def compiling(instance, seed, seconds):
     clock = Clock(seconds)
-    subprocess.run(WARM_UP, check=True, stdout=subprocess.DEVNULL)
+    runs.warm_up()
     return {"seconds": clock.seconds()}
 
 

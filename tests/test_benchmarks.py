@@ -74,6 +74,7 @@ def test_runs_are_saved_as_they_end_and_reported_as_medians(tmp_path, monkeypatc
         return GOOD | {"cost": (438.0, 440.0, 439.0)[seed]}
 
     def main(*arguments):
+        monkeypatch.setattr(runs, "warm_up", lambda: None)
         monkeypatch.setattr(sys, "argv", ["race", "--out", str(tmp_path), *arguments])
         options = {"instances": ["one-30-52w"], "contestants": ["highs", "gurobi"], "seconds": 60}
         return runs.main("race", "", measure, standings.report, **options), capsys.readouterr().out
