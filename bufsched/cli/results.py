@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -21,6 +22,10 @@ def deliver(
     extra: Mapping[str, str | bytes] | None = None,
 ) -> int:
     """Print and write a result, and return the exit code."""
+    told = {note for scenario in scenarios for note in scenario.notes}  # Loading has said these.
+    for warning in result.warnings:
+        if warning not in told:
+            warnings.warn(warning, stacklevel=1)
     # Neither a closed pipe nor a locked file may cost the user the other output.
     try:
         if args.json:

@@ -14,6 +14,7 @@ from bufsched.report.words import count, percent, time_columns, when
 _LINES_A_PAGE = 46
 #: The characters of names and reason that fit on one line, where three columns wrap side by side.
 _LINE_LENGTH = 70
+_TAIL = (words.EXTENDED, words.LEFT_FOR_LATER)
 
 
 def is_replan(result: Result) -> bool:
@@ -23,8 +24,8 @@ def is_replan(result: Result) -> bool:
 def _in_order(result: Result) -> tuple[list[Change], list[Change]]:
     """The changes to the weeks that people were told about, soonest first, and the work planned after those weeks."""
     changes = sorted(result.changes, key=lambda c: min((t for t in (c.before, c.after) if t is not None), default=0.0))
-    tail = [change for change in changes if change.reason == words.EXTENDED]
-    return [change for change in changes if change.reason != words.EXTENDED], tail
+    tail = [change for change in changes if change.reason in _TAIL]
+    return [change for change in changes if change.reason not in _TAIL], tail
 
 
 def change_table(result: Result, *, with_tail: bool = False) -> Table:

@@ -29,10 +29,12 @@ def headlines(scenarios: Sequence[Scenario], result: Result, baseline: Result) -
     cost, unit = result.cost, " h" if counts_downtime(scenarios) else ""
     basis = "all of it avoidable" if cost.total == cost.avoidable else f"{amount(cost.avoidable)} of it avoidable"
     executions = sum(len(stop.tasks) for machine in result.machines for stop in machine.stops)
+    running = execution_count(result) - executions
+    work = f"for {count(executions, 'execution')}" + (f"; {running:,} more with no stop" if running > 0 else "")
     return [
         Headline("Cost", amount(cost.total) + unit, "of downtime, as no prices were given" if unit else basis),
         _downtime(scenarios, result),
-        Headline("Stops", f"{words.stop_count(result):,}", f"for {count(executions, 'execution')}"),
+        Headline("Stops", f"{words.stop_count(result):,}", work),
         *([_overdue(result)] if result.crews else []),
         *([_lost_demand(result)] if words.has_output(result) or not result.crews else []),
         _saving(result, baseline, unit),
@@ -50,7 +52,7 @@ def _downtime(scenarios: Sequence[Scenario], result: Result) -> Headline:
 
 def _overdue(result: Result) -> Headline:
     if not result.overdue:
-        return Headline("Overdue", "0", "no window is missed")
+        return Headline("Overdue", "0", "no work waits past its window")
     noun = "execution" if len(result.overdue) == 1 else "executions"
     return Headline(
         "Overdue", f"{len(result.overdue):,}", f"{noun}, by {amount(overdue_hours(result))} h in all", "bad"

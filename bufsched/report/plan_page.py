@@ -77,10 +77,12 @@ def _warnings(result: Result) -> list[Block]:
 
 
 def _already_overdue(result: Result) -> list[Block]:
-    if result.crews:  # Then overdue work has a section of its own.
-        return []
-    late = tuple(f"{e.task} ({machine.name})" for machine in result.machines for e in machine.executions if e.overdue)
-    return [Text(f"Already overdue when the plan begins: {words.some(late, 12)}.", "warning")] if late else []
+    """Overdue work that starts as soon as it can. What has to wait is in the section on overdue work."""
+    late = tuple(
+        f"{e.task} ({m.name})" for m in result.machines for e in m.executions if e.overdue and not e.overdue_hours
+    )
+    how = ", and started at once" if result.crews else ""
+    return [Text(f"Already overdue when the plan begins{how}: {words.some(late, 12)}.", "warning")] if late else []
 
 
 def _violations(result: Result) -> list[Block]:

@@ -13,8 +13,9 @@ from bufsched.plant.units import DAY, calendar_time, span_text, time_text
 # Control characters, line separators, direction overrides, and what UTF-8 or XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
-#: The reason for work that a re-plan adds only because it looks further ahead.
+#: The reasons for work that a re-plan adds only because it looks further ahead.
 EXTENDED = "It lies past the end of the previous plan."
+LEFT_FOR_LATER = "The previous plan had left it for later."
 #: How the reason for an exception to the frozen period opens.
 FROZEN = "Frozen, but "
 

@@ -11,7 +11,7 @@ from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.result import Change, Compliance
 from bufsched.plant.scenario import Scenario
-from bufsched.report.words import EXTENDED, FROZEN
+from bufsched.report.words import EXTENDED, FROZEN, LEFT_FOR_LATER
 
 HOSTILE = (
     "=1+1",
@@ -88,7 +88,7 @@ def plant(*, names=("Press", "Lathe", "Oven", "Fan", "Saw"), trades=("Fitters", 
 def replanned(moves=1):
     scenario, result = plant()
     changes = [Change("moved", "Saw", "Service", -5.0, 271.0 + n, f"{FROZEN}it was not done.") for n in range(moves)]
-    changes += [Change("added", "Fan", "Oil", None, 500.0 + n, EXTENDED) for n in range(3)]
+    changes += [Change("added", "Fan", "Oil", None, 500.0, why) for why in (EXTENDED, EXTENDED, LEFT_FOR_LATER)]
     return scenario, attrs.evolve(result, changes=tuple(changes), compliance=Compliance(10, 9, 0.8, 0.7))
 
 

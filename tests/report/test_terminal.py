@@ -1,3 +1,4 @@
+import argparse
 import io
 import itertools
 import sys
@@ -7,6 +8,7 @@ import pytest
 
 from bufsched.checker.check import bare_result
 from bufsched.cli import terminal
+from bufsched.cli.results import deliver
 from bufsched.cli.terminal import live_progress, print_result, print_table, safe
 from bufsched.plant.result import Progress
 from bufsched.report.words import amount, status_text
@@ -126,3 +128,11 @@ def test_progress_on_a_terminal_is_redrawn_and_gives_the_cursor_back(monkeypatch
         report(Progress(seconds=0, stage="search", cost=1500.0, gap=0.02))
     assert "best avoidable cost 1,500, gap 2.0%" in screen.getvalue()
     assert screen.getvalue().rfind("\x1b[?25h") > screen.getvalue().rfind("\x1b[?25l") >= 0
+
+
+def test_a_warning_that_loading_has_not_given_is_given_with_the_result(capsys):
+    scenario, result = pump(notes=("Row 7 was skipped.",))
+    result = attrs.evolve(result, warnings=(*result.warnings, "The bound was dropped."))
+    with pytest.warns(UserWarning, match="bound") as given:
+        deliver(argparse.Namespace(json=False, out=None), [scenario], result, [])
+    assert [str(warning.message) for warning in given] == ["The bound was dropped."]
