@@ -37,6 +37,7 @@ def draw(table, path):
         panel.set(xscale="log", xlim=(EARLIEST, 1.2 * limit))
         panel.set_title(name, fontsize=10)
         panel.xaxis.set_major_formatter("{x:g}")
+        panel.xaxis.set_minor_formatter("")
         panel.grid(color="#e5e5e5")
     for panel in panels[len(raced) :]:
         panel.set_visible(False)
