@@ -14,8 +14,7 @@ from bufsched.plant.result import Flow, MachineResult, Violation
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.staffing import covering
 from bufsched.plant.timeline import merged_times, step_of
-from bufsched.plant.units import Floats as Floats
-from bufsched.plant.units import time_text
+from bufsched.plant.units import Floats, time_text
 
 #: For each machine, an array with a row (start, finish) for each stop.
 Downtimes = Sequence[Floats]

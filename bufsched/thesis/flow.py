@@ -8,12 +8,11 @@ import attrs
 import numpy as np
 from scipy import sparse
 
-from bufsched.checker.flow import Floats
 from bufsched.errors import BackendError, InputError
 from bufsched.plant.prices import Prices
 from bufsched.plant.result import Flow, MachineResult, Violation
 from bufsched.plant.scenario import Scenario
-from bufsched.plant.units import EPSILON, time_text
+from bufsched.plant.units import EPSILON, Floats, time_text
 from bufsched.thesis.rules import holds_its_slots, slots_begun, slots_inside
 
 
