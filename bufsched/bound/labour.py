@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from bufsched.bound.tuning import MOMENTUM
 from bufsched.problem.arrays import Floats, Problem
 from bufsched.problem.curves import running_total
 
@@ -32,8 +31,8 @@ class Labour:
         self.price = self._previous = self._floor
         self.charge(self.price)
 
-    def trial(self) -> Floats:
-        return np.asarray(np.maximum(self.price + MOMENTUM * (self.price - self._previous), self._floor))
+    def trial(self, momentum: float) -> Floats:
+        return np.asarray(np.maximum(self.price + momentum * (self.price - self._previous), self._floor))
 
     def charge(self, price: Floats) -> float:
         """Let work pay this price from now on, and return the credit."""
@@ -45,7 +44,7 @@ class Labour:
         return float((turn.tier * np.maximum(price[:, None] - turn.wage[:, :, None], 0.0) @ self._hours).sum())
 
     def move(self, pull: float) -> None:
-        """Toward the price at which the work started takes just the people who cost no more. `pull` is for all tasks."""
+        """Toward the price at which the work takes just the people who cost no more. `pull` is for all tasks."""
         turn, load = self._turn, self._load()
         rate = pull / self._person_hours / np.maximum(np.maximum(load, self._most), 1.0)
         price = self._charged + rate * load

@@ -86,14 +86,13 @@ class _Rounds:
 
     def bounds(self, machines: Sequence[Stops], rounds: float) -> Iterator[float]:
         """What these machines cost at least, after each round."""
-        history, pace, done = [self._bound(machines)], 1.0, 0
+        history, done = [self._bound(machines)], 0
         yield history[0]
         while done < rounds and machines and not _has_stalled(history):
-            self._round(machines, max(tuning.HOT / (1 + done / tuning.HALVED_AFTER), tuning.COLD), pace)
+            self._round(machines, 1 + done / tuning.SETTLING)
             done += 1
             if done % tuning.ROUNDS_A_BOUND == 0:
                 history.append(self._bound(machines))
-                pace *= tuning.SHRINK if history[-1] < history[-2] else 1.0
             # Rounding up comes last, since it would hide the progress.
             yield _rounded_up(history[-1], machines)
 
@@ -104,15 +103,17 @@ class _Rounds:
             raise _Over
         return total * (1 - _ROUNDING) - credit
 
-    def _round(self, machines: Sequence[Stops], heat: float, pace: float) -> None:
+    def _round(self, machines: Sequence[Stops], age: float) -> None:
+        heat, step = tuning.HEAT / age**tuning.HEAT_FALL, tuning.STEP / age**tuning.STEP_FALL
+        momentum = 1 - tuning.FRICTION / age**tuning.FRICTION_FALL
         if self._labour:
-            self._labour.charge(self._labour.trial())
+            self._labour.charge(self._labour.trial(momentum))
         for stops in machines:
-            trial, heats = stops.shares.trial(), heat * stops.scale
+            trial, heats = stops.shares.trial(momentum), heat * stops.scale
             use = stops.uses(self._walked(stops, trial, heats)[1])
-            stops.shares.move(trial, use, pace * tuning.SHARE_STEP * heats)
+            stops.shares.move(trial, use, step * heats)
         if self._labour:
-            self._labour.move(pace * tuning.WAGE_STEP * heat * sum(stops.scale.sum() for stops in machines))
+            self._labour.move(tuning.WAGE_PACE * step * heat * sum(stops.scale.sum() for stops in machines))
 
     def _walked(self, stops: Stops, share: Floats, heats: Floats) -> tuple[float, Floats]:
         """The cost of a machine's paths, and the chance of each option."""
@@ -126,8 +127,9 @@ class _Rounds:
 
 
 def _has_stalled(history: list[float]) -> bool:
-    earlier = history[: -tuning.PATIENCE]
-    return bool(earlier) and max(history) - max(earlier) <= tuning.LEAST_GAIN * abs(max(history))
+    if len(history) < tuning.PATIENCE:
+        return False
+    return max(history) - max(history[: len(history) // 2]) <= tuning.LEAST_GAIN * abs(max(history))
 
 
 def _rounded_up(bound: float, machines: Sequence[Stops]) -> float:

@@ -19,8 +19,8 @@ class Shares:
         self._budget, self._payers = budget, len(share) - rebates
         self.share = self._previous = share * np.minimum(budget / (share.sum(axis=0) + _TINY), 1.0)
 
-    def trial(self) -> Floats:
-        return self.share + tuning.MOMENTUM * (self.share - self._previous)
+    def trial(self, momentum: float) -> Floats:
+        return self.share + momentum * (self.share - self._previous)
 
     def move(self, trial: Floats, use: Floats, pull: Floats) -> None:
         """Toward the point where all who pay for an item use it equally. A payer's share moves by up to its `pull`."""

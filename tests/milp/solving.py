@@ -2,17 +2,16 @@
 
 import attrs
 
-from bufsched.problem.compiler import compile_problem
-from tests.strategies import KINDS, recurring, with_crews
-
-INCLUDES = recurring(["includes"])
-ALL_KINDS = {**KINDS, "includes": INCLUDES, "crews_includes": with_crews(INCLUDES)}
-
 from bufsched import Plan, check
 from bufsched.backends import Options, get_backend
 from bufsched.milp.model import PlanModel
 from bufsched.plant.flowtimes import rate_changes
 from bufsched.plant.timeline import step_of
+from bufsched.problem.compiler import compile_problem
+from tests.strategies import KINDS, recurring, with_crews
+
+INCLUDES = recurring(["includes"])
+ALL_KINDS = {**KINDS, "includes": INCLUDES, "crews_includes": with_crews(INCLUDES)}
 
 
 def compiled(scenario):
