@@ -29,7 +29,7 @@ class StopsInTurn:
         own, is_own = problem.tasks[tasks], ~is_included(problem)[tasks]
         payer, kind, step = _starts(problem, tasks)
         finish, day = turn.finish[kind, step], slot_at(days.edges, step)
-        last_day = slot_at(days.edges, (finish - EPSILON) // problem.step)
+        last_day = slot_at(days.edges, ((finish - EPSILON) // problem.step).astype(np.int64))
         self._firsts = firsts = np.flatnonzero(np.diff([payer, kind, day, last_day], prepend=-1).any(axis=0))
         self._counts = np.diff(firsts, append=len(step))
         options = Options(tasks[payer[firsts]], day[firsts], finish[firsts], finish[firsts + self._counts - 1])
@@ -41,7 +41,7 @@ class StopsInTurn:
         # No stop reaches into a blackout, so any price there is valid.
         price = np.maximum(np.diff(turn.down[machine.profile] + charges.running_total(place, turn.time)), 0.0)
         down = np.append(0.0, np.cumsum(price + machine.stop * np.diff(turn.blocked[machine.profile])))
-        start, met, need = needs_of(problem, days, down, machine.stop, step * problem.step, finish)
+        start, met, need = needs_of(problem, days, down, machine.stop, turn.time[turn.cell[step]], finish)
         reach = np.zeros(len(tasks), dtype=np.int64)
         np.maximum.at(reach, payer[start], met - day[start])
         repeats, rests = self._spacing(problem, tasks, days, reach)

@@ -54,7 +54,7 @@ class Labour:
 
     def _load(self) -> Floats:
         """[trade, cell]: the people at work, on average."""
-        turn, edges, load = self._turn, len(self._turn.time), np.zeros_like(self.price)
+        turn, edges, load = self._turn, len(self._turn.time), np.zeros(self._turn.size.shape)
         for kind, count in enumerate(self.started[:-1].reshape(turn.end.shape)):
             change = np.bincount(turn.cell[:-1], count, edges) - np.bincount(turn.end[kind], count, edges)
             spared = np.bincount(self._last[kind], count * self._left[kind], edges - 1) / self._hours

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from bufsched.bound.walk import NEVER, Paths, Windows
-from bufsched.problem.arrays import EPSILON, Floats, Ints, Problem
+from bufsched.problem.arrays import EPSILON, Floats, Ints, Problem, Records
 from bufsched.problem.choices import is_included
 from bufsched.problem.spans import ranges
 from bufsched.problem.windows import first_step, last_step, window_after
@@ -54,7 +54,8 @@ def paths_of(problem: Problem, tasks: Ints, edges: Ints, options: Options) -> tu
 
     own = problem.tasks[tasks]
     owner, row = ranges(own["windows_from"], own["windows_to"])
-    given, task = problem.windows[row], tasks[owner]
+    given: Records = problem.windows[row]
+    task = tasks[owner]
     begins = np.where(is_free[task] & ~own["dated"][owner], 0.0, given["opens"])
     known = _windows(problem, edges, task, begins, given["due"], given["due"], given["closes"])
     first, last = edges[:-1] * problem.step, (edges[1:] - 1) * problem.step
@@ -73,7 +74,7 @@ def _pieces(problem: Problem) -> list[int]:
 
 def _prices(problem: Problem, task: Ints) -> tuple[Floats, Floats, Floats]:
     """What each pays for an hour early, late and overdue."""
-    prices, pays = problem.prices, ~is_included(problem)[task]
+    prices, pays = problem.prices, np.where(is_included(problem)[task], 0.0, 1.0)
     overdue = (prices.overdue + prices.overdue_weight) * problem.tasks["priority"][task]
     return prices.early * pays, prices.late * pays, overdue
 

@@ -20,7 +20,7 @@ class Shares:
         self.share = self._previous = share * np.minimum(budget / (share.sum(axis=0) + _TINY), 1.0)
 
     def trial(self, momentum: float) -> Floats:
-        return self.share + momentum * (self.share - self._previous)
+        return np.asarray(self.share + momentum * (self.share - self._previous))
 
     def move(self, trial: Floats, use: Floats, pull: Floats) -> None:
         """Toward the point where all who pay for an item use it equally. A payer's share moves by up to its `pull`."""
@@ -47,4 +47,4 @@ def fair_parts(problem: Problem, tasks: Ints, needs: Floats) -> Floats:
 
 def scale_of(cost: Floats) -> Floats:
     """The amounts by which tasks' heats and steps are measured, from about what an execution of each costs."""
-    return np.maximum(cost, tuning.CHEAPEST * cost.max() + 1e-6)
+    return np.asarray(np.maximum(cost, tuning.CHEAPEST * cost.max() + 1e-6))

@@ -22,7 +22,8 @@ class StopsTogether:
     def __init__(self, problem: Problem, place: int, charges: Charges) -> None:
         machine, together = problem.machines[place], problem.together
         tasks, kinds = np.arange(machine.tasks_from, machine.tasks_to), slice(machine.kinds_from, machine.kinds_to)
-        own, length, start = problem.tasks[tasks], together.length[kinds], np.arange(problem.steps) * problem.step
+        own, length = problem.tasks[tasks], together.length[kinds]
+        start: Floats = np.arange(problem.steps, dtype=float) * problem.step
         cost = np.maximum(together.cost[kinds] + charges.of(place, start, start + length[:, None]), 0.0)
         #: How many hundredths every cost is a multiple of, if any.
         self.cents = None if problem.prices.early or problem.prices.late else _cents(np.append(cost, own["cost"]))
@@ -62,14 +63,14 @@ class StopsTogether:
         self.shares = Shares(share.reshape(len(share), -1), budget.ravel(), rebates=int(stride == 1))
 
     def prices(self, share: Floats, heats: Floats) -> Floats:
-        price = share.ravel()[self._share] * self._part + self._cost
+        price: Floats = share.ravel()[self._share] * self._part + self._cost
         for row, part in enumerate(self._others, -len(self._others)):
             price += share[row][self._item] * part
         return price
 
     def uses(self, chance: Floats) -> Floats:
         """How much of each item each payer uses."""
-        use = np.zeros_like(self.shares.share)
+        use = np.zeros(self.shares.share.shape)
         use.ravel()[self._share] = chance * self._part
         for row, part in enumerate(self._others, -len(self._others)):
             use[row] = np.bincount(self._item, chance * part, use.shape[1])

@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bufsched.problem.arrays import Floats, Ints
 from bufsched.search.compiled import inlined, kernel
@@ -22,7 +23,7 @@ class Windows(NamedTuple):
     """A window has pieces, such as early and late. A slot in a piece costs `base` + slope × time."""
 
     #: [window, piece]: the piece runs from this slot up to the next piece's.
-    cut: Ints
+    cut: NDArray[np.int32]
     base: Floats
     #: What it costs to leave it unanswered.
     unanswered: Floats

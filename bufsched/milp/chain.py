@@ -11,7 +11,7 @@ _DECIMALS = 6
 
 
 def _pairs(owner: ArrayLike, time: ArrayLike) -> Floats:
-    return np.asarray(np.asarray(owner) + 1j * np.round(time, _DECIMALS))  # Complex numbers sort as pairs.
+    return np.asarray(np.asarray(owner) + 1j * np.asarray(time).round(_DECIMALS))  # Complex numbers sort as pairs.
 
 
 class Chain:

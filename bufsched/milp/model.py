@@ -25,8 +25,7 @@ class PlanModel:
     """The objective is the avoidable cost. Work starts only where [machine, step] `allowed` says, if that is given.
 
     `tiers` are the aims that come before `cost`, in order, and `weighted` is their sum with it.
-    `shift` is the summed hours early and late: it exists if
-    those are priced, or if `with_shift` asks for it.
+    `shift` is the summed hours early and late. It exists if those are priced, or if `with_shift` asks for it.
     """
 
     def __init__(
@@ -71,19 +70,15 @@ class PlanModel:
         """The queue of the tasks' own executions, and the weighted overdue hours."""
         draft, problem, work = self._draft, self._draft.problem, self._work
         includes = Includes(draft, work.executions, work.execution)
-        done, is_done = (
-            np.append(work.executions, includes.executions),
-            concatenate([work.execution, includes.included]),
-        )
+        done = np.append(work.executions, includes.executions)
+        is_done = concatenate([work.execution, includes.included])
         windows = windows_of(problem, done)
         is_open = opened_by(windows, is_done)
         includes.cannot_be_declined(windows, is_open, done, is_done)
 
         # A window past the horizon matters only where an includer can answer it before it opens.
-        matters = (np.minimum(windows["first"], windows["last"]) < problem.steps) | is_included(problem)[
-            windows["task"]
-        ]
-        matters &= np.isfinite(windows["due"])
+        is_near = np.minimum(windows["first"], windows["last"]) < problem.steps
+        matters = (is_near | is_included(problem)[windows["task"]]) & np.isfinite(windows["due"])
         windows = windows[matters]
         included, is_left = includes.take(windows, is_open[matters], done)
         is_left, unanswered = skip_at_horizon(draft, windows, is_left)

@@ -110,4 +110,5 @@ class People:
         labels = draft.by_trade(trade[turn], time=self._time[cell[turn]], wage=wage[trade[turn], paid_tier])
         paid = draft.model.add_variables("paid", labels)
         draft.model.add("dearer_people_are_paid", paid >= concatenate(rows), labels)
-        return (paid * (rise[trade[turn], paid_tier] * np.diff(self._time)[cell[turn]])).sum()
+        price: Floats = rise[trade[turn], paid_tier] * np.diff(self._time)[cell[turn]]
+        return (paid * price).sum()

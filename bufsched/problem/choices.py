@@ -52,7 +52,7 @@ def executions_in_turn(problem: Problem, allowed: Bools) -> Records:
     kind, profile = tasks["kind"][task], problem.machines["profile"][tasks["machine"][task]]
     is_clear = turn.blocked[profile, turn.end[kind, step]] == turn.blocked[profile, turn.cell[step]]
     every = records(EXECUTION, len(task), task=task, step=step, finish=turn.finish[kind, step])
-    return every[is_clear | ~tasks["needs_stop"][task]]
+    return every[np.flatnonzero(is_clear | ~tasks["needs_stop"][task])]
 
 
 def executions_together(problem: Problem, allowed: Bools) -> Records:

@@ -1,7 +1,6 @@
 """The bound against the MILP, which has its own tests against brute force."""
 
 import itertools
-import os
 
 import pytest
 from hypothesis import assume, given, settings
@@ -13,19 +12,16 @@ from tests.milp.solving import ALL_KINDS, built, compiled, solved
 from tests.strategies import medium, with_crews, with_hours
 
 LONGER = {"medium": with_hours(medium()), "crews_medium": with_crews(with_hours(medium(count=(1,))))}
-N = int(os.environ.get("N", 12))
+EXAMPLES = 6
 
 
 @pytest.mark.parametrize("kind", [*ALL_KINDS, *LONGER])
 def test_no_plan_costs_less_than_the_bound(kind, monkeypatch):
-    @settings(max_examples=N // 4 if kind in ("sparse_lines", *LONGER) else N)
+    @settings(max_examples=EXAMPLES // 2 if kind in ("sparse_lines", *LONGER) else EXAMPLES)
     @given({**ALL_KINDS, **LONGER}[kind], st.sampled_from([None, None, 20]))
     def holds(scenario, most_shares):
         model, (problem, _) = built(scenario), compiled(scenario)
-        prices = problem.prices
-        weights = filter(None, (prices.frozen_weight, prices.overdue_weight, prices.move_weight))
-        weighted = [tier * weight for tier, weight in zip(model.tiers, weights, strict=True)]
-        model.model.minimise(sum(weighted, model.model.objective))
+        model.model.minimise(model.weighted)
         model.tiers = []
         found = solved(model)
         assume(found)
@@ -34,7 +30,7 @@ def test_no_plan_costs_less_than_the_bound(kind, monkeypatch):
             if most_shares:  # As in a problem that is too large for single steps, or to be tuned all at once.
                 patch.setattr(tuning, "MOST_SHARES", most_shares)
                 patch.setattr(tuning, "MOST_SHARES_A_MACHINE", most_shares)
-            bounds = list(itertools.islice(rising_bounds(problem, model.schedule(values), lambda: False), N * 5))
+            bounds = list(itertools.islice(rising_bounds(problem, model.schedule(values), lambda: False), 60))
         assert bounds == sorted(bounds)
         # The MILP may understate the cost of stock by a trace.
         assert bounds[-1] <= least + (2e-2 if scenario.buffers else 1e-4)

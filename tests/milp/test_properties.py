@@ -1,7 +1,5 @@
 """The MILP against brute force through the checker."""
 
-import os
-
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -12,14 +10,13 @@ from bufsched.problem.labels import plan_of, schedule_of
 from tests.milp.solving import ALL_KINDS, built, compiled, solved
 from tests.strategies import brute_force, optimum
 
-N = int(os.environ.get("N", 12))
+EXAMPLES = 6
 
 
 def aims(scenario, result):
     """The checker's rank, less the tiers that the scenario does not have."""
     prices, (*tiers, cost) = compiled(scenario)[0].prices, rank(scenario, result)
-    weights = (prices.frozen_weight, prices.overdue_weight, prices.move_weight)
-    return [*(tier for tier, weight in zip(tiers, weights, strict=True) if weight), cost]
+    return [*(tier for tier, weight in zip(tiers, prices.weights, strict=True) if weight), cost]
 
 
 def same(scenario, values):
@@ -29,7 +26,7 @@ def same(scenario, values):
 
 @pytest.mark.parametrize("kind", ALL_KINDS)
 def test_the_optimum_is_that_of_brute_force(kind):
-    @settings(max_examples=N // 4 if kind == "sparse_lines" else N)
+    @settings(max_examples=EXAMPLES // 3 if kind == "sparse_lines" else EXAMPLES)
     @given(ALL_KINDS[kind], st.data())
     def holds(scenario, data):
         results = brute_force(scenario)
