@@ -1,7 +1,8 @@
 """Numbers as spreadsheets write them: with a decimal point or comma, and perhaps a thousands separator."""
 
+import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from bufsched.files.table import Cell
 
@@ -14,7 +15,8 @@ _FORMS = {
 }
 
 
-def number_readings(cell: Cell) -> dict[str, float]:
+@functools.lru_cache(maxsize=20_000, typed=True)
+def number_readings(cell: Cell) -> Mapping[str, float]:
     """The cell's value under each decimal mark that fits it. "1,500" has two values, and "1,5" has one."""
     if isinstance(cell, float):
         return {".": cell, ",": cell}
@@ -30,6 +32,6 @@ def number_readings(cell: Cell) -> dict[str, float]:
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
     """The decimal mark that these cells settle, if they do."""
-    numerals = {found for cell in cells if isinstance(cell, str) for found in re.findall(NUMERAL, cell)}
+    numerals = {found for cell in set(cells) if isinstance(cell, str) for found in re.findall(NUMERAL, cell)}
     marks = {next(iter(readings)) for readings in map(number_readings, numerals) if len(readings) == 1}
     return marks.pop() if len(marks) == 1 else None

@@ -15,6 +15,7 @@ from bufsched.tasklist.words import plain
 _FEWEST = 4
 _MONTHS_IN_YEAR = 12
 _WEEKS_IN_MONTH = 5
+_HALF_YEAR = timedelta(weeks=26)
 #: Fewer bare numbers than a half year's weeks are more likely the days of a month, or something else.
 _WEEK_COUNTS = (26, *range(32, 160))
 _INITIALS = ("jfmamjjasond", "efmamjjasond")
@@ -122,7 +123,7 @@ def beginnings(slots: Sequence[Slot], year: int | None, today: datetime) -> list
     days: list[datetime] = []
     for slot in slots:
         year = slot.year or year
-        if days and slot.begins(year) < days[-1]:
+        if days and slot.begins(year) < days[-1] - _HALF_YEAR:
             year, slot = year + 1, attrs.evolve(slot, year=None)
         days.append(slot.begins(year))
     return days

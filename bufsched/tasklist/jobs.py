@@ -106,7 +106,7 @@ def jobs_of(source: Source, rows: list[tuple[Entry, Period | None]]) -> list[Job
     for job in jobs:
         entry = job.entry
         place = "" if entry.machine else entry.place
-        key = entry.machine, folded(entry.name), folded(source.text(entry.row, "component")), place
+        key = entry.machine, folded(entry.name).rstrip("."), folded(source.text(entry.row, "component")), place
         namesakes[key][job.period].append(job)
     merged = [each for by_period in namesakes.values() for each in _merged_namesakes(by_period)]
     if len(merged) < len(jobs):

@@ -125,7 +125,15 @@ def _timing(column: Column, source: Source, columns: list[Column]) -> tuple[str,
         and _says_when(column)
     ):
         found = "numbers of days, weeks or months", ()
+    elif _is_headed_as_timing(column) and not column.is_numeric and not column.mostly(answers.yes_or_no):
+        found = "text that is not understood", ()
     return found and (found[0], [key for key in found[1] if key not in source.layout])
+
+
+def _is_headed_as_timing(column: Column) -> bool:
+    keys = ("last_done", "completed", "next_due", "first_due", "until", "usage", "run_since")
+    header = column.header
+    return any(header.fits(key, exactly=True) for key in keys) or bool(header.unit and header.fits("on"))
 
 
 def _may_be_meter(column: Column) -> bool:

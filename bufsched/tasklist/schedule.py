@@ -42,7 +42,7 @@ class Scheduler:
         titles = [source.table.name, *(text_of(cell) for row in source.block.titles for cell in row.cells)]
         years = {int(year) for text in titles for year in re.findall(r"(?<![\d/.-])20\d\d(?![\d/.-])", text)}
         days = beginnings(grid, years.pop() if len(years) == 1 else None, source.today) if grid else []
-        self._slots = dict(zip(source.columns("grid"), days, strict=True))
+        self._slots = dict(sorted(zip(source.columns("grid"), days, strict=True), key=lambda pair: pair[1]))
         self._slot_days = min((slot.days for slot in grid), default=1)
         self._grid_has_year = any(slot.year for slot in grid)
         self._weekdays = weekday_columns(source.block.headers)
@@ -56,7 +56,7 @@ class Scheduler:
         source, row, period = self.source, job.entry.row, job.period
         days = self._days(row) | (period.days if period else NO_DAYS)
         anchor = source.value(row, "anchor", lambda cell, column: answers.anchor(cell, column.header.words))
-        marks = [self._slots[column] for column in source.ticked(row, "grid")]
+        marks = sorted({self._slots[column] for column in source.ticked(row, "grid")})
         seasons, days = [*days.seasons, *self._seasons(row)], attrs.evolve(days, seasons=())
         if period and (running or period.hours < (1 - _SLACK) * MONTH):  # Such work goes on all through its months.
             months, days = set(days.months), attrs.evolve(days, months=())

@@ -32,6 +32,8 @@ def offer_duration(lead: str) -> Fix:
 @attrs.frozen
 class Times:
     source: Source
+    #: A long list has few different periods, and to read one is slow.
+    _known: dict[str, Period] = attrs.field(factory=dict, init=False)
 
     def period_text(self, row: Row) -> str:
         """The period as the row words it."""
@@ -41,6 +43,14 @@ class Times:
 
     def period(self, row: Row) -> Period | None:
         """None if there is no fixed period, or it cannot be read."""
+        cells = repr([row[column.index] for column in self.source.columns("every", "every_unit", "ticks")])
+        before = self.source.problems.count
+        found = self._known.get(cells) or self._agreed_period(row)
+        if found and self.source.problems.count == before:
+            self._known[cells] = found
+        return found
+
+    def _agreed_period(self, row: Row) -> Period | None:
         source = self.source
         found = self._read(row, "every", self._period)
         for column in source.ticked(row, "ticks"):

@@ -166,6 +166,11 @@ def test_an_unread_column_that_bears_on_due_times_is_told_with_no_flag(told, cel
     assert "--" not in message
 
 
+@pytest.mark.parametrize("header", ["First due", "End date", "Days", "Usage"])
+def test_a_known_header_over_unknown_cells_is_told(told, header):
+    assert f"'{header}' was not used" in told(f"Task,Every,Hours,{header}\nA,1W,1,ask the foreman")
+
+
 def test_dates_of_record_are_not_told(told):
     assert not told("Task,Every,Hours,Created on,Last updated\nA,1W,1,2026-03-04,2026-03-05")
 
