@@ -55,7 +55,7 @@ def drop(page, name, text):
 
 def press(page, name):
     """Tab to the control with this text, and press Enter."""
-    for _ in range(200):
+    for _ in range(60):
         if page.evaluate("document.activeElement.matches('a, button') && document.activeElement.innerText") == name:
             return page.keyboard.press("Enter")
         page.keyboard.press("Tab")
@@ -146,8 +146,10 @@ def test_the_example_by_keyboard_with_a_reload_and_a_stop(page):
     arrive(page, "Move or lock")
     press(page, "Lock")
     page.locator("button:focus", has_text="Unlock").wait_for()
+    page.keyboard.press("Escape")
     press(page, "7\nNext week")
     arrive(page, "Tick what")
     press(page, "Tick all")
+    page.keyboard.press("Escape")
     press(page, "Re-plan")
     arrive(page, "Hand out the new plan")

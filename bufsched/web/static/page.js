@@ -75,6 +75,9 @@ addEventListener("click", ({ target }) => {
   countTicks();
 });
 
+// A long table is hundreds of tab stops, so one key leads past it to the panel beside it.
+addEventListener("keydown", ({ key }) => key === "Escape" && document.querySelector(".split aside")?.focus());
+
 // A task list may be dropped anywhere on its step.
 const upload = document.querySelector("[data-upload]");
 if (upload) {
