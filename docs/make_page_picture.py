@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from datetime import datetime, timedelta
 from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
@@ -25,9 +24,9 @@ def photograph(page: Page) -> None:
     page.get_by_role("link", name="Move or lock stops").click()
     page.click("[id='lock.0']")
     page.wait_for_selector(".locked")
-    start = page.locator("[id='start.2']")
-    start.fill((datetime.fromisoformat(start.input_value()) + timedelta(days=7)).isoformat("T", "minutes"))
-    page.click("[id='move.2']")
+    start = page.locator(".stops tr:not(.locked)", has_text="Blow moulder").first.locator("input")
+    start.fill(start.input_value()[:11] + "14:00")  # Too late in the shift to finish that day.
+    start.press("Enter")
     page.get_by_text("moved from").wait_for()
     page.mouse.click(5, 400)
     page.screenshot(path=Path(__file__).with_name("page.png"))

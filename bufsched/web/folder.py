@@ -72,12 +72,14 @@ class Folder:
         return _cached(self.scenario_file, self.fingerprint())
 
     def fingerprint(self) -> str:
-        """It changes when the scenario's values do, or a task list that it names."""
+        """It changes when the scenario's values do, or a file that it names."""
         values = self.values()
         digest = hashlib.sha256(repr(values).encode())
-        for name in dict.fromkeys(source_of(machine).get("file") for machine in editing.tables(values, "machines")):
+        machines = editing.tables(values, "machines")
+        named = (name for machine in machines for name in (source_of(machine).get("file"), machine.get("plan")))
+        for name in dict.fromkeys(map(str, filter(None, named))):
             with suppress(InputError):
-                digest.update(read_bytes(self.beside(name), 10 * MAX_BYTES) if name else b"")
+                digest.update(read_bytes(self.beside(name), 10 * MAX_BYTES))
         return digest.hexdigest()
 
     def beside(self, name: object) -> Path:

@@ -89,12 +89,14 @@ class Job:
         shutil.rmtree(self._draft, ignore_errors=True)
 
     def _note(self, progress: dict[str, Any]) -> None:
+        if not self.progress:  # The time limit counts from here, once the files are read.
+            self.began = time.monotonic()
         self.progress = self.progress | {key: value for key, value in progress.items() if value is not None}
         if progress.get("cost") is not None and (not self.costs or self.costs[-1][1] != progress["cost"]):
             self.costs.append((time.monotonic() - self.began, progress["cost"]))
 
     def _kill(self) -> None:
-        """End the process and whatever it started, such as the one that compiles the search."""
+        """End the process, and any solver that it started."""
         with suppress(OSError):
             if sys.platform == "win32":
                 self._process.kill()

@@ -1,5 +1,6 @@
 """From a first plan, through a moved stop, to the next week's re-plan."""
 
+import io
 import re
 import shutil
 from contextlib import closing
@@ -101,3 +102,20 @@ def test_changed_settings_are_pointed_out(site):
     site.settings({"start": "2027-01-05"})
     assert "have changed" in site.get("/").text
     assert "start date has changed" in site.get("/plans/1/adjust").text
+
+
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        ("Pump,Oyl,2027-01-05", "Oil"),
+        ("Pump,Oil,2028-01-05", "in the future"),
+        ("Pump,Oil,03/02/2027", "Its dates are”"),
+    ],
+)
+def test_a_wrong_log_is_explained_before_any_solve_and_with_no_flag(site, row, said):
+    log = io.BytesIO(f"Machine,Task,Done\n{row}\n".encode())
+    answer = site.post("/plans/1/week", {"today": "2027-03-15", "log": (log, "closed.csv"), **QUICK})
+    message = re.search(r'role="alert">(.*?)</div>', answer.text, re.DOTALL)[1]
+    assert (answer.status_code, site.planner.job) == (422, None)
+    assert said in message
+    assert "--" not in message

@@ -56,7 +56,8 @@ def progress() -> ResponseReturnValue:
     if not g.planner.is_busy:
         step = "outputs.handout" if job and job.order.previous and not job.order.around else "outputs.report"
         return {"next": url_for(step, number=job.plan) if job and job.plan else url_for(".show")}
-    seconds, cost, gap = time.monotonic() - job.began, job.progress.get("cost"), job.progress.get("gap")
+    seconds = time.monotonic() - job.began if job.progress else 0.0
+    cost, gap = job.progress.get("cost"), job.progress.get("gap")
     is_ending = job.is_stopping or seconds > job.order.time_limit
     return {
         "seconds": seconds,

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import tempfile
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -14,6 +15,7 @@ from bufsched import InputError, Result
 from bufsched.files.atomic import write_files
 from bufsched.files.cells import inert
 from bufsched.plant.units import calendar_time
+from bufsched.web.fields import sentence
 from bufsched.web.folder import safe_name
 from bufsched.web.plans import Order, SavedPlan
 from bufsched.web.steps import go_to, open_plan, time_limit
@@ -83,8 +85,14 @@ def replan(number: int) -> ResponseReturnValue:
             order.replanning(g.folder, Path(home))
         g.planner.start(order, files)
     except InputError as error:
-        return show(number, {"log": str(error)})
+        return show(number, {"log": "\n".join(map(_without_flags, str(error).split("\n")))})
     return go_to("planning.show")
+
+
+def _without_flags(message: str) -> str:
+    """The command's advice, pointing at the page's controls."""
+    message = re.sub(r"Pass --date-order.*", "Choose the file again, and say which under “Its dates are”.", message)
+    return sentence(message.replace("--today", "the date to re-plan from"))
 
 
 def _began(plan: SavedPlan) -> datetime:
