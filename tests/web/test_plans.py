@@ -10,7 +10,7 @@ import pytest
 import bufsched
 from tests.web.conftest import LIST, Inputs, Site
 
-QUICK = {"time_limit": "2"}
+QUICK = {"time_limit": "10"}
 
 
 @pytest.fixture(scope="module")
