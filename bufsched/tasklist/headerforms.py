@@ -6,7 +6,7 @@ EXACT_FORMS = {
     "name": (
         "task ?maintenance ?name",
         "job ?name, maintenance name, description task|job|work|operation|service|maintenance|order, "
-        "name|description package ?job|maintenance|task|work|service, name order",
+        "name|description package|plan ?job|maintenance|task|work|service, name order",
         "name, description, text ?operation|order",
         "work|operation|action|service|routine|package ?maintenance|name, check, inspection, summary",
         "done work, intervention, maintenance ?plan, plan, labor, item, what, subject",
@@ -46,7 +46,10 @@ EXACT_FORMS = {
         "anchor, fixed|floating ?or|o|ou|oder|schedule|interval|date|type",
         "type|schedule ?frequency|interval|due",
     ),
-    "on": ("weekday|monthday ?on|due|preferred|fixed|maintenance", "?on|due|preferred|fixed|maintenance|when"),
+    "on": (
+        "weekday|monthday ?on|due|preferred|fixed|maintenance",
+        "?on|due|preferred|fixed|maintenance|when|running|work|service",
+    ),
     "during": ("season|during ?active|running", "active|running|valid|interval"),
     "season_start": ("start ?season",),
     "season_end": ("end ?season",),

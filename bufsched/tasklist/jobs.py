@@ -1,5 +1,6 @@
 """The jobs of a table and their dates. A row is one job, unless the table lists work orders: then a job has many."""
 
+import functools
 import itertools
 import re
 from collections import defaultdict
@@ -22,6 +23,8 @@ from bufsched.tasklist.sections import Entry
 from bufsched.tasklist.source import Source
 from bufsched.tasklist.words import is_blank, plain
 
+#: So many rows of one job, a period apart, are its history whatever the headers say.
+_FEWEST_ORDERS = 3
 _AGO = re.compile(rf"-(.+[a-z])|{either('ago')}")
 
 
@@ -50,9 +53,7 @@ class Job:
 def job_of(entry: Entry, period: Period | None, *, is_order: bool) -> Job:
     source, row = entry.source, entry.row
     status = status_of(source.text(row, "active"))
-    due, origin = (
-        source.value(row, key, lambda cell, c, k=key: _due(source, k, cell, c)) for key in ("next_due", "first_due")
-    )  # type: ignore[misc]
+    due, origin = (source.value(row, key, functools.partial(_due, source, key)) for key in ("next_due", "first_due"))
     if not (period or due or origin or source.columns("grid", "on", "weekdays")):
         return Job(entry=entry, period=None, status=status)
     last_done = source.value(row, "last_done", lambda cell, _: _last_done(source, cell))
@@ -100,14 +101,15 @@ def _due(source: Source, key: str, cell: Cell, column: Column) -> datetime | Non
 def jobs_of(source: Source, rows: list[tuple[Entry, Period | None]]) -> list[Job]:
     is_orders = lists_orders(source.layout)
     jobs = [job_of(entry, period, is_order=is_orders) for entry, period in rows]
-    if not is_orders:
-        return jobs
     namesakes: dict[tuple[object, ...], dict[Period | None, list[Job]]] = defaultdict(lambda: defaultdict(list))
     for job in jobs:
         entry = job.entry
         place = "" if entry.machine else entry.place
         key = entry.machine, folded(entry.name).rstrip("."), folded(source.text(entry.row, "component")), place
         namesakes[key][job.period].append(job)
+    series = (rows for by_period in namesakes.values() for period, rows in by_period.items() if period)
+    if not is_orders and not any(len(rows) >= _FEWEST_ORDERS and not _are_twins(rows) for rows in series):
+        return jobs
     merged = [each for by_period in namesakes.values() for each in _merged_namesakes(by_period)]
     if len(merged) < len(jobs):
         source.warn(
@@ -138,10 +140,11 @@ def _latest(job: Job) -> datetime:
 
 
 def _are_twins(rows: list[Job]) -> bool:
-    """Whether these are jobs that share a name: they have no status, and are not a period apart."""
+    """Whether these are jobs that share a name: none is closed, and they are not a period apart."""
     hours = next(job.period.hours for job in rows if job.period)
     gaps = (later - earlier for earlier, later in itertools.pairwise(sorted(map(_latest, rows))))
-    return not any(job.status for job in rows) and any(gap / timedelta(hours=1) < hours / 2 for gap in gaps)
+    is_closed = any(job.status in ("done", "cancelled") for job in rows)
+    return not is_closed and any(gap / timedelta(hours=1) < hours / 2 for gap in gaps)
 
 
 def _merged(orders: list[Job]) -> list[Job]:

@@ -29,7 +29,7 @@ _KEYS = (
 )
 #: Keys that several columns may hold between them.
 _SEVERAL = ("every", "duration", "last_done", "on", "site")
-_CODE = r"[A-Z]{0,4}[-_ .]?\d[\d.-]*"
+_CODE = r"[A-Z]{0,4}[-_ .]?\d[\d.-]*|[a-z]{0,4}[-_]?\d[\w-]*|(?=.*\d)[\da-f-]{12,}"
 #: A start and an end this near are those of one job, not of a schedule.
 _ONE_JOB = timedelta(days=7)
 
@@ -98,7 +98,7 @@ def _rank(key: str, column: Column) -> tuple[bool, bool, int]:
 def _are_codes(text: str) -> bool:
     """As PM-001 is, and "K11 K12", and the long keys that databases make."""
     is_list = all(re.fullmatch(r"(?=.*\d)[A-Z\d._#-]+", part) for part in re.split(r"[,;|/ ]+", text))
-    return is_list or bool(re.fullmatch(rf"{_CODE}|(?=.*\d)[\da-f-]{{12,}}", text))
+    return is_list or bool(re.fullmatch(_CODE, text))
 
 
 def _holds_units(column: Column, reading: Reading, *, is_period: bool) -> bool:

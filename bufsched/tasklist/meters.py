@@ -1,5 +1,6 @@
 """Running hours: how much each machine runs, and how long it has run since a task was last done."""
 
+import functools
 import math
 import re
 from collections.abc import Iterable
@@ -34,7 +35,7 @@ def uses_of(entries: Iterable[Entry]) -> dict[str | None, Use]:
     uses: dict[str | None, Use] = {}
     for entry in entries:
         source, row, known = entry.source, entry.row, uses.get(entry.machine, Use())
-        usage = source.value(row, "usage", lambda cell, column: _usage(cell, column, source.decimal))  # noqa: B023
+        usage = source.value(row, "usage", functools.partial(_usage, decimal=source.decimal))
         meter = _reading(entry, "meter")
         if usage and known.usage and not math.isclose(usage, known.usage, rel_tol=0.01):
             fix = offer_to_ignore("Give one value for each machine, or pass", "usage")

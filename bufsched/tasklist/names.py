@@ -1,6 +1,7 @@
 """Tell apart the tasks of a machine that share a name, as "Inspect" does when it is both monthly and yearly."""
 
 from collections import defaultdict
+from typing import Any
 
 import attrs
 
@@ -22,8 +23,8 @@ class Found:
     def text(self, key: str) -> str:
         return self.entry.source.text(self.entry.row, key)
 
-    def with_task(self, **changes: object) -> "Found":
-        task = attrs.evolve(self.listed.task, **changes)  # type: ignore[arg-type]
+    def with_task(self, **changes: Any) -> "Found":
+        task = attrs.evolve(self.listed.task, **changes)
         return Found(attrs.evolve(self.listed, task=task), self.entry)
 
 

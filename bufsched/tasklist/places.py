@@ -123,7 +123,9 @@ def _each_machine(whole: _Placed, known: set[str]) -> list[_Placed]:
         return [whole]
     cell = text_of(entry.row[source.layout["machine"][0].index])
     is_asked = source.reading.several_machines == "split"
-    names = _names_in(cell if tidy(cell) == whole.name else whole.name, known, is_asked=is_asked)
+    if says("machines_header", plain(source.layout["machine"][0].text)) and not re.search(r"\d,\d", cell):
+        cell = cell.replace(",", ";")  # Under a plural, a comma parts machines however they are written.
+    names = _names_in(cell if source.text(entry.row, "machine") == whole.name else whole.name, known, is_asked=is_asked)
     codes = _parts(whole.code, _POSSIBLE)
     if len(names) < 2 or (len(codes) == 1 and whole.code != whole.name):
         return [whole]
@@ -146,11 +148,8 @@ def _names_in(text: str, known: set[str], *, is_asked: bool) -> list[str]:
     if len(parts) < 2:
         return parts
     first = _NUMBERED.fullmatch(parts[0])
-    if (
-        first
-        and all(re.fullmatch(r"#?\d{1,3}[A-Za-z]?|[A-Z]", part) for part in parts[1:])
-        and not re.search(r"\d[/,]\d", text)
-    ):
+    is_size = len(parts) == 2 and re.search(r"\d[/,]\d", text)  # As in "Valve 1/2".
+    if first and not is_size and all(re.fullmatch(r"#?\d{1,3}[A-Za-z]?|[A-Z]", part) for part in parts[1:]):
         stem = first[1]  # Pumps 1, 2 and 3.
         singular = re.sub(r"s(?=\W*$)", "", stem)
         stem = singular if any(key.startswith(folded(singular) + " ") for key in known) else stem
@@ -162,14 +161,10 @@ def _names_in(text: str, known: set[str], *, is_asked: bool) -> list[str]:
         return sure
     # A catalogue writes "PUMP, CENTRIFUGAL", in capitals, or with its second word in lower case.
     likely = _parts(text, _LIKELY)
-    is_list = all(part[0].isupper() for part in likely) and (
-        not text.isupper() or any(machine_key(p) in known for p in likely)
-    )
-    return (
-        [name for part in likely for name in _parts(part, rf" {either('and')} (?=[A-Z])")]
-        if len(likely) > 1 and is_list
-        else [text]
-    )
+    is_catalogued = text.isupper() and not any(machine_key(part) in known for part in likely)
+    if len(likely) < 2 or is_catalogued or not all(part[0].isupper() for part in likely):
+        return [text]
+    return [name for part in likely for name in _parts(part, rf" {either('and')} (?=[A-Z])")]
 
 
 def _suffixes(namesakes: list[_Placed]) -> list[str]:

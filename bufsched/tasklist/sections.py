@@ -93,7 +93,7 @@ def _without_parts(source: Source) -> list[Row]:
     """The rows but for tables of spare parts. One lasts to an empty row, a header, a label or a worded period."""
     rows, kept = source.block.rows, list[Row]()
     header: Row | None = None
-    for previous, row in zip([None, *rows], rows, strict=False):
+    for previous, row, following in zip([None, *rows], rows, [*rows[1:], None], strict=False):
         if header and previous:
             has_gap = row.number > previous.number + 1 and (
                 previous is not header or row.number - 1 in source.block.repeats
@@ -101,9 +101,17 @@ def _without_parts(source: Source) -> list[Row]:
             worded = (text_of(row[c.index]) for c in source.columns("every") if not number_readings(row[c.index]))
             if has_gap or Section().take_labels(row) or any(heading_period(text, source.reading) for text in worded):
                 header = None
-        if not header and _heads_parts(row):
+        is_title = says("parts_header", plain(_only_text(row)).rstrip(":")) and "every" in source.layout
+        is_title = is_title and following is not None and not source.text(following, "every")
+        if not header and (is_title or _heads_parts(row)):
             header = row
-            if kept and kept[-1] is previous and _only_text(previous) and not Section().take_labels(previous):
+            if (
+                not is_title
+                and kept
+                and kept[-1] is previous
+                and _only_text(previous)
+                and not Section().take_labels(previous)
+            ):
                 kept.pop()  # Its title.
             source.warn(row, "a table of parts or tools starts here, and was left out.")
         if not header:

@@ -53,7 +53,9 @@ def suits(key: str, column: Column, columns: Sequence[Column]) -> bool:
         return not column.mostly(lambda cell: _is_dated(cell) or None)
     if key == "on" and rank:
         is_one = says("one_day", plain(column.text)) or says("one_month", plain(column.text))
-        is_sure = bool(words and column.header.unit and column.cells)  # As "On days" is, and "Days" is not.
+        is_sure = bool(
+            words & {"on", "due", "preferred"} and column.header.unit and column.cells
+        )  # As "On days" is, and "Days" is not.
         return is_one if column.is_numeric else is_sure or column.mostly(lambda cell: named_days(cell, column))
     if key == "during" and rank:
         return column.mostly(lambda cell: _is_season(cell) or None)

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 
@@ -20,10 +21,10 @@ from bufsched.tasklist.remarks import FIRST_ROWS
 _UNLIMITED = ("unlimited", "any")
 
 
-def hours_of(key: str, value: object) -> object:
+def hours_of(key: str, value: Any) -> object:
     """The weekly hours that an option gives, checked here so that an error names the option."""
     with located(key):
-        optional_hours(value)  # type: ignore[arg-type]
+        optional_hours(value)
     return list(value) if isinstance(value, tuple) else value
 
 

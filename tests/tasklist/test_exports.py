@@ -54,6 +54,20 @@ def test_namesakes_with_other_periods_stay_apart_unless_the_period_was_changed(r
     assert periods(("1M", "01-01"), ("1M", "02-01"), ("3M", "05-01"), ("3M", "08-01")) == [3 * MONTH]
 
 
+def test_rows_a_period_apart_are_a_history_under_any_header(read):
+    def count(*days):
+        rows = (f"{number},Oil,1M,1,2026-{day}" for number, day in enumerate(days))
+        return len(read("\n".join(["ID,Task,Every,Hours,Last completed", *rows])).tasks)
+
+    assert (count("10-02", "11-02", "12-02"), count("12-01", "12-02", "12-02")) == (1, 3)
+
+
+@pytest.mark.parametrize("header", ["pkg_name", "plan_name", "Wartungspaket", "Nombre del plan"])
+@pytest.mark.parametrize("ids", ["K11 K12", "12|13", "a1b2-99"])
+def test_ids_are_no_names(read, header, ids):
+    assert read(f"Tasks,{header},Every,Hours\n{ids},Gearbox,1M,1").tasks[0].task.name == "Gearbox"
+
+
 def test_an_orders_own_end_does_not_end_its_schedule(read):
     listing = read("Task,Every,Hours,Status,Start date,End date\nOil,1M,1,Closed,2026-12-13,2026-12-14")
     assert (listing.tasks[0].last_done, listing.tasks[0].task.until) == (datetime(2026, 12, 14), None)
