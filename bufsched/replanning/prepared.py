@@ -10,7 +10,6 @@ import attrs
 from bufsched.files.output import RESULT_FILES, require_writable, write
 from bufsched.files.plan_ics import calendar_of
 from bufsched.files.text import PathLike, as_path
-from bufsched.planning.solve import solve
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 from bufsched.replanning import history
@@ -19,6 +18,7 @@ from bufsched.replanning.changes import pairs_of
 from bufsched.replanning.past import Past
 from bufsched.replanning.previous import Previous
 from bufsched.replanning.reasons import Reasons
+from bufsched.replanning.repair import repaired
 from bufsched.replanning.today import Today
 from bufsched.report.words import FROZEN, count
 
@@ -34,19 +34,21 @@ class Replanning:
     initials: tuple[float, ...]
     log: Path | None
 
-    def solve(self, **options: Any) -> Result:
-        if len(self.scenarios) == 1:
-            return self.explained(solve(self.scenarios[0], **options))
-        from bufsched.planning.each import solve_each
+    @property
+    def end(self) -> float:
+        """Where the previous plan ended."""
+        return self.previous.result.horizon - self.today.elapsed
 
-        return self.explained(solve_each(self.scenarios, **options))
+    def solve(self, **options: Any) -> Result:
+        return self.explained(repaired(self.scenarios, self.end, options))
 
     def explained(self, result: Result) -> Result:
         """A result for `scenarios`, with its changes and the compliance."""
         if not result.machines:
             return attrs.evolve(result, compliance=self.past.compliance)
-        end = self.previous.result.horizon - self.today.elapsed
-        changes = Reasons(self.scenarios, self.past, self.today, result, pairs_of(self.past, result), end).changes()
+        changes = Reasons(
+            self.scenarios, self.past, self.today, result, pairs_of(self.past, result), self.end
+        ).changes()
         warnings = result.warnings
         if broken := sum(change.reason.startswith(FROZEN) for change in changes):
             warnings += (f"{count(broken, 'frozen execution')} had to change. The list of changes says why.",)

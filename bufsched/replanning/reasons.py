@@ -14,7 +14,7 @@ from bufsched.plant.units import DAY, EPSILON, Floats, span_text
 from bufsched.replanning.changes import Pair, moment
 from bufsched.replanning.past import Key, Past
 from bufsched.replanning.today import Today
-from bufsched.report.words import EXTENDED, FROZEN
+from bufsched.report.words import EXTENDED, FROZEN, LEFT_FOR_LATER
 
 
 class Reasons:
@@ -70,7 +70,7 @@ class Reasons:
         if new.start > self.end - EPSILON:
             return EXTENDED
         if new.latest > self.end - EPSILON:
-            return "The previous plan had left it for later."
+            return LEFT_FOR_LATER
         if pair[:2] not in self.known:
             return "The previous plan did not have this task."
         cause = self._new_due(pair, before)

@@ -1,6 +1,7 @@
 """`replan`: from the previous plan and what was done to a plan that starts today."""
 
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from pathlib import Path
@@ -100,7 +101,9 @@ def prepare(
         )
         for each in given
     ]
-    scenarios[0] = attrs.evolve(scenarios[0], notes=(*scenarios[0].notes, *dict.fromkeys(notes)))
+    for note in (notes := list(dict.fromkeys(notes))):
+        warnings.warn(note, stacklevel=3)
+    scenarios[0] = attrs.evolve(scenarios[0], notes=(*scenarios[0].notes, *notes))
     initials = tuple(buffer.initial for buffer in given[0].buffers)
     return Replanning(
         scenarios, earlier, now, past, initials, Path(done) if isinstance(done, str | os.PathLike) else None

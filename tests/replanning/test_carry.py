@@ -13,6 +13,8 @@ from bufsched.replanning.replan import prepare
 from bufsched.studies.baseline import on_due_dates
 from tests.replanning.conftest import SHARED, START, day, next_due, settled, works
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
 EVERY_KIND = [
     Task("Floating", "9 days", 3, last_done="-2 days"),
     Task("New", "16 days", 1),

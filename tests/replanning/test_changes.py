@@ -11,6 +11,8 @@ from bufsched.replanning.replan import prepare
 from bufsched.report.words import EXTENDED
 from tests.replanning.conftest import SHARED, day, next_due, settled, works
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
 BOTH = ("Oil", "Seal")
 AS_BEFORE = [(day(14, 16), *BOTH), (day(22), *BOTH)]
 OIL_ALONE = [("Pump", "Oil", day(7).date())]

@@ -6,9 +6,12 @@ from pathlib import Path
 import pytest
 
 import bufsched
-from tests.replanning.conftest import day
+from bufsched import Plan, Stop, Task
+from tests.replanning.conftest import SHARED, day, works
 from tests.replanning.test_changes import merged
 from tests.replanning.test_log import fill_in
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 RELEASE = Path("tests/data/release1")
 PLANT = """
@@ -42,6 +45,34 @@ def test_a_folder_of_the_first_release_is_replanned_from_its_task_list(command, 
     assert result["compliance"] == {"planned": 8, "done": 8, "in_window": 1, "in_week": 1}
     assert merged(old).items() < merged(old, new).items()
     assert contents(old) == contents(RELEASE)
+
+
+@pytest.mark.usefixtures("light")
+def test_the_new_weeks_are_planned_with_the_work_beyond_them_in_view(tmp_path):
+    """Oil must be done by day 27, the horizon is day 28, and Seal's window is days 26 to 34."""
+    oil = Task("Oil", duration=4, first_due=day(20), max_late="7 days")
+    scenario = works(oil, Task("Seal", duration=4, first_due=day(30), tolerance="4 days"), horizon="2 weeks")
+    bufsched.write(tmp_path, scenario, bufsched.check(scenario))
+    result = bufsched.replan(scenario, tmp_path, today=day(14), done=[])
+    assert result.plan == Plan([Stop("Pump", result.plan.stops[0].start, ["Oil", "Seal"])])
+    assert (result.status, result.horizon, result.bound) == ("feasible", 336, None)
+
+
+@pytest.mark.usefixtures("light")
+def test_kept_work_joins_a_machines_own_plan(tmp_path):
+    scenario = works(machine={"plan": SHARED})
+    bufsched.write(tmp_path, scenario, bufsched.check(scenario))
+    keep = Plan([Stop("Pump", 490, ["Oil", "Seal"])])
+    result = bufsched.replan(scenario, tmp_path, today=day(8), assume_done=True, keep=keep, time_limit=2)
+    assert [stop.start for stop in result.plan.stops] == [160, 336, 490, result.plan.stops[-1].start]
+
+
+@pytest.mark.usefixtures("light")
+def test_the_machines_of_a_list_are_replanned_from_python(tmp_path):
+    scenarios = bufsched.load_each(RELEASE / "tasks.csv", start="2027-01-04", horizon="6 weeks")
+    done = [("Press", task, "2027-01-11") for task in ("Grease guides", "Change oil")]
+    result = bufsched.replan(scenarios, RELEASE, today="2027-01-12", done=done, time_limit=2)
+    assert [machine.stops[0].start for machine in result.machines] == [13 * 24, 0]
 
 
 def test_the_weekly_routine_in_one_folder(command, save, tmp_path):

@@ -9,6 +9,8 @@ from bufsched import Machine, Plan, Scenario, Stop, Task, check, write
 from bufsched.replanning.replan import prepare
 from tests.replanning.conftest import SHARED, START, day, next_due, works
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
 #: In each of these Oil was done on 13 January at 09:30, and Seal was not.
 LOGS = {
     "typed": "machine,task,done\nPump,Oil,2027-01-13 09:30\n",
