@@ -63,7 +63,9 @@ def _is_pick_list(table: Table, blocks: list[Block]) -> bool:
         for key in ("name", "every")
     )
     is_timed = any(header.fits("duration") or header.fits("man_hours") for header in headers)
-    return says("pick_list", folded(table.name)) or periods > names + is_timed or (not is_timed and names > periods > 0)
+    if says("pick_list", folded(table.name)):  # A short table of tasks may be called "List" too.
+        return names != periods or not is_timed
+    return periods > names + is_timed or (not is_timed and names > periods > 0)
 
 
 def _named(name: str, sheets: list[Sheet]) -> Sheet:

@@ -128,6 +128,12 @@ def test_parts_under_numbered_periods_are_no_tasks(read):
     assert ([listed.task.name for listed in listing.tasks], listing.skipped) == (["A", "B"], ())
 
 
+def test_a_sheet_called_list_is_left_out_only_if_it_holds_no_whole_tasks(read):
+    header, plan = ["Task", "Every", "Hours"], ["Oil", "1M", 1]
+    assert machines(read({"List": [header, plan], "Saw": [header, plan]})) == ["List", "Saw"]
+    assert machines(read({"List": [header, plan, [None, "1Y", 2]], "Saw": [header, plan]})) == [None]
+
+
 def test_a_pick_list_beside_the_table_is_no_second_period(read):
     listing = read("Task,Frequency,Hours,,Frequency\nA,Yearly,1,,Daily\n,,,,Weekly")
     assert [listed.task.every for listed in listing.tasks] == [YEAR]
