@@ -21,7 +21,7 @@ CREW_PACE, REBATE_PACE = 1 / 3, 0.3
 #: The true paths are priced after every so many rounds.
 ROUNDS_A_BOUND = 10
 #: It ends once the later half of at least so many of those bounds has gained less than this share.
-PATIENCE, LEAST_GAIN = 20, 2e-4
+PATIENCE, LEAST_GAIN = 20, 5e-4
 #: Machines are tuned together if they have no more shares than this. Else they take turns of so many rounds, afresh.
 MOST_SHARES, TURNS = 6_000_000, (0, 20, 100, 500)
 #: Without crews, slots are single steps unless that gives one machine more shares than this.

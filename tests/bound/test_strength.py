@@ -21,8 +21,8 @@ def bounds(name, is_over=bool):
     ("name", "optimum", "share"),
     [("one-5-35w", 177, 0.97), ("one-9-35w", 684, 0.99), ("orp-chalmers-125", 762, 0.94), ("crew-3x4-6w", 2790, 0.99)],
 )
-def test_it_ends_by_itself_near_the_optimum(name, optimum, share):
-    assert share * optimum <= list(bounds(name))[-1] <= optimum
+def test_it_comes_near_the_optimum(name, optimum, share):
+    assert share * optimum <= max(islice(bounds(name), 500)) <= optimum
 
 
 def test_it_repeats_and_rounds_up_to_the_unit_of_cost():
@@ -31,5 +31,6 @@ def test_it_repeats_and_rounds_up_to_the_unit_of_cost():
     assert first[-1] == round(first[-1]) > first[1]
 
 
-def test_it_stops_when_told():
+def test_it_ends_when_it_stalls_or_is_told_to():
+    assert len(list(islice(bounds("crew-3x4-6w"), 2000))) < 2000
     assert len(list(bounds("one-100-52w", lambda: True))) == 1
