@@ -73,6 +73,8 @@ class Reasons:
             return LEFT_FOR_LATER
         if pair[:2] not in self.known:
             return "The previous plan did not have this task."
+        if (after := self._next(pair)) and after.new and after.is_same:
+            return f"It fills the gap, so that the next one can stay on {self.today.text(after.new.start)}."
         cause = self._new_due(pair, before)
         return f"{cause[0].upper()}{cause[1:]}, so it is due on {self.today.text(new.due)}."
 
@@ -157,9 +159,12 @@ class Reasons:
         ]
         return f"it shares a stop with {_named(mates[0])}" if mates and new.stop else None
 
-    def _chosen(self, pair: Pair, old: Execution) -> str:
+    def _next(self, pair: Pair) -> Pair | None:
         own = self.pairs[pair[:2]]
-        after = next((each for each in own[own.index(pair) + 1 :] if each.new), None)
+        return next((each for each in own[own.index(pair) + 1 :] if each.new), None)
+
+    def _chosen(self, pair: Pair, old: Execution) -> str:
+        after = self._next(pair)
         if after and after.new and after.is_same and pair.new and not _reaches(old, pair.new, after.new):
             return f"its next execution can then stay on {self.today.text(after.new.start)}"
         if old.overdue_hours > (pair.new.overdue_hours if pair.new else 0.0) + EPSILON:

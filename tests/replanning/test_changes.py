@@ -65,6 +65,14 @@ def test_a_changed_scenario_is_the_reason(after):
     ]
 
 
+def test_an_execution_that_is_put_between_two_says_so(after):
+    scenario = works(Task("Oil", "1 week", 1), tolerance="4 days", horizon="20 days")
+    plan = Plan(Stop("Pump", 24 * number, "Oil") for number in (7, 17))
+    replanning = after(scenario, plan, today=day(5), done=[("Pump", "Oil", day(4))], horizon="14 days")
+    result = settled(replanning, (day(11), "Oil"), (day(17), "Oil"))
+    assert ("added", "Oil", None, 144, "It fills the gap, so that the next one can stay on 2027-01-21.") in told(result)
+
+
 def test_a_miss_that_later_work_overtook_is_dropped(after):
     done = [*OIL_ALONE, *(("Pump", task, day(14).date()) for task in BOTH)]
     result = settled(after(today=day(16), done=done, horizon="1 week"), (day(22), *BOTH))
