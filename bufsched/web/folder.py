@@ -4,12 +4,10 @@ import hashlib
 import itertools
 import os
 import re
-import tempfile
 import tomllib
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +32,8 @@ class Folder:
         path.mkdir(parents=True, exist_ok=True)
         self.path = path.resolve()
         self.scenario_file = self.path / SCENARIO
+        #: The scenario that was read last, by its fingerprint.
+        self._loaded: dict[str, Scenario] = {}
 
     def text(self) -> str:
         if not self.scenario_file.exists():
@@ -60,27 +60,37 @@ class Folder:
 
     def require_valid(self, document: tomlkit.TOMLDocument) -> None:
         """Raise what the command line would, were this the scenario file."""
-        handle, name = tempfile.mkstemp(prefix=".trial-", suffix=".toml", dir=self.path)
+        text = tomlkit.dumps(document)
+        trial = write_files(self.path, {f".trial-{os.getpid()}.toml": text})[0]
         try:
-            with os.fdopen(handle, "w", encoding="utf-8") as file:
-                file.write(tomlkit.dumps(document))
-            _load(Path(name))
+            scenario, values = _load(trial), tomllib.loads(text)
         finally:
-            os.unlink(name)
+            trial.unlink()
+        if "name" in values:  # Otherwise it is named after the trial.
+            self._loaded = {self._fingerprint_of(values): scenario}
 
     def scenario(self) -> Scenario:
-        return _cached(self.scenario_file, self.fingerprint())
+        if (fingerprint := self.fingerprint()) not in self._loaded:
+            self._loaded = {fingerprint: _load(self.scenario_file)}
+        return self._loaded[fingerprint]
 
     def fingerprint(self) -> str:
         """It changes when the scenario's values do, or a file that it names."""
-        values = self.values()
+        return self._fingerprint_of(self.values())
+
+    def _fingerprint_of(self, values: Mapping[str, Any]) -> str:
         digest = hashlib.sha256(repr(values).encode())
         machines = editing.tables(values, "machines")
         named = (name for machine in machines for name in (source_of(machine).get("file"), machine.get("plan")))
         for name in dict.fromkeys(map(str, filter(None, named))):
-            with suppress(InputError):
-                digest.update(read_bytes(self.beside(name), 10 * MAX_BYTES))
+            digest.update(self.digest(name))
         return digest.hexdigest()
+
+    def digest(self, name: str) -> bytes:
+        """It changes with the content of a file that the scenario names."""
+        with suppress(OSError, ValueError), self.beside(name).open("rb") as file:
+            return hashlib.file_digest(file, "sha256").digest()
+        return b""
 
     def beside(self, name: object) -> Path:
         """A file that the scenario names."""
@@ -132,8 +142,3 @@ def reading(file: Path) -> Iterator[list[str]]:
 def _load(file: Path) -> Scenario:
     with reading(file):
         return bufsched.load(file)
-
-
-@lru_cache(maxsize=1)
-def _cached(file: Path, _fingerprint: str) -> Scenario:
-    return _load(file)

@@ -1,5 +1,6 @@
 """The folder's task list, and the machines that the scenario file takes from it."""
 
+import json
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -37,7 +38,8 @@ def source(folder: Folder) -> dict[str, Any]:
 
 
 def listing(folder: Folder) -> TaskList | None:
-    return _cached(folder, folder.fingerprint())
+    options = source(folder)
+    return _survey(folder, options) if options else None
 
 
 def left_out(folder: Folder) -> list[str]:
@@ -126,11 +128,12 @@ def _machines(read: TaskList) -> list[str]:
 
 
 def _survey(folder: Folder, options: Mapping[str, Any]) -> TaskList:
-    rest = {key: value for key, value in options.items() if key != "file"}
-    return survey(folder.beside(options["file"]), start=folder.values().get("start"), **rest)
+    name, rest = str(options["file"]), {key: value for key, value in options.items() if key != "file"}
+    start = folder.values().get("start")
+    return _cached(folder.beside(name), folder.digest(name), json.dumps({**rest, "start": start}, default=str))
 
 
-@lru_cache(maxsize=1)
-def _cached(folder: Folder, _fingerprint: str) -> TaskList | None:
-    options = source(folder)
-    return _survey(folder, options) if options else None
+@lru_cache(maxsize=2)
+def _cached(file: Path, _digest: bytes, options: str) -> TaskList:
+    """The options come as JSON, since a dictionary cannot be a cache's key."""
+    return survey(file, **json.loads(options))
