@@ -16,6 +16,7 @@ def photograph(page: Page) -> None:
     page.fill("[name=name]", "Bottling line")
     page.fill("[name=horizon]", "26 weeks")
     page.fill("[name=hours]", "Mon-Fri 06:00-22:00")
+    page.fill("[name=holidays]", "Chile")
     page.get_by_text("Costs", exact=True).click()
     page.fill("[name='costs.downtime']", "250")
     page.get_by_role("button", name="Save").click()

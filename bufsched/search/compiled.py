@@ -165,6 +165,17 @@ def wait_for_all() -> bool:
     return not any(build.has_failed for build in _BUILDS.values())
 
 
+def abandon_all() -> None:
+    """End the compiling that this process began, and leave it to the next run."""
+    with _LOCK:
+        for build in _BUILDS.values():
+            build.has_failed = True  # So that none starts again.
+            if build.process and build.process.poll() is None:
+                build.process.kill()
+                build.process.wait()
+                build.claim.unlink(missing_ok=True)
+
+
 def _compile() -> None:
     """What the other process does. It also removes what was compiled from older sources."""
     build = _Build(*pickle.load(sys.stdin.buffer))

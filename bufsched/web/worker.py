@@ -30,6 +30,7 @@ from bufsched.web.plans import KEPT, Order, adopt, record
 #: Seconds in which to save the best plan once the server is gone.
 _GRACE = 5.0
 _POLL = 0.05
+_stopped = threading.Event()
 
 
 def main() -> None:
@@ -77,6 +78,7 @@ def _between_searches(*_: object) -> None:
 
 def _obey(draft: Path) -> None:
     os.read(sys.stdin.fileno(), 1)
+    _stopped.set()
     threading.Thread(target=_interrupt_search, daemon=True).start()
     while os.read(sys.stdin.fileno(), 1):
         pass
@@ -93,6 +95,10 @@ def _interrupt_search() -> None:
 def _leave(draft: Path) -> None:
     """End this process and those that it started. It leads their group."""
     shutil.rmtree(draft, ignore_errors=True)
+    if _stopped.is_set():  # Otherwise the compiler of a first run may finish, for the sake of the next plan.
+        from bufsched.search.compiled import abandon_all
+
+        abandon_all()
     if sys.platform != "win32" and os.getpgrp() == os.getpid():
         os.killpg(os.getpid(), signal.SIGKILL)
     os._exit(0)

@@ -79,15 +79,20 @@ def test_a_solve_outlives_a_crash_of_the_one_before_and_stops_with_its_best_plan
 
 
 @pytest.mark.parametrize("ending", ["terminate", "kill"])
-def test_no_process_outlives_the_server(folder, ending):
+def test_no_process_outlives_the_server(folder, ending, monkeypatch):
+    if ending == "kill":  # As on a first run, when the search is being compiled too.
+        monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "cache"))
     with serving(folder) as (server, link):
         started = Visitor(link).plan(server)
+        if ending == "kill":
+            Visitor(link).wait_for(lambda _: server.children()[0].children())
+            started = server.children(recursive=True)
         getattr(server, ending)()
         assert survivors(started) == []
         if ending == "terminate":
             assert server.wait() == 0
             assert (folder / "plans/001/report.html").exists()
-    assert list(folder.glob("plans/.*")) == []
+    assert [*folder.glob("plans/.*"), *folder.rglob("*.claim")] == []
 
 
 def test_a_port_in_use_and_a_file_for_a_folder_are_explained(command, tmp_path):
