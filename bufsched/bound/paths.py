@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from bufsched.bound.walk import NEVER, Paths, Windows
-from bufsched.problem.arrays import EPSILON, Floats, Ints, Problem, Records
+from bufsched.problem.arrays import EPSILON, Floats, Ints, Problem
 from bufsched.problem.choices import is_included
 from bufsched.problem.spans import ranges
 from bufsched.problem.windows import first_step, last_step, window_after
@@ -45,17 +45,17 @@ def paths_of(problem: Problem, tasks: Ints, edges: Ints, options: Options) -> tu
             continue
         due, begins, _ = window_after(problem, task, options.soonest[a:b])
         begins = np.maximum(0.0 if is_free[task] else begins, edges[options.slot[a:b] + 1] * problem.step)
-        own = np.lexsort((due, begins))
-        order[a:b], opens[a:b] = a + own, begins[own]
+        rising = np.lexsort((due, begins))
+        order[a:b], opens[a:b] = a + rising, begins[rising]
         # Widening the few windows that are out of order lets them all slide.
-        soonest[a:b] = np.minimum.accumulate(due[own][::-1])[::-1]
-        latest[a:b], _, closes[a:b] = window_after(problem, task, np.maximum.accumulate(options.latest[a:b][own]))
+        soonest[a:b] = np.minimum.accumulate(due[rising][::-1])[::-1]
+        finish = np.maximum.accumulate(options.latest[a:b][rising])
+        latest[a:b], _, closes[a:b] = window_after(problem, task, finish)
     after = _windows(problem, edges, options.task, opens, soonest, latest, closes)
 
     own = problem.tasks[tasks]
     owner, row = ranges(own["windows_from"], own["windows_to"])
-    given: Records = problem.windows[row]
-    task = tasks[owner]
+    given, task = problem.windows[row], tasks[owner]
     begins = np.where(is_free[task] & ~own["dated"][owner], 0.0, given["opens"])
     known = _windows(problem, edges, task, begins, given["due"], given["due"], given["closes"])
     first, last = edges[:-1] * problem.step, (edges[1:] - 1) * problem.step
