@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 from bufsched.cli.main import main
 from bufsched.errors import InputError
+from bufsched.planning.warmup import warm_up
 
 settings.register_profile(
     "shrinking", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -21,6 +22,11 @@ settings.load_profile("seeded")
 def _ctrl_c_is_heard():
     """A background job starts with SIGINT ignored, and would pass that on to the processes that tests start."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _the_search_is_compiled():
+    assert warm_up()
 
 
 @pytest.fixture

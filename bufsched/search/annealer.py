@@ -8,7 +8,7 @@ from bufsched.problem.arrays import Ints, Problem, Schedule
 from bufsched.search import jobs
 from bufsched.search.compiled import Compiled
 from bufsched.search.draft import empty_draft, schedule_in
-from bufsched.search.tuning import Tuning
+from bufsched.search.tuning import QUENCH, Tuning
 
 #: The effort of one call, which is some milliseconds when compiled. Uncompiled, a call is one move.
 CALL = 500_000
@@ -63,8 +63,12 @@ class Annealer:
                 self._do(job, items[first : first + batch])
 
     def anneal(self, progress: float, effort: int = CALL) -> None:
-        """One call, at the temperature for this share of a round. Past the end, only moves that lose nothing stay."""
-        heat = self.tuning.hot * (self.tuning.cold / self.tuning.hot) ** progress if progress <= 1 else 0.0
+        """One call, at the temperature for this share of a round. From its end on, that is zero."""
+        heat = (
+            self.tuning.hot * (self.tuning.cold / self.tuning.hot) ** (progress / (1 - QUENCH))
+            if progress <= 1 - QUENCH
+            else 0.0
+        )
         self._do(jobs.ANNEAL, heat=heat, effort=effort if self.compiled.ready() else 1)
 
     def round(self, effort: int, least_calls: int, is_over: Callable[[], bool]) -> None:

@@ -115,7 +115,9 @@ class _Search:
 
     def key(self, state: _State) -> bytes:
         now = state.free if self.is_timeless and state.last.max() < self.problem.steps else 0
-        return np.concatenate([[state.free - now], np.maximum(state.first, state.free) - now, state.last - now, state.row]).tobytes()
+        return np.concatenate(
+            [[state.free - now], np.maximum(state.first, state.free) - now, state.last - now, state.row]
+        ).tobytes()
 
     def deadline(self, state: _State) -> int:
         """The last step for the next stop."""

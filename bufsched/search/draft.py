@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from bufsched.problem.arrays import Bools, Floats, Ints, Problem, Records, Schedule, record, records
 from bufsched.search.compiled import inlined
+from bufsched.search.tuning import IN_A_LINE, IN_TURN
 
 #: A task's executions are `count` steps from `first`, in order. `cost` is what it pays for its own timing.
 PATH = record(
@@ -18,6 +19,8 @@ PATH = record(
     # A step at which it is late or breaks a rule, or −1.
     trouble=int,
     priced_at=int,
+    # About how many starts one of its windows holds.
+    width=float,
     best_count=int,
     # What a move needs to undo itself, and to put the task back.
     is_saved=bool,
@@ -113,7 +116,7 @@ def chance(draft: Draft) -> float:
     """A random number above 0 and below 1."""
     status = draft.status[0]
     status.dice = status.dice * _MULTIPLIER % _MODULUS
-    return float(status.dice / _MODULUS)
+    return float(status.dice * (1 / _MODULUS))
 
 
 def empty_draft(problem: Problem, seed: int) -> Draft:
@@ -125,7 +128,7 @@ def empty_draft(problem: Problem, seed: int) -> Draft:
     starts, saved, best = np.zeros((3, room.sum()), dtype=np.int32)
     return Draft(
         status=records(STATUS, 1, best=np.inf, dice=dice),
-        paths=records(PATH, len(tasks), first=np.cumsum(room) - room, room=room),
+        paths=records(PATH, len(tasks), first=np.cumsum(room) - room, room=room, width=_widths(problem)),
         starts=starts,
         saved_starts=saved,
         best_starts=best,
@@ -144,6 +147,14 @@ def schedule_in(draft: Draft, *, best: bool) -> Schedule:
     task = np.repeat(np.arange(len(counts)), counts)
     place = np.arange(len(task)) + (draft.paths["first"] - np.cumsum(counts) + counts)[task]
     return Schedule(task, (draft.best_starts if best else draft.starts)[place].astype(np.int64))
+
+
+def _widths(problem: Problem) -> Floats:
+    """Zero for a task with wishes, all of whose starts must be looked at."""
+    tasks, allowed = problem.tasks, problem.in_turn.allowed
+    share = (allowed == np.arange(allowed.shape[1])).mean(axis=1)[tasks["kind"]] if problem.has_crews else 1.0
+    steps = (tasks["early"] + tasks["span"] + tasks["late"]) / problem.step
+    return np.asarray(steps * share * (tasks["wishes_to"] == tasks["wishes_from"]))
 
 
 def _floor(problem: Problem) -> Floor:
@@ -211,5 +222,7 @@ def _guides(problem: Problem) -> Records:
         alone = typical(mean[tasks["kind"]])
     shift = (problem.prices.early * tasks["early"] + problem.prices.late * tasks["late"]) / 4
     scale = np.abs(alone) + typical(tasks["cost"] + shift) + worth * typical(tasks["duration"])
-    scale = np.where(scale > 0, scale, scale.max() or 1.0)
+    scale = np.where(scale > 0, scale, scale.max() or 1.0) * np.where(
+        line >= 0, IN_A_LINE, IN_TURN if problem.has_crews else 1.0
+    )
     return records(GUIDE, len(machines), scale=scale, period=typical(1 / often) / problem.step, worth=worth)

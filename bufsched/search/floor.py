@@ -28,6 +28,28 @@ def next_allowed(problem: Problem, task: Any, step: int) -> int:
 
 
 @inlined
+def next_to_try(problem: Problem, draft: Draft, task: Any, step: int, skips: int) -> int:
+    """The next allowed start after this one, passing over up to `skips` that are beside no stop, present or lured."""
+    floor, step = draft.floor, next_allowed(problem, task, step + 1)
+    for _ in range(skips):
+        if step == problem.steps:
+            break
+        if not problem.has_crews:
+            if floor.longest[task.machine, step] >= 0 or floor.lure[step] > 0.0:
+                break
+        elif task.needs_stop:
+            first, end = problem.in_turn.cell[step], problem.in_turn.end[task.kind, step]
+            if (
+                floor.cover[task.machine, max(first - 1, 0)]
+                or floor.cover[task.machine, end - 1]
+                or floor.lure[first] > 0.0
+            ):
+                break
+        step = next_allowed(problem, task, step + 1)
+    return step
+
+
+@inlined
 def added_cost(problem: Problem, draft: Draft, task: Any, step: int, hourly: float, discount: float) -> float:
     """Infinity where the start is not possible. It is exact if a production hour and the discount count for nothing."""
     if problem.has_crews:

@@ -23,7 +23,7 @@ from bufsched.search.dues import (
     timing_cost,
     window_after,
 )
-from bufsched.search.floor import added_cost, exact_cost, finish_of, mark, next_allowed
+from bufsched.search.floor import added_cost, exact_cost, finish_of, mark, next_allowed, next_to_try
 from bufsched.search.tuning import Tuning
 
 
@@ -50,7 +50,9 @@ def put_back(problem: Problem, draft: Draft, tuning: Tuning, index: int, budget:
     task, path, status = problem.tasks[index], draft.paths[index], draft.status[0]
     price = max(overdue_price(problem, task), EPSILON)
     slack = tuning.lateness * draft.guides[task.machine].scale / price
-    begin = status.begin
+    guide = draft.guides[task.machine]
+    is_guessed = guide.hourly > 0.0 or task.wishes_to > task.wishes_from  # Then a path's value is not its cost.
+    begin, most = status.begin, np.inf if is_guessed else budget + 2.0 * tuning.noise * guide.scale
     while begin < status.end:
         # Each execution of a task that includes a floating one restarts its clock, and so ends a path.
         included = problem.steps if task.dated else next_included(problem, draft, task, begin)[0]
@@ -60,7 +62,7 @@ def put_back(problem: Problem, draft: Draft, tuning: Tuning, index: int, budget:
             if task.dated:
                 node, late = _dated_path(problem, draft, tuning, index, own, allowance)
             else:
-                node, late = _floating_path(problem, draft, tuning, index, begin, end, own, included, allowance)
+                node, late = _floating_path(problem, draft, tuning, index, begin, end, own, included, allowance, most)
             if late <= slack or budget < price * min(late, problem.step):
                 break
         while node > 0:
@@ -116,6 +118,7 @@ def _floating_path(
     own: int,
     included: int,
     slack: float,
+    most: float,
 ) -> tuple[int, float]:
     """The last node of the cheapest path to the next execution, `own` or `included`, and how late that then is.
 
@@ -133,6 +136,7 @@ def _floating_path(
     count, opened, fell_due, closed = 1, 0, 0, 0
     early_head = early_tail = late_head = late_tail = 0
     overdue_node, overdue_value = -1, np.inf
+    skips = 2.0 * path.width / tuning.samples - 1.0 if slack < np.inf else 0.0
     step = next_allowed(problem, task, max(begin, first_step(problem, window[1])))
     while step < end:
         time = step * problem.step
@@ -169,11 +173,11 @@ def _floating_path(
             if cost < value:
                 source, value = node, cost
         value += _start_cost(problem, draft, tuning, task, step)
-        if value < np.inf:
+        if value < most:
             window = window_after(problem, task, finish_of(problem, draft, task, step))
             _set_node(nodes[count], step, value, source, window)
             count += 1
-        step = next_allowed(problem, task, step + 1)
+        step = next_to_try(problem, draft, task, step, int(skips * chance(draft)) if skips > 1.0 else 0)
 
     time = min(own, included) * problem.step if min(own, included) < problem.steps else problem.horizon
     best, least = 0, np.inf

@@ -39,9 +39,11 @@ def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int) -> None:
         status.end = problem.steps
     if whole >= 0:
         status.begin, status.end = 0, problem.steps
-    status.discount, status.out = chance(draft), 0
-    frequency = 2.0 * chance(draft) - 0.5
-    length = 1.0 if frequency < 0.0 else chance(draft) ** 0.3 * (1.0 if frequency < 1.0 else chance(draft))
+    status.discount, status.out = tuning.discount * chance(draft), 0
+    frequency = tuning.frequency * (3.0 * chance(draft) - 1.0)
+    length = tuning.length * 2.0 * chance(draft)
+    if whole >= 0:
+        status.discount, frequency, length = 0.0, 4.0 if problem.has_crews else 0.0, 0.0 if problem.has_crews else 4.0
 
     line, share = problem.machines[status.machine].line, tuning.least_share ** chance(draft)
     for other in range(1 if line < 0 else len(problem.machines)):

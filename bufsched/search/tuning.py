@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 class Tuning(NamedTuple):
     #: The temperature at the start and at the end of a round.
-    hot: float = 0.6
-    cold: float = 0.1
+    hot: float = 1.2
+    cold: float = 0.2
     #: The shortest and the longest stretch, in typical periods of the machine's tasks.
     shortest: float = 0.4
     longest: float = 6.0
@@ -27,13 +27,19 @@ class Tuning(NamedTuple):
     least_share: float = 0.03
     #: In a line, how much a move may add to the stops' own cost before it is given up without pricing the flow.
     flow_gain: float = 30.0
+    #: The most that the discount can be.
+    discount: float = 1.0
     #: The first task back cannot see who will join it, so each stop just removed gets a discount with this chance.
     lure: float = 0.85
-    #: How far the order of the tasks strays from its key, on a scale of logarithms.
+    #: The mean weights, in the order of putting back, of being frequent, of being long, and of chance.
+    frequency: float = 0.5
+    length: float = 0.7
     disorder: float = 0.7
     #: The most random price that is added to a start which costs something, and to any start.
-    noise: float = 0.4
+    noise: float = 0.15
     jitter: float = 0.001
+    #: About how many starts in each window are priced, besides those beside a stop.
+    samples: float = 6.0
     #: Late starts are looked at from the first only while the lateness costs less than this.
     lateness: float = 3.0
     #: How often in one move tasks are put back again because their stops changed length.
@@ -42,6 +48,10 @@ class Tuning(NamedTuple):
     reach: float = 0.5
 
 
+#: The share of a round at its end in which only moves that lose nothing are kept.
+QUENCH = 0.03
+#: Costs change in smaller amounts where tasks are done in turn, and in a line. A short stop's price is scaled by these.
+IN_TURN, IN_A_LINE = 0.4, 0.3
 #: In breaking ties, a shift as long as the horizon costs this much, and no random price may hide it.
 TIE_PRICE = 1e-2
-TIE_BREAKING = Tuning(noise=0.0, jitter=0.0, to_horizon=0.0, longest=2.0, all_tasks=0.2)
+TIE_BREAKING = Tuning(noise=0.0, samples=1e9, jitter=0.0, to_horizon=0.0, longest=2.0, all_tasks=0.2)

@@ -11,8 +11,12 @@ import bufsched
 from benchmarks.generator import generate
 from bufsched import InputError
 from bufsched.backends import Solution, get_backend
+from bufsched.errors import BoundWarning
+from bufsched.planning.solve import first_plan
 
 INSTANCES = Path("benchmarks/instances")
+
+OUTSIDE = Path("benchmarks/outside")
 
 
 @pytest.fixture(scope="module")
@@ -50,12 +54,67 @@ def test_ctrl_c_keeps_the_best_plan(method):
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def test_a_limit_before_any_plan_says_so_unless_a_start_was_given(plant):
+def test_even_the_shortest_limit_gives_a_plan_and_no_worse_one_than_the_start(plant):
     result = bufsched.solve(plant, time_limit=1e-9)
+    assert (result.status, result.bound) == ("feasible", None)
+    known = bufsched.solve(plant, gap="5%").plan
+    assert bufsched.solve(plant, time_limit=1e-9, start=known).plan == known
+
+
+def test_a_limit_before_any_plan_says_so():
+    result = bufsched.solve(bufsched.load(OUTSIDE / "pinwheel-8.toml"), time_limit=1e-9)
     assert (result.status, result.plan, result.bound) == ("no_plan", None, None)
     assert "time limit" in result.message
-    known = bufsched.solve(plant, gap=1).plan
-    assert bufsched.solve(plant, time_limit=1e-9, start=known).plan == known
+
+
+def test_a_start_that_breaks_a_rule_is_named(plant):
+    with pytest.warns(UserWarning, match="start: a plan that breaks .* is left overdue"):
+        assert bufsched.solve(plant, start=bufsched.Plan(), gap=1).plan.stops
+
+
+def test_a_better_start_between_the_steps_is_returned_without_a_bound():
+    task = bufsched.Task("t", "100 h", "1 h", tolerance="30 h")
+    machine, costs = bufsched.Machine("M", [task]), bufsched.Costs(early=1, late=1)
+    scenario = bufsched.Scenario(horizon=150, machines=[machine], costs=costs)
+    assert bufsched.solve(scenario).cost.total == 4
+    result = bufsched.solve(scenario, start=bufsched.Plan([bufsched.Stop("M", 100, "t")]))
+    assert (result.status, result.cost.total, result.bound) == ("feasible", 0, None)
+
+
+def test_a_finer_step_is_tried_before_infeasible():
+    task = bufsched.Task("a", "700 h", "4 h", tolerance="12 h")
+    machine = bufsched.Machine("M", [task], blackouts=[bufsched.Blackout(690, 700)])
+    result = bufsched.solve(bufsched.Scenario(horizon="8 weeks", machines=[machine]))
+    assert (result.status, result.step, result.plan.stops[0].start) == ("optimal", 12, 708)
+
+
+def test_tight_pinwheels_get_a_plan_or_a_proof():
+    assert first_plan(bufsched.load(OUTSIDE / "pinwheel-8.toml")).status == "feasible"
+    result = bufsched.solve(bufsched.load(OUTSIDE / "pinwheel-infeasible.toml"))
+    advice = [line for line in result.message.split("\n") if line.startswith("- ")]
+    assert (result.status, len(advice)) == ("infeasible", len(set(advice)))
+
+
+def test_kept_executions_stay_and_the_rest_is_planned_around_them(plant):
+    stop = bufsched.solve(plant, gap=1).plan.of("B")[1]
+    kept = bufsched.Plan([bufsched.Stop("B", stop.start, stop.tasks[:1])])
+    result = bufsched.solve(plant, keep=kept, gap="5%")
+    assert any(own.start == stop.start and stop.tasks[0] in own.tasks for own in result.plan.of("B"))
+    early = bufsched.solve(plant, keep=bufsched.Plan([bufsched.Stop("B", 0, stop.tasks[:1])]))
+    assert early.status == "infeasible"
+    assert "too early" in early.message
+
+
+def test_a_back_end_that_fails_costs_no_plan(plant):
+    class Failing:
+        name = "failing"
+
+        def solve(self, problem, options):
+            raise RuntimeError("no licence")
+
+    result = bufsched.solve(plant, backend=Failing(), time_limit=3)
+    assert result.plan.stops
+    assert "no licence" in result.warnings[0]
 
 
 def test_progress_only_improves_and_the_library_is_silent(plant, capfd):
@@ -86,10 +145,18 @@ class Liar:
 
 def test_a_wrong_back_end_cannot_pass_off_a_plan_or_a_bound(plant):
     result = bufsched.solve(plant, backend=Liar(), time_limit=3)
-    assert result.status in ("feasible", "no_plan")
-    assert result.plan is None or not bufsched.check(plant, result.plan).violations
+    assert result.status == "feasible"
+    assert not bufsched.check(plant, result.plan).violations
     with pytest.raises(bufsched.BackendError, match="breaks a rule"):
         bufsched.build(plant).solve(backend=Liar())
+
+
+def test_a_bound_above_a_checked_plan_is_dropped(plant, monkeypatch):
+    monkeypatch.setattr("bufsched.planning.proof.rising_bounds", lambda *_: iter([1e9]))
+    with pytest.warns(BoundWarning):
+        result = bufsched.solve(plant, time_limit=3)
+    assert (result.status, result.bound, result.gap) == ("feasible", None, None)
+    assert "was dropped" in result.warnings[0]
 
 
 def test_a_modeller_adds_rows_and_brings_a_back_end(plant):

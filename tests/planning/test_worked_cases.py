@@ -3,6 +3,7 @@
 from datetime import datetime
 
 import attrs
+import numpy as np
 import pytest
 
 from bufsched import Blackout, Buffer, Costs, InputError, Machine, Plan, Scenario, Stop, Task, solve
@@ -82,7 +83,7 @@ def test_min_rate_fills_the_buffer():
 def test_a_safety_stock_is_a_target_that_an_empty_buffer_grows_into():
     result = solve(attrs.evolve(line(), buffers=[Buffer(100, safety_stock=5)]))
     assert (result.flow.level[0][0], result.totals.lost_demand) == (0, 0)
-    assert result.flow.level[0][result.flow.time.index(20)] == pytest.approx(5)
+    assert np.interp(20, result.flow.time, result.flow.level[0]) == pytest.approx(5)
 
 
 def test_a_frozen_machine_keeps_its_plan_and_shelters_the_other():

@@ -1,0 +1,93 @@
+"""The search's own prices and verdicts, against the checker and brute force."""
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import bufsched
+from bufsched.checker.rank import rank
+from bufsched.planning.case import case_of
+from bufsched.plant.timeline import step_of
+from bufsched.problem.labels import plan_of
+from bufsched.search import jobs
+from bufsched.search.annealer import Annealer
+from bufsched.search.backtracking import backtrack
+from tests.milp.solving import ALL_KINDS
+from tests.strategies import brute_force, medium, optimum, recurring, scenarios, with_carried, with_crews
+
+LONE = {name: kind for name, kind in ALL_KINDS.items() if name != "sparse_lines"}
+LONE |= {"medium": medium(count=(1,)), "crews_medium": with_crews(medium(count=(1,)))}
+
+
+def begun(scenario, seed=0):
+    case = case_of(scenario, step_of(scenario))
+    annealer = Annealer(case.problem, seed)
+    annealer.begin(bool)
+    return case, annealer
+
+
+def weighted(case, result):
+    *aims, cost = rank(case.scenario, result)
+    return cost + np.dot(case.problem.prices.weights, aims)
+
+
+@pytest.mark.parametrize("kind", LONE)
+@settings(max_examples=25)
+@given(data=st.data())
+def test_every_plan_on_the_way_has_the_checkers_verdict_and_price(kind, data):
+    scenario = data.draw(LONE[kind])
+    case, annealer = begun(scenario)
+    assume(len(case.problem.tasks))
+    for _ in range(4):
+        result = bufsched.check(scenario, plan_of(case.problem, case.labels, annealer.present()))
+        assert bool(result.violations) == bool(annealer.broken_machines())
+        # The search never leaves a machine idle inside a stop, and only estimates the flow of a line.
+        is_bridged = scenario.crews and case.problem.machines["stop"].any()
+        if not result.violations and not scenario.buffers:
+            assert weighted(case, result) <= annealer.cost + 1e-3
+            assert is_bridged or weighted(case, result) == pytest.approx(annealer.cost, abs=1e-3)
+        annealer.anneal(0.0, 300)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in ALL_KINDS if "layouts" not in kind and kind != "sparse_lines"])
+@settings(max_examples=20)
+@given(data=st.data())
+def test_it_finds_the_optimum_of_tiny_scenarios_by_itself(kind, data):
+    scenario = data.draw(ALL_KINDS[kind])
+    assume(not scenario.buffers and (results := brute_force(scenario)))
+    case, annealer = begun(scenario)
+    assume(len(case.problem.tasks) and not (scenario.crews and case.problem.machines["stop"].any()))
+    annealer.round(300_000, 20, bool)
+    assert annealer.best_cost == pytest.approx(weighted(case, optimum(scenario, results)), abs=1e-3)
+
+
+@settings(max_examples=150)
+@given(st.one_of(scenarios(count=(1,), most_tasks=3), recurring(), with_carried(scenarios(count=(1,)))))
+def test_backtracking_finds_a_plan_exactly_where_there_is_one(scenario):
+    case = case_of(scenario, step_of(scenario))
+    assume(len(case.problem.tasks) and (results := brute_force(scenario)) is not None)
+    found = backtrack(case.problem, 0, 10_000, bool)
+    assert found.is_exhausted == (not results)
+    assert found.is_exhausted or case.checked(found.schedule)
+
+
+@pytest.mark.parametrize("name", ["line-2x20-52w", "line-thesis-35w", "line-4x10-52w"])
+def test_the_quick_price_of_a_line_is_near_the_checkers(name):
+    case, annealer = begun(bufsched.load(f"benchmarks/instances/{name}.toml"))
+    annealer.round(2_000_000, 20, bool)
+    assert annealer.best_cost == pytest.approx(case.checked(annealer.best()).cost, rel=0.03)
+
+
+@pytest.mark.parametrize("name", ["plant", "line"])
+def test_it_takes_the_same_course_compiled_or_not(name):
+    scenario = bufsched.load(f"scenarios/{name}.toml", horizon="6 weeks")
+    case, fast = begun(scenario)
+    slow = Annealer(case.problem, 0)
+    slow.compiled.ready = lambda: jobs.work
+    slow.begin(bool)
+    for annealer in (fast, slow):
+        annealer.anneal(0.0, 3000)
+    assert fast.compiled.ready() is not None
+    assert np.array_equal(fast.present(), slow.present())
+    assert fast.cost == pytest.approx(slow.cost)
