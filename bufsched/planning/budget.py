@@ -8,7 +8,7 @@ the same on every computer, so that a run which ends by proof repeats.
 TINY, EASY, SMALL, MEDIUM = 2_000, 30_000, 100_000, 400_000
 NEAR = 0.1
 #: How many bounds of the relaxation are waited for before the MILP of a `SMALL` problem.
-FIRST_BOUNDS = 3
+FIRST_BOUNDS = 100
 #: The largest whose linear relaxation is solved. With `PATIENT` seconds left it is also solved whole, to the end.
 LARGE = 1_000_000
 PATIENT = 240.0

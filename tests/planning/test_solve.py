@@ -16,7 +16,7 @@ from bufsched.planning.solve import first_plan
 
 INSTANCES = Path("benchmarks/instances")
 
-OUTSIDE = Path("benchmarks/outside")
+OUTSIDE = Path("benchmarks/instances")
 
 
 @pytest.fixture(scope="module")

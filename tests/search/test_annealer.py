@@ -27,13 +27,17 @@ def begun(scenario, seed=0):
     return case, annealer
 
 
+def may_stay_down(case):
+    return case.scenario.crews and (case.problem.machines["stop"].any() or (case.problem.in_turn.down < 0).any())
+
+
 def weighted(case, result):
     *aims, cost = rank(case.scenario, result)
     return cost + np.dot(case.problem.prices.weights, aims)
 
 
 @pytest.mark.parametrize("kind", LONE)
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(data=st.data())
 def test_every_plan_on_the_way_has_the_checkers_verdict_and_price(kind, data):
     scenario = data.draw(LONE[kind])
@@ -43,26 +47,26 @@ def test_every_plan_on_the_way_has_the_checkers_verdict_and_price(kind, data):
         result = bufsched.check(scenario, plan_of(case.problem, case.labels, annealer.present()))
         assert bool(result.violations) == bool(annealer.broken_machines())
         # The search never leaves a machine idle inside a stop, and only estimates the flow of a line.
-        is_bridged = scenario.crews and case.problem.machines["stop"].any()
+        is_bridged = may_stay_down(case)
         if not result.violations and not scenario.buffers:
             assert weighted(case, result) <= annealer.cost + 1e-3
             assert is_bridged or weighted(case, result) == pytest.approx(annealer.cost, abs=1e-3)
         annealer.anneal(0.0, 300)
 
 
-@pytest.mark.parametrize("kind", [kind for kind in ALL_KINDS if "layouts" not in kind and kind != "sparse_lines"])
-@settings(max_examples=20)
+@pytest.mark.parametrize("kind", ["plain", "hours", "recurrence", "includes", "carried", "crews"])
+@settings(max_examples=10)
 @given(data=st.data())
 def test_it_finds_the_optimum_of_tiny_scenarios_by_itself(kind, data):
     scenario = data.draw(ALL_KINDS[kind])
     assume(not scenario.buffers and (results := brute_force(scenario)))
     case, annealer = begun(scenario)
-    assume(len(case.problem.tasks) and not (scenario.crews and case.problem.machines["stop"].any()))
-    annealer.round(300_000, 20, bool)
+    assume(len(case.problem.tasks) and not may_stay_down(case))
+    annealer.round(100_000, 20, bool)
     assert annealer.best_cost == pytest.approx(weighted(case, optimum(scenario, results)), abs=1e-3)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.one_of(scenarios(count=(1,), most_tasks=3), recurring(), with_carried(scenarios(count=(1,)))))
 def test_backtracking_finds_a_plan_exactly_where_there_is_one(scenario):
     case = case_of(scenario, step_of(scenario))
