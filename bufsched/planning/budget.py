@@ -16,6 +16,10 @@ PATIENT = 240.0
 MILP_SHARE, HOPELESS = 0.2, 0.025
 #: The largest in which a second MILP breaks ties, and the largest that looks for any plan at all.
 TIES, ANY_PLAN = 40_000, 3_000_000
+#: The most seconds for a linear relaxation, unless the run is patient.
+LINEAR_SECONDS = 8.0
+#: The seconds in which a `TINY` problem is usually proven, and for which the search waits.
+HEAD_START = 0.1
 #: The share of the time that the second thread may give to the bound and the MILP, and that a single thread may.
 BOUND_SHARE, PROOF_SHARE_ALONE = 0.4, 0.5
 
@@ -32,9 +36,13 @@ QUICK_CHECK = 0.4
 #: The share of the time that is kept for breaking ties, its most seconds, and the effort for each execution.
 TIE_SHARE, TIE_SECONDS, TIE_EFFORT = 0.02, 4.0, 2_000
 #: A repair of an earlier plan gets the share of the time limit that its new work is of all work, and these seconds.
-REPAIR_SECONDS = 0.5
+REPAIR_SECONDS = 1.0
+#: Its share is no more than so many seconds for each execution.
+REPAIR_PACE = 0.01
 
 #: In looking for a first plan where the rules are tight: the first effort, stops tried, and seconds of a MILP.
 TIGHT_EFFORT, TIGHT_STOPS, TIGHT_SECONDS = 1_000_000, 2_000, 3.0
+#: The seconds that mending an earlier plan may take, however short the time limit.
+MENDING = 2.0
 #: The most seconds spent on explaining why there is no plan.
 EXPLAINING = 3.0

@@ -31,6 +31,10 @@ class Candidate:
     def cost(self) -> float:
         return self.rank[-2]
 
+    @property
+    def shift(self) -> float:
+        return self.rank[-1]
+
     def beats(self, other: "Candidate") -> bool:
         return is_better(self.rank, other.rank)
 

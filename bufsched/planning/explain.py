@@ -167,12 +167,12 @@ def _without(machine: Machine, key: str, part: slice) -> Machine | None:
     """The machine with fewer tasks or blackouts, unless that would leave out a task that includes one that stays."""
     gone = getattr(machine, key)[part]
     rest = [each for each in getattr(machine, key) if each not in gone]
-    if key == "tasks":
-        names = {task.name for task in rest}
-        if any(names.intersection(task.includes) for task in gone):
-            return None
-        rest = [attrs.evolve(task, includes=[name for name in task.includes if name in names]) for task in rest]
-    return attrs.evolve(machine, **{key: rest})
+    if key == "blackouts":
+        return attrs.evolve(machine, blackouts=rest)
+    names = {task.name for task in rest}
+    if any(names.intersection(task.includes) for task in gone):
+        return None
+    return attrs.evolve(machine, tasks=[attrs.evolve(t, includes=[n for n in t.includes if n in names]) for t in rest])
 
 
 def _least(holds: Callable[[int], bool], most: int) -> int | None:

@@ -1,5 +1,6 @@
 """A first schedule that keeps every rule, or the proof that there is none."""
 
+import time
 from itertools import count
 from typing import Literal
 
@@ -33,12 +34,15 @@ def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
     """Placing each task in turn is usually enough. Where rules are tight, three methods take ever longer turns."""
     problem, annealer = case.problem, Annealer(case.problem, 0)
     annealer.begin(run.interrupt.is_set)
+    if len(problem.wishes):  # The other two methods would not try to keep to the earlier plan.
+        mending = attrs.evolve(run, deadline=max(run.deadline, time.monotonic() + budget.MENDING))
+        if annealer.broken_machines():
+            annealer.compiled.wait(mending.part(0.5).is_over)
+        annealer.mend(budget.TIGHT_EFFORT * (1 + len(annealer.broken_machines())), mending.is_over)
     for attempt in count():
         for machine in annealer.broken_machines():
             if run.is_over():
                 return NoSchedule("no_plan", machine, problem.horizon)
-            if len(problem.wishes):  # The other two methods would not try to keep to the earlier plan.
-                annealer.mend(budget.TIGHT_EFFORT << attempt, run.is_over)
             if machine in annealer.broken_machines():
                 found = _for_one_machine(case, machine, attempt, run)
                 if isinstance(found, Schedule):

@@ -76,7 +76,7 @@ class Keeper:
         """No plan on this step that is as good in the earlier aims has a lower avoidable cost."""
         with self._lock:
             bound = self._claimed()
-            return None if bound is None else min(bound, self.best.cost)
+            return None if bound is None else float(min(bound, self.best.cost))
 
     def is_proven(self, gap: float) -> bool:
         with self._lock:

@@ -30,9 +30,7 @@ def plan_exact(scenario: Scenario, method: str, run: Run, starts: Sequence[Resul
     for start in starts if method == "joint" else ():
         # The search cannot take up a plan whose stops lie between its steps, and its bound says nothing of one.
         if outcome.checked is None or is_better(rank(scenario, start), rank(scenario, outcome.checked)):
-            outcome = Outcome(
-                status="feasible", plan=start.plan, checked=start, objective=start.cost and start.cost.total
-            )
+            outcome = Outcome(status="feasible", plan=start.plan, checked=start, objective=_total(start))
     return outcome
 
 
@@ -48,7 +46,7 @@ def plan_from(opening: Opening, method: str, run: Run, starts: Sequence[Result] 
         return _sequential(opening, run, starts)
     if method != "joint":
         outcome = _one_by_one(opening, [alone(scenario, machine) for machine in scenario.machines], run, (), False)
-        return attrs.evolve(outcome, message="" if outcome.objective == _total(outcome) else _INDEPENDENT)
+        return attrs.evolve(outcome, message="" if outcome.objective == _total(outcome.checked) else _INDEPENDENT)
     if len(scenario.machines) > 1 and not scenario.buffers and not scenario.crews:
         return _one_by_one(
             opening, [_apart(scenario, place) for place in range(len(scenario.machines))], run, starts, True
@@ -72,8 +70,8 @@ def _narrowed(opening: Opening, case: Case) -> Opening:
     return opened(case, schedule or opening.first.schedule)
 
 
-def _total(outcome: Outcome) -> float | None:
-    return outcome.checked.cost.total if outcome.checked and outcome.checked.cost else None
+def _total(result: Result | None) -> float | None:
+    return result.cost.total if result and result.cost else None
 
 
 def _apart(scenario: Scenario, place: int) -> Scenario:

@@ -15,7 +15,7 @@ from bufsched.planning.run import Outcome, Run
 from bufsched.plant.scenario import Scenario, blackout_spans
 from bufsched.plant.timeline import FINE_STEPS, STEPS, step_of
 from bufsched.plant.units import MINUTE, span_text
-from bufsched.problem.arrays import Schedule
+from bufsched.problem.arrays import Floats, Schedule
 
 #: What more executions could mend, so that a partial plan may show it.
 _GAPS = ("too_late", "missed", "left_overdue", "overdue_first")
@@ -84,7 +84,12 @@ def _finer_steps(case: Case) -> list[float]:
     The rules bound differences between starts, so if any plan exists, one exists on that last step.
     """
     problem, scenario = case.problem, case.scenario
-    times = [[problem.step], problem.windows["opens"], problem.windows["closes"], problem.seasons.ravel()]
+    times: list[Floats] = [
+        np.array([problem.step]),
+        problem.windows["opens"],
+        problem.windows["closes"],
+        problem.seasons.ravel(),
+    ]
     times += [problem.tasks[key] for key in ("duration", "every", "early", "late")]
     times += [np.ravel(blackout_spans(scenario, machine)) for machine in scenario.machines]
     minutes = np.concatenate(times) / MINUTE

@@ -17,50 +17,48 @@ from bufsched.planning.keeper import Keeper
 from bufsched.planning.proof import Proof
 from bufsched.planning.run import Outcome, Run, relative_gap
 from bufsched.plant.prices import prices_of
-from bufsched.problem.arrays import ANNOUNCED
 from bufsched.search.annealer import Annealer
 
-_SLOWER = {
-    True: "The search was being compiled, which happens once. Until then it is far slower, so solve again for a better plan.",
-    False: "The search is compiled anew on each run, and far slower until then, as no cache folder can be written. "
-    "Set NUMBA_CACHE_DIR to a folder that can.",
-}
+_COMPILING = (
+    "The search was being compiled, which happens once, and was far slower until then. Solve again for a better plan."
+)
+_NO_CACHE = (
+    "The search is compiled anew on each run, and is far slower until then, as no cache folder can be written. "
+    "Set NUMBA_CACHE_DIR to a folder that can."
+)
 
 
 def improve(
     case: Case, first: Candidate, starts: Sequence[Candidate], run: Run, stage: str, check_seconds: float
 ) -> Outcome:
-    """`first` does not depend on timing. The outcome is no worse than it, or than any of `starts`."""
-    problem, compiled = case.problem, Annealer(case.problem, 0).compiled if len(case.problem.tasks) else None
-    is_slow = compiled is not None and not compiled.ready()
+    """`first` does not depend on timing, and took `check_seconds` to check. The outcome is no worse than any plan given."""
+    problem = case.problem
+    if not len(problem.tasks):
+        (keeper := Keeper(case, first)).raise_bound(first.cost, first.aims)
+        return _outcome(keeper, run.gap, ())
+    compiled = Annealer(problem, 0).compiled
+    is_slow = not compiled.ready()
 
     def report() -> None:
-        doing = f"{stage} (slowly: compiling it)" if compiled and not compiled.ready() else stage
-        run.report(doing, shared.best.cost, shared.bound)
+        run.report(stage if compiled.ready() else f"{stage} (slowly: compiling it)", shared.best.cost, shared.bound)
 
     shared = Keeper(case, first, on_change=report)
-    own = Keeper(case, first, shared)
+    own, shared.check_seconds = Keeper(case, first, shared), check_seconds
     for candidate in starts:
         own.keep(candidate)
-    if compiled is None:
-        own.raise_bound(first.cost, first.aims)
-        return _outcome(own, run.gap, ())
     report()
     breaks_ties = not (problem.prices.early and problem.prices.late)
-    spare = min(budget.TIE_SHARE * run.remaining(), budget.TIE_SECONDS) * breaks_ties + 2 * check_seconds
-    ended = threading.Event()
+    spare = check_seconds + breaks_ties * (min(budget.TIE_SHARE * run.remaining(), budget.TIE_SECONDS) + check_seconds)
+    ended, proof, leader = threading.Event(), Proof(own, shared), Leader(shared)
     searching = attrs.evolve(run, deadline=run.deadline - spare, ended=(*run.ended, ended))
-    proof, leader = Proof(own, shared), Leader(shared)
-    shared.check_seconds = check_seconds
     if is_repair := bool(problem.prices.move or problem.prices.move_weight) and len(problem.wishes) > 0:
-        announced = int((problem.wishes["firmness"] <= ANNOUNCED).sum())
-        share = max(1 - announced / max(len(first.schedule.task), 1), 0.0)
-        if proof.size > budget.TINY and not is_slow:
-            searching = searching.within(budget.REPAIR_SECONDS + share * run.remaining())
+        compiled.wait(searching.is_over)
+        fresh = max(1 - len(problem.wishes) / max(len(first.schedule.task), 1), 0.0)
+        searching = searching.within(budget.REPAIR_SECONDS + min(fresh * run.remaining(), _enough(first)))
 
     def lead() -> None:
         proving = searching if run.threads > 1 else searching.part(budget.PROOF_SHARE_ALONE)
-        if proof.size <= budget.TINY:
+        if proof.size <= (budget.EASY if is_repair else budget.TINY):
             proof.solve(proving)
         if not is_repair:
             _prove(proof, proving)
@@ -71,19 +69,22 @@ def improve(
             anneal_by_effort(own, searching, effort := 2 * effort)
 
     def follow() -> None:
-        if not ended.wait(0.1 if proof.size <= budget.TINY else 0.0):
+        if not ended.wait(budget.HEAD_START * (proof.size <= budget.TINY)):
             anneal_by_clock(leader, searching, 2 * run.seed)
 
     _side_by_side([lead, follow][: run.threads], ended)
-    if own.is_proven(run.gap):
-        keeper = own
-    elif (keeper := shared).check_seconds < budget.QUICK_CHECK or not run.interrupt.is_set():
+    keeper = own if own.is_proven(run.gap) and not shared.warnings else shared
+    if keeper is shared and (shared.check_seconds < budget.QUICK_CHECK or not run.interrupt.is_set()):
         leader.check()
-    if breaks_ties and keeper.best.rank[-1] and not (proof.is_done(run) and proof.break_ties(keeper, run)):
+    if breaks_ties and keeper.best.shift and not (proof.is_done(run) and proof.break_ties(keeper, run)):
         nearer_to_due(keeper, run if keeper is own else run.within(budget.TIE_SECONDS))
-    slower = [_SLOWER[compiled.is_kept]] if is_slow and not keeper.is_proven(run.gap) else []
-    shared.keep(keeper.best)
-    return _outcome(keeper if not shared.warnings else shared, run.gap, [*shared.warnings, *slower])
+    slower = [_COMPILING if compiled.is_kept else _NO_CACHE] if is_slow and not keeper.is_proven(run.gap) else []
+    return _outcome(keeper, run.gap, [*shared.warnings, *slower])
+
+
+def _enough(first: Candidate) -> float:
+    """Seconds past which a repair of this size gains little."""
+    return budget.REPAIR_PACE * len(first.schedule.task)
 
 
 def _prove(proof: Proof, run: Run) -> None:
@@ -93,12 +94,10 @@ def _prove(proof: Proof, run: Run) -> None:
     # A search helps only where a proof is in sight, and a bound should not wait for the compiler.
     if proof.size <= budget.MEDIUM and Annealer(proof.case.problem, 0).compiled.wait(bounding.part(0.9).is_over):
         anneal_by_effort(proof.own, run, proof_effort(proof.own.best.schedule))
-    is_small = proof.size <= budget.SMALL
-    proof.relax(run.part(budget.BOUND_SHARE), budget.FIRST_BOUNDS if is_small else None)
+    proof.relax(run.part(budget.BOUND_SHARE), budget.FIRST_BOUNDS if proof.size <= budget.SMALL else 1)
     if proof.size > budget.TINY:
         proof.solve(run)
-    if is_small:
-        proof.relax(run.part(budget.BOUND_SHARE))
+    proof.relax(run.part(budget.BOUND_SHARE))
 
 
 def _side_by_side(jobs: Sequence[Callable[[], None]], ended: threading.Event) -> None:

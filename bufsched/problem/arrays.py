@@ -158,7 +158,8 @@ class Lines(NamedTuple):
     #: The machines of all lines, each after those that supply it.
     order: Ints
     buffers: Records
-    #: A flow costs `production` × made − `lost_demand` × delivered, and its stock. Hard capacity is infinite `overflow`.
+    #: A flow costs `production` × made − `lost_demand` × delivered, and its stock.
+    #: Where capacity is hard, `overflow` is infinite.
     production: float
     lost_demand: float
     holding: float

@@ -38,5 +38,5 @@ def put_overdue_first(together: Together, tasks: Records, machines: Records, win
     for place in np.unique(tasks["machine"][overdue]):
         own, machine = tasks[overdue & (tasks["machine"] == place)], machines[place]
         if len(possible := np.flatnonzero(np.isfinite(together.cost[own["kind"].max()]))):
-            together.cost[machine.kinds_from : machine.kinds_to, : possible[0]] = np.inf
+            together.cost[machine["kinds_from"] : machine["kinds_to"], : possible[0]] = np.inf
             windows["opens"][own["windows_from"]] = windows["closes"][own["windows_from"]] = possible[0] * step

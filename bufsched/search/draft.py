@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.problem.arrays import Bools, Floats, Ints, Problem, Records, Schedule, record, records
+from bufsched.problem.arrays import ANNOUNCED, Bools, Floats, Ints, Problem, Records, Schedule, record, records
 from bufsched.search.compiled import inlined
 from bufsched.search.tuning import IN_A_LINE, IN_TURN
 
@@ -41,6 +41,8 @@ STATUS = record(
     broken=int,
     best=float,
     dice=int,
+    # The step from which no earlier plan holds the work in place.
+    fresh=int,
     # Rises whenever a stop with tasks in it changes length.
     clock=int,
     # The move in hand: its stretch of steps, its machine, and how many tasks it has saved and has yet to put back.
@@ -125,9 +127,10 @@ def empty_draft(problem: Problem, seed: int) -> Draft:
     room = np.minimum(np.where(tasks["dated"], tasks["windows_to"] - tasks["windows_from"], floating), problem.steps)
     room = room.astype(np.int64)
     dice = np.random.default_rng(seed).integers(1, _MODULUS)
+    is_held = (problem.wishes["firmness"] == ANNOUNCED) & (problem.wishes["price"] > 0)
     starts, saved, best = np.zeros((3, room.sum()), dtype=np.int32)
     return Draft(
-        status=records(STATUS, 1, best=np.inf, dice=dice),
+        status=records(STATUS, 1, best=np.inf, dice=dice, fresh=problem.wishes["step"][is_held].max(initial=0)),
         paths=records(PATH, len(tasks), first=np.cumsum(room) - room, room=room, width=_widths(problem)),
         starts=starts,
         saved_starts=saved,

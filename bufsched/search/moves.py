@@ -23,7 +23,7 @@ def move(problem: Problem, draft: Draft, tuning: Tuning, heat: float, whole: int
     else:
         choose_task(problem, draft, only)
     scale, line = draft.guides[status.machine].scale, problem.machines[status.machine].line
-    if broken:  # Then the temperature has to suit the price of a broken rule.
+    if broken and len(problem.wishes) == 0:  # With nothing to keep to, the temperature suits a broken rule's price.
         scale = problem.prices.broken
     limit = cost - heat * scale * np.log(chance(draft))
     is_kept = _rebuild(problem, draft, tuning, limit + (tuning.flow_gain * scale if line >= 0 else 0.0))

@@ -5,8 +5,8 @@ import numpy as np
 from bufsched.problem.arrays import Problem
 from bufsched.search.compiled import kernel
 from bufsched.search.draft import Draft, chance
-from bufsched.search.dues import follow, place_of, start_at
-from bufsched.search.floor import exact_cost, mark
+from bufsched.search.dues import first_step, follow, place_of, start_at
+from bufsched.search.floor import exact_cost, mark, next_allowed
 from bufsched.search.tuning import Tuning
 
 #: Steps in the order of putting back, each wider than any difference between two tasks' own keys.
@@ -29,13 +29,10 @@ def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int) -> None:
     status.machine = problem.tasks[seed].machine if whole < 0 else whole
     periods = tuning.shortest * (tuning.longest / tuning.shortest) ** chance(draft)
     width = int(periods * draft.guides[status.machine].period) + 2
-    begin = (
-        int(chance(draft) * (problem.steps + width / 2)) - width // 2
-        if moment < 0
-        else moment - int(chance(draft) * width)
-    )
+    first = (status.fresh if chance(draft) < tuning.at_fresh else 0) - width // 2
+    begin = first + int(chance(draft) * (problem.steps - first)) if moment < 0 else moment - int(chance(draft) * width)
     status.begin, status.end = max(begin, 0), min(begin + width, problem.steps)
-    if chance(draft) < (tuning.to_horizon if moment < 0 else 0.5):
+    if chance(draft) < (tuning.to_horizon if moment < 0 else tuning.trouble_to_horizon):
         status.end = problem.steps
     if whole >= 0:
         status.begin, status.end = 0, problem.steps
@@ -66,7 +63,7 @@ def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int) -> None:
         path.key = frequency * np.log(min(task.every, problem.horizon)) - length * np.log(task.duration)
         path.key += tuning.disorder * chance(draft)
         path.key += (0.0 if task.needs_stop else _NO_STOP) + (0.0 if task.machine == status.machine else _OTHER_MACHINE)
-    if moment >= 0 and chance(draft) < 0.5:
+    if moment >= 0 and chance(draft) < tuning.trouble_first:
         draft.paths[seed].key -= _NO_STOP + _OTHER_MACHINE
 
 
@@ -104,23 +101,27 @@ def _list_some(problem: Problem, draft: Draft, tuning: Tuning, machine: int, is_
 
 @kernel
 def _make_room(problem: Problem, draft: Draft, tuning: Tuning, seed: int, moment: int) -> None:
-    """List a few tasks of the seed's trade that are at work near one moment of the stretch."""
-    status, tasks = draft.status[0], len(problem.tasks)
-    near = int(tuning.room_hours / problem.step) + 1
-    first = (
-        status.begin + int(chance(draft) * (status.end - status.begin))
-        if moment < 0
-        else moment - int(chance(draft) * 2 * near)
-    )
-    most, index = status.out + 1 + int(chance(draft) * tuning.room_tasks), int(chance(draft) * tasks)
-    for _ in range(min(tasks, _LOOKS)):
-        index = (index + 1 + int(chance(draft) * tasks / _LOOKS)) % tasks
-        if status.out < most and problem.tasks[index].trade == problem.tasks[seed].trade:
-            path = draft.paths[index]
-            if start_at(problem, draft, path, place_of(draft, path, max(first, status.begin))) < min(
-                first + near, status.end
-            ):
-                list_task(draft, index)
+    """List some tasks of the seed's trade: a few near a moment of the stretch, or those where a late seed could go."""
+    status, task, tasks = draft.status[0], problem.tasks[seed], len(problem.tasks)
+    if moment < 0:
+        first = status.begin + int(chance(draft) * (status.end - status.begin))
+        end, stride = first + int(tuning.room_hours / problem.step) + 1, tasks / _LOOKS
+        most = status.out + 1 + int(chance(draft) * tuning.room_tasks)
+    else:
+        width = (task.early + task.span + task.late) / problem.step + 1
+        first = min(
+            next_allowed(problem, task, max(moment - int(chance(draft) * width), status.begin)), problem.steps - 1
+        )
+        end, stride = first_step(problem, problem.in_turn.finish[task.kind, first]), 1.0 / chance(draft) ** 0.5
+        first, most = first - int(chance(draft) * tuning.room_hours / 4 / problem.step), tasks
+    index, looked = int(chance(draft) * tasks), 0
+    while looked < tasks and status.out < most:
+        path = draft.paths[(index + looked) % tasks]
+        if problem.tasks[(index + looked) % tasks].trade == task.trade:
+            start = start_at(problem, draft, path, place_of(draft, path, max(first, status.begin)))
+            if start < min(end, status.end):
+                list_task(draft, (index + looked) % tasks)
+        looked += 1 + int(chance(draft) * 2 * max(stride - 1, 0.0) + 0.5)
 
 
 @kernel

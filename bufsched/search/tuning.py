@@ -9,14 +9,19 @@ class Tuning(NamedTuple):
     cold: float = 0.2
     #: The shortest and the longest stretch, in typical periods of the machine's tasks.
     shortest: float = 0.4
-    longest: float = 6.0
+    longest: float = 8.0
     #: The chance that a stretch runs on to the horizon, which lets a task's phase change.
-    to_horizon: float = 0.07
+    to_horizon: float = 0.15
     #: The chance to start from a task that is late or breaks a rule, if there is one.
     at_trouble: float = 0.15
+    #: The chances that the stretch then runs to the horizon, and that this task goes back first.
+    trouble_to_horizon: float = 0.3
+    trouble_first: float = 0.8
+    #: In a repair, the chance that the stretch lies in the time that the earlier plan did not reach.
+    at_fresh: float = 0.7
     #: The chances to take out all of the machine's tasks, and to spare those above some duration.
-    all_tasks: float = 0.4
-    spare_long: float = 0.4
+    all_tasks: float = 0.3
+    spare_long: float = 0.5
     #: With crews, the chance to make room by taking out other machines' work near one moment; how much, and how near.
     make_room: float = 0.5
     room_tasks: float = 6.0
@@ -28,13 +33,13 @@ class Tuning(NamedTuple):
     #: In a line, how much a move may add to the stops' own cost before it is given up without pricing the flow.
     flow_gain: float = 30.0
     #: The most that the discount can be.
-    discount: float = 1.0
+    discount: float = 0.6
     #: The first task back cannot see who will join it, so each stop just removed gets a discount with this chance.
     lure: float = 0.85
     #: The mean weights, in the order of putting back, of being frequent, of being long, and of chance.
-    frequency: float = 0.5
-    length: float = 0.7
-    disorder: float = 0.7
+    frequency: float = 0.3
+    length: float = 0.9
+    disorder: float = 0.5
     #: The most random price that is added to a start which costs something, and to any start.
     noise: float = 0.15
     jitter: float = 0.001
