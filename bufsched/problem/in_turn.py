@@ -92,10 +92,17 @@ def in_turn_of(roster: Roster, machines: Records, calendars: list[Calendar], wor
     """`work` is given: rows (machine, trade, people, start, finish, needs a stop). Also fills in the profiles."""
     steps, until = roster.finish.shape[1], float(roster.edges[-1])
     starts = np.arange(steps + 1) * step
+    is_allowed = roster.allowed[:, :-1] == np.arange(steps)
     time = edges_of(
-        until, [starts, roster.edges, work[:, 3:5], *(t for c in calendars for t in (c.edges, c.blackouts))]
+        until,
+        [
+            starts[np.append(is_allowed.any(axis=0), True)],
+            roster.edges,
+            work[:, 3:5],
+            *(t for c in calendars for t in (c.edges, c.blackouts)),
+        ],
     )
-    finer = edges_of(until, [time, roster.finish[roster.allowed[:, :-1] == np.arange(steps)]])
+    finer = edges_of(until, [time, roster.finish[is_allowed]])
     time = finer if len(finer) <= max(_CELLS_A_STEP * steps, _CELLS) else time
     tier = roster.tier[:, :, np.searchsorted(roster.edges, (time[:-1] + time[1:]) / 2) - 1]
 

@@ -21,7 +21,7 @@ def stretched(problem: Problem, kind: Ints, opens: Floats, closes: Floats) -> Fl
     """With crews, a window closes no sooner than the first start that the shifts allow once it has opened."""
     if not problem.has_crews:
         return closes
-    return np.maximum(closes, problem.in_turn.allowed[kind, first_step(problem, opens)] * problem.step)
+    return np.asarray(np.maximum(closes, problem.in_turn.allowed[kind, first_step(problem, opens)] * problem.step))
 
 
 def first_step(problem: Problem, opens: Floats) -> Ints:

@@ -8,7 +8,7 @@ from bufsched.problem.arrays import Ints, Problem, Schedule
 from bufsched.search import jobs
 from bufsched.search.compiled import Compiled
 from bufsched.search.draft import empty_draft, schedule_in
-from bufsched.search.tuning import QUENCH, Tuning
+from bufsched.search.tuning import IN_TURN, QUENCH, Tuning
 
 #: The effort of one call, which is some milliseconds when compiled. Uncompiled, a call is one move.
 CALL = 500_000
@@ -21,7 +21,7 @@ class Annealer:
     """Its course depends on the problem, the seed and the calls made, and not on time or on being compiled."""
 
     def __init__(self, problem: Problem, seed: int, tuning: Tuning | None = None) -> None:
-        self.problem, self.tuning = problem, tuning or Tuning()
+        self.problem, self.tuning = problem, tuning or (IN_TURN if problem.has_crews else Tuning())
         self.draft = empty_draft(problem, seed)
         self.compiled = Compiled(jobs.work, (problem, self.draft, self.tuning, 0, _NOTHING, 0.0, 0))
 

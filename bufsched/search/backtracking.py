@@ -141,7 +141,7 @@ class _Search:
             ready = ready[np.argsort((state.last[ready] - step) / self.cycle[ready], kind="stable")]
             for tasks in self._sets(ready, state.last[ready] == step):
                 free = step + int(together.steps[self.kind[tasks].max()])
-                waiting = ~self.includes[tasks].any(axis=0)
+                waiting = np.asarray(~self.includes[tasks].any(axis=0))
                 waiting[tasks] = False
                 is_kept = all(
                     kept == step and set(own) <= set(tasks) for kept, own in self.kept.items() if step <= kept < free

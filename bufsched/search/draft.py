@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from bufsched.problem.arrays import ANNOUNCED, Bools, Floats, Ints, Problem, Records, Schedule, record, records
 from bufsched.search.compiled import inlined
-from bufsched.search.tuning import IN_A_LINE, IN_TURN
+from bufsched.search.tuning import IN_A_LINE
 
 #: A task's executions are `count` steps from `first`, in order. `cost` is what it pays for its own timing.
 PATH = record(
@@ -226,6 +226,6 @@ def _guides(problem: Problem) -> Records:
     shift = (problem.prices.early * tasks["early"] + problem.prices.late * tasks["late"]) / 4
     scale = np.abs(alone) + typical(tasks["cost"] + shift) + worth * typical(tasks["duration"])
     scale = np.where(scale > 0, scale, scale.max() or 1.0) * np.where(
-        line >= 0, IN_A_LINE, IN_TURN if problem.has_crews else 1.0
+        (line >= 0) & (not problem.has_crews), IN_A_LINE, 1.0
     )
     return records(GUIDE, len(machines), scale=scale, period=typical(1 / often) / problem.step, worth=worth)

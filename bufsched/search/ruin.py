@@ -55,7 +55,11 @@ def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int) -> None:
                 _lure(problem, draft, tuning, machine)
     if moment >= 0:
         list_task(draft, seed)
-    if problem.has_crews and whole < 0 and chance(draft) < tuning.make_room:
+    if (
+        problem.has_crews
+        and whole < 0
+        and (chance(draft) < tuning.make_room or (moment >= 0 and chance(draft) < tuning.make_room))
+    ):
         _make_room(problem, draft, tuning, seed, moment)
     list_included(problem, draft)
     for place in range(status.out):

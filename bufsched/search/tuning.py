@@ -23,7 +23,7 @@ class Tuning(NamedTuple):
     all_tasks: float = 0.3
     spare_long: float = 0.5
     #: With crews, the chance to make room by taking out other machines' work near one moment; how much, and how near.
-    make_room: float = 0.5
+    make_room: float = 0.35
     room_tasks: float = 6.0
     room_hours: float = 48.0
     #: In a line, the chance that each other machine is taken out too.
@@ -55,8 +55,24 @@ class Tuning(NamedTuple):
 
 #: The share of a round at its end in which only moves that lose nothing are kept.
 QUENCH = 0.03
-#: Costs change in smaller amounts where tasks are done in turn, and in a line. A short stop's price is scaled by these.
-IN_TURN, IN_A_LINE = 0.4, 0.3
+#: Costs change in smaller amounts in a line, so there a short stop's price counts for only this share.
+IN_A_LINE = 0.3
+#: They do so too where tasks are done in turn. Smaller moves pay there, as a machine's stops are harder to rebuild.
+IN_TURN = Tuning(
+    hot=0.22,
+    cold=0.03,
+    longest=5.0,
+    to_horizon=0.07,
+    at_trouble=0.04,
+    all_tasks=0.1,
+    spare_long=0.6,
+    discount=0.5,
+    frequency=0.15,
+    length=1.3,
+    noise=0.03,
+    jitter=0.0005,
+    samples=10.0,
+)
 #: In breaking ties, a shift as long as the horizon costs this much, and no random price may hide it.
 TIE_PRICE = 1e-2
 TIE_BREAKING = Tuning(noise=0.0, samples=1e9, jitter=0.0, to_horizon=0.0, longest=2.0, all_tasks=0.2)
