@@ -44,14 +44,29 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+def imported_by(package):
+    return {name for path in SOURCES if path.parts[1].removesuffix(".py") == package for name in imports(path)}
+
+
 @pytest.mark.parametrize("package", ALLOWED)
 def test_imports_point_one_way(package):
-    names = {name for path in SOURCES if path.parts[1].removesuffix(".py") == package for name in imports(path)}
+    names = imported_by(package)
     ours = {name.split(".")[1] for name in names if name.startswith("bufsched.")} - {"errors", package}
     others = {name.split(".")[0] for name in names} - {"bufsched"} - sys.stdlib_module_names
     assert "cli" not in ours if ALLOWED[package] is None else ours <= ALLOWED[package]
     assert package == "backends" or not others & SOLVERS
     assert package != "problem" or others <= {"numpy", "attrs"}
+
+
+@pytest.mark.parametrize("package", ["search", "milp", "bound"])
+def test_the_engine_sees_only_the_compiled_problem(package):
+    names = imported_by(package)
+    assert not {name for name in names if "Scenario" in name.split(".") or name.startswith("bufsched.plant.scenario")}
+
+
+def test_the_checker_reads_the_rules_for_itself():
+    """Else a fault in compiling the problem would pass its own check."""
+    assert not {name for name in imported_by("checker") if name.startswith("bufsched.problem")}
 
 
 def test_every_package_has_its_rule():

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Collection, Mapping
 from datetime import date
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import attrs
 
@@ -56,10 +56,10 @@ def place_of(key: str, index: int, table: object) -> str:
 
 
 def _build(kind: type[_Part], table: object, place: str, problems: Problems) -> _Part | None:
+    before, fields = len(problems), file_keys(cast(type, kind))
     if not isinstance(table, Mapping):
-        problems.add(place, f"{table!r} is not a table. Give keys and values, such as: {', '.join(file_keys(kind))}.")
+        problems.add(place, f"{table!r} is not a table. Give keys and values, such as: {', '.join(fields)}.")
         return None
-    before, fields = len(problems), file_keys(kind)
     values: dict[str, Any] = {}
     prefix = f"{place}: " if place else ""
     for key, value in table.items():

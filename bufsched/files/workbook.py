@@ -42,7 +42,7 @@ def read_workbook(data: bytes, most_rows: int, prefer: Collection[str] = ()) -> 
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it would not save.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheets = [sheet for sheet in book.worksheets if sheet.title.casefold() in prefer] or book.worksheets
-            _require_small(shared + sum(sizes[sheet._worksheet_path] for sheet in sheets if prefer))
+            _require_small(shared + sum(sizes[_member_of(sheet)] for sheet in sheets if prefer))
             return [
                 Table(_rows(sheet, most_rows), sheet.title, hidden=sheet.sheet_state != "visible") for sheet in sheets
             ]
@@ -50,6 +50,11 @@ def read_workbook(data: bytes, most_rows: int, prefer: Collection[str] = ()) -> 
         raise
     except Exception as error:  # A damaged workbook fails in the zip, XML or openpyxl layers, with any kind of error.
         raise InputError("it is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV.") from error
+
+
+def _member_of(sheet: Any) -> str:
+    """A sheet's file in the archive, for which openpyxl has no public name."""
+    return str(sheet._worksheet_path)
 
 
 def _require_small(size: int) -> None:

@@ -133,6 +133,12 @@ class Machine:
                 raise InputError(f"plan: there is no task {unknown[0]!r}. {suggestion(unknown[0], names)}")
 
     @property
+    def plain_rate(self) -> float:
+        """`rate`, or 0 without one, where it is known not to change by date, as under the thesis rules."""
+        assert not isinstance(self.rate, tuple)
+        return self.rate or 0.0
+
+    @property
     def stopping_tasks(self) -> tuple[Task, ...]:
         """The tasks that need a stop."""
         return tuple(task for task in self.tasks if task.needs_stop)

@@ -3,6 +3,7 @@
 import calendar
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 
@@ -144,7 +145,7 @@ def _kind(word: str) -> str:
     return "x"
 
 
-def _meaning(field: str, found: list[tuple[str, int]]) -> tuple[object, ...]:
+def _meaning(field: str, found: list[tuple[str, int]]) -> tuple[Any, ...]:
     values = [value for kind, value in found if kind != "-"]
     if field == "seasons":
         dash = found.index(("-", 0))

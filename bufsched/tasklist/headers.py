@@ -64,8 +64,8 @@ def header_of(text: str) -> Header:
     if not 0 < len(text) <= 100 or re.search(r"\w\w: +[^\s(]", text):  # "Frequency: monthly" is a label and its value.
         return Header({})
     text = re.sub(r"\bh+:mm(:ss)?", " time ", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)))
-    for pattern, words in _PHRASES:
-        text = pattern.sub(words, text)
+    for pattern, meaning in _PHRASES:
+        text = pattern.sub(meaning, text)
     tokens = _tokens(text)
     sizes = {UNITS[token] for token in tokens if token in UNITS and token not in _KNOWN and token not in ("y", "d")}
     sizes = sizes or {DAY for _ in re.findall(r"(?<![a-z])d(?![a-z'])", text)}

@@ -56,9 +56,10 @@ def _included(tasks: list[Found], left_out: set[str]) -> dict[int, list[str]]:
 
 def _named(text: str, asker: Found, key: str, tasks: list[Found], left_out: set[str], depth: int = 0) -> list[Found]:
     source, row, wanted = asker.entry.source, asker.entry.row, folded(text)
-    for label in (lambda each: each.listed.task.name, lambda each: each.text("code")):
-        if found := [each for each in tasks if folded(label(each)) == wanted]:
-            return found
+    if found := [each for each in tasks if folded(each.listed.task.name) == wanted]:
+        return found
+    if found := [each for each in tasks if folded(each.text("code")) == wanted]:
+        return found
     if found := [each for each in tasks if folded(each.entry.name) == wanted and each is not asker]:
         return found
     if wanted in left_out:

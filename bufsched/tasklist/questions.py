@@ -46,7 +46,8 @@ def offer(
     lead: str, key: str, labels: Mapping[str, str] | Mapping[int, str], inner: str | None = None, *, after: str = ""
 ) -> Fix:
     """A sentence that shows how to give an option its first value, and a choice for each labelled value."""
-    return Fix(f"{lead} {how(key, next(iter(labels)), inner)}{after}.", choices(key, labels, inner))
+    values: Iterable[str | int] = labels
+    return Fix(f"{lead} {how(key, next(iter(values)), inner)}{after}.", choices(key, labels, inner))
 
 
 def offer_columns(lead: str, key: str, headers: Iterable[str], *, after: str = "") -> Fix:

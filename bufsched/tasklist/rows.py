@@ -120,9 +120,16 @@ class RowReader:
             if source.problems.count == before and "duration" in keys:
                 task = Task(entry.name, **{key: value for key, value in keys.items() if value is not None})
                 self._require_sense(row, task, use)
-                place = {"machine": entry.machine, "sheet": source.table.name or None}
-                dates: dict[str, Any] = {"next_due": schedule.next_due, "last_done": job.last_done}
-                return Found(ListedTask(task=task, row=row.number, usage=use.usage, **place, **dates), entry)
+                listed = ListedTask(
+                    task=task,
+                    machine=entry.machine,
+                    sheet=source.table.name or None,
+                    row=row.number,
+                    next_due=schedule.next_due,
+                    last_done=job.last_done,
+                    usage=use.usage,
+                )
+                return Found(listed, entry)
         return None
 
     def _keys(self, entry: Entry) -> dict[str, Any]:

@@ -14,7 +14,7 @@ def downtime_prices(scenario: Scenario) -> tuple[float, float]:
     """The base model's objective with no downtime, and for each hour of it. On a line it counts plain hours."""
     if scenario.buffers:
         return 0.0, 1.0
-    prices, rate = prices_of(scenario), scenario.machines[0].rate or 0.0
+    prices, rate = prices_of(scenario), scenario.machines[0].plain_rate
     return prices.unavoidable, prices.downtime + rate * (prices.lost_demand - prices.production)
 
 

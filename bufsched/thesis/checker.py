@@ -53,7 +53,7 @@ def _totals(scenario: Scenario, line: Line, flow: Flow) -> Totals:
         production=_tidy(made),
         delivered=_tidy(delivered),
         lost_demand=_tidy(max(line.demand.sum() - delivered, 0.0)),
-        planned_loss=_tidy((scenario.machines[-1].rate or 0.0) * line.time[-1] - line.demand.sum()),
+        planned_loss=_tidy(scenario.machines[-1].plain_rate * line.time[-1] - line.demand.sum()),
         inventory=_tidy(held * line.step),
         overflow=_tidy(beyond * line.step),
         inventory_sum=_tidy(held),
@@ -80,7 +80,7 @@ def _price_alone(
     scenario: Scenario, prices: Prices, machine: MachineResult, flow: Flow | None
 ) -> tuple[Flow, Totals, Cost, list[Violation]]:
     """The base model has no slots and sees only summed stop length, so every price applies to that."""
-    rate, downtime = scenario.machines[0].rate or 0.0, machine.metrics.downtime
+    rate, downtime = scenario.machines[0].plain_rate, machine.metrics.downtime
     stops = np.reshape([(stop.start, stop.finish) for stop in machine.stops], (-1, 2))
     time = merged_times(scenario.horizon, stops.ravel())
     most = rate * running_hours(time, [stops])[0]

@@ -58,8 +58,8 @@ def line_of(scenario: Scenario, machines: tuple[MachineResult, ...], step: float
     return Line(
         step=step,
         least=first.min_rate * feeding,
-        most=(first.rate or 0.0) * feeding,
-        demand=(last.rate or 0.0) * running_hours(slots_begun(stop, step) for stop in machines[1].stops),
+        most=first.plain_rate * feeding,
+        demand=last.plain_rate * running_hours(slots_begun(stop, step) for stop in machines[1].stops),
         initial=buffer.initial,
         capacity=buffer.capacity,
         ceiling=buffer.capacity if scenario.costs.overflow is None else math.inf,

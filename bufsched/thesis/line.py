@@ -80,7 +80,7 @@ class Stock:
     def __init__(self, model: Model, scenario: Scenario, step: float, running: Expression, demand: Floats) -> None:
         first, buffer = scenario.machines[0], scenario.buffers[0]
         self.step, self.demand, self.initial = step, demand, buffer.initial
-        self.least, self.most = first.min_rate * step, (first.rate or 0.0) * step
+        self.least, self.most = first.min_rate * step, first.plain_rate * step
         index = {"slot": np.arange(len(demand))}
         self.made = model.add_variables("made", index)
         self.lost = model.add_variables("lost", index, upper=demand)

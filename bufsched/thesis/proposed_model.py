@@ -29,7 +29,7 @@ class ProposedModel:
         early, late = let_ungrouped_move(groups)
         self.slots = Slots(groups, step, count)
         running = _frozen_running(first, step, count, feeds=True) - self.slots.down
-        demand = (last.rate or 0.0) * step * _frozen_running(last, step, count, feeds=False)
+        demand = last.plain_rate * step * _frozen_running(last, step, count, feeds=False)
         self.stock = Stock(model, scenario, step, running, demand)
         if cuts and len(self.slots.placements):
             add_cuts(self.slots, self.stock)
@@ -70,7 +70,7 @@ def _frozen_running(machine: Machine, step: float, count: int, feeds: bool) -> F
 def _frozen_upkeep(machine: Machine, prices: Prices) -> float:
     """The price of a frozen plan's stop lengths, and of the shifts of its ungrouped executions."""
     plan = machine.plan or Plan()
-    every = {task.name: task.every for task in machine.tasks}
+    every = {task.name: task.period for task in machine.tasks}
     due, cost = dict(every), 0.0
     for stop, length in zip(plan.of(machine.name), stop_lengths(machine, plan).tolist(), strict=True):
         shift = stop.start - due[stop.tasks[0]] if len(stop.tasks) == 1 else 0.0

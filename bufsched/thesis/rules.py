@@ -79,22 +79,29 @@ class _Walk:
     def follow(self, task: Task) -> list[Execution]:
         """A task's executions, of which the thesis fixes the number in advance."""
         tolerance, _ = leeway(self.scenario, self.machine, task)
-        slowest_cycle = task.every + tolerance + max(self.duration.values())
-        wanted = max(math.ceil((self.scenario.horizon - task.every - EPSILON) / slowest_cycle), 0)
+        slowest_cycle = task.period + tolerance + max(self.duration.values())
+        wanted = max(math.ceil((self.scenario.horizon - task.period - EPSILON) / slowest_cycle), 0)
         counted = f"the thesis rules count {wanted} execution(s) in this horizon"
         executions: list[Execution] = []
-        due = task.every
+        due = task.period
         for number, index in enumerate(self.holding[task.name], 1):
             stop = self.stops[index]
-            window = {"due": due, "earliest": due - tolerance, "latest": due + tolerance}
-            executions.append(
-                Execution(task=task.name, stop=index + 1, start=stop.start, finish=stop.finish, overdue=False, **window)
+            execution = Execution(
+                task=task.name,
+                stop=index + 1,
+                start=stop.start,
+                finish=stop.finish,
+                due=due,
+                earliest=due - tolerance,
+                latest=due + tolerance,
+                overdue=False,
             )
-            self.check_start(executions[-1], grouped=len(set(stop.tasks)) > 1)
+            executions.append(execution)
+            self.check_start(execution, grouped=len(set(stop.tasks)) > 1)
             if number > wanted:
                 message = f"{task.name} at {self.when(stop.start)} is execution {number}, but {counted}."
                 self.broken("extra_execution", task.name, stop.start, message)
-            due = stop.finish + task.every
+            due = stop.finish + task.period
         if len(executions) < wanted:
             message = f"{task.name} is due at {self.when(due)}, and is not done: {counted}."
             self.broken("missed", task.name, due, message)

@@ -70,7 +70,7 @@ def executions_of(scenario: Scenario, machines: Sequence[Machine]) -> Executions
     """The earliest start runs forward with the task's own duration, and the latest with the machine's longest."""
     tasks = [(place, machine, task) for place, machine in enumerate(machines) for task in machine.tasks]
     owner = np.array([place for place, _, _ in tasks], dtype=np.int64)
-    every = np.array([task.every for _, _, task in tasks], dtype=float)
+    every = np.array([task.period for _, _, task in tasks], dtype=float)
     duration = np.array([task.duration for _, _, task in tasks], dtype=float)
     tolerance = np.array([leeway(scenario, machine, task)[0] for _, machine, task in tasks], dtype=float)
     longest = np.array([duration[owner == place].max(initial=0.0) for place in range(len(machines))])
