@@ -10,11 +10,13 @@ import attrs
 from hypothesis import strategies as st
 
 from bufsched import Blackout, Buffer, Costs, Crew, Machine, Plan, Scenario, Shift, Stop, Task, check
+from bufsched.checker.inspection import Inspection
 from bufsched.checker.rank import rank
-from bufsched.checker.rules import check_machine
+from bufsched.checker.rules import walk
 from bufsched.plant.carried import Carried
 from bufsched.plant.layout import is_planned
 from bufsched.plant.prices import prices_of
+from bufsched.plant.staffing import Staffing
 from bufsched.plant.timeline import step_count, step_of
 
 STEP = 4.0
@@ -265,7 +267,8 @@ def valid_plans(scenario, machine):
     groups = [group for size in range(1, len(names) + 1) for group in itertools.combinations(names, size)]
 
     def extend(stops, first):
-        walked, violations = check_machine(scenario, machine, stops, step)
+        at = Inspection(scenario, machine, Staffing(scenario), step)
+        walked, violations = walk(at, stops, scenario.carried.under_way.of(machine.name), step).result, at.violations
         if any(violation.rule != "left_overdue" for violation in violations):
             return
         if not violations:

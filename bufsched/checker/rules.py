@@ -8,13 +8,10 @@ from bufsched.checker.inspection import Inspection, Job
 from bufsched.checker.metrics import machine_result
 from bufsched.checker.stops import timed_stops
 from bufsched.checker.windows import Late, Windows
-from bufsched.plant.equipment import Machine
 from bufsched.plant.hours import spans
 from bufsched.plant.plan import Stop
-from bufsched.plant.result import Deferred, MachineResult, TimedStop, Violation
-from bufsched.plant.scenario import Scenario
-from bufsched.plant.staffing import Staffing, Workdays
-from bufsched.plant.timeline import step_of
+from bufsched.plant.result import Deferred, MachineResult, TimedStop
+from bufsched.plant.staffing import Workdays
 
 
 class Walk(NamedTuple):
@@ -42,11 +39,3 @@ def _production_hours(at: Inspection, stops: Sequence[TimedStop]) -> tuple[float
     until = max([horizon, *(stop.finish for stop in stops)])
     hours = Workdays(spans(at.scenario, at.machine.hours, until), until)
     return sum(hours.worked(stop.finish) - hours.worked(stop.start) for stop in stops), hours.worked(horizon)
-
-
-def check_machine(
-    scenario: Scenario, machine: Machine, stops: Sequence[Stop], step: float | None
-) -> tuple[MachineResult, list[Violation]]:
-    """One machine's timed stops and executions, and the rules that they break whatever the other machines do."""
-    at = Inspection(scenario, machine, Staffing(scenario), step or step_of(scenario))
-    return walk(at, stops, scenario.carried.under_way.of(machine.name), step).result, at.violations

@@ -30,6 +30,7 @@ def test_solve_writes_files_that_check_prices_the_same(capsys, tmp_path):
         "report.html",
         "plan.xlsx",
         "plan.ics",
+        "worklists.html",
     }
     for name in ("plan.csv", "plan.xlsx", "result.json"):
         code, out, _ = run(capsys, "check", *PLANT, tmp_path / name, "--json")
