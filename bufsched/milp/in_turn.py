@@ -60,7 +60,17 @@ class WorkInTurn:
         model.add("downtime_begins_with_a_stop", self._ends >= 0, labels)
         model.add("stop_begins_with_an_execution", self.stop <= starting + (given > 0), labels)
         model.add("stop_ends_with_an_execution", self._ends <= finishing + (given < 0), labels)
+        self._only_an_execution_prolongs_work_under_way(np.flatnonzero(given < 0))
         return (self.down * price + (self.stop - (given > 0)) * machines["stop"]).sum()
+
+    def _only_an_execution_prolongs_work_under_way(self, ends: Ints) -> None:
+        """A plan's stop begins with an execution, so it joins the stop under way only if that starts in time."""
+        draft, times = self._draft, self._times
+        machine = times.owner[ends]
+        row, execution = np.nonzero((times.owner[self._first] == machine[:, None]) & (self._first <= ends[:, None]))
+        joining = self._is_done[execution].sum_by(row, len(ends))
+        labels = draft.by_machine(machine, time=times.time[ends])
+        draft.model.add("stop_under_way_goes_on_with_an_execution", self.down[ends] <= joining, labels)
 
     def _executions_are_in_stops(self) -> None:
         """Covering each execution would be enough, but a relaxation would spread it thinly over one long, faint stop.

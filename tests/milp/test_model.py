@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import bufsched
-from bufsched import Buffer, Costs, Crew, Machine, Scenario, Task
+from bufsched import Buffer, Costs, Crew, Machine, Plan, Scenario, Stop, Task
 from bufsched.algebra.variants import relaxed
 from bufsched.backends import Options, get_backend
 from bufsched.milp.model import size_of
+from bufsched.plant.carried import Carried
 from bufsched.problem.labels import plan_of
 from tests.milp.solving import built, compiled, solved
 
@@ -85,3 +86,19 @@ def test_the_docs_name_every_block(scenario):
         for name in (*model.variables, *model.rows)
         if f"`{name.removeprefix('included_')}`" not in text and f"`{name}`" not in text
     ] == []
+
+
+@pytest.mark.parametrize(("due", "cost"), [(4, 0), (8, 2)])
+def test_a_stop_under_way_is_joined_only_by_work_that_starts_before_it_ends(due, cost):
+    tasks = [Task("Seals", 100, 6, last_done=0), Task("Oil", 100, 1, tolerance=0, last_done=due - 100)]
+    scenario = Scenario(
+        horizon=24,
+        step=4,
+        start=MONDAY,
+        machines=[Machine("Pump", tasks)],
+        crews=[Crew("Fitters", size=2)],
+        costs=Costs(stop=2, downtime=0),
+        carried=Carried(under_way=Plan([Stop("Pump", -2, ["Seals"])])),
+    )
+    least, result = checked(scenario, built(scenario))
+    assert least[-1] == pytest.approx(cost) == result.cost.stop
