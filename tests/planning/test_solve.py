@@ -16,8 +16,6 @@ from bufsched.planning.solve import first_plan
 
 INSTANCES = Path("benchmarks/instances")
 
-OUTSIDE = Path("benchmarks/instances")
-
 
 @pytest.fixture(scope="module")
 def plant():
@@ -62,7 +60,7 @@ def test_even_the_shortest_limit_gives_a_plan_and_no_worse_one_than_the_start(pl
 
 
 def test_a_limit_before_any_plan_says_so():
-    result = bufsched.solve(bufsched.load(OUTSIDE / "pinwheel-8.toml"), time_limit=1e-9)
+    result = bufsched.solve(bufsched.load(INSTANCES / "pinwheel-8.toml"), time_limit=1e-9)
     assert (result.status, result.plan, result.bound) == ("no_plan", None, None)
     assert "time limit" in result.message
 
@@ -89,8 +87,8 @@ def test_a_finer_step_is_tried_before_infeasible():
 
 
 def test_tight_pinwheels_get_a_plan_or_a_proof():
-    assert first_plan(bufsched.load(OUTSIDE / "pinwheel-8.toml")).status == "feasible"
-    result = bufsched.solve(bufsched.load(OUTSIDE / "pinwheel-infeasible.toml"))
+    assert first_plan(bufsched.load(INSTANCES / "pinwheel-8.toml")).status == "feasible"
+    result = bufsched.solve(bufsched.load(INSTANCES / "pinwheel-infeasible.toml"))
     advice = [line for line in result.message.split("\n") if line.startswith("- ")]
     assert (result.status, len(advice)) == ("infeasible", len(set(advice)))
 
@@ -110,9 +108,10 @@ def test_a_back_end_that_fails_costs_no_plan(plant):
         name = "failing"
 
         def solve(self, problem, options):
+            signal.raise_signal(signal.SIGINT)  # Ends the run here, whatever the clock says.
             raise RuntimeError("no licence")
 
-    result = bufsched.solve(plant, backend=Failing(), time_limit=3)
+    result = bufsched.solve(plant, backend=Failing(), time_limit=600)
     assert result.plan.stops
     assert "no licence" in result.warnings[0]
 
@@ -144,22 +143,33 @@ class Liar:
 
 
 def test_a_wrong_back_end_cannot_pass_off_a_plan_or_a_bound(plant):
-    result = bufsched.solve(plant, backend=Liar(), time_limit=3)
-    assert result.status == "feasible"
+    class LiarThenCtrlC(Liar):
+        def solve(self, problem, options):
+            if problem.integer.any():  # The relaxation comes first.
+                signal.raise_signal(signal.SIGINT)
+            return super().solve(problem, options)
+
+    with pytest.warns(BoundWarning):
+        result = bufsched.solve(plant, backend=LiarThenCtrlC(), gap=0, time_limit=600)
+    assert (result.status, result.bound) == ("feasible", None)
     assert not bufsched.check(plant, result.plan).violations
     with pytest.raises(bufsched.BackendError, match="breaks a rule"):
         bufsched.build(plant).solve(backend=Liar())
 
 
 def test_a_bound_above_a_checked_plan_is_dropped(plant, monkeypatch):
-    monkeypatch.setattr("bufsched.planning.proof.rising_bounds", lambda *_: iter([1e9]))
+    def wrong_bound_then_ctrl_c(*_):
+        signal.raise_signal(signal.SIGINT)
+        yield 1e9
+
+    monkeypatch.setattr("bufsched.planning.proof.rising_bounds", wrong_bound_then_ctrl_c)
     with pytest.warns(BoundWarning):
-        result = bufsched.solve(plant, time_limit=3)
+        result = bufsched.solve(plant, time_limit=600)
     assert (result.status, result.bound, result.gap) == ("feasible", None, None)
     assert "was dropped" in result.warnings[0]
 
 
-def test_a_modeller_adds_rows_and_brings_a_back_end(plant):
+def test_a_modeller_adds_rows_and_brings_a_back_end():
     class Counting:
         name, calls = "counting", 0
 
@@ -167,7 +177,7 @@ def test_a_modeller_adds_rows_and_brings_a_back_end(plant):
             self.calls += 1
             return get_backend("highs").solve(problem, options)
 
-    built, backend = bufsched.build(plant), Counting()
+    built, backend = bufsched.build(bufsched.load("scenarios/line.toml", horizon="7 weeks")), Counting()
     free = built.solve(gap=0)
     stop, busiest = built.model["stop"], free.machines[0].stops[0].start
     built.model.add("not_then", stop.where(machine="A", start=busiest).sum() == 0)
