@@ -21,7 +21,7 @@ LINEAR_SECONDS = 8.0
 #: The seconds in which a `TINY` problem is usually proven, and for which the search waits.
 HEAD_START = 0.1
 #: The share of the time that the second thread may give to the bound and the MILP, and that a single thread may.
-BOUND_SHARE, PROOF_SHARE_ALONE = 0.4, 0.5
+BOUND_SHARE, PROOF_SHARE_ALONE = 0.35, 0.5
 
 #: The effort of the search that comes before a proof is tried: for each execution, and at most.
 PROOF_EFFORT, MOST_PROOF_EFFORT = 100_000, 20_000_000
@@ -29,6 +29,12 @@ PROOF_EFFORT, MOST_PROOF_EFFORT = 100_000, 20_000_000
 CALLS = 20
 #: The seconds of the first round, and how many times longer each next one is.
 FIRST_ROUND, GROWTH = 0.25, 4.0
+#: No round is longer, in seconds, than the square of the plan's executions over this.
+ROUND_EXECUTIONS = 70
+#: Rounds of that length start from the first plan with this chance, at no less than this share of the usual heat.
+AFRESH, LEAST_WARMTH = 0.5, 0.15
+#: On a line up to `MEDIUM`, after so many of them a MILP of so many seconds chooses among the stops of the best few.
+POOL_ROUNDS, POOL_SECONDS, POOL = 10, 5.0, 5
 #: A search may spend this share of its time on having its plans checked.
 CHECK_SHARE = 0.04
 #: After Ctrl-C, the search's last plan is checked only if that takes fewer seconds than this.

@@ -2,12 +2,16 @@
 
 import threading
 import time
+from contextlib import suppress
 
+import attrs
 import numpy as np
 
+from bufsched.backends.interface import ModelTooLarge
 from bufsched.planning import budget
 from bufsched.planning.keeper import Keeper
 from bufsched.planning.run import Run
+from bufsched.planning.stages import solve_in_stages
 from bufsched.problem.arrays import Schedule
 from bufsched.search.annealer import CALL, Annealer
 from bufsched.search.tuning import TIE_BREAKING, TIE_PRICE
@@ -18,6 +22,9 @@ class Leader:
 
     def __init__(self, keeper: Keeper) -> None:
         self.keeper, self.cost, self.schedule = keeper, np.inf, keeper.best.schedule
+        self.first = self.schedule
+        #: The best schedules of recent rounds, by their costs.
+        self.finished: dict[float, Schedule] = {}
         self._is_checked, self._checked_at = True, time.monotonic()
         self._lock = threading.Lock()
 
@@ -36,28 +43,51 @@ class Leader:
             self.keeper.offer(schedule)
 
 
-def anneal_by_clock(leader: Leader, run: Run, seed: int) -> None:
-    """Ever longer rounds until the time is up, each from the best plan so far."""
-    annealer = Annealer(leader.keeper.case.problem, seed)
+def anneal_by_clock(leader: Leader, run: Run, seed: int, *, recombines: bool = False) -> None:
+    """Ever longer rounds from the best plan so far. Once longer ones would gain little, unlike rounds take turns."""
+    annealer, random = Annealer(leader.keeper.case.problem, seed), np.random.default_rng(seed)
     annealer.load(leader.schedule)
     while not run.is_over() and not annealer.compiled.ready():
         began = time.monotonic()
         annealer.anneal(np.inf)
         leader.hear(annealer)
         time.sleep(min(time.monotonic() - began, 0.05))  # Uncompiled, it would starve the other thread.
-    if not run.is_over():
-        annealer.replan_machines(run.is_over)
-    seconds = budget.FIRST_ROUND
+    annealer.replan_machines(run.is_over)
+    leader.hear(annealer)
+    seconds, longest = (
+        budget.FIRST_ROUND,
+        max((len(leader.schedule.task) / budget.ROUND_EXECUTIONS) ** 2, budget.FIRST_ROUND),
+    )
     while not run.is_over():
-        leader.hear(annealer)
-        annealer.load(leader.schedule)
+        is_varied = seconds >= longest
+        annealer.load(leader.first if is_varied and random.random() < budget.AFRESH else leader.schedule)
+        warmth = budget.LEAST_WARMTH ** random.random() if is_varied else 1.0
+        seconds = min(seconds, longest)
+        seconds = seconds if run.remaining() > seconds + min(budget.GROWTH * seconds, longest) else run.remaining()
         began = time.monotonic()
-        seconds = seconds if run.remaining() > (1 + budget.GROWTH) * seconds else run.remaining()
         while not run.is_over() and (elapsed := time.monotonic() - began) < seconds:
-            annealer.anneal(elapsed / seconds, min(CALL, int(CALL * seconds)))
+            annealer.anneal(elapsed / seconds, min(CALL, int(CALL * seconds)), warmth)
             leader.hear(annealer)
         seconds *= budget.GROWTH
-    leader.hear(annealer)
+        if is_varied and annealer.best_cost < np.inf:
+            leader.finished[round(annealer.best_cost, 6)] = annealer.best()
+        if recombines and len(leader.finished) >= budget.POOL_ROUNDS and (schedule := _recombined(leader, run)):
+            annealer.load(schedule)
+            leader.hear(annealer)
+
+
+def _recombined(leader: Leader, run: Run) -> Schedule | None:
+    """The best plan whose stops start where those of the best rounds do. A MILP sees the flow that paths cannot."""
+    case, finished, leader.finished = leader.keeper.case, leader.finished, {}
+    allowed = np.zeros((len(case.problem.machines), case.problem.steps), dtype=bool)
+    for schedule in [leader.schedule, *(finished[cost] for cost in sorted(finished)[: budget.POOL])]:
+        allowed[case.problem.tasks["machine"][schedule.task], schedule.step] = True
+    few, brief = case.model(allowed=allowed), attrs.evolve(run.within(budget.POOL_SECONDS), gap=run.gap / 10)
+    with suppress(ModelTooLarge):
+        solution = solve_in_stages(few.model, [few.weighted], few.binaries(leader.schedule), brief)[0]
+        if solution.values is not None and leader.keeper.offer(found := few.schedule(solution.values)):
+            return found
+    return None
 
 
 def anneal_by_effort(keeper: Keeper, run: Run, effort: int) -> None:

@@ -28,6 +28,8 @@ class Proof:
         self.size = size_of(self.case.problem)
         #: Whether the whole MILP was solved to the end. Its plan's checked price may still lie above the gap.
         self.is_exhausted = False
+        #: Whether its linear relaxation was, which the other relaxation seldom beats.
+        self.has_linear_bound = False
 
     def is_done(self, run: Run) -> bool:
         return self.is_exhausted or self.own.is_proven(run.gap)
@@ -60,6 +62,7 @@ class Proof:
         root = run.backend.solve(relaxed(compiled_for(whole.model, whole.weighted)), run.options())
         if root.status == "optimal" and root.objective is not None:
             self.own.raise_bound(root.objective)
+            self.has_linear_bound = True
 
     def _whole(self, whole: PlanModel, run: Run, patience: Run) -> None:
         def on_solution(values: Floats) -> None:

@@ -63,7 +63,9 @@ def improve(
         if not is_repair:
             _prove(proof, proving)
         if not proof.is_done(run):
-            anneal_by_clock(leader, attrs.evolve(searching, until=lambda: shared.is_proven(run.gap)), 2 * run.seed + 1)
+            unproven = attrs.evolve(searching, until=lambda: shared.is_proven(run.gap))
+            recombines = len(problem.lines.order) > 0 and proof.size <= budget.MEDIUM
+            anneal_by_clock(leader, unproven, 2 * run.seed + 1, recombines=recombines)
         effort = proof_effort(first.schedule)
         while not searching.is_over() and not proof.is_done(run):  # The plan that is good enough depends on timing.
             anneal_by_effort(own, searching, effort := 2 * effort)
@@ -97,7 +99,7 @@ def _prove(proof: Proof, run: Run) -> None:
     proof.relax(run.part(budget.BOUND_SHARE), budget.FIRST_BOUNDS if proof.size <= budget.SMALL else 1)
     if proof.size > budget.TINY:
         proof.solve(run)
-    proof.relax(run.part(budget.BOUND_SHARE))
+    proof.relax(run.part(budget.BOUND_SHARE), budget.FIRST_BOUNDS if proof.has_linear_bound else None)
 
 
 def _side_by_side(jobs: Sequence[Callable[[], None]], ended: threading.Event) -> None:

@@ -62,14 +62,14 @@ class Annealer:
             if not is_over():
                 self._do(job, items[first : first + batch])
 
-    def anneal(self, progress: float, effort: int = CALL) -> None:
+    def anneal(self, progress: float, effort: int = CALL, warmth: float = 1.0) -> None:
         """One call, at the temperature for this share of a round. From its end on, that is zero."""
         heat = (
             self.tuning.hot * (self.tuning.cold / self.tuning.hot) ** (progress / (1 - QUENCH))
             if progress <= 1 - QUENCH
             else 0.0
         )
-        self._do(jobs.ANNEAL, heat=heat, effort=effort if self.compiled.ready() else 1)
+        self._do(jobs.ANNEAL, heat=warmth * heat, effort=effort if self.compiled.ready() else 1)
 
     def round(self, effort: int, least_calls: int, is_over: Callable[[], bool]) -> None:
         calls = max(effort // CALL, least_calls)

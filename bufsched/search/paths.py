@@ -127,6 +127,15 @@ def _floating_path(
     """
     task, path, nodes, queues = problem.tasks[index], draft.paths[index], draft.nodes, draft.queues
     early, late, overdue = problem.prices.early, problem.prices.late, overdue_price(problem, task)
+    is_sloped = early + late > 0.0
+    if chance(draft) < tuning.leaning:
+        lean = (
+            tuning.lean
+            * draft.guides[task.machine].scale
+            * (1.3 * chance(draft) - 0.3)
+            / (task.early + task.late + problem.step)
+        )
+        early, late = early + lean, late - lean
     place = place_of(draft, path, begin)
     if place > path.first and task.includers_to == task.includers_from:
         window = window_after(problem, task, finish_of(problem, draft, task, draft.starts[place - 1]))
@@ -141,10 +150,10 @@ def _floating_path(
     while step < end:
         time = step * problem.step
         while opened < count and nodes[opened].opens <= time + EPSILON:
-            if early + late > 0.0:
+            if is_sloped:
                 early_tail = _enqueue(draft, 0, early_head, early_tail, opened, early)
             opened += 1
-        while fell_due < opened and (early + late == 0.0 or nodes[fell_due].due < time):
+        while fell_due < opened and (not is_sloped or nodes[fell_due].due < time):
             late_tail = _enqueue(draft, 1, late_head, late_tail, fell_due, -late)
             fell_due += 1
         while closed < fell_due and nodes[closed].closes < time - EPSILON:

@@ -27,15 +27,15 @@ class Tuning(NamedTuple):
     room_tasks: float = 6.0
     room_hours: float = 48.0
     #: In a line, the chance that each other machine is taken out too.
-    neighbour: float = 0.25
+    neighbour: float = 0.35
     #: In a line, the least share of the margin on lost demand at which an upstream machine's hours are priced.
     least_share: float = 0.03
     #: In a line, how much a move may add to the stops' own cost before it is given up without pricing the flow.
     flow_gain: float = 30.0
     #: The most that the discount can be.
-    discount: float = 0.6
+    discount: float = 0.8
     #: The first task back cannot see who will join it, so each stop just removed gets a discount with this chance.
-    lure: float = 0.85
+    lure: float = 0.75
     #: The mean weights, in the order of putting back, of being frequent, of being long, and of chance.
     frequency: float = 0.3
     length: float = 0.9
@@ -43,6 +43,9 @@ class Tuning(NamedTuple):
     #: The most random price that is added to a start which costs something, and to any start.
     noise: float = 0.15
     jitter: float = 0.001
+    #: The chance that a path leans to one edge of its windows, mostly the late one, and the most that this is worth.
+    leaning: float = 0.25
+    lean: float = 0.5
     #: About how many starts in each window are priced, besides those beside a stop.
     samples: float = 6.0
     #: Late starts are looked at from the first only while the lateness costs less than this.
@@ -67,12 +70,14 @@ IN_TURN = Tuning(
     all_tasks=0.1,
     spare_long=0.6,
     discount=0.5,
+    lure=0.85,
     frequency=0.15,
     length=1.3,
     noise=0.03,
+    leaning=0.0,
     jitter=0.0005,
     samples=10.0,
 )
 #: In breaking ties, a shift as long as the horizon costs this much, and no random price may hide it.
 TIE_PRICE = 1e-2
-TIE_BREAKING = Tuning(noise=0.0, samples=1e9, jitter=0.0, to_horizon=0.0, longest=2.0, all_tasks=0.2)
+TIE_BREAKING = Tuning(noise=0.0, leaning=0.0, samples=1e9, jitter=0.0, to_horizon=0.0, longest=2.0, all_tasks=0.2)
