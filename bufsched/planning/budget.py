@@ -16,8 +16,8 @@ PATIENT = 240.0
 MILP_SHARE, HOPELESS = 0.2, 0.025
 #: The largest in which a second MILP breaks ties, and the largest that looks for any plan at all.
 TIES, ANY_PLAN = 40_000, 3_000_000
-#: The most seconds for a linear relaxation, unless the run is patient.
-LINEAR_SECONDS = 8.0
+#: Unless the run is patient, a linear relaxation above this size seldom ends, and gets only so many seconds.
+LINEAR, LINEAR_SECONDS = 200_000, 5.0
 #: The seconds in which a `TINY` problem is usually proven, and for which the search waits.
 HEAD_START = 0.1
 #: The share of the time that the second thread may give to the bound and the MILP, and that a single thread may.

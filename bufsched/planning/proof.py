@@ -51,9 +51,8 @@ class Proof:
         whole, is_patient = self.case.model(), run.remaining() > budget.PATIENT
         with suppress(ModelTooLarge):
             if self.size > budget.EASY:
-                self._linear(
-                    whole, run.part(budget.BOUND_SHARE).within(math.inf if is_patient else budget.LINEAR_SECONDS)
-                )
+                seconds = math.inf if is_patient or self.size <= budget.LINEAR else budget.LINEAR_SECONDS
+                self._linear(whole, run.part(budget.BOUND_SHARE).within(seconds))
             most = budget.MEDIUM if self.shared.is_proven(budget.NEAR) else budget.SMALL
             if not self.is_done(run) and (is_patient or self.size <= most):
                 self._whole(whole, run, run if is_patient or self.size <= budget.EASY else run.part(budget.MILP_SHARE))

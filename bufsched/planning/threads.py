@@ -31,7 +31,7 @@ _NO_CACHE = (
 def improve(
     case: Case, first: Candidate, starts: Sequence[Candidate], run: Run, stage: str, check_seconds: float
 ) -> Outcome:
-    """`first` does not depend on timing, and took `check_seconds` to check. The outcome is no worse than any plan given."""
+    """`first` does not depend on timing, and took `check_seconds` to check. No given plan beats the outcome."""
     problem = case.problem
     if not len(problem.tasks):
         (keeper := Keeper(case, first)).raise_bound(first.cost, first.aims)

@@ -127,7 +127,8 @@ class InTurn(NamedTuple):
 
     #: The cells' edges. They hold every possible finish, unless those are too many: see `end`.
     time: Floats
-    #: [step]: the cell that begins there or, where nothing can start, the next. It has an entry for the step after the last, too.
+    #: [step]: the cell that begins there or, where nothing can start, the next.
+    #: It has an entry for the step after the last, too.
     cell: Ints
     #: [kind, step]: the first step from this one at which the trade has enough people on shift, or `count`.
     allowed: Ints
