@@ -1,7 +1,7 @@
 """The whole MILP of a scenario, for modellers who want to read it, add to it or solve it elsewhere."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import attrs
 import numpy as np
@@ -19,15 +19,13 @@ from bufsched.milp.formulation import Formulation
 from bufsched.planning.run import Outcome, catching_ctrl_c, relative_gap
 from bufsched.planning.solve import new_run, result_of
 from bufsched.planning.stages import solve_in_stages
+from bufsched.planning.whole import WholeModel
 from bufsched.plant.plan import Plan
 from bufsched.plant.prices import prices_of
 from bufsched.plant.result import Progress, Result
 from bufsched.plant.scenario import Scenario, chosen_method, require_scenario
 from bufsched.plant.timeline import step_of
 from bufsched.thesis.methods import thesis_formulation
-
-if TYPE_CHECKING:
-    from bufsched.planning.whole import WholeModel
 
 #: The blocks of variables that the rates settle.
 _FLOW = ("output", "level", "overflow", "shortfall", "unmet", "made", "lost", "held")
@@ -46,8 +44,6 @@ def build(
     method, step = chosen_method(require_scenario(scenario), method), step_of(scenario)
     if scenario.rules == "thesis":
         return BuiltModel(scenario, method, step, thesis_formulation(scenario, method, step, run))
-    from bufsched.planning.whole import WholeModel  # It loads numba.
-
     whole = WholeModel(scenario, method, run)
     return BuiltModel(scenario, method, whole.step, whole)
 
@@ -62,9 +58,9 @@ def model_form(path: PathLike) -> str:
 class BuiltModel:
     """What `build` returns. Add variables and rows to `model`, or change its objective, then solve or export it."""
 
-    def __init__(self, scenario: Scenario, method: str, step: float, formulation: "Formulation | WholeModel") -> None:
+    def __init__(self, scenario: Scenario, method: str, step: float, formulation: Formulation | WholeModel) -> None:
         self._scenario, self._method, self._step, self._formulation = scenario, method, step, formulation
-        self._exact = None if scenario.rules == "thesis" else cast("WholeModel", formulation)
+        self._exact = formulation if isinstance(formulation, WholeModel) else None
         self._total_cost = formulation.model.objective
         self._own_rows = formulation.model.height
 

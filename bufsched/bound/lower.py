@@ -19,7 +19,6 @@ from bufsched.bound.labour import Labour
 from bufsched.bound.together import StopsTogether
 from bufsched.bound.walk import NEVER, scratch_for, walk
 from bufsched.problem.arrays import Floats, Problem, Schedule
-from bufsched.search.compiled import Compiled
 
 Stops = StopsTogether | StopsInTurn
 #: The share of a sum of many costs that may be rounding.
@@ -117,6 +116,8 @@ class _Rounds:
 
     def _walked(self, stops: Stops, share: Floats, heats: Floats) -> tuple[float, Floats]:
         """The cost of a machine's paths, and the chance of each option."""
+        from bufsched.search.compiled import Compiled  # A first plan need not wait for numba.
+
         price, paths = stops.prices(share, heats), stops.paths
         chance = np.empty(len(price))
         args = (paths, price, heats[: len(paths.slope)], chance, scratch_for(paths))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bufsched.problem.arrays import Floats, Ints
-from bufsched.search.compiled import inlined, kernel
+from bufsched.search.kernels import inlined, kernel
 
 #: Stands for "impossible", where an infinity would turn differences into NaN.
 NEVER = 1e30

@@ -8,6 +8,7 @@ from bufsched.cli.results import deliver
 from bufsched.cli.terminal import live_progress
 from bufsched.files.output import require_writable
 from bufsched.files.plan import read_plan
+from bufsched.planning.each import solve_each
 from bufsched.planning.solve import solve
 
 HELP = "plan the maintenance in a scenario or a task list"
@@ -31,7 +32,5 @@ def run(args: argparse.Namespace) -> int:
         if len(scenarios) == 1:
             result = solve(scenarios[0], progress=progress, keep=keep, **settings)
         else:
-            from bufsched.planning.each import solve_each  # It loads numba.
-
             result = solve_each(scenarios, progress=progress, keep=keep, **settings)
     return deliver(args, scenarios, result, inputs=inputs)

@@ -9,6 +9,8 @@ TINY, EASY, SMALL, MEDIUM = 2_000, 30_000, 100_000, 400_000
 NEAR = 0.1
 #: How many bounds of the relaxation are waited for before the MILP of a `SMALL` problem.
 FIRST_BOUNDS = 100
+#: How many come before anything else, so that even a short run has one.
+QUICK_BOUNDS = 2
 #: The largest whose linear relaxation is solved. With `PATIENT` seconds left it is also solved whole, to the end.
 LARGE = 1_000_000
 PATIENT = 240.0
@@ -41,6 +43,8 @@ CHECK_SHARE = 0.04
 QUICK_CHECK = 0.4
 #: The share of the time that is kept for breaking ties, its most seconds, and the effort for each execution.
 TIE_SHARE, TIE_SECONDS, TIE_EFFORT = 0.02, 4.0, 2_000
+#: The most of the time that is kept for that and for the last checks.
+MOST_SPARE = 0.3
 #: A repair of an earlier plan gets the share of the time limit that its new work is of all work, and these seconds.
 REPAIR_SECONDS = 1.0
 #: Its share is no more than so many seconds for each execution.

@@ -46,13 +46,13 @@ class Leader:
 def anneal_by_clock(leader: Leader, run: Run, seed: int, *, recombines: bool = False) -> None:
     """Ever longer rounds from the best plan so far. Once longer ones would gain little, unlike rounds take turns."""
     annealer, random = Annealer(leader.keeper.case.problem, seed), np.random.default_rng(seed)
+    # Uncompiled, one move can take seconds. That is only worth while if compiling has failed.
+    is_compiled = annealer.compiled.wait(run.is_over)
+    if run.is_over():
+        return
     annealer.load(leader.schedule)
-    while not run.is_over() and not annealer.compiled.ready():
-        began = time.monotonic()
-        annealer.anneal(np.inf)
-        leader.hear(annealer)
-        time.sleep(min(time.monotonic() - began, 0.05))  # Uncompiled, it would starve the other thread.
-    annealer.replan_machines(run.is_over)
+    if is_compiled:
+        annealer.replan_machines(run.is_over)
     leader.hear(annealer)
     seconds, longest = (
         budget.FIRST_ROUND,

@@ -43,13 +43,12 @@ def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
         for machine in annealer.broken_machines():
             if run.is_over():
                 return NoSchedule("no_plan", machine, problem.horizon)
-            if machine in annealer.broken_machines():
-                found = _for_one_machine(case, machine, attempt, run)
-                if isinstance(found, Schedule):
-                    annealer.load(_spliced(case, annealer.present(), found, machine))
-                elif found.status == "infeasible":
-                    return found
-            annealer.mend(budget.TIGHT_EFFORT << attempt, run.is_over)
+            found = _for_one_machine(case, machine, attempt, run)
+            if isinstance(found, Schedule):
+                annealer.load(_spliced(case, annealer.present(), found, machine))
+            elif found.status == "infeasible":
+                return found
+        annealer.mend(budget.TIGHT_EFFORT << attempt, run.is_over)
         if not annealer.broken_machines():
             return annealer.present()
     raise AssertionError

@@ -12,6 +12,8 @@ from bufsched.backends import Backend, get_backend
 from bufsched.backends.forgiving import Forgiving
 from bufsched.checker.check import assess, bare_result
 from bufsched.errors import BackendError, InputError, located
+from bufsched.planning.methods import plan_exact
+from bufsched.planning.opening import opening_of
 from bufsched.planning.run import Outcome, Run, catching_ctrl_c
 from bufsched.plant import units
 from bufsched.plant.plan import Plan
@@ -50,8 +52,6 @@ def solve(
 
             outcome = plan_thesis(scenario, method, step, run, [start.plan or Plan() for start in starts])
         else:
-            from bufsched.planning.methods import plan_exact  # It loads numba.
-
             forgiving = Forgiving(run.backend)
             outcome = plan_exact(scenario, method, attrs.evolve(run, backend=forgiving), starts)
             outcome = attrs.evolve(outcome, warnings=(*outcome.warnings, *forgiving.warnings()))
@@ -60,8 +60,6 @@ def solve(
 
 def first_plan(scenario: Scenario, *, seed: int = 0) -> Result:
     """The plan from which the search starts, under exact rules."""
-    from bufsched.planning.opening import opening_of
-
     run = new_run("highs", 60.0, 0.0, seed)
     opening = opening_of(scenario, run)
     return (

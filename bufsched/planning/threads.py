@@ -19,11 +19,9 @@ from bufsched.planning.run import Outcome, Run, relative_gap
 from bufsched.plant.prices import prices_of
 from bufsched.search.annealer import Annealer
 
-_COMPILING = (
-    "The search was being compiled, which happens once, and was far slower until then. Solve again for a better plan."
-)
+_COMPILING = "The search had to be compiled first, which happens only once. Solve again for a better plan."
 _NO_CACHE = (
-    "The search is compiled anew on each run, and is far slower until then, as no cache folder can be written. "
+    "The search is compiled anew on each run, as no cache folder can be written. "
     "Set NUMBA_CACHE_DIR to a folder that can."
 )
 
@@ -40,7 +38,11 @@ def improve(
     is_slow = not compiled.ready()
 
     def report() -> None:
-        run.report(stage if compiled.ready() else f"{stage} (slowly: compiling it)", shared.best.cost, shared.bound)
+        run.report(
+            stage if compiled.ready() else f"{stage} (waiting: it is being compiled, once)",
+            shared.best.cost,
+            shared.bound,
+        )
 
     shared = Keeper(case, first, on_change=report)
     own, shared.check_seconds = Keeper(case, first, shared), check_seconds
@@ -49,6 +51,7 @@ def improve(
     report()
     breaks_ties = not (problem.prices.early and problem.prices.late)
     spare = check_seconds + breaks_ties * (min(budget.TIE_SHARE * run.remaining(), budget.TIE_SECONDS) + check_seconds)
+    spare = min(spare, budget.MOST_SPARE * run.remaining())
     ended, proof, leader = threading.Event(), Proof(own, shared), Leader(shared)
     searching = attrs.evolve(run, deadline=run.deadline - spare, ended=(*run.ended, ended))
     if is_repair := bool(problem.prices.move or problem.prices.move_weight) and len(problem.wishes) > 0:
@@ -93,6 +96,8 @@ def _prove(proof: Proof, run: Run) -> None:
     if proof.is_done(run):
         return
     bounding = run.part(budget.BOUND_SHARE)
+    if proof.size <= budget.MEDIUM:
+        proof.relax(bounding, budget.QUICK_BOUNDS)
     # A search helps only where a proof is in sight, and a bound should not wait for the compiler.
     if proof.size <= budget.MEDIUM and Annealer(proof.case.problem, 0).compiled.wait(bounding.part(0.9).is_over):
         anneal_by_effort(proof.own, run, proof_effort(proof.own.best.schedule))

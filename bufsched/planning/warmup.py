@@ -16,6 +16,7 @@ def warm_up() -> bool:
     for crews in ([], [Crew("Crew", size=1)]):
         scenario = Scenario(horizon=48, machines=[Machine("Machine", [Task("Task", 20, 1)])], crews=crews)
         annealer = Annealer(case_of(scenario, 1.0).problem, 0)
+        annealer.compiled.ready()
         annealer.begin(bool)
         list(rising_bounds(annealer.problem, annealer.present(), bool))
     return wait_for_all()

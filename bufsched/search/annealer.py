@@ -1,19 +1,26 @@
 """One chain of the search, driven in calls that are short enough for a clock and for Ctrl-C."""
 
 from collections.abc import Callable
+from functools import cached_property
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bufsched.problem.arrays import Ints, Problem, Schedule
 from bufsched.search import jobs
-from bufsched.search.compiled import Compiled
 from bufsched.search.draft import empty_draft, schedule_in
 from bufsched.search.tuning import IN_TURN, QUENCH, Tuning
+
+if TYPE_CHECKING:
+    from bufsched.search.compiled import Compiled
 
 #: The effort of one call, which is some milliseconds when compiled. Uncompiled, a call is one move.
 CALL = 500_000
 #: How many tasks one call places.
 _BATCH = 20
+#: Up to so many tasks × steps, a first plan is made sooner than the compiled code can be loaded.
+_SMALL = 150_000
 _NOTHING = np.empty(0, dtype=np.int64)
 
 
@@ -23,15 +30,34 @@ class Annealer:
     def __init__(self, problem: Problem, seed: int, tuning: Tuning | None = None) -> None:
         self.problem, self.tuning = problem, tuning or (IN_TURN if problem.has_crews else Tuning())
         self.draft = empty_draft(problem, seed)
-        self.compiled = Compiled(jobs.work, (problem, self.draft, self.tuning, 0, _NOTHING, 0.0, 0))
+        self._may_load = True
+
+    @cached_property
+    def compiled(self) -> "Compiled":
+        from bufsched.search.compiled import Compiled  # A small first plan need not wait for numba.
+
+        return Compiled(jobs.work, (self.problem, self.draft, self.tuning, 0, _NOTHING, 0.0, 0))
 
     def _do(self, job: int, items: Ints = _NOTHING, heat: float = 0.0, effort: int = 0) -> None:
-        work = self.compiled.ready() or jobs.work
-        work(self.problem, self.draft, self.tuning, job, np.ascontiguousarray(items), heat, int(effort))
+        if (self._may_load or job > jobs.PRICE_FLOW) and (work := self.compiled.ready()):
+            work(self.problem, self.draft, self.tuning, job, np.ascontiguousarray(items), heat, int(effort))
+        else:
+            jobs.work(self._plain, self.draft, self.tuning, job, items.tolist(), heat, int(effort))
+
+    @cached_property
+    def _plain(self) -> Problem:
+        """The problem with its records as Python's own objects, which uncompiled code reads many times faster."""
+        tables = {name: getattr(self.problem, name) for name in ("tasks", "machines", "windows", "wishes")}
+        rows: dict[str, Any] = {
+            name: [SimpleNamespace(**dict(zip(table.dtype.names, row, strict=True))) for row in table.tolist()]
+            for name, table in tables.items()
+        }
+        return self.problem._replace(**rows)
 
     def begin(self, is_over: Callable[[], bool]) -> None:
         """Make a first plan from what earlier plans ask for. It may break rules, which later moves can mend."""
         problem, tasks = self.problem, self.problem.tasks
+        self._may_load = len(tasks) * problem.steps > _SMALL
         owner = np.repeat(np.arange(len(tasks)), tasks["wishes_to"] - tasks["wishes_from"])
         order = np.lexsort((problem.wishes["step"], problem.wishes["firmness"]))
         self._do(jobs.LOAD, (owner * problem.steps + problem.wishes["step"])[order])
@@ -48,6 +74,8 @@ class Annealer:
         self.draft.status["dice"], self.draft.flow.reach[:] = draft.status["dice"], draft.flow.reach
         self._do(jobs.LOAD, schedule.task * self.problem.steps + schedule.step)
         self._do(jobs.PRICE)
+        if self._may_load:
+            self._do(jobs.PRICE_FLOW)
 
     def replan_machines(self, is_over: Callable[[], bool]) -> None:
         """Plan each machine afresh, where that is no worse."""

@@ -1,4 +1,4 @@
-"""Plain-loop functions that run as they are, or compiled by numba once its cache holds them.
+"""Kernels compiled by numba, once its cache holds them.
 
 Compiling takes many seconds and cannot be interrupted, so another process does it, and outlives a short run.
 """
@@ -17,14 +17,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
 from numba.extending import register_jitable
 
+from bufsched.search.kernels import UNREGISTERED
 from bufsched.search.references import by_reference
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 #: No allocation and no reference counts, which would be kept for every array at every call.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 #: Plain loops run as fast with these, and compile in half the time.
@@ -35,16 +35,6 @@ _PACKAGE = Path(__file__).parents[1]
 _PAUSE = 0.05
 _LOCK = threading.Lock()
 _BUILDS: dict[tuple[Callable[..., Any], Any], "_Build"] = {}
-
-
-def kernel(function: _Function) -> _Function:
-    """Let compiled code call this function. To Python it stays as it is."""
-    return cast(_Function, register_jitable(**_OPTIONS)(function))
-
-
-def inlined(function: _Function) -> _Function:
-    """A kernel of an innermost loop, where a call would cost more than its work."""
-    return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 class Compiled:
@@ -81,6 +71,10 @@ def _digest() -> str:
 
 
 def _dispatcher(function: Callable[..., Any]) -> Any:
+    while UNREGISTERED:
+        callee, is_inlined = UNREGISTERED.pop()
+        register_jitable(forceinline=is_inlined, **_OPTIONS)(callee)
+
     def entry(args: tuple[Any, ...]) -> Any:
         return function(*by_reference(args))
 

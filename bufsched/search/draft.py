@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bufsched.problem.arrays import ANNOUNCED, Bools, Floats, Ints, Problem, Records, Schedule, record, records
-from bufsched.search.compiled import inlined
+from bufsched.search.kernels import inlined
 from bufsched.search.tuning import IN_A_LINE
 
 #: A task's executions are `count` steps from `first`, in order. `cost` is what it pays for its own timing.
@@ -39,6 +39,8 @@ GUIDE = record(scale=float, period=float, worth=float, hourly=float, is_touched=
 STATUS = record(
     cost=float,
     broken=int,
+    # Whether the cost counts the flow yet. A first plan need not wait for that.
+    has_flow=bool,
     best=float,
     dice=int,
     # The step from which no earlier plan holds the work in place.

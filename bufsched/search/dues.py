@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from bufsched.problem.arrays import EPSILON, KEPT, Problem
-from bufsched.search.compiled import inlined, kernel
 from bufsched.search.draft import Draft
 from bufsched.search.floor import finish_of, next_allowed
+from bufsched.search.kernels import inlined, kernel
 
 #: A due time, and when its window opens and closes.
 Window = tuple[float, float, float]

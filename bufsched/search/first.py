@@ -3,10 +3,10 @@
 import numpy as np
 
 from bufsched.problem.arrays import EPSILON, Problem
-from bufsched.search.compiled import kernel
 from bufsched.search.draft import Draft
 from bufsched.search.dues import first_step, follow, known_window, next_included, window_after
 from bufsched.search.floor import exact_cost, finish_of, next_allowed
+from bufsched.search.kernels import kernel
 from bufsched.search.paths import insert
 
 

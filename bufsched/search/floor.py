@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from bufsched.problem.arrays import Problem
-from bufsched.search.compiled import inlined, kernel
 from bufsched.search.draft import Draft
+from bufsched.search.kernels import inlined, kernel
 
 #: People are added up in single precision.
 _ROUNDING = 1e-3

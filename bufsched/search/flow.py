@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from bufsched.problem.arrays import Problem
-from bufsched.search.compiled import kernel
 from bufsched.search.draft import Draft
+from bufsched.search.kernels import kernel
 
 
 @kernel

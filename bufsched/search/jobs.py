@@ -1,17 +1,17 @@
 """The one way into the kernels, so that they are compiled once."""
 
 from bufsched.problem.arrays import Ints, Problem
-from bufsched.search.compiled import kernel
 from bufsched.search.draft import Draft
 from bufsched.search.dues import reprice
 from bufsched.search.first import extend
 from bufsched.search.floor import next_allowed
 from bufsched.search.flow import line_cost
+from bufsched.search.kernels import kernel
 from bufsched.search.moves import keep_if_best, move, try_reach
 from bufsched.search.paths import insert
 from bufsched.search.tuning import Tuning
 
-LOAD, EXTEND, PRICE, REPLAN, REROUTE, ANNEAL, MEND = range(7)
+LOAD, EXTEND, PRICE, PRICE_FLOW, REPLAN, REROUTE, ANNEAL, MEND = range(8)
 
 
 @kernel
@@ -29,12 +29,13 @@ def work(problem: Problem, draft: Draft, tuning: Tuning, job: int, items: Ints, 
     elif job == PRICE:
         for index in range(len(problem.tasks)):
             reprice(problem, draft, index)
+    if job >= PRICE_FLOW and not status.has_flow:
         for line in range(len(draft.flow.cost)):
-            cost = line_cost(problem, draft, line)
-            status.cost += cost - draft.flow.cost[line]
-            draft.flow.cost[line] = cost
+            draft.flow.cost[line] = line_cost(problem, draft, line)
+            status.cost += draft.flow.cost[line]
+        status.has_flow = True
         keep_if_best(draft)
-    else:
+    if job > PRICE_FLOW:
         until, done = status.effort + effort, 0
         if job == ANNEAL and len(draft.flow.reach):
             try_reach(problem, draft, tuning)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from bufsched.problem.arrays import Problem
-from bufsched.search.compiled import kernel
 from bufsched.search.draft import Draft, chance
 from bufsched.search.dues import place_of, reprice, start_at
 from bufsched.search.floor import mark
 from bufsched.search.flow import line_cost
+from bufsched.search.kernels import kernel
 from bufsched.search.paths import put_back
 from bufsched.search.ruin import choose, choose_task, list_included, list_task, save, take_out
 from bufsched.search.tuning import Tuning

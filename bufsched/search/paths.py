@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from bufsched.problem.arrays import EPSILON, Problem
-from bufsched.search.compiled import inlined, kernel
 from bufsched.search.draft import Draft, chance
 from bufsched.search.dues import (
     Window,
@@ -24,6 +23,7 @@ from bufsched.search.dues import (
     window_after,
 )
 from bufsched.search.floor import added_cost, exact_cost, finish_of, mark, next_allowed, next_to_try
+from bufsched.search.kernels import inlined, kernel
 from bufsched.search.tuning import Tuning
 
 

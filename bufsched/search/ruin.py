@@ -3,10 +3,10 @@
 import numpy as np
 
 from bufsched.problem.arrays import Problem
-from bufsched.search.compiled import kernel
 from bufsched.search.draft import Draft, chance
 from bufsched.search.dues import first_step, follow, place_of, start_at
 from bufsched.search.floor import exact_cost, mark, next_allowed
+from bufsched.search.kernels import kernel
 from bufsched.search.tuning import Tuning
 
 #: Steps in the order of putting back, each wider than any difference between two tasks' own keys.

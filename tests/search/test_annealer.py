@@ -10,7 +10,6 @@ from bufsched.checker.rank import rank
 from bufsched.planning.case import case_of
 from bufsched.plant.timeline import step_of
 from bufsched.problem.labels import plan_of
-from bufsched.search import jobs
 from bufsched.search.annealer import Annealer
 from bufsched.search.backtracking import backtrack
 from tests.milp.solving import ALL_KINDS
@@ -88,10 +87,10 @@ def test_it_takes_the_same_course_compiled_or_not(name):
     scenario = bufsched.load(f"scenarios/{name}.toml", horizon="6 weeks")
     case, fast = begun(scenario)
     slow = Annealer(case.problem, 0)
-    slow.compiled.ready = lambda: jobs.work
+    slow.compiled.ready = lambda: None
     slow.begin(bool)
-    for annealer in (fast, slow):
-        annealer.anneal(0.0, 3000)
+    for annealer in (fast, slow) * 20:
+        annealer.anneal(0.0, 1)
     assert fast.compiled.ready() is not None
     assert np.array_equal(fast.present(), slow.present())
     assert fast.cost == pytest.approx(slow.cost)

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 KERNEL = """
-from bufsched.search.compiled import kernel
+from bufsched.search.kernels import kernel
 
 @kernel
 def double(number):
