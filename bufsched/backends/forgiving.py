@@ -13,7 +13,9 @@ from bufsched.errors import BoundWarning, BufschedError
 class Forgiving:
     """Answers "no solution" where its back end raises, and keeps the error. A listener's own errors pass through."""
 
-    def __init__(self, backend: Backend) -> None:
+    def __init__(self, backend: Backend, *handled: type[Exception]) -> None:
+        """Errors of the `handled` kinds pass through too, since the caller has its own answer to them."""
+        self._passing = (BoundWarning, *handled)
         self._backend, self.name = backend, backend.name
         self.failures: list[Exception] = []
         #: Whether the back end has ever answered, or told of a solution.
@@ -39,7 +41,7 @@ class Forgiving:
         try:
             solution = self._backend.solve(problem, attrs.evolve(options, **listeners))
         except Exception as error:
-            if callers or isinstance(error, BoundWarning):
+            if callers or isinstance(error, self._passing):
                 raise
             self.failures.append(error)
             return Solution(status="no_solution", message=str(error))

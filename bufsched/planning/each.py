@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from bufsched.backends.forgiving import Forgiving
+from bufsched.backends.interface import ModelTooLarge
 from bufsched.planning.methods import improve_each
 from bufsched.planning.opening import Opening, opening_of
 from bufsched.planning.run import Outcome, catching_ctrl_c
@@ -27,7 +28,7 @@ def solve_each(
     """
     run, method = new_run(**options), chosen_method(scenarios[0], method)
     scenarios = [keeping(own, keep and Plan(keep.of(own.machines[0].name))) for own in scenarios]
-    run = attrs.evolve(run, backend=(forgiving := Forgiving(run.backend)))
+    run = attrs.evolve(run, backend=(forgiving := Forgiving(run.backend, ModelTooLarge)))
     with catching_ctrl_c(run.interrupt):
         firsts = [opening_of(scenario, run) for scenario in scenarios]
         failed = [(s, first) for s, first in zip(scenarios, firsts, strict=True) if isinstance(first, Outcome)]

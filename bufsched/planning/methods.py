@@ -17,6 +17,7 @@ from bufsched.plant.plan import Plan
 from bufsched.plant.prices import prices_of
 from bufsched.plant.result import Progress, Result
 from bufsched.plant.scenario import Scenario, alone
+from bufsched.problem.arrays import Schedule
 from bufsched.problem.labels import schedule_of
 
 _INDEPENDENT = "Each machine is planned for its own least downtime: objective, bound and gap are about those hours."
@@ -60,14 +61,19 @@ def _improved(opening: Opening, run: Run, starts: Sequence[Result], stage: str) 
 
 
 def _candidate(case: Case, result: Result) -> Candidate | None:
-    schedule = schedule_of(case.problem, case.labels, result.plan or Plan())
+    schedule = _schedule(case, result)
     return schedule and case.checked(schedule)
+
+
+def _schedule(case: Case, result: Result) -> Schedule | None:
+    """The case's own machines' part of a result."""
+    own = attrs.evolve(result, machines=tuple(m for m in result.machines if m.name in case.labels.machines))
+    return schedule_of(case.problem, case.labels, own.plan or Plan())
 
 
 def _narrowed(opening: Opening, case: Case) -> Opening:
     """The opening of a case that plans some of the same machines on the same step."""
-    schedule = schedule_of(case.problem, case.labels, opening.first.result.plan or Plan())
-    return opened(case, schedule or opening.first.schedule)
+    return opened(case, _schedule(case, opening.first.result) or opening.first.schedule)
 
 
 def _total(result: Result | None) -> float | None:

@@ -10,6 +10,7 @@ import attrs
 
 from bufsched.backends import Backend, get_backend
 from bufsched.backends.forgiving import Forgiving
+from bufsched.backends.interface import ModelTooLarge
 from bufsched.checker.check import assess, bare_result
 from bufsched.errors import BackendError, InputError, located
 from bufsched.planning.methods import plan_exact
@@ -52,7 +53,7 @@ def solve(
 
             outcome = plan_thesis(scenario, method, step, run, [start.plan or Plan() for start in starts])
         else:
-            forgiving = Forgiving(run.backend)
+            forgiving = Forgiving(run.backend, ModelTooLarge)
             outcome = plan_exact(scenario, method, attrs.evolve(run, backend=forgiving), starts)
             outcome = attrs.evolve(outcome, warnings=(*outcome.warnings, *forgiving.warnings()))
         return result_of(scenario, method, step, run, outcome)

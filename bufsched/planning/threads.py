@@ -31,8 +31,10 @@ def improve(
 ) -> Outcome:
     """`first` does not depend on timing, and took `check_seconds` to check. No given plan beats the outcome."""
     problem = case.problem
-    if not len(problem.tasks):
-        (keeper := Keeper(case, first)).raise_bound(first.cost, first.aims)
+    if not len(problem.tasks) or (run.is_over() and not starts):
+        keeper = Keeper(case, first)
+        if not len(problem.tasks):
+            keeper.raise_bound(first.cost, first.aims)
         return _outcome(keeper, run.gap, ())
     compiled = Annealer(problem, 0).compiled
     is_slow = not compiled.ready()

@@ -9,6 +9,7 @@ import attrs
 
 from bufsched.checker.check import assess
 from bufsched.errors import InputError
+from bufsched.planning.each import solve_each
 from bufsched.planning.solve import keeping, new_run, solve
 from bufsched.plant.combine import combined
 from bufsched.plant.plan import Plan
@@ -51,8 +52,6 @@ def _keeping(scenario: Scenario, keep: Plan | None, *, is_one_of_many: bool) -> 
 def _solved(scenarios: Sequence[Scenario], settings: dict[str, Any]) -> Result:
     if len(scenarios) == 1:
         return solve(scenarios[0], **settings)
-    from bufsched.planning.each import solve_each  # It loads numba.
-
     return solve_each(scenarios, **{key: value for key, value in settings.items() if key != "start"})
 
 

@@ -10,7 +10,7 @@ import pytest
 import bufsched
 from benchmarks.generator import generate
 from bufsched import InputError
-from bufsched.backends import Solution, get_backend
+from bufsched.backends import ModelTooLarge, Solution, get_backend
 from bufsched.errors import BoundWarning
 from bufsched.planning.solve import first_plan
 
@@ -101,6 +101,18 @@ def test_kept_executions_stay_and_the_rest_is_planned_around_them(plant):
     early = bufsched.solve(plant, keep=bufsched.Plan([bufsched.Stop("B", 0, stop.tasks[:1])]))
     assert early.status == "infeasible"
     assert "too early" in early.message
+
+
+def test_a_licence_that_is_too_small_is_no_failure(plant):
+    class Small:
+        name = "small"
+
+        def solve(self, problem, options):
+            raise ModelTooLarge("too many rows")
+
+    result = bufsched.solve(plant, backend=Small(), time_limit=2)
+    assert result.plan.stops
+    assert result.warnings == ()
 
 
 def test_a_back_end_that_fails_costs_no_plan(plant):
