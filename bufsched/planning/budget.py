@@ -39,8 +39,8 @@ AFRESH, LEAST_WARMTH = 0.5, 0.15
 POOL_ROUNDS, POOL_SECONDS, POOL = 10, 5.0, 5
 #: A search may spend this share of its time on having its plans checked.
 CHECK_SHARE = 0.04
-#: After Ctrl-C, the search's last plan is checked only if that takes fewer seconds than this.
-QUICK_CHECK = 0.4
+#: After Ctrl-C, the search's last plan is checked only if that takes fewer seconds than this, or gains this share.
+QUICK_CHECK, WORTH_A_WAIT = 0.4, 0.02
 #: The share of the time that is kept for breaking ties, its most seconds, and the effort for each execution.
 TIE_SHARE, TIE_SECONDS, TIE_EFFORT = 0.02, 4.0, 2_000
 #: The most of the time that is kept for that and for the last checks.

@@ -25,22 +25,28 @@ class Leader:
         self.first = self.schedule
         #: The best schedules of recent rounds, by their costs.
         self.finished: dict[float, Schedule] = {}
-        self._is_checked, self._checked_at = True, time.monotonic()
+        self._checked_cost = np.inf
+        self._began = self._checked_at = time.monotonic()
         self._lock = threading.Lock()
 
     def hear(self, annealer: Annealer) -> None:
         with self._lock:
             if annealer.best_cost < self.cost - 1e-9 * abs(annealer.best_cost):
-                self.cost, self.schedule, self._is_checked = annealer.best_cost, annealer.best(), False
-        if (time.monotonic() - self._checked_at) * budget.CHECK_SHARE > self.keeper.check_seconds:
+                self.cost, self.schedule = annealer.best_cost, annealer.best()
+        # Plans improve fastest at first, so the waits between checks begin short, and double.
+        seconds = self.keeper.check_seconds
+        wait = min(max(self._checked_at - self._began, seconds), seconds / budget.CHECK_SHARE)
+        if time.monotonic() - self._checked_at > wait:
             self.check()
 
-    def check(self) -> None:
+    def check(self, least_gain: float = 0.0) -> None:
+        """Have the schedule checked, if it is better than the last one that was by more than this share."""
         with self._lock:
-            schedule, is_checked, self._is_checked = self.schedule, self._is_checked, True
-            self._checked_at = self._checked_at if is_checked else time.monotonic()
-        if not is_checked:
-            self.keeper.offer(schedule)
+            schedule = self.schedule
+            if not self.cost + least_gain * abs(self.cost) < self._checked_cost:
+                return
+            self._checked_cost, self._checked_at = self.cost, time.monotonic()
+        self.keeper.offer(schedule)
 
 
 def anneal_by_clock(leader: Leader, run: Run, seed: int, *, recombines: bool = False) -> None:

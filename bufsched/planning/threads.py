@@ -81,8 +81,8 @@ def improve(
 
     _side_by_side([lead, follow][: run.threads], ended)
     keeper = own if own.is_proven(run.gap) and not shared.warnings else shared
-    if keeper is shared and (shared.check_seconds < budget.QUICK_CHECK or not run.interrupt.is_set()):
-        leader.check()
+    if keeper is shared:
+        leader.check(budget.WORTH_A_WAIT * (run.interrupt.is_set() and shared.check_seconds > budget.QUICK_CHECK))
     if breaks_ties and keeper.best.shift and not (proof.is_done(run) and proof.break_ties(keeper, run)):
         nearer_to_due(keeper, run if keeper is own else run.within(budget.TIE_SECONDS))
     slower = [_COMPILING if compiled.is_kept else _NO_CACHE] if is_slow and not keeper.is_proven(run.gap) else []
