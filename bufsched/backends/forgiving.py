@@ -15,7 +15,7 @@ class Forgiving:
 
     def __init__(self, backend: Backend, *handled: type[Exception]) -> None:
         """Errors of the `handled` kinds pass through too, since the caller has its own answer to them."""
-        self._passing = (BoundWarning, *handled)
+        self._passing: tuple[type[Exception], ...] = (BoundWarning, *handled)
         self._backend, self.name = backend, backend.name
         self.failures: list[Exception] = []
         #: Whether the back end has ever answered, or told of a solution.
