@@ -60,10 +60,8 @@ def anneal_by_clock(leader: Leader, run: Run, seed: int, *, recombines: bool = F
     if is_compiled:
         annealer.replan_machines(run.is_over)
     leader.hear(annealer)
-    seconds, longest = (
-        budget.FIRST_ROUND,
-        max((len(leader.schedule.task) / budget.ROUND_EXECUTIONS) ** 2, budget.FIRST_ROUND),
-    )
+    seconds = budget.FIRST_ROUND
+    longest = max((len(leader.schedule.task) / budget.ROUND_EXECUTIONS) ** 2, seconds)
     while not run.is_over():
         is_varied = seconds >= longest
         annealer.load(leader.first if is_varied and random.random() < budget.AFRESH else leader.schedule)

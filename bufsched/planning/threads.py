@@ -97,12 +97,11 @@ def _enough(first: Candidate) -> float:
 def _prove(proof: Proof, run: Run) -> None:
     if proof.is_done(run):
         return
-    bounding = run.part(budget.BOUND_SHARE)
-    if proof.size <= budget.MEDIUM:
+    if proof.size <= budget.MEDIUM:  # A search helps only where a proof is in sight.
+        bounding = run.part(budget.BOUND_SHARE)
         proof.relax(bounding, budget.QUICK_BOUNDS)
-    # A search helps only where a proof is in sight, and a bound should not wait for the compiler.
-    if proof.size <= budget.MEDIUM and Annealer(proof.case.problem, 0).compiled.wait(bounding.part(0.9).is_over):
-        anneal_by_effort(proof.own, run, proof_effort(proof.own.best.schedule))
+        if Annealer(proof.case.problem, 0).compiled.wait(bounding.part(0.9).is_over):
+            anneal_by_effort(proof.own, run, proof_effort(proof.own.best.schedule))
     proof.relax(run.part(budget.BOUND_SHARE), budget.FIRST_BOUNDS if proof.size <= budget.SMALL else 1)
     if proof.size > budget.TINY:
         proof.solve(run)

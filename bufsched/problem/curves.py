@@ -4,14 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from bufsched.plant.timeline import merged_times
 from bufsched.problem.arrays import EPSILON, Bools, Floats, Ints
 
 
 def edges_of(until: float, times: Iterable[Floats]) -> Floats:
-    """Zero, `until` and the times between them, in order. Of two that all but coincide, one is kept."""
-    inner = np.unique(np.concatenate([np.empty(0), *map(np.ravel, times)]))
-    inner = inner[(inner > EPSILON) & (inner < until - EPSILON)]
-    return np.concatenate([[0.0], inner[np.diff(inner, prepend=0.0) > EPSILON], [until]])
+    """`merged_times`, of any number of arrays of any shape."""
+    return merged_times(until, np.empty(0), *map(np.ravel, times))
 
 
 def edge_at(edges: Floats, times: Floats) -> Ints:
