@@ -75,8 +75,7 @@ def _pieces(problem: Problem) -> list[int]:
 def _prices(problem: Problem, task: Ints) -> tuple[Floats, Floats, Floats]:
     """What each pays for an hour early, late and overdue."""
     prices, pays = problem.prices, np.where(is_included(problem)[task], 0.0, 1.0)
-    overdue = (prices.overdue + prices.overdue_weight) * problem.tasks["priority"][task]
-    return prices.early * pays, prices.late * pays, overdue
+    return prices.early * pays, prices.late * pays, problem.tasks["overdue_price"][task]
 
 
 def _windows(problem: Problem, edges: Ints, task: Ints, *times: Floats) -> Windows:

@@ -13,6 +13,7 @@ from bufsched.milp.size import size_of
 from bufsched.milp.stock_cuts import stock_covers_stops
 from bufsched.milp.together import WorkTogether
 from bufsched.milp.windows import Queue, opened_by, skip_at_horizon
+from bufsched.plant.rank import Rank
 from bufsched.problem.arrays import FROZEN, KEPT, Bools, Floats, Ints, Problem, Schedule
 from bufsched.problem.choices import is_included, windows_of
 from bufsched.problem.labels import Labels, sorted_schedule
@@ -43,7 +44,9 @@ class PlanModel:
         with_shift = with_shift or prices.early > 0 or prices.late > 0
         work = WorkInTurn(draft, allowed) if problem.has_crews else WorkTogether(draft, allowed, with_shift)
         self._work: WorkInTurn | WorkTogether = work
-        queue, overdue = self._executions_answer_windows()
+        queue, hours = self._executions_answer_windows()
+        weighted_hours = hours * problem.tasks["priority"]
+        overdue, statutory = weighted_hours.sum(), weighted_hours[problem.tasks["statutory"]].sum()
         frozen, moved = self._wishes_are_met()
 
         cost = work.cost + (work.execution * problem.tasks["cost"][work.executions["task"]]).sum()
@@ -62,12 +65,13 @@ class PlanModel:
                 stock_covers_stops(flow)
             cost += flow.cost()
         self.model.minimise(cost)
-        aims = [(aim, weight) for aim, weight in zip((frozen, overdue, moved), prices.weights, strict=True) if weight]
-        self.cost, self.tiers = self.model.objective, [aim for aim, _ in aims]
-        self.weighted = sum((aim * weight for aim, weight in aims), self.cost)
+        self.cost = self.model.objective
+        rank = Rank(frozen_moves=frozen, statutory_hours=statutory, overdue_hours=overdue, moves=moved, cost=self.cost)
+        self.tiers, weights = rank.in_use(prices.weights), prices.weights.in_use(prices.weights)
+        self.weighted = sum((tier * weight for tier, weight in zip(self.tiers, weights, strict=True)), self.cost)
 
     def _executions_answer_windows(self) -> tuple[Queue, Expression]:
-        """The queue of the tasks' own executions, and the weighted overdue hours."""
+        """The queue of the tasks' own executions, and each task's overdue hours."""
         draft, problem, work = self._draft, self._draft.problem, self._work
         includes = Includes(draft, work.executions, work.execution)
         done = np.append(work.executions, includes.executions)

@@ -27,7 +27,7 @@ class Queue:
     prefix: str = ""
 
     def keeps_its_windows(self) -> Expression:
-        """Returns the weighted overdue hours. Without crews there are none: being late is forbidden."""
+        """Returns each task's overdue hours. Without crews there are none: being late is forbidden."""
         problem, model, windows = self.draft.problem, self.draft.model, self.windows
         task, step = self.executions["task"], self.executions["step"]
         # A window that closes before any execution lands on a point before time zero.
@@ -38,23 +38,23 @@ class Queue:
         waiting = model.add_variables(f"{self.prefix}waiting", labels)
         model.add(f"{self.prefix}not_too_early", chain.change_of(waiting) == opened - done, labels)
         if problem.has_crews:
-            return self._areas("not_too_late", "ahead", "overdue", windows["closes"], problem.tasks["priority"])[1]
+            return self._areas("not_too_late", "ahead", "overdue", windows["closes"])[1]
         closed = chain.gather(self.is_open, chain.before(windows["task"], windows["last"]))
         ahead = model.add_variables(f"{self.prefix}ahead", labels)
         model.add(f"{self.prefix}not_too_late", chain.change_of(ahead) == done - closed, labels)
-        return ahead.sum() * 0.0
+        return ahead.sum_by(chain.owner, len(problem.tasks)) * 0.0
 
     def shifts(self) -> tuple[Expression, Expression]:
         """The hours early and late. A task that is due all day is late only once that day is over."""
         tasks, due = self.draft.problem.tasks, self.windows["due"]
-        span, once = tasks["span"][self.windows["task"]], np.ones(len(tasks))
-        early, late = self._areas("shift_from_due", "early", "late", due, once)
+        span = tasks["span"][self.windows["task"]]
+        early, late = self._areas("shift_from_due", "early", "late", due)
         if span.any():
-            _, late = self._areas("shift_from_end_of_day", "before_end_of_day", "after_end_of_day", due + span, once)
-        return early, late
+            _, late = self._areas("shift_from_end_of_day", "before_end_of_day", "after_end_of_day", due + span)
+        return early.sum(), late.sum()
 
-    def _areas(self, rows: str, ahead: str, behind: str, time: Floats, weight: Floats) -> tuple[Expression, Expression]:
-        """The weighted areas between the running counts of executions and of the windows' times."""
+    def _areas(self, rows: str, ahead: str, behind: str, time: Floats) -> tuple[Expression, Expression]:
+        """Each task's areas between the running counts of executions and of the windows' times."""
         problem, model, owner = self.draft.problem, self.draft.model, self.windows["task"]
         tasks, task, step = problem.tasks, self.executions["task"], self.executions["step"]
         # A time is shared between the steps around it. That is exact unless two can fall inside one step.
@@ -72,8 +72,8 @@ class Queue:
         )
         more, fewer = (model.add_variables(self.prefix + name, labels, upper=most) for name in (ahead, behind))
         model.add(self.prefix + rows, chain.change_of(more - fewer) == done - passed, labels)
-        hours = chain.hours * problem.step * weight[chain.owner]
-        return (more * hours).sum(), (fewer * hours).sum()
+        hours = chain.hours * problem.step
+        return (more * hours).sum_by(chain.owner, len(tasks)), (fewer * hours).sum_by(chain.owner, len(tasks))
 
 
 def opened_by(windows: Records, is_done: Expression) -> Expression:
@@ -83,7 +83,7 @@ def opened_by(windows: Records, is_done: Expression) -> Expression:
 
 
 def skip_at_horizon(draft: Draft, windows: Records, is_left: Expression) -> tuple[Expression, Expression]:
-    """`is_left` less the windows that get no execution, and their weighted overdue hours up to the horizon."""
+    """`is_left` less the windows that get no execution, and each task's overdue hours up to the horizon."""
     problem, model = draft.problem, draft.model
     optional: Ints = np.flatnonzero((windows["last"] == problem.steps) | problem.has_crews)
     task, is_known = windows["task"][optional], windows["source"][optional] < 0
@@ -93,5 +93,5 @@ def skip_at_horizon(draft: Draft, windows: Records, is_left: Expression) -> tupl
     dated = np.flatnonzero(is_known[:-1] & is_known[1:] & (task[:-1] == task[1:]))
     labels = {key: values[dated] for key, values in labels.items()}
     model.add("calendar_dates_are_skipped_last", skipped[dated] <= skipped[dated + 1], labels)
-    hours = np.maximum(problem.horizon - windows["closes"][optional], 0.0) * problem.tasks["priority"][task]
-    return is_left - skipped.sum_by(optional, len(windows)), (skipped * hours * problem.has_crews).sum()
+    hours = np.maximum(problem.horizon - windows["closes"][optional], 0.0) if problem.has_crews else 0.0
+    return is_left - skipped.sum_by(optional, len(windows)), (skipped * hours).sum_by(task, len(problem.tasks))

@@ -8,6 +8,7 @@ from bufsched.milp.model import PlanModel
 from bufsched.planning.run import relative_gap
 from bufsched.plant.flowtimes import rate_changes
 from bufsched.plant.plan import Plan
+from bufsched.plant.rank import Rank
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 from bufsched.problem.arrays import Bools, Problem, Schedule
@@ -17,26 +18,19 @@ from bufsched.problem.labels import Labels, plan_of
 
 @attrs.frozen(eq=False)
 class Candidate:
-    """A checked plan. Its `rank` is the aims that come before cost, the avoidable cost, and the hours from due."""
+    """A checked plan. Its `shift`, the sum of its hours from due times, settles a tie in `rank`."""
 
     schedule: Schedule
     result: Result
-    rank: tuple[float, ...]
-
-    @property
-    def aims(self) -> tuple[float, ...]:
-        return self.rank[:-2]
+    rank: Rank[float]
+    shift: float
 
     @property
     def cost(self) -> float:
-        return self.rank[-2]
-
-    @property
-    def shift(self) -> float:
-        return self.rank[-1]
+        return self.rank.cost
 
     def beats(self, other: "Candidate") -> bool:
-        return is_better(self.rank, other.rank)
+        return is_better((*self.rank, self.shift), (*other.rank, other.shift))
 
 
 def is_better(own: tuple[float, ...], other: tuple[float, ...]) -> bool:
@@ -59,7 +53,7 @@ class Case:
         if result.violations:
             return None
         shift = sum(abs(e.start - e.due) for m in result.machines for e in m.executions if not e.included_in)
-        return Candidate(schedule, result, (*rank(self.scenario, result), shift))
+        return Candidate(schedule, result, rank(self.scenario, result), shift)
 
     def model(self, *, allowed: Bools | None = None, with_shift: bool = False) -> PlanModel:
         times = rate_changes(self.scenario, self.problem.step)

@@ -2,12 +2,20 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from bufsched.backends.bounds import credible_bound, refuted
 from bufsched.planning.case import Candidate, Case
 from bufsched.planning.run import relative_gap
 from bufsched.problem.arrays import Schedule
+
+
+class _Settled(NamedTuple):
+    """The proven least amounts of the aims in use before cost, and a bound on the cost of the plans that have them."""
+
+    least: Sequence[float]
+    cost: float
 
 
 class Keeper:
@@ -21,7 +29,8 @@ class Keeper:
         #: How many seconds the last check took.
         self.check_seconds = 0.0
         self._weighted: float | None = None
-        self._settled: tuple[tuple[float, ...], float] | None = None
+        self._settled: _Settled | None = None
+        self._weights = case.problem.prices.weights
         self._lock = threading.RLock()
 
     def offer(self, schedule: Schedule) -> Candidate | None:
@@ -39,13 +48,13 @@ class Keeper:
         if self.parent:
             self.parent.keep(candidate)
 
-    def raise_bound(self, bound: float, least_aims: tuple[float, ...] | None = None) -> None:
+    def raise_bound(self, bound: float, least_aims: Sequence[float] | None = None) -> None:
         """A bound on the cost with the weights of the earlier aims or, where those are proven least, on the cost."""
         with self._lock:
             if least_aims is None:
                 self._weighted = bound if self._weighted is None else max(bound, self._weighted)
-            elif self._settled is None or bound > self._settled[1]:
-                self._settled = least_aims, bound
+            elif self._settled is None or bound > self._settled.cost:
+                self._settled = _Settled(least_aims, bound)
             self._changed()
         if self.parent:
             self.parent.raise_bound(bound, least_aims)
@@ -58,18 +67,22 @@ class Keeper:
     def _claimed(self) -> float | None:
         if self.warnings:
             return None
-        prices, aims = self.case.problem.prices, self.best.aims
-        bounds = [self._settled[1]] if self._settled and self._has_least_aims() else []
-        ranked = [(w, aim) for w, aim in zip(prices.weights, aims, strict=True) if w]
+        bounds = []
+        if self._settled and self._has_least_aims():
+            bounds.append(self._settled.cost)
+        weights, amounts = self._weights.in_use(self._weights), self.best.rank.in_use(self._weights)
         # The best plan of all misses no more than this one of the last aim, if this one misses none before it.
-        if self._weighted is not None and not any(aim for _, aim in ranked[:-1]):
-            weight = sum(w * aim for w, aim in ranked)
-            bounds += [self._weighted - weight] * (not weight or self._weighted > weight)
+        if self._weighted is not None and not any(amounts[:-1]):
+            weight = weights[-1] * amounts[-1] if weights else 0.0
+            if weight == 0 or self._weighted > weight:
+                bounds.append(self._weighted - weight)
         return max(bounds, default=None)
 
     def _has_least_aims(self) -> bool:
-        least = self._settled[0] if self._settled else (0.0,) * len(self.best.aims)
-        return all(aim <= proven + 1e-3 for aim, proven in zip(self.best.aims, least, strict=True))
+        least = self._settled.least if self._settled else [0.0 for _ in self._weights.in_use(self._weights)]
+        return all(
+            own <= proven + 1e-3 for own, proven in zip(self.best.rank.in_use(self._weights), least, strict=True)
+        )
 
     @property
     def bound(self) -> float | None:

@@ -85,8 +85,7 @@ class Proof:
         if solution.values is not None and not self.own.offer(whole.schedule(solution.values)):
             return  # A back end that returns a broken plan is not believed.
         if solution.bound is not None:
-            aims = tuple(least.pop(0) if weight else 0.0 for weight in self.case.problem.prices.weights)
-            self.own.raise_bound(solution.bound, aims)
+            self.own.raise_bound(solution.bound, least)
             self.is_exhausted = solution.status == "optimal"
 
     def break_ties(self, keeper: Keeper, run: Run) -> bool:
@@ -94,7 +93,7 @@ class Proof:
         if self.size > (budget.TIES / 4 if len(self.case.problem.lines.order) else budget.TIES) or run.is_over():
             return False
         whole, best = self.case.model(with_shift=True), keeper.best
-        aims = [aim for aim, weight in zip(best.aims, self.case.problem.prices.weights, strict=True) if weight]
+        aims = best.rank.in_use(self.case.problem.prices.weights)
         for number, (aim, most) in enumerate(zip([*whole.tiers, whole.cost], [*aims, best.cost], strict=True)):
             whole.model.add(f"no_worse_{number}", aim <= most + 1e-4 + 1e-8 * abs(most))
         with suppress(ModelTooLarge):

@@ -34,7 +34,7 @@ def improve(
     if not len(problem.tasks) or (run.is_over() and not starts):
         keeper = Keeper(case, first)
         if not len(problem.tasks):
-            keeper.raise_bound(first.cost, first.aims)
+            keeper.raise_bound(first.cost, first.rank.in_use(problem.prices.weights))
         return _outcome(keeper, run.gap, ())
     compiled = Annealer(problem, 0).compiled
     is_slow = not compiled.ready()
@@ -56,7 +56,7 @@ def improve(
     spare = min(spare, budget.MOST_SPARE * run.remaining())
     ended, proof, leader = threading.Event(), Proof(own, shared), Leader(shared)
     searching = attrs.evolve(run, deadline=run.deadline - spare, ended=(*run.ended, ended))
-    if is_repair := bool(problem.prices.move or problem.prices.move_weight) and len(problem.wishes) > 0:
+    if is_repair := bool(problem.prices.move or problem.prices.weights.moves) and len(problem.wishes) > 0:
         compiled.wait(searching.is_over)
         fresh = max(1 - len(problem.wishes) / max(len(first.schedule.task), 1), 0.0)
         searching = searching.within(budget.REPAIR_SECONDS + min(fresh * run.remaining(), _enough(first)))

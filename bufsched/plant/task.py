@@ -75,6 +75,7 @@ class Task:
         default=None, converter=optional_run_since, metadata={fields.EXAMPLE: '"320 h"'}, kw_only=True
     )
     includes: tuple[str, ...] = attrs.field(default=(), converter=fields.names, kw_only=True)
+    statutory: bool = attrs.field(default=False, converter=fields.flag, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         fields.require_choice("anchor", self.anchor, ("finish", "calendar"))

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bufsched.plant.rank import Rank
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
@@ -60,6 +62,9 @@ TASK = record(
     trade=int,
     people=float,
     priority=float,
+    statutory=bool,
+    # With crews, what an overdue hour adds to the cost with the weights of the aims before it.
+    overdue_price=float,
     cost=float,
 )
 MACHINE = record(
@@ -94,16 +99,10 @@ class Prices(NamedTuple):
     #: For each overdue hour times priority, and for each wish that is missed. Zero if they have no price.
     overdue: float
     move: float
-    #: Further weights for a frozen wish, an overdue hour and any wish. Zero where that does not come before cost.
-    frozen_weight: float
-    overdue_weight: float
-    move_weight: float
+    #: Zero for an aim that does not come before cost.
+    weights: Rank[float]
     #: What the search pays for a broken rule, which it may pass through but never returns.
     broken: float
-
-    @property
-    def weights(self) -> tuple[float, float, float]:
-        return self.frozen_weight, self.overdue_weight, self.move_weight
 
 
 class Together(NamedTuple):

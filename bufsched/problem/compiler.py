@@ -8,17 +8,15 @@ from bufsched.plant.prices import prices_of
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.timeline import step_count
-from bufsched.problem.arrays import FROZEN, KEPT, MACHINE, Floats, Prices, Problem, Records, records
+from bufsched.problem.arrays import MACHINE, Floats, Problem, Records, records
 from bufsched.problem.curves import offsets
 from bufsched.problem.in_turn import NO_TURNS, in_turn_of, roster_of
 from bufsched.problem.labels import Labels
-from bufsched.problem.production import Calendar, buffer_ends, calendar_of, lines_of
+from bufsched.problem.production import buffer_ends, calendar_of, lines_of
 from bufsched.problem.tasks import TaskTables, staffing_of, task_tables
 from bufsched.problem.together import NO_STOPS, put_overdue_first, together_of
+from bufsched.problem.weights import weighted_prices, with_prices
 from bufsched.problem.windows import stretched
-
-#: Each aim weighs this many times the one after it. The first counts in the dearest single execution.
-_MOVE_TO_COST, _OVERDUE_TO_MOVE, _FROZEN_TO_OVERDUE, _BROKEN_TO_FROZEN = 4.0, 4.0, 2000.0, 100.0
 
 
 def compile_problem(scenario: Scenario, step: float, facts: Result | None = None) -> tuple[Problem, Labels]:
@@ -35,7 +33,7 @@ def compile_problem(scenario: Scenario, step: float, facts: Result | None = None
     stopping = work[work[:, 5] > 0]
     given = [stopping[stopping[:, 0] == place, 3:5] for place in range(len(machines))]
     calendars = [calendar_of(scenario, prices, place, given[place], until, own) for place, own in enumerate(ends)]
-    weights = _prices(scenario, prices, _dearest(prices, tasks, calendars, roster.wage.max() if roster else 0.0))
+    weights = weighted_prices(scenario, prices, tasks, calendars, roster.wage.max() if roster else 0.0)
     problem = Problem(
         horizon=float(scenario.horizon),
         step=float(step),
@@ -58,10 +56,7 @@ def compile_problem(scenario: Scenario, step: float, facts: Result | None = None
     _wait_for_work_under_way(scenario, tables, facts)
     if not roster:
         put_overdue_first(problem.together, tasks, machines, windows, step)
-    firmness = problem.wishes["firmness"]
-    moved = weights.move + weights.move_weight + weights.frozen_weight * (firmness == FROZEN)
-    problem.wishes["price"] = np.where(firmness == KEPT, weights.broken, moved)
-    return problem, Labels(
+    return with_prices(problem, weights), Labels(
         name=scenario.name,
         machines=tuple(machine.name for machine in scenario.machines),
         tasks=tables.names,
@@ -119,30 +114,3 @@ def _given_cost(scenario: Scenario, facts: Result | None) -> float:
     overdue = sum(late.hours * priority.get((late.machine, late.task), 0.0) for late in facts.overdue)
     own = cost.downtime + cost.stop + cost.early + cost.late + cost.tasks + cost.labour
     return own + overdue * (scenario.costs.overdue or 0.0)
-
-
-def _dearest(prices: ScenarioPrices, tasks: Records, calendars: list[Calendar], wage: float) -> float:
-    """About the most that one execution can cost. Work that pauses keeps its machine down for longer than it lasts."""
-    hourly = np.array([(np.diff(c.down) / np.diff(c.edges) + prices.lost_demand * c.rate).max() for c in calendars])
-    hours = tasks["duration"] * (hourly[tasks["machine"]] + wage * tasks["people"])
-    shift = tasks["early"] * prices.early + tasks["late"] * prices.late
-    return float((hours + shift + tasks["cost"]).max(initial=0.0)) + max(prices.stops) or 1.0
-
-
-def _prices(scenario: Scenario, prices: ScenarioPrices, dearest: float) -> Prices:
-    counts_moves = bool(scenario.carried.previous.stops) and prices.move is None
-    counts_overdue = bool(scenario.crews) and (prices.overdue is None or counts_moves)
-    move = _MOVE_TO_COST * (dearest + (prices.move or 0.0))
-    overdue = _OVERDUE_TO_MOVE * move + (prices.overdue or 0.0)
-    frozen = _FROZEN_TO_OVERDUE * overdue if scenario.crews else overdue
-    counts_frozen = scenario.carried.frozen_until > 0
-    return Prices(
-        early=float(prices.early),
-        late=float(prices.late),
-        overdue=float(prices.overdue or 0.0) * bool(scenario.crews),
-        move=float(prices.move or 0.0),
-        frozen_weight=frozen * counts_frozen,
-        overdue_weight=overdue * counts_overdue,
-        move_weight=move * counts_moves,
-        broken=frozen * (_BROKEN_TO_FROZEN if counts_frozen else 1.0),
-    )

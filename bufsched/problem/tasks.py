@@ -13,6 +13,9 @@ from bufsched.plant.scenario import Scenario
 from bufsched.problem.arrays import ANNOUNCED, EPSILON, FROZEN, KEPT, TASK, WINDOW, WISH, Floats, Ints, Records, records
 from bufsched.problem.curves import offsets
 
+#: The columns that are a task's own keys.
+_AS_GIVEN = ("duration", "needs_stop", "priority", "statutory", "cost")
+
 
 @attrs.frozen(eq=False)
 class TaskTables:
@@ -44,7 +47,7 @@ def task_tables(scenario: Scenario, step: float, steps: int) -> TaskTables:
         trade=staffing[:, 0],
         people=staffing[:, 1],
         dated=[cycle.dates is not None for cycle in cycles],
-        **{key: [getattr(task, key) for _, task in planned] for key in ("duration", "needs_stop", "priority", "cost")},
+        **{key: [getattr(task, key) for _, task in planned] for key in _AS_GIVEN},
         **{key: [getattr(cycle, key) for cycle in cycles] for key in ("every", "until", "early", "late", "span")},
         **offsets(map(len, dues), "windows"),
         **offsets(map(len, seasons), "seasons"),

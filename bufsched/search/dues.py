@@ -44,7 +44,7 @@ def window_after(problem: Problem, task: Any, finish: float) -> Window:
 def overdue_price(problem: Problem, task: Any) -> float:
     """For each hour after a window has closed. Without crews that breaks a rule."""
     if problem.has_crews:
-        return float(task.priority * (problem.prices.overdue + problem.prices.overdue_weight))
+        return float(task.overdue_price)
     return problem.prices.broken / problem.step
 
 

@@ -39,7 +39,7 @@ class Comparison:
         """The best plan that a method found. Of equal ones it is the last, whose proof covers the most."""
 
         def standing(result: Result) -> tuple[float, ...]:
-            ahead_of_cost = rank(self.scenario, result)[:-1] if self.scenario else ()
+            ahead_of_cost = rank(self.scenario, result).before_cost if self.scenario else ()
             return *ahead_of_cost, round(result.cost.total, 6) if result.cost else 0
 
         return min((result for result in reversed(self.results) if result.cost), key=standing, default=None)

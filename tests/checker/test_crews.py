@@ -139,10 +139,10 @@ def test_without_crews_overdue_work_follows_the_stop_under_way():
 @pytest.mark.parametrize(
     ("prices", "expected"),
     [
-        ({}, (1, 2, 2, 2)),
-        ({"overdue": 5}, (1, 2, 2, 12)),
-        ({"move": 7}, (1, 2, 0, 16)),
-        ({"overdue": 5, "move": 7}, (1, 0, 0, 26)),
+        ({}, (1, 0, 2, 2, 2)),
+        ({"overdue": 5}, (1, 0, 2, 2, 12)),
+        ({"move": 7}, (1, 0, 2, 0, 16)),
+        ({"overdue": 5, "move": 7}, (1, 0, 0, 0, 26)),
     ],
 )
 def test_what_has_no_price_ranks_ahead_of_the_cost(prices, expected):
@@ -150,7 +150,7 @@ def test_what_has_no_price_ranks_ahead_of_the_cost(prices, expected):
     machine = Machine("M", [once("a", 7, 1, late=0), once("b", 31, 1)])
     scenario = staffed(machine, carried=carried, costs=Costs(downtime=1, **prices))
     assert rank(scenario, check(scenario, plan(a=9, b=32))) == expected
-    assert rank(scenario, check(scenario, plan(a=7, b=31))) == (0, 0, 0, 2)
+    assert rank(scenario, check(scenario, plan(a=7, b=31))) == (0, 0, 0, 0, 2)
 
 
 def test_kept_work_must_be_in_the_plan():

@@ -15,8 +15,8 @@ EXAMPLES = 6
 
 def aims(scenario, result):
     """The checker's rank, less the tiers that the scenario does not have."""
-    prices, (*tiers, cost) = compiled(scenario)[0].prices, rank(scenario, result)
-    return [*(tier for tier, weight in zip(tiers, prices.weights, strict=True) if weight), cost]
+    own = rank(scenario, result)
+    return [*own.in_use(compiled(scenario)[0].prices.weights), own.cost]
 
 
 def same(scenario, values):

@@ -31,8 +31,7 @@ def may_stay_down(case):
 
 
 def weighted(case, result):
-    *aims, cost = rank(case.scenario, result)
-    return cost + np.dot(case.problem.prices.weights, aims)
+    return np.dot(case.problem.prices.weights, rank(case.scenario, result))
 
 
 @pytest.mark.parametrize("kind", LONE)
