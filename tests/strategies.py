@@ -17,11 +17,12 @@ from bufsched.plant.carried import Carried
 from bufsched.plant.layout import is_planned
 from bufsched.plant.prices import prices_of
 from bufsched.plant.staffing import Staffing
+from bufsched.plant.starts import starts_of
 from bufsched.plant.timeline import step_count, step_of
 
 STEP = 4.0
 MONDAY = datetime(2027, 1, 4)
-RECURRENCE_KEYS = ("on", "first_due", "one_off", "until", "during", "running", "includes")
+RECURRENCE_KEYS = ("on", "first_due", "one_off", "until", "during", "running", "includes", "unknown")
 
 
 def one_of(*values):
@@ -180,7 +181,10 @@ def with_crews(draw, base):
     crews = [Crew(name, draw(rosters)) for name in draw(one_of(["Fitters"], ["Fitters"], ["Fitters", "Wiring"]))]
     trades = one_of(*[crew.name for crew in crews] * 4, "none")
     scenario = _with_tasks(
-        scenario, lambda task: attrs.evolve(task, trade=draw(trades), priority=draw(one_of(1, 1, 3)))
+        scenario,
+        lambda task: attrs.evolve(
+            task, trade=draw(trades), priority=draw(one_of(1, 1, 3)), may_pause=draw(one_of(False, False, True))
+        ),
     )
     return attrs.evolve(scenario, crews=crews, costs=attrs.evolve(scenario.costs, overdue=draw(one_of(None, 20, 0.5))))
 
@@ -204,6 +208,8 @@ def recurring(draw, keys=RECURRENCE_KEYS):
     elif key in ("first_due", "one_off"):
         every = first.every if key == "first_due" else None
         first = attrs.evolve(first, every=every, last_done=None, first_due=draw(st.integers(-10, 18)))
+    elif key == "unknown":
+        first = attrs.evolve(first, last_done="unknown")
     elif key == "until":
         first = attrs.evolve(first, until=draw(st.integers(2, 18)))
     elif key == "running":
@@ -218,6 +224,41 @@ def recurring(draw, keys=RECURRENCE_KEYS):
         if len(others) > 1:
             others[1] = attrs.evolve(others[1], includes=[draw(one_of(first.name, others[0].name))])
     return attrs.evolve(scenario, machines=[attrs.evolve(machine, tasks=[first, *others])], **top)
+
+
+@st.composite
+def over_a_weekend(draw):
+    """Thursday to Monday in a few long steps, for work that is never late, statutory, daily or of unknown history."""
+    hours = draw(one_of("Mon-Fri 00:00-14:00", "Mon-Fri 00:00-14:00", "Mon-Fri 12:00-04:00", "Mon-Thu 12:00-20:00"))
+
+    def task(name):
+        timing = draw(
+            one_of(
+                {"every": "50 h", "last_done": -40},
+                {"every": "60 h", "last_done": draw(one_of(-70, -30, 0, 20))},
+                {"every": "30 h", "last_done": "unknown"},
+                {"every": "4 days", "last_done": "unknown"},
+                {"every": "2 days", "last_done": -30, "anchor": "calendar"},
+                {"on": draw(one_of("Mon-Sun", "Fri, Sun", "Sat"))},
+                {"first_due": draw(one_of(30, 60, 80))},
+            )
+        )
+        firm = draw(one_of({}, {"tolerance": 0}, {"max_late": 0, "max_early": "13 h"}, {"statutory": True}))
+        return Task(
+            name, duration=draw(one_of(1, 3, 10, 17)), needs_stop=draw(one_of(True, True, False)), **timing, **firm
+        )
+
+    own = [task(name) for name in draw(one_of("a", "ab"))]
+    if len(own) > 1 and own[0].needs_stop and draw(st.booleans()):
+        own[0] = attrs.evolve(own[0], includes=["b"])
+    return Scenario(
+        start=datetime(2027, 1, 7),
+        horizon=draw(one_of(96, 120, 132)),
+        step=12,
+        machines=[Machine("A", own)],
+        crews=[Crew("Fitters", size=draw(one_of(1, 2)), hours=hours)],
+        costs=attrs.evolve(draw(costs()), overdue=draw(one_of(None, 0.5))),
+    )
 
 
 @st.composite
@@ -253,12 +294,13 @@ KINDS = {
     "crews": with_crews(st.one_of(lone_machines(), with_hours(lone_machines()))),
     "crews_layouts": with_crews(with_hours(layouts())),
     "crews_recurrence": with_crews(recurring()),
+    "crews_weekend": over_a_weekend(),
     "crews_carried": with_carried(with_crews(lone_machines())),
 }
 
 
 def valid_plans(scenario, machine):
-    """Every list of a machine's stops on the step that the checker accepts, whatever the other machines do."""
+    """Every list of a machine's stops on the step that are valid and sensible, whatever the other machines do."""
     if machine.plan is not None:
         yield machine.plan.of(machine.name)
         return
@@ -266,10 +308,22 @@ def valid_plans(scenario, machine):
     names = [task.name for task in machine.tasks if is_planned(scenario, task)]
     groups = [group for size in range(1, len(names) + 1) for group in itertools.combinations(names, size)]
 
+    carried = scenario.carried.kept.of(machine.name) + scenario.carried.previous.of(machine.name)
+    given = {execution for stop in carried for execution in stop.executions}
+
+    def is_sensible(done):
+        if not scenario.crews or done.under_way or done.included_in or (done.task, done.start) in given:
+            return True
+        task = next(task for task in machine.tasks if task.name == done.task)
+        return not starts_of(scenario, task, step).needless_nights(done.start, done.finish)
+
     def extend(stops, first):
         at = Inspection(scenario, machine, Staffing(scenario), step)
-        walked, violations = walk(at, stops, scenario.carried.under_way.of(machine.name), step).result, at.violations
+        whole, violations = walk(at, stops, scenario.carried.under_way.of(machine.name), step), at.violations
+        walked = whole.result
         if any(violation.rule != "left_overdue" for violation in violations):
+            return
+        if any("is done again" in remark for remark in whole.remarks) or not all(map(is_sensible, walked.executions)):
             return
         if not violations:
             yield from _with_idle_gaps(scenario, machine, stops, walked)

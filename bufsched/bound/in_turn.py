@@ -72,7 +72,7 @@ class StopsInTurn:
         """
         own, repeats = problem.tasks[tasks], most_dates(self.paths, 0 * reach)
         longest = np.diff(days.edges).max() * problem.step
-        rests = own["every"] - own["early"] >= 2 * longest
+        rests = own["rest"] >= 2 * longest
         return repeats, np.where(own["dated"], most_dates(self.paths, reach) == repeats, rests)
 
     def _usual_layers(self, payer: Ints, layer: Ints) -> Floats:
@@ -112,7 +112,9 @@ def _starts(problem: Problem, tasks: Ints) -> tuple[Ints, Ints, Ints]:
         blocked = turn.blocked[problem.machines[own.machine].profile] * own.needs_stop
         opens = problem.windows["opens"][own.windows_from] if len(doers) == 1 else 0.0
         for kind in np.unique(problem.tasks["kind"][doers]):
-            step = np.flatnonzero((turn.allowed[kind, :-1] == steps) & (steps * problem.step >= opens - EPSILON))
+            rows = problem.tasks["starts"][doers[problem.tasks["kind"][doers] == kind]]
+            is_allowed = (turn.allowed[rows, :-1] == steps).any(axis=0)
+            step = np.flatnonzero(is_allowed & (steps * problem.step >= opens - EPSILON))
             step = step[blocked[turn.end[kind, step]] == blocked[turn.cell[step]]]
             parts.append(np.broadcast_arrays(payer, kind, step))
     payer, kind, step = np.hstack(parts)

@@ -71,7 +71,7 @@ def _shares(problem: Problem) -> int:
     machines, tasks = problem.machines, problem.tasks
     if problem.has_crews:
         starts = (problem.in_turn.allowed[:, :-1] == np.arange(problem.steps)).sum(axis=1)
-        return int(starts[tasks["kind"]].sum() + len(tasks) * problem.horizon / tuning.DAY * tuning.LAYERS)
+        return int(starts[tasks["starts"]].sum() + len(tasks) * problem.horizon / tuning.DAY * tuning.LAYERS)
     sizes = (machines["tasks_to"] - machines["tasks_from"]) * (machines["kinds_to"] - machines["kinds_from"])
     return int(np.minimum(sizes * problem.steps, tuning.MOST_SHARES_A_MACHINE).sum())
 

@@ -14,7 +14,7 @@ from bufsched.bound.walk import NEVER, Paths, Windows
 from bufsched.problem.arrays import EPSILON, Floats, Ints, Problem
 from bufsched.problem.choices import is_included
 from bufsched.problem.spans import ranges
-from bufsched.problem.windows import first_step, last_step, window_after
+from bufsched.problem.windows import first_step, last_step, soonest_opening, window_after
 
 #: A time after every horizon, in hours, that is still finite.
 _DISTANT = 1e9
@@ -43,7 +43,10 @@ def paths_of(problem: Problem, tasks: Ints, edges: Ints, options: Options) -> tu
     for task, a, b in zip(tasks.tolist(), firsts, firsts[1:], strict=False):
         if problem.tasks[task].dated:
             continue
-        due, begins, _ = window_after(problem, task, options.soonest[a:b])
+        due, begins = (
+            window_after(problem, task, options.soonest[a:b])[0],
+            soonest_opening(problem, task, options.soonest[a:b]),
+        )
         begins = np.maximum(0.0 if is_free[task] else begins, edges[options.slot[a:b] + 1] * problem.step)
         rising = np.lexsort((due, begins))
         order[a:b], opens[a:b] = a + rising, begins[rising]
@@ -57,7 +60,8 @@ def paths_of(problem: Problem, tasks: Ints, edges: Ints, options: Options) -> tu
     owner, row = ranges(own["windows_from"], own["windows_to"])
     given, task = problem.windows[row], tasks[owner]
     begins = np.where(is_free[task] & ~own["dated"][owner], 0.0, given["opens"])
-    known = _windows(problem, edges, task, begins, given["due"], given["due"], given["closes"])
+    on_time = np.where(given["due"] <= own["phased_by"][owner], given["opens"], given["due"])
+    known = _windows(problem, edges, task, begins, on_time, given["due"], given["closes"])
     first, last = edges[:-1] * problem.step, (edges[1:] - 1) * problem.step
     early, late, overdue = _prices(problem, tasks)
     slope = np.column_stack([-early, 0 * early, late, late + overdue])[:, _pieces(problem)]
@@ -84,7 +88,7 @@ def _windows(problem: Problem, edges: Ints, task: Ints, *times: Floats) -> Windo
     tasks, slots, latest = problem.tasks, len(edges) - 1, latest + problem.tasks["span"][task]
     first = first_step(problem, opens)
     if problem.has_crews:
-        first = np.where(is_included(problem)[task], first, problem.in_turn.allowed[tasks["kind"][task], first])
+        first = np.where(is_included(problem)[task], first, problem.in_turn.allowed[tasks["starts"][task], first])
     begin = slot_at(edges, first)
     end = np.clip(slot_at(edges, last_step(problem, closes)) + 1, begin, slots)
     on_time = np.clip(slot_at(edges, first_step(problem, soonest)), begin, end) if problem.prices.early else begin

@@ -113,6 +113,7 @@ def _assess_exact(
         crews=tuple(load.by_week(scenario.horizon) for load in loads),
         overdue=tuple(explained(at, late, loads) for at, walked in walks.items() for late in walked.late),
         deferred=tuple(left for walked in walks.values() for left in walked.deferred),
+        warnings=(*result.warnings, *(remark for walked in walks.values() for remark in walked.remarks)),
     )
     prices, downtimes = prices_of(scenario), downtimes_of(result.machines)
     flow = flow or best_flow(scenario, prices, downtimes)

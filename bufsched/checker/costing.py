@@ -37,11 +37,12 @@ def _maintenance_cost(scenario: Scenario, prices: Prices, machines: Sequence[Mac
         planned = {task.name: task for task in machine.tasks if is_planned(scenario, task)}
         done = [e for e in result.executions if e.task in planned and e.included_in is None and not e.under_way]
         terms["tasks"] += sum(planned[e.task].cost for e in done)
-        if prices.early:
-            terms["early"] += prices.early * sum(max(e.due - e.start, 0.0) for e in done)
-        if prices.late:
-            all_day = {name: cycle_of(scenario, machine, task).span for name, task in planned.items() if task.on}
-            terms["late"] += prices.late * sum(max(e.start - e.due - all_day.get(e.task, 0.0), 0.0) for e in done)
+        if prices.early or prices.late:
+            cycles = {name: cycle_of(scenario, machine, task) for name, task in planned.items()}
+            for execution in done:
+                first, last = cycles[execution.task].on_time(execution.due)
+                terms["early"] += prices.early * max(first - execution.start, 0.0)
+                terms["late"] += prices.late * max(execution.start - last, 0.0)
     return terms
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from bufsched.plant.recurrence import Cycle
 from bufsched.plant.result import Execution, MachineResult, Metrics, TimedStop
 
 #: A shift below this many hours (under a second) is on time.
@@ -15,17 +16,21 @@ def machine_result(
     producing: float,
     *,
     downtime: float | None = None,
-    spans: Mapping[str, float] = {},
+    cycles: Mapping[str, Cycle] = {},
 ) -> MachineResult:
     """A machine's stops and executions, with their metrics.
 
-    Of its hours of `producing`, the stops take `downtime`: by default their whole length. A task with an entry in
-    `spans` is on time for so many hours after its due time.
+    Of its hours of `producing`, the stops take `downtime`: by default their whole length. A task with no entry in
+    `cycles` is on time only at its due time.
     """
     counted = [e for e in executions if e.stop is not None and e.included_in is None and not e.under_way]
-    early = [_share(e.due - e.start, e.due - e.earliest) for e in counted if e.start < e.due - _ON_TIME]
-    last_on_time = [(e, e.due + spans.get(e.task, 0.0)) for e in counted]
-    late = [_share(e.start - due, e.latest - due) for e, due in last_on_time if e.start > due + _ON_TIME]
+    early, late = [], []
+    for each in counted:
+        first, last = cycles[each.task].on_time(each.due) if each.task in cycles else (each.due, each.due)
+        if each.start < first - _ON_TIME:
+            early.append(_share(first - each.start, first - each.earliest))
+        elif each.start > last + _ON_TIME:
+            late.append(_share(each.start - last, each.latest - last))
     if downtime is None:
         downtime = sum(stop.finish - stop.start for stop in stops)
     metrics = Metrics(

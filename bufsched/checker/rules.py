@@ -6,6 +6,7 @@ from typing import NamedTuple
 from bufsched.checker.crews import check_machine_crew
 from bufsched.checker.inspection import Inspection, Job
 from bufsched.checker.metrics import machine_result
+from bufsched.checker.remarks import remarks
 from bufsched.checker.stops import timed_stops
 from bufsched.checker.windows import Late, Windows
 from bufsched.plant.hours import spans
@@ -19,6 +20,7 @@ class Walk(NamedTuple):
     jobs: list[Job]
     late: list[Late]
     deferred: list[Deferred]
+    remarks: list[str]
 
 
 def walk(at: Inspection, stops: Sequence[Stop], under_way: Sequence[Stop], step: float | None) -> Walk:
@@ -28,9 +30,9 @@ def walk(at: Inspection, stops: Sequence[Stop], under_way: Sequence[Stop], step:
         check_machine_crew(at, jobs)
     windows = Windows(at, jobs)
     downtime, producing = _production_hours(at, timed)
-    all_day = {name: cycle.span for name, cycle in windows.cycles.items() if cycle.span}
-    result = machine_result(at.machine.name, timed, windows.executions, producing, downtime=downtime, spans=all_day)
-    return Walk(result, jobs, windows.late, windows.deferred)
+    cycles = {name: own.cycle for name, own in windows.of.items()}
+    result = machine_result(at.machine.name, timed, windows.executions, producing, downtime=downtime, cycles=cycles)
+    return Walk(result, jobs, windows.late, windows.deferred, remarks(at, jobs, windows))
 
 
 def _production_hours(at: Inspection, stops: Sequence[TimedStop]) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """Each task followed from time zero to the horizon: its executions, their windows, and what is late or left."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -8,8 +9,8 @@ from typing import NamedTuple
 
 from bufsched.checker.clock import Clock
 from bufsched.checker.inspection import SLACK, Inspection, Job
+from bufsched.plant.duewindows import due_windows
 from bufsched.plant.layout import is_planned, trade_of
-from bufsched.plant.recurrence import cycle_of, includers
 from bufsched.plant.result import Deferred, Execution
 from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON, span_text
@@ -41,7 +42,9 @@ class Windows:
         self.executions: list[Execution] = []
         self.late: list[Late] = []
         self.deferred: list[Deferred] = []
-        self.cycles = {task.name: cycle_of(at.scenario, at.machine, task) for task in at.machine.tasks}
+        self.of = {task.name: due_windows(at.scenario, at.machine, task, at.step) for task in at.machine.tasks}
+        #: By task, the starts of its own that come with no working day since its last date.
+        self.repeats: dict[str, list[float]] = defaultdict(list)
         self._own: dict[str, list[Job]] = defaultdict(list)
         self._busy_until: dict[str, float] = {}
         for job in jobs:
@@ -50,10 +53,10 @@ class Windows:
                 self._busy_until[job.task.name] = job.finish
             else:
                 self._own[job.task.name].append(job)
-        above = includers(at.machine)
+        above = at.machine.includers
         # A task has more includers than any of its includers, so their executions are known by its turn.
-        for task in sorted(at.machine.tasks, key=lambda task: len(above.get(task.name, ()))):
-            others = [job for name in above.get(task.name, ()) for job in self._own[name]]
+        for task in sorted(at.machine.tasks, key=lambda task: len(above[task.name])):
+            others = [job for includer in above[task.name] for job in self._own[includer.name]]
             follow = self._follow if is_planned(at.scenario, task) else self._follow_listed
             follow(task, in_order(self._own[task.name], others))
         self.executions.sort(key=lambda execution: (execution.start, execution.stop or 0))
@@ -84,9 +87,9 @@ class Windows:
 
     def _follow_listed(self, task: Task, others: list[Job]) -> None:
         """A task that is only listed is done on its due dates, unless an includer comes first."""
-        clock, others = Clock(self.cycles[task.name]), others[::-1]
+        clock, others = Clock(self.of[task.name]), others[::-1]
         while True:
-            start = max(clock.due, 0.0)
+            start = max(clock.cycle.aim(clock.due), 0.0)
             if others and others[-1].start <= start + SLACK:
                 if clock.is_served_at((job := others.pop()).start):
                     self._answer(task, job, clock)
@@ -97,11 +100,19 @@ class Windows:
                 return
 
     def _follow(self, task: Task, jobs: list[Job]) -> None:
-        at = self.at
-        clock = Clock(self.cycles[task.name], at.staffing.workdays(task) if self.scenario.crews else None, at.step)
+        at, clock = self.at, Clock(self.of[task.name])
+        answered: list[tuple[float, float, float]] = []
         for job in jobs:
             if job.task is task:
                 self._check_not_at_work(job)
+                if job.start < clock.opens - SLACK and self._is_for_a_day_off(job, clock, len(answered)):
+                    self.repeats[task.name].append(job.start)
+                    if job.start >= clock.due - clock.cycle.early - SLACK:  # It is in the night shift before its day.
+                        clock.opens = job.start
+                    else:
+                        answered.append(answered[-1])
+                        self._list(task, job, answered[-1])
+                        continue
                 if clock.due == math.inf:
                     message = f"{task.name} starts at {at.when(job.start)}, but is not due again inside the horizon."
                     at.broken("not_due", task.name, job.start, message)
@@ -110,8 +121,19 @@ class Windows:
             elif not clock.is_served_at(job.start):
                 continue
             hours = self._check_start(task, job, clock)
+            answered.append((clock.due, clock.opens, clock.closes))
             self._answer(task, job, clock, hours)
         self._check_what_is_left(task, clock)
+
+    def _is_for_a_day_off(self, job: Job, clock: Clock, done: int) -> bool:
+        """Whether a start before the pending window would answer a date, if each date were done on its own."""
+        dates, early = clock.cycle.dates, clock.cycle.early
+        if dates is None or not self.scenario.crews:
+            return False
+        if job.start >= clock.due - early - SLACK:
+            return True
+        missed = bisect_right(dates, -clock.cycle.span - clock.cycle.late - 2 * EPSILON)
+        return 0 < done < bisect_right(dates, job.start + early + SLACK) - max(missed - 1, 0)
 
     def _check_not_at_work(self, job: Job) -> None:
         at, name = self.at, job.task.name
@@ -158,7 +180,7 @@ class Windows:
     @cached_property
     def _first_possible_start(self) -> float:
         """On the scenario's step. A finer step, or none, can only allow a sooner start, which is accepted too."""
-        length = max(t.duration for t in self.at.machine.stopping_tasks if Clock(self.cycles[t.name]).is_backlog)
+        length = max(t.duration for t in self.at.machine.stopping_tasks if Clock(self.of[t.name]).is_backlog)
         first = 0.0
         for start, end in sorted([(job.start, job.finish) for job in self.jobs if job.under_way] + self.at.blackouts):
             if first < end - EPSILON and first + length > start + EPSILON:

@@ -92,7 +92,7 @@ class WorkInTurn:
         model.add("no_stop_begins_in_an_execution", goes_on + self.stop[point] <= self.down[point], labels)
 
         rests = (~tasks["dated"] & ~is_included(draft.problem))[task]
-        rest = np.clip((tasks["every"] - tasks["early"])[task], 0.0, draft.problem.horizon)
+        rest = np.clip(tasks["rest"][task], 0.0, draft.problem.horizon)
         reopens = own.before(task, times.before(tasks["machine"][task], self._held["finish"] + rest))
         finished = own.gather(is_done * rests, ends) - own.gather(is_done * rests, reopens)
         taken = model.add_variables("taken", labels, upper=1)

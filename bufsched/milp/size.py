@@ -20,7 +20,7 @@ def size_of(problem: Problem) -> int:
     included = 1 + 2 * (tasks["includers_to"] - tasks["includers_from"])
     size = len(problem.lines.order) * (problem.steps * finishes + len(problem.lines.time)) * _AN_INTERVAL
     if problem.has_crews:
-        on_shift = (problem.in_turn.allowed[:, :-1] == np.arange(problem.steps)).sum(axis=1)[tasks["kind"]]
+        on_shift = (problem.in_turn.allowed[:, :-1] == np.arange(problem.steps)).sum(axis=1)[tasks["starts"]]
         opens = np.clip(problem.windows["opens"][tasks["windows_from"]] / problem.horizon, 0.0, 1.0)
         return int(size + (on_shift * (1 - opens)) @ (_AN_EXECUTION * included + _A_CELL * covered))
 
@@ -42,4 +42,5 @@ def _reached(problem: Problem) -> Floats:
     every = np.minimum(tasks["every"], problem.horizon)
     width, cycles = (tasks["early"] + tasks["span"] + tasks["late"] + problem.step) / every, problem.horizon / every
     floating = np.where(cycles * width <= 1, (cycles + 1) * width / 2, 1 - 1 / (2 * cycles * width))
-    return np.where(tasks["dated"], np.minimum(width, 1.0), np.where(is_included(problem), 1.0, floating))
+    is_free = is_included(problem) | np.isfinite(tasks["phased_by"])
+    return np.where(tasks["dated"], np.minimum(width, 1.0), np.where(is_free, 1.0, floating))

@@ -4,10 +4,12 @@ import attrs
 import numpy as np
 
 from bufsched.algebra import Expression
+from bufsched.algebra.expression import concatenate
 from bufsched.milp.chain import Chain
 from bufsched.milp.parts import Draft
 from bufsched.problem.arrays import Floats, Ints, Records
 from bufsched.problem.choices import is_included
+from bufsched.problem.spans import ranges
 
 
 @attrs.frozen(eq=False)
@@ -46,19 +48,35 @@ class Queue:
 
     def shifts(self) -> tuple[Expression, Expression]:
         """The hours early and late. A task that is due all day is late only once that day is over."""
-        tasks, due = self.draft.problem.tasks, self.windows["due"]
-        span = tasks["span"][self.windows["task"]]
-        early, late = self._areas("shift_from_due", "early", "late", due)
+        queue = self._with_chosen_phases()
+        due, span = queue.windows["due"], self.draft.problem.tasks["span"][queue.windows["task"]]
+        early, late = queue._areas("shift_from_due", "early", "late", due)
         if span.any():
-            _, late = self._areas("shift_from_end_of_day", "before_end_of_day", "after_end_of_day", due + span)
+            _, late = queue._areas("shift_from_end_of_day", "before_end_of_day", "after_end_of_day", due + span)
         return early.sum(), late.sum()
+
+    def _with_chosen_phases(self) -> "Queue":
+        """Where a history is unknown, the model may bring the first due time forward to any start before it."""
+        draft, windows, executions = self.draft, self.windows, self.executions
+        free = np.flatnonzero(windows["due"] <= draft.problem.tasks["phased_by"][windows["task"]])
+        if not len(free):
+            return self
+        task, starts = windows["task"][free], Chain((executions["task"], executions["step"]))
+        last = starts.before(task, windows["due"][free] / draft.problem.step)
+        which, point = ranges(np.searchsorted(starts.owner, task), last + 1)
+        sooner = windows[free[which]]
+        sooner["due"] = starts.time[point] * draft.problem.step
+        phase = draft.model.add_variables("phase", draft.by_task(sooner["task"], due=sooner["due"]), upper=1)
+        is_left = self.is_open - phase.sum_by(free[which], len(windows))
+        draft.model.add("one_phase_is_chosen", is_left[free] >= 0, draft.by_task(task))
+        return attrs.evolve(self, windows=np.append(windows, sooner), is_open=concatenate([is_left, phase]))
 
     def _areas(self, rows: str, ahead: str, behind: str, time: Floats) -> tuple[Expression, Expression]:
         """Each task's areas between the running counts of executions and of the windows' times."""
         problem, model, owner = self.draft.problem, self.draft.model, self.windows["task"]
         tasks, task, step = problem.tasks, self.executions["task"], self.executions["step"]
         # A time is shared between the steps around it. That is exact unless two can fall inside one step.
-        crowded = (tasks["dated"] | is_included(problem) | (tasks["every"] - tasks["early"] < problem.step))[owner]
+        crowded = (tasks["dated"] | is_included(problem) | (tasks["rest"] < problem.step))[owner]
         exact = np.round(time / problem.step, 9)
         before, after = np.where(crowded, exact, np.floor(exact)), np.where(crowded, exact, np.ceil(exact))
         chain = Chain((owner, before), (owner, after), (task, step))

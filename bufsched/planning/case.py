@@ -1,5 +1,7 @@
 """A scenario beside its compiled problem, and the way from a schedule to a checked plan."""
 
+from collections.abc import Sequence
+
 import attrs
 
 from bufsched.checker.check import assess
@@ -9,8 +11,10 @@ from bufsched.planning.run import relative_gap
 from bufsched.plant.flowtimes import rate_changes
 from bufsched.plant.plan import Plan
 from bufsched.plant.rank import Rank
+from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
+from bufsched.plant.task import UNKNOWN
 from bufsched.problem.arrays import Bools, Problem, Schedule
 from bufsched.problem.compiler import compile_problem
 from bufsched.problem.labels import Labels, plan_of
@@ -46,23 +50,41 @@ class Case:
     scenario: Scenario
     problem: Problem
     labels: Labels
+    #: New starts are multiples of it. The problem's own step is finer where given starts lie in between.
+    step: float
 
     def checked(self, schedule: Schedule) -> Candidate | None:
         """The priced plan, or None if it breaks a rule."""
-        result = assess(self.scenario, plan_of(self.problem, self.labels, schedule), self.problem.step)
+        result = assess(self.scenario, plan_of(self.problem, self.labels, schedule), self.step)
         if result.violations:
             return None
-        shift = sum(abs(e.start - e.due) for m in result.machines for e in m.executions if not e.included_in)
-        return Candidate(schedule, result, rank(self.scenario, result), shift)
+        return Candidate(schedule, result, rank(self.scenario, result), _shift(self.scenario, result))
 
     def model(self, *, allowed: Bools | None = None, with_shift: bool = False) -> PlanModel:
-        times = rate_changes(self.scenario, self.problem.step)
+        times = rate_changes(self.scenario, self.step)
         return PlanModel(self.problem, self.labels, times, allowed=allowed, with_shift=with_shift)
 
 
-def case_of(scenario: Scenario, step: float, frozen: Plan | None = None, places: tuple[int, ...] = ()) -> Case:
-    """The machines at these `places` keep their stops in `frozen`."""
+def _shift(scenario: Scenario, result: Result) -> float:
+    total = 0.0
+    for machine, planned in zip(scenario.machines, result.machines, strict=True):
+        unknown = {t.name: cycle_of(scenario, machine, t) for t in machine.tasks if t.last_done == UNKNOWN and not t.on}
+        for each in planned.executions:
+            first, last = unknown[each.task].on_time(each.due) if each.task in unknown else (each.due, each.due)
+            total += 0.0 if each.included_in else max(first - each.start, each.start - last, 0.0)
+    return total
+
+
+def case_of(
+    scenario: Scenario,
+    step: float,
+    frozen: Plan | None = None,
+    places: tuple[int, ...] = (),
+    plans: Sequence[Plan] = (),
+) -> Case:
+    """The machines at these `places` keep their stops in `frozen`. The starts in `plans` need not be sensible."""
     machines = [attrs.evolve(m, plan=frozen) if place in places else m for place, m in enumerate(scenario.machines)]
     planned = attrs.evolve(scenario, machines=machines) if places else scenario
     has_facts = scenario.carried.under_way.stops or any(machine.plan for machine in machines)
-    return Case(scenario, *compile_problem(planned, step, assess(planned, Plan(), step) if has_facts else None))
+    facts = assess(planned, Plan(), step) if has_facts else None
+    return Case(scenario, *compile_problem(planned, step, facts, plans), step)

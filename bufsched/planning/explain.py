@@ -208,6 +208,8 @@ def _conflict(scenario: Scenario, core: Machine, step: float, horizon: float) ->
             else 0
         )
         what = f"{task.name} ({span_text(task.duration)}{'' if core.crew is None else f', crew {task.crew:g}'})"
+        if cycle.first_period:
+            early, late = due - cycle.first_opens, 0.0
         if first + late < -EPSILON:
             text = f"{what} has been overdue since {when(due)}, so it belongs in the first stop"
         else:

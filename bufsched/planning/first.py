@@ -14,7 +14,10 @@ from bufsched.planning.case import Case, case_of
 from bufsched.planning.run import Run
 from bufsched.planning.stages import solve_in_stages
 from bufsched.plant.plan import Plan
+from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.scenario import Scenario, alone
+from bufsched.plant.task import UNKNOWN
+from bufsched.plant.units import MINUTE, WEEK
 from bufsched.problem.arrays import Schedule
 from bufsched.problem.labels import sorted_schedule
 from bufsched.search.annealer import Annealer
@@ -74,6 +77,11 @@ def _for_one_machine(case: Case, machine: int, attempt: int, run: Run) -> Schedu
 
 def shortened(scenario: Scenario, horizon: float) -> Scenario:
     """The scenario up to a sooner horizon, with no wishes but the executions that must be kept before it."""
+    # A first period that ends just after a horizon counts as inside it, and that must not add a rule.
+    cycles = (cycle_of(scenario, m, task) for m in scenario.machines for task in m.tasks if task.last_done == UNKNOWN)
+    for end in sorted(cycle.first_due for cycle in cycles):
+        if horizon - MINUTE <= end <= horizon + WEEK:
+            horizon = min(end + 2 * MINUTE, scenario.horizon)
     kept = Plan(stop for stop in scenario.carried.kept.stops if stop.start < horizon)
     return attrs.evolve(scenario, horizon=horizon, carried=attrs.evolve(scenario.carried, kept=kept, previous=Plan()))
 

@@ -26,7 +26,7 @@ _INDEPENDENT = "Each machine is planned for its own least downtime: objective, b
 def plan_exact(scenario: Scenario, method: str, run: Run, starts: Sequence[Result] = ()) -> Outcome:
     """`starts` are checked, valid plans. The joint method returns none worse."""
     require_method(scenario, method)
-    opening = opening_of(scenario, run)
+    opening = opening_of(scenario, run, [start.plan or Plan() for start in starts])
     outcome = opening if isinstance(opening, Outcome) else plan_from(opening, method, run, starts)
     for start in starts if method == "joint" else ():
         # The search cannot take up a plan whose stops lie between its steps, and its bound says nothing of one.
@@ -84,6 +84,8 @@ def _apart(scenario: Scenario, place: int) -> Scenario:
     """A lone machine's own share of a scenario, at the same prices."""
     prices, machine = prices_of(scenario), attrs.evolve(scenario.machines[place], costs=None)
     costs: Costs = attrs.evolve(scenario.costs, downtime=prices.downtimes[place], stop=prices.stops[place])
+    if machine.rate is None:  # It makes nothing that has a price.
+        costs = attrs.evolve(costs, lost_demand=None, production=None)
     return attrs.evolve(scenario, machines=[machine], costs=costs, carried=scenario.carried.of(machine.name))
 
 
@@ -109,7 +111,7 @@ def _one_by_one(
     opening: Opening, scenarios: Sequence[Scenario], run: Run, starts: Sequence[Result], adds_up: bool
 ) -> Outcome:
     """Plan scenarios of one machine each. The objective and the bound are the sums of theirs."""
-    scenario, step = opening.case.scenario, opening.case.problem.step
+    scenario, step = opening.case.scenario, opening.case.step
     parts = improve_each([_part(opening, own) for own in scenarios], run, starts, adds_up)
     plan = _joined(parts)
     objective = round(sum(part.objective or 0.0 for part in parts), 9)
@@ -130,8 +132,9 @@ def _one_by_one(
 
 def _part(opening: Opening, scenario: Scenario) -> Opening:
     """The opening of one machine's scenario, on the step of the whole."""
-    step = opening.case.problem.step
-    return _narrowed(opening, case_of(attrs.evolve(scenario, step=step), step))
+    step = opening.case.step
+    # With crews there is only one machine, which has that step anyway.
+    return _narrowed(opening, case_of(scenario if scenario.crews else attrs.evolve(scenario, step=step), step))
 
 
 def _joined(parts: Sequence[Outcome]) -> Plan:
@@ -140,7 +143,7 @@ def _joined(parts: Sequence[Outcome]) -> Plan:
 
 def led_case(opening: Opening, run: Run) -> tuple[Case, bool, str]:
     """The case with each line's last machine frozen at its least downtime, whether that is proven, and their names."""
-    scenario, step = opening.case.scenario, opening.case.problem.step
+    scenario, step = opening.case.scenario, opening.case.step
     ends = zip(scenario.machines, *links(scenario), strict=True)
     leaders = {p: m for p, (m, fills, draws) in enumerate(ends) if fills < 0 <= draws and m.plan is None}
     parts = improve_each([_part(opening, alone(scenario, machine)) for machine in leaders.values()], run, (), False)

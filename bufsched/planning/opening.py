@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
@@ -12,6 +13,7 @@ from bufsched.planning.case import Candidate, Case, case_of
 from bufsched.planning.explain import explain
 from bufsched.planning.first import NoSchedule, first_schedule
 from bufsched.planning.run import Outcome, Run
+from bufsched.plant.plan import Plan
 from bufsched.plant.scenario import Scenario, blackout_spans
 from bufsched.plant.timeline import FINE_STEPS, STEPS, step_of
 from bufsched.plant.units import MINUTE, span_text
@@ -28,11 +30,11 @@ class Opening:
     check_seconds: float
 
 
-def opening_of(scenario: Scenario, run: Run) -> Opening | Outcome:
+def opening_of(scenario: Scenario, run: Run, plans: Sequence[Plan] = ()) -> Opening | Outcome:
     """A step that the user did not choose is no rule, so finer ones are tried before "infeasible"."""
     if refusal := _broken_already(scenario):
         return refusal
-    case = coarse = case_of(scenario, step_of(scenario))
+    case = coarse = case_of(scenario, step_of(scenario), plans=plans)
     found = failure = first_schedule(case, run)
     if isinstance(failure, NoSchedule) and failure.status == "infeasible" and not scenario.step and not scenario.crews:
         steps = _finer_steps(case)
@@ -45,7 +47,7 @@ def opening_of(scenario: Scenario, run: Run) -> Opening | Outcome:
         return opened(case, found)
     name = scenario.machines[found.machine].name
     if isinstance(failure, NoSchedule) and failure.status == "infeasible":
-        message = explain(scenario, failure, coarse.problem.step, run)
+        message = explain(scenario, failure, coarse.step, run)
         if found.status != "infeasible":
             message += f"\nThe time ran out before steps of {span_text(case.problem.step)} were settled."
         elif case is not coarse:

@@ -39,7 +39,7 @@ class WholeModel:
         elif method == "sequential":
             raise InputError(f"method: sequential needs a plan of the last machine first. {opening.message}")
         _require_small(case)
-        self._case, self._whole, self.step = case, case.model(), case.problem.step
+        self._case, self._whole, self.step = case, case.model(), case.step
         self.model = self._whole.model
         self.model.minimise(self._whole.weighted + prices_of(scenario).unavoidable)
         self.aims: list[Expression] = [*self._whole.tiers, self._whole.cost]

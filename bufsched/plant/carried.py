@@ -19,6 +19,8 @@ class Carried:
     under_way: Plan = attrs.field(factory=Plan)
     #: By machine and task: the last of a dated task's due times that is already done.
     served: Mapping[tuple[str, str], float] = attrs.field(factory=dict, hash=False)
+    #: By machine and task: when a task with an unknown history joined the plan, if that was not at time zero.
+    added: Mapping[tuple[str, str], float] = attrs.field(factory=dict, hash=False)
 
     def of(self, machine: str) -> "Carried":
         """The part that concerns one machine."""

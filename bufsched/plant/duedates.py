@@ -61,10 +61,10 @@ def _named_days(task: Task, cycle: "Cycle", zero: datetime) -> Iterator[datetime
     days = task.on
     assert days is not None
     interval = days.interval_for(task.period if task.every else None)
-    known = task.last_done if task.first_due is None else task.first_due
+    known = task.known_last_done if task.first_due is None else task.first_due
     moment = calendar_time(zero, hours_from(zero, known))
     since = datetime.combine(moment.date(), time())
-    if task.last_done is None:
+    if task.known_last_done is None:
         phase = days.first or next(days.dates(since, 1), since)
     else:
         served = _served(days, moment, cycle.early, interval)

@@ -4,6 +4,7 @@ Quantities may be given as text with a unit. A plain number means hours, or an a
 tolerance a share of the period; that is also how they are stored.
 """
 
+import functools
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
@@ -14,6 +15,7 @@ import attrs
 from bufsched.errors import InputError, suggestion
 from bufsched.plant import fields, units
 from bufsched.plant.fields import INSTANT, KEY, RATE, SHARE, TIME, parts
+from bufsched.plant.includes import includers_among
 from bufsched.plant.periods import optional_usage
 from bufsched.plant.plan import Plan
 from bufsched.plant.task import Task
@@ -137,6 +139,11 @@ class Machine:
         """`rate`, or 0 without one, where it is known not to change by date, as under the thesis rules."""
         assert not isinstance(self.rate, tuple)
         return self.rate or 0.0
+
+    @functools.cached_property
+    def includers(self) -> dict[str, tuple[Task, ...]]:
+        """For each task's name, all the tasks that include it, directly or along a chain."""
+        return includers_among(self.tasks)
 
     @property
     def stopping_tasks(self) -> tuple[Task, ...]:

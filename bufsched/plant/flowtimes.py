@@ -7,7 +7,7 @@ from bufsched.plant.hours import spans
 from bufsched.plant.layout import parts, rate_steps
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.staffing import Staffing
-from bufsched.plant.timeline import merged_times, step_count
+from bufsched.plant.timeline import grid_of, merged_times, step_count
 from bufsched.plant.units import Floats
 
 
@@ -23,6 +23,7 @@ def rate_changes(scenario: Scenario, step: float) -> Floats:
     this one gives these times and more.
     """
     joined = [scenario.machines[place] for part in parts(scenario) if len(part) > 1 for place in part]
+    step = grid_of(scenario, step)
     starts = np.arange(step_count(scenario.horizon, step)) * step
     staffing = Staffing(scenario)
     times = [starts, *(calendar_changes(scenario, machine) for machine in joined)]

@@ -3,6 +3,7 @@
 import functools
 import math
 from datetime import datetime, time, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,14 @@ from bufsched.plant.units import DAY, WEEK, Floats, merged_spans
 from bufsched.plant.weekly import Hours
 
 
-def spans(scenario: Scenario, hours: Hours | None, until: float, *, since: float = 0.0) -> Floats:
+class Almanac(NamedTuple):
+    """All of a scenario that decides when weekly hours fall."""
+
+    start: datetime | None
+    holidays: Holidays
+
+
+def spans(scenario: Scenario | Almanac, hours: Hours | None, until: float, *, since: float = 0.0) -> Floats:
     """The starts and ends of `hours` between two times, merged and in order, with holidays taken out."""
     if hours is None:
         return np.array([[since, until]] if until > since else [], dtype=float).reshape(-1, 2)
@@ -21,7 +29,7 @@ def spans(scenario: Scenario, hours: Hours | None, until: float, *, since: float
     return _spans(hours, scenario.start, scenario.holidays, since, until).copy()
 
 
-def stints(scenario: Scenario, shift: Shift, until: float, *, since: float = 0.0) -> Floats:
+def stints(scenario: Scenario | Almanac, shift: Shift, until: float, *, since: float = 0.0) -> Floats:
     """`spans` for a shift."""
     return spans(scenario, shift.hours, until, since=since)
 

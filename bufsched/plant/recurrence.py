@@ -2,22 +2,24 @@
 
 import functools
 import math
+import zlib
 from datetime import datetime, time
 
 import attrs
 import numpy as np
 
-from bufsched.errors import InputError, suggestion
 from bufsched.plant import duedates
 from bufsched.plant.equipment import Machine
 from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.seasons import season_spans
-from bufsched.plant.task import Task
-from bufsched.plant.units import DAY, EPSILON, WEEK, YEAR, Allowance, Floats, hours_from, span_text
+from bufsched.plant.task import UNKNOWN, Task
+from bufsched.plant.units import DAY, EPSILON, MINUTE, SECOND, WEEK, YEAR, Allowance, Floats, hours_from, span_text
 
 #: A task that is due all day is on time up to the day's last second.
-ALL_DAY = DAY - 1 / 3600
+ALL_DAY = DAY - SECOND
+#: Where a history is unknown, first executions are spread over this share of their period.
+_SPREAD = 0.9
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -35,6 +37,26 @@ class Cycle:
     dates: Floats | None = None
     until: float = math.inf
     seasons: Floats | None = None
+    #: With crews: whether its windows end with their due day, and whether the work must then be finished too.
+    never_late: bool = False
+    statutory: bool = False
+    #: Where its history is unknown: its first window, which ends at `first_due`, and a start in it that spreads work.
+    first_period: tuple[float, float] | None = None
+    phase: float = math.inf
+
+    @property
+    def first_opens(self) -> float:
+        return self.first_period[0] if self.first_period else self.first_due - self.early
+
+    def on_time(self, due: float) -> tuple[float, float]:
+        """From when until when a start that answers this due time is neither early nor late."""
+        if self.first_period and due <= self.first_due + EPSILON:
+            return self.first_period
+        return due, due + self.span
+
+    def aim(self, due: float) -> float:
+        """When a planner who does not group would start the work that is due then."""
+        return self.phase if self.first_period and due <= self.first_due + EPSILON else due
 
     def after(self, finish: float) -> float:
         """A floating task's next due time."""
@@ -50,11 +72,54 @@ class Cycle:
 
 def cycle_of(scenario: Scenario, machine: Machine, task: Task) -> Cycle:
     usage = usage_of(machine) if isinstance(task.every, RunningPeriod) else 1.0
-    cycle = _cycle(task, machine.tolerance or scenario.tolerance, usage, scenario.start, scenario.horizon)
-    served = scenario.carried.served.get((machine.name, task.name))
+    key, tolerance, zero = (machine.name, task.name), machine.tolerance or scenario.tolerance, scenario.start
+    if task.last_done == UNKNOWN and not task.on:
+        added = scenario.carried.added.get(key, 0.0)
+        cycle = _with_no_history(task, tolerance, usage, zero, scenario.horizon, added, machine.name)
+    else:
+        cycle = _cycle(task, tolerance, usage, zero, scenario.horizon)
+    for includer in machine.includers[task.name]:
+        if includer.known_last_done is not None:
+            cycle = _after_includer(cycle, task, zero, hours_from(zero, includer.known_last_done))
+    served = scenario.carried.served.get(key)
     if served is None or cycle.dates is None:
         return cycle
     return _dated(cycle, cycle.dates[cycle.dates > served + EPSILON])
+
+
+def _after_includer(cycle: Cycle, task: Task, zero: datetime | None, done: float) -> Cycle:
+    """The last execution of a task that includes this one did this one too, unless its own keys tell of later work."""
+    if cycle.dates is not None:
+        return _dated(cycle, cycle.dates[cycle.dates - cycle.early > done + EPSILON])
+    if cycle.first_period:
+        is_news = done + cycle.every > cycle.first_opens
+    elif task.first_due is not None or task.run_since is not None:
+        is_news = done >= cycle.first_opens
+    else:
+        is_news = done > hours_from(zero, task.known_last_done) and cycle.after(done) > cycle.first_due
+    return attrs.evolve(cycle, first_due=cycle.after(done), first_period=None) if is_news else cycle
+
+
+@functools.lru_cache(maxsize=1 << 15)
+def _with_no_history(
+    task: Task, inherited: Allowance, usage: float, zero: datetime | None, horizon: float, added: float, machine: str
+) -> Cycle:
+    """The first execution starts in the period that follows the day on which the task was `added`."""
+    cycle = _cycle(attrs.evolve(task, last_done=added, anchor="finish"), inherited, usage, zero, horizon)
+    opens = cycle.allowed(added)
+    if opens == math.inf:
+        return attrs.evolve(cycle, first_due=math.inf)
+    closes = min(opens + cycle.every, cycle.until)
+    if cycle.seasons is not None:
+        closes = float(cycle.seasons[cycle.seasons[:, 1] > opens + EPSILON, 1].min(initial=closes + MINUTE) - MINUTE)
+    # A machine's tasks count from one day of the year, which its name picks, so that they tend to meet.
+    phase = opens + (zlib.crc32(machine.encode()) % 365 * DAY) % max(_SPREAD * (closes - opens), MINUTE)
+    if task.anchor == "calendar":  # Its dates must be known in advance, so they follow from that phase.
+        return _cycle(attrs.evolve(task, last_done=None, first_due=phase // DAY * DAY), inherited, usage, zero, horizon)
+    if opens < horizon - MINUTE and horizon - EPSILON <= closes <= horizon + WEEK:
+        closes = horizon - MINUTE
+    closes = max(closes, opens)
+    return attrs.evolve(cycle, first_due=closes, first_period=(opens, closes), phase=min(phase, closes))
 
 
 def _dated(cycle: Cycle, dates: Floats) -> Cycle:
@@ -80,11 +145,21 @@ def _cycle(task: Task, inherited: Allowance, usage: float, zero: datetime | None
     early, late = ((own or tolerance).of(0.0 if task.is_one_off else every) for own in (task.max_early, task.max_late))
     until = math.inf if task.until is None else hours_from(zero, task.until)
     first = _first_due(task, every, usage, zero)
-    cycle = Cycle(every=every, early=early, late=late, first_due=first, until=until)
+    # Work that floats and comes round every day cannot keep to its days when nobody is at work.
+    never_late = task.is_never_late and (every > DAY or task.on is not None or task.anchor == "calendar")
+    cycle = Cycle(
+        every=every,
+        early=early,
+        late=0.0 if task.statutory else late,
+        first_due=first,
+        until=until,
+        never_late=never_late,
+        statutory=never_late and task.statutory,
+    )
     if task.during and zero:
         # Far enough for the due time that follows an execution which starts at the horizon.
         reach = max(horizon, first) + early + task.duration + (0.0 if task.is_one_off else 2 * every)
-        since = min(first, hours_from(zero, task.last_done), 0.0)
+        since = min(first, hours_from(zero, task.known_last_done), 0.0)
         years = zero.year + math.floor(since / YEAR) - 2, zero.year + math.ceil(reach / YEAR) + 3
         cycle = attrs.evolve(cycle, seasons=season_spans(task.during, zero, *years))
     if task.on and zero:
@@ -98,35 +173,10 @@ def _cycle(task: Task, inherited: Allowance, usage: float, zero: datetime | None
 def _first_due(task: Task, every: float, usage: float, zero: datetime | None) -> float:
     if task.first_due is not None:
         return hours_from(zero, task.first_due)
-    last_done = hours_from(zero, task.last_done)
+    last_done = hours_from(zero, task.known_last_done)
     if isinstance(task.every, RunningPeriod) and task.run_since is not None:
         return min((task.every.running - task.run_since) / usage, last_done + task.every.calendar)
     return last_done + every
-
-
-def includers(machine: Machine) -> dict[str, tuple[str, ...]]:
-    """For each task, all the tasks that include it, directly or along a chain, in the machine's order."""
-    tasks = {task.name: task for task in machine.tasks}
-    found: dict[str, list[str]] = {name: [] for name in tasks}
-    for task in machine.tasks:
-        reached_from: dict[str, str] = {}
-        waiting = [task.name]
-        while waiting:
-            outer = waiting.pop()
-            for name in tasks[outer].includes:
-                if name not in tasks:
-                    advice = suggestion(name, (other for other in tasks if other != outer))
-                    raise InputError(f"task {outer!r}: includes: this machine has no task {name!r}. {advice}")
-                if name not in reached_from:
-                    reached_from[name] = outer
-                    found[name].append(task.name)
-                    waiting.append(name)
-        if task.name in reached_from:
-            loop = [task.name]
-            while len(loop) == 1 or loop[0] != task.name:
-                loop.insert(0, reached_from[loop[0]])
-            raise InputError(f"task {task.name!r}: includes: it is a loop, {' → '.join(loop)}. Remove one of these.")
-    return {name: tuple(outer) for name, outer in found.items()}
 
 
 def describe(task: Task) -> str:

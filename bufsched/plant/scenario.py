@@ -75,6 +75,7 @@ class Scenario:
     crews: tuple[Crew, ...] = attrs.field(default=(), converter=_crews)
     holidays: Holidays = attrs.field(default=(), converter=holidays_from)
     timezone: str | None = attrs.field(default=None, converter=_timezone)
+    may_pause: bool = attrs.field(default=False, converter=fields.flag)
     #: Internal: what the readers skipped, assumed or ignored.
     notes: tuple[str, ...] = attrs.field(default=(), converter=_notes, eq=False, repr=False, metadata=_INTERNAL)
     #: Internal: what re-planning and `keep` bring from an earlier plan.

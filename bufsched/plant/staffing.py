@@ -6,7 +6,8 @@ from bisect import bisect_left, bisect_right
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.plant.hours import stints
+from bufsched.plant.crews import Crew
+from bufsched.plant.hours import Almanac, stints
 from bufsched.plant.layout import is_planned, trade_of
 from bufsched.plant.scenario import MAX_HORIZON, Scenario
 from bufsched.plant.task import Task
@@ -43,6 +44,12 @@ class Workdays:
         span = max(bisect_left(self._before, done - 10 * EPSILON) - 1, 0)
         return max(round(self.begins[span] + done - self._before[span], 9), start)
 
+    def latest_start(self, finish: float, duration: float) -> float:
+        """The last moment at which work can start and be done by `finish`, or minus infinity."""
+        done = self.worked(finish) - duration
+        span = bisect_right(self._before, done + EPSILON) - 1
+        return round(self.begins[span] + done - self._before[span], 9) if span >= 0 else -math.inf
+
     def first_start(self, time: float, step: float | None = None) -> float:
         """The first working moment from `time` on, and with a `step` the first that is a multiple of it."""
         while True:
@@ -68,8 +75,7 @@ class Workdays:
 class Roster:
     """One trade's people: `size[i]` are on shift from `time[i]` to `time[i + 1]`. No limit is infinity."""
 
-    def __init__(self, scenario: Scenario, trade: int, since: float, until: float) -> None:
-        crew = scenario.crews[trade]
+    def __init__(self, scenario: Scenario | Almanac, crew: Crew, since: float, until: float) -> None:
         shifts = sorted(crew.shifts, key=lambda shift: shift.cost)
         spans = [stints(scenario, shift, until, since=since) for shift in shifts]
         self.name = crew.name
@@ -106,7 +112,7 @@ class Staffing:
     def _roster(self, trade: int, since: float, longest: dict[float, float]) -> Roster:
         horizon, margin = self._scenario.horizon, 2 * WEEK
         while True:
-            roster = Roster(self._scenario, trade, since, horizon + margin)
+            roster = Roster(self._scenario, self._scenario.crews[trade], since, horizon + margin)
             needs = [(roster.workdays(people), duration) for people, duration in longest.items()]
             if margin > MAX_HORIZON or all(days.finish(horizon, hours) < horizon + margin for days, hours in needs):
                 return roster

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, datetime, timedelta
-from typing import Literal
+from typing import Final, Literal
 
 import attrs
 
@@ -14,6 +14,15 @@ from bufsched.plant.fields import INSTANT, SHARE, TIME
 from bufsched.plant.periods import RunningPeriod, optional_period, optional_run_since
 from bufsched.plant.seasons import Season, optional_season
 from bufsched.plant.units import Allowance
+
+#: A task's `last_done` where nobody knows it.
+UNKNOWN: Final = "unknown"
+
+
+def _last_done(value: float | str | timedelta | date | None) -> float | datetime | Literal["unknown"] | None:
+    if isinstance(value, str) and value.strip().casefold() == UNKNOWN:
+        return UNKNOWN
+    return fields.optional_instant(value)
 
 
 def _duration(value: float | str | timedelta | None) -> float:
@@ -56,8 +65,8 @@ class Task:
     max_late: Allowance | None = attrs.field(
         default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
     )
-    last_done: float | datetime | None = attrs.field(
-        default=None, converter=fields.optional_instant, metadata=INSTANT, kw_only=True
+    last_done: float | datetime | Literal["unknown"] | None = attrs.field(
+        default=None, converter=_last_done, metadata=INSTANT, kw_only=True
     )
     anchor: Literal["finish", "calendar"] = attrs.field(default="finish", kw_only=True)
     crew: float = attrs.field(default=1.0, converter=fields.amount, kw_only=True)
@@ -76,6 +85,7 @@ class Task:
     )
     includes: tuple[str, ...] = attrs.field(default=(), converter=fields.names, kw_only=True)
     statutory: bool = attrs.field(default=False, converter=fields.flag, kw_only=True)
+    may_pause: bool = attrs.field(default=False, converter=fields.flag, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         fields.require_choice("anchor", self.anchor, ("finish", "calendar"))
@@ -88,6 +98,10 @@ class Task:
                 raise InputError(f"first_due: it stands in place of `{key}`. Give one of the two.")
         if self.run_since is not None and not isinstance(self.every, RunningPeriod):
             raise InputError('run_since: it needs a period in running hours, like every = "500 running hours".')
+        if self.run_since is not None and self.last_done == UNKNOWN:
+            raise InputError('last_done: it is "unknown", but `run_since` says when the task is due. Remove one.')
+        if self.statutory and self.max_late not in (None, Allowance()):
+            raise InputError("max_late: a statutory task is never late. Remove `max_late`, or `statutory`.")
         if self.on is not None:
             if isinstance(self.every, RunningPeriod):
                 raise InputError("on: named days cannot follow running hours. Remove `on`, or give a plain period.")
@@ -101,6 +115,15 @@ class Task:
     @property
     def is_one_off(self) -> bool:
         return self.every is None and self.on is None
+
+    @property
+    def known_last_done(self) -> float | datetime | None:
+        return None if isinstance(self.last_done, str) else self.last_done
+
+    @property
+    def is_never_late(self) -> bool:
+        """Whether its own keys allow it no time after it is due."""
+        return self.statutory or (self.max_late or self.tolerance) == Allowance()
 
     @property
     def period(self) -> float:

@@ -42,8 +42,16 @@ def step_of(scenario: Scenario) -> float:
 
 
 def automatic_step(scenario: Scenario) -> float:
-    """The step that suits the scenario, made finer if that puts the starts carried from an earlier plan on it."""
-    step = _crew_step(scenario) if scenario.crews else _window_step(scenario)
+    """The step that suits the scenario. Without crews it also holds the starts carried from an earlier plan."""
+    return _crew_step(scenario) if scenario.crews else _with_carried_starts(scenario, _window_step(scenario))
+
+
+def grid_of(scenario: Scenario, step: float) -> float:
+    """The spacing of all the starts that a plan on this step can have, with those carried from an earlier plan."""
+    return _with_carried_starts(scenario, step) if scenario.crews and not scenario.step else step
+
+
+def _with_carried_starts(scenario: Scenario, step: float) -> float:
     carried = (*scenario.carried.kept.stops, *scenario.carried.previous.stops)
     starts = np.array([start for stop in carried for _, start in stop.executions])
     return next((finer for finer in (*STEPS, *FINE_STEPS) if _divides(finer, np.append(starts, step))), step)
@@ -91,7 +99,10 @@ def _misfit(scenario: Scenario, machine: Machine, step: float, grouped: bool) ->
         early, late, first = cycle.early, cycle.span + cycle.late, cycle.first_due
         if cycle.span and step > STEPS[-1] and first < scenario.horizon:  # Several stops may have to share its day.
             return task
-        if early + late >= step - EPSILON or first + late >= scenario.horizon - EPSILON:
+        if (
+            early + late >= step - EPSILON
+            or first + (0.0 if cycle.first_period else late) >= scenario.horizon - EPSILON
+        ):
             continue
         if early + late >= STEPS[-1]:  # A finer step gives this window room to move, so use it.
             return task
@@ -99,8 +110,8 @@ def _misfit(scenario: Scenario, machine: Machine, step: float, grouped: bool) ->
             dues = cycle.dates[(cycle.dates + late >= -EPSILON) & (cycle.dates + late < scenario.horizon - EPSILON)]
         else:
             after = (lengths[lengths >= task.duration] if grouped else np.array([task.duration])) + cycle.every
-            again = after[max(first - early, 0) + after + late < scenario.horizon - EPSILON]
-            dues = np.append(again, first) if first + late >= -EPSILON else again
+            again = after[max(cycle.first_opens, 0) + after + late < scenario.horizon - EPSILON]
+            dues = np.append(again, first) if first + late >= -EPSILON and not cycle.first_period else again
             if cycle.seasons is not None:
                 opens = cycle.seasons[:, 0]
                 dues = np.append(dues, opens[(opens > max(first, 0)) & (opens < scenario.horizon)])
@@ -128,14 +139,14 @@ def _crowds(scenario: Scenario, machine: Machine, step: float) -> bool:
         return False
     duration, crew = np.array([(task.duration, task.crew) for task in tasks]).T
     cycles = [cycle_of(scenario, machine, task) for task in tasks]
-    every, due, early, late = np.array([(c.every, c.first_due, c.early, c.span + c.late) for c in cycles]).T
+    every, opens, closes = np.array([(c.every, c.first_opens, c.first_due + c.span + c.late) for c in cycles]).T
     # The share of a stop that a task takes, if the others in it are like itself.
     share = 1 / np.maximum(machine.crew // np.maximum(crew, 1e-9), 1)
     blocked = np.ceil(duration / step - EPSILON) * step
     if share @ blocked < 1.25 * (share @ duration):
         return False
-    order = np.argsort(due + late)
-    opens, closes, work = (due - early)[order], (due + late)[order], (share * blocked)[order]
+    order = np.argsort(closes)
+    opens, closes, work = opens[order], closes[order], (share * blocked)[order]
     counted = (closes >= 0) & (closes < scenario.horizon)
     for begins in np.unique(opens[counted]):
         inside = counted & (opens >= begins)

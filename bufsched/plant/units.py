@@ -14,6 +14,7 @@ from bufsched.errors import InputError, suggestion
 
 Floats = NDArray[np.float64]
 
+SECOND = 1 / 3600
 MINUTE = 1 / 60
 DAY = 24.0
 WEEK = 168.0
@@ -24,7 +25,7 @@ MONTH = YEAR / 12
 EPSILON = 1e-6
 
 _SPELLINGS = {
-    1 / 3600: "s sec secs second seconds",
+    SECOND: "s sec secs second seconds",
     MINUTE: "min mins minute minutes",
     1.0: "h hr hrs hour hours",
     DAY: "d day days",
@@ -172,6 +173,13 @@ def hours_from(start: datetime | None, instant: float | datetime | None) -> floa
     if start is None:
         raise InputError("a date needs `start` at the top of the scenario, like start = 2027-01-04.")
     return (instant - start).total_seconds() / 3600
+
+
+def hours_into_week(start: datetime | None) -> float:
+    """How long after Monday's midnight time zero is. With no calendar, it is that midnight."""
+    if start is None:
+        return 0.0
+    return start.weekday() * DAY + hours_from(datetime.combine(start.date(), time()), start)
 
 
 def merged_spans(spans: Floats) -> Floats:

@@ -9,7 +9,7 @@ from bufsched.plant import units
 from bufsched.plant.equipment import Costs, Machine, require_unique
 from bufsched.plant.hours import most_on_shift
 from bufsched.plant.layout import flow_order, is_planned, links, trade_of
-from bufsched.plant.recurrence import cycle_of, includers, period_of, usage_of
+from bufsched.plant.recurrence import cycle_of, period_of, usage_of
 from bufsched.plant.scenario import MAX_CREWS, MAX_HORIZON, MAX_MACHINES, MAX_TASKS, Scenario, offset
 from bufsched.plant.task import Task
 
@@ -26,10 +26,13 @@ def require_valid(scenario: Scenario) -> None:
     for machine in scenario.machines:
         with located(f"machine {machine.name!r}"):
             _require_times(scenario, machine)
+            _require_includes(scenario, machine)
             for task in machine.tasks:
                 with located(f"task {task.name!r}"):
-                    _require_schedule(scenario, machine, task)
-            _require_includes(scenario, machine)
+                    _require_plausible_times(scenario, machine, task)
+            for task in machine.tasks:
+                with located(f"task {task.name!r}"):
+                    _require_tolerance(scenario, machine, task)
 
 
 def _require_counts(scenario: Scenario) -> None:
@@ -128,18 +131,20 @@ def _require_times(scenario: Scenario, machine: Machine) -> None:
             previous = since
 
 
-def _require_schedule(scenario: Scenario, machine: Machine, task: Task) -> None:
+def _require_plausible_times(scenario: Scenario, machine: Machine, task: Task) -> None:
     times = {"every": 0.0 if task.is_one_off else period_of(task, usage_of(machine)), "duration": task.duration}
-    for key in ("last_done", "first_due", "until"):
-        if getattr(task, key) is not None:
-            with located(key):
-                times[key] = offset(scenario, getattr(task, key))
+    for key, instant in (("last_done", task.known_last_done), ("first_due", task.first_due), ("until", task.until)):
+        with located(key):
+            times[key] = offset(scenario, instant)
     times["run_since"] = (task.run_since or 0.0) / usage_of(machine) if task.run_since else 0.0
     for key in ("tolerance", "max_early", "max_late"):
         times[key] = getattr(task, key).hours if getattr(task, key) else 0.0
     for key, time in times.items():
         if abs(time) > 2 * MAX_HORIZON and key != "until":  # Exports write "no end" as the year 9999.
             raise InputError(f"{key}: it is over 200 years. Check the value and its unit.")
+
+
+def _require_tolerance(scenario: Scenario, machine: Machine, task: Task) -> None:
     cycle = cycle_of(scenario, machine, task)
     for key, hours in (("max_early", cycle.early), ("max_late", cycle.late)):
         if hours >= cycle.every:
@@ -150,9 +155,8 @@ def _require_schedule(scenario: Scenario, machine: Machine, task: Task) -> None:
 
 
 def _require_includes(scenario: Scenario, machine: Machine) -> None:
-    if not any(task.includes for task in machine.tasks):
+    if not any(machine.includers.values()):
         return
-    includers(machine)
     tasks = {task.name: task for task in machine.tasks}
     for task in machine.tasks:
         for inner in (tasks[name] for name in task.includes):
@@ -170,6 +174,7 @@ def _require_thesis_keys(scenario: Scenario) -> None:
         "machines with no buffer between them": len(machines) > len(scenario.buffers) + 1,
         "crews": bool(scenario.crews),
         "holidays": bool(scenario.holidays),
+        "may_pause": scenario.may_pause,
         "costs: stop": bool(costs.stop),
         "costs: overdue": costs.overdue is not None,
         "costs: move": costs.move is not None,

@@ -47,6 +47,13 @@ TASK = record(
     early=float,
     late=float,
     span=float,
+    # With crews, a floating task that is `never_late` has its windows changed by `InTurn.last_start` and `reach_back`.
+    never_late=bool,
+    # The least time from a floating task's finish until its next window opens.
+    rest=float,
+    # Where its history is unknown, nothing that is due up to `phased_by` is early, and a first plan aims at `phase`.
+    phased_by=float,
+    phase=float,
     # A dated task answers its `windows` in order, and the last of them never opens. A floating one has only its first.
     dated=bool,
     windows_from=int,
@@ -58,6 +65,8 @@ TASK = record(
     needs_stop=bool,
     # Its row in the tables of `Together` or of `InTurn`.
     kind=int,
+    # With crews, its row in `InTurn.allowed`: that of its kind, unless it has starts of its own to add or to avoid.
+    starts=int,
     # Its row in `InTurn.size`. The last row is for work that takes no people.
     trade=int,
     people=float,
@@ -82,7 +91,7 @@ MACHINE = record(
     fills=int,
     draws=int,
 )
-#: A window known in advance. `opens` and `closes` allow for overdue work and, with crews, for the first shift.
+#: A window known in advance. `opens` and `closes` allow for overdue work and, with crews, for the shifts.
 WINDOW = record(due=float, opens=float, closes=float)
 #: A start that an earlier plan asks for, in order of step. `price` is all that the search pays for missing it.
 WISH = record(step=int, firmness=int, price=float)
@@ -118,7 +127,7 @@ class Together(NamedTuple):
 
 
 class InTurn(NamedTuple):
-    """With crews, each execution has its own start and finish. A kind is a trade, a number of people and a duration.
+    """With crews, each execution has its own start and finish. A kind is work with the same starts and finishes.
 
     Time is cut into cells, in each of which the people on shift and the work in hand are constant. They reach past
     the horizon, to the last possible finish.
@@ -129,8 +138,14 @@ class InTurn(NamedTuple):
     #: [step]: the cell that begins there or, where nothing can start, the next.
     #: It has an entry for the step after the last, too.
     cell: Ints
-    #: [kind, step]: the first step from this one at which the trade has enough people on shift, or `count`.
-    allowed: Ints
+    #: [row, step]: the first step from this one that is a sensible start, or `steps`. The kinds' rows come first.
+    allowed: NDArray[np.int32]
+    #: The last midnight up to time zero. The days count from it, and all of them end inside the horizon.
+    midnight: float
+    #: [kind, day]: the last moment to start never-late work that is due that day; and the first sensible start of the
+    #: last day that has one by then, or minus infinity.
+    last_start: Floats
+    reach_back: Floats
     #: [kind, step]: when an execution that starts there finishes, and the first edge that is no earlier.
     finish: Floats
     end: Ints

@@ -43,12 +43,12 @@ def windows_of(problem: Problem, executions: Records) -> Records:
 
 
 def executions_in_turn(problem: Problem, allowed: Bools) -> Records:
-    """With crews: each start on shift and clear of blackouts, once the task's first window has opened."""
+    """With crews: each allowed start that is clear of blackouts, once the task's first window has opened."""
     tasks, turn, steps = problem.tasks, problem.in_turn, np.arange(problem.steps)
     opens = first_step(problem, problem.windows["opens"][tasks["windows_from"]])
     opens[is_included(problem) & ~tasks["dated"]] = 0  # An includer may restart the clock sooner.
     on_shift = turn.allowed[:, :-1] == steps
-    task, step = np.nonzero(allowed[tasks["machine"]] & on_shift[tasks["kind"]] & (steps >= opens[:, None]))
+    task, step = np.nonzero(allowed[tasks["machine"]] & on_shift[tasks["starts"]] & (steps >= opens[:, None]))
     kind, profile = tasks["kind"][task], problem.machines["profile"][tasks["machine"][task]]
     is_clear = turn.blocked[profile, turn.end[kind, step]] == turn.blocked[profile, turn.cell[step]]
     every = records(EXECUTION, len(task), task=task, step=step, finish=turn.finish[kind, step])

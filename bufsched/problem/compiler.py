@@ -1,39 +1,54 @@
 """From a scenario to its problem."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from bufsched.plant.layout import is_planned, parts
+from bufsched.plant.plan import Plan
 from bufsched.plant.prices import Prices as ScenarioPrices
 from bufsched.plant.prices import prices_of
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
-from bufsched.plant.timeline import step_count
+from bufsched.plant.timeline import grid_of, step_count
 from bufsched.problem.arrays import MACHINE, Floats, Problem, Records, records
 from bufsched.problem.curves import offsets
-from bufsched.problem.in_turn import NO_TURNS, in_turn_of, roster_of
+from bufsched.problem.in_turn import NO_TURNS, in_turn_of
 from bufsched.problem.labels import Labels
 from bufsched.problem.production import buffer_ends, calendar_of, lines_of
-from bufsched.problem.tasks import TaskTables, staffing_of, task_tables
+from bufsched.problem.roster import roster_of
+from bufsched.problem.starts import start_tables
+from bufsched.problem.tasks import staffing_of, task_tables
 from bufsched.problem.together import NO_STOPS, put_overdue_first, together_of
 from bufsched.problem.weights import weighted_prices, with_prices
-from bufsched.problem.windows import stretched
 
 
-def compile_problem(scenario: Scenario, step: float, facts: Result | None = None) -> tuple[Problem, Labels]:
-    """`facts` is the checker's result for the empty plan. Only frozen machines and work under way need it."""
-    prices, steps = prices_of(scenario), step_count(scenario.horizon, step)
-    tables, work = task_tables(scenario, step, steps), _given_work(scenario, facts)
+def compile_problem(
+    scenario: Scenario, own_step: float, facts: Result | None = None, plans: Sequence[Plan] = ()
+) -> tuple[Problem, Labels]:
+    """New starts are sensible ones on `own_step`. Those that are carried over, or are in `plans`, are allowed too.
+
+    `facts` is the checker's result for the empty plan. Only frozen machines and work under way need it.
+    """
+    prices, step = prices_of(scenario), grid_of(scenario, own_step)
+    steps = step_count(scenario.horizon, step)
+    tables, work = task_tables(scenario, own_step, step, steps), _given_work(scenario, facts)
     tasks, windows = tables.tasks, tables.windows
     ends = buffer_ends(scenario)
     machines = _machines(scenario, prices, tasks, ends)
 
     until = max(steps * step + tasks["duration"].max(initial=0.0), work[:, 4].max(initial=0.0)) + step
-    roster = roster_of(scenario, tasks, step, steps, until) if scenario.crews else None
+    roster = roster_of(scenario, tasks, tables.most_nights, step, steps, until) if scenario.crews else None
     until = float(roster.edges[-1]) if roster else until
     stopping = work[work[:, 5] > 0]
     given = [stopping[stopping[:, 0] == place, 3:5] for place in range(len(machines))]
     calendars = [calendar_of(scenario, prices, place, given[place], until, own) for place, own in enumerate(ends)]
     weights = weighted_prices(scenario, prices, tasks, calendars, roster.wage.max() if roster else 0.0)
+    in_turn = NO_TURNS
+    if roster:
+        starts = start_tables(scenario, tables, roster, own_step, step, facts, plans)
+        tasks["starts"], tasks["rest"] = starts.rows, np.minimum(tasks["rest"], starts.rest)
+        in_turn = in_turn_of(roster, starts, machines, calendars, work, step)
     problem = Problem(
         horizon=float(scenario.horizon),
         step=float(step),
@@ -48,12 +63,9 @@ def compile_problem(scenario: Scenario, step: float, facts: Result | None = None
         includers=tables.includers,
         wishes=tables.wishes,
         together=NO_STOPS if roster else together_of(tasks, machines, calendars, given, step, steps),
-        in_turn=in_turn_of(roster, machines, calendars, work, step) if roster else NO_TURNS,
+        in_turn=in_turn,
         lines=lines_of(scenario, prices, calendars, machines["line"], ends),
     )
-    kinds = np.repeat(tasks["kind"], tasks["windows_to"] - tasks["windows_from"])
-    windows["closes"] = stretched(problem, kinds, windows["opens"], windows["closes"])
-    _wait_for_work_under_way(scenario, tables, facts)
     if not roster:
         put_overdue_first(problem.together, tasks, machines, windows, step)
     return with_prices(problem, weights), Labels(
@@ -94,16 +106,6 @@ def _given_work(scenario: Scenario, facts: Result | None) -> Floats:
             if e.task in tasks and not e.included_in
         ]
     return np.reshape(rows, (-1, 6)).astype(float)
-
-
-def _wait_for_work_under_way(scenario: Scenario, tables: TaskTables, facts: Result | None) -> None:
-    """A task's next execution may not overlap its own."""
-    machines = facts.machines if facts and scenario.crews else ()
-    finishes = {(place, e.task): e.finish for place, m in enumerate(machines) for e in m.executions if e.under_way}
-    for task, name in zip(tables.tasks, tables.names, strict=True):
-        if finish := finishes.get((task.machine, name)):
-            opens = tables.windows["opens"][task.windows_from : task.windows_to]
-            np.maximum(opens, finish, out=opens)
 
 
 def _given_cost(scenario: Scenario, facts: Result | None) -> float:

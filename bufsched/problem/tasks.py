@@ -6,15 +6,17 @@ from collections import defaultdict
 import attrs
 import numpy as np
 
+from bufsched.plant.duewindows import NOTHING_DUE, DueWindows, Window, due_windows
 from bufsched.plant.equipment import Task
 from bufsched.plant.layout import is_planned, trade_of
-from bufsched.plant.recurrence import Cycle, cycle_of, includers
 from bufsched.plant.scenario import Scenario
 from bufsched.problem.arrays import ANNOUNCED, EPSILON, FROZEN, KEPT, TASK, WINDOW, WISH, Floats, Ints, Records, records
 from bufsched.problem.curves import offsets
 
 #: The columns that are a task's own keys.
 _AS_GIVEN = ("duration", "needs_stop", "priority", "statutory", "cost")
+#: Those that are its cycle's.
+_AS_RESOLVED = ("every", "until", "early", "late", "span", "phase")
 
 
 @attrs.frozen(eq=False)
@@ -27,18 +29,22 @@ class TaskTables:
     wishes: Records
     #: How many announced executions no plan on this step can repeat.
     lost_wishes: int
+    #: With crews, the most nights that each task may lie unfinished for.
+    most_nights: Floats
 
 
-def task_tables(scenario: Scenario, step: float, steps: int) -> TaskTables:
+def task_tables(scenario: Scenario, step: float, grid: float, steps: int) -> TaskTables:
+    """New starts are multiples of `step`. The problem's `steps` are `grid` apart, so that they hold given ones too."""
     machines = scenario.machines
     planned = [(p, t) for p, m in enumerate(machines) if m.plan is None for t in m.tasks if is_planned(scenario, t)]
     row = {(machines[place].name, task.name): index for index, (place, task) in enumerate(planned)}
-    cycles = [cycle_of(scenario, machines[place], task) for place, task in planned]
-    dues = [_known_dues(cycle) for cycle in cycles]
+    timings = [due_windows(scenario, machines[place], task, step) for place, task in planned]
+    cycles = [timing.cycle for timing in timings]
     seasons = [np.empty((0, 2)) if cycle.seasons is None else cycle.seasons for cycle in cycles]
-    above = [includers(machine) for machine in machines]
-    doers = [[row[machines[p].name, name] for name in above[p].get(task.name, ())] for p, task in planned]
-    wishes, lost = _wishes(scenario, row, step, steps)
+    doers = [[row[machines[p].name, other.name] for other in machines[p].includers[task.name]] for p, task in planned]
+    wishes, lost = _wishes(scenario, row, grid, steps)
+    kept = [[at * grid for at, firmness in sorted(own.items()) if firmness == KEPT] for own in wishes]
+    known = [_known_windows(timing, starts) for timing, starts in zip(timings, kept, strict=True)]
     staffing = np.reshape([staffing_of(scenario, task) for _, task in planned], (-1, 2))
     tasks = records(
         TASK,
@@ -47,25 +53,27 @@ def task_tables(scenario: Scenario, step: float, steps: int) -> TaskTables:
         trade=staffing[:, 0],
         people=staffing[:, 1],
         dated=[cycle.dates is not None for cycle in cycles],
+        never_late=[cycle.never_late and bool(scenario.crews) for cycle in cycles],
+        rest=[cycle.every - cycle.early for cycle in cycles],
+        phased_by=[cycle.first_due if cycle.first_period else -math.inf for cycle in cycles],
         **{key: [getattr(task, key) for _, task in planned] for key in _AS_GIVEN},
-        **{key: [getattr(cycle, key) for cycle in cycles] for key in ("every", "until", "early", "late", "span")},
-        **offsets(map(len, dues), "windows"),
+        **{key: [getattr(cycle, key) for cycle in cycles] for key in _AS_RESOLVED},
+        **offsets(map(len, known), "windows"),
         **offsets(map(len, seasons), "seasons"),
         **offsets(map(len, doers), "includers"),
         **offsets(map(len, wishes), "wishes"),
     )
-    due, owner = np.concatenate([np.empty(0), *dues]), np.repeat(tasks, list(map(len, dues)))
+    due, opens, closes = np.reshape([window[:3] for own in known for window in own], (-1, 3)).T
     starts, firmness = np.reshape([pair for own in wishes for pair in sorted(own.items())], (-1, 2)).T
     return TaskTables(
         names=tuple(task.name for _, task in planned),
         tasks=tasks,
-        windows=records(
-            WINDOW, len(due), due=due, opens=due - owner["early"], closes=due + owner["span"] + owner["late"]
-        ),
+        windows=records(WINDOW, len(due), due=due, opens=opens, closes=closes),
         seasons=np.vstack([np.empty((0, 2)), *seasons]),
         includers=np.array([index for own in doers for index in own], dtype=np.int64),
         wishes=records(WISH, len(starts), step=starts, firmness=firmness),
         lost_wishes=lost,
+        most_nights=np.array([timing.starts.most_nights if timing.starts else math.inf for timing in timings]),
     )
 
 
@@ -75,12 +83,22 @@ def staffing_of(scenario: Scenario, task: Task) -> tuple[int, float]:
     return (len(scenario.crews), 0.0) if trade < 0 and scenario.crews else (max(trade, 0), task.crew)
 
 
-def _known_dues(cycle: Cycle) -> Floats:
-    if cycle.dates is None:
-        return np.array([cycle.first_due])
-    # The dates that were missed before time zero make one execution, due at the first of them.
-    missed = int(np.searchsorted(cycle.dates + cycle.span + cycle.late, -EPSILON))
-    return np.concatenate([cycle.dates[: min(missed, 1)], cycle.dates[missed:], [math.inf]])
+def _known_windows(timing: DueWindows, kept: list[float]) -> list[Window]:
+    if timing.cycle.dates is None:
+        return timing.known
+    # The checker lets a plan do each date on its own, so executions that must be kept may do so.
+    coming, passed, spare = [NOTHING_DUE, *reversed(timing.known)], list[Window](), 0
+    for start in kept if timing.starts else ():
+        while coming[-1].closes < start - EPSILON and coming[-2].opens <= start + EPSILON:
+            passed.append(coming.pop())
+        if coming[-1].due - timing.cycle.early <= start + EPSILON or coming[-1].opens <= start + EPSILON:
+            window = coming.pop()
+            passed.append(window._replace(opens=min(window.opens, start)))
+            spare += window.dates - 1
+        elif spare:
+            passed.append(passed[-1]._replace(closes=max(passed[-1].closes, start)))
+            spare -= 1
+    return passed + coming[::-1]
 
 
 def _wishes(

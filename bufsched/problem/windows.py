@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bufsched.plant.units import DAY
 from bufsched.problem.arrays import EPSILON, Floats, Ints, Problem
 
 
@@ -13,15 +14,42 @@ def window_after(problem: Problem, task: int, finish: Floats) -> tuple[Floats, F
         begins, ends = problem.seasons[own.seasons_from : own.seasons_to].T
         due = np.maximum(due, np.append(begins, np.inf)[np.searchsorted(ends, due + EPSILON)])
     due = np.where(due > own.until + EPSILON, np.inf, due)
-    opens = due - own.early
-    return due, opens, stretched(problem, own.kind, opens, due + own.span + own.late)
-
-
-def stretched(problem: Problem, kind: Ints, opens: Floats, closes: Floats) -> Floats:
-    """With crews, a window closes no sooner than the first start that the shifts allow once it has opened."""
+    opens, closes = due - own.early, due + own.late
     if not problem.has_crews:
-        return closes
-    return np.asarray(np.maximum(closes, problem.in_turn.allowed[kind, first_step(problem, opens)] * problem.step))
+        return due, opens, closes
+    # A window closes no sooner than its first sensible start.
+    turn = problem.in_turn
+    first = turn.allowed[own.kind, first_step(problem, opens)] * problem.step
+    if not own.never_late:
+        return due, opens, np.maximum(closes, first)
+    firm, day = _due_days(problem, due)
+    last, back = turn.last_start[own.kind, day], turn.reach_back[own.kind, day]
+    is_empty, finished = first[firm] > last + EPSILON, due[firm] - own.every
+    reaches = is_empty & (_day_of(problem, back) > _day_of(problem, finished))
+    opens[firm] = np.where(reaches, np.minimum(opens[firm], back), opens[firm])
+    closes = np.maximum(closes, first)
+    closes[firm] = np.maximum(last, finished) if own.statutory else np.where(is_empty, due[firm], closes[firm])
+    return due, opens, closes
+
+
+def soonest_opening(problem: Problem, task: int, finish: Floats) -> Floats:
+    """No window that follows one of these finishes, or a later one, opens before this."""
+    own, (due, opens, _) = problem.tasks[task], window_after(problem, task, finish)
+    if own.never_late:
+        firm, day = _due_days(problem, due)
+        opens[firm] = np.minimum(opens[firm], np.maximum(problem.in_turn.reach_back[own.kind, day], finish[firm]))
+    return opens
+
+
+def _day_of(problem: Problem, time: Floats) -> Floats:
+    return np.asarray(np.floor((time - problem.in_turn.midnight + EPSILON) / DAY))
+
+
+def _due_days(problem: Problem, due: Floats) -> tuple[Ints, Ints]:
+    """Which of these due times are on a day that ends inside the horizon, and those days."""
+    day = _day_of(problem, due)
+    inside = np.flatnonzero(day < problem.in_turn.last_start.shape[1])
+    return inside, day[inside].astype(np.int64)
 
 
 def first_step(problem: Problem, opens: Floats) -> Ints:

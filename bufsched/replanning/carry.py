@@ -63,7 +63,7 @@ def _machine(machine: Machine, tasks: Sequence[Task], today: Today) -> Machine:
 def _task(scenario: Scenario, machine: Machine, task: Task, records: Sequence[Record], today: Today) -> Task:
     """A floating task counts from its last record. A dated one keeps its dates, and `served` says which are done."""
     until = None if task.until is None else _from_today(task.until, today)
-    last_done = None if task.last_done is None else _from_today(task.last_done, today)
+    last_done = None if task.known_last_done is None else _from_today(task.known_last_done, today)
     first_due = None if task.first_due is None else _from_today(task.first_due, today)
     if _has_restarted(scenario, machine, task, records, today):
         last_done, first_due = max(record.restart for record in records), None
@@ -86,7 +86,7 @@ def _has_restarted(scenario: Scenario, machine: Machine, task: Task, records: Se
     if task.first_due is not None:  # One that lies ahead, and that no work has answered, is the user's later word.
         due = today.hours(cycle.first_due)
         return due <= finish or any(each.due is not None and abs(each.due - due) < MINUTE for each in records)
-    return task.last_done is None or finish >= today.hours(task.last_done)
+    return task.known_last_done is None or finish >= today.hours(task.known_last_done)
 
 
 def _plan(scenario: Scenario, jobs: Iterable[Job]) -> Plan:

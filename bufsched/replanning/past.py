@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import attrs
 
 from bufsched.plant.layout import is_planned
-from bufsched.plant.recurrence import cycle_of, includers
+from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.result import Compliance, Execution
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import EPSILON
@@ -98,8 +98,8 @@ def _tracks(scenarios: Sequence[Scenario], today: Today) -> dict[Key, Track]:
             track.cycle = attrs.evolve(cycle, first_due=today.hours(cycle.first_due))
             track.only_listed = only_listed
             track.duration_in_stop = None if scenario.crews else task.duration
-            if task.last_done is not None:
-                track.last_done = today.hours(task.last_done)
+            if task.known_last_done is not None:
+                track.last_done = today.hours(task.known_last_done)
     return tracks
 
 
@@ -115,9 +115,9 @@ def _enter_last_done(tracks: dict[Key, Track], today: Today) -> None:
 
 def _enter_included(tracks: dict[Key, Track], scenarios: Sequence[Scenario]) -> None:
     for machine in (machine for scenario in scenarios for machine in scenario.machines):
-        for task, others in includers(machine).items():
+        for task, others in machine.includers.items():
             track = tracks[machine.name, task]
-            work = [each for other in others for each in tracks[machine.name, other].answered]
+            work = [each for other in others for each in tracks[machine.name, other.name].answered]
             for execution, record in sorted(work, key=lambda each: each[1].finish):
                 if all(abs(own.finish - record.finish) > EPSILON for _, own in track.answered):
                     planned = execution.start if execution and execution.finish == record.finish else None

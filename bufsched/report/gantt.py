@@ -9,7 +9,7 @@ import numpy as np
 from bufsched.plant.equipment import Machine
 from bufsched.plant.hours import spans, stints
 from bufsched.plant.layout import is_planned
-from bufsched.plant.recurrence import cycle_of, includers
+from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.result import MachineResult, Result
 from bufsched.plant.scenario import Scenario, blackout_spans
 from bufsched.report.gantt_rows import Row, Rows
@@ -69,7 +69,7 @@ def gantt_panels(
 def _task_rows(scenario: Scenario, machine: Machine) -> list[Row]:
     """The most frequent tasks first, but each included task under one that includes it."""
     cycles = {task.name: cycle_of(scenario, machine, task) for task in machine.tasks}
-    by_name, included = {task.name: task for task in machine.tasks}, includers(machine)
+    by_name, included = {task.name: task for task in machine.tasks}, machine.includers
     rows: dict[str, Row] = {}
 
     tops = [task for task in machine.tasks if not included.get(task.name)]

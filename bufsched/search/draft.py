@@ -125,7 +125,7 @@ def chance(draft: Draft) -> float:
 
 def empty_draft(problem: Problem, seed: int) -> Draft:
     tasks = problem.tasks
-    floating = problem.horizon / (tasks["duration"] + tasks["every"] - tasks["early"]) + 2
+    floating = problem.horizon / (tasks["duration"] + tasks["rest"]) + 2
     room = np.minimum(np.where(tasks["dated"], tasks["windows_to"] - tasks["windows_from"], floating), problem.steps)
     room = room.astype(np.int64)
     dice = np.random.default_rng(seed).integers(1, _MODULUS)
@@ -157,7 +157,7 @@ def schedule_in(draft: Draft, *, best: bool) -> Schedule:
 def _widths(problem: Problem) -> Floats:
     """Zero for a task with wishes, all of whose starts must be looked at."""
     tasks, allowed = problem.tasks, problem.in_turn.allowed
-    share = (allowed == np.arange(allowed.shape[1])).mean(axis=1)[tasks["kind"]] if problem.has_crews else 1.0
+    share = (allowed == np.arange(allowed.shape[1])).mean(axis=1)[tasks["starts"]] if problem.has_crews else 1.0
     steps = (tasks["early"] + tasks["span"] + tasks["late"]) / problem.step
     return np.asarray(steps * share * (tasks["wishes_to"] == tasks["wishes_from"]))
 

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from bufsched.plant.units import DAY
 from bufsched.problem.arrays import EPSILON, KEPT, Problem
 from bufsched.search.draft import Draft
-from bufsched.search.floor import finish_of, next_allowed
+from bufsched.search.floor import finish_of
 from bufsched.search.kernels import inlined, kernel
 
 #: A due time, and when its window opens and closes.
@@ -35,9 +36,24 @@ def window_after(problem: Problem, task: Any, finish: float) -> Window:
     if due > task.until + EPSILON:
         return np.inf, np.inf, np.inf
     opens, closes = due - task.early, due + task.late
-    if problem.has_crews:
-        closes = max(closes, next_allowed(problem, task, first_step(problem, opens)) * problem.step)
-    return due, opens, closes
+    if not problem.has_crews:
+        return due, opens, closes
+    turn = problem.in_turn
+    first = turn.allowed[task.kind, first_step(problem, opens)] * problem.step
+    if not task.never_late or _day_of(problem, due) >= turn.last_start.shape[1]:
+        return due, opens, max(closes, first)
+    day = int(_day_of(problem, due))
+    last, back = turn.last_start[task.kind, day], turn.reach_back[task.kind, day]
+    if first <= last + EPSILON:
+        closes = max(closes, first)
+    elif _day_of(problem, back) > _day_of(problem, due - task.every):
+        opens = min(opens, back)
+    return due, opens, max(last, due - task.every) if task.statutory else closes
+
+
+@inlined
+def _day_of(problem: Problem, time: float) -> float:
+    return float(np.floor((time - problem.in_turn.midnight + EPSILON) / DAY))
 
 
 @inlined
@@ -51,7 +67,8 @@ def overdue_price(problem: Problem, task: Any) -> float:
 @inlined
 def timing_cost(problem: Problem, task: Any, window: Window, time: float) -> float:
     due, _, closes = window
-    cost = problem.prices.early * max(due - time, 0.0) + problem.prices.late * max(time - due - task.span, 0.0)
+    early = max(due - time, 0.0) if due > task.phased_by else 0.0
+    cost = problem.prices.early * early + problem.prices.late * max(time - due - task.span, 0.0)
     return float(cost + overdue_cost(problem, task, closes, time))
 
 

@@ -24,7 +24,8 @@ def extend(problem: Problem, draft: Draft, index: int) -> None:
         if included * problem.step <= closes + EPSILON and included < problem.steps:
             step = included
         else:
-            step = _near(problem, draft, index, max(step, first_step(problem, max(opens, free))), due, closes)
+            aim = due if due > task.phased_by else task.phase
+            step = _near(problem, draft, index, max(step, first_step(problem, max(opens, free))), aim, closes)
             if step == problem.steps or not insert(problem, draft, index, step):
                 return
             finish = free = finish_of(problem, draft, task, step)

@@ -24,7 +24,7 @@ def finish_of(problem: Problem, draft: Draft, task: Any, step: int) -> float:
 @inlined
 def next_allowed(problem: Problem, task: Any, step: int) -> int:
     step = min(step, problem.steps)
-    return int(problem.in_turn.allowed[task.kind, step]) if problem.has_crews else step
+    return int(problem.in_turn.allowed[task.starts, step]) if problem.has_crews else step
 
 
 @inlined

@@ -153,7 +153,7 @@ def _floating_path(
             if is_sloped:
                 early_tail = _enqueue(draft, 0, early_head, early_tail, opened, early)
             opened += 1
-        while fell_due < opened and (not is_sloped or nodes[fell_due].due < time):
+        while fell_due < opened and (not is_sloped or min(nodes[fell_due].due, nodes[fell_due].closes) < time):
             late_tail = _enqueue(draft, 1, late_head, late_tail, fell_due, -late)
             fell_due += 1
         while closed < fell_due and nodes[closed].closes < time - EPSILON:
@@ -181,6 +181,8 @@ def _floating_path(
             cost = nodes[node].value + early * (nodes[node].due - time)
             if cost < value:
                 source, value = node, cost
+        if time <= nodes[0].due <= task.phased_by and value > 0.0:  # With no history, no first start is early.
+            source, value = 0, 0.0
         value += _start_cost(problem, draft, tuning, task, step)
         if value < most:
             window = window_after(problem, task, finish_of(problem, draft, task, step))

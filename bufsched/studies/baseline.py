@@ -1,4 +1,4 @@
-"""The plan that a saving is measured against: every task on its due date, with no grouping."""
+"""The plan that a saving is measured against: what a careful planner does by hand, from the due dates."""
 
 import heapq
 import math
@@ -10,29 +10,31 @@ from bufsched.checker.clock import Clock
 from bufsched.checker.inspection import Inspection, Job
 from bufsched.checker.stops import timed_stops
 from bufsched.checker.windows import in_order
-from bufsched.plant.carried import Carried
+from bufsched.plant.duewindows import due_windows
 from bufsched.plant.equipment import Machine
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.recurrence import cycle_of, includers
+from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.scenario import Scenario, blackout_spans
 from bufsched.plant.staffing import Staffing
+from bufsched.plant.starts import LEAST_NIGHT
 from bufsched.plant.task import Task
 from bufsched.plant.timeline import step_of
-from bufsched.plant.units import EPSILON
+from bufsched.plant.units import DAY, EPSILON, hours_into_week
 from bufsched.studies.bookings import Bookings
 
 
 def on_due_dates(scenario: Scenario) -> Result:
-    """Each task by itself when it is due, at the best rates. Frozen machines and work under way stay as they are.
+    """Each task when it is due, at the best rates. Frozen machines and work under way stay as they are.
 
     It does only the executions that the rules demand, so that no saving comes from the end of the horizon. Without
     crews a task waits while another stop or a blackout is in the way, even where that breaks its window. With crews
-    it takes the start nearest its due time that has room, and is late only if its window has none.
+    it takes a sensible start on the working day nearest its due date that has room, and is late only if its window has
+    none. A machine's jobs on one day then share a stop.
     """
     if scenario.carried.kept.stops or scenario.carried.previous.stops:
-        scenario = attrs.evolve(scenario, carried=Carried(under_way=scenario.carried.under_way))
+        scenario = attrs.evolve(scenario, carried=attrs.evolve(scenario.carried, kept=Plan(), previous=Plan()))
     step = step_of(scenario)
     if scenario.rules == "thesis":
         stops = [stop for m in scenario.machines if m.plan is None for stop in _thesis_stops(scenario, m)]
@@ -48,11 +50,23 @@ class _Turn:
     machine: Machine
     task: Task
     clock: Clock
-    includers: tuple[str, ...]
+    includers: tuple[Task, ...]
     #: Its own finish or an includer's start, whichever came last.
     not_before: float
     #: Its includers' jobs still to come, last first. They are all booked by its first turn.
     coming: list[Job] | None = None
+
+    @property
+    def aim(self) -> float:
+        return self.clock.cycle.aim(self.clock.due)
+
+    @property
+    def place_in_line(self) -> tuple[int, bool, float, str, float]:
+        """With crews statutory work goes first, and a day is filled machine by machine, the longest job first."""
+        if self.clock.windows.starts is None or self.aim == math.inf:
+            return len(self.includers), False, self.aim, "", 0.0
+        day = self.clock.windows.midnight_of(self.aim)
+        return len(self.includers), not self.task.statutory, day, self.machine.name, -self.task.duration
 
 
 def _levelled_stops(scenario: Scenario, step: float) -> list[Stop]:
@@ -61,16 +75,22 @@ def _levelled_stops(scenario: Scenario, step: float) -> list[Stop]:
     bookings = Bookings(scenario, staffing, step)
     turns = [turn for m in scenario.machines for turn in _turns(Inspection(scenario, m, staffing, step), bookings)]
     jobs: dict[tuple[str, str], list[Job]] = {(turn.machine.name, turn.task.name): [] for turn in turns}
-    queue = sorted((len(turn.includers), turn.clock.due, index) for index, turn in enumerate(turns))
+    queue = sorted((turn.place_in_line, index) for index, turn in enumerate(turns))
+    stopped_from: dict[tuple[str, float], float] = {}
     while queue:
-        depth, _, index = heapq.heappop(queue)
+        _, index = heapq.heappop(queue)
         turn = turns[index]
         machine, task, clock = turn.machine, turn.task, turn.clock
         if turn.coming is None:
-            turn.coming = in_order((), (job for name in turn.includers for job in jobs[machine.name, name]))[::-1]
+            turn.coming = in_order((), (job for other in turn.includers for job in jobs[machine.name, other.name]))[
+                ::-1
+            ]
         if clock.closes >= scenario.horizon - EPSILON:
             continue
-        start = _nearest_start(scenario, bookings, turn)
+        if scenario.crews:
+            start = _start_with_crews(bookings, turn, stopped_from)
+        else:
+            start = bookings.first_start(machine, task, max(turn.aim, turn.not_before))
         if turn.coming and turn.coming[-1].start <= max(start, clock.closes) + EPSILON:
             job = turn.coming.pop()
             turn.not_before = max(turn.not_before, job.start)
@@ -79,11 +99,37 @@ def _levelled_stops(scenario: Scenario, step: float) -> list[Stop]:
         elif start < scenario.horizon - EPSILON:
             turn.not_before = bookings.book(machine, task, start)
             jobs[machine.name, task.name].append(Job(task, start, turn.not_before))
+            if task.needs_stop:
+                stopped_from.setdefault((machine.name, clock.windows.midnight_of(start)), start)
             clock.advance(turn.not_before)
         else:
             continue
-        heapq.heappush(queue, (depth, clock.due, index))
-    return [Stop(machine, job.start, (task,)) for (machine, task), own in jobs.items() for job in own]
+        heapq.heappush(queue, (turn.place_in_line, index))
+    return [
+        stop
+        for machine in scenario.machines
+        for stop in _stops(
+            scenario, machine, [job for t in machine.tasks for job in jobs.get((machine.name, t.name), ())]
+        )
+    ]
+
+
+def _stops(scenario: Scenario, machine: Machine, jobs: list[Job]) -> list[Stop]:
+    """With crews, jobs on one day share a stop, unless the machine would idle for long, or in a blackout."""
+    groups: list[list[Job]] = []
+    alone = [job for job in jobs if not (scenario.crews and job.task.needs_stop)]
+    into_week, blackouts, finish = hours_into_week(scenario.start), blackout_spans(scenario, machine), -math.inf
+    for job in sorted((job for job in jobs if scenario.crews and job.task.needs_stop), key=lambda job: job.start):
+        is_same_day = groups and (job.start + into_week) // DAY == (finish - EPSILON + into_week) // DAY
+        is_clear = not any(begins < job.start and finish < ends for begins, ends in blackouts)
+        if not (job.start <= finish + EPSILON or (is_same_day and is_clear and job.start - finish < LEAST_NIGHT)):
+            groups.append([])
+        groups[-1].append(job)
+        finish = max(finish, job.finish)
+    return [
+        Stop(machine.name, group[0].start, [job.task.name for job in group], starts=[job.start for job in group])
+        for group in (*groups, *([job] for job in alone))
+    ]
 
 
 def _turns(at: Inspection, bookings: Bookings) -> list[_Turn]:
@@ -92,24 +138,32 @@ def _turns(at: Inspection, bookings: Bookings) -> list[_Turn]:
     frozen = machine.plan.of(machine.name) if machine.plan else ()
     _, fixed = timed_stops(at, frozen, scenario.carried.under_way.of(machine.name), None)
     busy_until = {job.task.name: bookings.book(machine, job.task, job.start) for job in fixed}
-    above, turns = includers(machine), []
+    above, turns = machine.includers, []
     for task in machine.tasks:
         if machine.plan is None and is_planned(scenario, task):
-            workdays = at.staffing.workdays(task) if scenario.crews else None
-            clock = Clock(cycle_of(scenario, machine, task), workdays, at.step)
+            clock = Clock(due_windows(scenario, machine, task, at.step))
             turns.append(_Turn(machine, task, clock, above[task.name], max(busy_until.get(task.name, 0.0), 0.0)))
     return turns
 
 
-def _nearest_start(scenario: Scenario, bookings: Bookings, turn: _Turn) -> float:
-    clock = turn.clock
-    after = bookings.first_start(turn.machine, turn.task, max(clock.due, turn.not_before))
-    delay = after - clock.due - clock.cycle.span
-    if not scenario.crews or delay <= EPSILON:
-        return after
-    since = max(clock.opens, turn.not_before, clock.due - delay if after <= clock.closes + EPSILON else -math.inf)
-    before = bookings.last_start(turn.machine, turn.task, since, clock.due)
-    return after if before is None else before
+def _start_with_crews(bookings: Bookings, turn: _Turn, stopped_from: dict[tuple[str, float], float]) -> float:
+    """The first start with room on the nearest day that has one. `stopped_from` are the stops, by machine and day."""
+    machine, task, clock, midnight_of = turn.machine, turn.task, turn.clock, turn.clock.windows.midnight_of
+    soonest, due_day = max(clock.opens, turn.not_before), midnight_of(turn.aim)
+    start = bookings.first_start(machine, task, max(soonest, due_day))
+    delay = midnight_of(start) - due_day if start <= clock.closes + EPSILON else math.inf
+    since = max(soonest, due_day - delay + DAY)
+    if (
+        since < due_day
+        and (before := bookings.last_start(machine, task, since, min(due_day, clock.closes))) is not None
+    ):
+        start = bookings.first_start(machine, task, max(soonest, midnight_of(before)))
+    stop = stopped_from.get((machine.name, midnight_of(start)), start) if task.needs_stop else start
+    if stop > start:
+        beside = bookings.first_start(machine, task, stop)
+        if midnight_of(beside) == midnight_of(start) and beside <= clock.closes + EPSILON:
+            return beside
+    return start
 
 
 def _thesis_stops(scenario: Scenario, machine: Machine) -> list[Stop]:

@@ -9,6 +9,7 @@ from bufsched.plant.equipment import Machine
 from bufsched.plant.layout import trade_of
 from bufsched.plant.scenario import Scenario, blackout_spans
 from bufsched.plant.staffing import Staffing
+from bufsched.plant.starts import Starts, starts_of
 from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON
 
@@ -57,10 +58,10 @@ def _always(size: float) -> _Room:
 
 
 class Bookings:
-    """Without crews a machine does one task at a time, from any moment. With crews, starts are on the step."""
+    """Without crews a machine does one task at a time, from any moment. With crews, starts are sensible ones."""
 
     def __init__(self, scenario: Scenario, staffing: Staffing, step: float) -> None:
-        self._scenario, self._staffing, self._step = scenario, staffing, step if scenario.crews else None
+        self._scenario, self._staffing, self._step = scenario, staffing, step
         self._trades = [
             _Room([-math.inf, *r.time.tolist(), math.inf], np.pad(r.size, 1).tolist()) for r in staffing.rosters
         ]
@@ -70,7 +71,7 @@ class Bookings:
                 self._machines[machine.name].close(start, end)
         #: For each kind of work, a stretch of starts that its trade is known to be too busy for. It saves walking
         #: through the whole backlog for every execution.
-        self._too_busy: dict[tuple[int, float, float], tuple[float, float]] = {}
+        self._too_busy: dict[Starts, tuple[float, float]] = {}
 
     def _places(self, task: Task, trade: int) -> float:
         """What a task takes of its machine's room."""
@@ -96,11 +97,13 @@ class Bookings:
         return start
 
     def _first_with_people(self, task: Task, trade: int, time: float) -> float:
-        days, kind = self._staffing.workdays(task), (trade, task.crew, task.duration)
+        if not self._scenario.crews:
+            return time
+        days, kind = self._staffing.workdays(task), starts_of(self._scenario, task, self._step)
         since, until = self._too_busy.get(kind, (time, time))
         if not since <= time <= until:
             since = until = time
-        while (start := days.first_start(until, self._step)) < self._scenario.horizon and trade >= 0:
+        while (start := kind.first(until)) < self._scenario.horizon and trade >= 0:
             if (taken := self._trades[trade].in_the_way(start, days.finish(start, task.duration), task.crew)) is None:
                 break
             until = taken[1]
@@ -109,12 +112,12 @@ class Bookings:
 
     def last_start(self, machine: Machine, task: Task, since: float, time: float) -> float | None:
         """With crews, the last start with room from `since` up to `time`."""
-        assert self._step
+        kind = starts_of(self._scenario, task, self._step)
         days, trade = self._staffing.workdays(task), trade_of(self._scenario, task)
         rooms = [(self._trades[trade], task.crew)] if trade >= 0 else []
         rooms += [(self._machines[machine.name], self._places(task, trade))] if task.needs_stop else []
-        busy_from, busy_until = self._too_busy.get((trade, task.crew, task.duration), (0.0, 0.0))
-        while (start := days.last_start(time, self._step)) >= since - EPSILON:
+        busy_from, busy_until = self._too_busy.get(kind, (0.0, 0.0))
+        while (start := kind.last(time)) >= since - EPSILON:
             if busy_from <= start < busy_until:
                 time = busy_from - 2 * EPSILON
                 continue

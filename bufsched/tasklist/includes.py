@@ -7,8 +7,8 @@ from bufsched.errors import InputError, suggestion
 from bufsched.files.problems import quoted
 from bufsched.files.table import text_of
 from bufsched.files.text import folded, tidy
-from bufsched.plant.equipment import Machine
-from bufsched.plant.recurrence import includers, period_of
+from bufsched.plant.includes import includers_among
+from bufsched.plant.recurrence import period_of
 from bufsched.tasklist.language import either
 from bufsched.tasklist.listing import SkippedRow
 from bufsched.tasklist.names import Found
@@ -47,7 +47,7 @@ def _included(tasks: list[Found], left_out: set[str]) -> dict[int, list[str]]:
                     inner[id(outer)].append(task.name)
     whole = {each.listed.task.name: each.with_task(includes=inner[id(each)]) for each in tasks}
     try:
-        includers(Machine("machine", [each.listed.task for each in whole.values()]))
+        includers_among([each.listed.task for each in whole.values()])
     except InputError as error:
         entry = next(each.entry for name, each in whole.items() if str(error).startswith(f"task {name!r}"))
         entry.source.refuse(entry.row, str(error))
