@@ -18,7 +18,7 @@ def overdue_hours(scenario: Scenario, result: Result, *, statutory_only: bool = 
         for task in machine.tasks
         if task.statutory or not statutory_only
     }
-    return round(sum(late.hours * priority.get((late.machine, late.task), 0.0) for late in result.overdue), 6)
+    return round(sum(late.hours * priority.get((late.machine, late.task), 0.0) for late in result.overdue), 9)
 
 
 def rank(scenario: Scenario, result: Result) -> Rank[float]:

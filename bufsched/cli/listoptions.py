@@ -35,6 +35,9 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--default-trade", metavar="NAME", help="for rows with no trade")
     add("--priority-order", metavar="rank|weight", help="rank: 1 is the most urgent (default); weight: the largest is")
     add("--blank-machine", metavar="above|none", help="what a blank machine cell means")
+    add(
+        "--blank-dates", metavar="start|unknown", help="a task with no date was done at the start, or nobody knows when"
+    )
     add("--several-machines", metavar="split|whole", help='whether a cell like "Press, Oven" names several machines')
     add("--period-unit", metavar="UNIT", help="for periods that are bare numbers, like days")
     add("--duration-unit", metavar="UNIT", help="for durations that are bare numbers, like h or min")

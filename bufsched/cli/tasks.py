@@ -37,10 +37,11 @@ _TITLES = {
     "tolerance": "Tolerance",
     "max_early": "Max early",
     "max_late": "Max late",
+    "statutory": "Statutory",
     "cost": "Cost",
 }
 #: A column that holds only these is left out of the table.
-_USUAL = {"crew": 1, "priority": 1, "cost": 0}
+_USUAL = {"crew": 1, "priority": 1, "cost": 0, "statutory": False}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -78,7 +79,7 @@ def _plain(listed: ListedTask, start: str | None) -> dict[str, Any]:
         "schedule": words,
         "due_dates": [moment.date().isoformat() for moment in due],
     }
-    del values["task"]
+    del values["task"], values["is_undated"]
     for key, value in values.items():
         if isinstance(value, datetime):
             values[key] = value.isoformat().removesuffix("T00:00:00").removesuffix("T23:59:59")

@@ -15,6 +15,7 @@ from bufsched.files.text import MEGABYTE, as_path, read_bytes
 from bufsched.plant.periods import optional_usage
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import DAY, hours
+from bufsched.tasklist.blanks import blank_dates_note
 from bufsched.tasklist.documents import machine_keys, machine_tables
 from bufsched.tasklist.listing import ListedTask
 from bufsched.tasklist.options import ALL, PLANT_KEYS, ListOptions, Reading, reading_of
@@ -66,6 +67,7 @@ class Lists:
         self._options, self._reading = given, reading_of(given)
         self._files: dict[tuple[Path, str], ListFile] = {}
         self._notes: list[str] = []
+        self._undated: dict[Path, list[ListedTask]] = {}
         self._told: tuple[str, ...] | None = None
         for key in [] if self.is_bare else [*self._plant, *(["machine"] if self._reading.machine else [])]:
             raise InputError(f"{file}: {key}: it is for a task list given by itself. {_IN_A_SCENARIO[key]}")
@@ -126,6 +128,8 @@ class Lists:
             for file in [] if self.is_bare else self._files.values():
                 file.taken.update(*(other.taken for other in self._files.values() if other.path == file.path))
                 file.tell_of_other_machines()
+            if scenario.rules != "thesis":
+                self._notes += [blank_dates_note(path, own, scenario) for path, own in self._undated.items() if own]
             self._told = tuple(
                 dict.fromkeys([*(n for file in self._files.values() for n in file.notes()), *self._notes])
             )
@@ -146,6 +150,8 @@ class Lists:
     def _read(self, file: ListFile, machines: Sequence[str], usage: float | None) -> Sequence[ListedTask]:
         tasks = file.read(machines, usage=usage)[0]
         file.refuse()
+        if file.reading.blank_dates is None:
+            self._undated.setdefault(file.path, []).extend(listed for listed in tasks if listed.is_undated)
         return tasks
 
     def _drop_calendar(self, tasks: list[Document], file: ListFile, *, is_thesis: bool) -> None:

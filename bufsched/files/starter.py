@@ -32,7 +32,9 @@ hours = "Mon-Fri 07:00-15:00"
 name = "Mixer"
 rate = "14/h"  # The most that it makes while it runs.
 hours = "Mon-Fri 06:00-22:00"  # When it produces. Left out, it runs round the clock.
-tasks = "tasks.csv"  # It takes the rows whose machine is "Mixer". An xlsx workbook works too.
+# It takes the rows whose machine is "Mixer". An xlsx workbook works too.
+# With "unknown", a task that has no date is first done at any time in its first period.
+tasks = {{ file = "tasks.csv", blank_dates = "unknown" }}
 # crew = 4  # The most people that can work on it at once.
 # blackouts = [{{ from = {busy}, to = {free} }}]  # No stops in this period. `to` is exclusive.
 
@@ -40,8 +42,8 @@ tasks = "tasks.csv"  # It takes the rows whose machine is "Mixer". An xlsx workb
 name = "Packer"
 rate = "10/h"  # The last machine's rate, in its hours, is the demand.
 hours = "Mon-Fri 06:00-22:00"
-tasks = "tasks.csv"
-# In place of that line, a table can say more about the file:
+tasks = {{ file = "tasks.csv", blank_dates = "unknown" }}
+# That table can say more about the file:
 # tasks = {{ file = "tasks.csv", date_order = "dmy", default_duration = "1 h", periods = {{ Bianual = "2 years" }} }}
 # Or the tasks can stand here:
 # tasks = [{{ name = "Change film rollers", every = "4 weeks", duration = "3 h", last_done = "-10 days" }}]

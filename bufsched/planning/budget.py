@@ -43,7 +43,11 @@ CHECK_SHARE = 0.04
 QUICK_CHECK, WORTH_A_WAIT = 0.4, 0.02
 #: The share of the time that is kept for breaking ties, its most seconds, and the effort for each execution.
 TIE_SHARE, TIE_SECONDS, TIE_EFFORT = 0.02, 4.0, 2_000
-#: The most of the time that is kept for that and for the last checks.
+#: With crews, the same share is kept for the last passes. Each may take from so many seconds to so many.
+LEAST_FINISHING, MOST_FINISHING = 1.0, 5.0
+#: The share of that for which overdue jobs may push others aside.
+PUSH_SHARE = 0.5
+#: The most of the time that is kept for all that and for the last checks.
 MOST_SPARE = 0.3
 #: A repair of an earlier plan gets the share of the time limit that its new work is of all work, and these seconds.
 REPAIR_SECONDS = 1.0

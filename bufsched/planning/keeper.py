@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from bufsched.backends.bounds import credible_bound, refuted
-from bufsched.planning.case import Candidate, Case
+from bufsched.planning.case import Candidate, Case, is_better
 from bufsched.planning.run import relative_gap
 from bufsched.problem.arrays import Schedule
 
@@ -47,6 +47,13 @@ class Keeper:
                 self._changed()
         if self.parent:
             self.parent.keep(candidate)
+
+    def prefer(self, candidate: Candidate) -> None:
+        """Take a plan that ranks no worse, however far it is from the due times."""
+        with self._lock:
+            if not is_better(self.best.rank, candidate.rank):
+                self.best = candidate
+                self._changed()
 
     def raise_bound(self, bound: float, least_aims: Sequence[float] | None = None) -> None:
         """A bound on the cost with the weights of the earlier aims or, where those are proven least, on the cost."""

@@ -13,6 +13,7 @@ import attrs
 from bufsched.planning import budget
 from bufsched.planning.case import Candidate, Case
 from bufsched.planning.chains import Leader, anneal_by_clock, anneal_by_effort, nearer_to_due, proof_effort
+from bufsched.planning.finish import finish
 from bufsched.planning.keeper import Keeper
 from bufsched.planning.proof import Proof
 from bufsched.planning.run import Outcome, Run, relative_gap
@@ -35,6 +36,8 @@ def improve(
         keeper = Keeper(case, first)
         if not len(problem.tasks):
             keeper.raise_bound(first.cost, first.rank.in_use(problem.prices.weights))
+        elif problem.has_crews:
+            finish(keeper, run)
         return _outcome(keeper, run.gap, ())
     compiled = Annealer(problem, 0).compiled
     is_slow = not compiled.ready()
@@ -52,7 +55,8 @@ def improve(
         own.keep(candidate)
     report()
     breaks_ties = not (problem.prices.early and problem.prices.late)
-    spare = check_seconds + breaks_ties * (min(budget.TIE_SHARE * run.remaining(), budget.TIE_SECONDS) + check_seconds)
+    last_passes = [breaks_ties, problem.has_crews].count(True)
+    spare = check_seconds + last_passes * (min(budget.TIE_SHARE * run.remaining(), budget.TIE_SECONDS) + check_seconds)
     spare = min(spare, budget.MOST_SPARE * run.remaining())
     ended, proof, leader = threading.Event(), Proof(own, shared), Leader(shared)
     searching = attrs.evolve(run, deadline=run.deadline - spare, ended=(*run.ended, ended))
@@ -85,6 +89,8 @@ def improve(
         leader.check(budget.WORTH_A_WAIT * (run.interrupt.is_set() and shared.check_seconds > budget.QUICK_CHECK))
     if breaks_ties and keeper.best.shift and not (proof.is_done(run) and proof.break_ties(keeper, run)):
         nearer_to_due(keeper, run if keeper is own else run.within(budget.TIE_SECONDS))
+    if problem.has_crews:
+        finish(keeper, run)
     slower = [_COMPILING if compiled.is_kept else _NO_CACHE] if is_slow and not keeper.is_proven(run.gap) else []
     return _outcome(keeper, run.gap, [*shared.warnings, *slower])
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bufsched.plant import units
 from bufsched.plant.rank import Rank
 
 Floats = NDArray[np.float64]
@@ -18,6 +19,7 @@ Records = NDArray[Any]
 
 #: Times closer than this, in hours, are the same time.
 EPSILON = 1e-6
+DAY = units.DAY
 #: How firmly an earlier plan asks for a start: as a rule, unless a rule forbids it, or at the price of a move.
 KEPT, FROZEN, ANNOUNCED = 0, 1, 2
 

@@ -11,6 +11,8 @@ from bufsched.problem.production import Calendar
 #: Each aim weighs this many times a later one. The first counts in the dearest single execution.
 _MOVE_TO_COST, _OVERDUE_TO_MOVE, _STATUTORY_TO_OVERDUE = 4.0, 4.0, 1000.0
 _FROZEN_TO_OVERDUE, _FROZEN_TO_STATUTORY, _BROKEN_TO_FROZEN = 2000.0, 100.0, 100.0
+#: How much heavier each weight is where the aims must keep their order, even at the cost of a search that wanders.
+_STRICTER = Rank(frozen_moves=1e7, statutory_hours=1e4, overdue_hours=1e3, moves=10.0, cost=1.0)
 
 
 def weighted_prices(
@@ -47,6 +49,13 @@ def _dearest(prices: ScenarioPrices, tasks: Records, calendars: list[Calendar], 
     hours = tasks["duration"] * (hourly[tasks["machine"]] + wage * tasks["people"])
     shift = tasks["early"] * prices.early + tasks["late"] * prices.late
     return float((hours + shift + tasks["cost"]).max(initial=0.0)) + max(prices.stops) or 1.0
+
+
+def with_strict_weights(problem: Problem) -> Problem:
+    """The problem in which a minute of one aim outweighs what one task can change of the next."""
+    prices = problem.prices
+    weights = Rank(*(weight * factor for weight, factor in zip(prices.weights, _STRICTER, strict=True)))
+    return with_prices(problem, prices._replace(weights=weights, broken=prices.broken * _STRICTER.frozen_moves))
 
 
 def with_prices(problem: Problem, prices: Prices) -> Problem:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from bufsched.plant.units import DAY
-from bufsched.problem.arrays import EPSILON, Floats, Ints, Problem
+from bufsched.problem.arrays import DAY, EPSILON, Floats, Ints, Problem
 
 
 def window_after(problem: Problem, task: int, finish: Floats) -> tuple[Floats, Floats, Floats]:

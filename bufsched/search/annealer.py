@@ -6,17 +6,20 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bufsched.problem.arrays import Ints, Problem, Schedule
+from bufsched.problem.arrays import Floats, Ints, Problem, Schedule
 from bufsched.search import jobs
 from bufsched.search.draft import empty_draft, schedule_in
-from bufsched.search.tuning import IN_TURN, QUENCH, Tuning
+from bufsched.search.tuning import IN_TURN, QUENCH, ROUNDING, Tuning
 
 if TYPE_CHECKING:
     from bufsched.search.compiled import Compiled
 
 #: The effort of one call, which is some milliseconds when compiled. Uncompiled, a call is one move.
 CALL = 500_000
+#: The most effort with which one late task looks for room.
+_PUSH_EFFORT = 10 * CALL
 #: How many tasks one call places.
 _BATCH = 20
 #: Up to so many tasks × steps, a first plan is made sooner than the compiled code can be loaded.
@@ -85,10 +88,45 @@ class Annealer:
         """The same for each task by itself."""
         self._each(jobs.REROUTE, np.arange(len(self.problem.tasks)), _BATCH, is_over)
 
-    def _each(self, job: int, items: Ints, batch: int, is_over: Callable[[], bool]) -> None:
+    def reroute(self, index: int, surcharge: Floats, tie_price: float) -> None:
+        """Give a task the path with the least surcharge, and then nearest its due times, if that costs no more."""
+        status = self.draft.status[0]
+        self.draft.surcharge[:], status.tie_price = surcharge, tie_price
+        total, status.cost = status.cost, 0.0  # A small change would be lost in the total.
+        best, status.best = status.best, -np.inf
+        self._do(jobs.REROUTE, np.array([index]), heat=ROUNDING)
+        status.cost, status.best, status.tie_price = status.cost + total, best, 0.0
+
+    def pack(self, executions: Schedule, begin: int, end: int) -> None:
+        """Put these executions of different tasks back to back, in their order, from the step `begin` up to `end`."""
+        status = self.draft.status[0]
+        status.begin, status.end = begin, end
+        self._do(jobs.PACK, executions.task * self.problem.steps + executions.step)
+
+    def pull_forward(self, is_over: Callable[[], bool]) -> None:
+        """Until no overdue execution can start sooner, with nothing else changed, and make the plan better."""
+        before = None
+        while not is_over() and (before is None or not np.array_equal(before, self.draft.starts)):
+            before = self.draft.starts.copy()
+            self._each(jobs.PULL, self._late_tasks(), 1, is_over)
+
+    def push_aside(self, is_over: Callable[[], bool]) -> None:
+        """Plan each late task again, and then let it take the place of shorter ones, while that gains anything."""
+        cost = np.inf
+        while not is_over() and self.cost < cost - 1e-12 * abs(self.cost):
+            cost = self.cost
+            self._each(jobs.REROUTE, self._late_tasks(), 1, is_over)
+            self._each(jobs.PUSH, self._late_tasks(), 1, is_over, _PUSH_EFFORT if self.compiled.ready() else 1)
+
+    def _late_tasks(self) -> Ints:
+        """Those with the dearest lateness come first."""
+        late = np.flatnonzero(self.draft.paths["trouble"] >= 0)
+        return late[np.argsort(-self.draft.paths["cost"][late], kind="stable")]
+
+    def _each(self, job: int, items: Ints, batch: int, is_over: Callable[[], bool], effort: int = 0) -> None:
         for first in range(0, len(items), batch):
             if not is_over():
-                self._do(job, items[first : first + batch])
+                self._do(job, items[first : first + batch], effort=effort)
 
     def anneal(self, progress: float, effort: int = CALL, warmth: float = 1.0) -> None:
         """One call, at the temperature for this share of a round. From its end on, that is zero."""
@@ -131,6 +169,10 @@ class Annealer:
 
     def best(self) -> Schedule:
         return schedule_in(self.draft, best=True)
+
+    def starts_of(self, index: int) -> NDArray[np.int32]:
+        path = self.draft.paths[index]
+        return self.draft.starts[path.first : path.first + path.count]
 
     def present(self) -> Schedule:
         return schedule_in(self.draft, best=False)

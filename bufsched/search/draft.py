@@ -54,6 +54,8 @@ STATUS = record(
     saved=int,
     out=int,
     discount=float,
+    # Above zero while a task is tidied. Paths then count it for each hour off a due time, and count the `surcharge`.
+    tie_price=float,
     # How many starts have been priced: a measure of work that is the same on every computer.
     effort=int,
 )
@@ -107,6 +109,8 @@ class Draft(NamedTuple):
     out: Ints
     nodes: Records
     queues: Ints
+    #: [step]: how untidy a start is. It guides a path, and is no part of the plan's cost.
+    surcharge: Floats
     floor: Floor
     flow: Flow
 
@@ -142,6 +146,7 @@ def empty_draft(problem: Problem, seed: int) -> Draft:
         out=np.zeros(len(tasks), dtype=np.int64),
         nodes=records(NODE, 4 * problem.steps + 2 * int(room.max(initial=0)) + 1000),
         queues=np.zeros((2, problem.steps + 2), dtype=np.int64),
+        surcharge=np.zeros(problem.steps),
         floor=_floor(problem),
         flow=_flow(problem, np.bincount(tasks["machine"], room, len(problem.machines))),
     )

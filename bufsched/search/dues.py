@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bufsched.plant.units import DAY
-from bufsched.problem.arrays import EPSILON, KEPT, Problem
+from bufsched.problem.arrays import DAY, EPSILON, KEPT, Problem
 from bufsched.search.draft import Draft
 from bufsched.search.floor import finish_of
 from bufsched.search.kernels import inlined, kernel

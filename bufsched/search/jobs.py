@@ -8,15 +8,17 @@ from bufsched.search.floor import next_allowed
 from bufsched.search.flow import line_cost
 from bufsched.search.kernels import kernel
 from bufsched.search.moves import keep_if_best, move, try_reach
+from bufsched.search.overdue import pull_forward, push_aside
+from bufsched.search.packing import pack
 from bufsched.search.paths import insert
 from bufsched.search.tuning import Tuning
 
-LOAD, EXTEND, PRICE, PRICE_FLOW, REPLAN, REROUTE, ANNEAL, MEND = range(8)
+LOAD, EXTEND, PRICE, PRICE_FLOW, PULL, PUSH, PACK, REPLAN, REROUTE, ANNEAL, MEND = range(11)
 
 
 @kernel
 def work(problem: Problem, draft: Draft, tuning: Tuning, job: int, items: Ints, heat: float, effort: int) -> None:
-    """`items` are executions to load, as task × steps + step; tasks to extend or reroute; or machines to replan."""
+    """`items` are executions to load or pack, as task × steps + step; machines to replan; or else tasks."""
     status = draft.status[0]
     if job == LOAD:
         for item in items:
@@ -35,7 +37,15 @@ def work(problem: Problem, draft: Draft, tuning: Tuning, job: int, items: Ints, 
             status.cost += draft.flow.cost[line]
         status.has_flow = True
         keep_if_best(draft)
-    if job > PRICE_FLOW:
+    if job == PULL:
+        for item in items:
+            pull_forward(problem, draft, item)
+    elif job == PUSH:
+        for item in items:
+            push_aside(problem, draft, tuning, item, effort)
+    elif job == PACK:
+        pack(problem, draft, items)
+    elif job >= REPLAN:
         until, done = status.effort + effort, 0
         if job == ANNEAL and len(draft.flow.reach):
             try_reach(problem, draft, tuning)

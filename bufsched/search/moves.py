@@ -8,7 +8,7 @@ from bufsched.search.dues import place_of, reprice, start_at
 from bufsched.search.floor import mark
 from bufsched.search.flow import line_cost
 from bufsched.search.kernels import kernel
-from bufsched.search.paths import put_back
+from bufsched.search.paths import insert, put_back
 from bufsched.search.ruin import choose, choose_task, list_included, list_task, save, take_out
 from bufsched.search.tuning import Tuning
 
@@ -16,17 +16,23 @@ from bufsched.search.tuning import Tuning
 @kernel
 def move(problem: Problem, draft: Draft, tuning: Tuning, heat: float, whole: int, only: int) -> None:
     """One move, kept or undone. `whole` is a machine to plan afresh and `only` a task, or they are −1."""
-    status, flow = draft.status[0], draft.flow
-    cost, broken = status.cost, status.broken
     if only < 0:
         choose(problem, draft, tuning, whole)
     else:
         choose_task(problem, draft, only)
+    settle(problem, draft, tuning, heat, -1)
+
+
+@kernel
+def settle(problem: Problem, draft: Draft, tuning: Tuning, heat: float, pinned: int) -> bool:
+    """Make the move that is set up, and say whether it is kept. Unless −1, `pinned` is the first task's first start."""
+    status, flow = draft.status[0], draft.flow
+    cost, broken = status.cost, status.broken
     scale, line = draft.guides[status.machine].scale, problem.machines[status.machine].line
     if broken and len(problem.wishes) == 0:  # With nothing to keep to, the temperature suits a broken rule's price.
         scale = problem.prices.broken
     limit = cost - heat * scale * np.log(chance(draft))
-    is_kept = _rebuild(problem, draft, tuning, limit + (tuning.flow_gain * scale if line >= 0 else 0.0))
+    is_kept = _rebuild(problem, draft, tuning, pinned, limit + (tuning.flow_gain * scale if line >= 0 else 0.0))
     is_kept = is_kept and (broken > 0 or status.broken == 0)
     if is_kept and len(flow.cost):
         for each in range(len(flow.cost)):
@@ -34,25 +40,31 @@ def move(problem: Problem, draft: Draft, tuning: Tuning, heat: float, whole: int
                 line_cost(problem, draft, each) if _has_changed(problem, draft, each) else flow.cost[each]
             )
             status.cost += flow.trial[each] - flow.cost[each]
-    if is_kept and status.cost <= limit:
+    is_kept = is_kept and status.cost <= limit
+    if is_kept:
         for each in range(len(flow.cost)):
             flow.cost[each] = flow.trial[each]
         keep_if_best(draft)
     else:
         _undo(problem, draft)
         status.cost, status.broken = cost, broken
-    _tidy(problem, draft)
+    _clear(problem, draft)
+    return bool(is_kept)
 
 
 @kernel
-def _rebuild(problem: Problem, draft: Draft, tuning: Tuning, limit: float) -> bool:
+def _rebuild(problem: Problem, draft: Draft, tuning: Tuning, pinned: int, limit: float) -> bool:
     """Take the listed tasks out and put them back. Putting back seldom lowers the cost, so it ends past the limit."""
     status, clock = draft.status[0], draft.status[0].clock
     for _ in range(1 + int(tuning.repairs)):
         take_out(problem, draft)
         for place in range(status.out):
-            index = draft.out[place]
-            put_back(problem, draft, tuning, index, limit - status.cost)
+            index, begin = draft.out[place], status.begin
+            if pinned >= 0 and place == 0:
+                if not insert(problem, draft, index, pinned):
+                    return False
+                begin = pinned + 1
+            put_back(problem, draft, tuning, index, begin, limit - status.cost)
             reprice(problem, draft, index)
             draft.paths[index].is_out = False
             if status.cost > limit:
@@ -117,7 +129,7 @@ def _undo(problem: Problem, draft: Draft) -> None:
 
 
 @kernel
-def _tidy(problem: Problem, draft: Draft) -> None:
+def _clear(problem: Problem, draft: Draft) -> None:
     status = draft.status[0]
     for place in range(status.saved):
         path = draft.paths[draft.saved[place]]

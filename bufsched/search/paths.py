@@ -45,14 +45,15 @@ def insert(problem: Problem, draft: Draft, index: int, step: int) -> bool:
 
 
 @kernel
-def put_back(problem: Problem, draft: Draft, tuning: Tuning, index: int, budget: float) -> None:
-    """Route a task through the move's stretch. A late path is tried only if `budget` could pay for one."""
+def put_back(problem: Problem, draft: Draft, tuning: Tuning, index: int, begin: int, budget: float) -> None:
+    """Route a task from `begin` to the stretch's end. A late path is tried only if `budget` could pay for one."""
     task, path, status = problem.tasks[index], draft.paths[index], draft.status[0]
     price = max(overdue_price(problem, task), EPSILON)
     slack = tuning.lateness * draft.guides[task.machine].scale / price
     guide = draft.guides[task.machine]
-    is_guessed = guide.hourly > 0.0 or task.wishes_to > task.wishes_from  # Then a path's value is not its cost.
-    begin, most = status.begin, np.inf if is_guessed else budget + 2.0 * tuning.noise * guide.scale
+    # Then a path's value is not its cost.
+    is_guessed = guide.hourly > 0.0 or task.wishes_to > task.wishes_from or status.tie_price > 0.0
+    most = np.inf if is_guessed else budget + 2.0 * tuning.noise * guide.scale
     while begin < status.end:
         # Each execution of a task that includes a floating one restarts its clock, and so ends a path.
         included = problem.steps if task.dated else next_included(problem, draft, task, begin)[0]
@@ -60,7 +61,7 @@ def put_back(problem: Problem, draft: Draft, tuning: Tuning, index: int, budget:
         for attempt in range(2):
             allowance = np.inf if attempt else slack
             if task.dated:
-                node, late = _dated_path(problem, draft, tuning, index, own, allowance)
+                node, late = _dated_path(problem, draft, tuning, index, begin, own, allowance)
             else:
                 node, late = _floating_path(problem, draft, tuning, index, begin, end, own, included, allowance, most)
             if late <= slack or budget < price * min(late, problem.step):
@@ -81,6 +82,8 @@ def _start_cost(problem: Problem, draft: Draft, tuning: Tuning, task: Any, step:
     if cost == np.inf:
         return cost
     cost += task.cost + guide.scale * chance(draft) * (tuning.noise if cost > 0.0 else tuning.jitter)
+    if status.tie_price > 0.0:
+        cost += draft.surcharge[step]
     low, high = task.wishes_from, task.wishes_to
     while low < high:
         middle = (low + high) // 2
@@ -126,7 +129,8 @@ def _floating_path(
     best of each kind is a sliding minimum. Starts that would be more than `slack` hours overdue are passed over.
     """
     task, path, nodes, queues = problem.tasks[index], draft.paths[index], draft.nodes, draft.queues
-    early, late, overdue = problem.prices.early, problem.prices.late, overdue_price(problem, task)
+    early, late = problem.prices.early + draft.status[0].tie_price, problem.prices.late + draft.status[0].tie_price
+    overdue = overdue_price(problem, task)
     is_sloped = early + late > 0.0
     if chance(draft) < tuning.leaning:
         lean = (
@@ -207,7 +211,7 @@ def _floating_path(
 
 @kernel
 def _dated_path(
-    problem: Problem, draft: Draft, tuning: Tuning, index: int, own: int, slack: float
+    problem: Problem, draft: Draft, tuning: Tuning, index: int, begin: int, own: int, slack: float
 ) -> tuple[int, float]:
     """The same for a task whose windows are known: a layer of nodes for each, which `opens` when its work is over.
 
@@ -215,9 +219,9 @@ def _dated_path(
     at any date.
     """
     task, nodes, status = problem.tasks[index], draft.nodes, draft.status[0]
-    _, row, free, _, _, _ = follow(problem, draft, index, status.begin)
+    _, row, free, _, _, _ = follow(problem, draft, index, begin)
     last = draft.paths[index].next_date if own < problem.steps else task.windows_to - 1
-    _set_node(nodes[0], -1, 0.0, -1, (0.0, max(free, status.begin * problem.step), 0.0))
+    _set_node(nodes[0], -1, 0.0, -1, (0.0, max(free, begin * problem.step), 0.0))
     layer, count, best, least, late, unanswered = 0, 1, 0, np.inf, np.inf, 0.0
     for later in range(row, last):
         unanswered += overdue_cost(problem, task, problem.windows[later].closes, problem.horizon)
@@ -249,6 +253,7 @@ def _dated_path(
             value = nodes[source].value + _start_cost(problem, draft, tuning, task, step)
             if value < np.inf:
                 value += timing_cost(problem, task, window, time)
+                value += status.tie_price * max(window[0] - time, time - window[0] - task.span, 0.0)
                 _set_node(nodes[count], step, value, source, (0.0, finish_of(problem, draft, task, step), 0.0))
                 count += 1
                 limit = min(limit, max(time, window[2]) + task.duration)

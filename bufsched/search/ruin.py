@@ -7,6 +7,7 @@ from bufsched.search.draft import Draft, chance
 from bufsched.search.dues import first_step, follow, place_of, start_at
 from bufsched.search.floor import exact_cost, mark, next_allowed
 from bufsched.search.kernels import kernel
+from bufsched.search.restarts import includes
 from bufsched.search.tuning import Tuning
 
 #: Steps in the order of putting back, each wider than any difference between two tasks' own keys.
@@ -134,9 +135,8 @@ def list_included(problem: Problem, draft: Draft) -> None:
     for place in range(draft.status[0].out if len(problem.includers) else 0):
         machine = problem.machines[problem.tasks[draft.out[place]].machine]
         for index in range(machine.tasks_from, machine.tasks_to):
-            for row in range(problem.tasks[index].includers_from, problem.tasks[index].includers_to):
-                if problem.includers[row] == draft.out[place]:
-                    list_task(draft, index)
+            if includes(problem, draft.out[place], index):
+                list_task(draft, index)
 
 
 @kernel

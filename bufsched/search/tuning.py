@@ -81,3 +81,9 @@ IN_TURN = Tuning(
 #: In breaking ties, a shift as long as the horizon costs this much, and no random price may hide it.
 TIE_PRICE = 1e-2
 TIE_BREAKING = Tuning(noise=0.0, leaning=0.0, samples=1e9, jitter=0.0, to_horizon=0.0, longest=2.0, all_tasks=0.2)
+#: A change of cost that is smaller than this is rounding.
+ROUNDING = 1e-9
+#: The starts that an overdue job tries to clear for itself are this share of its delay apart.
+PUSH_STRIDE = 0.125
+#: What guides the tidying: a start in a stop; off its weekday; and an hour into its shift, or away from its due time.
+IN_STOP, OFF_WEEKDAY, INTO_SHIFT, OFF_DUE = 1e-4, 1e-6, 2e-9, 1e-9

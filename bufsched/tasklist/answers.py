@@ -95,6 +95,8 @@ def money(cell: Cell, decimal: str | None) -> float:
 def allowance(cell: Cell, context: Context, *, is_percent: bool) -> Allowance:
     """A tolerance: "10%", "±3 days", or a bare number under a header that gives the unit."""
     text = re.sub(r"^(±|\+/?-) ?", "", text_of(cell))
+    if yes_or_no(cell) is False or set(number_readings(text).values()) == {0.0}:  # None needs no unit.
+        return Allowance()
     if (text.endswith("%") or is_percent) and (share := number(text.rstrip("% "), context.decimal)) is not None:
         if not 0 <= share < 100:
             raise CellError("is out of range. Use from 0% to below 100% of the period.")
@@ -106,6 +108,13 @@ def allowance(cell: Cell, context: Context, *, is_percent: bool) -> Allowance:
     if hours < 0:
         raise CellError('is not a tolerance with a unit. Write it like "10%" or "3 days".')
     return Allowance(hours=hours)
+
+
+def is_statutory(cell: Cell) -> bool:
+    answer = yes_or_no(cell)
+    if answer is None:
+        raise CellError("is neither yes nor no, so the task is not taken to be statutory. Write yes if it is.")
+    return answer
 
 
 def anchor(cell: Cell, header: frozenset[str] = frozenset()) -> str:

@@ -25,7 +25,7 @@ _KEYS = (
     *("anchor", "every_unit", "duration_unit", "during", "every", "run_since", "needs_stop", "duration", "man_hours"),
     *("crew", "usage", "meter", "last_meter", "next_meter", "season_end", "season_start", "last_done", "completed"),
     *("on", "next_due", "first_due", "until", "tolerance", "max_early", "max_late", "cost", "active", "machine"),
-    *("name", "component", "order", "code", "site", "trade", "priority", "includes", "included_in"),
+    *("name", "component", "order", "code", "site", "trade", "priority", "includes", "included_in", "statutory"),
 )
 #: Keys that several columns may hold between them.
 _SEVERAL = ("every", "duration", "last_done", "on", "site")

@@ -26,6 +26,8 @@ class ListedTask:
     next_due: datetime | None = None
     last_done: datetime | float | None = None
     usage: float | None = None
+    #: Whether nothing in its row says when its cycle began.
+    is_undated: bool = False
 
 
 @attrs.frozen(kw_only=True)

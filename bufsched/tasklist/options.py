@@ -46,6 +46,7 @@ COLUMN_KEYS = {
     "tolerance": "the tolerance",
     "max_early": "how early it may start",
     "max_late": "how late it may start",
+    "statutory": "whether the law requires it",
     "usage": "how much the machine runs",
     "run_since": "the running hours since it was last done",
     "meter": "the hour meter today",
@@ -71,6 +72,7 @@ _CHOICES = {
     "priority_order": ("rank", "weight"),
     "blank_machine": ("above", "none"),
     "several_machines": ("split", "whole"),
+    "blank_dates": ("start", "unknown"),
 }
 
 
@@ -94,6 +96,7 @@ class ReadingOptions(TypedDict, total=False):
     priority_order: str | None
     blank_machine: str | None
     several_machines: str | None
+    blank_dates: str | None
 
 
 class ListOptions(ReadingOptions, total=False):
@@ -131,6 +134,7 @@ class Reading:
     priority_order: str | None = None
     blank_machine: str | None = None
     several_machines: str | None = None
+    blank_dates: str | None = None
 
 
 def reading_of(*layers: Mapping[str, Any]) -> Reading:

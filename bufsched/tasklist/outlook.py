@@ -8,7 +8,7 @@ import attrs
 from bufsched.plant.equipment import Machine
 from bufsched.plant.recurrence import cycle_of, describe, period_of
 from bufsched.plant.scenario import MAX_HORIZON, Scenario
-from bufsched.plant.task import Task
+from bufsched.plant.task import UNKNOWN, Task
 from bufsched.plant.units import DAY, WEEK, YEAR, calendar_time, span_text
 from bufsched.tasklist.listing import ListedTask
 from bufsched.tasklist.patterns import EVERY_DAY
@@ -25,6 +25,8 @@ def said(listed: ListedTask, start: str | date | None = None) -> tuple[str, list
         words += f" (the machine runs {round(listed.usage * WEEK, 1):g} h a week)"
     if task.on and task.max_late and task.max_early and not task.max_early.of(1.0):
         words += f", or up to {span_text(task.max_late.of(period_of(task, 1.0)))} later"
+    if task.last_done == UNKNOWN:
+        return f"{words}, first at any time in its first period", []
     return words, [calendar_time(zero, due) for due in _due_times(attrs.evolve(task, includes=()), listed.usage, zero)]
 
 

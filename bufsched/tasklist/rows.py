@@ -6,13 +6,14 @@ from datetime import datetime, time
 from typing import Any
 
 from bufsched.errors import InputError
+from bufsched.files.numerals import number_readings
 from bufsched.files.problems import quoted
 from bufsched.files.table import Cell, Row
 from bufsched.files.tables import require_no_spill
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.recurrence import period_of
 from bufsched.plant.scenario import MAX_HORIZON
-from bufsched.plant.task import Task
+from bufsched.plant.task import UNKNOWN, Task
 from bufsched.plant.units import Allowance, span_text
 from bufsched.tasklist import answers
 from bufsched.tasklist.columns import Column
@@ -116,6 +117,13 @@ class RowReader:
             own = {key: value for key, value in own.items() if not (isinstance(value, Allowance) and value.share)}
         keys = {key: value for key, value in schedule.keys.items() if not (key in _WINDOW and "tolerance" in own)}
         keys |= own | {"until": self._until(row), "run_since": None if keys["first_due"] else run_since}
+        if keys.get("statutory"):
+            if own.get("max_late", Allowance()) != Allowance():
+                source.warn(row, "it is statutory, so the time that it may be late was not used.")
+            keys["max_late"] = None
+        is_undated = schedule.is_undated and run_since is None
+        if is_undated and source.reading.blank_dates == UNKNOWN:
+            keys["last_done"] = UNKNOWN
         with source.problems.at(source.table, row):
             if source.problems.count == before and "duration" in keys:
                 task = Task(entry.name, **{key: value for key, value in keys.items() if value is not None})
@@ -128,6 +136,7 @@ class RowReader:
                     next_due=schedule.next_due,
                     last_done=job.last_done,
                     usage=use.usage,
+                    is_undated=is_undated,
                 )
                 return Found(listed, entry)
         return None
@@ -154,6 +163,7 @@ class RowReader:
             # These matter to few plans, so one that cannot be read does not stop the rest.
             "cost": source.value(row, "cost", lambda cell, _: answers.money(cell, source.decimal), source.warnings),
             "priority": source.value(row, "priority", self._priority, source.warnings),
+            "statutory": source.value(row, "statutory", lambda cell, _: answers.is_statutory(cell), source.warnings),
             **{key: source.value(row, key, self._allowance) for key in _WINDOW},
         }
 
@@ -196,5 +206,7 @@ class RowReader:
             source.warn(source.block.header, cause, fix)
         return answers.priority(cell, source.decimal, is_weight=is_weight)
 
-    def _allowance(self, cell: Cell, column: Column) -> Allowance:
+    def _allowance(self, cell: Cell, column: Column) -> Allowance | None:
+        if not number_readings(cell) and answers.yes_or_no(cell):  # It may be late, by as much as any task.
+            return None
         return answers.allowance(cell, Context(column.header.unit, self.source.decimal), is_percent="%" in column.text)

@@ -9,6 +9,7 @@ import attrs
 from bufsched.files.problems import quoted
 from bufsched.files.table import Row, text_of
 from bufsched.plant.periods import RunningPeriod
+from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import DAY, MONTH, WEEK, YEAR, Allowance
 from bufsched.tasklist import answers
 from bufsched.tasklist.days import NO_DAYS, NamedDays, day_name, month_name
@@ -32,6 +33,8 @@ class Schedule:
 
     keys: dict[str, Any]
     next_due: datetime | None = None
+    #: Whether it needs a date to count from, and the list gives none.
+    is_undated: bool = False
 
 
 class Scheduler:
@@ -68,7 +71,8 @@ class Scheduler:
         if running:
             due = listed_due(job)
             last_done = None if due else job.last_done
-            schedule = Schedule({"every": running, "anchor": anchor, "first_due": due, "last_done": last_done}, due)
+            keys = {"every": running, "anchor": anchor, "first_due": due, "last_done": last_done}
+            schedule = Schedule(keys, due, is_undated=due is None and last_done is None)
         elif pattern := self._pattern(job, days, marks, anchor):
             schedule = self._on_calendar(job, pattern, anchor, marks)
         else:
@@ -77,14 +81,16 @@ class Scheduler:
 
     def _on_calendar(self, job: Job, pattern: Pattern, anchor: str | None, marks: list[datetime]) -> Schedule:
         is_fixed = bool(pattern.on) or anchor == "calendar" or (anchor is None and pattern.every <= DAY)
-        pattern = fixed(job, pattern) if is_fixed and not pattern.on else pattern
+        is_undated = not (job.dates or pattern.on or pattern.origin) and job.last_done is None and pattern.every > DAY
+        if is_fixed and not pattern.on and not (is_undated and self.source.reading.blank_dates == UNKNOWN):
+            pattern = fixed(job, pattern)
         keys: dict[str, Any] = {"every": pattern.every, "on": pattern.on, "anchor": "calendar" if is_fixed else None}
         if pattern.days > 1:
             keys |= {"max_early": Allowance(), "max_late": Allowance(hours=(pattern.days - 1) * DAY)}
         first = first_due_of(job, pattern, is_fixed=is_fixed)
         last_done = None if first else (is_fixed and job.served) or job.last_done
         listed = listed_due(job) or (marks[0] if marks and self._grid_has_year and job.last_done is None else None)
-        return Schedule(keys | {"first_due": first, "last_done": last_done}, listed)
+        return Schedule(keys | {"first_due": first, "last_done": last_done}, listed, is_undated)
 
     def _days(self, row: Row) -> NamedDays:
         source = self.source

@@ -9,6 +9,7 @@ from typing import Any
 import tomlkit
 
 from bufsched import InputError
+from bufsched.plant.task import UNKNOWN
 from bufsched.tasklist.listing import TaskList
 from bufsched.tasklist.options import NO_MACHINE
 from bufsched.tasklist.places import machine_key
@@ -56,8 +57,9 @@ def take(folder: Folder, name: str, data: bytes | None = None) -> None:
     file = folder.beside(name) if data is None else folder.store(name, data)
     try:
         # The next export of the same system needs the same answers.
-        answered = source(folder) | {"file": file.name}
-        for options in (answered, {"file": file.name}):
+        answered = source(folder) if folder.scenario_file.exists() else {"blank_dates": UNKNOWN}
+        lasting = {key: value for key, value in answered.items() if key == "blank_dates"}
+        for options in (answered | {"file": file.name}, lasting | {"file": file.name}):
             if (read := _survey(folder, options)).tasks and not read.problems:
                 break
         if not read.tasks and not read.columns and all(len(problem.choices) < 2 for problem in read.problems):
@@ -118,7 +120,7 @@ def _match_machines(document: Table, listed: dict[int, Any], names: dict[str, st
 
 
 def _name_source(machine: Table, options: Mapping[str, Any]) -> None:
-    put(machine, "tasks", dict(options) if len(options) > 1 else options["file"])
+    put(machine, "tasks", {"file": options["file"], **options} if len(options) > 1 else options["file"])
 
 
 def _machines(read: TaskList) -> list[str]:

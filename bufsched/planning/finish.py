@@ -1,0 +1,51 @@
+"""With crews, the last passes over the best plan: no job waits for nothing, and among equal plans the tidy one wins."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from bufsched.planning import budget
+from bufsched.planning.keeper import Keeper
+from bufsched.planning.run import Run
+from bufsched.problem.weights import with_strict_weights
+from bufsched.search.annealer import Annealer
+from bufsched.search.tidy import tidied
+from bufsched.search.tuning import TIE_BREAKING
+
+
+def finish(keeper: Keeper, run: Run) -> None:
+    """A plan that is not finished is not fit to issue, so these passes get a little time even when none is left."""
+    seconds = max(min(run.remaining(), budget.MOST_FINISHING), budget.LEAST_FINISHING)
+    if not run.interrupt.is_set():
+        _hasten(keeper, _after(budget.PUSH_SHARE * seconds), pushes=True)
+        _tidy(keeper, _after(seconds))
+    _hasten(keeper, _after(seconds), pushes=False)
+
+
+def _after(seconds: float) -> Callable[[], bool]:
+    deadline = time.monotonic() + seconds
+    return lambda: time.monotonic() > deadline
+
+
+def _hasten(keeper: Keeper, is_over: Callable[[], bool], *, pushes: bool) -> None:
+    best = keeper.best
+    if not best.result.overdue:
+        return
+    annealer = Annealer(with_strict_weights(keeper.case.problem), 0, TIE_BREAKING)
+    annealer.load(best.schedule)
+    annealer.pull_forward(is_over)
+    if pushes:
+        annealer.push_aside(is_over)
+    if not all(map(np.array_equal, annealer.present(), best.schedule)):
+        keeper.offer(annealer.present())
+
+
+def _tidy(keeper: Keeper, is_over: Callable[[], bool]) -> None:
+    case, best = keeper.case, keeper.best
+    if case.problem.tasks["needs_stop"].all():
+        return
+    machines = enumerate(best.result.machines)
+    stops = [(place, max(stop.start, 0.0), stop.finish) for place, machine in machines for stop in machine.stops]
+    if candidate := case.checked(tidied(case.problem, best.schedule, stops, is_over)):
+        keeper.prefer(candidate)
