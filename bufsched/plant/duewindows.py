@@ -47,8 +47,8 @@ class DueWindows:
         if self.starts is None or due == math.inf:
             return window
         if not self._is_firm(window):
-            first = self.starts.first(max(opens, 0.0))
-            return window if first <= closes else Window(due, opens, first)
+            stretched = self._stretched_to(self.starts.first(max(opens, 0.0)))
+            return window if stretched <= closes else Window(due, opens, stretched)
         window = self._never_late(window)
         # No window closes before the work that it follows.
         return window._replace(closes=max(window.closes, due - self.cycle.every))
@@ -112,8 +112,15 @@ class DueWindows:
             return window._replace(is_backlog=is_backlog)
         if self._is_firm(window) and not is_backlog and not is_first_period:
             return window
-        closes = max(window.closes, self.starts.first(max(window.opens, 0.0)))
+        first = self.starts.first(max(window.opens, 0.0))
+        closes = max(window.closes, first if is_backlog or is_first_period else self._stretched_to(first))
         return window._replace(closes=closes, is_backlog=is_backlog)
+
+    def _stretched_to(self, first: float) -> float:
+        """A window with this first sensible start closes no sooner."""
+        if not self.cycle.grace:
+            return first
+        return min(first + self.cycle.grace, self.midnight_of(first) + DAY - SECOND)
 
     def _dated(self) -> list[Window]:
         dates = self.cycle.dates

@@ -40,6 +40,8 @@ class Cycle:
     #: With crews: whether its windows end with their due day, and whether the work must then be finished too.
     never_late: bool = False
     statutory: bool = False
+    #: With crews, how long a window stays open after its first sensible start, up to the end of that day.
+    grace: float = 0.0
     #: Where its history is unknown: its first window, which ends at `first_due`, and a start in it that spreads work.
     first_period: tuple[float, float] | None = None
     phase: float = math.inf
@@ -155,6 +157,8 @@ def _cycle(task: Task, inherited: Allowance, usage: float, zero: datetime | None
         until=until,
         never_late=never_late,
         statutory=never_late and task.statutory,
+        # Rounds that have waited over the same days off cannot all start in the first minute.
+        grace=0.0 if task.needs_stop or task.is_never_late else late + (ALL_DAY if task.on else 0.0),
     )
     if task.during and zero:
         # Far enough for the due time that follows an execution which starts at the horizon.

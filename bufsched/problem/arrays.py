@@ -19,7 +19,7 @@ Records = NDArray[Any]
 
 #: Times closer than this, in hours, are the same time.
 EPSILON = 1e-6
-DAY = units.DAY
+DAY, SECOND = units.DAY, units.SECOND
 #: How firmly an earlier plan asks for a start: as a rule, unless a rule forbids it, or at the price of a move.
 KEPT, FROZEN, ANNOUNCED = 0, 1, 2
 
@@ -49,6 +49,8 @@ TASK = record(
     early=float,
     late=float,
     span=float,
+    # With crews, it closes no sooner than `grace` after its first sensible start, or the end of that day.
+    grace=float,
     # With crews, a floating task that is `never_late` has its windows changed by `InTurn.last_start` and `reach_back`.
     never_late=bool,
     # The least time from a floating task's finish until its next window opens.

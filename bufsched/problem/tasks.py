@@ -16,7 +16,7 @@ from bufsched.problem.curves import offsets
 #: The columns that are a task's own keys.
 _AS_GIVEN = ("duration", "needs_stop", "priority", "statutory", "cost")
 #: Those that are its cycle's.
-_AS_RESOLVED = ("every", "until", "early", "late", "span", "phase")
+_AS_RESOLVED = ("every", "until", "early", "late", "span", "grace", "phase")
 
 
 @attrs.frozen(eq=False)

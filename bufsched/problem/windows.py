@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bufsched.problem.arrays import DAY, EPSILON, Floats, Ints, Problem
+from bufsched.problem.arrays import DAY, EPSILON, SECOND, Floats, Ints, Problem
 
 
 def window_after(problem: Problem, task: int, finish: Floats) -> tuple[Floats, Floats, Floats]:
@@ -20,7 +20,8 @@ def window_after(problem: Problem, task: int, finish: Floats) -> tuple[Floats, F
     turn = problem.in_turn
     first = turn.allowed[own.kind, first_step(problem, opens)] * problem.step
     if not own.never_late:
-        return due, opens, np.maximum(closes, first)
+        day_end = turn.midnight + (_day_of(problem, first) + 1) * DAY - SECOND
+        return due, opens, np.maximum(closes, np.minimum(first + own.grace, day_end))
     firm, day = _due_days(problem, due)
     last, back = turn.last_start[own.kind, day], turn.reach_back[own.kind, day]
     is_empty, finished = first[firm] > last + EPSILON, due[firm] - own.every

@@ -111,7 +111,7 @@ class Annealer:
             self._each(jobs.PULL, self._late_tasks(), 1, is_over)
 
     def push_aside(self, is_over: Callable[[], bool]) -> None:
-        """Plan each late task again, and then let it take the place of shorter ones, while that gains anything."""
+        """Plan each late task again, and then let it take the place of others, while that gains anything."""
         cost = np.inf
         while not is_over() and self.cost < cost - 1e-12 * abs(self.cost):
             cost = self.cost

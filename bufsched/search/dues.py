@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bufsched.problem.arrays import DAY, EPSILON, KEPT, Problem
+from bufsched.problem.arrays import DAY, EPSILON, KEPT, SECOND, Problem
 from bufsched.search.draft import Draft
 from bufsched.search.floor import finish_of
 from bufsched.search.kernels import inlined, kernel
@@ -39,6 +39,8 @@ def window_after(problem: Problem, task: Any, finish: float) -> Window:
         return due, opens, closes
     turn = problem.in_turn
     first = turn.allowed[task.kind, first_step(problem, opens)] * problem.step
+    if task.grace > 0.0:
+        first = min(first + task.grace, turn.midnight + (_day_of(problem, first) + 1.0) * DAY - SECOND)
     if not task.never_late or _day_of(problem, due) >= turn.last_start.shape[1]:
         return due, opens, max(closes, first)
     day = int(_day_of(problem, due))

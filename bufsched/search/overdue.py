@@ -1,4 +1,4 @@
-"""With crews: start overdue work sooner, in a gap that is free or in one that shorter jobs give up."""
+"""With crews: start overdue work sooner, in a gap that is free or in one that other jobs give up."""
 
 from bufsched.problem.arrays import EPSILON, Problem
 from bufsched.search.draft import Draft
@@ -51,7 +51,7 @@ def pull_forward(problem: Problem, draft: Draft, index: int) -> None:
 
 @kernel
 def push_aside(problem: Problem, draft: Draft, tuning: Tuning, index: int, effort: int) -> None:
-    """Try sooner starts for a task's overdue work, ever further apart, with the shorter jobs there planned again."""
+    """Try sooner starts for a task's overdue work, ever further apart, with the other jobs there planned again."""
     task, path, status = problem.tasks[index], draft.paths[index], draft.status[0]
     place, until = path.first, status.effort + effort
     while place <= path.first + path.count and status.effort < until:
@@ -66,7 +66,7 @@ def push_aside(problem: Problem, draft: Draft, tuning: Tuning, index: int, effor
 
 @kernel
 def _choose_in_the_way(problem: Problem, draft: Draft, index: int, place: int, step: int) -> bool:
-    """Set up a move of a task and of the shorter ones at work when it would be. False if there are none."""
+    """Set up a move of a task and of the others that are at work when it would be. False if there are none."""
     task, path, status = problem.tasks[index], draft.paths[index], draft.status[0]
     end = first_step(problem, finish_of(problem, draft, task, step))
     has_limit = task.needs_stop and problem.machines[task.machine].crew < float("inf")
@@ -74,7 +74,7 @@ def _choose_in_the_way(problem: Problem, draft: Draft, index: int, place: int, s
     for other in range(len(problem.tasks)):
         rival = problem.tasks[other]
         competes = rival.trade == task.trade or (has_limit and rival.machine == task.machine and rival.needs_stop)
-        if not competes or rival.duration >= task.duration or includes(problem, other, index):
+        if not competes or other == index or includes(problem, other, index):
             continue
         last = place_of(draft, draft.paths[other], end) - 1
         if last >= draft.paths[other].first and (

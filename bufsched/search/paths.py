@@ -234,7 +234,8 @@ def _dated_path(
                     if value < least:
                         best, least, late = node, value, min(status.end * problem.step, problem.horizon) - window[2]
         if row >= last or layer == count:
-            return best, min(late, 0.0) if row >= last and least < np.inf else late
+            answers_all = row >= last and best >= layer and least < np.inf
+            return best, min(late, 0.0) if answers_all else late
         unanswered -= overdue_cost(problem, task, window[2], problem.horizon)
         entered, source, layer, limit = layer, -1, count, window[2] + slack
         step = first_step(problem, max(window[1], nodes[entered].opens))
