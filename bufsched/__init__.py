@@ -4,23 +4,27 @@ The public surface is the names in `__all__`, here and in `bufsched.algebra`, `b
 `bufsched.charts`. Every other module is internal, and may change in any release.
 """
 
-from bufsched.checker.check import check
-from bufsched.errors import BackendError, BufschedError, InputError
-from bufsched.files.output import write
-from bufsched.files.plan import read_plan
-from bufsched.files.result import read_result
-from bufsched.files.scenario import load, load_each
-from bufsched.files.studies import stress, sweep
-from bufsched.modelling import build
-from bufsched.planning.solve import solve
-from bufsched.plant.crews import Crew, Shift
-from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
-from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
-from bufsched.replanning.replan import replan
-from bufsched.studies.compare import compare
-from bufsched.tasklist.reader import read_tasks
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bufsched.checker.check import check
+    from bufsched.errors import BackendError, BufschedError, InputError
+    from bufsched.files.output import write
+    from bufsched.files.plan import read_plan
+    from bufsched.files.result import read_result
+    from bufsched.files.scenario import load, load_each
+    from bufsched.files.studies import stress, sweep
+    from bufsched.modelling import build
+    from bufsched.planning.solve import solve
+    from bufsched.plant.crews import Crew, Shift
+    from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
+    from bufsched.plant.plan import Plan, Stop
+    from bufsched.plant.result import Result
+    from bufsched.plant.scenario import Scenario
+    from bufsched.replanning.replan import replan
+    from bufsched.studies.compare import compare
+    from bufsched.tasklist.reader import read_tasks
 
 __all__ = [
     "BackendError",
@@ -51,3 +55,38 @@ __all__ = [
     "sweep",
     "write",
 ]
+
+#: Each module is loaded when it is first used, so that the command can answer Ctrl-C from its first moment.
+_HOMES = {
+    "checker.check": ("check",),
+    "errors": ("BackendError", "BufschedError", "InputError"),
+    "files.output": ("write",),
+    "files.plan": ("read_plan",),
+    "files.result": ("read_result",),
+    "files.scenario": ("load", "load_each"),
+    "files.studies": ("stress", "sweep"),
+    "modelling": ("build",),
+    "planning.solve": ("solve",),
+    "plant.crews": ("Crew", "Shift"),
+    "plant.equipment": ("Blackout", "Buffer", "Costs", "Machine", "Task"),
+    "plant.plan": ("Plan", "Stop"),
+    "plant.result": ("Result",),
+    "plant.scenario": ("Scenario",),
+    "replanning.replan": ("replan",),
+    "studies.compare": ("compare",),
+    "tasklist.reader": ("read_tasks",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in ("algebra", "backends", "errors"):
+            return importlib.import_module(f"bufsched.{name}")
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"bufsched.{home}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'bufsched' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

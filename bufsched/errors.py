@@ -1,6 +1,7 @@
 """The errors that bufsched raises on purpose, and its one warning."""
 
 import difflib
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -28,6 +29,22 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError("\n".join(f"{place}: {line}" for line in str(error).split("\n"))) from None
+
+
+@contextmanager
+def forgiven(part: str, warnings: list[str]) -> Iterator[None]:
+    """A fault in this part of the work becomes a warning, so that it does not cost the user a checked plan.
+
+    Its traceback goes to the logger "bufsched", at the level INFO.
+    """
+    try:
+        yield
+    except BoundWarning:  # It is raised only for those who have asked for that.
+        raise
+    except Exception as error:
+        logging.getLogger("bufsched").info("%s failed.", part, exc_info=True)
+        reason = error if isinstance(error, BufschedError) else f"{type(error).__name__}: {error}"
+        warnings.append(f"{part} failed ({reason}). The plan is valid all the same. Please report this.")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

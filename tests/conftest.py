@@ -1,4 +1,5 @@
 import json
+import logging
 import signal
 import warnings
 
@@ -27,6 +28,19 @@ def _ctrl_c_is_heard():
 @pytest.fixture(autouse=True, scope="session")
 def _the_search_is_compiled():
     assert warm_up()
+
+
+@pytest.fixture(autouse=True)
+def forgiven_faults():
+    """Faults that bufsched turns into warnings still fail a test, unless it clears this list."""
+    faults, logger, handler = [], logging.getLogger("bufsched"), logging.Handler()
+    handler.emit = lambda record: faults.append(record.exc_info[1])
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    yield faults
+    logger.removeHandler(handler)
+    if faults:
+        raise faults[0]
 
 
 @pytest.fixture

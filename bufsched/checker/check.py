@@ -14,8 +14,10 @@ from bufsched.checker.inspection import Inspection
 from bufsched.checker.overdue import explained
 from bufsched.checker.promises import check_promises, missing
 from bufsched.checker.rank import overdue_hours
+from bufsched.checker.remarks import late_by_law
 from bufsched.checker.rules import walk
 from bufsched.errors import InputError, suggestion
+from bufsched.plant.daysoff import holiday_notes
 from bufsched.plant.layout import trade_of
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.prices import prices_of
@@ -50,7 +52,7 @@ def bare_result(scenario: Scenario, step: float, status: Status, message: str = 
         start=scenario.start,
         step=step,
         message=message,
-        warnings=scenario.notes,
+        warnings=(*scenario.notes, *holiday_notes(scenario.holidays, scenario.start, scenario.horizon)),
     )
 
 
@@ -107,13 +109,16 @@ def _assess_exact(
             by_trade[trade_of(scenario, job.task)].append((at, job))
     rosters = inspections[0].staffing.rosters
     loads = [trade_load(roster, by_trade[trade], scenario.horizon) for trade, roster in enumerate(rosters)]
+    overdue = [explained(at, late, loads) for at, walked in walks.items() for late in walked.late]
+    machines = tuple(walked.result for walked in walks.values())
+    remarks = [remark for walked in walks.values() for remark in walked.remarks]
     result = attrs.evolve(
         result,
-        machines=tuple(walked.result for walked in walks.values()),
+        machines=machines,
         crews=tuple(load.by_week(scenario.horizon) for load in loads),
-        overdue=tuple(explained(at, late, loads) for at, walked in walks.items() for late in walked.late),
+        overdue=tuple(sorted(overdue, key=lambda late: not late.statutory)),
         deferred=tuple(left for walked in walks.values() for left in walked.deferred),
-        warnings=(*result.warnings, *(remark for walked in walks.values() for remark in walked.remarks)),
+        warnings=(*late_by_law(scenario, machines, overdue), *result.warnings, *remarks),
     )
     prices, downtimes = prices_of(scenario), downtimes_of(result.machines)
     flow = flow or best_flow(scenario, prices, downtimes)

@@ -32,7 +32,7 @@ class Load:
         for crew in np.unique(work[:, 2]):
             is_on_shift = self.size >= crew - EPSILON
             self.people += crew * is_on_shift * covering(work[work[:, 2] == crew], self.time[:-1])
-        self.full_for = cache(self._full_for)
+        self.full_for, self.share_used = cache(self._full_for), cache(self._share_used)
 
     def labour(self) -> float:
         """The wages of the hours worked, with cheaper people used first."""
@@ -48,6 +48,12 @@ class Load:
         week, hours = (self.time[:-1][inside] // WEEK).astype(int), np.diff(self.time)[inside]
         available, used = (np.bincount(week, people[inside] * hours).round(6) for people in (self.size, self.people))
         return CrewLoad(name=self.roster.name, available=tuple(available.tolist()), used=tuple(used.tolist()))
+
+    def _share_used(self, begin: float, end: float) -> float:
+        """The share of the person-hours on shift that is taken between two times."""
+        hours = np.diff(np.clip(self.time, begin, end))
+        inside = hours > 0
+        return float(self.people @ hours / max(self.size[inside] @ hours[inside], EPSILON))
 
     def _full_for(self, crew: float) -> Floats:
         """The spans in which so many people are on shift, but are not free."""

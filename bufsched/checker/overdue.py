@@ -9,13 +9,18 @@ from bufsched.checker.inspection import SLACK, Inspection
 from bufsched.checker.windows import Late
 from bufsched.plant.layout import trade_of
 from bufsched.plant.result import Overdue
-from bufsched.plant.units import EPSILON, WEEK
+from bufsched.plant.starts import starts_of
+from bufsched.plant.units import EPSILON, WEEK, span_text
+
+#: A trade is short in weeks in which this share of its hours is taken.
+_SHORT = 0.8
 
 
 def explained(at: Inspection, late: Late, loads: Sequence[Load]) -> Overdue:
     """`weeks` count from 1, and run from the window's opening to the last moment at which the work waited."""
     trade = trade_of(at.scenario, late.task)
-    weeks = tuple(range(math.floor(max(late.opens, 0.0) / WEEK) + 1, math.ceil((late.until - EPSILON) / WEEK) + 1))
+    first_week = math.floor(max(late.opens, 0.0) / WEEK) + 1
+    weeks = tuple(range(first_week, max(math.ceil((late.until - EPSILON) / WEEK), first_week) + 1))
     return Overdue(
         machine=at.machine.name,
         task=late.task.name,
@@ -25,6 +30,7 @@ def explained(at: Inspection, late: Late, loads: Sequence[Load]) -> Overdue:
         done=late.done,
         weeks=weeks,
         cause=_cause(at, late, loads[trade] if trade >= 0 else None, weeks),
+        statutory=late.task.statutory,
     )
 
 
@@ -34,6 +40,8 @@ def _cause(at: Inspection, late: Late, load: Load | None, weeks: tuple[int, ...]
     window = "at its first possible start" if late.is_backlog else "in its window"
     if at.machine.plan is not None:
         return f"{opening}The plan that freezes {at.machine.name} does not do it {window}."
+    if not _fits_in_window(at, late, [], None):
+        return f"{opening}It may not be late, and too little working time is left before its due day ends."
     if not _fits_in_window(at, late, blackouts, None):
         return f"{opening}A blackout of {at.machine.name} leaves no time for it {window}."
     if load and not _fits_in_window(at, late, blackouts, load):
@@ -41,22 +49,29 @@ def _cause(at: Inspection, late: Late, load: Load | None, weeks: tuple[int, ...]
         if late.is_backlog:
             return f"{opening}It waits for {load.roster.name}, which does other work first in {during}."
         people = "1 person" if late.task.crew == 1 else f"{late.task.crew:g} people"
-        return f"{load.roster.name} is short in {during}: other work leaves no room for {people} in its window."
+        share = load.share_used((weeks[0] - 1) * WEEK, min(weeks[-1] * WEEK, at.scenario.horizon))
+        if share >= _SHORT:
+            return f"{load.roster.name} is short in {during}: other work leaves no room for {people} in its window."
+        return (
+            f"{load.roster.name} is {share:.0%} loaded in {during}, but other work leaves no gap of "
+            f"{span_text(late.task.duration)} for {people} in its window."
+        )
     if load and late.task.needs_stop and at.machine.crew is not None:
         return f"{opening}{load.roster.name} has room {window}. It waits for a later stop, or for the machine's `crew`."
     return f"{opening}There is room {window}, but the plan leaves it for later."
 
 
 def _fits_in_window(at: Inspection, late: Late, blackouts: list[tuple[float, float]], load: Load | None) -> bool:
-    """Whether some start in the window keeps clear of the blackouts, and of the times when the trade is full."""
-    days, full = at.staffing.workdays(late.task), load.full_for(late.task.crew) if load else None
+    """Whether a sensible start in the window keeps clear of the blackouts, and of the times when the trade is full."""
+    starts, full = starts_of(at.scenario, late.task, at.step), load.full_for(late.task.crew) if load else None
     start = max(late.opens, 0.0)
-    while (start := days.first_start(start, at.step)) <= late.closes + SLACK:
-        finish = days.finish(start, late.task.duration)
+    while (start := starts.first(start)) <= late.closes + SLACK:
+        finish = starts.workdays.finish(start, late.task.duration)
         in_the_way = [ends for begins, ends in blackouts if begins < finish - SLACK and start < ends - SLACK]
         if full is not None:
             index = bisect_right(full[:, 1], start + SLACK)
-            if index < len(full) and full[index, 0] < finish - SLACK:
+            # From its own start on, the people that it needs are those that it has.
+            if index < len(full) and full[index, 0] < min(finish, late.until if late.done else finish) - SLACK:
                 in_the_way.append(float(full[index, 1]))
         if not in_the_way:
             return True

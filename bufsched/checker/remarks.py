@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from bufsched.checker.inspection import SLACK, Inspection, Job
 from bufsched.checker.windows import Windows
+from bufsched.plant.result import LATE_BY_LAW, MachineResult, Overdue
+from bufsched.plant.scenario import Scenario
 from bufsched.plant.starts import starts_of
-from bufsched.plant.units import DAY, hours_into_week
+from bufsched.plant.units import DAY, hours_into_week, time_text
 
 
 def remarks(at: Inspection, jobs: Sequence[Job], windows: Windows) -> list[str]:
@@ -16,6 +18,24 @@ def remarks(at: Inspection, jobs: Sequence[Job], windows: Windows) -> list[str]:
     else:
         found = list(_unfinished_on_due_day(at, windows))
     return [f"{at.machine.name}: {remark}" for remark in found]
+
+
+def late_by_law(scenario: Scenario, machines: Sequence[MachineResult], overdue: Sequence[Overdue]) -> list[str]:
+    """One sentence that names each statutory task which misses its date, if any does."""
+    statutory = {(machine.name, task.name) for machine in scenario.machines for task in machine.tasks if task.statutory}
+    if not statutory:
+        return []
+    missed = [
+        (machine.name, each.task, each.due) for machine in machines for each in machine.executions if each.overdue
+    ]
+    missed += [(late.machine, late.task, late.due) for late in overdue if not late.done]
+    first_due = {(machine, task): due for machine, task, due in sorted(missed, key=lambda each: -each[2])}
+    names = [
+        f"{task} on {machine}, due {time_text(scenario.start, due).removesuffix(' 00:00')}"
+        for (machine, task), due in sorted(first_due.items(), key=lambda each: each[1])
+        if (machine, task) in statutory
+    ]
+    return [f"{LATE_BY_LAW}{'; '.join(names)}."] if names else []
 
 
 def _first_of(at: Inspection, starts: Sequence[float]) -> str:

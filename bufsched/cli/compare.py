@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import attrs
 
 from bufsched.cli import options
+from bufsched.cli.main import INTERRUPTED
 from bufsched.cli.terminal import live_progress, print_line, print_table, safe
 from bufsched.files.comparison import COMPARISON_FILES, comparison_to_dict, write_comparison
 from bufsched.files.output import require_writable
@@ -48,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
             print_line(scenario.name, style="bold")
             print_line(calendar_text(comparison.due_dates))
             print_table(*side_by_side(scenario, comparison))
-            for line in ("", verdict(comparison), *notes(scenario, comparison)):
+            for line in ("", verdict(scenario, comparison), *notes(scenario, comparison)):
                 print_line(line)
     finally:
         is_whole = comparison.best is not None and not comparison.interrupted
@@ -58,5 +59,5 @@ def run(args: argparse.Namespace) -> int:
             paths = write_comparison(args.out, scenario, comparison)
             print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
     if comparison.interrupted:
-        return options.INTERRUPTED
+        return INTERRUPTED
     return 0 if comparison.best else 1

@@ -7,12 +7,11 @@ from typing import Any
 
 from bufsched.backends.registry import NAMES
 from bufsched.cli.listoptions import add_tasklist_options, tasklist_options
+from bufsched.cli.main import INTERRUPTED
 from bufsched.errors import InputError
 from bufsched.files.scenario import load, load_each
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import METHODS, Scenario
-
-INTERRUPTED = 130
 
 
 def add_scenario_argument(parser: argparse.ArgumentParser) -> None:
@@ -20,12 +19,13 @@ def add_scenario_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--horizon", help='how far to plan, like "1 year"; a task list needs it')
     parser.add_argument("--start", metavar="DATE", help="time zero, like 2027-01-04; for a task list, default today")
     parser.add_argument("--tolerance", help="how far a task may move, unless it has its own; default 5%%")
+    parser.add_argument("--timezone", metavar="ZONE", help="the plant's zone, like Europe/London, for plan.ics")
     add_tasklist_options(parser)
 
 
 def scenario_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for `load` and `load_each`."""
-    return {"horizon": args.horizon, "start": args.start, "tolerance": args.tolerance, **tasklist_options(args)}
+    return {key: getattr(args, key) for key in ("horizon", "start", "tolerance", "timezone")} | tasklist_options(args)
 
 
 def load_scenario(args: argparse.Namespace) -> Scenario:

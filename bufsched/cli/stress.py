@@ -8,6 +8,7 @@ from pathlib import Path
 from bufsched.cli import options
 from bufsched.cli.bar import progress_bar
 from bufsched.cli.check import read_plans
+from bufsched.cli.main import INTERRUPTED
 from bufsched.cli.terminal import live_progress, print_line, print_result, print_table, safe
 from bufsched.errors import InputError, located, suggestion
 from bufsched.files.atomic import require_replaceable, write_files
@@ -71,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
             print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
     finally:
         options.print_json(stress_to_dict(result)) if args.json else _print(result)
-    return options.INTERRUPTED if interrupted else 1 if result.violations else 0
+    return INTERRUPTED if interrupted else 1 if result.violations else 0
 
 
 def _count_and_hours(given: list[str]) -> tuple[int, list[str] | None]:

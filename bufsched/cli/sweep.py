@@ -9,6 +9,7 @@ from typing import Any
 
 from bufsched.cli import options
 from bufsched.cli.bar import progress_bar
+from bufsched.cli.main import INTERRUPTED
 from bufsched.cli.terminal import print_line, print_table, safe
 from bufsched.errors import InputError
 from bufsched.files.records import sweep_to_dict
@@ -56,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     finally:
         options.print_json(sweep_to_dict(result)) if args.json else _print(result)
     if result.interrupted:
-        return options.INTERRUPTED
+        return INTERRUPTED
     return max(options.exit_code(case.result) if case.result else 1 for case in result.cases)
 
 
@@ -72,6 +73,8 @@ def _print(result: SweepResult) -> None:
     print_line(words.summary_text(result))
     for line in words.failure_lines(result):
         print_line(f"  {line}", style="red")
+    for line in words.warning_lines(result):
+        print_line(f"  {line}", style="yellow")
 
 
 def _grid(settings: list[str]) -> dict[str, list[Any]]:

@@ -1,26 +1,31 @@
 """Writing a set of files so that a failure, Ctrl-C or a killed process leaves the earlier set as it was.
 
 The new files and copies of the old ones are staged in a scratch folder, and then renamed into place. A journal lies
-beside them for that instant, so that the next run can undo what a killed one began.
+beside them for that instant, so that the next run can undo what a killed one began. All this happens under the
+folder's lock, so a journal that another run finds is always a dead one's.
 """
 
 import errno
+import hashlib
 import json
 import os
 import secrets
 import shutil
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from bufsched.errors import InputError
+from bufsched.files.lock import locked
 from bufsched.files.text import PathLike
 
 _SCRATCH = ".bufsched-"
 _JOURNAL = "journal.json"
 #: Seconds after which a scratch folder cannot be that of a run which is still writing.
 _ABANDONED_AFTER = 3600
+#: Seconds before each new try of a rename. A virus scanner or an indexer holds a new file for a moment.
+_PAUSES = (0.02, 0.1, 0.3, 0.6, 1.0)
 
 
 @contextmanager
@@ -35,6 +40,15 @@ def _explained(path: Path) -> Iterator[None]:
         else:
             advice = "Choose another folder."
         raise InputError(f"{path}: cannot be written ({error.strerror or error}). {advice}") from None
+
+
+def rename(source: Path, target: Path) -> None:
+    for pause in _PAUSES:
+        try:
+            return os.replace(source, target)
+        except PermissionError:
+            time.sleep(pause)
+    return os.replace(source, target)
 
 
 def _new_scratch(folder: Path) -> Path:
@@ -73,11 +87,13 @@ def write_files(
     folder = Path(folder)
     names = [*files, *remove]
     require_replaceable(folder, names, inputs)
-    with _explained(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        recover(folder)
-        scratch = _new_scratch(folder)
-    try:
+    with ExitStack() as stack:
+        with _explained(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(locked(folder))
+            _recover(folder)
+            scratch = _new_scratch(folder)
+        stack.callback(_discard, scratch)
         for index, name in enumerate(names):
             with _explained(folder / name):
                 _stage(files.get(name), folder / name, scratch / f"new-{index}", scratch / f"old-{index}")
@@ -85,21 +101,55 @@ def write_files(
             with _explained(folder):
                 _write_through(scratch / _JOURNAL, json.dumps(names).encode())
         _swap(scratch, names)
-    finally:
-        _discard(scratch)
     return [folder / name for name in files]
 
 
-def recover(folder: Path) -> None:
-    """Put back the earlier set of files where a killed run had begun to replace it, and clear what such runs left."""
+@contextmanager
+def reading_folder(folder: Path) -> Iterator[None]:
+    """Inside, the folder holds one whole set of files, and no other run changes it."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # A folder that is not there, or may only be read.
+            _new_scratch(folder).rmdir()
+            stack.enter_context(locked(folder))
+            _recover(folder)
+        yield
+
+
+def _recover(folder: Path) -> None:
+    """Put back the earlier set of files where a killed run had begun to replace it, and clear what such runs left.
+
+    But if the user has since changed one of the new files, they have taken up the new set, and it is completed.
+    """
     for scratch in folder.glob(f"{_SCRATCH}*"):
         with suppress(OSError):  # It may be gone by now, or not ours to change.
             if (scratch / _JOURNAL).exists():
                 with suppress(ValueError, TypeError):  # A journal that is cut short came before the first rename.
-                    _undo(scratch, [Path(name).name for name in json.loads((scratch / _JOURNAL).read_bytes())])
+                    names = [Path(name).name for name in json.loads((scratch / _JOURNAL).read_bytes())]
+                    if any(_is_changed(scratch / f"new-{index}", folder / name) for index, name in enumerate(names)):
+                        _complete(scratch, names)
+                    else:
+                        _undo(scratch, names)
                 _discard(scratch)
             elif time.time() - scratch.stat().st_mtime > _ABANDONED_AFTER:
                 _discard(scratch)
+
+
+def _is_changed(new: Path, target: Path) -> bool:
+    """Whether a new file is in place, and is no longer as it was written."""
+    digest, old = new.with_suffix(".digest"), new.with_name(new.name.replace("new", "old"))
+    is_undone = not (os.path.lexists(old) or old.with_suffix(".absent").exists())
+    if new.exists() or is_undone or not (digest.exists() and target.exists()):
+        return False
+    return _digest(target) != digest.read_text()
+
+
+def _complete(scratch: Path, names: Sequence[str]) -> None:
+    for index, name in enumerate(names):
+        target, new = scratch.parent / name, scratch / f"new-{index}"
+        if new.exists():
+            rename(new, target)
+        elif not new.with_suffix(".digest").exists():
+            target.unlink(missing_ok=True)
 
 
 def _write_through(path: Path, content: bytes) -> None:
@@ -117,8 +167,14 @@ def _stage(content: str | bytes | None, target: Path, new: Path, old: Path) -> N
         old.with_suffix(".absent").touch()
     if content is not None:
         _write_through(new, content.encode("utf-8", "replace") if isinstance(content, str) else content)
+        new.with_suffix(".digest").write_text(_digest(new))
         if target.exists():
             shutil.copymode(target, new)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _swap(scratch: Path, names: Sequence[str]) -> None:
@@ -127,7 +183,7 @@ def _swap(scratch: Path, names: Sequence[str]) -> None:
             target, new = scratch.parent / name, scratch / f"new-{index}"
             with _explained(target):
                 if new.exists():
-                    os.replace(new, target)
+                    rename(new, target)
                 else:
                     target.unlink(missing_ok=True)
     except BaseException:
@@ -143,7 +199,7 @@ def _undo(scratch: Path, names: Sequence[str]) -> None:
             continue
         with suppress(OSError):  # A file that refused the swap refuses this too, and is unchanged.
             if os.path.lexists(old):
-                os.replace(old, target)
+                rename(old, target)
             elif old.with_suffix(".absent").exists():
                 target.unlink(missing_ok=True)
 

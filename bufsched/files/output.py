@@ -1,5 +1,6 @@
 """The folder that `--out` writes."""
 
+import functools
 import json
 import tomllib
 import warnings
@@ -7,12 +8,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from bufsched.errors import InputError
-from bufsched.files.atomic import require_replaceable, write_files
+from bufsched.errors import InputError, forgiven
+from bufsched.files.atomic import reading_folder, require_replaceable, write_files
 from bufsched.files.listscenario import MAX_BYTES, is_task_list
 from bufsched.files.plan import plan_csv
 from bufsched.files.result import result_to_dict
 from bufsched.files.text import PathLike, as_path, decode, read_bytes
+from bufsched.files.ticks import WORKBOOK, filled_in_workbook, name_for_ticks
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 
@@ -43,7 +45,10 @@ def write(
 
     plan.ics needs dates and an event, and a re-plan adds changes.html.
 
-    Either all are written or none is. A result with no plan writes result.json alone, and not even that beside an
+    Either all are written or none is, but a report that cannot be made is left out with a warning. A plan.xlsx that
+    is filled in is kept under another name.
+
+    A result with no plan writes result.json alone, and not even that beside an
     earlier plan. No file in `inputs` is replaced, nor one that a scenario file among them names. The `extra` files, by
     name, join the set of a plan, and stand in for any of the same name.
     """
@@ -57,14 +62,26 @@ def write(
             warnings.warn(f"{folder}: there is no new plan, so the earlier files stay as they were.", stacklevel=2)
             return []
         return write_files(folder, files, inputs=inputs)
-    files |= _plan_files(scenario, result, extra or {})
+    made, failures = _plan_files(scenario, result, extra or {})
+    files |= made
     stale = [name for name, mark in _OPTIONAL.items() if name not in files and _opens_with(folder / name, mark)]
-    return write_files(folder, files, remove=stale, inputs=inputs)
+    notes = [note for own in failures.values() for note in own]
+    with reading_folder(folder):
+        ticks = filled_in_workbook(folder)
+    if ticks and ticks not in files.values():
+        name = name_for_ticks(folder, f"{result.start:%Y-%m-%d}" if result.start else "undated")
+        files[name] = ticks
+        notes.append(f"{folder / WORKBOOK} was filled in, and this plan does not use that. It is kept as {name}.")
+    paths = write_files(folder, files, remove=dict.fromkeys([*stale, *failures]), inputs=inputs)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return paths
 
 
 def _plan_files(
     scenario: Scenario | Sequence[Scenario], result: Result, extra: Mapping[str, str | bytes]
-) -> dict[str, str | bytes]:
+) -> tuple[dict[str, str | bytes], dict[str, list[str]]]:
+    """The files by name, and the warnings for each that could not be made."""
     # These load libraries that a run with no output never needs.
     from bufsched.files.plan_ics import plan_ics
     from bufsched.files.plan_xlsx import plan_xlsx
@@ -76,17 +93,23 @@ def _plan_files(
 
     require_plan_of(scenario, result)
     scenarios, table = each_scenario(scenario), plan_csv(result)
-    lists = work_lists(scenarios, result)
+    lists = functools.cache(lambda: work_lists(scenarios, result))
     makers: dict[str, Callable[[], str | bytes | None]] = {
         # Without a byte-order mark, Excel reads UTF-8 as the local code page and garbles every accent.
         "plan.csv": lambda: table if table.isascii() else f"\ufeff{table}",
         "report.html": lambda: plan_page(scenarios, result),
-        "plan.xlsx": lambda: plan_xlsx(scenarios, result, table, lists),
+        "plan.xlsx": lambda: plan_xlsx(scenarios, result, table, lists()),
         "plan.ics": lambda: plan_ics(result, result.start, timezone=scenarios[0].timezone) if result.start else None,
-        "worklists.html": lambda: worklists_page(result, lists),
+        "worklists.html": lambda: worklists_page(result, lists()),
         "changes.html": lambda: changes_page(result) if is_replan(result) else None,
     }
-    return {name: content for name, make in makers.items() if name not in extra and (content := make())} | dict(extra)
+    files: dict[str, str | bytes] = {}
+    failures: dict[str, list[str]] = {name: [] for name in makers}
+    for name in (name for name in makers if name not in extra):
+        with forgiven(f"Making {name}", failures[name]):
+            if content := makers[name]():
+                files[name] = content
+    return files | dict(extra), {name: notes for name, notes in failures.items() if notes}
 
 
 def _opens_with(path: Path, mark: bytes) -> bool:

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 from bufsched.files.events import Event, bookings_of
+from bufsched.files.zones import on_the_clock, zone_lines
 from bufsched.plant.result import Result
 from bufsched.report.words import safe
 
@@ -25,10 +26,11 @@ def calendar_of(name: str, events: Sequence[Event], timezone: str | None) -> byt
     # The lines are written here because icalendar takes seconds over a plant's year, and reads C:\New as two lines.
     lines = ["BEGIN:VCALENDAR", "VERSION:2.0", _PRODUCT, f"X-WR-CALNAME:{_text(name)}"]
     if timezone:
-        lines += [f"X-WR-TIMEZONE:{timezone}", *_zone_lines(timezone, events)]
-    stamp, zone = f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}", f";TZID={timezone}" if timezone else ""
+        first, last = min(event.start for event in events), max(event.finish for event in events)
+        lines += [f"X-WR-TIMEZONE:{timezone}", *zone_lines(timezone, first, last)]
+    stamp = f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
     for event in events:
-        lines += _event_lines(event, stamp, zone)
+        lines += _event_lines(event, stamp, timezone)
     return b"".join(map(_folded, [*lines, "END:VCALENDAR"]))
 
 
@@ -47,13 +49,15 @@ def zone_in(calendar: bytes) -> str | None:
     return found[1].decode("utf-8", "replace") if found else None
 
 
-def _event_lines(event: Event, stamp: str, zone: str) -> Iterator[str]:
+def _event_lines(event: Event, stamp: str, timezone: str | None) -> Iterator[str]:
+    start, finish = on_the_clock(event.start, event.finish, timezone) if timezone else (event.start, event.finish)
+    zone = f";TZID={timezone}" if timezone else ""
     yield "BEGIN:VEVENT"
     yield f"UID:{event.uid}"
     yield f"DTSTAMP:{stamp}"
     yield f"SEQUENCE:{event.sequence}"
-    yield f"DTSTART{zone}:{event.start:%Y%m%dT%H%M%S}"
-    yield f"DTEND{zone}:{event.finish:%Y%m%dT%H%M%S}"
+    yield f"DTSTART{zone}:{start:%Y%m%dT%H%M%S}"
+    yield f"DTEND{zone}:{finish:%Y%m%dT%H%M%S}"
     # Some calendars go on showing a cancelled event like any other.
     yield f"SUMMARY:{'Cancelled: ' if event.cancelled else ''}{_text(event.summary)}"
     if event.description:
@@ -62,15 +66,6 @@ def _event_lines(event: Event, stamp: str, zone: str) -> Iterator[str]:
         yield "STATUS:CANCELLED"
     yield f"TRANSP:{'OPAQUE' if event.is_stop and not event.cancelled else 'TRANSPARENT'}"
     yield "END:VEVENT"
-
-
-def _zone_lines(timezone: str, events: Sequence[Event]) -> list[str]:
-    from icalendar import Timezone
-
-    first = min(event.start for event in events).date() - timedelta(days=1)
-    last = max(event.finish for event in events).date() + timedelta(days=1)
-    text: str = Timezone.from_tzid(timezone, first_date=first, last_date=last).to_ical().decode()
-    return text.replace("\r\n ", "").splitlines()
 
 
 def _text(text: str) -> str:

@@ -24,6 +24,8 @@ _GRID_TOP = 3
 _WEEKS_A_PAGE = 54
 #: A workbook with more tabs is slow to open. worklists.html has every list.
 _MOST_LISTS = 600
+#: What Excel forbids in a tab's name. An apostrophe may not end one, and would end a link to it.
+_NOT_IN_A_TAB = re.compile(r"[\[\]:*?/\\']")
 _RULE = {"bottom": 1, "bottom_color": "#DDE2E8"}
 _SQUARE = {"align": "center", "font_size": 9, "border": 1, "border_color": "#DDE2E8"}
 _FIGURE_WIDTHS = (5.5, 5, 4.5, 2.5)
@@ -116,7 +118,7 @@ def add_work_lists(book: Book, result: Result, lists: Sequence[WorkList]) -> Non
 
 def _tab_names(trades: Sequence[str]) -> dict[str, str]:
     """Names that a tab can hold, and that differ from one another."""
-    short = [" ".join(re.findall(r"\w+", trade))[:20].strip() for trade in trades]
+    short = [" ".join(_NOT_IN_A_TAB.sub(" ", safe(trade)).split())[:20].strip() for trade in trades]
     is_clear = len({name.lower() for name in short}) == len(short)
     return {
         trade: name if is_clear else f"{n} {name}".strip()

@@ -130,6 +130,7 @@ def _rates(scenarios: Sequence[Scenario], result: Result) -> Rows:
 def _summary(result: Result) -> Rows:
     rows: Rows = [
         ("item", "value", "note"),
+        *(("Statutory", "late", line) for line in listings.statutory_lines(result)),
         ("Name", result.name),
         ("Status", result.status, words.status_text(result)),
         ("Rules", result.rules),

@@ -15,7 +15,17 @@ from bufsched.errors import InputError, located
 from bufsched.files.problems import quoted, require_format
 from bufsched.files.text import MEGABYTE, PathLike, as_path, decode, read_bytes
 from bufsched.plant import units
-from bufsched.plant.result import Change, CrewLoad, Deferred, Execution, Overdue, Result, TimedStop, Violation
+from bufsched.plant.result import (
+    ADDED_LATER,
+    Change,
+    CrewLoad,
+    Deferred,
+    Execution,
+    Overdue,
+    Result,
+    TimedStop,
+    Violation,
+)
 
 FORMAT = 2
 MAX_BYTES = 200 * MEGABYTE
@@ -29,6 +39,9 @@ _DATED = {
     Deferred: ("due", "latest"),
     Change: ("before", "after"),
 }
+#: The keys of a result or a history that hold hours from time zero, and how far those can be with a date to show.
+_TIMES = {*(key for keys in _DATED.values() for key in keys), "horizon", "age", "restart", "served", "planned"}
+_FURTHEST = 1_000 * units.YEAR
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
@@ -53,12 +66,17 @@ def plain(value: Any, start: datetime | None) -> Any:
     return data
 
 
-def result_from_dict(data: Mapping[str, Any]) -> Result:
-    """The Result that `result_to_dict` made this data from. Keys that it does not know are ignored."""
+def result_from_dict(data: Mapping[str, Any], *, whole: bool = False) -> Result:
+    """The Result that `result_to_dict` made this data from. Keys that it does not know are ignored.
+
+    If it must be `whole`, a lost key is refused. Otherwise it has its default.
+    """
     if not isinstance(data, Mapping) or "format" not in data or "status" not in data:
         raise InputError("this is not a bufsched result. Give the result.json that `--out` writes.")
     require_format(data["format"], FORMAT)
-    result: Result = typed(data, Result, "")
+    result: Result = typed(data, Result, "", whole=whole and data["format"] == FORMAT)
+    if result.step <= 0 or result.horizon <= 0:
+        raise InputError("its step and its horizon must be above zero. Write the file again with `--out`.")
     return result
 
 
@@ -69,13 +87,13 @@ def read_result(path: PathLike) -> Result:
         return parse_result(read_bytes(file, MAX_BYTES))
 
 
-def parse_result(content: bytes) -> Result:
+def parse_result(content: bytes, *, whole: bool = False) -> Result:
     text = decode(content)
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"it is not valid JSON: {error}. Write it again with `--out`.") from None
-    return result_from_dict(data)
+    return result_from_dict(data, whole=whole)
 
 
 @functools.cache
@@ -83,8 +101,10 @@ def _hints(kind: type) -> dict[str, Any]:
     return typing.get_type_hints(kind)
 
 
-def typed(value: Any, kind: Any, key: str) -> Any:
+def typed(value: Any, kind: Any, key: str, *, whole: bool = False) -> Any:
     """`value` as the annotated type `kind`."""
+    if kind is float and key.rpartition(".")[2] in _TIMES and type(value) in (int, float) and abs(value) > _FURTHEST:
+        raise InputError(f"{key}: hour {quoted(value)} is out of range. Write the file again with `--out`.")
     if (
         kind is float
         and type(value) in (int, float)
@@ -97,11 +117,11 @@ def typed(value: Any, kind: Any, key: str) -> Any:
         return value
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin in (types.UnionType, typing.Union):
-        return None if value is None else typed(value, arguments[0], key)
+        return None if value is None else typed(value, arguments[0], key, whole=whole)
     if origin is Literal and value in arguments:
         return value
     if origin is tuple and isinstance(value, list | tuple):
-        return tuple(typed(item, arguments[0], f"{key}.{index}") for index, item in enumerate(value))
+        return tuple(typed(item, arguments[0], f"{key}.{index}", whole=whole) for index, item in enumerate(value))
     if kind is datetime and isinstance(value, str):
         with located(key):
             return units.moment(value)
@@ -112,8 +132,8 @@ def typed(value: Any, kind: Any, key: str) -> Any:
         for field in attrs.fields(kind):
             inner = f"{key}.{field.name}".lstrip(".")
             if field.name in value:
-                values[field.name] = typed(value[field.name], _hints(kind)[field.name], inner)
-            elif field.default is attrs.NOTHING:
+                values[field.name] = typed(value[field.name], _hints(kind)[field.name], inner, whole=whole)
+            elif field.default is attrs.NOTHING or (whole and field.metadata != ADDED_LATER):
                 raise InputError(f"{inner}: it is missing. Write the file again with `--out`.")
         return kind(**values)
     raise InputError(f"{key}: {quoted(value)} does not belong here. Write the file again with `--out`.")

@@ -22,6 +22,7 @@ from bufsched.plant.scenario import Scenario
 from bufsched.tasklist.options import ListOptions
 
 FORMAT = 1
+_DEEPEST = 20
 
 
 def load(
@@ -30,16 +31,19 @@ def load(
     horizon: str | float | timedelta | None = None,
     start: str | date | None = None,
     tolerance: str | None = None,
+    timezone: str | None = None,
     changes: Mapping[str, Any] | None = None,
     **options: Unpack[ListOptions],
 ) -> Scenario:
     """The scenario in a TOML file, or the one that plans a task list for least downtime.
 
-    `horizon`, `start` and `tolerance` replace the file's. A task list needs `horizon`, and starts today unless told.
-    `changes` maps dotted keys, such as "buffers.0.capacity" or "machines.A.rate", to values as TOML would give
-    them. The other keywords say how task lists are read, as in `read_tasks`.
+    `horizon`, `start`, `tolerance` and `timezone` replace the file's. A task list needs `horizon`, and starts today
+    unless told. `changes` maps dotted keys, such as "buffers.0.capacity" or "machines.A.rate", to values as TOML would
+    give them. The other keywords say how task lists are read, as in `read_tasks`.
     """
-    scenarios = load_each(path, horizon=horizon, start=start, tolerance=tolerance, changes=changes, **options)
+    scenarios = load_each(
+        path, horizon=horizon, start=start, tolerance=tolerance, timezone=timezone, changes=changes, **options
+    )
     if len(scenarios) > 1:
         names = [scenario.machines[0].name for scenario in scenarios]
         raise InputError(
@@ -56,6 +60,7 @@ def load_each(
     horizon: str | float | timedelta | None = None,
     start: str | date | None = None,
     tolerance: str | None = None,
+    timezone: str | None = None,
     changes: Mapping[str, Any] | None = None,
     **options: Unpack[ListOptions],
 ) -> list[Scenario]:
@@ -65,7 +70,7 @@ def load_each(
     if horizon is not None and not isinstance(horizon, str):
         with located("horizon"):
             horizon = f"{fields.length(horizon)!r} h"
-    given = {"horizon": horizon, "start": start, "tolerance": tolerance}
+    given = {"horizon": horizon, "start": start, "tolerance": tolerance, "timezone": timezone}
     problems = Problems()
     if lists.is_bare:
         document = lists.document(given | dict(changes if isinstance(changes, Mapping) else {}))
@@ -90,8 +95,16 @@ def _parse(file: Path) -> Document:
         found = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
         raise InputError(f"it is not valid TOML: {error}. {_syntax_advice(line)}") from None
+    for key, value in document.items():
+        if _is_too_deep(value):
+            raise InputError(f"{key}: it is nested far deeper than any key of a scenario. Check its dots and brackets.")
     require_format(document.get("format", FORMAT), FORMAT)
     return document
+
+
+def _is_too_deep(value: object, depth: int = 0) -> bool:
+    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return depth > _DEEPEST or any(_is_too_deep(each, depth + 1) for each in inner)
 
 
 def _toml(text: str) -> Document | None:

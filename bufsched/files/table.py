@@ -19,6 +19,8 @@ class Row:
     number: int
     cells: list[Cell]
     merged: frozenset[int] = frozenset()
+    #: Whether it had cells past `MAX_COLUMNS`, which are left out.
+    is_cut: bool = False
 
     def __getitem__(self, column: int | None) -> Cell:
         return self.cells[column] if column is not None and column < len(self.cells) else ""

@@ -29,6 +29,21 @@ def read_tables(
 
     If a workbook has a sheet named in `prefer`, the others are left unread.
     """
+    tables = _tables(data, is_header, most_rows, encoding, prefer, warn)
+    for table in tables:
+        if cut := next((row for row in table.rows if row.is_cut), None):
+            warn(f"{table.place(cut)}: only the first {MAX_COLUMNS:,} columns were read. Move any that matter left.")
+    return tables
+
+
+def _tables(
+    data: bytes,
+    is_header: Callable[[str], bool],
+    most_rows: int,
+    encoding: str | None,
+    prefer: Collection[str],
+    warn: Warn,
+) -> list[Table]:
     if data.startswith(b"PK\x03\x04"):
         from bufsched.files.workbook import read_workbook
 
@@ -75,7 +90,7 @@ def _rows(text: str, separator: str, *, strict: bool) -> list[Row]:
                 raise InputError(f"row {number}: {unclosed}")
             cells: list[Cell] = [cell.strip() for cell in record[:MAX_COLUMNS]]
             if any(cells):
-                rows.append(Row(number, cells))
+                rows.append(Row(number, cells, is_cut=any(map(str.strip, record[MAX_COLUMNS:]))))
     except csv.Error:
         if strict:
             raise

@@ -80,7 +80,7 @@ def _rows(sheet: Any, most_rows: int) -> list[Row]:
         if record:
             cells = ["" if cell.value is None else _value(cell) for cell in record[:MAX_COLUMNS]]
             if any(cell != "" for cell in cells):
-                rows[number] = Row(number, cells)
+                rows[number] = Row(number, cells, is_cut=any(cell.value is not None for cell in record[MAX_COLUMNS:]))
     for reference in _BARE_FORMULA.findall(xml):
         number, column = coordinate_to_tuple(reference.decode())
         if column <= MAX_COLUMNS:

@@ -56,7 +56,7 @@ REPAIR_PACE = 0.01
 
 #: In looking for a first plan where the rules are tight: the first effort, stops tried, and seconds of a MILP.
 TIGHT_EFFORT, TIGHT_STOPS, TIGHT_SECONDS = 1_000_000, 2_000, 3.0
-#: The seconds that mending an earlier plan may take, however short the time limit.
+#: The seconds that a re-plan which is still broken after mending gets, however short the time limit.
 MENDING = 2.0
 #: The most seconds spent on explaining why there is no plan.
 EXPLAINING = 3.0

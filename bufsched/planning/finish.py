@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bufsched.errors import forgiven
 from bufsched.planning import budget
 from bufsched.planning.keeper import Keeper
 from bufsched.planning.run import Run
@@ -14,13 +15,14 @@ from bufsched.search.tidy import tidied
 from bufsched.search.tuning import TIE_BREAKING
 
 
-def finish(keeper: Keeper, run: Run) -> None:
+def finish(keeper: Keeper, run: Run, failures: list[str]) -> None:
     """A plan that is not finished is not fit to issue, so these passes get a little time even when none is left."""
     seconds = max(min(run.remaining(), budget.MOST_FINISHING), budget.LEAST_FINISHING)
-    if not run.interrupt.is_set():
-        _hasten(keeper, _after(budget.PUSH_SHARE * seconds), pushes=True)
-        _tidy(keeper, _after(seconds))
-    _hasten(keeper, _after(seconds), pushes=False)
+    with forgiven("The last pass over the plan", failures):
+        if not run.interrupt.is_set():
+            _hasten(keeper, _after(budget.PUSH_SHARE * seconds), pushes=True)
+            _tidy(keeper, _after(seconds))
+        _hasten(keeper, _after(seconds), pushes=False)
 
 
 def _after(seconds: float) -> Callable[[], bool]:

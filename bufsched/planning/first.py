@@ -36,12 +36,13 @@ class NoSchedule:
 def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
     """Placing each task in turn is usually enough. Where rules are tight, three methods take ever longer turns."""
     problem, annealer = case.problem, Annealer(case.problem, 0)
-    annealer.begin(run.interrupt.is_set)
+    is_whole = annealer.begin(run.interrupt.is_set)
+    if not is_whole:  # With crews, a plan that lacks most of its work would still keep every rule.
+        return NoSchedule("no_plan", 0, problem.horizon)
     if len(problem.wishes):  # The other two methods would not try to keep to the earlier plan.
-        mending = attrs.evolve(run, deadline=max(run.deadline, time.monotonic() + budget.MENDING))
-        if annealer.broken_machines():
-            annealer.compiled.wait(mending.part(0.5).is_over)
-        annealer.mend(budget.TIGHT_EFFORT * (1 + len(annealer.broken_machines())), mending.is_over)
+        # Whether a re-plan has a plan at all must not depend on how busy the computer is, so effort bounds this.
+        annealer.mend(budget.TIGHT_EFFORT * (1 + len(annealer.broken_machines())), run.interrupt.is_set)
+        run = attrs.evolve(run, deadline=max(run.deadline, time.monotonic() + budget.MENDING))
     for attempt in count():
         for machine in annealer.broken_machines():
             if run.is_over():

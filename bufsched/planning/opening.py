@@ -53,9 +53,10 @@ def opening_of(scenario: Scenario, run: Run, plans: Sequence[Plan] = ()) -> Open
         elif case is not coarse:
             message += f"\nFiner steps, down to {span_text(case.problem.step)}, leave no plan either."
         return Outcome(status=found.status, message=message)
-    cause = "The run was interrupted" if run.interrupt.is_set() else "The time limit came"
+    if run.interrupt.is_set():
+        return Outcome(status="no_plan", message="The run was interrupted before its first plan.")
     advice = "Allow more time, or ease its tolerances, blackouts or crew limit."
-    return Outcome(status="no_plan", message=f"{cause} before {name} had a plan. {advice}")
+    return Outcome(status="no_plan", message=f"The time limit came before {name} had a plan. {advice}")
 
 
 def opened(case: Case, schedule: Schedule) -> Opening:

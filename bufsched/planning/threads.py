@@ -7,9 +7,11 @@ returns the same plan whatever the timing.
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TYPE_CHECKING
 
 import attrs
 
+from bufsched.errors import forgiven
 from bufsched.planning import budget
 from bufsched.planning.case import Candidate, Case
 from bufsched.planning.chains import Leader, anneal_by_clock, anneal_by_effort, nearer_to_due, proof_effort
@@ -20,31 +22,31 @@ from bufsched.planning.run import Outcome, Run, relative_gap
 from bufsched.plant.prices import prices_of
 from bufsched.search.annealer import Annealer
 
-_COMPILING = "The search had to be compiled first, which happens only once. Solve again for a better plan."
-_NO_CACHE = (
-    "The search is compiled anew on each run, as no cache folder can be written. "
-    "Set NUMBA_CACHE_DIR to a folder that can."
-)
+if TYPE_CHECKING:
+    from bufsched.search.compiled import Compiled
+
+#: How each warning opens that says why the search was slower than it can be.
+UNCOMPILED = ("The search had to be compiled", "The search is compiled anew", "The search could not be compiled")
 
 
 def improve(
     case: Case, first: Candidate, starts: Sequence[Candidate], run: Run, stage: str, check_seconds: float
 ) -> Outcome:
     """`first` does not depend on timing, and took `check_seconds` to check. No given plan beats the outcome."""
-    problem = case.problem
+    problem, failures = case.problem, list[str]()
     if not len(problem.tasks) or (run.is_over() and not starts):
         keeper = Keeper(case, first)
         if not len(problem.tasks):
             keeper.raise_bound(first.cost, first.rank.in_use(problem.prices.weights))
         elif problem.has_crews:
-            finish(keeper, run)
-        return _outcome(keeper, run.gap, ())
+            finish(keeper, run, failures)
+        return _outcome(keeper, run.gap, failures)
     compiled = Annealer(problem, 0).compiled
     is_slow = not compiled.ready()
 
     def report() -> None:
         run.report(
-            stage if compiled.ready() else f"{stage} (waiting: it is being compiled, once)",
+            stage if compiled.ready() or compiled.failure else f"{stage} (waiting: it is being compiled, once)",
             shared.best.cost,
             shared.bound,
         )
@@ -67,10 +69,11 @@ def improve(
 
     def lead() -> None:
         proving = searching if run.threads > 1 else searching.part(budget.PROOF_SHARE_ALONE)
-        if proof.size <= (budget.EASY if is_repair else budget.TINY):
-            proof.solve(proving)
-        if not is_repair:
-            _prove(proof, proving)
+        with forgiven("The search for a bound or a proof", failures):
+            if proof.size <= (budget.EASY if is_repair else budget.TINY):
+                proof.solve(proving)
+            if not is_repair:
+                _prove(proof, proving)
         if not proof.is_done(run):
             unproven = attrs.evolve(searching, until=lambda: shared.is_proven(run.gap))
             recombines = len(problem.lines.order) > 0 and proof.size <= budget.MEDIUM
@@ -87,12 +90,25 @@ def improve(
     keeper = own if own.is_proven(run.gap) and not shared.warnings else shared
     if keeper is shared:
         leader.check(budget.WORTH_A_WAIT * (run.interrupt.is_set() and shared.check_seconds > budget.QUICK_CHECK))
-    if breaks_ties and keeper.best.shift and not (proof.is_done(run) and proof.break_ties(keeper, run)):
-        nearer_to_due(keeper, run if keeper is own else run.within(budget.TIE_SECONDS))
+    with forgiven("The choice among equal plans", failures):
+        if breaks_ties and keeper.best.shift and not (proof.is_done(run) and proof.break_ties(keeper, run)):
+            nearer_to_due(keeper, run if keeper is own else run.within(budget.TIE_SECONDS))
     if problem.has_crews:
-        finish(keeper, run)
-    slower = [_COMPILING if compiled.is_kept else _NO_CACHE] if is_slow and not keeper.is_proven(run.gap) else []
-    return _outcome(keeper, run.gap, [*shared.warnings, *slower])
+        finish(keeper, run, failures)
+    slower = [_why_slow(compiled)] if is_slow and not keeper.is_proven(run.gap) else []
+    return _outcome(keeper, run.gap, [*shared.warnings, *failures, *slower])
+
+
+def _why_slow(compiled: "Compiled") -> str:
+    once, anew, never = UNCOMPILED
+    if compiled.failure:
+        return (
+            f"{never} ({compiled.failure}), so it ran far more slowly and the plan may be poor. "
+            "Reinstall numba, or set NUMBA_CACHE_DIR to a folder that can be written."
+        )
+    if compiled.is_kept:
+        return f"{once} first, which happens only once. Solve again for a better plan."
+    return f"{anew} on each run, as no cache folder can be written. Set NUMBA_CACHE_DIR to a folder that can."
 
 
 def _enough(first: Candidate) -> float:

@@ -74,6 +74,17 @@ class Days:
             )
         return count
 
+    def require_a_date(self, every: float | None) -> None:
+        """A rule's own first day and its interval may step over all the days that it names."""
+        interval = self.interval_for(every)
+        if self.first and not rfc5545.ever_fires(
+            f"FREQ={self.frequency};INTERVAL={interval}{self.rules[0]}", self.first
+        ):
+            raise InputError(
+                f"on: {self.text!r} gives no date: every {interval} {self.unit_name}s from DTSTART, it never meets "
+                "the days that it names. Change DTSTART or the interval."
+            )
+
     def dates(self, since: datetime, interval: int) -> Iterator[datetime]:
         """The matching midnights from `since` on, in its own week, month or year and every `interval` after."""
         streams = [rfc5545.expand(f"FREQ={self.frequency};INTERVAL={interval}{rule}", since) for rule in self.rules]

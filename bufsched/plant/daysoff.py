@@ -3,12 +3,13 @@
 import functools
 import re
 from collections.abc import Iterable, Mapping
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 import attrs
 
-from bufsched.errors import InputError, suggestion
+from bufsched.errors import InputError
 from bufsched.plant import units
+from bufsched.plant.regions import missing_holidays, place_code, public_holidays
 
 _SHAPES = 'Give dates, runs such as { from = 2027-12-24, to = 2028-01-03 }, or a country code such as "CL".'
 
@@ -36,7 +37,7 @@ def _entry(value: object) -> DaysOff | str:
     if isinstance(value, DaysOff):
         return value
     if isinstance(value, str) and not re.match(r"\s*\d", value):
-        return _country(value)
+        return place_code(value)
     if isinstance(value, Mapping) and set(value) == {"from", "to"}:
         value = (value["from"], value["to"])
     if isinstance(value, tuple) and len(value) == 2:
@@ -56,32 +57,6 @@ def _day(value: object) -> date:
     return moment.date()
 
 
-@functools.cache
-def _country(text: str) -> str:
-    import holidays
-
-    known = holidays.list_supported_countries() if not _is_country(text.strip().upper()) else None
-    if known is None:
-        return text.strip().upper()
-    code, _, part = re.sub(r"[ _/]", "-", text.strip()).partition("-")
-    if code.upper() not in known:
-        raise InputError(
-            f'{text!r} is not a country code. Use its two ISO letters, like "CL", or "DE-BY" for a region.'
-        )
-    parts = {name.upper(): name for name in known[code.upper()]}
-    if part.upper() not in parts:
-        advice = suggestion(part, parts.values()) if parts else f'Write "{code.upper()}" alone.'
-        raise InputError(f"{code.upper()} has no subdivision {part!r}. {advice}")
-    return f"{code.upper()}-{parts[part.upper()]}"
-
-
-def _is_country(code: str) -> bool:
-    """Asked first, because listing every country's subdivisions is slow."""
-    from holidays.registry import COUNTRIES
-
-    return code == "UK" or any(code in entry[1:3] for entry in COUNTRIES.values())
-
-
 @functools.lru_cache(maxsize=64)
 def days_off(entries: Holidays, first_year: int, last_year: int) -> frozenset[int]:
     """The ordinals of the holidays in these years."""
@@ -91,9 +66,13 @@ def days_off(entries: Holidays, first_year: int, last_year: int) -> frozenset[in
         if isinstance(entry, DaysOff):
             days.update(range(max(entry.start, first).toordinal(), min(entry.end, end).toordinal()))
         else:
-            import holidays
-
-            code, _, part = entry.partition("-")
-            public = holidays.country_holidays(code, subdiv=part or None, years=range(first_year, last_year + 1))
-            days.update(day.toordinal() for day in public)
+            days.update(day.toordinal() for day in public_holidays(entry, first_year, last_year))
     return frozenset(days)
+
+
+def holiday_notes(entries: Holidays, start: datetime | None, horizon: float) -> list[str]:
+    """What the countries' calendars lack in a plan's time."""
+    if start is None:
+        return []
+    last = units.calendar_time(start, horizon - units.SECOND).date()
+    return [note for entry in entries if isinstance(entry, str) for note in missing_holidays(entry, start.date(), last)]

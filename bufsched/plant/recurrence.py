@@ -89,6 +89,14 @@ def cycle_of(scenario: Scenario, machine: Machine, task: Task) -> Cycle:
     return _dated(cycle, cycle.dates[cycle.dates > served + EPSILON])
 
 
+def own_dates(scenario: Scenario, machine: Machine, task: Task, until: float) -> Floats:
+    """A dated task's due times by its own keys, up to a time that may lie past the horizon."""
+    tolerance = machine.tolerance or scenario.tolerance
+    dates = _cycle(task, tolerance, usage_of(machine), scenario.start, until).dates
+    assert dates is not None
+    return dates
+
+
 def _after_includer(cycle: Cycle, task: Task, zero: datetime | None, done: float) -> Cycle:
     """The last execution of a task that includes this one did this one too, unless its own keys tell of later work."""
     if cycle.dates is not None:
@@ -117,7 +125,8 @@ def _with_no_history(
     # A machine's tasks count from one day of the year, which its name picks, so that they tend to meet.
     phase = opens + (zlib.crc32(machine.encode()) % 365 * DAY) % max(_SPREAD * (closes - opens), MINUTE)
     if task.anchor == "calendar":  # Its dates must be known in advance, so they follow from that phase.
-        return _cycle(attrs.evolve(task, last_done=None, first_due=phase // DAY * DAY), inherited, usage, zero, horizon)
+        first_due = opens + (phase - opens) // DAY * DAY
+        return _cycle(attrs.evolve(task, last_done=None, first_due=first_due), inherited, usage, zero, horizon)
     if opens < horizon - MINUTE and horizon - EPSILON <= closes <= horizon + WEEK:
         closes = horizon - MINUTE
     closes = max(closes, opens)
@@ -146,7 +155,7 @@ def _cycle(task: Task, inherited: Allowance, usage: float, zero: datetime | None
     tolerance = task.tolerance or (Allowance() if task.on and task.on.names_weekdays else inherited)
     early, late = ((own or tolerance).of(0.0 if task.is_one_off else every) for own in (task.max_early, task.max_late))
     until = math.inf if task.until is None else hours_from(zero, task.until)
-    first = _first_due(task, every, usage, zero)
+    first = first_due_of(task, usage, zero)
     # Work that floats and comes round every day cannot keep to its days when nobody is at work.
     never_late = task.is_never_late and (every > DAY or task.on is not None or task.anchor == "calendar")
     cycle = Cycle(
@@ -174,13 +183,14 @@ def _cycle(task: Task, inherited: Allowance, usage: float, zero: datetime | None
     return attrs.evolve(cycle, first_due=cycle.allowed(first))
 
 
-def _first_due(task: Task, every: float, usage: float, zero: datetime | None) -> float:
+def first_due_of(task: Task, usage: float, zero: datetime | None, read_at: float = 0.0) -> float:
+    """What a task's own dates say, with its hour meter read at `read_at`."""
     if task.first_due is not None:
         return hours_from(zero, task.first_due)
     last_done = hours_from(zero, task.known_last_done)
     if isinstance(task.every, RunningPeriod) and task.run_since is not None:
-        return min((task.every.running - task.run_since) / usage, last_done + task.every.calendar)
-    return last_done + every
+        return min(read_at + (task.every.running - task.run_since) / usage, last_done + task.every.calendar)
+    return last_done + period_of(task, usage)
 
 
 def describe(task: Task) -> str:

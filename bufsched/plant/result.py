@@ -10,6 +10,10 @@ from bufsched.plant.plan import Plan, Stop
 
 #: `invalid` comes from `check` alone: the given plan breaks a rule.
 Status = Literal["optimal", "feasible", "infeasible", "no_plan", "invalid"]
+#: How the warning opens that names the statutory work which is late.
+LATE_BY_LAW = "Statutory work misses its date: "
+#: Marks a field that files of the same format from an earlier release do not have.
+ADDED_LATER = {"added_later": True}
 
 
 @attrs.frozen(kw_only=True)
@@ -139,6 +143,7 @@ class Overdue:
     done: bool
     weeks: tuple[int, ...] = ()
     cause: str = ""
+    statutory: bool = attrs.field(default=False, metadata=ADDED_LATER)
 
 
 @attrs.frozen

@@ -1,8 +1,11 @@
 """Recurrence rules as RFC 5545 writes them, such as "FREQ=MONTHLY;BYDAY=2TU"."""
 
+import functools
+import heapq
+import itertools
 import re
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from bufsched.errors import InputError, suggestion
@@ -11,7 +14,8 @@ from bufsched.plant.names import MONTHS, WEEKDAYS
 _FREQUENCIES = ("DAILY", "WEEKLY", "MONTHLY", "YEARLY")
 _WITHIN_A_DAY = ("HOURLY", "MINUTELY", "SECONDLY", "BYHOUR", "BYMINUTE", "BYSECOND")
 _ORDINALS = ("first", "second", "third", "fourth", "fifth")
-_WEEKDAY = "(?:MO|TU|WE|TH|FR|SA|SU)"
+_CODES = ("MO", "TU", "WE", "TH", "FR", "SA", "SU")
+_WEEKDAY = f"(?:{'|'.join(_CODES)})"
 _DATE = r"\d{8}(?:T\d{6}Z?)?"
 _COUNT = r"0*[1-9]\d{0,5}"
 #: What each part may hold. The parts named BY… take a list of these.
@@ -31,15 +35,41 @@ _PROBE = datetime(9968, 1, 1)
 
 
 def expand(rule: str, since: datetime) -> Iterator[datetime]:
+    """The rule's dates from `since` on. dateutil departs from the RFC in two cases, which are put right here."""
     from dateutil.rrule import rrulestr
 
-    return iter(rrulestr(rule, dtstart=since))
+    parts = dict(part.split("=") for part in rule.split(";"))
+    plain, numbered = _kinds_of_weekday(parts)
+    if plain and numbered:  # It would give only the days that are of both kinds.
+        halves = (rule.replace(f"BYDAY={parts['BYDAY']}", f"BYDAY={','.join(days)}") for days in (plain, numbered))
+        return (day for day, _ in itertools.groupby(heapq.merge(*(expand(half, since) for half in halves))))
+    begin = since
+    if parts["FREQ"] == "WEEKLY" and "BYSETPOS" in parts and plain:  # It would count from `since` in the first week.
+        begin -= timedelta((since.weekday() - _CODES.index(parts.get("WKST", "MO"))) % 7)
+    return (day for day in rrulestr(rule, dtstart=begin) if day >= since)
+
+
+def _kinds_of_weekday(parts: dict[str, str]) -> tuple[list[str], list[str]]:
+    """The rule's plain weekdays, like MO, and its numbered ones, like -1FR."""
+    days = parts["BYDAY"].split(",") if "BYDAY" in parts else []
+    return [day for day in days if day in _CODES], [day for day in days if day not in _CODES]
+
+
+@functools.lru_cache(maxsize=1024)
+def ever_fires(rule: str, since: datetime) -> bool:
+    """The calendar repeats every 400 years, and dateutil looks until the year 9999."""
+    return any(expand(rule, since.replace(year=since.year + (9900 - since.year) // 400 * 400)))
 
 
 def read_rule(text: str) -> dict[str, Any]:
     """The fields of `Days` for a rule. What says when it starts, ends and repeats is set apart from its days."""
     parts = _parts(text)
     frequency = parts.pop("FREQ")
+    plain, numbered = _kinds_of_weekday(parts)
+    if numbered and frequency in ("DAILY", "WEEKLY"):
+        raise InputError(f"{text!r} numbers a weekday, which needs FREQ=MONTHLY or FREQ=YEARLY. Change one of the two.")
+    if plain and numbered and "BYSETPOS" in parts:
+        raise InputError(f"{text!r} has BYSETPOS beside both plain and numbered weekdays. Make it two tasks.")
     numbers = {key.lower(): int(parts.pop(key)) for key in ("INTERVAL", "COUNT") if key in parts}
     try:
         dates = {

@@ -105,7 +105,7 @@ class Task:
         if self.on is not None:
             if isinstance(self.every, RunningPeriod):
                 raise InputError("on: named days cannot follow running hours. Remove `on`, or give a plain period.")
-            self.on.interval_for(self.every)
+            self.on.require_a_date(self.every)
         for key in ("tolerance", "max_early", "max_late") if self.is_one_off else ():
             if getattr(self, key) and getattr(self, key).share:
                 raise InputError(

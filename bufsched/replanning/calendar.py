@@ -64,6 +64,28 @@ def revised(
     return Calendar(tuple(events), tuple(revisions), tuple(cancelled))
 
 
+def correcting(calendar: Calendar, previous: Previous, replaced: Previous, timezone: str | None) -> Calendar:
+    """The calendar, made to update that of `replaced` too: another re-plan of the same plan, which may be imported."""
+    seen = {booking.event.uid: booking.event for booking in _published(replaced, timezone)[0]}
+    seen |= {event.uid: event for event in replaced.history.cancelled}
+    before = {booking.event.uid: booking.event for booking in _published(previous, timezone)[0]}
+
+    def above(event: Event) -> Event:
+        other = seen.get(event.uid, event)
+        return event if other == event else _raised(event, max(other.sequence + 1, next_sequence()))
+
+    events = tuple(map(above, calendar.events))
+    written = {event.uid for event in calendar.events + calendar.cancelled}
+    # What only the other re-plan changed goes back to what it was, and what only it added is cancelled.
+    undone = [
+        before.get(uid) or attrs.evolve(event, cancelled=True, description=())
+        for uid, event in seen.items()
+        if uid not in written and event != before.get(uid)
+    ]
+    revisions = (attrs.evolve(own, sequence=e.sequence) for own, e in zip(calendar.revisions, events, strict=True))
+    return Calendar(events, tuple(revisions), tuple(map(above, (*calendar.cancelled, *undone))))
+
+
 def _raised(event: Event, sequence: int) -> Event:
     return attrs.evolve(event, sequence=max(event.sequence + 1, sequence))
 

@@ -2,20 +2,22 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 
 import attrs
+import numpy as np
 
 from bufsched.plant.carried import Carried
 from bufsched.plant.equipment import Blackout, Machine, Task
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.recurrence import cycle_of
+from bufsched.plant.recurrence import Cycle, cycle_of, first_due_of, own_dates, usage_of
 from bufsched.plant.scenario import Scenario
+from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import EPSILON, MINUTE, span_text
-from bufsched.replanning.history import Job, Record
-from bufsched.replanning.past import Key, Past
+from bufsched.replanning.history import Job, Key, Origin, Record
+from bufsched.replanning.past import Past
 from bufsched.replanning.today import Today
 
 #: Earlier starts that only a finer step would hold are left to move.
@@ -23,7 +25,14 @@ _FINEST_STEP = 15 * MINUTE
 
 
 def carried_over(
-    scenario: Scenario, past: Past, today: Today, *, horizon: float, freeze: float, notes: list[str]
+    scenario: Scenario,
+    past: Past,
+    origins: Mapping[Key, Origin],
+    today: Today,
+    *,
+    horizon: float,
+    freeze: float,
+    notes: list[str],
 ) -> Scenario:
     """The scenario as it stands today. Its buffers are still the user's."""
     records: dict[Key, list[Record]] = defaultdict(list)
@@ -31,7 +40,8 @@ def carried_over(
         records[record.machine, record.task].append(record)
     machines = []
     for machine in scenario.machines:
-        tasks = [_task(scenario, machine, task, records[machine.name, task.name], today) for task in machine.tasks]
+        keyed = (((machine.name, task.name), task) for task in machine.tasks)
+        tasks = [_task(scenario, machine, task, records[key], origins.get(key), today) for key, task in keyed]
         machines.append(_machine(machine, tasks, today))
     carried = Carried(
         kept=_frozen_plans(scenario, past, today, horizon),
@@ -39,6 +49,7 @@ def carried_over(
         frozen_until=freeze,
         under_way=_plan(scenario, past.under_way),
         served={key: max(record.served for record in own) for key, own in records.items() if own},
+        added={key: origin.time for key, origin in origins.items() if origin.run_since is None},
     )
     step = scenario.step and _step(scenario.step, carried, notes)
     return attrs.evolve(scenario, start=today.start, horizon=horizon, step=step, machines=machines, carried=carried)
@@ -60,33 +71,54 @@ def _machine(machine: Machine, tasks: Sequence[Task], today: Today) -> Machine:
     return attrs.evolve(machine, tasks=tasks, blackouts=blackouts, rate=rate, plan=None)
 
 
-def _task(scenario: Scenario, machine: Machine, task: Task, records: Sequence[Record], today: Today) -> Task:
+def _task(
+    scenario: Scenario, machine: Machine, task: Task, records: Sequence[Record], origin: Origin | None, today: Today
+) -> Task:
     """A floating task counts from its last record. A dated one keeps its dates, and `served` says which are done."""
-    until = None if task.until is None else _from_today(task.until, today)
-    last_done = None if task.known_last_done is None else _from_today(task.known_last_done, today)
-    first_due = None if task.first_due is None else _from_today(task.first_due, today)
-    if _has_restarted(scenario, machine, task, records, today):
-        last_done, first_due = max(record.restart for record in records), None
-    elif task.run_since is not None:  # The meter was read at the scenario's own time zero.
-        plain = attrs.evolve(task, until=None, during=None)
-        last_done, first_due = None, today.hours(cycle_of(scenario, machine, plain).first_due)
-    elif last_done is None and first_due is None:
-        last_done, first_due = (None, today.hours(0.0)) if task.on else (today.hours(0.0), None)
-    return attrs.evolve(task, last_done=last_done, first_due=first_due, run_since=None, until=until)
+    cycle, until = cycle_of(scenario, machine, task), None if task.until is None else _from_today(task.until, today)
+    moved = attrs.evolve(task, last_done=None, run_since=None, until=until)
+    if cycle.dates is None and _has_restarted(task, cycle, records, origin, today):
+        return attrs.evolve(moved, last_done=max(record.restart for record in records), first_due=None)
+    if task.last_done == UNKNOWN and not task.on:
+        return attrs.evolve(moved, last_done=UNKNOWN)
+    if cycle.dates is not None and (served := _date_to_count_from(scenario, machine, task, records, today)) is not None:
+        return attrs.evolve(moved, last_done=served, first_due=None)
+    if task.first_due is not None:
+        return attrs.evolve(moved, first_due=_from_today(task.first_due, today))
+    if task.known_last_done is not None and task.run_since is None:
+        return attrs.evolve(moved, last_done=_from_today(task.known_last_done, today))
+    if task.on:
+        return attrs.evolve(moved, first_due=today.hours(0.0))
+    # A blank date must not become a known one: that would also count as having done what the task includes.
+    read_at = origin.time + today.shift if origin else 0.0
+    first_due = first_due_of(task, usage_of(machine), scenario.start, read_at)
+    return attrs.evolve(moved, first_due=today.hours(first_due))
 
 
-def _has_restarted(scenario: Scenario, machine: Machine, task: Task, records: Sequence[Record], today: Today) -> bool:
+def _has_restarted(task: Task, cycle: Cycle, records: Sequence[Record], origin: Origin | None, today: Today) -> bool:
     """Whether the records know better than the scenario when a floating task is next due."""
-    cycle = cycle_of(scenario, machine, task)
-    if not records or cycle.dates is not None:
+    if not records:
         return False
     finish = max(record.finish for record in records)
-    if task.run_since is not None:
-        return finish > today.hours(0.0)
+    if task.run_since is not None and origin:
+        return finish > origin.time
     if task.first_due is not None:  # One that lies ahead, and that no work has answered, is the user's later word.
         due = today.hours(cycle.first_due)
-        return due <= finish or any(each.due is not None and abs(each.due - due) < MINUTE for each in records)
+        answered = [time for record in records for time in (record.due, record.first_due) if time is not None]
+        return due <= finish or any(abs(time - due) < MINUTE for time in answered)
     return task.known_last_done is None or finish >= today.hours(task.known_last_done)
+
+
+def _date_to_count_from(
+    scenario: Scenario, machine: Machine, task: Task, records: Sequence[Record], today: Today
+) -> float | None:
+    """The last date that was served, if a dated task's schedule has changed so that it no longer holds that date."""
+    served = max((record.due for record in records if record.due is not None), default=None)
+    given = task.known_last_done if task.first_due is None else task.first_due
+    if served is None or task.is_one_off or today.hours(given or 0.0) > served - MINUTE:
+        return None
+    dates = own_dates(scenario, machine, task, max(served + today.shift, 0.0))
+    return None if (np.abs(dates - today.shift - served) < MINUTE).any() else served
 
 
 def _plan(scenario: Scenario, jobs: Iterable[Job]) -> Plan:
@@ -99,10 +131,12 @@ def _plan(scenario: Scenario, jobs: Iterable[Job]) -> Plan:
                 groups[*job.key, job.execution.start].append(job)
             else:
                 groups[job.machine, job.execution.stop if scenario.crews else job.execution.start].append(job)
-    return Plan(_stop(jobs[0].machine, [(job.key[1], job.execution.start) for job in jobs]) for jobs in groups.values())
+    return Plan(
+        stop_of(jobs[0].machine, [(job.key[1], job.execution.start) for job in jobs]) for jobs in groups.values()
+    )
 
 
-def _stop(machine: str, executions: Sequence[tuple[str, float]]) -> Stop:
+def stop_of(machine: str, executions: Sequence[tuple[str, float]]) -> Stop:
     starts = [start for _, start in executions]
     return Stop(machine, min(starts), [task for task, _ in executions], starts=starts)
 
@@ -118,7 +152,7 @@ def _frozen_plans(scenario: Scenario, past: Past, today: Today, horizon: float) 
                 for task, start in ((task, today.hours(start)) for task, start in stop.executions)
                 if -EPSILON < start < horizon - EPSILON and (machine.name, task, round(start, 3)) not in done
             ]
-            stops += [_stop(machine.name, ahead)] if ahead else []
+            stops += [stop_of(machine.name, ahead)] if ahead else []
     return Plan(stops)
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from bufsched.plant.result import Execution, Result
-from bufsched.replanning.past import Key, Past
+from bufsched.replanning.history import Key
+from bufsched.replanning.past import Past
 
 #: Decimals of an hour to which two starts must agree.
 _DIGITS = 4

@@ -12,10 +12,13 @@ from bufsched.files.events import Event
 from bufsched.files.problems import require_format
 from bufsched.files.result import MAX_BYTES, plain, typed
 from bufsched.files.text import decode, read_bytes
-from bufsched.plant.result import Execution
+from bufsched.plant.result import ADDED_LATER, Execution
 
 FILE = "history.json"
 FORMAT = 1
+
+#: A machine and one of its tasks.
+Key = tuple[str, str]
 
 
 @attrs.frozen(kw_only=True)
@@ -35,6 +38,18 @@ class Record:
     planned: float | None = None
     in_window: bool = False
     in_week: bool = False
+    #: The scenario's first due time, where this work has answered it as well as `due`.
+    first_due: float | None = attrs.field(default=None, metadata=ADDED_LATER)
+
+
+@attrs.frozen(kw_only=True)
+class Origin:
+    """When a task's hour meter showed `run_since` or, with none, when a task with no history joined the plan."""
+
+    machine: str
+    task: str
+    time: float
+    run_since: float | None
 
 
 @attrs.frozen
@@ -45,7 +60,7 @@ class Job:
     execution: Execution
 
     @property
-    def key(self) -> tuple[str, str]:
+    def key(self) -> Key:
         return self.machine, self.execution.task
 
 
@@ -71,12 +86,15 @@ class History:
     #: With their windows, which the plan no longer knows.
     under_way: tuple[Job, ...] = ()
     revisions: tuple[Revision, ...] = ()
+    #: Those that are no longer in the plan, but which the next calendar must still correct.
     cancelled: tuple[Event, ...] = ()
+    #: None in the histories of release 1.1.0.
+    origins: tuple[Origin, ...] | None = attrs.field(default=None, metadata=ADDED_LATER)
 
 
 _Timed = TypeVar("_Timed", Record, Execution)
 _TIMES = {
-    Record: ("finish", "restart", "served", "due", "planned"),
+    Record: ("finish", "restart", "served", "due", "planned", "first_due"),
     Execution: ("start", "finish", "due", "earliest", "latest"),
 }
 
@@ -106,7 +124,7 @@ def read_history(folder: Path, start: datetime | None) -> History:
         if not isinstance(data, dict) or "format" not in data:
             raise InputError(f"it is damaged. {again}")
         require_format(data["format"], FORMAT)
-        history: History = typed(data, History, "")
+        history: History = typed(data, History, "", whole=True)
         if history.start != start:
             raise InputError(f"it belongs to another plan than the result.json beside it. {again}")
     return history

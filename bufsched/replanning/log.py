@@ -41,6 +41,7 @@ def entries_of(
             reader.read(log)
         if reader.problems.count:
             raise InputError("\n".join(reader.problems.lines()))
+    reader.warn_of_withdrawn()
     told += reader.warnings.lines()
     if reader.open_orders:
         told.append(f"left out as open or cancelled: {count(reader.open_orders, 'order')}.")

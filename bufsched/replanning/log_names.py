@@ -9,10 +9,8 @@ from bufsched.errors import InputError
 from bufsched.files.cells import restored
 from bufsched.files.problems import quoted
 from bufsched.files.text import folded
-from bufsched.replanning.past import Key
-
-#: The task-list reader tells namesakes apart by a site, component, code or period in brackets.
-_QUALIFIED = re.compile(r"(.+?) \((.+)\)")
+from bufsched.replanning.history import Key
+from bufsched.replanning.names import QUALIFIED
 
 
 class UnknownNameError(InputError):
@@ -32,7 +30,7 @@ class _Index:
         self.stems: dict[str, list[str]] = defaultdict(list)
         for name in self.names:
             self.whole[_loose(name)].append(name)
-            if qualified := _QUALIFIED.fullmatch(name):
+            if qualified := QUALIFIED.fullmatch(name):
                 self.stems[_loose(qualified[1])].append(name)
 
     def find(self, cells: Sequence[str], row: Sequence[str]) -> list[str]:
@@ -52,7 +50,7 @@ class _Index:
 
 
 def _is_borne_out(name: str, row: Sequence[str]) -> bool:
-    qualified = _QUALIFIED.fullmatch(name)
+    qualified = QUALIFIED.fullmatch(name)
     return qualified is not None and not set(map(_loose, qualified[2].split(", "))).isdisjoint(map(_loose, row))
 
 

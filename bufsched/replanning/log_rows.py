@@ -15,11 +15,11 @@ from bufsched.files.table import Cell, Row, text_of
 from bufsched.files.tables import require_no_spill
 from bufsched.plant import units
 from bufsched.plant.scenario import Scenario
-from bufsched.plant.units import EPSILON
-from bufsched.replanning.history import Job
+from bufsched.plant.units import DAY, EPSILON
+from bufsched.replanning.history import Job, Key
 from bufsched.replanning.log_names import Names, UnknownNameError
 from bufsched.replanning.log_tables import LogTable, is_done
-from bufsched.replanning.past import Key, as_planned
+from bufsched.replanning.past import as_planned
 from bufsched.replanning.previous import Previous
 from bufsched.replanning.today import Today
 from bufsched.replanning.track import Entry
@@ -47,6 +47,7 @@ class RowReader:
         self.open_orders = 0
         self.rows_of: dict[Entry, list[str]] = defaultdict(list)
         self.ticks: Counter[Key] = Counter()
+        self._withdrawn: dict[Entry, tuple[LogTable, Row]] = {}
 
     def read(self, log: LogTable) -> None:
         dates = Dates([row[log.done] for row in log.rows], order=self.order)
@@ -62,6 +63,7 @@ class RowReader:
             cell = row[log.done]
             with self.problems.at(log.table, row, log.heading(log.done), cell):
                 if not self._is_done(log, row, dates):
+                    self._note_if_known(log, row, machines, dates)
                     continue
                 require_no_spill(log.table, log.header, row)
                 try:
@@ -88,6 +90,29 @@ class RowReader:
         if is_blank(cell) and not closed and not log.plan:
             self.warnings.add(log.table, row, "it has no date, so it is taken as not done.")
         return is_dated or bool(closed)
+
+    def _note_if_known(self, log: LogTable, row: Row, machines: list[str], dates: Dates) -> None:
+        """Remember an order that is not closed, though the history has its task as done on its date."""
+        if is_done(row[log.status]) is not False or is_blank(row[log.done]) or not _texts(row, log.tasks):
+            return
+        with suppress(InputError):  # Nothing else depends on such a row.
+            if when := self._when(row[log.done], row[log.clock], dates):
+                for machine, task in self._keys(log, row, machines):
+                    entry = Entry(machine=machine, task=task, time=when[0], is_day=when[1])
+                    if self._times_recorded((machine, task), entry):
+                        self._withdrawn[entry] = log, row
+
+    def warn_of_withdrawn(self) -> None:
+        """Once every row is read, since another order may stand for the same work."""
+        done = {(entry.machine, entry.task, entry.time // DAY) for entry in self.entries}
+        for entry, (log, row) in self._withdrawn.items():
+            if (entry.machine, entry.task, entry.time // DAY) not in done:
+                subject = f"{entry.task!r} on {entry.machine!r}, of {self.today.text(entry.time)}, "
+                cause = (
+                    "is now open or cancelled, but an earlier re-plan took it as done, and it still counts so. To make "
+                    "it due again, re-plan from the folder before that one."
+                )
+                self.warnings.add(log.table, row, cause, subject, detail=quoted(entry.task))
 
     def _keys(self, log: LogTable, row: Row, machines: list[str]) -> list[Key]:
         if not log.machines and self.names.machines.find([log.table.name], []):
@@ -152,8 +177,10 @@ class RowReader:
         return keys[0]
 
     def _times_known(self, key: Key, entry: Entry) -> int:
-        recorded = sum(entry.time - EPSILON <= finish <= entry.end + EPSILON for finish in self.finishes[key])
-        return recorded + self._planned_then(key, entry)
+        return self._times_recorded(key, entry) + self._planned_then(key, entry)
+
+    def _times_recorded(self, key: Key, entry: Entry) -> int:
+        return sum(entry.time - EPSILON <= finish <= entry.end + EPSILON for finish in self.finishes[key])
 
     def _add(self, log: LogTable, row: Row, entry: Entry) -> None:
         rows = self.rows_of[entry]

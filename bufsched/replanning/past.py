@@ -11,13 +11,11 @@ from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.result import Compliance, Execution
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import EPSILON
-from bufsched.replanning.history import Job, Record, shifted
+from bufsched.replanning.history import Job, Key, Record, shifted
 from bufsched.replanning.previous import Previous
 from bufsched.replanning.today import Today
 from bufsched.replanning.track import Entry, Track
 from bufsched.report.words import count
-
-Key = tuple[str, str]
 
 
 @attrs.define

@@ -1,26 +1,33 @@
 """A re-plan that is ready to solve: how its result is explained, and how its folder is written."""
 
-import itertools
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import attrs
 
+from bufsched.errors import InputError, forgiven
 from bufsched.files.output import RESULT_FILES, require_writable, write
 from bufsched.files.plan_ics import calendar_of
 from bufsched.files.text import PathLike, as_path
-from bufsched.plant.result import Result
+from bufsched.files.ticks import name_for_ticks
+from bufsched.plant.result import Change, Result
 from bufsched.plant.scenario import Scenario
 from bufsched.replanning import history
-from bufsched.replanning.calendar import revised
+from bufsched.replanning.calendar import correcting, revised
 from bufsched.replanning.changes import pairs_of
 from bufsched.replanning.past import Past
-from bufsched.replanning.previous import Previous
+from bufsched.replanning.previous import Previous, read_previous
 from bufsched.replanning.reasons import Reasons
-from bufsched.replanning.repair import repaired
+from bufsched.replanning.repair import repaired, without_own_plans
 from bufsched.replanning.today import Today
 from bufsched.report.words import FROZEN, count
+
+_RELEASED = (
+    "A frozen machine's plan no longer keeps the rules, after what was done and missed. It was changed as little as "
+    "possible, and the list of changes says how."
+)
 
 
 @attrs.frozen
@@ -31,6 +38,7 @@ class Replanning:
     previous: Previous
     today: Today
     past: Past
+    origins: tuple[history.Origin, ...]
     initials: tuple[float, ...]
     log: Path | None
 
@@ -40,16 +48,29 @@ class Replanning:
         return self.previous.result.horizon - self.today.elapsed
 
     def solve(self, **options: Any) -> Result:
-        return self.explained(repaired(self.scenarios, self.end, options))
+        result = repaired(self.scenarios, self.end, options)
+        # A frozen machine's plan may have been overtaken by events. Then it holds only as firmly as the rest.
+        for released in (self._off_plan(), None):
+            if result.machines or result.interrupted:
+                break
+            scenarios = [without_own_plans(scenario, released) for scenario in self.scenarios]
+            if scenarios != list(self.scenarios) and (again := repaired(scenarios, self.end, options)).machines:
+                result = attrs.evolve(again, warnings=(*again.warnings, _RELEASED))
+        return self.explained(result)
+
+    def _off_plan(self) -> set[history.Key]:
+        return {*self.past.off_plan, *(job.key for job in self.past.pending if job.execution.start < 0)}
 
     def explained(self, result: Result) -> Result:
         """A result for `scenarios`, with its changes and the compliance."""
         if not result.machines:
             return attrs.evolve(result, compliance=self.past.compliance)
-        changes = Reasons(
-            self.scenarios, self.past, self.today, result, pairs_of(self.past, result), self.end
-        ).changes()
-        warnings = result.warnings
+        changes: tuple[Change, ...] = ()
+        failures: list[str] = []
+        with forgiven("The list of changes", failures):
+            pairs = pairs_of(self.past, result)
+            changes = Reasons(self.scenarios, self.past, self.today, result, pairs, self.end).changes()
+        warnings = (*result.warnings, *failures)
         if broken := sum(change.reason.startswith(FROZEN) for change in changes):
             warnings += (f"{count(broken, 'frozen execution')} had to change. The list of changes says why.",)
         return attrs.evolve(result, changes=changes, compliance=self.past.compliance, warnings=warnings)
@@ -67,6 +88,8 @@ class Replanning:
         zone = self.scenarios[0].timezone
         pairs = (pair for own in pairs_of(self.past, result).values() for pair in own)
         calendar = revised(self.previous, self.past, self.today, pairs, result, zone)
+        if replaced := self._replaced(as_path(folder)):
+            calendar = correcting(calendar, self.previous, replaced, zone)
         left = history.History(
             start=result.start,
             age=self.previous.history.age + self.today.elapsed,
@@ -77,20 +100,26 @@ class Replanning:
             under_way=tuple(self.past.under_way),
             revisions=calendar.revisions,
             cancelled=calendar.cancelled,
+            origins=self.origins,
         )
         extra: dict[str, str | bytes] = {history.FILE: history.history_json(left)}
         if content := calendar_of(result.name, calendar.events + calendar.cancelled, zone):
             extra["plan.ics"] = content
         if self.log and not self.guarded(folder):
-            extra[self._name_for_log(as_path(folder))] = self.log.read_bytes()
+            day = f"{self.today.start:%Y-%m-%d}" if self.today.start else f"hour-{self.today.shift:g}"
+            extra[name_for_ticks(as_path(folder), day)] = self.log.read_bytes()
         return extra
+
+    def _replaced(self, folder: Path) -> Previous | None:
+        """The re-plan in the folder, if this one corrects it."""
+        with suppress(InputError):
+            if (folder / history.FILE).exists() and not folder.samefile(self.previous.folder):
+                other, previous = read_previous(folder), self.previous
+                is_related = (other.origin, other.result.name) == (previous.origin, previous.result.name)
+                return other if is_related and other.history.replans > previous.history.replans else None
+        return None
 
     def guarded(self, folder: PathLike) -> list[Path]:
         """The log may not be replaced, unless it is this folder's own workbook. That is kept under another name."""
         workbook = as_path(folder) / "plan.xlsx"
         return [self.log] if self.log and not (workbook.exists() and workbook.samefile(self.log)) else []
-
-    def _name_for_log(self, folder: Path) -> str:
-        day = f"{self.today.start:%Y-%m-%d}" if self.today.start else f"hour-{self.today.shift:g}"
-        names = (f"done-{day}{f'-{number}' if number > 1 else ''}.xlsx" for number in itertools.count(1))
-        return next(name for name in names if not (folder / name).exists())

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import attrs
 
-from bufsched.errors import InputError
-from bufsched.files.atomic import recover
-from bufsched.files.result import read_result
-from bufsched.files.text import PathLike, as_path
+from bufsched.errors import InputError, located
+from bufsched.files.atomic import reading_folder
+from bufsched.files.result import MAX_BYTES, parse_result
+from bufsched.files.text import PathLike, as_path, read_bytes
 from bufsched.plant.result import Result
 from bufsched.plant.units import calendar_time
 from bufsched.replanning.history import History, read_history
@@ -31,10 +31,15 @@ def read_previous(path: PathLike) -> Previous:
     wanted = "Give the folder that `--out` wrote for the previous solve or replan."
     if not folder.is_dir():
         raise InputError(f"{folder}: {'it is not a' if folder.exists() else 'there is no such'} folder. {wanted}")
-    recover(folder)
-    if not (folder / "result.json").exists():
-        raise InputError(f"{folder}: it has no result.json. {wanted}")
-    result = read_result(folder / "result.json")
+    with reading_folder(folder):
+        if not (folder / "result.json").exists():
+            raise InputError(f"{folder}: it has no result.json. {wanted}")
+        return _read(folder)
+
+
+def _read(folder: Path) -> Previous:
+    with located(str(folder / "result.json")):
+        result = parse_result(read_bytes(folder / "result.json", MAX_BYTES), whole=True)
     if not result.machines:
         raise InputError(f"{folder}: it holds no plan: its status is {result.status}. Give a folder that does.")
     # A fresh plan starts a new history, even where it was written over a re-plan.

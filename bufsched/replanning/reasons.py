@@ -12,7 +12,8 @@ from bufsched.plant.result import Change, Execution, Result
 from bufsched.plant.scenario import Scenario, blackout_spans
 from bufsched.plant.units import DAY, EPSILON, Floats, span_text
 from bufsched.replanning.changes import Pair, moment
-from bufsched.replanning.past import Key, Past
+from bufsched.replanning.history import Key
+from bufsched.replanning.past import Past
 from bufsched.replanning.today import Today
 from bufsched.report.words import EXTENDED, FROZEN, LEFT_FOR_LATER
 

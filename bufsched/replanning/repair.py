@@ -2,7 +2,7 @@
 
 import inspect
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -16,6 +16,7 @@ from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import EPSILON, WEEK
+from bufsched.replanning.carry import stop_of
 
 #: How far to look past the horizon: in hours, and at most as a share of it. And the share of the time limit for that.
 _AHEAD, _MOST_AHEAD = 4 * WEEK, 0.5
@@ -40,6 +41,16 @@ def repaired(scenarios: Sequence[Scenario], end: float, options: Mapping[str, An
     result = _looking_ahead(scenarios, settings | {"time_limit": _TIME_AHEAD * limit})
     result = result or _solved(scenarios, settings | {"time_limit": (1 - _TIME_AHEAD) * limit})
     return attrs.evolve(result, seconds=time.monotonic() - began)
+
+
+def without_own_plans(scenario: Scenario, tasks: Container[tuple[str, str]] | None) -> Scenario:
+    """The scenario, with these tasks, or all, no longer held to their machines' own plans."""
+    stops = []
+    for stop in scenario.carried.kept.stops if tasks is not None else ():
+        held = [(task, start) for task, start in stop.executions if (stop.machine, task) not in (tasks or ())]
+        if held:
+            stops.append(stop_of(stop.machine, held))
+    return keeping(scenario, Plan(stops))
 
 
 def _keeping(scenario: Scenario, keep: Plan | None, *, is_one_of_many: bool) -> Scenario:

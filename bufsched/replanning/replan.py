@@ -18,6 +18,8 @@ from bufsched.plant.units import EPSILON, span_text
 from bufsched.replanning.carry import carried_over
 from bufsched.replanning.levels import Levels, buffers_today
 from bufsched.replanning.log import Done, entries_of
+from bufsched.replanning.names import new_names, renamed_history, renamed_job
+from bufsched.replanning.origins import origins_of
 from bufsched.replanning.past import as_planned, jobs_of, past_of
 from bufsched.replanning.prepared import Replanning
 from bufsched.replanning.previous import Previous, read_previous
@@ -88,7 +90,10 @@ def prepare(
     given = _given(scenario, earlier)
     notes = list(_differences(given, earlier, horizon is None))
     now = today_of(today, given[0].start, earlier, notes)
-    jobs = jobs_of(earlier, now)
+    names = new_names(given, earlier, notes)
+    earlier = attrs.evolve(earlier, history=renamed_history(earlier.history, names))
+    jobs = [renamed_job(job, names) for job in jobs_of(earlier, now)]
+    origins = origins_of(given, earlier, now, notes)
     if done is None:
         entries = [as_planned(job) for job in jobs if job.execution.finish < EPSILON]
     else:
@@ -96,7 +101,7 @@ def prepare(
     past = past_of(given, earlier, now, jobs, entries, notes)
     scenarios = [
         attrs.evolve(
-            carried_over(each, past, now, horizon=length, freeze=frozen, notes=notes),
+            carried_over(each, past, origins, now, horizon=length, freeze=frozen, notes=notes),
             buffers=buffers_today(each, earlier, now, levels, notes),
         )
         for each in given
@@ -105,9 +110,8 @@ def prepare(
         warnings.warn(note, stacklevel=3)
     scenarios[0] = attrs.evolve(scenarios[0], notes=(*scenarios[0].notes, *notes))
     initials = tuple(buffer.initial for buffer in given[0].buffers)
-    return Replanning(
-        scenarios, earlier, now, past, initials, Path(done) if isinstance(done, str | os.PathLike) else None
-    )
+    log = Path(done) if isinstance(done, str | os.PathLike) else None
+    return Replanning(scenarios, earlier, now, past, tuple(origins.values()), initials, log)
 
 
 def _require_one_source(done: Done | None, assume_done: bool) -> None:

@@ -127,7 +127,18 @@ class Track:
             planned=None if execution.included_in else execution.start,
             in_window=in_window,
             in_week=in_week,
+            first_due=self._first_due_before(execution),
         )
+
+    def _first_due_before(self, execution: Execution) -> float | None:
+        """The scenario's first due time, if an earlier execution was planned for it and was not done."""
+        if self.cycle is None or self.cycle.dates is not None:
+            return None
+        due = self.cycle.first_due
+        is_passed = any(
+            abs(each.due - due) < MINUTE and each.start < execution.start for each in self.planned + self.missed
+        )
+        return due if is_passed else None
 
     def _is_as_planned(self, entry: Entry, execution: Execution) -> bool:
         """Whether the entry fits the plan. Its clock then restarts as planned, so that nothing moves for no reason."""

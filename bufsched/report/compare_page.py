@@ -6,6 +6,7 @@ from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 from bufsched.report import savings, words
 from bufsched.report.figures import counts_downtime, headlines
+from bufsched.report.listings import statutory_lines
 from bufsched.report.machines import FEW_MACHINES, chart_blocks
 from bufsched.report.page import Block, Chart, Fold, Heading, Headline, Headlines, Table, Text, render
 from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PURPLE, RED
@@ -14,7 +15,7 @@ from bufsched.report.words import amount, percent
 from bufsched.studies.compare import Comparison
 
 _MEANINGS = {
-    "due_dates": "Each task on its due date, with no grouping.",
+    "due_dates": "Each task on its due date, or as near to it as the crews allow.",
     "independent": "Each machine for its own least downtime.",
     "sequential": "The last machine for least downtime, then the rest against it.",
     "joint": "All machines together, for least cost.",
@@ -86,7 +87,7 @@ def side_by_side(scenario: Scenario, comparison: Comparison) -> tuple[list[str],
     return ["", *map(label, results)], rows
 
 
-def verdict(comparison: Comparison) -> str:
+def verdict(scenario: Scenario, comparison: Comparison) -> str:
     opening = "Interrupted, so not every method had its time. " if comparison.interrupted else ""
     if (best := comparison.best) is None:
         return f"{opening}No method found a plan."
@@ -94,8 +95,16 @@ def verdict(comparison: Comparison) -> str:
     size = amount(abs(saved), beside=best.cost.total if best.cost else 0.0)
     size += "" if share is None else f" ({percent(abs(share))} of the avoidable cost)"
     outcome = f"saves {size} against" if saved > 0 else f"costs {size} more than" if saved else "costs the same as"
-    verdict = f"The {_superlative(comparison)} method is {best.method}. It {outcome} doing each task on its due date."
-    return f"{opening}{verdict} {savings.work_text(best, comparison.due_dates)}"
+    outcome = f"It {outcome} doing each task on its due date."
+    if reason := savings.why_not_counted(best, comparison.due_dates):
+        outcome = f"No saving is counted, as its plan {reason}."
+    verdict = f"The {_superlative(comparison)} method is {best.method}. {outcome}"
+    sentences = [
+        *statutory_lines(best),
+        f"{opening}{verdict}",
+        savings.work_text([scenario], best, comparison.due_dates),
+    ]
+    return " ".join(sentences)
 
 
 def _superlative(comparison: Comparison) -> str:
@@ -111,6 +120,12 @@ def notes(scenario: Scenario, comparison: Comparison) -> list[str]:
         for message in messages
         for line in message.split("\n")
     ]
+    told = {
+        *scenario.notes,
+        *comparison.due_dates.warnings,
+        *(statutory_lines(comparison.best) if comparison.best else ()),
+    }
+    lines += dict.fromkeys(line for result in comparison.results for line in result.warnings if line not in told)
     if not counts_downtime([scenario]) and comparison.best:
         lines.append("Each status and gap is about that method's own aim, so an optimal plan may not be the cheapest.")
     if scenario.rules == "thesis" and scenario.buffers:
@@ -128,7 +143,7 @@ def compare_page(scenario: Scenario, comparison: Comparison) -> str:
         blocks.append(Headlines([Headline(f"{_superlative(comparison).capitalize()} method", label(best)), *own]))
     is_good = best and not comparison.interrupted and savings.saving(best, comparison.due_dates)[0] >= 0
     blocks += [
-        Text(verdict(comparison), "good" if is_good else "warning" if best else "bad"),
+        Text(verdict(scenario, comparison), "good" if is_good else "warning" if best else "bad"),
         Heading("Side by side"),
         Table(columns, rows, [index for index, row in enumerate(rows) if row[0] in ("Avoidable cost", "Saving")]),
         *(Text(line, "note") for line in notes(scenario, comparison)),

@@ -8,7 +8,7 @@ from bufsched.plant.scenario import Scenario
 from bufsched.report import words
 from bufsched.report.listings import total_items
 from bufsched.report.page import Block, Heading, Headline, Table, Text
-from bufsched.report.savings import saving
+from bufsched.report.savings import saving, why_not_counted
 from bufsched.report.weeks import hours_run
 from bufsched.report.words import amount, count, execution_count, overdue_hours, percent
 
@@ -70,8 +70,8 @@ def _lost_demand(result: Result) -> Headline:
 def _saving(result: Result, baseline: Result, unit: str) -> Headline:
     saved, share = saving(result, baseline)
     against = "doing each task on its due date"
-    if result.status == "invalid":  # Work left undone would look like a saving.
-        return Headline("Saving", "–", "not counted while the plan breaks rules")
+    if reason := why_not_counted(result, baseline):
+        return Headline("Saving", "–", f"not counted while the plan {reason}")
     against += f" ({count(execution_count(result), 'execution')} against {execution_count(baseline):,})"
     if not saved:
         return Headline("Saving", "0" + unit, f"the same cost as {against}")

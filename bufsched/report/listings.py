@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from bufsched.plant.result import Cost, CrewLoad, MachineResult, Overdue, Result, Totals
+from bufsched.plant.result import LATE_BY_LAW, Cost, CrewLoad, MachineResult, Overdue, Result, Totals
 from bufsched.report import words
 from bufsched.report.page import Block, Table, Text
 from bufsched.report.weeks import weeks_text
@@ -50,12 +50,21 @@ def trade_table(result: Result) -> Table:
 
 
 def overdue_table(result: Result) -> Table:
-    """The longest overdue first."""
+    """Statutory work first, and then the longest overdue."""
     rows = [
-        (o.machine, o.task, o.trade, when(result, o.due), float(o.hours), "late" if o.done else "not done", o.cause)
-        for o in sorted(result.overdue, key=lambda late: -late.hours)
+        (o.machine, o.task, o.trade, when(result, o.due), float(o.hours), "late" if o.done else "not done", _why(o))
+        for o in sorted(result.overdue, key=lambda late: (not late.statutory, -late.hours))
     ]
     return Table(("Machine", "Task", "Trade", *time_columns(result, "Due"), "Hours overdue", "Outcome", "Why"), rows)
+
+
+def _why(late: Overdue) -> str:
+    return f"Statutory. {late.cause}" if late.statutory else late.cause
+
+
+def statutory_lines(result: Result) -> list[str]:
+    """What is said before anything else, if statutory work misses its date."""
+    return [warning for warning in result.warnings if warning.startswith(LATE_BY_LAW)]
 
 
 def overdue_text(result: Result) -> str:
@@ -65,7 +74,7 @@ def overdue_text(result: Result) -> str:
 
 
 def cause_lines(result: Result) -> list[str]:
-    """For each trade, the worst first, its overdue work and the weeks in which it lacks people."""
+    """For each trade, the worst first, its overdue work and the weeks in which that waits."""
     by_trade: dict[str, list[Overdue]] = defaultdict(list)
     for late in result.overdue:
         by_trade[late.trade or "No trade"].append(late)
@@ -73,7 +82,7 @@ def cause_lines(result: Result) -> list[str]:
     for trade, own in sorted(by_trade.items(), key=lambda item: -sum(late.hours for late in item[1])):
         text = f"{trade}: {count(len(own), 'execution')} overdue by {amount(sum(late.hours for late in own))} h"
         weeks = weeks_text(week for late in own for week in late.weeks)
-        lines.append(f"{text}; the cause lies in {weeks}." if weeks else f"{text}.")
+        lines.append(f"{text}; it waits in {weeks}." if weeks else f"{text}.")
     return lines
 
 

@@ -31,12 +31,13 @@ def plan_page(scenario: Scenarios, result: Result) -> str:
     scenarios, timeline = each_scenario(scenario), page_timeline(scenario, result)
     baseline = combined([on_due_dates(own) for own in scenarios])
     blocks: list[Block] = [
+        *(Text(line, "bad") for line in listings.statutory_lines(result)),
         Headlines(headlines(scenarios, result, baseline)),
         Text(words.status_text(result), _tone(result)),
         *(Text(line) for line in result.message.split("\n") if line),
         *_warnings(result),
         *_already_overdue(result),
-        Text(f"{savings.baseline_text(baseline)} {savings.work_text(result, baseline)}", "note"),
+        Text(f"{savings.baseline_text(baseline)} {savings.work_text(scenarios, result, baseline)}", "note"),
         *([Text(_THESIS_CAVEAT, "note")] if result.rules == "thesis" else []),
         *_violations(result),
         *_plant(scenarios, result),
@@ -69,8 +70,9 @@ def _shortened(table: Table, noun: str) -> list[Block]:
 
 
 def _warnings(result: Result) -> list[Block]:
-    blocks: list[Block] = [Text(warning, "warning") for warning in result.warnings[:_FIRST_WARNINGS]]
-    if rest := result.warnings[_FIRST_WARNINGS:]:
+    warnings = [warning for warning in result.warnings if warning not in listings.statutory_lines(result)]
+    blocks: list[Block] = [Text(warning, "warning") for warning in warnings[:_FIRST_WARNINGS]]
+    if rest := warnings[_FIRST_WARNINGS:]:
         table = Table(["Warning"], [(warning,) for warning in rest])
         blocks.append(Fold(words.count(len(rest), "more warning"), capped(table, "plan.xlsx")))
     return blocks

@@ -1,6 +1,11 @@
 """What a plan saves against the one on due dates, and what a reader needs to weigh that."""
 
+import math
+from collections.abc import Callable, Sequence
+
 from bufsched.plant.result import Result
+from bufsched.plant.scenario import Scenario
+from bufsched.plant.task import Task
 from bufsched.report.words import amount, count, execution_count, overdue_hours
 
 
@@ -12,10 +17,55 @@ def saving(result: Result, baseline: Result) -> tuple[float, float | None]:
     return saved, saved / baseline.cost.avoidable if baseline.cost.avoidable > 1e-6 else None
 
 
+def why_not_counted(result: Result, baseline: Result) -> str:
+    """What a plan does that would pass for a saving, or nothing."""
+    if result.status == "invalid":
+        return "breaks rules"
+    undone = [sum(not late.done for late in plan.overdue) for plan in (result, baseline)]
+    if undone[0] > undone[1] and overdue_hours(result) > overdue_hours(baseline):
+        return "leaves overdue work undone"
+    return ""
+
+
+def from_fewer_jobs(scenarios: Sequence[Scenario], result: Result, baseline: Result) -> float:
+    """What the jobs that a plan does not do cost in the baseline. It is negative for a plan that does more.
+
+    A job bears its own price, its share of the labour by person-hours, and its share of the stops' cost by hours.
+    """
+    assert result.cost
+    assert baseline.cost
+    tasks = {(machine.name, task.name): task for own in scenarios for machine in own.machines for task in machine.tasks}
+
+    def share_not_done(size: Callable[[Task], float]) -> float:
+        ours, theirs = (
+            sum(size(tasks[m.name, each.task]) for m in plan.machines for each in m.executions if not each.included_in)
+            for plan in (result, baseline)
+        )
+        return 1 - ours / theirs if theirs else 0.0
+
+    cost = baseline.cost
+    of_stops = cost.avoidable - (cost.tasks + cost.labour + cost.early + cost.late + cost.overdue + cost.move)
+    stops = of_stops * share_not_done(lambda task: task.duration if task.needs_stop else 0.0)
+    labour = cost.labour * share_not_done(lambda task: task.duration * task.crew)
+    return round(stops + labour + cost.tasks - result.cost.tasks, 6) + 0.0
+
+
+def share_of_the_most(result: Result, baseline: Result) -> float | None:
+    """The saving as a share of the greatest that the bound leaves possible."""
+    saved = saving(result, baseline)[0]
+    if result.method != "joint" or result.gap is None or result.gap >= 1 or not result.cost or saved <= 0:
+        return None
+    return saved / (saved + result.gap * abs(result.cost.avoidable))
+
+
 def baseline_text(baseline: Result) -> str:
     """What a saving is measured against, and whether that plan could be run."""
-    how = "as near its due date as the crews allow" if baseline.crews else "on its due date, in a stop of its own"
-    text = f"The saving is measured against doing each task {how}, at the best rates."
+    text = "The saving is measured against doing each task on its due date, in a stop of its own, at the best rates."
+    if baseline.crews:
+        text = (
+            "The saving is measured against a careful plan by hand: each job on the working day nearest its due date "
+            "that has room, with one stop for a machine's jobs on the same day."
+        )
     if not baseline.violations:
         return text
     places = count(len(baseline.violations), "place")
@@ -26,7 +76,7 @@ def baseline_text(baseline: Result) -> str:
     return text
 
 
-def work_text(result: Result, baseline: Result) -> str:
+def work_text(scenarios: Sequence[Scenario], result: Result, baseline: Result) -> str:
     """The work in each of two plans. A plan that does less of it, or does it late, only seems to save."""
 
     def work(plan: Result) -> str:
@@ -35,6 +85,18 @@ def work_text(result: Result, baseline: Result) -> str:
         return f"has {count(execution_count(plan), 'execution')}{later}{late}"
 
     text = f"This plan {work(result)}. The plan on due dates {work(baseline)}."
-    if execution_count(result) < execution_count(baseline) and saving(result, baseline)[0] > 0:
-        text += " Part of the saving therefore comes from doing less within the horizon."
+    saved = saving(result, baseline)[0]
+    if saved <= 0 or why_not_counted(result, baseline):
+        return text
+    fewer = round(min(from_fewer_jobs(scenarios, result, baseline), saved), 2)
+    if fewer > 0:
+        text += (
+            f" Of the saving, {amount(fewer)} comes from doing fewer jobs within the horizon, and "
+            f"{amount(round(saved - fewer, 2))} from grouping and timing."
+        )
+    else:
+        text += " None of the saving comes from doing fewer jobs: all of it is from grouping and timing."
+    if (share := share_of_the_most(result, baseline)) is not None:
+        reached = "the" if share >= 1 else f"at least {math.floor(100 * share)}% of the"
+        text += f" It is {reached} greatest possible saving."
     return text

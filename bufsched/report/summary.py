@@ -17,6 +17,7 @@ _THE_REST = "The whole plan is in --json, and in the files that --out DIR writes
 def summary(result: Result) -> list[Part]:
     """The verdict comes last, where the eye lands."""
     parts: list[Part] = [Heading(result.name), Text(words.settings_text(result))]
+    parts += [Text(line, "bad") for line in listings.statutory_lines(result)]
     if result.machines:
         parts += _few_machines(result) if len(result.machines) <= _FEW_MACHINES else _many_machines(result)
     if result.crews:

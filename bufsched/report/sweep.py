@@ -25,6 +25,7 @@ def sweep_report(result: SweepResult) -> str:
         best = Headline(label, amount(costs[cheapest[0]].avoidable), result.cases[cheapest[0]].name)
         blocks.append(Headlines([*_crew_headlines(result), best, *_buffer_headlines(result)]))
     blocks += [Text(line, "bad") for line in words.failure_lines(result)[:20]]
+    blocks += [Text(line, "warning") for line in words.warning_lines(result)[:20]]
     charts = [*map(_headcount_curve, result.headcounts), *map(_curve, result.sizing)]
     for number, ((title, lines), chart) in enumerate(zip(words.findings(result), charts, strict=True)):
         blocks += [Heading(title), Text(" ".join(lines)), *([Chart(chart)] if number < _MOST_CURVES else [])]

@@ -94,6 +94,19 @@ def failure_lines(result: SweepResult) -> list[str]:
     ]
 
 
+def warning_lines(result: SweepResult) -> list[str]:
+    """Each warning once, after the cases that have it unless all do. The scenario's reader has told its own."""
+    solved = [case for case in result.cases if case.result and case.scenario]
+    cases: dict[str, list[str]] = {}
+    for case in solved:
+        assert case.result
+        assert case.scenario
+        for warning in case.result.warnings:
+            if warning not in case.scenario.notes:
+                cases.setdefault(warning, []).append(case.name)
+    return [line if len(names) == len(solved) else f"{'; '.join(names)}: {line}" for line, names in cases.items()]
+
+
 def sizing_title(sizing: Sizing) -> str:
     return f"Buffer {sizing.buffer}" + (f" ({sizing.case})" if sizing.case else "")
 

@@ -57,8 +57,11 @@ class Annealer:
         }
         return self.problem._replace(**rows)
 
-    def begin(self, is_over: Callable[[], bool]) -> None:
-        """Make a first plan from what earlier plans ask for. It may break rules, which later moves can mend."""
+    def begin(self, is_over: Callable[[], bool]) -> bool:
+        """Make a first plan from what earlier plans ask for, and say whether every task had its turn.
+
+        It may break rules, which later moves can mend.
+        """
         problem, tasks = self.problem, self.problem.tasks
         self._may_load = len(tasks) * problem.steps > _SMALL
         owner = np.repeat(np.arange(len(tasks)), tasks["wishes_to"] - tasks["wishes_from"])
@@ -68,8 +71,9 @@ class Annealer:
         key = tasks["early"] + tasks["late"] - tasks["duration"] if problem.has_crews else -tasks["duration"]
         is_overdue = problem.windows["closes"][tasks["windows_from"]] <= problem.windows["opens"][tasks["windows_from"]]
         order = np.lexsort((tasks["every"], key, ~is_overdue, tasks["includers_to"] - tasks["includers_from"]))
-        self._each(jobs.EXTEND, order, _BATCH, is_over)
+        is_whole = self._each(jobs.EXTEND, order, _BATCH, is_over)
         self._do(jobs.PRICE)
+        return is_whole
 
     def load(self, schedule: Schedule) -> None:
         """Go on from a schedule, and forget the best one so far."""
@@ -123,10 +127,12 @@ class Annealer:
         late = np.flatnonzero(self.draft.paths["trouble"] >= 0)
         return late[np.argsort(-self.draft.paths["cost"][late], kind="stable")]
 
-    def _each(self, job: int, items: Ints, batch: int, is_over: Callable[[], bool], effort: int = 0) -> None:
+    def _each(self, job: int, items: Ints, batch: int, is_over: Callable[[], bool], effort: int = 0) -> bool:
         for first in range(0, len(items), batch):
-            if not is_over():
-                self._do(job, items[first : first + batch], effort=effort)
+            if is_over():
+                return False
+            self._do(job, items[first : first + batch], effort=effort)
+        return True
 
     def anneal(self, progress: float, effort: int = CALL, warmth: float = 1.0) -> None:
         """One call, at the temperature for this share of a round. From its end on, that is zero."""

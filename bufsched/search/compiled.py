@@ -1,12 +1,14 @@
 """Kernels compiled by numba, once its cache holds them.
 
-Compiling takes many seconds and cannot be interrupted, so another process does it, and outlives a short run.
+Compiling takes many seconds and cannot be interrupted, so another process does it, and outlives a short run. This
+process only ever loads what that one has saved.
 """
 
 import atexit
 import hashlib
 import os
 import pickle
+import secrets
 import shutil
 import subprocess
 import sys
@@ -20,7 +22,10 @@ from pathlib import Path
 from typing import Any, cast
 
 import numba
+from filelock import FileLock, Timeout
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
+from platformdirs import user_cache_dir
 
 from bufsched.search.kernels import UNREGISTERED
 from bufsched.search.references import by_reference
@@ -29,8 +34,6 @@ from bufsched.search.references import by_reference
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 #: Plain loops run as fast with these, and compile in half the time.
 _SETTINGS = {"NUMBA_OPT": "1", "NUMBA_LOOP_VECTORIZE": "0"}
-#: A claim to be compiling that is older than this many seconds was left by a process that died.
-_STALE = 180.0
 _PACKAGE = Path(__file__).parents[1]
 _PAUSE = 0.05
 _LOCK = threading.Lock()
@@ -50,6 +53,11 @@ class Compiled:
         """Whether later runs will find it compiled."""
         return self._build.is_kept
 
+    @property
+    def failure(self) -> str:
+        """Why it cannot be compiled, if that is so."""
+        return self._build.failure
+
     def ready(self) -> Callable[..., Any] | None:
         """The compiled function, or None while it is being compiled."""
         with _LOCK:
@@ -57,7 +65,7 @@ class Compiled:
 
     def wait(self, is_over: Callable[[], bool]) -> Callable[..., Any] | None:
         """The compiled function, or None if the time runs out or compiling fails."""
-        while not (function := self.ready()) and not is_over() and not self._build.has_failed:
+        while not (function := self.ready()) and not is_over() and not self.failure:
             time.sleep(_PAUSE)
         return function
 
@@ -66,11 +74,17 @@ class Compiled:
 def _digest() -> str:
     """numba notices edits only in the file of the function that it caches, so these are part of the key."""
     sources = sorted(path for name in ("problem", "search", "bound") for path in (_PACKAGE / name).glob("*.py"))
+    sources.append(_PACKAGE / "plant" / "rank.py")
     versions = f"{numba.__version__} {sys.version}".encode()
     return hashlib.sha256(versions + b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
-def _dispatcher(function: Callable[..., Any]) -> Any:
+def _dispatcher(function: Callable[..., Any], folder: str) -> Any:
+    """Raises OSError or RuntimeError if the folder cannot be written."""
+    # numba's own test of a folder retries without end on Windows, where it may not write.
+    probe = Path(folder, f"probe-{secrets.token_hex(8)}")
+    probe.mkdir(parents=True)
+    probe.rmdir()
     while UNREGISTERED:
         callee, is_inlined = UNREGISTERED.pop()
         register_jitable(forceinline=is_inlined, **_OPTIONS)(callee)
@@ -79,66 +93,75 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
         return function(*by_reference(args))
 
     entry.__qualname__ = f"{function.__name__}_{_digest()}"
-    return numba.njit(cache=True, nogil=True, **_OPTIONS)(entry)
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    try:
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(entry)
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
 class _Build:
     def __init__(self, function: Callable[..., Any], types: Any) -> None:
         self.function, self.types = function, types
-        self.is_kept, self.has_failed = True, False
+        self.is_kept, self.failure = True, ""
         self.process: subprocess.Popen[bytes] | None = None
         self.loaded: Callable[..., Any] | None = None
-        self.folder = numba.config.CACHE_DIR
+        self.folder = numba.config.CACHE_DIR or user_cache_dir("bufsched", appauthor=False)
+        if numba.config.DISABLE_JIT:
+            self.failure = "NUMBA_DISABLE_JIT is set"
+            return
         try:
-            self.dispatcher = _dispatcher(function)
-        except RuntimeError:  # No cache folder can be written, so one that lasts for this process is tried.
-            self.is_kept = False
+            self.dispatcher = _dispatcher(function, self.folder)
+        except (RuntimeError, OSError):  # A folder that lasts for this process is tried instead.
             try:
-                self.dispatcher = self._in_a_temporary_folder()
+                self.is_kept, self.folder = False, tempfile.mkdtemp(prefix="bufsched-")
+                atexit.register(self._clear_up)
+                self.dispatcher = _dispatcher(function, self.folder)
             except (RuntimeError, OSError):
-                self.has_failed = True
+                self.failure = "no folder can be written"
                 return
-        self.done = Path(self.dispatcher.stats.cache_path, f"{function.__name__}_{_digest()}.done")
-        self.claim = self.done.with_suffix(".claim")
-
-    def _in_a_temporary_folder(self) -> Any:
-        usual, self.folder = self.folder, tempfile.mkdtemp(prefix="bufsched-")
-        atexit.register(self._clear_up)
-        numba.config.CACHE_DIR = self.folder
-        try:
-            return _dispatcher(self.function)
-        finally:
-            numba.config.CACHE_DIR = usual
+        #: The process that compiles holds it.
+        self.claim = FileLock(Path(self.dispatcher.stats.cache_path, f"{function.__name__}.lock"), thread_local=False)
 
     def _clear_up(self) -> None:
-        if self.process:
-            self.process.kill()
-            self.process.wait()
+        self.abandon()
         shutil.rmtree(self.folder, ignore_errors=True)
 
+    def abandon(self) -> None:
+        self.failure = self.failure or "it was stopped"
+        if self.process and self.process.poll() is None:
+            self.process.kill()
+            self.process.wait()
+
     def ready(self) -> Callable[..., Any] | None:
-        if self.loaded or self.has_failed:
+        if self.loaded or self.failure or (self.process and self.process.poll() is None):
             return self.loaded
-        has_ended = self.process is not None and self.process.poll() is not None
-        if self.done.exists():
-            entry = self.dispatcher.compile((self.types,))
-            self.loaded = lambda *args: entry(args)
-        elif has_ended:
-            self.has_failed = True
-        elif self.process is None:
-            try:
+        try:
+            with self.claim.acquire(timeout=0):
+                pass
+            if self.is_in_cache():
+                entry = self.dispatcher.compile((self.types,))
+                self.loaded = lambda *args: entry(args)
+            elif self.process:
+                self.failure = f"the compiler ended with code {self.process.returncode}"
+            else:
                 self._start()
-            except FileExistsError:
-                pass  # Another run is compiling it.
-            except OSError:
-                self.has_failed = True
+        except Timeout:
+            pass  # Another run is compiling it.
+        except OSError as error:
+            self.failure = str(error)
         return self.loaded
 
+    def is_in_cache(self) -> bool:
+        """False for what another processor has left there, and for a damaged file, which can fail in any way."""
+        with suppress(Exception), global_compiler_lock:
+            compiled = self.dispatcher._cache.load_overload((self.types,), self.dispatcher.targetctx)
+            if compiled is not None:
+                self.dispatcher.add_overload(compiled)
+                return True
+        return False
+
     def _start(self) -> None:
-        with suppress(FileNotFoundError):
-            if time.time() - self.claim.stat().st_mtime > _STALE:
-                self.claim.unlink()
-        self.claim.touch(exist_ok=False)
         paths = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import _compile; _compile()"],
@@ -154,30 +177,31 @@ class _Build:
 
 def wait_for_all() -> bool:
     """Wait until each kernel that was asked for is compiled, and say whether all could be."""
-    while not all(build.ready() or build.has_failed for build in _BUILDS.values()):
+    while True:
+        with _LOCK:
+            waiting = [build for build in _BUILDS.values() if not (build.ready() or build.failure)]
+            if not waiting:
+                return not any(build.failure for build in _BUILDS.values())
         time.sleep(_PAUSE)
-    return not any(build.has_failed for build in _BUILDS.values())
 
 
 def abandon_all() -> None:
     """End the compiling that this process began, and leave it to the next run."""
     with _LOCK:
         for build in _BUILDS.values():
-            build.has_failed = True  # So that none starts again.
-            if build.process and build.process.poll() is None:
-                build.process.kill()
-                build.process.wait()
-                build.claim.unlink(missing_ok=True)
+            build.abandon()
 
 
 def _compile() -> None:
-    """What the other process does. It also removes what was compiled from older sources."""
+    """What the other process does. It also removes what is damaged, and what was compiled from older sources."""
     build = _Build(*pickle.load(sys.stdin.buffer))
-    try:
-        for stale in build.done.parent.glob(f"*{build.function.__name__}_*"):
-            if _digest() not in stale.name:
-                stale.unlink(missing_ok=True)
-        build.dispatcher.compile((build.types,))
-        build.done.touch()
-    finally:
-        build.claim.unlink(missing_ok=True)
+    with build.claim:
+        files = list(Path(build.claim.lock_file).parent.glob(f"*.{build.function.__name__}_*"))
+        for stale in (file for file in files if _digest() not in file.name):
+            stale.unlink(missing_ok=True)
+        try:
+            build.dispatcher.compile((build.types,))
+        except Exception:
+            for damaged in files:
+                damaged.unlink(missing_ok=True)
+            build.dispatcher.compile((build.types,))

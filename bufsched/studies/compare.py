@@ -9,6 +9,7 @@ from bufsched.backends import Backend
 from bufsched.checker.rank import rank
 from bufsched.errors import InputError, suggestion
 from bufsched.planning.solve import new_run, solve
+from bufsched.planning.warmup import wait_for_compiler
 from bufsched.plant.result import Progress, Result
 from bufsched.plant.scenario import Scenario, alone, methods_for, require_scenario
 from bufsched.studies.baseline import on_due_dates
@@ -59,8 +60,10 @@ def compare(
     Each method starts from the plans before it, so joint is never the dearest. Ctrl-C keeps what is done.
     A plant with crews, or of several lone machines, is planned by the joint method alone.
     """
+    waiting = new_run(backend, time_limit, gap, seed, progress)
+    wait_for_compiler(require_scenario(scenario), lambda: waiting.report("compiling the search, once"))
     run = new_run(backend, time_limit, gap, seed)
-    due_dates = on_due_dates(require_scenario(scenario))
+    due_dates = on_due_dates(scenario)
     # The other methods plan a line's machines one by one. That cannot share a crew, and gains nothing without a line.
     is_joint_only = scenario.crews or (len(scenario.machines) > 1 and not scenario.buffers)
     methods = methods_for(scenario)[-1 if is_joint_only else 0 :]

@@ -16,6 +16,8 @@ from bufsched.backends import Backend
 from bufsched.errors import BufschedError, InputError
 from bufsched.planning.run import sigterm_as_ctrl_c
 from bufsched.planning.solve import new_run, solve
+from bufsched.planning.threads import UNCOMPILED
+from bufsched.planning.warmup import wait_for_compiler
 from bufsched.plant.fields import require_choice
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import METHODS, Scenario
@@ -110,6 +112,7 @@ def solve_case(scenario: Scenario, options: Mapping[str, Any], release: str) -> 
     try:
         if (own := version("bufsched")) != release:
             return f"Its worker has bufsched {own}, and the sweep {release}. Install the same release on both."
+        wait_for_compiler(scenario)
         return solve(scenario, threads=1, **options)
     except Exception as error:
         return _error_text(error)
@@ -179,7 +182,8 @@ def run_cases(
                 elif outcome.interrupted:
                     interrupted = True
                 else:
-                    settle(key, result=outcome, file=store.put(key, outcome) if store else None)
+                    is_worth_keeping = store and not any(line.startswith(UNCOMPILED) for line in outcome.warnings)
+                    settle(key, result=outcome, file=store.put(key, outcome) if store and is_worth_keeping else None)
                 tell()
         except KeyboardInterrupt:
             interrupted = True

@@ -1,5 +1,6 @@
 """The Flask application: its guard, its steps and its errors."""
 
+import mimetypes
 import threading
 
 from flask import Flask, g, render_template, request
@@ -32,6 +33,9 @@ _EXPLAINED = {
 
 
 def create_app(folder: Folder, planner: Planner, guard: Guard) -> Flask:
+    # Python reads these from the Windows registry, where they may be wrong. A browser then refuses the file.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app = Flask(__name__)
     most = MAX_BYTES + MEGABYTE  # Room for the form around a file. The readers hold the file itself to their limit.
     app.config.update(MAX_CONTENT_LENGTH=most, MAX_FORM_MEMORY_SIZE=most, MAX_FORM_PARTS=_MOST_FIELDS)

@@ -44,7 +44,9 @@ class Folder:
     def document(self) -> tomlkit.TOMLDocument:
         """The scenario file, to change and then `save`."""
         try:
-            return tomlkit.parse(self.text())
+            text = self.text()
+            # tomlkit would put a new table on the line of the last key.
+            return tomlkit.parse(text if not text or text.endswith("\n") else f"{text}\n")
         except (TOMLKitError, RecursionError) as error:
             raise InputError(f"{SCENARIO} is not valid TOML: {error}. Mend it in a text editor, and reload.") from None
 

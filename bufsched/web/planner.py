@@ -3,7 +3,6 @@
 import json
 import os
 import pickle
-import shutil
 import signal
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from typing import Any
 
 from bufsched.errors import InputError
 from bufsched.web.folder import Folder
-from bufsched.web.plans import Order, new_draft
+from bufsched.web.plans import Order, discard, new_draft
 
 #: Seconds that a closing server waits for the best plan to be written.
 _PATIENCE = 30
@@ -86,7 +85,7 @@ class Job:
             finally:
                 self._kill()
         self.plan, self.failure = ending.get("plan"), ending.get("failure", "")
-        shutil.rmtree(self._draft, ignore_errors=True)
+        discard(self._draft)
 
     def _note(self, progress: dict[str, Any]) -> None:
         if not self.progress:  # The time limit counts from here, once the files are read.

@@ -2,6 +2,7 @@
 
 import json
 import secrets
+import shutil
 from contextlib import suppress
 from datetime import datetime
 from functools import lru_cache
@@ -12,7 +13,7 @@ import attrs
 
 import bufsched
 from bufsched import InputError, Result, Scenario
-from bufsched.files.atomic import require_replaceable, write_files
+from bufsched.files.atomic import rename, require_replaceable, write_files
 from bufsched.replanning.prepared import Replanning
 from bufsched.replanning.replan import prepare
 from bufsched.report import words
@@ -114,13 +115,27 @@ def record(draft: Path, order: Order, result: Result, fingerprint: str, settings
     write_files(draft, {_NOTE: json.dumps(note, indent=1), _SETTINGS: settings})
 
 
+def discard(draft: Path) -> None:
+    """Remove a draft, unless it holds the only copy of a finished plan."""
+    with suppress(OSError):
+        note = (draft / _NOTE).read_bytes()
+        if not any(other.read_bytes() == note for other in draft.parent.glob(f"[0-9]*/{_NOTE}")):
+            return
+    shutil.rmtree(draft, ignore_errors=True)
+
+
 def adopt(folder: Folder, draft: Path) -> int:
     """Make a draft the newest plan, and give its number."""
     number = max(_numbers(folder), default=0) + 1
     try:
-        draft.rename(_path(folder, number))
-    except OSError as error:
-        raise InputError(f"The plan could not be saved in {draft.parent}: {error.strerror}.") from None
+        rename(draft, _path(folder, number))
+    except OSError:
+        # A virus scanner that holds one file open bars the folder's rename, but not a copy. The note goes last.
+        try:
+            shutil.copytree(draft, _path(folder, number), ignore=shutil.ignore_patterns(_NOTE))
+            shutil.copy2(draft / _NOTE, _path(folder, number))
+        except OSError as error:
+            raise InputError(f"The plan could not be listed ({error.strerror or error}). It is in {draft}.") from None
     return number
 
 

@@ -8,7 +8,6 @@ import _thread
 import json
 import os
 import pickle
-import shutil
 import signal
 import sys
 import threading
@@ -25,7 +24,7 @@ import bufsched
 from bufsched.report.figures import counts_downtime
 from bufsched.report.words import status_text
 from bufsched.web.folder import Folder
-from bufsched.web.plans import KEPT, Order, adopt, record
+from bufsched.web.plans import KEPT, Order, adopt, discard, record
 
 #: Seconds in which to save the best plan once the server is gone.
 _GRACE = 5.0
@@ -35,6 +34,9 @@ _stopped = threading.Event()
 
 def main() -> None:
     path, draft, order = pickle.load(sys.stdin.buffer)
+    # On Windows, loading a library hangs while another thread is reading standard input.
+    commands = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     # Solvers print, and child processes inherit: neither may reach the server's channel.
     channel = os.dup(sys.stdout.fileno())
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
@@ -44,7 +46,7 @@ def main() -> None:
             os.write(channel, json.dumps(news).encode() + b"\n")
 
     signal.signal(signal.SIGINT, _between_searches)
-    threading.Thread(target=_obey, args=[draft], daemon=True).start()
+    threading.Thread(target=_obey, args=[commands, draft], daemon=True).start()
     warnings.simplefilter("ignore")  # The result holds them.
     try:
         tell(plan=_make(Folder(path), draft, order, tell))
@@ -76,11 +78,11 @@ def _between_searches(*_: object) -> None:
     """Only a search answers Ctrl-C, so that no plan is lost while it is being written."""
 
 
-def _obey(draft: Path) -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _obey(commands: int, draft: Path) -> None:
+    os.read(commands, 1)
     _stopped.set()
     threading.Thread(target=_interrupt_search, daemon=True).start()
-    while os.read(sys.stdin.fileno(), 1):
+    while os.read(commands, 1):
         pass
     time.sleep(_GRACE)
     _leave(draft)
@@ -94,7 +96,7 @@ def _interrupt_search() -> None:
 
 def _leave(draft: Path) -> None:
     """End this process and those that it started. It leads their group."""
-    shutil.rmtree(draft, ignore_errors=True)
+    discard(draft)
     if _stopped.is_set():  # Otherwise the compiler of a first run may finish, for the sake of the next plan.
         from bufsched.search.compiled import abandon_all
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from bufsched.files.atomic import recover, require_replaceable, write_files
+from bufsched.files.atomic import reading_folder, require_replaceable, write_files
 
 OLD = {"a": b"old a", "b": b"old b", "c": b"old c"}
 KILLED = """
@@ -27,7 +27,8 @@ write_files(sys.argv[1], {"a": "new", "extra": "new", "b": "new"}, remove=["c"])
 def test_what_a_killed_run_began_is_undone(tmp_path, renames):
     write_files(tmp_path, OLD)
     assert subprocess.run([sys.executable, "-c", KILLED, tmp_path, str(renames)]).returncode == -signal.SIGKILL
-    recover(tmp_path)
+    with reading_folder(tmp_path):
+        pass
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == OLD
 
 
