@@ -19,8 +19,7 @@ _SHORT = 0.8
 def explained(at: Inspection, late: Late, loads: Sequence[Load]) -> Overdue:
     """`weeks` count from 1, and run from the window's opening to the last moment at which the work waited."""
     trade = trade_of(at.scenario, late.task)
-    first_week = math.floor(max(late.opens, 0.0) / WEEK) + 1
-    weeks = tuple(range(first_week, max(math.ceil((late.until - EPSILON) / WEEK), first_week) + 1))
+    weeks = _weeks(late.opens, late.until)
     return Overdue(
         machine=at.machine.name,
         task=late.task.name,
@@ -34,6 +33,15 @@ def explained(at: Inspection, late: Late, loads: Sequence[Load]) -> Overdue:
     )
 
 
+def _weeks(begin: float, end: float) -> tuple[int, ...]:
+    first = math.floor(max(begin, 0.0) / WEEK) + 1
+    return tuple(range(first, max(math.ceil((end - EPSILON) / WEEK), first) + 1))
+
+
+def _in_words(weeks: tuple[int, ...]) -> str:
+    return f"week {weeks[0]}" if len(weeks) == 1 else f"weeks {weeks[0]} to {weeks[-1]}"
+
+
 def _cause(at: Inspection, late: Late, load: Load | None, weeks: tuple[int, ...]) -> str:
     blackouts = at.blackouts if late.task.needs_stop else []
     opening = "It was already overdue when the plan begins. " if late.is_backlog else ""
@@ -45,9 +53,10 @@ def _cause(at: Inspection, late: Late, load: Load | None, weeks: tuple[int, ...]
     if not _fits_in_window(at, late, blackouts, None):
         return f"{opening}A blackout of {at.machine.name} leaves no time for it {window}."
     if load and not _fits_in_window(at, late, blackouts, load):
-        during = f"week {weeks[0]}" if len(weeks) == 1 else f"weeks {weeks[0]} to {weeks[-1]}"
         if late.is_backlog:
-            return f"{opening}It waits for {load.roster.name}, which does other work first in {during}."
+            return f"{opening}It waits for {load.roster.name}, which does other work first in {_in_words(weeks)}."
+        weeks = _weeks(late.opens, late.closes)
+        during = _in_words(weeks)
         people = "1 person" if late.task.crew == 1 else f"{late.task.crew:g} people"
         share = load.share_used((weeks[0] - 1) * WEEK, min(weeks[-1] * WEEK, at.scenario.horizon))
         if share >= _SHORT:

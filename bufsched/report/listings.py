@@ -82,7 +82,7 @@ def cause_lines(result: Result) -> list[str]:
     for trade, own in sorted(by_trade.items(), key=lambda item: -sum(late.hours for late in item[1])):
         text = f"{trade}: {count(len(own), 'execution')} overdue by {amount(sum(late.hours for late in own))} h"
         weeks = weeks_text(week for late in own for week in late.weeks)
-        lines.append(f"{text}; it waits in {weeks}." if weeks else f"{text}.")
+        lines.append(f"{text}; the cause lies in {weeks}." if weeks else f"{text}.")
     return lines
 
 
