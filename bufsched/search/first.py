@@ -21,12 +21,15 @@ def extend(problem: Problem, draft: Draft, index: int) -> None:
         included, finish = next_included(
             problem, draft, task, max(step, first_step(problem, opens)) if task.dated else step
         )
-        if included * problem.step <= closes + EPSILON and included < problem.steps:
-            step = included
-        else:
+        own = problem.steps
+        if included * problem.step > closes + EPSILON or included == problem.steps:
             aim = due if due > task.phased_by else task.phase
-            step = _near(problem, draft, index, max(step, first_step(problem, max(opens, free))), aim, closes)
-            if step == problem.steps or not insert(problem, draft, index, step):
+            own = _near(problem, draft, index, max(step, first_step(problem, max(opens, free))), aim, closes)
+        step = min(own, included)  # An includer that comes first does the work, even if that is late.
+        if step == problem.steps:
+            return
+        if own < included:
+            if not insert(problem, draft, index, step):
                 return
             finish = free = finish_of(problem, draft, task, step)
         row, step = row + 1, step + 1

@@ -88,7 +88,7 @@ def test_cheaper_people_are_used_first():
 
 
 def test_overdue_hours_count_from_the_first_possible_start_and_up_to_the_horizon():
-    tasks = [once("weekend", FRIDAY + 30, 1, late=0, priority=2), once("never", 7, 1, late=3)]
+    tasks = [once("weekend", FRIDAY + 30, 1, late=1, priority=2), once("never", 7, 1, late=3)]
     scenario = staffed(Machine("M", tasks), costs=Costs(overdue=10))
     result = check(scenario, plan(weekend=NEXT_MONDAY + 10))
     assert [(o.task, o.hours, o.done) for o in result.overdue] == [("weekend", 3, True), ("never", 336 - 10, False)]
@@ -105,7 +105,7 @@ def test_every_unanswered_date_counts():
 @pytest.mark.parametrize(
     ("due", "starts", "blackouts", "cause"),
     [
-        (8, {"t": 175, "big": 7}, [], "Fitters is short in weeks 1 to 2: other work leaves no room for 1 person"),
+        (8, {"t": 175, "big": 7}, [], "Fitters is short in week 1: other work leaves no room for 1 person"),
         (-90, {"t": 175, "big": 7}, [], "It was already overdue when the plan begins. It waits for Fitters"),
         (8, {"t": 31, "big": 32}, [Blackout(0, 20)], "A blackout of M"),
         (8, {"t": 31, "big": 32}, [], "There is room in its window"),

@@ -106,7 +106,10 @@ def test_the_starters_commented_keys_are_valid(command, tmp_path):
     text = path.read_text()
     examples = re.findall(r"^# (\w+ = .*)", text, re.MULTILINE)
     assert len(examples) > 4
-    replaced = {"tasks": 'tasks = "tasks.csv"\n', "shifts": 'size = 4\nhours = "Mon-Fri 07:00-15:00"\n'}
+    replaced = {
+        "tasks": 'tasks = { file = "tasks.csv", blank_dates = "unknown" }\n',
+        "shifts": 'size = 4\nhours = "Mon-Fri 07:00-15:00"\n',
+    }
     for line in examples:
         changed = text.replace(f"# {line}", line)
         path.write_text(changed.replace(replaced.get(line.split()[0], ""), "", 2))

@@ -24,7 +24,9 @@ def trades(scenario):
 
 def test_flags_give_one_scenario_with_hours_and_crews(save):
     crews = ["Mecanico=4", "Electrical=2", "1"]
-    (scenario,) = load_each(save(PLANT), **YEAR, shift=DAYS, crew=crews, runs="Mon-Sat 06:00-22:00", holidays="CL")
+    (scenario,) = load_each(
+        save(PLANT), **YEAR, shift=DAYS, crew=crews, runs="Mon-Sat 06:00-22:00", holidays="CL", blank_dates="start"
+    )
     shifts = [(crew.name, crew.shifts[0].size, str(crew.shifts[0].hours)) for crew in scenario.crews]
     assert shifts == [("Mecanico", 4, DAYS), ("Electrical", 2, DAYS), ("Crew", 1, DAYS)]
     assert trades(scenario) == ["Mecanico", "Electrical", "Crew"]
@@ -57,7 +59,7 @@ def test_what_crews_cannot_do_is_refused(save, refusal, options, message):
 
 def test_without_crews_the_assumption_is_said_once(save):
     with pytest.warns(UserWarning, match="any hour") as caught:
-        scenarios = load_each(save(PLANT), **YEAR)
+        scenarios = load_each(save(PLANT), **YEAR, blank_dates="start")
     assert (len(scenarios), len(caught)) == (2, 1)
     assert all(flag in scenarios[0].notes[0] for flag in ("--shift", "--crew", "--runs", "--holidays"))
 
@@ -74,7 +76,7 @@ def test_a_scenario_refuses_the_flags_and_names_its_own_keys(save, refusal):
 
 def test_the_notes_of_a_scenarios_list_come_once_and_name_each_skipped_row(save):
     save("Task,Machine,Every,Hours\nA,Saw,1M,1\nB,Saw,As needed,1\nC,Fan,1M,1\nD,Fan,On demand,1\nE,,1M,1\nF,Kiln,1M,1")
-    others, unfixed, _, unowned = load(toml(save, Saw="", Fan="")).notes
+    others, unfixed, _, unowned = load(toml(save, Saw="", Fan=""), blank_dates="start").notes
     assert "no machine for the tasks of 'Kiln'" in others
     assert unfixed.startswith("tasks.csv: row 3: skipped 'B'")
     assert "5 ('D')" in unfixed

@@ -7,7 +7,7 @@ from random import Random
 import attrs
 import pytest
 
-from bufsched import InputError, Plan, Stop, check, read_plan, read_result, solve, write
+from bufsched import Plan, Stop, check, read_plan, read_result, solve, write
 from bufsched.checker.rank import rank
 from bufsched.planning.case import is_better
 from bufsched.plant.starts import starts_of
@@ -20,10 +20,7 @@ QUICK = {"time_limit": 0.1, "threads": 1, "gap": "5%"}
 def live(seed, folder):
     """Says how far the plant got."""
     random = Random(seed)
-    try:
-        scenario = plant(random)
-    except InputError:
-        return "refused"
+    scenario = plant(random)
     result = solve(scenario, **QUICK)
     if result.plan is None:
         assert not scenario.crews, "with crews there is always a plan"
@@ -79,7 +76,9 @@ def assert_no_job_waits_for_nothing(scenario, result, most=12):
             if sooner >= late.start - 1e-6:
                 break
             tried = check(scenario, Plan([*others, Stop(machine, sooner, late.task)]))
-            is_gain = is_better(rank(scenario, tried), rank(scenario, result)._replace(cost=0.99 * result.cost.avoidable))
+            is_gain = is_better(
+                rank(scenario, tried), rank(scenario, result)._replace(cost=0.99 * result.cost.avoidable)
+            )
             assert tried.violations or not is_gain, (machine, late, sooner)
             sooner = starts.first(sooner + max(result.step, (late.start - sooner) / 4))
 

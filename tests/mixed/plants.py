@@ -67,7 +67,8 @@ def machine(random, name, start, trades, rate):
     tasks = [task(random, f"{name}{number}", start, trades) for number in range(random.randint(1, 4))]
     if len(tasks) > 1 and random.random() < 0.35:
         needs_stop = tasks[0].needs_stop or tasks[1].needs_stop
-        tasks[0] = attrs.evolve(tasks[0], includes=[tasks[1].name], needs_stop=needs_stop)
+        trade = tasks[1].trade if tasks[0].trade == "none" else tasks[0].trade
+        tasks[0] = attrs.evolve(tasks[0], includes=[tasks[1].name], needs_stop=needs_stop, trade=trade)
     closed = 24 * random.randint(1, 20)
     return Machine(
         name,
@@ -93,7 +94,7 @@ def plant(random):
     return Scenario(
         start=start,
         horizon=f"{random.randint(24, 35)} days",
-        tolerance=random.choice(("10%", "20%", "2 days")) if trades else random.choice(("20%", "30%")),
+        tolerance=random.choice(("10%", "20%", "20 h")) if trades else random.choice(("20%", "30%")),
         holidays=random.choice((None, "GB-ENG", [day_off])),
         crews=[Crew(trade, random.choice(ROSTERS)) for trade in trades],
         machines=[machine(random, name, start, trades, rate) for name, rate in zip(names, rates, strict=False)],

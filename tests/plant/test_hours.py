@@ -8,7 +8,7 @@ from bufsched import Crew, Machine, Scenario, Shift, Task
 from bufsched.plant.carried import Carried
 from bufsched.plant.hours import most_on_shift, spans
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.timeline import step_of
+from bufsched.plant.timeline import grid_of, step_of
 from bufsched.plant.weekly import optional_hours
 
 MONDAY = date(2027, 1, 4)
@@ -144,4 +144,5 @@ def test_the_step_with_crews(hours, duration, kept, step):
         machines=[Machine("M", [Task("t", "1 week", duration)])],
         carried=Carried(kept=Plan([Stop("M", kept, "t")])),
     )
-    assert step_of(scenario) == pytest.approx(step)
+    assert grid_of(scenario, step_of(scenario)) == pytest.approx(step)
+    assert step_of(scenario) >= 0.25

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from bufsched import Machine, Scenario, Task
 from bufsched.plant.carried import Carried
 from bufsched.plant.names import WEEKDAYS
-from bufsched.plant.recurrence import cycle_of, describe, includers
+from bufsched.plant.recurrence import cycle_of, describe
 from bufsched.plant.units import MONTH
 
 MONDAY = datetime(2027, 1, 4)
@@ -217,7 +217,11 @@ def services(**includes):
 
 def test_includes_chain():
     machine = services(yearly="quarterly", quarterly=["monthly"], monthly=[])
-    assert includers(machine) == {"yearly": (), "quarterly": ("yearly",), "monthly": ("yearly", "quarterly")}
+    assert {name: tuple(task.name for task in tasks) for name, tasks in machine.includers.items()} == {
+        "yearly": (),
+        "quarterly": ("yearly",),
+        "monthly": ("yearly", "quarterly"),
+    }
 
 
 @pytest.mark.parametrize(

@@ -131,7 +131,8 @@ def test_word_that_comes_a_plan_late_takes_back_the_miss(after, tmp_path):
         (lambda path: path.unlink(), "it is missing"),
         (lambda path: path.write_text("{"), "it is damaged"),
         (lambda path: path.write_text('{"format": 2}'), "Upgrade bufsched"),
-        (lambda path: path.write_text('{"format": 1, "start": "2020-01-01"}'), "another plan"),
+        (lambda path: path.write_text(path.read_text().replace('"start": "2027', '"start": "2020', 1)), "another plan"),
+        (lambda path: path.write_text(path.read_text().replace('"done":', '"lost":')), "done: it is missing"),
     ],
 )
 def test_a_broken_history_is_never_passed_over(after, tmp_path, refusal, edit, fault):

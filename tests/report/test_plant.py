@@ -105,7 +105,7 @@ def test_the_saving_is_shown_with_the_work_in_both_plans_and_what_is_left_for_la
     html = plan_page(scenario, result)
     assert page_headlines(html)["Saving"][1].endswith("(2 executions against 3)")
     assert "This plan has 2 executions and leaves 2 for later." in page_body(html)
-    assert "comes from doing less" in page_body(html)
+    assert "comes from doing fewer jobs" in page_body(html)
     assert '<td class="brief">Seal</td><td class="brief">Wed 2027-01-13 00:00</td>' in page_body(html)
 
 

@@ -74,7 +74,8 @@ def test_the_grid_has_a_row_for_each_machine_and_task_and_a_column_for_each_week
 
 
 def test_each_work_list_has_a_sheet_that_prints_on_a_page_whatever_its_trade_is_called():
-    book = book_of(*plant(trades=("I&C [a/b]", "i c: a b")))
+    assert {"W02 विद्युत", "W02 I&C"} <= set(book_of(*plant(trades=("विद्युत", "I&C"))).sheetnames)
+    book = book_of(*plant(trades=("I'C [a/b]", "i c: a b")))
     assert book.sheetnames[-3:] == ["W01 1 i c a b", "W02 2 I C a b", "W02 1 i c a b"]
     sheet = book["W02 2 I C a b"]
     assert sheet["A1"].value == "I&C [a/b]: Week 2, 11 Jan to 17 Jan 2027"

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 KERNEL = """
 from bufsched.search.kernels import kernel
 
@@ -75,3 +77,35 @@ main(["solve", "scenarios/thesis/two-stage.toml", "--time-limit", "1"])
 print("numba" in sys.modules)
 """
     assert run(code, tmp_path)[-1] == "False"
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_compiled_again_by_the_other_process(tmp_path, suffix):
+    run(USE, tmp_path)
+    (file,) = tmp_path.glob(f"cache/**/*.{suffix}")
+    file.write_bytes(b"")
+    assert run(USE, tmp_path) == ["False", "42", "True"]
+
+
+def test_what_another_processor_left_is_not_compiled_in_this_process(tmp_path):
+    run(USE, tmp_path)
+    assert run("import os; os.environ['NUMBA_CPU_NAME'] = 'generic'" + USE, tmp_path) == ["False", "42", "True"]
+
+
+def test_the_cache_is_in_a_folder_of_the_users(tmp_path):
+    code = f"import os, platformdirs\ndel os.environ['NUMBA_CACHE_DIR']\nplatformdirs.user_cache_dir = lambda *_, **__: {str(tmp_path / 'own')!r}"
+    run(code + USE, tmp_path)
+    assert len(list(tmp_path.glob("own/**/*.nbi"))) == 1
+
+
+def test_a_search_that_cannot_be_compiled_says_so_and_its_sweep_is_not_saved(tmp_path):
+    code = f"""
+import os
+os.environ["NUMBA_DISABLE_JIT"] = "1"
+import bufsched
+
+swept = bufsched.sweep("benchmarks/instances/one-30-52w.toml", {{"tolerance": ["10%"]}}, time_limit=0.5, out={str(tmp_path / "out")!r})
+print(swept.cases[0].file, *swept.cases[0].result.warnings)
+"""
+    assert " ".join(run(code, tmp_path)).startswith("None The search could not be compiled (NUMBA_DISABLE_JIT is set)")
+    assert "could not be compiled" in (tmp_path / "out/sweep.html").read_text(encoding="utf-8")

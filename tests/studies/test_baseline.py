@@ -19,10 +19,10 @@ def test_without_crews_a_task_waits_for_the_stop_or_blackout_in_its_way():
     assert stops(result) == [(10.5, 14.5, "a"), (14.5, 18.5, "b"), (40, 42, "c")]
 
 
-def test_with_crews_each_task_takes_the_nearest_start_with_room():
+def test_with_crews_each_task_takes_the_first_start_of_the_nearest_day_with_room():
     machines = [Machine(name, [once(name, 10, 2, crew=2)]) for name in "abcde"]
     result = on_due_dates(staffed(*machines))
-    assert (starts(result), result.status) == ([("a", 10), ("b", 8), ("c", 12), ("d", 14), ("e", 32)], "feasible")
+    assert (starts(result), result.status) == ([("a", 7), ("b", 9), ("c", 11), ("d", 13), ("e", 31)], "feasible")
 
 
 def test_work_due_after_the_shift_is_done_early_rather_than_late():

@@ -10,6 +10,7 @@ from bufsched.errors import InputError
 from bufsched.files.result import result_from_dict
 from bufsched.files.scenario import load
 from bufsched.plant.equipment import Costs, Machine
+from bufsched.report.savings import work_text
 from bufsched.studies import compare as study
 from bufsched.studies.compare import compare
 from tests.checker.cases import once, plan, staffed
@@ -146,7 +147,7 @@ def test_the_machines_of_a_task_list_are_compared_as_one_plant(save, command):
 
 
 def test_a_plant_with_crews_is_set_beside_the_levelled_due_dates(calls):
-    machine = Machine("M", [once("a", 8, 2), once("b", 12, 2)], hours="Mon-Fri 06:00-22:00")
+    machine = Machine("M", [once("a", 8, 2), once("b", 32, 2)], hours="Mon-Fri 06:00-22:00")
     comparison = compare(staffed(machine, horizon="1 week"), time_limit=5)
     costs = [(result.method, result.cost.total) for result in (comparison.due_dates, *comparison.results)]
     assert costs == [("due_dates", 4), ("joint", 2)]
@@ -158,3 +159,20 @@ def test_fewer_overdue_hours_beat_a_lower_cost():
     done, undone = check(scenario, plan(a=8)), check(scenario)
     assert undone.cost.total < done.cost.total
     assert study.Comparison(results=(done, undone), due_dates=done, scenario=scenario).best is done
+
+
+def test_the_saving_is_split_into_fewer_jobs_and_the_rest():
+    tasks = [Task("Oil", "5 days", 2, tolerance="3 days", last_done=-72), once("Belt", 79, 2, late=72)]
+    scenario = staffed(Machine("M", tasks), horizon="10 days")
+    comparison = compare(scenario, time_limit=5)
+    assert (comparison.due_dates.cost.total, comparison.best.cost.total) == (6, 2)
+    assert work_text([scenario], comparison.best, comparison.due_dates).endswith(
+        "Of the saving, 2 comes from doing fewer jobs within the horizon, and 2 from grouping and timing. "
+        "It is the greatest possible saving."
+    )
+
+
+def test_jobs_with_nothing_to_group_save_nothing():
+    machines = [Machine(name, [once("t", due, 3)]) for name, due in (("A", 110), ("B", 130), ("C", 14))]
+    comparison = compare(staffed(*machines), time_limit=5)
+    assert comparison.due_dates.cost.total == comparison.best.cost.total == 9

@@ -35,7 +35,11 @@ def test_questions_are_answered_by_choosing_and_can_be_taken_back(site):
 def test_a_column_can_be_read_as_something_else(site):
     site.upload("Task,Frequency,Duration,Where,People\nOil,Weekly,1 h,Pump,2\nBelts,Monthly,1 h,Fan,3\n")
     site.post("/tasks/columns", {"header": ["Task", "Where", "People"], "key": ["name", "machine", ""]})
-    assert machines(site)["Fan"]["tasks"] == {"file": "list.csv", "columns": {"crew": "", "machine": "Where"}}
+    assert machines(site)["Fan"]["tasks"] == {
+        "file": "list.csv",
+        "blank_dates": "unknown",
+        "columns": {"crew": "", "machine": "Where"},
+    }
     assert list(machines(site)) == ["Pump", "Fan"]
 
 
@@ -62,7 +66,7 @@ def test_another_list_keeps_the_first_and_the_settings_of_machines_that_stay(sit
     site.settings({"hours": "Mon-Fri 06:00-22:00", "machines.0.costs.downtime": "40"})
     site.upload(LIST.replace("Fan", "Mill"))
     assert (site.path / "list.csv").read_text() == LIST
-    shared = {"tasks": "list 2.csv", "hours": "Mon-Fri 06:00-22:00"}
+    shared = {"tasks": {"file": "list 2.csv", "blank_dates": "unknown"}, "hours": "Mon-Fri 06:00-22:00"}
     assert machines(site) == {
         "Pump": {"name": "Pump", "costs": {"downtime": "40/h"}, **shared},
         "Mill": {"name": "Mill", **shared},

@@ -1,0 +1,130 @@
+"""Re-plans of a plant whose scenario or log has changed since the last one. The plants are made up."""
+
+import shutil
+from datetime import timedelta
+from pathlib import Path
+
+import icalendar
+import pytest
+
+from bufsched import Crew, Plan, Stop, Task, check, load, read_plan, replan, solve, write
+from tests.replanning.conftest import START, day, works
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+CREW = {"crews": [Crew("Fitters", size=1, hours="Mon-Fri 08:00-16:00")]}
+RELEASED = Path(__file__).parents[1] / "data" / "release1.1"
+
+
+@pytest.fixture
+def weeks(tmp_path, light):
+    """Solve a scenario into a folder. The function that this gives re-plans it in place."""
+
+    def begin(scenario):
+        write(tmp_path / "plan", scenario, solve(scenario, time_limit=1))
+
+        def later(days, changed=None, **options):
+            options = {"assume_done": "done" not in options, "out": tmp_path / "plan"} | options
+            return replan(changed or scenario, tmp_path / "plan", today=day(days), time_limit=1, **options)
+
+        return later
+
+    return begin
+
+
+def first_due(result, task):
+    return next(result.start + timedelta(hours=e.due) for e in result.machines[0].executions if e.task == task)
+
+
+def test_a_frozen_machine_keeps_what_it_can_of_its_plan_after_a_missed_job(weeks):
+    tasks = [Task("Oil", "10 days", 1), Task("Seal", "20 days", 1, last_done=120)]
+    own = Plan([Stop("Pump", 240, "Oil"), Stop("Pump", 480, "Oil"), Stop("Pump", 600, "Seal")])
+    result = weeks(works(*tasks, machine={"plan": own}))(14, done=[])
+    assert ("Seal", 600 - 14 * 24) in [(each.task, each.start) for each in result.machines[0].executions]
+    assert any("frozen machine's plan" in line for line in result.warnings)
+
+
+def test_a_new_meter_reading_dates_from_the_day_it_was_first_seen(weeks):
+    def pump(reading):
+        oil = Task("Oil", "600 running hours", 1, run_since=reading)
+        return works(oil, machine={"usage": "12 h/day"}, horizon="10 weeks")
+
+    later = weeks(pump("120 h"))
+    assert first_due(later(7), "Oil") == day(40)
+    assert first_due(later(14, pump("420 h")), "Oil") == day(14 + 15)
+    assert first_due(later(21, pump("420 h")), "Oil") == day(14 + 15)
+
+
+def test_a_task_with_no_history_counts_from_the_day_it_was_added(weeks):
+    old, new = (Task(name, "3 weeks", 1, last_done="unknown") for name in ("Old", "New"))
+    later = weeks(works(old, horizon="5 weeks"))
+    for days in (2, 4):
+        result = later(days, works(old, new, horizon="5 weeks"), done=[])
+        assert (first_due(result, "Old"), first_due(result, "New")) == (day(21), day(23))
+
+
+def test_a_task_keeps_its_history_when_a_namesake_comes_and_goes(weeks, save):
+    def pump(*rows):
+        lines = ["Machine,Task,Frequency,Hours,Last done", "Pump,Clean,6 weeks,1,2026-11-25", *rows]
+        return load(save("\n".join(lines)), start=START, horizon="10 weeks", crew=1)
+
+    later = weeks(pump())
+    later(7, done=[("Pump", "Clean", day(1, 9))])
+    assert first_due(later(14, pump("Pump,Clean,2 years,5,2026-06-01"), done=[]), "Clean (6 weeks)") == day(43, 9)
+    assert first_due(later(21, pump(), done=[]), "Clean") == day(43, 9)
+
+
+def test_a_completion_that_is_withdrawn_is_named(weeks, save):
+    def export(status):
+        return save(f"Order,Machine,Task,Status,Date completed\n7,Pump,Oil,{status},2027-01-11\n")
+
+    later = weeks(works(Task("Oil", "5 weeks", 1, first_due=day(7))))
+    later(8, done=export("Done"))
+    assert any("'Oil' on 'Pump', of 2027-01-11, is now open" in line for line in later(9, done=export("Open")).warnings)
+
+
+def test_a_fixed_task_with_a_new_period_counts_from_the_last_date_served(weeks):
+    def pump(every):
+        return works(Task("Test", every, 1, anchor="calendar", last_done=day(-10)), horizon="8 weeks")
+
+    later = weeks(pump("2 weeks"))
+    assert first_due(later(7, pump("5 weeks")), "Test") == day(4 + 35)
+
+
+def test_included_work_counts_though_the_execution_first_meant_for_it_was_missed(weeks):
+    service = Task("Service", "5 days", 2, first_due=day(1), until=day(8), includes=["Oil"])
+    later = weeks(works(Task("Oil", "3 weeks", 1, first_due=day(15)), service, horizon="5 weeks"))
+    later(9, done=[("Pump", "Service", day(6, 4))])
+    assert first_due(later(10, done=[]), "Oil") == day(27, 4)
+
+
+def test_a_blank_date_does_not_pass_for_work_done(weeks):
+    tasks = [Task("Oil", "3 weeks", 1, last_done=day(-19)), Task("Overhaul", "1 year", 4, includes=["Oil"])]
+    assert first_due(weeks(works(*tasks))(7, done=[]), "Oil") == day(2)
+
+
+def test_a_replan_that_is_done_again_corrects_the_calendar_of_the_first(weeks, tmp_path):
+    def imported(folder):
+        events = icalendar.Calendar.from_ical((tmp_path / folder / "plan.ics").read_bytes()).walk("VEVENT")
+        diary.update(
+            {e["UID"]: e for e in events if e["UID"] not in diary or e["SEQUENCE"] > diary[e["UID"]]["SEQUENCE"]}
+        )
+        return sorted(event.start for event in diary.values() if "STATUS" not in event)
+
+    diary, later = {}, weeks(works(Task("Oil", "10 days", 1, first_due=day(2, 9)), **CREW))
+    planned = imported("plan")
+    later(7, done=[], out=tmp_path / "next")
+    assert imported("next") != planned
+    later(7, horizon="3 weeks", out=tmp_path / "next")
+    assert imported("next") == planned
+
+
+def test_the_folders_of_release_1_1_open_and_can_be_replanned(tmp_path):
+    folder = shutil.copytree(RELEASED, tmp_path / "site")
+    scenario = load(folder / "scenario.toml")
+    checked = check(scenario, read_plan(folder / "plans/001/plan.csv", scenario))
+    assert (checked.status, checked.overdue) == ("feasible", ())
+    assert any("Blow down is done again" in line for line in checked.warnings)
+    result = replan(
+        scenario, folder / "plans/002", today="2027-01-18", assume_done=True, time_limit=1, out=tmp_path / "next"
+    )
+    assert (result.overdue, result.compliance.done, result.compliance.in_window) == ((), 14, 1)

@@ -1,0 +1,64 @@
+"""The columns that say how late a task may be, and the two readings of a blank date. The lists are made up."""
+
+import pytest
+
+from bufsched import load, read_tasks
+
+YEAR = {"start": "2027-01-04", "horizon": "1 year", "crew": 1}
+BLANKS = "Machine,Task,Every,Hours,Type,Last done\nFan,Belts,Yearly,1,Floating,\nFan,Oil,Monthly,1,Fixed,\nFan,Wash,Daily,1,,\n"
+
+
+def first_task(save, header, cell):
+    return read_tasks(save(f"Task;Every;Hours;{header}\nExam;Yearly;2;{cell}\n")).tasks[0].task
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Late allowed",
+        "Max. delay (days)",
+        "Retraso permitido",
+        "Atraso máximo",
+        "Retard autorisé",
+        "Zulässiger Verzug",
+        "Tolerance",
+    ],
+)
+@pytest.mark.parametrize("cell", ["0", "0 days", "no"])
+def test_no_time_under_such_a_header_means_never_late(save, header, cell):
+    assert first_task(save, header, cell).is_never_late
+
+
+def test_how_late_a_task_is_today_is_not_how_late_it_may_be(save):
+    assert first_task(save, "Days late", "0").max_late is None
+
+
+@pytest.mark.parametrize(
+    "header", ["Statutory", "Legal?", "Mandatory", "Obligatorio", "Réglementaire", "Gesetzlich", "Prüfpflicht"]
+)
+def test_a_statutory_column(save, header):
+    assert [first_task(save, header, cell).statutory for cell in ("x", "no", "")] == [True, False, False]
+
+
+def test_what_a_statutory_column_does_not_settle_is_told(save):
+    with pytest.warns(UserWarning, match="neither yes nor no"):
+        assert not first_task(save, "Legal", "Act 12").statutory
+    with pytest.warns(UserWarning, match="the time that it may be late was not used"):
+        assert first_task(save, "Legal;Late allowed", "yes;3 days").is_never_late
+
+
+def test_blank_dates_get_one_warning_that_names_what_is_never_planned(save):
+    with pytest.warns(UserWarning, match="2 tasks have no date") as caught:
+        scenario = load(save(BLANKS), **YEAR)
+    (warning,) = (str(each.message) for each in caught)
+    assert "leaves out of the plan 'Belts' on Fan." in warning
+    assert "--blank-dates unknown" in warning
+    assert "unknown" not in [task.last_done for task in scenario.machines[0].tasks]
+
+
+def test_blank_dates_can_be_read_as_unknown(save):
+    scenario = load(save(BLANKS), **YEAR, blank_dates="unknown")
+    assert ([task.last_done for task in scenario.machines[0].tasks], scenario.notes) == (
+        ["unknown", "unknown", None],
+        (),
+    )
