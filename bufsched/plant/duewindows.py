@@ -58,7 +58,9 @@ class DueWindows:
         cycle = self.cycle
         if not cycle.span or due == math.inf:
             return Window(due, due - cycle.early, due + cycle.late)
-        return Window(due, due + self._overrun(due) - cycle.early, self._day_end(due) - SECOND + cycle.late)
+        # A daily round that came early would be done twice on the day before.
+        early = 0.0 if self.starts and cycle.every <= DAY else cycle.early
+        return Window(due, due + self._overrun(due) - early, self._day_end(due) - SECOND + cycle.late)
 
     def _overrun(self, midnight: float) -> float:
         return self.starts.overruns[round((midnight - self._monday) / DAY) % 7] if self.starts else 0.0

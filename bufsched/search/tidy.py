@@ -57,12 +57,18 @@ def _route(annealer: Annealer, index: int, began: Floats) -> bool:
     if not is_weekly or len(annealer.starts_of(index)) < 2:
         return untidiness_by(in_stop) == 0
     weekday = ((began - turn.midnight + EPSILON) // DAY % 7).astype(np.int64)
-    first_day = weekday[annealer.starts_of(index)[0]]
-    possible = np.unique(weekday[turn.allowed[task.starts, :-1] == np.arange(problem.steps)]).tolist()
+    # By weekday, the days on which the task can start.
+    days = (began - turn.midnight + EPSILON) // DAY
+    open_days = np.unique(days[turn.allowed[task.starts, :-1] == np.arange(problem.steps)]).astype(np.int64)
+    working = np.bincount(open_days % 7, minlength=7)
+    own = int((problem.windows[task.windows_from].due - turn.midnight + EPSILON) // DAY % 7)
+    if not working[own] or np.isfinite(task.phased_by):
+        own = weekday[annealer.starts_of(index)[0]]
     tried: dict[int, float] = {}
-    for day in sorted(possible, key=lambda day: abs((day - first_day + 3) % 7 - 3)):
+    for day in sorted(np.flatnonzero(working).tolist(), key=lambda day: abs((day - own + 3) % 7 - 3)):
         tried[day] = round(untidiness_by(in_stop + OFF_WEEKDAY * (weekday != day)) / OFF_WEEKDAY)
-        if tried[day] == 0:
+        holidays = working.max() - working[day]
+        if tried[day] <= holidays:
             return True
     untidiness_by(in_stop + OFF_WEEKDAY * (weekday != min(tried, key=tried.__getitem__)))
     return False

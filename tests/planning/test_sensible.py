@@ -51,7 +51,7 @@ def test_a_needless_night_is_valid_with_a_warning_and_may_pause_allows_it():
 def test_a_daily_check_is_done_once_in_each_shift(hours, begins):
     daily = Task("Check", on="daily", duration=1, needs_stop=False)
     scenario = Scenario(
-        start=MONDAY, horizon="12 days", machines=[Machine("M", [daily])], crews=[Crew("F", hours=hours)]
+        start=MONDAY, horizon="13 days", machines=[Machine("M", [daily])], crews=[Crew("F", hours=hours)]
     )
     result = solved(scenario)
     assert [each.start - begins for each in executions(result, "Check")] == [

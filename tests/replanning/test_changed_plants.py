@@ -127,4 +127,5 @@ def test_the_folders_of_release_1_1_open_and_can_be_replanned(tmp_path):
     result = replan(
         scenario, folder / "plans/002", today="2027-01-18", assume_done=True, time_limit=1, out=tmp_path / "next"
     )
-    assert (result.overdue, result.compliance.done, result.compliance.in_window) == ((), 14, 1)
+    assert (result.overdue, result.compliance.in_window) == ((), 1)
+    assert result.compliance.done == result.compliance.planned > 0

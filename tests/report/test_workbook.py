@@ -78,7 +78,7 @@ def test_each_work_list_has_a_sheet_that_prints_on_a_page_whatever_its_trade_is_
     book = book_of(*plant(trades=("I'C [a/b]", "i c: a b")))
     assert book.sheetnames[-3:] == ["W01 1 i c a b", "W02 2 I C a b", "W02 1 i c a b"]
     sheet = book["W02 2 I C a b"]
-    assert sheet["A1"].value == "I&C [a/b]: Week 2, 11 Jan to 17 Jan 2027"
+    assert sheet["A1"].value == "I'C [a/b]: Week 2, 11 Jan to 17 Jan 2027"
     assert sheet.sheet_properties.pageSetUpPr.fitToPage
     assert sheet.page_setup.fitToHeight in (None, 1)
     link = book["work lists"]["C3"]

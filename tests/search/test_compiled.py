@@ -93,7 +93,11 @@ def test_what_another_processor_left_is_not_compiled_in_this_process(tmp_path):
 
 
 def test_the_cache_is_in_a_folder_of_the_users(tmp_path):
-    code = f"import os, platformdirs\ndel os.environ['NUMBA_CACHE_DIR']\nplatformdirs.user_cache_dir = lambda *_, **__: {str(tmp_path / 'own')!r}"
+    code = f"""
+import os, platformdirs
+del os.environ["NUMBA_CACHE_DIR"]
+platformdirs.user_cache_dir = lambda *_, **__: {str(tmp_path / "own")!r}
+"""
     run(code + USE, tmp_path)
     assert len(list(tmp_path.glob("own/**/*.nbi"))) == 1
 
@@ -104,7 +108,8 @@ import os
 os.environ["NUMBA_DISABLE_JIT"] = "1"
 import bufsched
 
-swept = bufsched.sweep("benchmarks/instances/one-30-52w.toml", {{"tolerance": ["10%"]}}, time_limit=0.5, out={str(tmp_path / "out")!r})
+path = "benchmarks/instances/one-30-52w.toml"
+swept = bufsched.sweep(path, {{"tolerance": ["10%"]}}, time_limit=0.5, out={str(tmp_path / "out")!r})
 print(swept.cases[0].file, *swept.cases[0].result.warnings)
 """
     assert " ".join(run(code, tmp_path)).startswith("None The search could not be compiled (NUMBA_DISABLE_JIT is set)")

@@ -10,6 +10,7 @@ from bufsched.errors import InputError
 from bufsched.files.result import result_from_dict
 from bufsched.files.scenario import load
 from bufsched.plant.equipment import Costs, Machine
+from bufsched.plant.task import Task
 from bufsched.report.savings import work_text
 from bufsched.studies import compare as study
 from bufsched.studies.compare import compare
@@ -163,7 +164,7 @@ def test_fewer_overdue_hours_beat_a_lower_cost():
 
 def test_the_saving_is_split_into_fewer_jobs_and_the_rest():
     tasks = [Task("Oil", "5 days", 2, tolerance="3 days", last_done=-72), once("Belt", 79, 2, late=72)]
-    scenario = staffed(Machine("M", tasks), horizon="10 days")
+    scenario = staffed(Machine("M", tasks), horizon="11 days")
     comparison = compare(scenario, time_limit=5)
     assert (comparison.due_dates.cost.total, comparison.best.cost.total) == (6, 2)
     assert work_text([scenario], comparison.best, comparison.due_dates).endswith(

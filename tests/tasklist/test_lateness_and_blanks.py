@@ -5,7 +5,11 @@ import pytest
 from bufsched import load, read_tasks
 
 YEAR = {"start": "2027-01-04", "horizon": "1 year", "crew": 1}
-BLANKS = "Machine,Task,Every,Hours,Type,Last done\nFan,Belts,Yearly,1,Floating,\nFan,Oil,Monthly,1,Fixed,\nFan,Wash,Daily,1,,\n"
+BLANKS = """Machine,Task,Every,Hours,Type,Last done
+Fan,Belts,Yearly,1,Floating,
+Fan,Oil,Monthly,1,Fixed,
+Fan,Wash,Daily,1,,
+"""
 
 
 def first_task(save, header, cell):

@@ -176,6 +176,7 @@ def test_tasks_that_share_a_name(save, refusal):
         ("Requer parada", "Sim", "Não"),
         ("Estado del equipo", "Detenido", "En marcha"),
         ("Machine status", "Stopped", "Running"),
+        ("Anlagenzustand", "Außer Betrieb", "Betrieb"),
         ("Can be done while running?", "No", "Yes"),
         ("Sin parada", "No", "Sí"),
         ("Parada de máquina", "X", ""),
