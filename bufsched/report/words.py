@@ -165,8 +165,10 @@ def _nearness(result: Result) -> str:
 
 
 def _rivals(result: Result) -> str:
-    """The plans that a proof is about. Others may cost less: on a finer step, or with what has no price."""
+    """The plans that a proof is about. Others may cost less: on a finer step, with pauses, or with what has no price."""
     terms = [f"on a step of {span_text(result.step)}"]
+    if result.crews:
+        terms.append("with no needless pause overnight")
     if result.overdue and not (result.cost and result.cost.overdue):
         terms.append("with as few overdue hours")
     if result.compliance and not (result.cost and result.cost.move):
