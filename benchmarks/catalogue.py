@@ -1,16 +1,20 @@
 """The instances by name, and what is known about them.
 
 A name is a file in `instances/` or a kind in the generator. `gen-plant-12x20-26w@7` is that kind from another seed,
-and `line-thesis-35w:sequential` names a method.
+and `line-thesis-35w:sequential` names a method. `crew-3x4-6w+pause` sets `may_pause`, which the references for plants
+with crews and the CP-SAT model assume.
 """
 
 import csv
 from pathlib import Path
 
+import attrs
+
 import bufsched
 from benchmarks.generator import GENERATED
 
 FOLDER = Path(__file__).parent / "instances"
+PAUSE = "+pause"
 
 
 def _rows(file):
@@ -29,11 +33,13 @@ RELEASE_BOUNDS = {
     for name, row in _RELEASE.items()
     if row["gap_percent"]
 }
-INSTANCES = [*KNOWN, *GENERATED]
+INSTANCES = [*KNOWN, *(name.removesuffix(PAUSE) for name in KNOWN if name.endswith(PAUSE)), *GENERATED]
 
 
 def scenario_of(instance, **sizes):
     """`sizes` change those of a generated kind."""
+    if PAUSE in instance:
+        return attrs.evolve(scenario_of(instance.replace(PAUSE, ""), **sizes), may_pause=True)
     name, _, seed = instance.partition(":")[0].partition("@")
     if name not in GENERATED:
         return bufsched.load(FOLDER / f"{name}.toml")

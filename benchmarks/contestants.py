@@ -24,14 +24,15 @@ MOST_TASKS = 2000
 
 
 def can_enter(contestant, instance):
-    """CP-SAT has no model of flow. It plans a plant's lines at a flat price for downtime, and no other line."""
+    """CP-SAT has no model of flow or of nights. It plans the lines of a plant that may pause, at a flat price."""
     if contestant in OURS:
         return True
     scenario = scenario_of(instance)
     if method_of(instance) != "joint" or sum(len(machine.tasks) for machine in scenario.machines) > MOST_TASKS:
         return False
     is_lone = len(scenario.machines) == 1 and not scenario.crews
-    return {"cpsat-steps": is_lone, "cpsat-intervals": is_lone or bool(scenario.crews)}.get(contestant, True)
+    may_pause = bool(scenario.crews) and scenario.may_pause
+    return {"cpsat-steps": is_lone, "cpsat-intervals": is_lone or may_pause}.get(contestant, True)
 
 
 class Clock:

@@ -1,6 +1,6 @@
 """Race bufsched against the plain whole MILP and CP-SAT, under the exact rules.
 
-    python -m benchmarks.race --instances one-30-52w gen-plant-12x20-26w@7 --contestants highs cpsat-intervals
+    python -m benchmarks.race --instances one-30-52w gen-plant-12x20-26w@7+pause --contestants highs cpsat-intervals
 
 highs, pulp and gurobi are bufsched on each back end, and lp is the whole MILP's relaxation. A generated kind takes
 another seed after an @. Each run has a fresh process. The tables and convergence.png show all the saved runs.

@@ -41,7 +41,7 @@ def hinted_costs(entries):
 
 @pytest.mark.skipif(not importlib.util.find_spec("ortools"), reason="needs OR-Tools")
 def test_each_cpsat_model_prices_the_hint_as_the_checker_does():
-    lone, plant = scenario_of("gen-priced-30-52w", tasks=6, weeks=26, blackouts=2), scenario_of("crew-3x4-6w")
+    lone, plant = scenario_of("gen-priced-30-52w", tasks=6, weeks=26, blackouts=2), scenario_of("crew-3x4-6w+pause")
     first = bufsched.solve(lone, gap="100%")
     due = on_due_dates(plant)
     entries = [("cpsat-steps", lone, first), ("cpsat-intervals", lone, first), ("cpsat-intervals", plant, due)]
@@ -49,9 +49,9 @@ def test_each_cpsat_model_prices_the_hint_as_the_checker_does():
 
 
 def test_cpsat_enters_where_it_has_a_model():
-    names = ("one-30-52w", "line-2x20-52w", "crew-3x4-6w")
-    assert [contestants.can_enter("cpsat-steps", name) for name in names] == [True, False, False]
-    assert [contestants.can_enter("cpsat-intervals", name) for name in names] == [True, False, True]
+    names = ("one-30-52w", "line-2x20-52w", "crew-3x4-6w", "crew-3x4-6w+pause")
+    assert [contestants.can_enter("cpsat-steps", name) for name in names] == [True, False, False, False]
+    assert [contestants.can_enter("cpsat-intervals", name) for name in names] == [True, False, False, True]
 
 
 def test_a_dropped_bound_fails_a_benchmark():

@@ -165,7 +165,7 @@ def _nearness(result: Result) -> str:
 
 
 def _rivals(result: Result) -> str:
-    """The plans that a proof is about. Others may cost less: on a finer step, with pauses, or with what has no price."""
+    """The plans that a proof is about. Others may cost less: on a finer step, with pauses, or with unpriced aims."""
     terms = [f"on a step of {span_text(result.step)}"]
     if result.crews:
         terms.append("with no needless pause overnight")
@@ -173,7 +173,7 @@ def _rivals(result: Result) -> str:
         terms.append("with as few overdue hours")
     if result.compliance and not (result.cost and result.cost.move):
         terms.append("with as few moves")
-    return f"among those {' and '.join(terms)}"
+    return f"among those {', '.join(terms)}"
 
 
 def shift_text(execution: Execution, span: float = 0.0) -> str:

@@ -133,7 +133,8 @@ def test_the_summary_stays_short_and_names_the_cause(capsys):
 
 def test_a_proof_is_about_plans_with_as_little_overdue_work():
     result = attrs.evolve(plant()[1], status="optimal", gap=0.0, backend="highs")
-    assert status_text(result).endswith("among those on a step of 1 h and with as few overdue hours.")
+    rivals = "among those on a step of 1 h, with no needless pause overnight, with as few overdue hours."
+    assert status_text(result).endswith(rivals)
 
 
 def test_weeks_are_written_as_runs():
