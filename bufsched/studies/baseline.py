@@ -1,5 +1,6 @@
 """The plan that a saving is measured against: what a careful planner does by hand, from the due dates."""
 
+import functools
 import heapq
 import math
 
@@ -147,20 +148,30 @@ def _turns(at: Inspection, bookings: Bookings) -> list[_Turn]:
 
 
 def _start_with_crews(bookings: Bookings, turn: _Turn, stopped_from: dict[tuple[str, float], float]) -> float:
+    """Long jobs leave one of their trade free for its rounds, unless that makes them late."""
+    start = _start_on_nearest_day(bookings, turn, stopped_from, spares_one=True)
+    if start <= turn.clock.closes + EPSILON:
+        return start
+    return _start_on_nearest_day(bookings, turn, stopped_from, spares_one=False)
+
+
+def _start_on_nearest_day(
+    bookings: Bookings, turn: _Turn, stopped_from: dict[tuple[str, float], float], *, spares_one: bool
+) -> float:
     """The first start with room on the nearest day that has one. `stopped_from` are the stops, by machine and day."""
     machine, task, clock, midnight_of = turn.machine, turn.task, turn.clock, turn.clock.windows.midnight_of
+    first_from = functools.partial(bookings.first_start, machine, task, spares_one=spares_one)
     soonest, due_day = max(clock.opens, turn.not_before), midnight_of(turn.aim)
-    start = bookings.first_start(machine, task, max(soonest, due_day))
+    start = first_from(max(soonest, due_day))
     delay = midnight_of(start) - due_day if start <= clock.closes + EPSILON else math.inf
     since = max(soonest, due_day - delay + DAY)
-    if (
-        since < due_day
-        and (before := bookings.last_start(machine, task, since, min(due_day, clock.closes))) is not None
-    ):
-        start = bookings.first_start(machine, task, max(soonest, midnight_of(before)))
+    if since < due_day:
+        before = bookings.last_start(machine, task, since, min(due_day, clock.closes), spares_one=spares_one)
+        if before is not None:
+            start = first_from(max(soonest, midnight_of(before)))
     stop = stopped_from.get((machine.name, midnight_of(start)), start) if task.needs_stop else start
     if stop > start:
-        beside = bookings.first_start(machine, task, stop)
+        beside = first_from(stop)
         if midnight_of(beside) == midnight_of(start) and beside <= clock.closes + EPSILON:
             return beside
     return start

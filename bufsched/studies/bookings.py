@@ -13,6 +13,9 @@ from bufsched.plant.starts import Starts, starts_of
 from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON
 
+#: Jobs of so many hours can take a trade's whole day between them.
+_LONG = 4.0
+
 
 class _Room:
     """Places over time, such as a trade's people: from `time[i]` on there are `size[i]`, of which `free[i]`."""
@@ -65,6 +68,12 @@ class Bookings:
         self._trades = [
             _Room([-math.inf, *r.time.tolist(), math.inf], np.pad(r.size, 1).tolist()) for r in staffing.rosters
         ]
+        tasks = [task for machine in scenario.machines for task in machine.tasks]
+        #: For each trade that has rounds, the people that long jobs can have if one is left for those.
+        self._all_but_one = {
+            trade: _Room(self._trades[trade].time.copy(), [size - 1 for size in self._trades[trade].size])
+            for trade in {trade_of(scenario, task) for task in tasks if not task.needs_stop} - {-1}
+        }
         self._machines = {m.name: _always((m.crew or math.inf) if scenario.crews else 1.0) for m in scenario.machines}
         for machine in scenario.machines:
             for start, end in blackout_spans(scenario, machine):
@@ -77,23 +86,33 @@ class Bookings:
         """What a task takes of its machine's room."""
         return 1.0 if not self._scenario.crews else task.crew if trade >= 0 else 0.0
 
+    def _rooms(self, machine: Machine, task: Task, *, spares_one: bool) -> list[tuple[_Room, float]]:
+        """Where a task takes places besides its trade, and how many."""
+        trade = trade_of(self._scenario, task)
+        rooms = [(self._machines[machine.name], self._places(task, trade))] if task.needs_stop else []
+        if spares_one and task.duration >= _LONG and trade in self._all_but_one:
+            rooms.append((self._all_but_one[trade], task.crew))
+        return rooms
+
     def book(self, machine: Machine, task: Task, start: float) -> float:
         """Book an execution, and return its finish."""
         finish, trade = self._staffing.workdays(task).finish(start, task.duration), trade_of(self._scenario, task)
         if trade >= 0:
             self._trades[trade].take(start, finish, task.crew)
-        if task.needs_stop:
-            self._machines[machine.name].take(start, finish, self._places(task, trade))
+        for room, places in self._rooms(machine, task, spares_one=True):
+            room.take(start, finish, places)
         return finish
 
-    def first_start(self, machine: Machine, task: Task, time: float) -> float:
+    def first_start(self, machine: Machine, task: Task, time: float, *, spares_one: bool = False) -> float:
         """The first start with room from `time` on. Past the horizon the search ends, room or not."""
         days, trade = self._staffing.workdays(task), trade_of(self._scenario, task)
-        room, places = self._machines[machine.name], self._places(task, trade)
-        while (start := self._first_with_people(task, trade, time)) < self._scenario.horizon and task.needs_stop:
-            if (taken := room.in_the_way(start, days.finish(start, task.duration), places)) is None:
+        rooms = self._rooms(machine, task, spares_one=spares_one)
+        while (start := self._first_with_people(task, trade, time)) < self._scenario.horizon and rooms:
+            finish = days.finish(start, task.duration)
+            taken = [span[1] for room, places in rooms if (span := room.in_the_way(start, finish, places))]
+            if not taken:
                 break
-            time = taken[1]
+            time = max(taken)
         return start
 
     def _first_with_people(self, task: Task, trade: int, time: float) -> float:
@@ -110,12 +129,12 @@ class Bookings:
         self._too_busy[kind] = since, start
         return start
 
-    def last_start(self, machine: Machine, task: Task, since: float, time: float) -> float | None:
+    def last_start(self, machine: Machine, task: Task, since: float, time: float, *, spares_one: bool) -> float | None:
         """With crews, the last start with room from `since` up to `time`."""
         kind = starts_of(self._scenario, task, self._step)
         days, trade = self._staffing.workdays(task), trade_of(self._scenario, task)
         rooms = [(self._trades[trade], task.crew)] if trade >= 0 else []
-        rooms += [(self._machines[machine.name], self._places(task, trade))] if task.needs_stop else []
+        rooms += self._rooms(machine, task, spares_one=spares_one)
         busy_from, busy_until = self._too_busy.get(kind, (0.0, 0.0))
         while (start := kind.last(time)) >= since - EPSILON:
             if busy_from <= start < busy_until:

@@ -53,3 +53,12 @@ def test_with_crews_it_keeps_every_rule(kind):
         assert (checked.violations, checked.cost) == ((), result.cost)
 
     holds()
+
+
+@pytest.mark.parametrize(("late", "second_start", "checks_overdue"), [(48, 31, 0), (8, 7, 1)])
+def test_long_jobs_leave_a_fitter_for_the_rounds_unless_that_makes_them_late(late, second_start, checks_overdue):
+    machines = [Machine(name, [once("Overhaul", 7, 8, late=late)]) for name in "AB"]
+    rounds = Machine("C", [Task("Check", on="daily", duration=1, needs_stop=False)])
+    result = on_due_dates(staffed(*machines, rounds, size=2))
+    assert [machine.stops[0].start for machine in result.machines[:2]] == [7, second_start]
+    assert len(result.overdue) == checks_overdue
