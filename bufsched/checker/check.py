@@ -14,7 +14,7 @@ from bufsched.checker.inspection import Inspection
 from bufsched.checker.overdue import explained
 from bufsched.checker.promises import check_promises, missing
 from bufsched.checker.rank import overdue_hours
-from bufsched.checker.remarks import late_by_law
+from bufsched.checker.remarks import late_by_law, left_out_with_no_history
 from bufsched.checker.rules import walk
 from bufsched.errors import InputError, suggestion
 from bufsched.plant.daysoff import holiday_notes
@@ -118,8 +118,10 @@ def _assess_exact(
         crews=tuple(load.by_week(scenario.horizon) for load in loads),
         overdue=tuple(sorted(overdue, key=lambda late: not late.statutory)),
         deferred=tuple(left for walked in walks.values() for left in walked.deferred),
-        warnings=(*late_by_law(scenario, machines, overdue), *result.warnings, *remarks),
     )
+    missed = [(at.machine.name, *pair) for at, walked in walks.items() for pair in walked.missed_since.items()]
+    first, last = late_by_law(result, scenario, missed), left_out_with_no_history(result, scenario)
+    result = attrs.evolve(result, warnings=(*first, *result.warnings, *remarks, *last))
     prices, downtimes = prices_of(scenario), downtimes_of(result.machines)
     flow = flow or best_flow(scenario, prices, downtimes)
     moves = len(missing(scenario.carried.previous.stops, chain(*stops))) if prices.move else 0

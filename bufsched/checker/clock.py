@@ -15,9 +15,13 @@ class Clock:
         #: The known windows after the pending one, last first.
         self._coming = windows.known[::-1]
         self._set(self._coming.pop() if self._coming else NOTHING_DUE)
+        if self.cycle.first_period:
+            self.aim = self.cycle.phase
 
     def _set(self, window: Window) -> None:
         self.due, self.opens, self.closes, self.is_backlog, _ = window
+        #: When a planner who does not group would start it.
+        self.aim = self.due
 
     @property
     def next_opens(self) -> float:

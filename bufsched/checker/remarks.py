@@ -1,34 +1,35 @@
 """What a reader should know about a machine's plan, though it breaks no rule."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from bufsched.checker.inspection import SLACK, Inspection, Job
 from bufsched.checker.windows import Windows
-from bufsched.plant.result import LATE_BY_LAW, MachineResult, Overdue
+from bufsched.plant.result import LATE_BY_LAW, Result
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.starts import starts_of
-from bufsched.plant.units import DAY, hours_into_week, time_text
+from bufsched.plant.task import UNKNOWN
+from bufsched.plant.units import DAY, WEEK, time_text
+
+_MOST_NAMED = 30
 
 
 def remarks(at: Inspection, jobs: Sequence[Job], windows: Windows) -> list[str]:
     """A sentence for each task and kind of remark."""
+    found = list(_unfinished_on_due_day(at, windows))
     if at.scenario.crews:
-        found = [*_days_off(at, windows), *_needless_nights(at, jobs), *_repeats(at, windows)]
-    else:
-        found = list(_unfinished_on_due_day(at, windows))
+        found += [*_missed_dates(at, windows), *_last_chances(at, windows), *_days_off(at, windows)]
+        found += [*_needless_nights(at, jobs), *_repeats(at, windows)]
     return [f"{at.machine.name}: {remark}" for remark in found]
 
 
-def late_by_law(scenario: Scenario, machines: Sequence[MachineResult], overdue: Sequence[Overdue]) -> list[str]:
-    """One sentence that names each statutory task which misses its date, if any does."""
+def late_by_law(result: Result, scenario: Scenario, missed_before: Iterable[tuple[str, str, float]]) -> list[str]:
+    """One sentence that names each statutory task which misses its date. `missed_before` has (machine, task, due)."""
     statutory = {(machine.name, task.name) for machine in scenario.machines for task in machine.tasks if task.statutory}
     if not statutory:
         return []
-    missed = [
-        (machine.name, each.task, each.due) for machine in machines for each in machine.executions if each.overdue
-    ]
-    missed += [(late.machine, late.task, late.due) for late in overdue if not late.done]
+    missed = [(m.name, each.task, each.due) for m in result.machines for each in m.executions if each.overdue]
+    missed += [*missed_before, *((late.machine, late.task, late.due) for late in result.overdue if not late.done)]
     first_due = {(machine, task): due for machine, task, due in sorted(missed, key=lambda each: -each[2])}
     names = [
         f"{task} on {machine}, due {time_text(scenario.start, due).removesuffix(' 00:00')}"
@@ -36,6 +37,45 @@ def late_by_law(scenario: Scenario, machines: Sequence[MachineResult], overdue: 
         if (machine, task) in statutory
     ]
     return [f"{LATE_BY_LAW}{'; '.join(names)}."] if names else []
+
+
+def left_out_with_no_history(result: Result, scenario: Scenario) -> list[str]:
+    """One sentence that names the tasks of unknown history whose first period outlasts the plan."""
+    known = {(machine.name, each.task) for machine in result.machines for each in machine.executions}
+    known |= {(late.machine, late.task) for late in result.overdue}
+    names = [
+        f"{task.name} on {machine.name}"
+        for machine in scenario.machines
+        for task in machine.tasks
+        if task.last_done == UNKNOWN and (machine.name, task.name) not in known
+    ]
+    if not names:
+        return []
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return [
+        f"Not planned, as it has no history and its first period outlasts the plan: {', '.join(names[:_MOST_NAMED])}"
+        f"{more}. To see when it is due, give its last date or a longer horizon."
+    ]
+
+
+def _missed_dates(at: Inspection, windows: Windows) -> Iterator[str]:
+    for name, own in windows.of.items():
+        if own.missed_since is not None:
+            yield f"{name} was missed from {at.when(own.missed_since)} on. Its first execution makes up for that."
+
+
+def _last_chances(at: Inspection, windows: Windows) -> Iterator[str]:
+    """Never-late work whose due day is past the horizon, with too little working time in between."""
+    for name, due in windows.next_due.items():
+        own, horizon = windows.of[name], at.scenario.horizon
+        if own.starts and own.cycle.never_late and due < horizon + 4 * WEEK:
+            start = own.starts.first(horizon)
+            needed = own.starts.workdays.finish(start, own.starts.duration) if own.cycle.statutory else start
+            if needed > own.deadline(due) + SLACK:
+                yield (
+                    f"{name} may not be late, and is due on {at.when(due)}. After this plan ends, there is no time "
+                    "left for it. Plan with a longer horizon."
+                )
 
 
 def _first_of(at: Inspection, starts: Sequence[float]) -> str:
@@ -48,6 +88,7 @@ def _days_off(at: Inspection, windows: Windows) -> Iterator[str]:
         count = sum(window.dates - 1 for window in own.known if window.opens < at.scenario.horizon)
         if count:
             dates = "1 date that falls on a day off" if count == 1 else f"{count} dates that fall on days off"
+            dates += " or between shifts" if own.cycle.every < DAY else ""
             yield f"{name} has {dates}. Dates with nobody at work between them are done once."
 
 
@@ -70,15 +111,18 @@ def _repeats(at: Inspection, windows: Windows) -> Iterator[str]:
 
 
 def _unfinished_on_due_day(at: Inspection, windows: Windows) -> Iterator[str]:
-    """Without crews a statutory task starts by its due time, and its stop may still outlast that day."""
-    into_week, unfinished = hours_into_week(at.scenario.start), defaultdict(list)
+    """Statutory work may start in time and still outlast its day: without crews, or where an includer does it."""
+    unfinished = defaultdict(list)
     for done in windows.executions:
         task = at.tasks[done.task]
-        day_end = ((done.due + into_week + SLACK) // DAY + 1) * DAY - into_week
-        if task.statutory and not (done.under_way or done.overdue) and done.start + task.duration > day_end + SLACK:
-            unfinished[task.name].append(done.start)
-    for name, starts in unfinished.items():
-        yield (
-            f"{name} is statutory, and ends after its due day (from {_first_of(at, starts)}). "
-            "Give the scenario a crew, so that it is planned to finish in time."
-        )
+        if task.statutory and not (done.under_way or done.overdue):
+            finish = done.finish if at.scenario.crews else done.start + task.duration
+            if finish > windows.of[task.name].deadline(done.due) + SLACK:
+                unfinished[task.name, done.included_in].append(done.start)
+    for (name, includer), starts in unfinished.items():
+        advice = "Give it named days, or a period of more than a day."
+        if includer:
+            advice = f"Do that part of {includer} first."
+        elif not at.scenario.crews:
+            advice = "Give the scenario a crew, so that it is planned to finish in time."
+        yield f"{name} is statutory, and ends after its due day (from {_first_of(at, starts)}). {advice}"

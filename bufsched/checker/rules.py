@@ -21,6 +21,8 @@ class Walk(NamedTuple):
     late: list[Late]
     deferred: list[Deferred]
     remarks: list[str]
+    #: By task, the first date missed before time zero that no overdue execution shows.
+    missed_since: dict[str, float]
 
 
 def walk(at: Inspection, stops: Sequence[Stop], under_way: Sequence[Stop], step: float | None) -> Walk:
@@ -32,7 +34,8 @@ def walk(at: Inspection, stops: Sequence[Stop], under_way: Sequence[Stop], step:
     downtime, producing = _production_hours(at, timed)
     cycles = {name: own.cycle for name, own in windows.of.items()}
     result = machine_result(at.machine.name, timed, windows.executions, producing, downtime=downtime, cycles=cycles)
-    return Walk(result, jobs, windows.late, windows.deferred, remarks(at, jobs, windows))
+    missed = {name: own.missed_since for name, own in windows.of.items() if own.missed_since is not None}
+    return Walk(result, jobs, windows.late, windows.deferred, remarks(at, jobs, windows), missed)
 
 
 def _production_hours(at: Inspection, stops: Sequence[TimedStop]) -> tuple[float, float]:

@@ -45,6 +45,8 @@ class Windows:
         self.of = {task.name: due_windows(at.scenario, at.machine, task, at.step) for task in at.machine.tasks}
         #: By task, the starts of its own that come with no working day since its last date.
         self.repeats: dict[str, list[float]] = defaultdict(list)
+        #: By planned task, its first due time that the plan leaves to the next.
+        self.next_due: dict[str, float] = {}
         self._own: dict[str, list[Job]] = defaultdict(list)
         self._busy_until: dict[str, float] = {}
         for job in jobs:
@@ -89,7 +91,7 @@ class Windows:
         """A task that is only listed is done on its due dates, unless an includer comes first."""
         clock, others = Clock(self.of[task.name]), others[::-1]
         while True:
-            start = max(clock.cycle.aim(clock.due), 0.0)
+            start = max(clock.aim, 0.0)
             if others and others[-1].start <= start + SLACK:
                 if clock.is_served_at((job := others.pop()).start):
                     self._answer(task, job, clock)
@@ -105,11 +107,11 @@ class Windows:
         for job in jobs:
             if job.task is task:
                 self._check_not_at_work(job)
-                if job.start < clock.opens - SLACK and self._is_for_a_day_off(job, clock, len(answered)):
-                    self.repeats[task.name].append(job.start)
-                    if job.start >= clock.due - clock.cycle.early - SLACK:  # It is in the night shift before its day.
+                if self.scenario.crews and clock.is_dated and job.start < clock.opens - SLACK:
+                    if job.start >= clock.due - clock.cycle.early - SLACK:  # Its tolerance allows the shift before.
                         clock.opens = job.start
-                    else:
+                    elif self._is_for_a_day_off(job, clock, len(answered)):
+                        self.repeats[task.name].append(job.start)
                         answered.append(answered[-1])
                         self._list(task, job, answered[-1])
                         continue
@@ -124,14 +126,12 @@ class Windows:
             answered.append((clock.due, clock.opens, clock.closes))
             self._answer(task, job, clock, hours)
         self._check_what_is_left(task, clock)
+        self.next_due[task.name] = clock.due
 
     def _is_for_a_day_off(self, job: Job, clock: Clock, done: int) -> bool:
         """Whether a start before the pending window would answer a date, if each date were done on its own."""
         dates, early = clock.cycle.dates, clock.cycle.early
-        if dates is None or not self.scenario.crews:
-            return False
-        if job.start >= clock.due - early - SLACK:
-            return True
+        assert dates is not None
         missed = bisect_right(dates, -clock.cycle.span - clock.cycle.late - 2 * EPSILON)
         return 0 < done < bisect_right(dates, job.start + early + SLACK) - max(missed - 1, 0)
 

@@ -13,6 +13,7 @@ from bufsched.backends.forgiving import Forgiving
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.checker.check import assess, bare_result
 from bufsched.errors import BackendError, InputError, located
+from bufsched.planning.budget import TIME_LIMIT
 from bufsched.planning.methods import plan_exact
 from bufsched.planning.opening import opening_of
 from bufsched.planning.run import Outcome, Run, catching_ctrl_c
@@ -28,7 +29,7 @@ def solve(
     *,
     method: str | None = None,
     backend: str | Backend = "highs",
-    time_limit: float = 60.0,
+    time_limit: float = TIME_LIMIT,
     gap: float | str = 0.001,
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,

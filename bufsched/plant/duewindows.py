@@ -33,6 +33,8 @@ class DueWindows:
     def __init__(self, scenario: Scenario, cycle: Cycle, starts: Starts | None) -> None:
         self.cycle, self.starts, self._horizon = cycle, starts, scenario.horizon
         self._monday = -hours_into_week(scenario.start)
+        #: The first date missed before time zero, where the first window stands for it and is not overdue itself.
+        self.missed_since: float | None = None
         if cycle.dates is not None:
             self.known = self._dated()
         elif cycle.first_period is not None:
@@ -73,24 +75,28 @@ class DueWindows:
         midnight = self.midnight_of(due) + DAY
         return midnight + self._overrun(midnight) if self.cycle.span else midnight
 
+    def deadline(self, due: float) -> float:
+        """When never-late work runs out of time."""
+        return self._day_end(due + self.cycle.late)
+
     def _is_firm(self, window: Window) -> bool:
         """Whether it may not be stretched past its due day. A day that outlasts the horizon is left to a later plan."""
         if self.starts is None or not self.cycle.never_late or window.due == math.inf:
             return False
-        return self._day_end(window.due) <= self._horizon + EPSILON
+        return self.deadline(window.due) <= self._horizon + EPSILON
 
     def _never_late(self, window: Window) -> Window:
         """A firm window ends with its due day. If it holds no start, it reaches back to the last day that does."""
         if self.starts is None or not self._is_firm(window):
             return window
         starts, (due, opens, closes, _, _) = self.starts, window
-        last = self._day_end(due) - SECOND
+        last = self.deadline(due) - SECOND
         if self.cycle.statutory:
-            closes = last = starts.workdays.latest_start(self._day_end(due), starts.duration)
+            closes = last = starts.workdays.latest_start(self.deadline(due), starts.duration)
         first = starts.first(opens)
         if first <= last + EPSILON:
             today = starts.first(max(opens, 0.0))
-            closes = max(closes, today if today <= last + EPSILON else first)
+            closes = max(closes, self._stretched_to(today) if today <= last + EPSILON else first)
         elif last > -math.inf and (before := starts.last(last)) > -math.inf:
             morning = self.midnight_of(before)
             # It is no use doing a floating task twice on one day.
@@ -136,12 +142,14 @@ class DueWindows:
             windows = self._merged_backward(windows)
         missed = [window for window in windows if self._has_closed(window)]
         coming = windows[len(missed) :]
-        if missed and not (coming and self._have_one_start(coming[0])):
+        if missed and coming and self._is_open_at_first_start(coming[0]):
+            self.missed_since = float(dates[0])
+        elif missed:
             # The dates that were missed before time zero make one execution, due at the first of them.
             coming.insert(0, missed[0]._replace(due=float(dates[0]), dates=1))
         return [self._stretched(window) for window in coming]
 
-    def _have_one_start(self, window: Window) -> bool:
+    def _is_open_at_first_start(self, window: Window) -> bool:
         """Whether a window can be answered as soon as a backlog can."""
         return self.starts is not None and self.starts.first(max(window.opens, 0.0)) <= self.starts.first(0.0) + EPSILON
 

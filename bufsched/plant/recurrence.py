@@ -14,12 +14,25 @@ from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.seasons import season_spans
 from bufsched.plant.task import UNKNOWN, Task
-from bufsched.plant.units import DAY, EPSILON, MINUTE, SECOND, WEEK, YEAR, Allowance, Floats, hours_from, span_text
+from bufsched.plant.units import (
+    DAY,
+    EPSILON,
+    MINUTE,
+    MONTH,
+    SECOND,
+    WEEK,
+    YEAR,
+    Allowance,
+    Floats,
+    hours_from,
+    span_text,
+)
 
 #: A task that is due all day is on time up to the day's last second.
 ALL_DAY = DAY - SECOND
 #: Where a history is unknown, first executions are spread over this share of their period.
 _SPREAD = 0.9
+_MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -55,10 +68,6 @@ class Cycle:
         if self.first_period and due <= self.first_due + EPSILON:
             return self.first_period
         return due, due + self.span
-
-    def aim(self, due: float) -> float:
-        """When a planner who does not group would start the work that is due then."""
-        return self.phase if self.first_period and due <= self.first_due + EPSILON else due
 
     def after(self, finish: float) -> float:
         """A floating task's next due time."""
@@ -151,7 +160,7 @@ def period_of(task: Task, usage: float) -> float:
 
 @functools.lru_cache(maxsize=1 << 15)
 def _cycle(task: Task, inherited: Allowance, usage: float, zero: datetime | None, horizon: float) -> Cycle:
-    every = period_of(task, usage)
+    every = _kept_by_law(task, period_of(task, usage))
     tolerance = task.tolerance or (Allowance() if task.on and task.on.names_weekdays else inherited)
     early, late = ((own or tolerance).of(0.0 if task.is_one_off else every) for own in (task.max_early, task.max_late))
     until = math.inf if task.until is None else hours_from(zero, task.until)
@@ -161,13 +170,13 @@ def _cycle(task: Task, inherited: Allowance, usage: float, zero: datetime | None
     cycle = Cycle(
         every=every,
         early=early,
-        late=0.0 if task.statutory else late,
+        late=0.0 if task.statutory and not task.max_late else late,
         first_due=first,
         until=until,
         never_late=never_late,
         statutory=never_late and task.statutory,
-        # Rounds that have waited over the same days off cannot all start in the first minute.
-        grace=0.0 if task.needs_stop or task.is_never_late else late + (ALL_DAY if task.on else 0.0),
+        # Rounds that have waited for the same shift cannot all start in its first minute.
+        grace=0.0 if task.needs_stop or task.statutory else late + (ALL_DAY if task.on or never_late else 0.0),
     )
     if task.during and zero:
         # Far enough for the due time that follows an execution which starts at the horizon.
@@ -189,8 +198,20 @@ def first_due_of(task: Task, usage: float, zero: datetime | None, read_at: float
         return hours_from(zero, task.first_due)
     last_done = hours_from(zero, task.known_last_done)
     if isinstance(task.every, RunningPeriod) and task.run_since is not None:
-        return min(read_at + (task.every.running - task.run_since) / usage, last_done + task.every.calendar)
-    return last_done + period_of(task, usage)
+        by_meter = read_at + (task.every.running - task.run_since) / usage
+        return min(by_meter, last_done + _kept_by_law(task, task.every.calendar))
+    return last_done + _kept_by_law(task, period_of(task, usage))
+
+
+def _kept_by_law(task: Task, period: float) -> float:
+    """A law counts calendar months. So for floating statutory work, whole months are as short as they can be."""
+    if not task.statutory or task.on or task.anchor == "calendar" or period == math.inf:
+        return period
+    months = round(period / MONTH)
+    if abs(period - months * MONTH) > EPSILON:
+        return period
+    years, rest = divmod(months, 12)
+    return DAY * (365 * years + min(sum((2 * _MONTH_DAYS)[first : first + rest]) for first in range(12)))
 
 
 def describe(task: Task) -> str:

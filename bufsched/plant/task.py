@@ -100,7 +100,7 @@ class Task:
             raise InputError('run_since: it needs a period in running hours, like every = "500 running hours".')
         if self.run_since is not None and self.last_done == UNKNOWN:
             raise InputError('last_done: it is "unknown", but `run_since` says when the task is due. Remove one.')
-        if self.statutory and self.max_late not in (None, Allowance()):
+        if self.statutory and self.max_late not in (None, Allowance()) and self.every and not self.on:
             raise InputError("max_late: a statutory task is never late. Remove `max_late`, or `statutory`.")
         if self.on is not None:
             if isinstance(self.every, RunningPeriod):

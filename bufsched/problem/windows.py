@@ -19,13 +19,13 @@ def window_after(problem: Problem, task: int, finish: Floats) -> tuple[Floats, F
     # A window closes no sooner than its first sensible start.
     turn = problem.in_turn
     first = turn.allowed[own.kind, first_step(problem, opens)] * problem.step
+    first = np.minimum(first + own.grace, turn.midnight + (day_of(problem, first) + 1) * DAY - SECOND)
     if not own.never_late:
-        day_end = turn.midnight + (_day_of(problem, first) + 1) * DAY - SECOND
-        return due, opens, np.maximum(closes, np.minimum(first + own.grace, day_end))
+        return due, opens, np.maximum(closes, first)
     firm, day = _due_days(problem, due)
     last, back = turn.last_start[own.kind, day], turn.reach_back[own.kind, day]
     is_empty, finished = first[firm] > last + EPSILON, due[firm] - own.every
-    reaches = is_empty & (_day_of(problem, back) > _day_of(problem, finished))
+    reaches = is_empty & (day_of(problem, back) > day_of(problem, finished))
     opens[firm] = np.where(reaches, np.minimum(opens[firm], back), opens[firm])
     closes = np.maximum(closes, first)
     closes[firm] = np.maximum(last, finished) if own.statutory else np.where(is_empty, due[firm], closes[firm])
@@ -41,13 +41,14 @@ def soonest_opening(problem: Problem, task: int, finish: Floats) -> Floats:
     return opens
 
 
-def _day_of(problem: Problem, time: Floats) -> Floats:
+def day_of(problem: Problem, time: Floats) -> Floats:
+    """The calendar days of some times, counted from that of time zero."""
     return np.asarray(np.floor((time - problem.in_turn.midnight + EPSILON) / DAY))
 
 
 def _due_days(problem: Problem, due: Floats) -> tuple[Ints, Ints]:
     """Which of these due times are on a day that ends inside the horizon, and those days."""
-    day = _day_of(problem, due)
+    day = day_of(problem, due)
     inside = np.flatnonzero(day < problem.in_turn.last_start.shape[1])
     return inside, day[inside].astype(np.int64)
 

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TypeVar
 
 import attrs
@@ -37,7 +38,7 @@ def new_names(scenarios: Sequence[Scenario], previous: Previous, notes: list[str
             for old, executions in known.items()
             if old not in present
             for task in machine.tasks
-            if task.name not in known and _stem(task.name) == _stem(old)
+            if task.name not in known and _are_namesakes(task.name, old)
         }
         for (old, new), score in likeness.items():
             rivals = [other for (a, b), other in likeness.items() if (a == old) != (b == new)]
@@ -52,20 +53,28 @@ def new_names(scenarios: Sequence[Scenario], previous: Previous, notes: list[str
     return names
 
 
-def _stem(name: str) -> str:
+def _are_namesakes(name: str, other: str) -> bool:
+    """Whether one name is the other with more in brackets."""
+    (stem, words), (other_stem, other_words) = _parts(name), _parts(other)
+    return stem == other_stem and (words <= other_words or other_words <= words)
+
+
+def _parts(name: str) -> tuple[str, set[str]]:
     qualified = QUALIFIED.fullmatch(name)
-    return qualified[1] if qualified else name
+    return (qualified[1], set(qualified[2].split(", "))) if qualified else (name, set())
 
 
 def _likeness(scenario: Scenario, machine: Machine, task: Task, old: str, executions: list[Execution]) -> int:
-    """How many things that are known of the earlier task hold for this one."""
+    """How many things that are known of the earlier task hold for this one. Its duration alone is none."""
     cycle = cycle_of(scenario, machine, task)
     signs = [span_text(cycle.every) in old if task.every else False]
     if executions:
         first, last = executions[0], executions[-1]
-        signs.append(abs(min(each.finish - each.start for each in executions) - task.duration) < MINUTE)
-        signs.append(abs(last.due - last.earliest - cycle.early) < MINUTE)
+        tolerance = task.max_early or task.tolerance or machine.tolerance or scenario.tolerance
+        signs.append(bool(tolerance.share) and abs(last.due - last.earliest - cycle.early) < MINUTE)
+        signs.append(any(abs(then.due - each.finish - cycle.every) < MINUTE for each, then in pairwise(executions)))
         signs.append(abs(first.due - cycle.first_due) < MINUTE)
+        signs.append(any(signs) and abs(min(each.finish - each.start for each in executions) - task.duration) < MINUTE)
     return sum(signs)
 
 

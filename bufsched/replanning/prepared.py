@@ -1,5 +1,6 @@
 """A re-plan that is ready to solve: how its result is explained, and how its folder is written."""
 
+import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +13,7 @@ from bufsched.files.output import RESULT_FILES, require_writable, write
 from bufsched.files.plan_ics import calendar_of
 from bufsched.files.text import PathLike, as_path
 from bufsched.files.ticks import name_for_ticks
+from bufsched.planning.budget import MENDING, TIME_LIMIT
 from bufsched.plant.result import Change, Result
 from bufsched.plant.scenario import Scenario
 from bufsched.replanning import history
@@ -48,13 +50,15 @@ class Replanning:
         return self.previous.result.horizon - self.today.elapsed
 
     def solve(self, **options: Any) -> Result:
-        result = repaired(self.scenarios, self.end, options)
+        began, result = time.monotonic(), repaired(self.scenarios, self.end, options)
+        limit = options.get("time_limit", TIME_LIMIT)
         # A frozen machine's plan may have been overtaken by events. Then it holds only as firmly as the rest.
         for released in (self._off_plan(), None):
             if result.machines or result.interrupted:
                 break
             scenarios = [without_own_plans(scenario, released) for scenario in self.scenarios]
-            if scenarios != list(self.scenarios) and (again := repaired(scenarios, self.end, options)).machines:
+            rest = options | {"time_limit": max(limit - (time.monotonic() - began), min(limit, MENDING))}
+            if scenarios != list(self.scenarios) and (again := repaired(scenarios, self.end, rest)).machines:
                 result = attrs.evolve(again, warnings=(*again.warnings, _RELEASED))
         return self.explained(result)
 

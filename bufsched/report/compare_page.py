@@ -5,10 +5,11 @@ from typing import Any
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 from bufsched.report import savings, words
-from bufsched.report.figures import counts_downtime, headlines
+from bufsched.report.figures import headlines
 from bufsched.report.listings import statutory_lines
 from bufsched.report.machines import FEW_MACHINES, chart_blocks
 from bufsched.report.page import Block, Chart, Fold, Heading, Headline, Headlines, Table, Text, render
+from bufsched.report.savings import counts_downtime
 from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from bufsched.report.timeline import overlay_of
 from bufsched.report.words import amount, percent

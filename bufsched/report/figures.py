@@ -2,26 +2,14 @@
 
 from collections.abc import Sequence
 
-from bufsched.plant.equipment import Costs
 from bufsched.plant.result import Cost, Result
 from bufsched.plant.scenario import Scenario
 from bufsched.report import words
 from bufsched.report.listings import total_items
 from bufsched.report.page import Block, Heading, Headline, Table, Text
-from bufsched.report.savings import saving, why_not_counted
+from bufsched.report.savings import counts_downtime, saving, why_not_counted
 from bufsched.report.weeks import hours_run
 from bufsched.report.words import amount, count, execution_count, overdue_hours, percent
-
-
-def counts_downtime(scenarios: Sequence[Scenario]) -> bool:
-    """Whether no price was given, so that the cost is hours of downtime."""
-    return all(
-        scenario.costs == Costs()
-        and all(machine.costs == Costs() for machine in scenario.machines)
-        and not any(task.cost for machine in scenario.machines for task in machine.tasks)
-        and not any(shift.cost for crew in scenario.crews for shift in crew.shifts)
-        for scenario in scenarios
-    )
 
 
 def headlines(scenarios: Sequence[Scenario], result: Result, baseline: Result) -> list[Headline]:

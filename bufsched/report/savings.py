@@ -3,10 +3,22 @@
 import math
 from collections.abc import Callable, Sequence
 
+from bufsched.plant.equipment import Costs
 from bufsched.plant.result import Result
 from bufsched.plant.scenario import Scenario
 from bufsched.plant.task import Task
 from bufsched.report.words import amount, count, execution_count, overdue_hours
+
+
+def counts_downtime(scenarios: Sequence[Scenario]) -> bool:
+    """Whether no price was given, so that the cost is hours of downtime."""
+    return all(
+        scenario.costs == Costs()
+        and all(machine.costs == Costs() for machine in scenario.machines)
+        and not any(task.cost for machine in scenario.machines for task in machine.tasks)
+        and not any(shift.cost for crew in scenario.crews for shift in crew.shifts)
+        for scenario in scenarios
+    )
 
 
 def saving(result: Result, baseline: Result) -> tuple[float, float | None]:
@@ -90,9 +102,10 @@ def work_text(scenarios: Sequence[Scenario], result: Result, baseline: Result) -
         return text
     fewer = round(min(from_fewer_jobs(scenarios, result, baseline), saved), 2)
     if fewer > 0:
+        unit = " h" if counts_downtime(scenarios) else ""
         text += (
-            f" Of the saving, {amount(fewer)} comes from doing fewer jobs within the horizon, and "
-            f"{amount(round(saved - fewer, 2))} from grouping and timing."
+            f" Of the saving, {amount(fewer)}{unit} comes from doing fewer jobs within the horizon, and "
+            f"{amount(round(saved - fewer, 2))}{unit} from grouping and timing."
         )
     else:
         text += " None of the saving comes from doing fewer jobs: all of it is from grouping and timing."

@@ -65,6 +65,7 @@ class _Job:
     hours: float
     people: float
     included: Sequence[str]
+    statutory: bool
 
 
 def work_lists(scenarios: Sequence[Scenario], result: Result) -> list[WorkList]:
@@ -79,7 +80,9 @@ def work_lists(scenarios: Sequence[Scenario], result: Result) -> list[WorkList]:
             people = done.people if trades else task.crew
             # With no crews, an execution's finish is that of its whole stop.
             own = done if trades else attrs.evolve(done, finish=done.start + task.duration)
-            job = _Job(machine.name, own, task.duration, people, included.get((done.task, done.start), ()))
+            others = included.get((done.task, done.start), ())
+            is_statutory = any(tasks[machine.name, name].statutory for name in (done.task, *others))
+            job = _Job(machine.name, own, task.duration, people, others, is_statutory)
             for week in weeks_between(result, own.start, own.finish):
                 jobs[week, trades.get(done.trade or "", len(trades))].append(job)
     names = [*trades, "No trade" if trades else ""]
@@ -116,7 +119,7 @@ def _day(result: Result, hours: float) -> str:
 
 def _rows(result: Result, job: _Job, is_carried: bool) -> Iterator[Row]:
     done = job.execution
-    name = f"{done.task} (overdue)" if is_overdue(done) else done.task
+    name = done.task + " (statutory)" * job.statutory + " (overdue)" * is_overdue(done)
     yield _time(result, done, is_carried), job.machine, name, job.people or None, job.hours, done.stop, "☐"
     for task in job.included:
         yield None, None, f"↳ {task}", None, None, None, None

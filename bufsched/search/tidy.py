@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from bufsched.problem.arrays import DAY, EPSILON, Floats, Ints, Problem, Schedule
+from bufsched.problem.arrays import DAY, Floats, Ints, Problem, Schedule
 from bufsched.problem.curves import edge_at
 from bufsched.problem.shifts import shift_beginnings
+from bufsched.problem.windows import day_of
 from bufsched.search.annealer import Annealer
 from bufsched.search.tuning import IN_STOP, INTO_SHIFT, OFF_DUE, OFF_WEEKDAY, TIE_BREAKING
 
@@ -56,12 +57,11 @@ def _route(annealer: Annealer, index: int, began: Floats) -> bool:
     is_weekly = np.isfinite(task.every) and task.every % _WEEK == 0 and not task.span
     if not is_weekly or len(annealer.starts_of(index)) < 2:
         return untidiness_by(in_stop) == 0
-    weekday = ((began - turn.midnight + EPSILON) // DAY % 7).astype(np.int64)
-    # By weekday, the days on which the task can start.
-    days = (began - turn.midnight + EPSILON) // DAY
-    open_days = np.unique(days[turn.allowed[task.starts, :-1] == np.arange(problem.steps)]).astype(np.int64)
-    working = np.bincount(open_days % 7, minlength=7)
-    own = int((problem.windows[task.windows_from].due - turn.midnight + EPSILON) // DAY % 7)
+    days = day_of(problem, began).astype(np.int64)
+    weekday, can_start = days % 7, turn.allowed[task.starts, :-1] == np.arange(problem.steps)
+    # By weekday, on how many days the task can start.
+    working = np.bincount(np.unique(days[can_start]) % 7, minlength=7)
+    own = int(day_of(problem, problem.windows[task.windows_from].due) % 7)
     if not working[own] or np.isfinite(task.phased_by):
         own = weekday[annealer.starts_of(index)[0]]
     tried: dict[int, float] = {}

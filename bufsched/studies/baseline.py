@@ -58,16 +58,13 @@ class _Turn:
     coming: list[Job] | None = None
 
     @property
-    def aim(self) -> float:
-        return self.clock.cycle.aim(self.clock.due)
-
-    @property
-    def place_in_line(self) -> tuple[int, bool, float, str, float]:
-        """With crews statutory work goes first, and a day is filled machine by machine, the longest job first."""
-        if self.clock.windows.starts is None or self.aim == math.inf:
-            return len(self.includers), False, self.aim, "", 0.0
-        day = self.clock.windows.midnight_of(self.aim)
-        return len(self.includers), not self.task.statutory, day, self.machine.name, -self.task.duration
+    def place_in_line(self) -> tuple[int, bool, float, bool, str, float]:
+        """With crews statutory stops go first. A day takes its statutory rounds, then each machine's longest job on."""
+        if self.clock.windows.starts is None or self.clock.aim == math.inf:
+            return len(self.includers), False, self.clock.aim, False, "", 0.0
+        day, can_wait = self.clock.windows.midnight_of(self.clock.aim), not self.task.statutory
+        waits_its_day = can_wait or not self.task.needs_stop
+        return len(self.includers), waits_its_day, day, can_wait, self.machine.name, -self.task.duration
 
 
 def _levelled_stops(scenario: Scenario, step: float) -> list[Stop]:
@@ -91,7 +88,7 @@ def _levelled_stops(scenario: Scenario, step: float) -> list[Stop]:
         if scenario.crews:
             start = _start_with_crews(bookings, turn, stopped_from)
         else:
-            start = bookings.first_start(machine, task, max(turn.aim, turn.not_before))
+            start = bookings.first_start(machine, task, max(clock.aim, turn.not_before))
         if turn.coming and turn.coming[-1].start <= max(start, clock.closes) + EPSILON:
             job = turn.coming.pop()
             turn.not_before = max(turn.not_before, job.start)
@@ -161,7 +158,7 @@ def _start_on_nearest_day(
     """The first start with room on the nearest day that has one. `stopped_from` are the stops, by machine and day."""
     machine, task, clock, midnight_of = turn.machine, turn.task, turn.clock, turn.clock.windows.midnight_of
     first_from = functools.partial(bookings.first_start, machine, task, spares_one=spares_one)
-    soonest, due_day = max(clock.opens, turn.not_before), midnight_of(turn.aim)
+    soonest, due_day = max(clock.opens, turn.not_before), midnight_of(clock.aim)
     start = first_from(max(soonest, due_day))
     delay = midnight_of(start) - due_day if start <= clock.closes + EPSILON else math.inf
     since = max(soonest, due_day - delay + DAY)

@@ -106,12 +106,12 @@ def allowance(cell: Cell, context: Context, *, is_percent: bool) -> Allowance:
     except CellError:
         hours = -1.0
     if hours < 0:
-        raise CellError('is not a tolerance with a unit. Write it like "10%" or "3 days".')
+        raise CellError('is not a tolerance with a unit. Write it like "10%" or "3 days", or 0 for none.')
     return Allowance(hours=hours)
 
 
-def is_statutory(cell: Cell) -> bool:
-    answer = yes_or_no(cell)
+def is_statutory(cell: Cell, header: str) -> bool:
+    answer = plain(cell) == plain(header) or yes_or_no(cell)
     if answer is None:
         raise CellError("is neither yes nor no, so the task is not taken to be statutory. Write yes if it is.")
     return answer

@@ -18,7 +18,7 @@ from bufsched.plant.units import Allowance, span_text
 from bufsched.tasklist import answers
 from bufsched.tasklist.columns import Column
 from bufsched.tasklist.jobs import Job, jobs_of
-from bufsched.tasklist.language import phrase
+from bufsched.tasklist.language import phrase, says
 from bufsched.tasklist.lengths import Context
 from bufsched.tasklist.listing import ListedTask, SkippedRow
 from bufsched.tasklist.meters import Use, running_of
@@ -120,7 +120,7 @@ class RowReader:
         if keys.get("statutory"):
             if own.get("max_late", Allowance()) != Allowance():
                 source.warn(row, "it is statutory, so the time that it may be late was not used.")
-            keys["max_late"] = None
+            keys["max_late"] = schedule.keys.get("max_late")  # A marked month or week is its own to the end.
         is_undated = schedule.is_undated and run_since is None
         if is_undated and source.reading.blank_dates == UNKNOWN:
             keys["last_done"] = UNKNOWN
@@ -149,6 +149,10 @@ class RowReader:
                 row, f"{source.layout['name'][0].text}: it is blank. Give the task a name, or remove the row."
             )
             return {}
+        for column in source.columns("max_late"):
+            if says("zero", plain(cell := row[column.index])):  # Programs also write it for a blank.
+                cause = "is taken as blank, so the task may be late. Write 0 if it may not."
+                source.warn(row, cause, subject=f"{column.text}: {quoted(cell)} ")
         before = source.problems.count
         crew = (
             source.value(row, "crew", lambda cell, _: answers.people(cell, source.decimal))
@@ -163,7 +167,9 @@ class RowReader:
             # These matter to few plans, so one that cannot be read does not stop the rest.
             "cost": source.value(row, "cost", lambda cell, _: answers.money(cell, source.decimal), source.warnings),
             "priority": source.value(row, "priority", self._priority, source.warnings),
-            "statutory": source.value(row, "statutory", lambda cell, _: answers.is_statutory(cell), source.warnings),
+            "statutory": source.value(
+                row, "statutory", lambda cell, own: answers.is_statutory(cell, own.text), source.warnings
+            ),
             **{key: source.value(row, key, self._allowance) for key in _WINDOW},
         }
 

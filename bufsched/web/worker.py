@@ -21,7 +21,7 @@ from typing import Any
 import attrs
 
 import bufsched
-from bufsched.report.figures import counts_downtime
+from bufsched.report.savings import counts_downtime
 from bufsched.report.words import status_text
 from bufsched.web.folder import Folder
 from bufsched.web.plans import KEPT, Order, adopt, discard, record

@@ -132,6 +132,7 @@ def assert_nothing_is_invented(before, after, elapsed, *, keeps_its_end):
     if keeps_its_end and not before.overdue:
         assert not moves
         assert not after.overdue
+        assert not [line for line in after.warnings if "was missed" in line and line not in before.warnings]
     if moves:
         return
     was_overdue = {

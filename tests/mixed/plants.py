@@ -22,7 +22,7 @@ ROSTERS = (
 def timing(random, start):
     """The keys that say when a task is due."""
     days = random.choice((3, 7, 7, 10, 14, 21, 30))
-    every = {"every": f"{days} days"}
+    every = {"every": "1 month" if days == 30 else f"{days} days"}
     ago = start - timedelta(days=random.randint(0, days))
     ahead = start + timedelta(days=random.randint(-3, 20))
     named = random.choice(("Sat", "Mon, Thu", "daily", "Mon-Fri", "last day", "day 15", "first Monday"))
@@ -50,6 +50,8 @@ def task(random, name, start, trades):
     keys = timing(random, start)
     is_frequent = keys.get("on") in ("daily", "Mon-Fri", "Mon, Thu")
     firmness = random.choice(({}, {}, {}, {}, {"max_late": 0}, {"statutory": True, "max_late": None}))
+    if firmness.get("statutory") and "every" not in keys and not is_frequent:
+        firmness["max_late"] = random.choice((None, "3 days"))
     return Task(
         name,
         duration=random.choice((0.25, 0.5, 1) if is_frequent else (0.5, 1, 2, 3, 6, 8, 12)),

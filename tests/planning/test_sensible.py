@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bufsched import Crew, Machine, Plan, Scenario, Stop, Task, check, solve
+from bufsched import Crew, Machine, Plan, Scenario, Shift, Stop, Task, check, solve
 from bufsched.checker.rank import rank
 from bufsched.report.summary import summary
 from tests.checker.cases import DAYS, MONDAY, once, plan, staffed
@@ -141,3 +141,67 @@ def test_a_kept_start_between_steps_leaves_the_other_starts_on_them():
     machines = [Machine(name, [Task("Oil", "1 week", 2, last_done=10)]) for name in "AB"]
     result = solved(staffed(*machines, step=None), keep=Plan([Stop("A", WEEK + 9.1, "Oil")]))
     assert (result.step, [each.start % 1 for each in result.machines[1].executions]) == (1, [0])
+
+
+def test_a_listed_task_with_no_history_that_is_done_at_time_zero_goes_on_from_there():
+    service = Task("Service", "1 week", 1, first_due=0, needs_stop=False, includes=["Look"])
+    look = Task("Look", "5 days", 1, last_done="unknown", needs_stop=False)
+    for name in "ABCDEFGH":  # The name picks the phase.
+        result = check(Scenario(horizon="1 week", machines=[Machine(name, [service, look])]), Plan())
+        assert [each.start for each in executions(result, "Look")] == [0, 120]
+
+
+def test_tasks_with_no_history_that_a_short_plan_leaves_out_are_named():
+    result = solved(staffed(Machine("M", [Task("Belts", "1 year", 3, last_done="unknown")])))
+    assert result.warnings[-1].startswith("Not planned, as it has no history and its first period outlasts the plan")
+    assert "Belts on M" in result.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("every", "last_done", "due"),
+    [
+        ("6 months", "2026-09-01", date(2027, 3, 1)),
+        ("1 month", "2027-02-01T14:00", date(2027, 3, 1)),
+        ("1 year", "2026-03-10T19:00", date(2027, 3, 10)),
+    ],
+)
+def test_statutory_months_never_end_after_their_calendar_date(every, last_done, due):
+    exam = Task("Exam", every, 2, last_done=last_done, statutory=True)
+    first = executions(solved(staffed(Machine("M", [exam]), horizon="10 weeks")), "Exam")[0]
+    assert day(first.finish) <= day(first.due) == due
+
+
+def test_missed_dates_that_the_first_execution_stands_for_are_told():
+    test = Task("Test", on="Mon", duration=1, last_done="2026-12-14", statutory=True)
+    result = solved(staffed(Machine("M", [test])))
+    assert [each.start for each in executions(result, "Test")] == [7, WEEK + 7]
+    assert result.warnings == (
+        "Statutory work misses its date: Test on M, due 2026-12-21.",
+        "M: Test was missed from 2026-12-21 00:00 on. Its first execution makes up for that.",
+    )
+
+
+@pytest.mark.parametrize(("holidays", "is_told"), [([date(2027, 1, 18)], True), ([], False)])
+def test_a_last_chance_inside_the_plan_is_told_for_work_due_after_it(holidays, is_told):
+    exam = Task("Exam", duration=2, first_due="2027-01-18", statutory=True)
+    result = solved(staffed(Machine("M", [exam]), holidays=holidays))
+    assert any("no time left for it" in line for line in result.warnings) == is_told
+
+
+def test_statutory_work_in_an_overhaul_that_outlasts_its_day_is_told():
+    tasks = [once("Overhaul", 31, 24, includes=["Valve"]), Task("Valve", "9 weeks", 1, first_due=24, statutory=True)]
+    (warning,) = check(staffed(Machine("M", tasks)), plan(Overhaul=31)).warnings
+    assert warning.endswith("ends after its due day (from 2027-01-05 07:00). Do that part of Overhaul first.")
+
+
+def test_rounds_that_may_not_be_late_have_all_of_their_due_day():
+    tasks = [Task(name, "1 week", 1, first_due=0, max_late=0, needs_stop=False) for name in "abc"]
+    result = solved(staffed(Machine("M", tasks), size=1))
+    assert (result.overdue, {day(each.start).weekday() for each in result.machines[0].executions}) == ((), {0})
+
+
+def test_a_start_in_the_night_before_its_named_day_is_no_repeat():
+    brakes = Task("Brakes", on="Tue", duration=1, needs_stop=False)
+    scenario = staffed(Machine("M", [brakes]), shifts=[Shift("Mon-Fri 22:00-06:00", 2)])
+    result = check(scenario, plan(Brakes=[24, WEEK + 24]))
+    assert (result.status, result.warnings) == ("feasible", ())

@@ -129,3 +129,10 @@ def test_the_folders_of_release_1_1_open_and_can_be_replanned(tmp_path):
     )
     assert (result.overdue, result.compliance.in_window) == ((), 1)
     assert result.compliance.done == result.compliance.planned > 0
+
+
+@pytest.mark.parametrize("before", ["Inspect", "Inspect (drive end)"])
+def test_another_task_with_a_like_name_does_not_inherit_a_history(weeks, before):
+    later = weeks(works(Task(before, "4 weeks", 2, first_due=day(1)), **CREW))
+    result = later(7, works(Task("Inspect (valve)", "1 year", 2, last_done=day(-357)), **CREW))
+    assert first_due(result, "Inspect (valve)") == day(8, 6)

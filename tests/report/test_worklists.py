@@ -54,3 +54,9 @@ def test_the_page_keeps_names_as_text_and_warns_of_an_invalid_plan():
     html = worklists_page(attrs.evolve(result, status="invalid"), lists_of(scenario, result))
     assert not any(name in html for name in HOSTILE[1:4])
     assert html.count("Invalid: this plan breaks the rules") == html.count("<section") == 3
+
+
+def test_statutory_work_is_marked():
+    scenario = Scenario(horizon=150, machines=[Machine("M", [Task("Exam", 100, 1, statutory=True)])])
+    (only,) = lists_of(scenario, check(scenario, Plan([Stop("M", 100, "Exam")])))
+    assert only.setting.tables[0][1][2] == "Exam (statutory)"

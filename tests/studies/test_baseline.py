@@ -62,3 +62,9 @@ def test_long_jobs_leave_a_fitter_for_the_rounds_unless_that_makes_them_late(lat
     result = on_due_dates(staffed(*machines, rounds, size=2))
     assert [machine.stops[0].start for machine in result.machines[:2]] == [7, second_start]
     assert len(result.overdue) == checks_overdue
+
+
+def test_a_statutory_round_does_not_bar_a_job_that_takes_the_whole_crew():
+    test = Task("Test", on="daily", duration=1, needs_stop=False, statutory=True)
+    result = on_due_dates(staffed(Machine("M", [once("Overhaul", 31, 12, crew=2), test])))
+    assert (result.machines[0].stops[0].start, result.overdue) == (32, ())

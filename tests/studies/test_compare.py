@@ -168,7 +168,7 @@ def test_the_saving_is_split_into_fewer_jobs_and_the_rest():
     comparison = compare(scenario, time_limit=5)
     assert (comparison.due_dates.cost.total, comparison.best.cost.total) == (6, 2)
     assert work_text([scenario], comparison.best, comparison.due_dates).endswith(
-        "Of the saving, 2 comes from doing fewer jobs within the horizon, and 2 from grouping and timing. "
+        "Of the saving, 2 h comes from doing fewer jobs within the horizon, and 2 h from grouping and timing. "
         "It is the greatest possible saving."
     )
 

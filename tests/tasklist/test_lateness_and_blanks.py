@@ -2,7 +2,7 @@
 
 import pytest
 
-from bufsched import load, read_tasks
+from bufsched import load, read_tasks, solve
 
 YEAR = {"start": "2027-01-04", "horizon": "1 year", "crew": 1}
 BLANKS = """Machine,Task,Every,Hours,Type,Last done
@@ -66,3 +66,16 @@ def test_blank_dates_can_be_read_as_unknown(save):
         ["unknown", "unknown", None],
         (),
     )
+
+
+def test_a_statutory_cell_may_repeat_its_header_and_none_is_not_read_in_silence(save):
+    assert first_task(save, "Statutory", "statutory").statutory
+    with pytest.warns(UserWarning, match="Late allowed: 'None' is taken as blank, so the task may be late. Write 0"):
+        assert not first_task(save, "Late allowed", "None").is_never_late
+
+
+def test_statutory_work_in_a_named_month_has_that_month(save):
+    path = save("Task,Every,Hours,Statutory\nExam,Annually in March,4,yes\n")
+    result = solve(load(path, start="2027-03-08", horizon="4 weeks", shift="Mon-Fri 07:00-15:00"), time_limit=1)
+    (exam,) = result.machines[0].executions
+    assert (exam.overdue, exam.latest, result.warnings) == (False, 18 * 24 + 11, ())  # Friday the 26th, at 11:00.

@@ -9,7 +9,7 @@ from bufsched import InputError, Result, Scenario
 from bufsched.files.plan import MAX_BYTES
 from bufsched.files.text import read_bytes
 from bufsched.plant.units import EPSILON, MINUTE, WEEK, calendar_time, hours, moment, time_text
-from bufsched.report.figures import counts_downtime
+from bufsched.report.savings import counts_downtime
 from bufsched.web.moves import Row, adjusted, locks_csv, rows_of, save_locks
 from bufsched.web.plans import KEPT, SavedPlan
 from bufsched.web.steps import go_to, open_plan, paged, time_limit
