@@ -110,7 +110,7 @@ class DueWindows:
             return False
         if self.starts is None or self._is_firm(window) or window.closes < -LOOK_BACK:
             return True
-        return self.starts.first(window.opens) < -EPSILON
+        return self._stretched_to(self.starts.first(window.opens)) < -EPSILON
 
     def _stretched(self, window: Window) -> Window:
         """With crews, a window stays open until its first sensible start in the plan."""

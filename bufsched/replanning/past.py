@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import attrs
 
@@ -136,7 +136,7 @@ def _settle(past: Past, key: Key, track: Track) -> None:
     last_start = max([*begun, *(each.start if each else record.finish for each, record in answered)], default=-math.inf)
     for execution in track.planned:
         job = Job(machine, execution)
-        if twin := _answer(execution.due, (record for each, record in answered if each)):
+        if twin := _twin(execution, answered, track.zero):
             past.done_ahead.append((job, twin))  # It was planned again, because word of it came a plan late.
         elif _is_under_way(execution) and track.cycle:
             record = track.record_of(as_planned(job), execution)
@@ -156,5 +156,11 @@ def _is_under_way(execution: Execution) -> bool:
     return execution.start < -EPSILON and execution.finish > EPSILON
 
 
-def _answer(due: float, records: Iterable[Record]) -> Record | None:
-    return next((record for record in records if record.due is not None and abs(record.due - due) < EPSILON), None)
+def _twin(execution: Execution, answered: Sequence[tuple[Execution | None, Record]], zero: float) -> Record | None:
+    """The record of work for the same due time: from an earlier plan, or from the same window of the one at `zero`."""
+    for other, record in answered:
+        if other is None or abs(other.due - execution.due) >= EPSILON:
+            continue
+        if other.start < zero or abs(other.earliest - execution.earliest) < EPSILON:
+            return record
+    return None

@@ -136,3 +136,15 @@ def test_another_task_with_a_like_name_does_not_inherit_a_history(weeks, before)
     later = weeks(works(Task(before, "4 weeks", 2, first_due=day(1)), **CREW))
     result = later(7, works(Task("Inspect (valve)", "1 year", 2, last_done=day(-357)), **CREW))
     assert first_due(result, "Inspect (valve)") == day(8, 6)
+
+
+def test_a_listed_task_that_is_done_as_its_first_period_opens_stays_as_planned(weeks):
+    service = Task("Service", duration=1, first_due=0, needs_stop=False, includes=["Look"])
+    later = weeks(works(service, Task("Look", "10 days", 1, last_done="unknown", needs_stop=False)))
+    assert [change for change in later(7).changes if change.kind != "added"] == []
+
+
+def test_a_round_that_waited_over_the_weekend_is_not_overdue_on_monday_morning():
+    round_ = Task("Round", "1 week", 1, first_due="2027-01-02T23:00", needs_stop=False)
+    result = solve(works(round_, start="2027-01-04T10:00", **CREW), time_limit=1)
+    assert not result.machines[0].executions[0].overdue
