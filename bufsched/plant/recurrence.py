@@ -90,7 +90,9 @@ def cycle_of(scenario: Scenario, machine: Machine, task: Task) -> Cycle:
     else:
         cycle = _cycle(task, tolerance, usage, zero, scenario.horizon)
     for includer in machine.includers[task.name]:
-        if includer.known_last_done is not None:
+        # In a re-plan, `served` knows which dates had opened when an includer began. Its finish does not tell.
+        is_recorded = cycle.dates is not None and (machine.name, includer.name) in scenario.carried.served
+        if includer.known_last_done is not None and not is_recorded:
             cycle = _after_includer(cycle, task, zero, hours_from(zero, includer.known_last_done))
     served = scenario.carried.served.get(key)
     if served is None or cycle.dates is None:

@@ -119,9 +119,12 @@ def _enter_included(tracks: dict[Key, Track], scenarios: Sequence[Scenario]) -> 
             for execution, record in sorted(work, key=lambda each: each[1].finish):
                 if all(abs(own.finish - record.finish) > EPSILON for _, own in track.answered):
                     planned = execution.start if execution and execution.finish == record.finish else None
-                    track.enter(
-                        Entry(machine=machine.name, task=task, time=record.finish, planned=planned, is_included=True)
+                    entry = Entry(
+                        machine=machine.name, task=task, time=record.finish, planned=planned, is_included=True
                     )
+                    if track.is_dated and planned is not None and track.named(entry) is None:
+                        entry = attrs.evolve(entry, time=planned)  # It served only a date that was open as it began.
+                    track.enter(entry)
 
 
 def _settle(past: Past, key: Key, track: Track) -> None:
@@ -136,7 +139,7 @@ def _settle(past: Past, key: Key, track: Track) -> None:
     last_start = max([*begun, *(each.start if each else record.finish for each, record in answered)], default=-math.inf)
     for execution in track.planned:
         job = Job(machine, execution)
-        if twin := _twin(execution, answered, track.zero):
+        if twin := _twin(execution, track):
             past.done_ahead.append((job, twin))  # It was planned again, because word of it came a plan late.
         elif _is_under_way(execution) and track.cycle:
             record = track.record_of(as_planned(job), execution)
@@ -156,11 +159,10 @@ def _is_under_way(execution: Execution) -> bool:
     return execution.start < -EPSILON and execution.finish > EPSILON
 
 
-def _twin(execution: Execution, answered: Sequence[tuple[Execution | None, Record]], zero: float) -> Record | None:
-    """The record of work for the same due time: from an earlier plan, or from the same window of the one at `zero`."""
-    for other, record in answered:
-        if other is None or abs(other.due - execution.due) >= EPSILON:
-            continue
-        if other.start < zero or abs(other.earliest - execution.earliest) < EPSILON:
+def _twin(execution: Execution, track: Track) -> Record | None:
+    """The record of other work for the same due time. In one plan, a floating task's executions are never twins."""
+    for other, record in track.answered:
+        can_be_twin = other and (track.is_dated or other.finish <= track.zero + EPSILON)
+        if can_be_twin and record.due is not None and abs(record.due - execution.due) < EPSILON:
             return record
     return None

@@ -52,9 +52,13 @@ class Track:
     last_done: float = -math.inf
     answered: list[tuple[Execution | None, Record]] = attrs.Factory(list)
 
+    @property
+    def is_dated(self) -> bool:
+        return self.cycle is not None and self.cycle.dates is not None
+
     def enter(self, entry: Entry) -> Record | None:
         """Record an entry. None if it tells nothing new."""
-        execution = self._named(entry)
+        execution = self.named(entry)
         if execution is None:
             if entry.time <= self.known + EPSILON or entry.time <= min(self.last_done, self.zero - EPSILON):
                 return None
@@ -69,13 +73,13 @@ class Track:
         return self._on_its_day(entry) or self._opened(entry) or self._done_early(entry)
 
     def is_on_plan(self, entry: Entry) -> bool:
-        return bool(self._named(entry) or self._on_its_day(entry))
+        return bool(self.named(entry) or self._on_its_day(entry))
 
     def _open_to(self, entry: Entry) -> list[Execution]:
         """Word that comes a plan late is about the work that was then taken as missed."""
         return (entry.end < self.zero and [each for each in self.missed if each.start > self.known]) or self.planned
 
-    def _named(self, entry: Entry) -> Execution | None:
+    def named(self, entry: Entry) -> Execution | None:
         if entry.planned is None:
             return None
         return next((each for each in self.planned + self.missed if abs(each.start - entry.planned) < MINUTE), None)

@@ -4,6 +4,7 @@ import shutil
 from datetime import timedelta
 from pathlib import Path
 
+import attrs
 import icalendar
 import pytest
 
@@ -148,3 +149,18 @@ def test_a_round_that_waited_over_the_weekend_is_not_overdue_on_monday_morning()
     round_ = Task("Round", "1 week", 1, first_due="2027-01-02T23:00", needs_stop=False)
     result = solve(works(round_, start="2027-01-04T10:00", **CREW), time_limit=1)
     assert not result.machines[0].executions[0].overdue
+
+
+@pytest.mark.parametrize("hour", [0, 12])
+def test_an_includer_does_not_serve_a_date_that_opened_after_it_began(weeks, hour):
+    overhaul = Task("Overhaul", "8 weeks", 12, first_due="2027-01-08T08:00", tolerance=0, includes=["Test"])
+    scenario = works(attrs.evolve(overhaul, may_pause=True), Task("Test", on="Mon", duration=1), **CREW)
+    assert first_due(weeks(scenario)(7 + hour / 24), "Test") == day(7)
+
+
+def test_a_job_that_ends_with_its_includer_leaves_the_next_one_in_place(tmp_path, light):
+    tasks = [Task("Oil", "3 days", 4, first_due=0), Task("Service", duration=2, first_due=10, includes=["Oil"])]
+    scenario = works(*tasks, horizon="5 days", crews=[Crew("Fitters", size=2)])
+    plan = Plan([Stop("Pump", 8, ["Oil", "Service"], starts=[8, 10]), Stop("Pump", 84, "Oil")])
+    write(tmp_path, scenario, check(scenario, plan))
+    assert replan(scenario, tmp_path, today=day(2), horizon="3 days", assume_done=True, time_limit=1).changes == ()
