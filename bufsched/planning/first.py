@@ -18,7 +18,7 @@ from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.scenario import Scenario, alone
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import MINUTE, WEEK
-from bufsched.problem.arrays import Schedule
+from bufsched.problem.arrays import Problem, Schedule
 from bufsched.problem.labels import sorted_schedule
 from bufsched.search.annealer import Annealer
 from bufsched.search.backtracking import backtrack
@@ -35,13 +35,10 @@ class NoSchedule:
 
 def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
     """Placing each task in turn is usually enough. Where rules are tight, three methods take ever longer turns."""
-    problem, annealer = case.problem, Annealer(case.problem, 0)
-    is_whole = annealer.begin(run.interrupt.is_set)
-    if not is_whole:  # With crews, a plan that lacks most of its work would still keep every rule.
+    problem, annealer = case.problem, _begun(case.problem, run)
+    if annealer is None:
         return NoSchedule("no_plan", 0, problem.horizon)
-    if len(problem.wishes):  # The other two methods would not try to keep to the earlier plan.
-        # Whether a re-plan has a plan at all must not depend on how busy the computer is, so effort bounds this.
-        annealer.mend(budget.TIGHT_EFFORT * (1 + len(annealer.broken_machines())), run.interrupt.is_set)
+    if len(problem.wishes):
         run = attrs.evolve(run, deadline=max(run.deadline, time.monotonic() + budget.MENDING))
     for attempt in count():
         for machine in annealer.broken_machines():
@@ -56,6 +53,22 @@ def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
         if not annealer.broken_machines():
             return annealer.present()
     raise AssertionError
+
+
+def _begun(problem: Problem, run: Run) -> Annealer | None:
+    """Each task placed in turn, keeping to an earlier plan as far as the rules allow. None if the user stopped it."""
+    afresh: set[int] = set()
+    while True:
+        annealer = Annealer(problem, 0)
+        if not annealer.begin(run.interrupt.is_set, afresh):
+            return None  # With crews, a plan that lacks most of its work would still keep every rule.
+        if len(problem.wishes):  # The other two methods would not try to keep to the earlier plan.
+            # Whether a re-plan has a plan at all must not depend on how busy the computer is, so effort bounds this.
+            annealer.mend(budget.TIGHT_EFFORT * (1 + len(annealer.broken_machines())), run.interrupt.is_set)
+        if not problem.has_crews or annealer.broken_tasks() <= afresh:
+            return annealer
+        # Lateness breaks no rule with crews, but it can weigh so much that mending keeps a start that is too early.
+        afresh |= annealer.broken_tasks()
 
 
 def _for_one_machine(case: Case, machine: int, attempt: int, run: Run) -> Schedule | NoSchedule:

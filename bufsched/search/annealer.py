@@ -1,6 +1,6 @@
 """One chain of the search, driven in calls that are short enough for a clock and for Ctrl-C."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.problem.arrays import Floats, Ints, Problem, Schedule
+from bufsched.problem.arrays import KEPT, Floats, Ints, Problem, Schedule
 from bufsched.search import jobs
 from bufsched.search.draft import empty_draft, schedule_in
 from bufsched.search.tuning import IN_TURN, QUENCH, ROUNDING, Tuning
@@ -57,15 +57,16 @@ class Annealer:
         }
         return self.problem._replace(**rows)
 
-    def begin(self, is_over: Callable[[], bool]) -> bool:
+    def begin(self, is_over: Callable[[], bool], afresh: Collection[int] = ()) -> bool:
         """Make a first plan from what earlier plans ask for, and say whether every task had its turn.
 
-        It may break rules, which later moves can mend.
+        It may break rules, which later moves can mend. The tasks in `afresh` begin with only their kept starts.
         """
         problem, tasks = self.problem, self.problem.tasks
         self._may_load = len(tasks) * problem.steps > _SMALL
         owner = np.repeat(np.arange(len(tasks)), tasks["wishes_to"] - tasks["wishes_from"])
         order = np.lexsort((problem.wishes["step"], problem.wishes["firmness"]))
+        order = order[(problem.wishes["firmness"][order] == KEPT) | ~np.isin(owner[order], list(afresh))]
         self._do(jobs.LOAD, (owner * problem.steps + problem.wishes["step"])[order])
         # With crews the scarce thing is a free hand in a narrow window. Without, a long stop can take in short tasks.
         key = tasks["early"] + tasks["late"] - tasks["duration"] if problem.has_crews else -tasks["duration"]
@@ -160,8 +161,11 @@ class Annealer:
                 effort=min(CALL, until - status.effort) if self.compiled.ready() else 1,
             )
 
+    def broken_tasks(self) -> set[int]:
+        return set(np.flatnonzero(self.draft.paths["broken"]).tolist())
+
     def broken_machines(self) -> list[int]:
-        return np.unique(self.problem.tasks["machine"][self.draft.paths["broken"] > 0]).tolist()  # type: ignore[no-any-return]
+        return sorted({int(self.problem.tasks["machine"][index]) for index in self.broken_tasks()})
 
     @property
     def cost(self) -> float:

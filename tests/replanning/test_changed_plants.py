@@ -8,7 +8,7 @@ import attrs
 import icalendar
 import pytest
 
-from bufsched import Crew, Plan, Stop, Task, check, load, read_plan, replan, solve, write
+from bufsched import Blackout, Crew, Plan, Stop, Task, check, load, read_plan, replan, solve, write
 from tests.replanning.conftest import START, day, works
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -164,3 +164,12 @@ def test_a_job_that_ends_with_its_includer_leaves_the_next_one_in_place(tmp_path
     plan = Plan([Stop("Pump", 8, ["Oil", "Service"], starts=[8, 10]), Stop("Pump", 84, "Oil")])
     write(tmp_path, scenario, check(scenario, plan))
     assert replan(scenario, tmp_path, today=day(2), horizon="3 days", assume_done=True, time_limit=1).changes == ()
+
+
+def test_an_announced_start_that_is_now_too_early_goes_however_late_that_makes_statutory_work(weeks, monkeypatch):
+    monkeypatch.setattr("bufsched.planning.budget.ANY_PLAN", 0)  # As in a plant that is too large for a MILP.
+    exam = Task("Exam", "2 weeks", 8, first_due=8, statutory=True)
+    later = weeks(works(exam, horizon="4 weeks", **CREW))
+    shut = works(exam, horizon="4 weeks", machine={"blackouts": [Blackout(day(15), day(28))]}, **CREW)
+    result = later(4, shut, done=[("Pump", "Exam", day(3, 16))], freeze=0)
+    assert [result.start + timedelta(hours=each.start) for each in result.machines[0].executions] == [day(28, 8)]
