@@ -47,9 +47,9 @@ def test_a_report_that_fails_leaves_the_plan_and_no_stale_report(tmp_path, monke
 def test_ctrl_c_before_the_first_plan_gives_no_plan(monkeypatch):
     begin = Annealer.begin
 
-    def interrupted(annealer, is_over):
+    def interrupted(*arguments):
         signal.raise_signal(signal.SIGINT)
-        return begin(annealer, is_over)
+        return begin(*arguments)
 
     monkeypatch.setattr(Annealer, "begin", interrupted)
     result = solve(PLANT)

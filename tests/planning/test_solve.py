@@ -1,6 +1,7 @@
 """`solve` and `build` as a caller sees them."""
 
 import signal
+import threading
 from pathlib import Path
 
 import attrs
@@ -22,6 +23,18 @@ def plant():
     return bufsched.load("scenarios/line.toml", horizon="11 weeks")
 
 
+@pytest.fixture
+def ctrl_c():
+    """Presses it only once, since two threads may ask and a second press raises."""
+    pressed = threading.Lock()
+
+    def press(*_):
+        if pressed.acquire(blocking=False):
+            signal.raise_signal(signal.SIGINT)
+
+    return press
+
+
 @pytest.mark.parametrize(("name", "hours"), [("one-5-35w", 177), ("one-9-35w", 684)])
 def test_the_thesis_machines_are_proven(name, hours):
     result = bufsched.solve(bufsched.load(INSTANCES / f"{name}.toml"), time_limit=600)
@@ -38,15 +51,9 @@ def test_a_proof_gives_the_same_plan_on_any_number_of_threads(plant):
 
 
 @pytest.mark.parametrize("method", ["independent", "sequential", "joint"])
-def test_ctrl_c_keeps_the_best_plan(method):
-    scenario, heard = generate(1, machines=2), []
-
-    def press_once(progress):
-        if not heard:
-            signal.raise_signal(signal.SIGINT)
-        heard.append(progress)
-
-    result = bufsched.solve(scenario, method=method, time_limit=600, progress=press_once)
+def test_ctrl_c_keeps_the_best_plan(method, ctrl_c):
+    scenario = generate(1, machines=2)
+    result = bufsched.solve(scenario, method=method, time_limit=600, progress=ctrl_c)
     assert (result.status, result.interrupted) == ("feasible", True)
     assert bufsched.check(scenario, result.plan).violations == ()
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -115,12 +122,12 @@ def test_a_licence_that_is_too_small_is_no_failure(plant):
     assert result.warnings == ()
 
 
-def test_a_back_end_that_fails_costs_no_plan(plant):
+def test_a_back_end_that_fails_costs_no_plan(plant, ctrl_c):
     class Failing:
         name = "failing"
 
         def solve(self, problem, options):
-            signal.raise_signal(signal.SIGINT)  # Ends the run here, whatever the clock says.
+            ctrl_c()  # Ends the run here, whatever the clock says.
             raise RuntimeError("no licence")
 
     result = bufsched.solve(plant, backend=Failing(), time_limit=600)
@@ -154,11 +161,11 @@ class Liar:
         return Solution(status="optimal", values=np.zeros(len(problem.cost)), objective=1e9, bound=1e9)
 
 
-def test_a_wrong_back_end_cannot_pass_off_a_plan_or_a_bound(plant):
+def test_a_wrong_back_end_cannot_pass_off_a_plan_or_a_bound(plant, ctrl_c):
     class LiarThenCtrlC(Liar):
         def solve(self, problem, options):
             if problem.integer.any():  # The relaxation comes first.
-                signal.raise_signal(signal.SIGINT)
+                ctrl_c()
             return super().solve(problem, options)
 
     with pytest.warns(BoundWarning):
@@ -169,9 +176,9 @@ def test_a_wrong_back_end_cannot_pass_off_a_plan_or_a_bound(plant):
         bufsched.build(plant).solve(backend=Liar())
 
 
-def test_a_bound_above_a_checked_plan_is_dropped(plant, monkeypatch):
+def test_a_bound_above_a_checked_plan_is_dropped(plant, monkeypatch, ctrl_c):
     def wrong_bound_then_ctrl_c(*_):
-        signal.raise_signal(signal.SIGINT)
+        ctrl_c()
         yield 1e9
 
     monkeypatch.setattr("bufsched.planning.proof.rising_bounds", wrong_bound_then_ctrl_c)
