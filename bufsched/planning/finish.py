@@ -16,10 +16,13 @@ from bufsched.search.tuning import TIE_BREAKING
 
 
 def finish(keeper: Keeper, run: Run, failures: list[str]) -> None:
-    """A plan that is not finished is not fit to issue, so these passes get a little time even when none is left."""
+    """A plan that is not finished is not fit to issue, so these passes get a little time even when none is left.
+
+    Only overdue work is pulled forward after Ctrl-C, or where the other passes would overrun the limit uncompiled.
+    """
     seconds = max(min(run.remaining(), budget.MOST_FINISHING), budget.LEAST_FINISHING)
     with forgiven("The last pass over the plan", failures):
-        if not run.interrupt.is_set():
+        if not run.interrupt.is_set() and not Annealer(keeper.case.problem, 0).is_slow():
             _hasten(keeper, _after(budget.PUSH_SHARE * seconds), pushes=True)
             _tidy(keeper, _after(seconds))
         _hasten(keeper, _after(seconds), pushes=False)

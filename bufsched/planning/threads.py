@@ -39,6 +39,8 @@ def improve(
         if not len(problem.tasks):
             keeper.raise_bound(first.cost, first.rank.in_use(problem.prices.weights))
         elif problem.has_crews:
+            if (annealer := Annealer(problem, 0)).is_slow():
+                failures.append(_why_slow(annealer.compiled))
             finish(keeper, run, failures)
         return _outcome(keeper, run.gap, failures)
     compiled = Annealer(problem, 0).compiled

@@ -41,6 +41,14 @@ class Annealer:
 
         return Compiled(jobs.work, (self.problem, self.draft, self.tuning, 0, _NOTHING, 0.0, 0))
 
+    @property
+    def _is_large(self) -> bool:
+        return len(self.problem.tasks) * self.problem.steps > _SMALL
+
+    def is_slow(self) -> bool:
+        """Whether a pass over the plan takes long, because the problem is large and the search is not compiled."""
+        return self._is_large and not self.compiled.ready()
+
     def _do(self, job: int, items: Ints = _NOTHING, heat: float = 0.0, effort: int = 0) -> None:
         if (self._may_load or job > jobs.PRICE_FLOW) and (work := self.compiled.ready()):
             work(self.problem, self.draft, self.tuning, job, np.ascontiguousarray(items), heat, int(effort))
@@ -63,7 +71,7 @@ class Annealer:
         It may break rules, which later moves can mend. The tasks in `afresh` begin with only their kept starts.
         """
         problem, tasks = self.problem, self.problem.tasks
-        self._may_load = len(tasks) * problem.steps > _SMALL
+        self._may_load = self._is_large
         owner = np.repeat(np.arange(len(tasks)), tasks["wishes_to"] - tasks["wishes_from"])
         order = np.lexsort((problem.wishes["step"], problem.wishes["firmness"]))
         order = order[(problem.wishes["firmness"][order] == KEPT) | ~np.isin(owner[order], list(afresh))]

@@ -67,3 +67,13 @@ def test_a_line_with_a_backlog_and_a_machine_with_no_rate_are_planned():
     assert solve(staffed(*line, buffers=[Buffer(9)], costs=Costs(lost_demand=4)), time_limit=1).plan
     apart = Scenario(start=MONDAY, horizon=400, machines=[line[0], Machine("Fan", tasks)], costs=Costs(lost_demand=4))
     assert solve(apart, time_limit=1).plan
+
+
+@pytest.mark.parametrize("limit", [1e-6, 0.5])
+def test_a_large_plan_is_not_tidied_before_the_search_is_compiled_and_says_why(limit, monkeypatch):
+    monkeypatch.setattr("bufsched.search.annealer._SMALL", 0)
+    monkeypatch.setattr("bufsched.search.compiled.Compiled.ready", lambda _: None)
+    monkeypatch.setattr("bufsched.planning.keeper.Keeper.is_proven", lambda *_: False)
+    monkeypatch.setattr("bufsched.planning.finish.tidied", broken)
+    (warning,) = solve(PLANT, time_limit=limit).warnings
+    assert warning.startswith("The search had to be compiled")
