@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Collection
 from functools import cached_property
-from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +11,7 @@ from bufsched.problem.arrays import KEPT, Floats, Ints, Problem, Schedule
 from bufsched.search import jobs
 from bufsched.search.draft import empty_draft, schedule_in
 from bufsched.search.tuning import IN_TURN, QUENCH, ROUNDING, Tuning
+from bufsched.search.uncompiled import plain_draft, plain_problem
 
 if TYPE_CHECKING:
     from bufsched.search.compiled import Compiled
@@ -53,17 +53,11 @@ class Annealer:
         if (self._may_load or job > jobs.PRICE_FLOW) and (work := self.compiled.ready()):
             work(self.problem, self.draft, self.tuning, job, np.ascontiguousarray(items), heat, int(effort))
         else:
-            jobs.work(self._plain, self.draft, self.tuning, job, items.tolist(), heat, int(effort))
+            jobs.work(self._plain, plain_draft(self.draft), self.tuning, job, items.tolist(), heat, int(effort))
 
     @cached_property
     def _plain(self) -> Problem:
-        """The problem with its records as Python's own objects, which uncompiled code reads many times faster."""
-        tables = {name: getattr(self.problem, name) for name in ("tasks", "machines", "windows", "wishes")}
-        rows: dict[str, Any] = {
-            name: [SimpleNamespace(**dict(zip(table.dtype.names, row, strict=True))) for row in table.tolist()]
-            for name, table in tables.items()
-        }
-        return self.problem._replace(**rows)
+        return plain_problem(self.problem)
 
     def begin(self, is_over: Callable[[], bool], afresh: Collection[int] = ()) -> bool:
         """Make a first plan from what earlier plans ask for, and say whether every task had its turn.

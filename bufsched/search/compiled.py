@@ -155,6 +155,8 @@ class _Build:
     def is_in_cache(self) -> bool:
         """False for what another processor has left there, and for a damaged file, which can fail in any way."""
         with suppress(Exception), global_compiler_lock:
+            if not any(Path(self.dispatcher.stats.cache_path).glob(f"*_{_digest()}-*")):
+                return False  # numba would take a third of a second to say so.
             compiled = self.dispatcher._cache.load_overload((self.types,), self.dispatcher.targetctx)
             if compiled is not None:
                 self.dispatcher.add_overload(compiled)
