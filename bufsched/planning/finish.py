@@ -15,17 +15,20 @@ from bufsched.search.tidy import tidied
 from bufsched.search.tuning import TIE_BREAKING
 
 
-def finish(keeper: Keeper, run: Run, failures: list[str]) -> None:
+def finish(keeper: Keeper, run: Run, failures: list[str]) -> bool:
     """A plan that is not finished is not fit to issue, so these passes get a little time even when none is left.
 
-    Only overdue work is pulled forward after Ctrl-C, or where the other passes would overrun the limit uncompiled.
+    After Ctrl-C, the only pass is the one that pulls overdue work forward. The same holds if the others would
+    overrun the limit because the search is not compiled, and then the answer is False.
     """
     seconds = max(min(run.remaining(), budget.MOST_FINISHING), budget.LEAST_FINISHING)
+    has_time = run.remaining() >= budget.MOST_FINISHING or not Annealer(keeper.case.problem, 0).is_slow()
     with forgiven("The last pass over the plan", failures):
-        if not run.interrupt.is_set() and not Annealer(keeper.case.problem, 0).is_slow():
+        if has_time and not run.interrupt.is_set():
             _hasten(keeper, _after(budget.PUSH_SHARE * seconds), pushes=True)
             _tidy(keeper, _after(seconds))
         _hasten(keeper, _after(seconds), pushes=False)
+    return has_time
 
 
 def _after(seconds: float) -> Callable[[], bool]:

@@ -18,7 +18,7 @@ from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.scenario import Scenario, alone
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import MINUTE, WEEK
-from bufsched.problem.arrays import Problem, Schedule
+from bufsched.problem.arrays import ANNOUNCED, KEPT, Problem, Schedule
 from bufsched.problem.labels import sorted_schedule
 from bufsched.search.annealer import Annealer
 from bufsched.search.backtracking import backtrack
@@ -57,18 +57,25 @@ def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
 
 def _begun(problem: Problem, run: Run) -> Annealer | None:
     """Each task placed in turn, keeping to an earlier plan as far as the rules allow. None if the user stopped it."""
-    afresh: set[int] = set()
+    weakest = np.full(len(problem.tasks), ANNOUNCED)
+    deadline = max(run.deadline, time.monotonic() + budget.MENDING)
+
+    def is_over() -> bool:
+        """Effort bounds mending, so that a busy computer finds the same plan. Uncompiled, that could take minutes."""
+        return run.interrupt.is_set() or (time.monotonic() > deadline and not annealer.compiled.ready())
+
     while True:
         annealer = Annealer(problem, 0)
-        if not annealer.begin(run.interrupt.is_set, afresh):
+        if not annealer.begin(run.interrupt.is_set, weakest):
             return None  # With crews, a plan that lacks most of its work would still keep every rule.
         if len(problem.wishes):  # The other two methods would not try to keep to the earlier plan.
-            # Whether a re-plan has a plan at all must not depend on how busy the computer is, so effort bounds this.
-            annealer.mend(budget.TIGHT_EFFORT * (1 + len(annealer.broken_machines())), run.interrupt.is_set)
-        if not problem.has_crews or annealer.broken_tasks() <= afresh:
-            return annealer
+            annealer.mend(budget.TIGHT_EFFORT * (1 + len(annealer.broken_machines())), is_over)
         # Lateness breaks no rule with crews, but it can weigh so much that mending keeps a start that is too early.
-        afresh |= annealer.broken_tasks()
+        # Such a task gives up its announced starts, and then its frozen ones.
+        gives_way = annealer.is_broken() & (weakest > KEPT)
+        if not problem.has_crews or not gives_way.any():
+            return annealer
+        weakest[gives_way] -= 1
 
 
 def _for_one_machine(case: Case, machine: int, attempt: int, run: Run) -> Schedule | NoSchedule:

@@ -38,10 +38,8 @@ def improve(
         keeper = Keeper(case, first)
         if not len(problem.tasks):
             keeper.raise_bound(first.cost, first.rank.in_use(problem.prices.weights))
-        elif problem.has_crews:
-            if (annealer := Annealer(problem, 0)).is_slow():
-                failures.append(_why_slow(annealer.compiled))
-            finish(keeper, run, failures)
+        elif problem.has_crews and not finish(keeper, run, failures):
+            failures.append(_why_slow(Annealer(problem, 0).compiled))
         return _outcome(keeper, run.gap, failures)
     compiled = Annealer(problem, 0).compiled
     is_slow = not compiled.ready()
@@ -95,9 +93,8 @@ def improve(
     with forgiven("The choice among equal plans", failures):
         if breaks_ties and keeper.best.shift and not (proof.is_done(run) and proof.break_ties(keeper, run)):
             nearer_to_due(keeper, run if keeper is own else run.within(budget.TIE_SECONDS))
-    if problem.has_crews:
-        finish(keeper, run, failures)
-    slower = [_why_slow(compiled)] if is_slow and not keeper.is_proven(run.gap) else []
+    is_finished = finish(keeper, run, failures) if problem.has_crews else True
+    slower = [_why_slow(compiled)] if is_slow and not (is_finished and keeper.is_proven(run.gap)) else []
     return _outcome(keeper, run.gap, [*shared.warnings, *failures, *slower])
 
 

@@ -1,13 +1,13 @@
 """One chain of the search, driven in calls that are short enough for a clock and for Ctrl-C."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.problem.arrays import KEPT, Floats, Ints, Problem, Schedule
+from bufsched.problem.arrays import Bools, Floats, Ints, Problem, Schedule
 from bufsched.search import jobs
 from bufsched.search.draft import empty_draft, schedule_in
 from bufsched.search.tuning import IN_TURN, QUENCH, ROUNDING, Tuning
@@ -59,16 +59,17 @@ class Annealer:
     def _plain(self) -> Problem:
         return plain_problem(self.problem)
 
-    def begin(self, is_over: Callable[[], bool], afresh: Collection[int] = ()) -> bool:
+    def begin(self, is_over: Callable[[], bool], weakest: Ints | None = None) -> bool:
         """Make a first plan from what earlier plans ask for, and say whether every task had its turn.
 
-        It may break rules, which later moves can mend. The tasks in `afresh` begin with only their kept starts.
+        It may break rules, which later moves can mend. `weakest` is, by task, the least firm wish that it begins with.
         """
         problem, tasks = self.problem, self.problem.tasks
         self._may_load = self._is_large
         owner = np.repeat(np.arange(len(tasks)), tasks["wishes_to"] - tasks["wishes_from"])
         order = np.lexsort((problem.wishes["step"], problem.wishes["firmness"]))
-        order = order[(problem.wishes["firmness"][order] == KEPT) | ~np.isin(owner[order], list(afresh))]
+        if weakest is not None:
+            order = order[(problem.wishes["firmness"] <= weakest[owner])[order]]
         self._do(jobs.LOAD, (owner * problem.steps + problem.wishes["step"])[order])
         # With crews the scarce thing is a free hand in a narrow window. Without, a long stop can take in short tasks.
         key = tasks["early"] + tasks["late"] - tasks["duration"] if problem.has_crews else -tasks["duration"]
@@ -163,11 +164,12 @@ class Annealer:
                 effort=min(CALL, until - status.effort) if self.compiled.ready() else 1,
             )
 
-    def broken_tasks(self) -> set[int]:
-        return set(np.flatnonzero(self.draft.paths["broken"]).tolist())
+    def is_broken(self) -> Bools:
+        """By task."""
+        return np.asarray(self.draft.paths["broken"] > 0)
 
     def broken_machines(self) -> list[int]:
-        return sorted({int(self.problem.tasks["machine"][index]) for index in self.broken_tasks()})
+        return sorted(set(self.problem.tasks["machine"][self.is_broken()].tolist()))
 
     @property
     def cost(self) -> float:

@@ -69,11 +69,11 @@ def test_a_line_with_a_backlog_and_a_machine_with_no_rate_are_planned():
     assert solve(apart, time_limit=1).plan
 
 
-@pytest.mark.parametrize("limit", [1e-6, 0.5])
-def test_a_large_plan_is_not_tidied_before_the_search_is_compiled_and_says_why(limit, monkeypatch):
+@pytest.mark.parametrize(("limit", "is_proven"), [(1e-6, False), (0.5, False), (0.5, True)])
+def test_a_large_plan_is_not_tidied_before_the_search_is_compiled_and_says_why(limit, is_proven, monkeypatch):
     monkeypatch.setattr("bufsched.search.annealer._SMALL", 0)
     monkeypatch.setattr("bufsched.search.compiled.Compiled.ready", lambda _: None)
-    monkeypatch.setattr("bufsched.planning.keeper.Keeper.is_proven", lambda *_: False)
+    monkeypatch.setattr("bufsched.planning.keeper.Keeper.is_proven", lambda *_: is_proven)
     monkeypatch.setattr("bufsched.planning.finish.tidied", broken)
     (warning,) = solve(PLANT, time_limit=limit).warnings
     assert warning.startswith("The search had to be compiled")

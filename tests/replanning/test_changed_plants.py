@@ -173,3 +173,15 @@ def test_an_announced_start_that_is_now_too_early_goes_however_late_that_makes_s
     shut = works(exam, horizon="4 weeks", machine={"blackouts": [Blackout(day(15), day(28))]}, **CREW)
     result = later(4, shut, done=[("Pump", "Exam", day(3, 16))], freeze=0)
     assert [result.start + timedelta(hours=each.start) for each in result.machines[0].executions] == [day(28, 8)]
+
+
+def test_a_frozen_start_stays_when_later_ones_are_too_early_and_the_search_is_not_compiled(after, monkeypatch):
+    exam = Task("Exam", "2 weeks", 8, first_due=day(7, 8), statutory=True, priority=100)
+    plan = Plan(Stop("Pump", 24 * number + 8, "Exam") for number in (8, 22, 36))
+    shut = {"machine": {"blackouts": [Blackout(day(23), day(38))]}, "horizon": "58 days"}
+    changed = works(attrs.evolve(exam, every="17 days"), **shut, **CREW)
+    replanning = after(works(exam, horizon="6 weeks", **CREW), plan, changed=changed, today=day(2), freeze="10 days")
+    monkeypatch.setattr("bufsched.search.annealer._SMALL", 0)
+    monkeypatch.setattr("bufsched.search.compiled.Compiled.ready", lambda _: None)
+    result = replanning.solve(time_limit=1e-6)
+    assert result.start + timedelta(hours=result.machines[0].executions[0].start) == day(8, 8)
