@@ -7,28 +7,31 @@ import numpy as np
 
 from bufsched.errors import forgiven
 from bufsched.planning import budget
+from bufsched.planning.compiling import why_uncompiled
 from bufsched.planning.keeper import Keeper
 from bufsched.planning.run import Run
 from bufsched.problem.weights import with_strict_weights
-from bufsched.search.annealer import Annealer
+from bufsched.search.annealer import Annealer, compiled_search, is_large
 from bufsched.search.tidy import tidied
 from bufsched.search.tuning import TIE_BREAKING
 
 
-def finish(keeper: Keeper, run: Run, failures: list[str]) -> bool:
+def finish(keeper: Keeper, run: Run, warnings: list[str]) -> None:
     """A plan that is not finished is not fit to issue, so these passes get a little time even when none is left.
 
-    After Ctrl-C, the only pass is the one that pulls overdue work forward. The same holds if the others would
-    overrun the limit because the search is not compiled, and then the answer is False.
+    After Ctrl-C, the only pass is the one that pulls overdue work forward. The same holds, with a warning, if the
+    others would overrun the limit because the search is not compiled.
     """
+    problem = keeper.case.problem
     seconds = max(min(run.remaining(), budget.MOST_FINISHING), budget.LEAST_FINISHING)
-    has_time = run.remaining() >= budget.MOST_FINISHING or not Annealer(keeper.case.problem, 0).is_slow()
-    with forgiven("The last pass over the plan", failures):
-        if has_time and not run.interrupt.is_set():
-            _hasten(keeper, _after(budget.PUSH_SHARE * seconds), pushes=True)
-            _tidy(keeper, _after(seconds))
+    with forgiven("The last pass over the plan", warnings):
+        if not run.interrupt.is_set():
+            if run.remaining() < budget.MOST_FINISHING and is_large(problem) and not compiled_search(problem).ready():
+                warnings.append(why_uncompiled(problem))
+            else:
+                _hasten(keeper, _after(budget.PUSH_SHARE * seconds), pushes=True)
+                _tidy(keeper, _after(seconds))
         _hasten(keeper, _after(seconds), pushes=False)
-    return has_time
 
 
 def _after(seconds: float) -> Callable[[], bool]:

@@ -18,7 +18,7 @@ from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.scenario import Scenario, alone
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import MINUTE, WEEK
-from bufsched.problem.arrays import ANNOUNCED, KEPT, Problem, Schedule
+from bufsched.problem.arrays import ANNOUNCED, FROZEN, KEPT, Problem, Schedule
 from bufsched.problem.labels import sorted_schedule
 from bufsched.search.annealer import Annealer
 from bufsched.search.backtracking import backtrack
@@ -39,7 +39,7 @@ def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
     if annealer is None:
         return NoSchedule("no_plan", 0, problem.horizon)
     if len(problem.wishes):
-        run = attrs.evolve(run, deadline=max(run.deadline, time.monotonic() + budget.MENDING))
+        run = _with_time_to_mend(run)
     for attempt in count():
         for machine in annealer.broken_machines():
             if run.is_over():
@@ -55,14 +55,18 @@ def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
     raise AssertionError
 
 
+def _with_time_to_mend(run: Run) -> Run:
+    return attrs.evolve(run, deadline=max(run.deadline, time.monotonic() + budget.MENDING))
+
+
 def _begun(problem: Problem, run: Run) -> Annealer | None:
     """Each task placed in turn, keeping to an earlier plan as far as the rules allow. None if the user stopped it."""
     weakest = np.full(len(problem.tasks), ANNOUNCED)
-    deadline = max(run.deadline, time.monotonic() + budget.MENDING)
+    mending = _with_time_to_mend(run)
 
     def is_over() -> bool:
         """Effort bounds mending, so that a busy computer finds the same plan. Uncompiled, that could take minutes."""
-        return run.interrupt.is_set() or (time.monotonic() > deadline and not annealer.compiled.ready())
+        return run.interrupt.is_set() or (mending.is_over() and not annealer.compiled.ready())
 
     while True:
         annealer = Annealer(problem, 0)
@@ -72,10 +76,10 @@ def _begun(problem: Problem, run: Run) -> Annealer | None:
             annealer.mend(budget.TIGHT_EFFORT * (1 + len(annealer.broken_machines())), is_over)
         # Lateness breaks no rule with crews, but it can weigh so much that mending keeps a start that is too early.
         # Such a task gives up its announced starts, and then its frozen ones.
-        gives_way = annealer.is_broken() & (weakest > KEPT)
-        if not problem.has_crews or not gives_way.any():
+        giving_way = [index for index in annealer.broken_tasks() if weakest[index] != KEPT]
+        if not problem.has_crews or not giving_way:
             return annealer
-        weakest[gives_way] -= 1
+        weakest[giving_way] = np.where(weakest[giving_way] == ANNOUNCED, FROZEN, KEPT)
 
 
 def _for_one_machine(case: Case, machine: int, attempt: int, run: Run) -> Schedule | NoSchedule:

@@ -7,7 +7,6 @@ returns the same plan whatever the timing.
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TYPE_CHECKING
 
 import attrs
 
@@ -15,34 +14,29 @@ from bufsched.errors import forgiven
 from bufsched.planning import budget
 from bufsched.planning.case import Candidate, Case
 from bufsched.planning.chains import Leader, anneal_by_clock, anneal_by_effort, nearer_to_due, proof_effort
+from bufsched.planning.compiling import why_uncompiled
 from bufsched.planning.finish import finish
 from bufsched.planning.keeper import Keeper
 from bufsched.planning.proof import Proof
 from bufsched.planning.run import Outcome, Run, relative_gap
 from bufsched.plant.prices import prices_of
-from bufsched.search.annealer import Annealer
-
-if TYPE_CHECKING:
-    from bufsched.search.compiled import Compiled
-
-#: How each warning opens that says why the search was slower than it can be.
-UNCOMPILED = ("The search had to be compiled", "The search is compiled anew", "The search could not be compiled")
+from bufsched.search.annealer import compiled_search
 
 
 def improve(
     case: Case, first: Candidate, starts: Sequence[Candidate], run: Run, stage: str, check_seconds: float
 ) -> Outcome:
     """`first` does not depend on timing, and took `check_seconds` to check. No given plan beats the outcome."""
-    problem, failures = case.problem, list[str]()
+    problem, warnings = case.problem, list[str]()
     if not len(problem.tasks) or (run.is_over() and not starts):
         keeper = Keeper(case, first)
         if not len(problem.tasks):
             keeper.raise_bound(first.cost, first.rank.in_use(problem.prices.weights))
-        elif problem.has_crews and not finish(keeper, run, failures):
-            failures.append(_why_slow(Annealer(problem, 0).compiled))
-        return _outcome(keeper, run.gap, failures)
-    compiled = Annealer(problem, 0).compiled
-    is_slow = not compiled.ready()
+        elif problem.has_crews:
+            finish(keeper, run, warnings)
+        return _outcome(keeper, run.gap, warnings)
+    compiled = compiled_search(problem)
+    began_uncompiled = not compiled.ready()
 
     def report() -> None:
         run.report(
@@ -69,7 +63,7 @@ def improve(
 
     def lead() -> None:
         proving = searching if run.threads > 1 else searching.part(budget.PROOF_SHARE_ALONE)
-        with forgiven("The search for a bound or a proof", failures):
+        with forgiven("The search for a bound or a proof", warnings):
             if proof.size <= (budget.EASY if is_repair else budget.TINY):
                 proof.solve(proving)
             if not is_repair:
@@ -90,24 +84,14 @@ def improve(
     keeper = own if own.is_proven(run.gap) and not shared.warnings else shared
     if keeper is shared:
         leader.check(budget.WORTH_A_WAIT * (run.interrupt.is_set() and shared.check_seconds > budget.QUICK_CHECK))
-    with forgiven("The choice among equal plans", failures):
+    with forgiven("The choice among equal plans", warnings):
         if breaks_ties and keeper.best.shift and not (proof.is_done(run) and proof.break_ties(keeper, run)):
             nearer_to_due(keeper, run if keeper is own else run.within(budget.TIE_SECONDS))
-    is_finished = finish(keeper, run, failures) if problem.has_crews else True
-    slower = [_why_slow(compiled)] if is_slow and not (is_finished and keeper.is_proven(run.gap)) else []
-    return _outcome(keeper, run.gap, [*shared.warnings, *failures, *slower])
-
-
-def _why_slow(compiled: "Compiled") -> str:
-    once, anew, never = UNCOMPILED
-    if compiled.failure:
-        return (
-            f"{never} ({compiled.failure}), so it ran far more slowly and the plan may be poor. "
-            "Reinstall numba, or set NUMBA_CACHE_DIR to a folder that can be written."
-        )
-    if compiled.is_kept:
-        return f"{once} first, which happens only once. Solve again for a better plan."
-    return f"{anew} on each run, as no cache folder can be written. Set NUMBA_CACHE_DIR to a folder that can."
+    if problem.has_crews:
+        finish(keeper, run, warnings)
+    if began_uncompiled and not keeper.is_proven(run.gap):
+        warnings.append(why_uncompiled(problem))
+    return _outcome(keeper, run.gap, [*shared.warnings, *warnings])
 
 
 def _enough(first: Candidate) -> float:
@@ -121,7 +105,7 @@ def _prove(proof: Proof, run: Run) -> None:
     if proof.size <= budget.MEDIUM:  # A search helps only where a proof is in sight.
         bounding = run.part(budget.BOUND_SHARE)
         proof.relax(bounding, budget.QUICK_BOUNDS)
-        if Annealer(proof.case.problem, 0).compiled.wait(bounding.part(0.9).is_over):
+        if compiled_search(proof.case.problem).wait(bounding.part(0.9).is_over):
             anneal_by_effort(proof.own, run, proof_effort(proof.own.best.schedule))
     proof.relax(run.part(budget.BOUND_SHARE), budget.FIRST_BOUNDS if proof.size <= budget.SMALL else 1)
     if proof.size > budget.TINY:
@@ -152,5 +136,5 @@ def _outcome(keeper: Keeper, gap: float, warnings: Sequence[str]) -> Outcome:
         objective=best.cost + unavoidable,
         bound=None if bound is None else bound + unavoidable,
         gap=None if bound is None else relative_gap(best.cost, bound),
-        warnings=tuple(warnings),
+        warnings=tuple(dict.fromkeys(warnings)),
     )

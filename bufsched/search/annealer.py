@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.problem.arrays import Bools, Floats, Ints, Problem, Schedule
+from bufsched.problem.arrays import Floats, Ints, Problem, Schedule
 from bufsched.search import jobs
 from bufsched.search.draft import empty_draft, schedule_in
 from bufsched.search.tuning import IN_TURN, QUENCH, ROUNDING, Tuning
@@ -27,6 +27,15 @@ _SMALL = 150_000
 _NOTHING = np.empty(0, dtype=np.int64)
 
 
+def is_large(problem: Problem) -> bool:
+    """Whether a pass over the plan takes long unless the search is compiled."""
+    return len(problem.tasks) * problem.steps > _SMALL
+
+
+def compiled_search(problem: Problem) -> "Compiled":
+    return Annealer(problem, 0).compiled
+
+
 class Annealer:
     """Its course depends on the problem, the seed and the calls made, and not on time or on being compiled."""
 
@@ -40,14 +49,6 @@ class Annealer:
         from bufsched.search.compiled import Compiled  # A small first plan need not wait for numba.
 
         return Compiled(jobs.work, (self.problem, self.draft, self.tuning, 0, _NOTHING, 0.0, 0))
-
-    @property
-    def _is_large(self) -> bool:
-        return len(self.problem.tasks) * self.problem.steps > _SMALL
-
-    def is_slow(self) -> bool:
-        """Whether a pass over the plan takes long, because the problem is large and the search is not compiled."""
-        return self._is_large and not self.compiled.ready()
 
     def _do(self, job: int, items: Ints = _NOTHING, heat: float = 0.0, effort: int = 0) -> None:
         if (self._may_load or job > jobs.PRICE_FLOW) and (work := self.compiled.ready()):
@@ -65,7 +66,7 @@ class Annealer:
         It may break rules, which later moves can mend. `weakest` is, by task, the least firm wish that it begins with.
         """
         problem, tasks = self.problem, self.problem.tasks
-        self._may_load = self._is_large
+        self._may_load = is_large(problem)
         owner = np.repeat(np.arange(len(tasks)), tasks["wishes_to"] - tasks["wishes_from"])
         order = np.lexsort((problem.wishes["step"], problem.wishes["firmness"]))
         if weakest is not None:
@@ -164,12 +165,11 @@ class Annealer:
                 effort=min(CALL, until - status.effort) if self.compiled.ready() else 1,
             )
 
-    def is_broken(self) -> Bools:
-        """By task."""
-        return np.asarray(self.draft.paths["broken"] > 0)
+    def broken_tasks(self) -> Ints:
+        return np.flatnonzero(self.draft.paths["broken"])
 
     def broken_machines(self) -> list[int]:
-        return sorted(set(self.problem.tasks["machine"][self.is_broken()].tolist()))
+        return sorted(set(self.problem.tasks["machine"][self.broken_tasks()].tolist()))
 
     @property
     def cost(self) -> float:

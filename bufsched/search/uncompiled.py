@@ -12,7 +12,7 @@ from bufsched.search.draft import Draft
 
 
 def plain_problem(problem: Problem) -> Problem:
-    """A copy whose records are Python's own objects."""
+    """A copy whose records are Python's own objects, which are read faster than a view like the draft's."""
     tables = {name: getattr(problem, name) for name in ("tasks", "machines", "windows", "wishes")}
     rows: dict[str, Any] = {
         name: [SimpleNamespace(**dict(zip(table.dtype.names, row, strict=True))) for row in table.tolist()]

@@ -14,9 +14,9 @@ import attrs
 
 from bufsched.backends import Backend
 from bufsched.errors import BufschedError, InputError
+from bufsched.planning.compiling import UNCOMPILED
 from bufsched.planning.run import sigterm_as_ctrl_c
 from bufsched.planning.solve import new_run, solve
-from bufsched.planning.threads import UNCOMPILED
 from bufsched.planning.warmup import wait_for_compiler
 from bufsched.plant.fields import require_choice
 from bufsched.plant.result import Result

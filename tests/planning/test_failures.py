@@ -17,7 +17,7 @@ def broken(*_, **__):
     raise ZeroDivisionError("made to fail")
 
 
-@pytest.mark.parametrize("part", ["proof.Proof.relax", "proof.Proof.solve", "finish.tidied"])
+@pytest.mark.parametrize("part", ["proof.Proof.relax", "proof.Proof.solve", "finish.tidied", "finish.is_large"])
 def test_a_fault_beside_the_search_is_a_warning(part, monkeypatch, forgiven_faults):
     monkeypatch.setattr("bufsched.planning.budget.TINY", 0)
     monkeypatch.setattr("bufsched.planning.keeper.Keeper.is_proven", lambda *_: False)
