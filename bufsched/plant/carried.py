@@ -19,6 +19,8 @@ class Carried:
     under_way: Plan = attrs.field(factory=Plan)
     #: By machine and task: the last of a dated task's due times that is already done.
     served: Mapping[tuple[str, str], float] = attrs.field(factory=dict, hash=False)
+    #: The machines and tasks whose last work is on record, so that `served` allows for what that work included.
+    on_record: frozenset[tuple[str, str]] = frozenset()
     #: By machine and task: when a task with an unknown history joined the plan, if that was not at time zero.
     added: Mapping[tuple[str, str], float] = attrs.field(factory=dict, hash=False)
 

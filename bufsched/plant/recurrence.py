@@ -91,7 +91,7 @@ def cycle_of(scenario: Scenario, machine: Machine, task: Task) -> Cycle:
         cycle = _cycle(task, tolerance, usage, zero, scenario.horizon)
     for includer in machine.includers[task.name]:
         # In a re-plan, `served` knows which dates had opened when an includer began. Its finish does not tell.
-        is_recorded = cycle.dates is not None and (machine.name, includer.name) in scenario.carried.served
+        is_recorded = cycle.dates is not None and (machine.name, includer.name) in scenario.carried.on_record
         if includer.known_last_done is not None and not is_recorded:
             cycle = _after_includer(cycle, task, zero, hours_from(zero, includer.known_last_done))
     served = scenario.carried.served.get(key)

@@ -38,9 +38,10 @@ def carried_over(
     records: dict[Key, list[Record]] = defaultdict(list)
     for record in (*past.done, *past.expected):
         records[record.machine, record.task].append(record)
-    machines = []
+    machines, on_record = [], set[Key]()
     for machine in scenario.machines:
-        keyed = (((machine.name, task.name), task) for task in machine.tasks)
+        keyed = [((machine.name, task.name), task) for task in machine.tasks]
+        on_record.update(key for key, task in keyed if _is_on_record(task, records[key], today))
         tasks = [_task(scenario, machine, task, records[key], origins.get(key), today) for key, task in keyed]
         machines.append(_machine(machine, tasks, today))
     carried = Carried(
@@ -49,6 +50,7 @@ def carried_over(
         frozen_until=freeze,
         under_way=_plan(scenario, past.under_way),
         served={key: max(record.served for record in own) for key, own in records.items() if own},
+        on_record=frozenset(on_record),
         added={key: origin.time for key, origin in origins.items() if origin.run_since is None},
     )
     step = scenario.step and _step(scenario.step, carried, notes)
@@ -106,7 +108,13 @@ def _has_restarted(task: Task, cycle: Cycle, records: Sequence[Record], origin: 
         due = today.hours(cycle.first_due)
         answered = [time for record in records for time in (record.due, record.first_due) if time is not None]
         return due <= finish or any(abs(time - due) < MINUTE for time in answered)
-    return task.known_last_done is None or finish >= today.hours(task.known_last_done)
+    return _is_on_record(task, records, today)
+
+
+def _is_on_record(task: Task, records: Sequence[Record], today: Today) -> bool:
+    """Whether there are records of a task, and its `last_done` tells of no later work."""
+    last_done = -math.inf if task.known_last_done is None else today.hours(task.known_last_done)
+    return any(record.finish >= last_done for record in records)
 
 
 def _date_to_count_from(

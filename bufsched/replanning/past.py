@@ -118,13 +118,18 @@ def _enter_included(tracks: dict[Key, Track], scenarios: Sequence[Scenario]) -> 
             work = [each for other in others for each in tracks[machine.name, other.name].answered]
             for execution, record in sorted(work, key=lambda each: each[1].finish):
                 if all(abs(own.finish - record.finish) > EPSILON for _, own in track.answered):
-                    planned = execution.start if execution and execution.finish == record.finish else None
+                    planned = execution.start if execution and _began_as_planned(execution, record) else None
                     entry = Entry(
                         machine=machine.name, task=task, time=record.finish, planned=planned, is_included=True
                     )
                     if track.is_dated and planned is not None and track.named(entry) is None:
                         entry = attrs.evolve(entry, time=planned)  # It served only a date that was open as it began.
                     track.enter(entry)
+
+
+def _began_as_planned(execution: Execution, record: Record) -> bool:
+    """A log gives only finishes. Work that ended within its own length of the planned one overlapped its plan."""
+    return abs(record.finish - execution.finish) < max(execution.finish - execution.start, EPSILON)
 
 
 def _settle(past: Past, key: Key, track: Track) -> None:

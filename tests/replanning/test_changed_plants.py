@@ -158,6 +158,26 @@ def test_an_includer_does_not_serve_a_date_that_opened_after_it_began(weeks, hou
     assert first_due(weeks(scenario)(7 + hour / 24), "Test") == day(7)
 
 
+@pytest.mark.parametrize("hour", [11.75, 12, 12.25])
+def test_nor_does_an_includer_that_is_logged_a_little_off_its_planned_finish(weeks, hour):
+    overhaul = Task("Overhaul", "8 weeks", 12, first_due="2027-01-08T08:00", tolerance=0, includes=["Test"])
+    scenario = works(attrs.evolve(overhaul, may_pause=True), Task("Test", on="Mon", duration=1), **CREW)
+    result = weeks(scenario)(7 + 13 / 24, done=[("Pump", "Test", day(0)), ("Pump", "Overhaul", day(7 + hour / 24))])
+    assert first_due(result, "Test") == day(7)
+
+
+@pytest.mark.parametrize("anchor", ["finish", "calendar"])
+def test_an_includers_last_done_counts_when_it_is_later_than_its_records(weeks, anchor):
+    def pump(last_done):
+        service = Task("Service", "8 weeks", 2, last_done=last_done, anchor=anchor, includes=["Test"])
+        test = Task("Test", "2 weeks", 1, anchor="calendar", first_due=day(1), tolerance="3 days")
+        return works(service, test, horizon="4 weeks", tolerance="1 day", **CREW)
+
+    later = weeks(pump(day(-55)))
+    assert first_due(later(7), "Test") == day(15)
+    assert first_due(later(15, pump(day(14.5)), done=[]), "Test") == day(29)
+
+
 def test_a_job_that_ends_with_its_includer_leaves_the_next_one_in_place(tmp_path, light):
     tasks = [Task("Oil", "3 days", 4, first_due=0), Task("Service", duration=2, first_due=10, includes=["Oil"])]
     scenario = works(*tasks, horizon="5 days", crews=[Crew("Fitters", size=2)])
