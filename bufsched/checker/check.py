@@ -109,7 +109,9 @@ def _assess_exact(
             by_trade[trade_of(scenario, job.task)].append((at, job))
     rosters = inspections[0].staffing.rosters
     loads = [trade_load(roster, by_trade[trade], scenario.horizon) for trade, roster in enumerate(rosters)]
-    overdue = [explained(at, late, loads) for at, walked in walks.items() for late in walked.late]
+    overdue = [
+        explained(at, late, loads, walked.result.executions) for at, walked in walks.items() for late in walked.late
+    ]
     machines = tuple(walked.result for walked in walks.values())
     remarks = [remark for walked in walks.values() for remark in walked.remarks]
     result = attrs.evolve(

@@ -1,5 +1,7 @@
 """What every part of the check of one machine needs: the scenario's calendars, and a place to note broken rules."""
 
+import math
+from functools import cached_property
 from typing import NamedTuple
 
 from bufsched.plant.equipment import Machine
@@ -31,6 +33,16 @@ class Inspection:
         self.tasks = {task.name: task for task in machine.tasks}
         self.blackouts = blackout_spans(scenario, machine)
         self.violations: list[Violation] = []
+
+    @cached_property
+    def held_starts(self) -> dict[tuple[str, float], str]:
+        """By task and rounded start, whether an earlier plan's execution is "frozen" or "kept"."""
+        carried = self.scenario.carried
+        held: dict[tuple[str, float], str] = {}
+        for plan, until, how in ((carried.previous, carried.frozen_until, "frozen"), (carried.kept, math.inf, "kept")):
+            for stop in plan.of(self.machine.name):
+                held |= {(task, round(start, 3)): how for task, start in stop.executions if start < until}
+        return held
 
     def when(self, time: float) -> str:
         return time_text(self.scenario.start, time)

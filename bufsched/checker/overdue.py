@@ -8,7 +8,8 @@ from bufsched.checker.crews import Load
 from bufsched.checker.inspection import SLACK, Inspection
 from bufsched.checker.windows import Late
 from bufsched.plant.layout import trade_of
-from bufsched.plant.result import Overdue
+from bufsched.plant.recurrence import cycle_of
+from bufsched.plant.result import Execution, Overdue
 from bufsched.plant.starts import starts_of
 from bufsched.plant.units import EPSILON, WEEK, span_text
 
@@ -16,8 +17,8 @@ from bufsched.plant.units import EPSILON, WEEK, span_text
 _SHORT = 0.8
 
 
-def explained(at: Inspection, late: Late, loads: Sequence[Load]) -> Overdue:
-    """`weeks` count from 1, and run from the window's opening to the last moment at which the work waited."""
+def explained(at: Inspection, late: Late, loads: Sequence[Load], executions: Sequence[Execution]) -> Overdue:
+    """`executions` are the machine's. `weeks` count from 1, from the window's opening to the end of the wait."""
     trade = trade_of(at.scenario, late.task)
     weeks = _weeks(late.opens, late.until)
     return Overdue(
@@ -28,7 +29,7 @@ def explained(at: Inspection, late: Late, loads: Sequence[Load]) -> Overdue:
         hours=round(late.until - late.closes, 9),
         done=late.done,
         weeks=weeks,
-        cause=_cause(at, late, loads[trade] if trade >= 0 else None, weeks),
+        cause=_cause(at, late, loads[trade] if trade >= 0 else None, executions),
         statutory=late.task.statutory,
     )
 
@@ -42,7 +43,7 @@ def _in_words(weeks: tuple[int, ...]) -> str:
     return f"week {weeks[0]}" if len(weeks) == 1 else f"weeks {weeks[0]} to {weeks[-1]}"
 
 
-def _cause(at: Inspection, late: Late, load: Load | None, weeks: tuple[int, ...]) -> str:
+def _cause(at: Inspection, late: Late, load: Load | None, executions: Sequence[Execution]) -> str:
     blackouts = at.blackouts if late.task.needs_stop else []
     opening = "It was already overdue when the plan begins. " if late.is_backlog else ""
     window = "at its first possible start" if late.is_backlog else "in its window"
@@ -52,22 +53,54 @@ def _cause(at: Inspection, late: Late, load: Load | None, weeks: tuple[int, ...]
         return f"{opening}It may not be late, and too little working time is left before its due day ends."
     if not _fits_in_window(at, late, blackouts, None):
         return f"{opening}A blackout of {at.machine.name} leaves no time for it {window}."
-    if load and not _fits_in_window(at, late, blackouts, load):
-        if late.is_backlog:
-            return f"{opening}It waits for {load.roster.name}, which does other work first in {_in_words(weeks)}."
-        weeks = _weeks(late.opens, late.closes)
-        during = _in_words(weeks)
-        people = "1 person" if late.task.crew == 1 else f"{late.task.crew:g} people"
-        share = load.share_used((weeks[0] - 1) * WEEK, min(weeks[-1] * WEEK, at.scenario.horizon))
-        if share >= _SHORT:
-            return f"{load.roster.name} is short in {during}: other work leaves no room for {people} in its window."
-        return (
-            f"{load.roster.name} is {share:.0%} loaded in {during}, but other work leaves no gap of "
-            f"{span_text(late.task.duration)} for {people} in its window."
-        )
+    has_room = load is None or _fits_in_window(at, late, blackouts, load)
+    if load and not has_room:
+        if not late.is_backlog:
+            return _why_no_room(at, late, load)
+        if load.share_used(0.0, late.until) >= _SHORT:
+            during = _in_words(_weeks(late.opens, late.until))
+            return f"{opening}It waits for {load.roster.name}, which does other work first in {during}."
+    if held := _why_held(at, late, executions):
+        return opening + held
+    if load and not has_room:
+        share = load.share_used(0.0, late.until)
+        return f"{opening}{load.roster.name} has no room for it {window}, and is {share:.0%} loaded while it waits."
     if load and late.task.needs_stop and at.machine.crew is not None:
         return f"{opening}{load.roster.name} has room {window}. It waits for a later stop, or for the machine's `crew`."
     return f"{opening}There is room {window}, but the plan leaves it for later."
+
+
+def _why_no_room(at: Inspection, late: Late, load: Load) -> str:
+    weeks = _weeks(late.opens, late.closes)
+    during = _in_words(weeks)
+    people = "1 person" if late.task.crew == 1 else f"{late.task.crew:g} people"
+    share = load.share_used((weeks[0] - 1) * WEEK, min(weeks[-1] * WEEK, at.scenario.horizon))
+    if share >= _SHORT:
+        return f"{load.roster.name} is short in {during}: other work leaves no room for {people} in its window."
+    return (
+        f"{load.roster.name} is {share:.0%} loaded in {during}, but other work leaves no gap of "
+        f"{span_text(late.task.duration)} for {people} in its window."
+    )
+
+
+def _why_held(at: Inspection, late: Late, executions: Sequence[Execution]) -> str | None:
+    """The frozen or kept start that holds the work back: its own, or that of a task which it includes."""
+    if not at.held_starts:
+        return None
+    starts = starts_of(at.scenario, late.task, at.step)
+    first = starts.first(max(late.opens, 0.0))
+    for each in reversed(executions):
+        how = at.held_starts.get((each.task, round(each.start, 3)))
+        if how is None or each.included_in or not first < each.start <= late.until + SLACK:
+            continue
+        if each.task == late.task.name and late.done and each.start > late.until - SLACK:
+            return f"Its start is {how}."
+        if late.task in at.machine.includers[each.task]:
+            cycle = cycle_of(at.scenario, at.machine, at.tasks[each.task])
+            next_due = cycle.after(starts.workdays.finish(first, late.task.duration))
+            if cycle.dates is None and each.start < next_due - cycle.early - SLACK:
+                return f"{each.task} is {how} at {at.when(each.start)}, and would be too early if this job came first."
+    return None
 
 
 def _fits_in_window(at: Inspection, late: Late, blackouts: list[tuple[float, float]], load: Load | None) -> bool:

@@ -67,6 +67,15 @@ def statutory_lines(result: Result) -> list[str]:
     return [warning for warning in result.warnings if warning.startswith(LATE_BY_LAW)]
 
 
+def already_overdue(result: Result) -> list[Text]:
+    """Overdue work that starts as soon as it can. What has to wait is in the section on overdue work."""
+    late = tuple(
+        f"{e.task} ({m.name})" for m in result.machines for e in m.executions if e.overdue and not e.overdue_hours
+    )
+    how = ", and started at once" if result.crews else ""
+    return [Text(f"Already overdue when the plan begins{how}: {words.some(late, 12)}.", "warning")] if late else []
+
+
 def overdue_text(result: Result) -> str:
     undone = sum(not late.done for late in result.overdue)
     text = f"Overdue: {count(len(result.overdue), 'execution')}, by {amount(words.overdue_hours(result))} h in all"

@@ -36,7 +36,7 @@ def plan_page(scenario: Scenarios, result: Result) -> str:
         Text(words.status_text(result), _tone(result)),
         *(Text(line) for line in result.message.split("\n") if line),
         *_warnings(result),
-        *_already_overdue(result),
+        *listings.already_overdue(result),
         Text(f"{savings.baseline_text(baseline)} {savings.work_text(scenarios, result, baseline)}", "note"),
         *([Text(_THESIS_CAVEAT, "note")] if result.rules == "thesis" else []),
         *_violations(result),
@@ -76,15 +76,6 @@ def _warnings(result: Result) -> list[Block]:
         table = Table(["Warning"], [(warning,) for warning in rest])
         blocks.append(Fold(words.count(len(rest), "more warning"), capped(table, "plan.xlsx")))
     return blocks
-
-
-def _already_overdue(result: Result) -> list[Block]:
-    """Overdue work that starts as soon as it can. What has to wait is in the section on overdue work."""
-    late = tuple(
-        f"{e.task} ({m.name})" for m in result.machines for e in m.executions if e.overdue and not e.overdue_hours
-    )
-    how = ", and started at once" if result.crews else ""
-    return [Text(f"Already overdue when the plan begins{how}: {words.some(late, 12)}.", "warning")] if late else []
 
 
 def _violations(result: Result) -> list[Block]:

@@ -27,7 +27,8 @@ def summary(result: Result) -> list[Part]:
         parts.append(Table(("Totals", "", ""), [(label, f"{value:,.2f}", unit) for label, value, unit in items]))
     if result.cost:
         parts.append(Table(("Cost", ""), [(label, f"{v:,.2f}") for label, v in listings.cost_items(result.cost)]))
-    return [*parts, *_changes(result), *_overdue(result), *_deferred(result), Text(""), *_verdict(result)]
+    parts += [*_changes(result), *listings.already_overdue(result)]
+    return [*parts, *_overdue(result), *_deferred(result), Text(""), *_verdict(result)]
 
 
 def _first_rows(table: Table, noun: str, most: int = _MOST_ROWS) -> list[Part]:

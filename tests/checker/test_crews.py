@@ -117,6 +117,32 @@ def test_the_cause_of_overdue_work(due, starts, blackouts, cause):
     assert late.cause.startswith(cause)
 
 
+def test_a_trade_that_is_busy_only_at_first_is_not_blamed_for_the_whole_wait():
+    machine = Machine("M", [once("t", -90, 1, late=4), once("other", 7, 4, crew=2)])
+    (late,) = check(staffed(machine), plan(t=79, other=7)).overdue
+    assert late.cause.endswith(
+        "Fitters has no room for it at its first possible start, and is 17% loaded while it waits."
+    )
+
+
+@pytest.mark.parametrize(
+    ("carried", "every", "cause"),
+    [
+        (Carried(previous=plan(oil=79), frozen_until=100), 168, "oil is frozen at 2027-01-07 07:00, and would be too"),
+        (Carried(kept=plan(oil=79)), 168, "oil is kept at"),
+        (Carried(previous=plan(seals=80), frozen_until=100), 168, "Its start is frozen."),
+        (Carried(previous=plan(oil=79), frozen_until=50), 168, "There is room"),
+        (Carried(previous=plan(oil=78), frozen_until=100), 168, "There is room"),
+        (Carried(previous=plan(oil=79), frozen_until=100), 70, "There is room"),
+    ],
+)
+def test_a_start_that_holds_overdue_work_back_is_named(carried, every, cause):
+    seals = attrs.evolve(once("seals", -90, 2), includes=["oil"])
+    machine = Machine("M", [Task("oil", every, 1, first_due=79, tolerance="4 h"), seals])
+    result = check(staffed(machine, carried=carried), plan(oil=79, seals=80))
+    assert cause in next(late.cause for late in result.overdue if late.task == "seals")
+
+
 def test_work_under_way_holds_its_people_and_is_priced_from_time_zero():
     tasks = [Task("begun", "4 weeks", 6, last_done=11, crew=2, cost=99), once("t", 7, 1)]
     carried = Carried(under_way=plan(begun=FRIDAY + 13 - NEXT_MONDAY))

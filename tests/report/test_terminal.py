@@ -6,6 +6,7 @@ import sys
 import attrs
 import pytest
 
+from bufsched import Machine, check
 from bufsched.checker.check import bare_result
 from bufsched.cli import terminal
 from bufsched.cli.results import deliver
@@ -13,6 +14,7 @@ from bufsched.cli.terminal import live_progress, print_result, print_table, safe
 from bufsched.plant.result import Progress
 from bufsched.report.words import amount, status_text
 from bufsched.studies.baseline import on_due_dates
+from tests.checker.cases import once, plan, staffed
 from tests.report.examples import HOSTILE, hostile, line, pump, workshop
 
 
@@ -24,6 +26,11 @@ def printed(result, capsys):
 def test_stops_have_dates_only_with_a_start(capsys):
     assert "1 2027-01-08 00:00 2027-01-08 08:00 8 Oil, Seal" in printed(pump()[1], capsys)
     assert "1 96.00 104.00 8 Oil, Seal" in printed(pump(start=None)[1], capsys)
+
+
+def test_work_that_is_overdue_at_the_start_and_does_not_wait_is_named(capsys):
+    result = check(staffed(Machine("M", [once("t", -90, 1)])), plan(t=7))
+    assert "Already overdue when the plan begins, and started at once: t (M)." in printed(result, capsys)
 
 
 def test_metrics_totals_and_cost_are_printed(capsys):
