@@ -84,8 +84,8 @@ def _why_no_room(at: Inspection, late: Late, load: Load) -> str:
 
 
 def _why_held(at: Inspection, late: Late, executions: Sequence[Execution]) -> str | None:
-    """The frozen or kept start that holds the work back: its own, or that of a task which it includes."""
-    if not at.held_starts:
+    """The frozen or kept start that holds the work back: its own, or that of an included task just before it."""
+    if not at.held_starts or not late.done:
         return None
     starts = starts_of(at.scenario, late.task, at.step)
     first = starts.first(max(late.opens, 0.0))
@@ -93,9 +93,9 @@ def _why_held(at: Inspection, late: Late, executions: Sequence[Execution]) -> st
         how = at.held_starts.get((each.task, round(each.start, 3)))
         if how is None or each.included_in or not first < each.start <= late.until + SLACK:
             continue
-        if each.task == late.task.name and late.done and each.start > late.until - SLACK:
+        if each.task == late.task.name and each.start > late.until - SLACK:
             return f"Its start is {how}."
-        if late.task in at.machine.includers[each.task]:
+        if late.task in at.machine.includers[each.task] and late.until <= starts.first(each.finish) + SLACK:
             cycle = cycle_of(at.scenario, at.machine, at.tasks[each.task])
             next_due = cycle.after(starts.workdays.finish(first, late.task.duration))
             if cycle.dates is None and each.start < next_due - cycle.early - SLACK:

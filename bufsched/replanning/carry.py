@@ -108,13 +108,13 @@ def _has_restarted(task: Task, cycle: Cycle, records: Sequence[Record], origin: 
         due = today.hours(cycle.first_due)
         answered = [time for record in records for time in (record.due, record.first_due) if time is not None]
         return due <= finish or any(abs(time - due) < MINUTE for time in answered)
-    return _is_on_record(task, records, today)
+    return task.known_last_done is None or finish >= today.hours(task.known_last_done)
 
 
 def _is_on_record(task: Task, records: Sequence[Record], today: Today) -> bool:
-    """Whether there are records of a task, and its `last_done` tells of no later work."""
+    """Whether there are records of a task, and its `last_done` is too soon after them to tell of another job."""
     last_done = -math.inf if task.known_last_done is None else today.hours(task.known_last_done)
-    return any(record.finish >= last_done for record in records)
+    return any(last_done < record.finish + task.duration for record in records)
 
 
 def _date_to_count_from(

@@ -143,6 +143,15 @@ def test_a_start_that_holds_overdue_work_back_is_named(carried, every, cause):
     assert cause in next(late.cause for late in result.overdue if late.task == "seals")
 
 
+@pytest.mark.parametrize("starts", [{"seals": 247}, {}])
+def test_a_frozen_start_is_not_blamed_for_a_wait_that_goes_on_after_it(starts):
+    seals = attrs.evolve(once("seals", -90, 2), includes=["oil"])
+    machine = Machine("M", [Task("oil", "4 weeks", 1, first_due=8, tolerance="4 h"), seals])
+    scenario = staffed(machine, carried=Carried(previous=plan(oil=8), frozen_until=100))
+    (late,) = check(scenario, plan(oil=8, **starts)).overdue
+    assert "There is room" in late.cause
+
+
 def test_work_under_way_holds_its_people_and_is_priced_from_time_zero():
     tasks = [Task("begun", "4 weeks", 6, last_done=11, crew=2, cost=99), once("t", 7, 1)]
     carried = Carried(under_way=plan(begun=FRIDAY + 13 - NEXT_MONDAY))

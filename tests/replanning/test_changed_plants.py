@@ -166,6 +166,19 @@ def test_nor_does_an_includer_that_is_logged_a_little_off_its_planned_finish(wee
     assert first_due(result, "Test") == day(7)
 
 
+@pytest.mark.parametrize("minutes", [0.5, 15, 20, 50])
+@pytest.mark.parametrize("is_logged", [True, False])
+def test_nor_does_one_whose_last_done_tells_of_the_same_job_as_its_record(weeks, minutes, is_logged):
+    def pump(**dates):
+        overhaul = Task("Overhaul", "8 weeks", 12, tolerance=0, includes=["Test"], may_pause=True, **dates)
+        return works(overhaul, Task("Test", on="Mon", duration=1), **CREW)
+
+    later, finish = weeks(pump(first_due=day(4, 8))), day(7, 12) + timedelta(minutes=minutes)
+    done = [("Pump", "Test", day(0)), ("Pump", "Overhaul", finish if is_logged else day(7).date())]
+    assert first_due(later(7 + 13 / 24, pump(last_done=finish), done=done), "Test") == day(7)
+    assert first_due(later(8, pump(last_done=finish), done=[]), "Test") == day(7)
+
+
 @pytest.mark.parametrize("anchor", ["finish", "calendar"])
 def test_an_includers_last_done_counts_when_it_is_later_than_its_records(weeks, anchor):
     def pump(last_done):
