@@ -156,6 +156,8 @@ class Track:
         served, due = entry.middle, None
         if self.cycle:
             served += self.cycle.early
+            if entry.is_included:  # A window can open later than its tolerance says, as that of a daily round does.
+                served = min([served, *(each.due - MINUTE for each in self.planned if each.earliest > entry.middle)])
             if entry.end >= self.zero and math.isfinite(self.cycle.first_due):
                 due = self.cycle.first_due
                 # A one-off job is done however early that was.

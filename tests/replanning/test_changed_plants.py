@@ -191,6 +191,18 @@ def test_an_includers_last_done_counts_when_it_is_later_than_its_records(weeks, 
     assert first_due(later(15, pump(day(14.5)), done=[]), "Test") == day(29)
 
 
+@pytest.mark.parametrize("hour", [10, 14])
+def test_an_includer_does_not_serve_the_daily_round_of_the_day_after(tmp_path, light, hour):
+    service = Task("Service", duration=1, first_due=day(0, 9), includes=["Round"], needs_stop=False)
+    scenario = works(
+        service, Task("Round", on="daily", duration=1, needs_stop=False), horizon=48, tolerance="20 h", **CREW
+    )
+    plan = Plan([Stop("Pump", 8, "Round"), Stop("Pump", 9, "Service"), Stop("Pump", 32, "Round")])
+    write(tmp_path, scenario, check(scenario, plan))
+    done = [("Pump", "Round", day(0, 9)), ("Pump", "Service", day(0, hour))]
+    assert replan(scenario, tmp_path, today=day(1), horizon=24, done=done, time_limit=1).changes == ()
+
+
 def test_a_job_that_ends_with_its_includer_leaves_the_next_one_in_place(tmp_path, light):
     tasks = [Task("Oil", "3 days", 4, first_due=0), Task("Service", duration=2, first_due=10, includes=["Oil"])]
     scenario = works(*tasks, horizon="5 days", crews=[Crew("Fitters", size=2)])
