@@ -12,6 +12,7 @@ from bufsched.checker.inspection import SLACK, Inspection, Job
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Stop
 from bufsched.plant.result import TimedStop
+from bufsched.plant.staffing import Workdays
 from bufsched.plant.units import EPSILON, span_text
 
 #: The rule, the task and the wording of something that is wrong.
@@ -70,19 +71,20 @@ def _in_turn(
 ) -> tuple[list[TimedStop], list[Job]]:
     groups: dict[str | int, list[Job]] = {}
     jobs: list[Job] = []
+    workdays = {name: at.staffing.workdays(task) for name, task in at.tasks.items() if is_planned(at.scenario, task)}
     for place, stop in enumerate((*under_way, *stops)):
         has_begun = place < len(under_way)
         if not stop.tasks:
             at.broken("empty_stop", None, stop.start, f"The stop at {at.when(stop.start)} holds no task.")
         for name, start in stop.executions:
             task = at.tasks[name]
-            if not is_planned(at.scenario, task):
+            if name not in workdays:
                 message = f"{name} at {at.when(start)} needs neither a stop nor people, so it is only listed."
                 at.broken("needs_no_stop", name, start, message)
                 continue
-            job = Job(task, start, at.staffing.workdays(task).finish(start, task.duration), None, has_begun)
+            job = Job(task, start, workdays[name].finish(start, task.duration), None, has_begun)
             if not has_begun:
-                _check_start(at, job, step)
+                _check_start(at, job, workdays[name], step)
             key = place if stop.label is None or has_begun else stop.label
             (groups.setdefault(key, []) if task.needs_stop else jobs).append(job)
     timed: list[TimedStop] = []
@@ -101,12 +103,14 @@ def _joined(at: Inspection, groups: dict[str | int, list[Job]]) -> list[list[Job
     joined: list[list[Job]] = []
     labelled: TimedStop | None = None
     finish = -float("inf")
-    for stop, key in sorted(((_stop_of(group), key) for key, group in groups.items()), key=lambda pair: pair[0].start):
-        if stop.start > finish + SLACK:
+    starts = {key: min([job.start for job in group]) for key, group in groups.items()}
+    for key in sorted(groups, key=starts.__getitem__):
+        if starts[key] > finish + SLACK:
             joined.append([])
         joined[-1] += groups[key]
-        finish = max(finish, stop.finish)
+        finish = max(finish, *[job.finish for job in groups[key]])
         if isinstance(key, str):
+            stop = _stop_of(groups[key])
             if labelled and stop.start < labelled.finish - SLACK:
                 _report(at, stop, [_overlap(at, labelled)])
             if labelled is None or stop.finish > labelled.finish:
@@ -120,9 +124,9 @@ def _stop_of(jobs: list[Job]) -> TimedStop:
     return TimedStop(start=jobs[0].start, finish=finish, tasks=tuple(job.task.name for job in jobs))
 
 
-def _check_start(at: Inspection, job: Job, step: float | None) -> None:
+def _check_start(at: Inspection, job: Job, workdays: Workdays, step: float | None) -> None:
     faults = list(_start_faults(at, job.start, step))
-    first = at.staffing.workdays(job.task).first_start(job.start)
+    first = workdays.first_start(job.start)
     if first > job.start + SLACK and job.start >= 0:
         short = f"its trade has fewer than {job.task.crew:g} on shift until {at.when(first)}"
         faults.append(("off_shift", None, f"starts off shift: {short}"))

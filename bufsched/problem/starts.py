@@ -117,10 +117,10 @@ def _given_steps(
     """By task, the starts that an earlier plan asks for, and those of `plans`."""
     given: defaultdict[int, list[int]] = defaultdict(list)
     row = {}
-    for index, (task, name) in enumerate(zip(tables.tasks, tables.names, strict=True)):
-        row[scenario.machines[task.machine].name, name] = index
-        if task.wishes_to > task.wishes_from:
-            given[index] += tables.wishes["step"][task.wishes_from : task.wishes_to].tolist()
+    for index, (machine, first, end) in enumerate(tables.tasks[["machine", "wishes_from", "wishes_to"]].tolist()):
+        row[scenario.machines[machine].name, tables.names[index]] = index
+        if end > first:
+            given[index] += tables.wishes["step"][first:end].tolist()
     for stop in (stop for plan in plans for stop in plan.stops):
         for name, start in stop.executions:
             at = round(start / step)
