@@ -55,16 +55,18 @@ def test_every_plan_on_the_way_has_the_checkers_verdict_and_price(kind, data):
 
 
 @pytest.mark.parametrize("kind", ["plain", "hours", "recurrence", "includes", "carried", "crews"])
-@settings(max_examples=10, derandomize=True)
+@settings(max_examples=15)
 @given(data=st.data())
 def test_it_finds_the_optimum_of_tiny_scenarios_by_itself(kind, data):
-    """Always the same draws: the search promises no optimum, and misses about one in 300. `solve` must miss none."""
+    """One short round can be unlucky. A plan that many rounds miss is one that no move leads to."""
     scenario = data.draw(ALL_KINDS[kind])
     assume(not scenario.buffers and (results := brute_force(scenario)))
     case, annealer = begun(scenario)
     assume(len(case.problem.tasks) and not may_stay_down(case))
-    annealer.round(100_000, 20, bool)
-    assert annealer.best_cost == pytest.approx(weighted(case, optimum(scenario, results)), abs=1e-3)
+    least = pytest.approx(weighted(case, optimum(scenario, results)), abs=1e-3)
+    for _ in range(100):
+        annealer.round(100_000, 20, lambda: annealer.best_cost == least)
+    assert annealer.best_cost == least
 
 
 @settings(max_examples=80)
