@@ -29,7 +29,7 @@ from bufsched.backends import ModelTooLarge, Options, get_backend
 
 INSTANCES = (
     *("thesis-base", "thesis-proposed/10", "thesis-proposed/16", "thesis-proposed/24", "thesis-proposed"),
-    *("crew-3x4-6w/1", "one-5-35w/17", "one-30-52w/8", "one-9-35w", "one-5-35w", "crew-3x4-6w/3", "crew-3x4-6w"),
+    *("one-5-35w/17", "one-30-52w/8", "one-9-35w", "one-5-35w", "crew-3x4-6w/2", "crew-3x4-6w/3", "crew-3x4-6w"),
 )
 SOLVERS = {"highs": "HiGHS", "pulp": "CBC", "pulp:SCIP_PY": "SCIP", "gurobi": "Gurobi"}
 #: Solvers are asked for this gap, and their answers may differ by this share.
@@ -43,8 +43,10 @@ def built_of(instance):
     scenario = bufsched.load(FOLDER / "two-stage.toml") if name.startswith("thesis-") else scenario_of(name)
     if weeks:
         scenario = attrs.evolve(scenario, horizon=f"{weeks} weeks")
+    method = "independent" if name == "thesis-base" else None
+    bufsched.build(scenario, method=method)  # The first build loads code, which is not timed.
     began = time.perf_counter()
-    built = bufsched.build(scenario, method="independent" if name == "thesis-base" else None)
+    built = bufsched.build(scenario, method=method)
     seconds, matrix = time.perf_counter() - began, built.model.compile().matrix
     return built, {"size": [*matrix.shape[::-1], matrix.nnz], "build": seconds, "lp": built.relax().objective}
 

@@ -103,13 +103,25 @@ class Expression:
     def __ne__(self, other: object) -> bool:
         raise TypeError("A linear row cannot say !=. Use <=, >= or ==.")
 
+    def where(self, **labels: object) -> Expression:
+        """Only a whole block of `Variables` has labels to choose by."""
+        raise InputError(
+            "A selection or a sum has no labels. Give them all to the block at once, as in "
+            '`model["stop"].where(machine="Pump", length=2)`.'
+        )
+
     def sum(self) -> Expression:
         """The sum of all entries, as an expression of one entry."""
         return self.sum_by(np.zeros(len(self), dtype=np.int64), 1)
 
     def sum_by(self, group: ArrayLike, size: int) -> Expression:
         """`size` sums: entry i goes into sum `group[i]`, or nowhere if that is outside 0 … size − 1."""
-        groups = np.asarray(group, dtype=np.int64)
+        try:
+            groups = np.asarray(group, dtype=np.int64)
+        except (TypeError, ValueError):
+            raise InputError(
+                "sum_by needs a whole number for each entry. `np.unique(labels, return_inverse=True)` numbers labels."
+            ) from None
         if groups.shape != (len(self),):
             raise ValueError(f"sum_by needs one group for each of the {len(self)} entries.")
         inside = (groups >= 0) & (groups < size)

@@ -73,6 +73,8 @@ def test_variables_are_found_by_name_and_label():
         (lambda model, x: MATRIX @ x, ValueError, "cannot multiply"),
         (lambda model, x: x.sum_by([0], 1), ValueError, "one group for each"),
         (lambda model, x: model["stops"], InputError, "Did you mean 'stop'"),
+        (lambda model, x: x.sum_by(["A"] * len(x), 1), InputError, "a whole number for each"),
+        (lambda model, x: x.where(i=0).where(i=0), InputError, "Give them all to the block at once"),
         (lambda model, x: x.where(task="A"), InputError, "no label 'task'"),
         (lambda model, x: model.add_variables("stop"), InputError, "already has"),
         (lambda model, x: [model.add("twice", x <= 1) for _ in "12"], InputError, "already has"),
