@@ -13,7 +13,7 @@ from benchmarks import runs
 from benchmarks.catalogue import scenario_of
 from benchmarks.isolation import isolated
 from benchmarks.tables import markdown, shown
-from bufsched.modelling.searching import Search
+from bufsched.modelling.searching import ModelSearch
 
 WEEK = 168
 INSTANCES = ("one-30-52w:no-monday", "line-2x20-52w:two-a-week", "one-100-52w:one-a-week")
@@ -32,7 +32,7 @@ def run(instance, contestant, seed, seconds):
     else:
         built.model.add(rule, stop[stop.index["start"] % WEEK < 24].sum() == 0)
     if contestant == "stretches":
-        Search._search = lambda _: None
+        ModelSearch._search = lambda _: None
     backend, times = "highs" if contestant in ("stretches", "whole") else contestant, []
     options = {"backend": backend, "seed": seed, "progress": lambda progress: times.append(progress.seconds)}
     result = built.solve(search=contestant != "whole", time_limit=seconds, **options)

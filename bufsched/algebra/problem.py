@@ -44,6 +44,11 @@ def broken_columns(problem: Problem, values: Floats) -> Bools:
     return np.asarray(is_outside | (problem.integer & (np.abs(values - values.round()) > 10 * TOLERANCE)))
 
 
+def empty_columns(problem: Problem) -> Ints:
+    """The variables whose own bounds leave them no value."""
+    return np.flatnonzero(np.where(problem.integer, np.ceil(problem.lower), problem.lower) > problem.upper)
+
+
 def is_feasible(problem: Problem, values: Floats) -> bool:
     if not np.isfinite(values).all():
         return False

@@ -11,6 +11,8 @@ from bufsched.algebra.problem import TOLERANCE, Bools, Problem
 _MOST_ROUNDS, _MOST_VISITS = 400, 4_000_000
 #: Bounds that are this close fix their variable.
 _NO_ROOM = 1e-9
+#: A larger term, such as from a bound of 1e20, would round away the rest of its row. It counts as infinite.
+_HUGE = 1e8
 
 
 @attrs.frozen(eq=False)
@@ -90,8 +92,8 @@ def implied_bounds(problem: Problem, rounds: int) -> tuple[Floats, Floats]:
 
 
 def _others(row: Ints, amount: Floats, endless: float) -> Floats:
-    """For each term, the sum of the other amounts in its row. Those that are infinite are `endless`."""
-    is_endless = np.isinf(amount)
+    """For each term, the sum of the other amounts in its row. Those that are huge or infinite are `endless`."""
+    is_endless = np.abs(amount) > _HUGE
     finite = np.where(is_endless, 0.0, amount)
     return np.where(np.bincount(row, is_endless)[row] > is_endless, endless, np.bincount(row, finite)[row] - finite)
 

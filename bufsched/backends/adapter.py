@@ -97,8 +97,7 @@ class Adapter:
             usable = start.shape == problem.cost.shape and is_feasible(problem, start)
             options = attrs.evolve(options, start=start if usable else None)
         solution = self._answer(problem, options, deadline)
-        if options.start is not None and solution.status != "optimal":
-            solution = _no_worse_than(problem, solution, options.start)
+        solution = no_worse_than(problem, solution, options.start)
         if solution.bound is None or solution.objective is None:
             return solution
         bound = credible_bound(solution.bound, solution.objective)
@@ -148,9 +147,11 @@ def failure(solver: str, reason: str) -> BackendError:
     return BackendError(f"The {solver} solver failed ({reason}). Shorten the horizon, or try another back end.")
 
 
-def _no_worse_than(problem: Problem, solution: Solution, start: Floats) -> Solution:
-    """A solver that is stopped early may not have looked at the start yet."""
+def no_worse_than(problem: Problem, solution: Solution, start: Floats | None) -> Solution:
+    """A solver that is stopped early may not have looked at a feasible start yet, and a user's own may never do."""
+    if start is None or solution.status == "optimal":
+        return solution
     objective = objective_of(problem, start)
-    if solution.objective is not None and solution.objective <= objective:
+    if solution.values is not None and objective_of(problem, solution.values) <= objective:
         return solution
     return attrs.evolve(solution, status="feasible", values=start, objective=objective)

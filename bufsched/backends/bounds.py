@@ -10,10 +10,14 @@ _AMOUNT, _SHARE = 1e-4, 1e-6
 
 def credible_bound(bound: float, cost: float) -> float | None:
     """The bound, or None and a warning if a solution costs less. Lowering it would turn a fault into a proof."""
-    if bound <= cost + _AMOUNT + _SHARE * abs(cost):
+    if not is_refuted(bound, cost):
         return min(bound, cost)
     warnings.warn(refuted(bound, cost), BoundWarning, stacklevel=2)
     return None
+
+
+def is_refuted(bound: float, cost: float) -> bool:
+    return not bound <= cost + _AMOUNT + _SHARE * abs(cost)  # Written so, NaN is refuted too.
 
 
 def is_within(gap: float, bound: float, cost: float) -> bool:

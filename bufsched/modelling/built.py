@@ -10,9 +10,9 @@ from bufsched.algebra import Expression, Model
 from bufsched.algebra.export import model_text
 from bufsched.algebra.expression import Floats
 from bufsched.algebra.native import values_in
-from bufsched.algebra.problem import broken_columns, broken_rows
+from bufsched.algebra.problem import broken_columns, broken_rows, empty_columns
 from bufsched.backends import Solution
-from bufsched.backends.bounds import credible_bound, is_within, refuted
+from bufsched.backends.bounds import credible_bound, is_refuted, refuted
 from bufsched.backends.registry import BackendChoice
 from bufsched.checker.check import assess
 from bufsched.errors import InputError
@@ -37,6 +37,10 @@ from bufsched.thesis.methods import thesis_formulation
 _PADDED = (
     "The model's cost lies above the checker's price of its plan, so there is no bound. An added row may be met by "
     "raising a variable that only caps the true amount, such as `early`, `late` or `overflow`, and not by the plan."
+)
+_UNWATCHED = (
+    "The plan leaves work overdue. With crews only the objective keeps work on time, and this one is your own. "
+    "To keep that aim, add to `model.objective` instead of replacing it."
 )
 
 
@@ -113,6 +117,8 @@ class BuiltModel:
                 warnings.warn(note, stacklevel=2)
             solution, more_notes = solved(extended, first, run, search=search)
             outcome = self._outcome(solution, run.gap, search)
+            if outcome.checked and outcome.checked.overdue and not extended.is_cost():
+                more_notes += (_UNWATCHED,)
             outcome = attrs.evolve(outcome, warnings=(*notes, *outcome.warnings, *more_notes))
             result = result_of(extended.scenario, extended.method, extended.step, run, outcome)
         self._last = solution.values
@@ -154,8 +160,7 @@ class BuiltModel:
     def conflict(self, *, backend: BackendChoice = "highs", time_limit: float = 60.0) -> list[str]:
         """The names of a few rows that cannot all hold, though any fewer of them can. Empty if it has a solution."""
         run, problem, names = new_run(backend, time_limit, 0.0, 0), self.model.arrays(), self.model.names()
-        least = np.where(problem.integer, np.ceil(problem.lower), problem.lower)
-        if len(empty := np.flatnonzero(least > problem.upper)):  # A variable's own bounds leave it no value.
+        if len(empty := empty_columns(problem)):
             return [names.columns[empty[0]]]
         with catching_ctrl_c(run.interrupt):
             rows = conflicting_rows(problem, self._extended.times(), self._extended.added_rows(), run)
@@ -169,7 +174,10 @@ class BuiltModel:
         if not isinstance(start, Plan):
             raise InputError("start: give a Plan, such as `result.plan`.")
         if extended.exact.binaries(start) is None:
-            raise InputError(f"start: give a Plan whose starts lie on the step, which is {span_text(extended.step)}.")
+            raise InputError(
+                f"start: give a Plan whose starts lie on the step, which is {span_text(extended.step)}, and inside "
+                "the horizon."
+            )
         violations = assess(extended.scenario, start, extended.step).violations
         if violations and not extended.removed():
             return None, [f"start: a plan that breaks {len(violations)} rule(s) is not used. {violations[0].message}"]
@@ -190,7 +198,9 @@ class BuiltModel:
         extended = self._extended
         if solution.status == "infeasible":
             advice = "`conflict()` names rows that cannot hold together."
-            if not len(extended.added_rows()):
+            if len(empty := empty_columns(self.model.arrays())):
+                advice = f"The bounds of {self.model.names().columns[empty[0]]} leave it no value."
+            elif not len(extended.added_rows()):
                 advice = "`solve` on the scenario says why."
             return Outcome(status="infeasible", message=f"The model has no solution. {advice}")
         if solution.values is None:
@@ -204,7 +214,7 @@ class BuiltModel:
             return attrs.evolve(outcome, status="invalid", message=message)
         if solution.bound is None or checked.violations:
             return outcome
-        if len(extended.added_rows()) and not is_within(0.0, objective, solution.bound):
+        if len(extended.added_rows()) and is_refuted(solution.bound, objective):
             return attrs.evolve(outcome, warnings=(_PADDED,))
         if (bound := credible_bound(solution.bound, objective)) is None:
             return attrs.evolve(outcome, warnings=(refuted(solution.bound, objective),))

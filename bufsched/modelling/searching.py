@@ -13,7 +13,7 @@ from bufsched.backends import Solution
 from bufsched.modelling.completion import Completion
 from bufsched.modelling.extended import Extended
 from bufsched.modelling.stretches import Stretches
-from bufsched.planning.run import PRECISION, Run, relative_gap
+from bufsched.planning.run import PRECISION, Outcome, Run, relative_gap
 
 #: Shares of the time that is left: for the search; for more of it, if its plan kept the added rows; for mending a plan
 #: that did not; and for a forward pass if that fails.
@@ -26,7 +26,7 @@ _IDLE_PASSES = 3
 _BARRING_ROUNDS = 3
 
 
-class Search:
+class ModelSearch:
     """`best` are the best values so far that keep every row. `bound` is on the last aim, and holds for the model."""
 
     def __init__(self, extended: Extended, run: Run, on_solution: Callable[[Floats], None]) -> None:
@@ -73,8 +73,7 @@ class Search:
     def _is_done(self) -> bool:
         if self.best is None or self.bound is None:
             return False
-        cost = float(self._extended.aims()[-1].value(self.best)[0])
-        return self._is_proven or relative_gap(cost, self.bound) <= self._run.gap / 2 + PRECISION
+        return self._is_proven or relative_gap(self._cost(self.best), self.bound) <= self._run.gap / 2 + PRECISION
 
     def _search(self) -> None:
         """The search is told of the starts that added rows forbid outright. Its plan may break the others."""
@@ -98,14 +97,24 @@ class Search:
                 return
             self._offer(values)
             is_kept = not self._completion.missed(values)
+            # The same starts cost more where added rows bear on the rates.
+            is_unharmed = is_kept and extended.is_cost() and self._has_its_price(values, outcome)
             # Rows only take plans away, so the search's bound holds. Where other aims come first, it holds for the
             # plans that are as good in those as the search's own.
             if outcome.bound is not None and extended.is_cost() and not extended.removed():
-                self._is_proven = is_kept and outcome.status == "optimal"
-                if self._is_proven or len(extended.aims()) == 1:
+                self._is_proven = is_unharmed and outcome.status == "optimal"
+                if (is_kept and outcome.status == "optimal") or len(extended.aims()) == 1:
                     self.bound = max(outcome.bound - extended.unavoidable(), self.bound or -np.inf)
-            if not is_kept or outcome.status == "optimal" or not extended.is_cost():
+            if not is_unharmed or outcome.status == "optimal":
                 return
+
+    def _has_its_price(self, values: Floats, outcome: Outcome) -> bool:
+        if outcome.objective is None:
+            return False
+        return relative_gap(self._cost(values), outcome.objective - self._extended.unavoidable()) <= PRECISION
+
+    def _cost(self, values: Floats) -> float:
+        return float(self._extended.aims()[-1].value(values)[0])
 
     def _mend(self, values: Floats, run: Run) -> None:
         completion, width = self._completion, self._completion.width

@@ -4,10 +4,11 @@ import attrs
 import numpy as np
 
 from bufsched.algebra.expression import Floats
+from bufsched.algebra.problem import empty_columns, is_feasible
 from bufsched.backends import Solution
 from bufsched.errors import BackendError
 from bufsched.modelling.extended import Extended
-from bufsched.modelling.searching import Search
+from bufsched.modelling.searching import ModelSearch
 from bufsched.planning.run import Run
 from bufsched.planning.stages import solve_in_stages
 
@@ -15,13 +16,15 @@ from bufsched.planning.stages import solve_in_stages
 def solved(extended: Extended, start: Floats | None, run: Run, *, search: bool) -> tuple[Solution, tuple[str, ...]]:
     """The solution, and what went wrong on the way without costing it. `start` comes from a `Completion`."""
     aims, problem = extended.aims(), extended.model.arrays()
+    if len(empty_columns(problem)):
+        return Solution(status="infeasible"), ()
     stage, heard = "search" if search else "whole model", list[Floats]()
 
     def on_solution(values: Floats) -> None:
         heard[:] = [values]
         run.report(stage, float(aims[-1].value(values)[0]))
 
-    searching = Search(extended, run, on_solution) if search else None
+    searching = ModelSearch(extended, run, on_solution) if search else None
     try:
         solution = searching.solve(start) if searching else None
         if solution is None:
@@ -36,6 +39,8 @@ def solved(extended: Extended, start: Floats | None, run: Run, *, search: bool) 
             raise
         solution, failures = Solution(status="feasible", values=heard[0]), (str(error),)
     if not searching:
+        if solution.values is None and start is not None and is_feasible(problem, own := start[: len(problem.cost)]):
+            solution = Solution(status="feasible", values=own)  # The time ran out before the solver was given it.
         return solution, failures
     values = searching.best if solution.values is None else solution.values
     bounds = [bound for bound in (solution.bound, searching.bound) if bound is not None]

@@ -12,6 +12,7 @@ from bufsched.algebra import Expression, Model, Problem
 from bufsched.algebra.expression import Floats, Ints
 from bufsched.algebra.variants import with_fixed
 from bufsched.backends import Solution
+from bufsched.backends.adapter import no_worse_than, without_variables
 from bufsched.planning.run import Run
 
 #: How far a settled aim may slip. With less, presolve can call a feasible model infeasible.
@@ -28,11 +29,9 @@ def solve_in_stages(
     """
     problem, values = compiled_for(model, aims[0]), None
     if not len(problem.cost):
-        least = [float(aim.value(problem.cost)[0]) for aim in aims]
-        is_possible = bool((problem.row_lower <= _SLACK).all() and (problem.row_upper >= -_SLACK).all())
-        solved = Solution(status="optimal", values=problem.cost, objective=least[-1], bound=least[-1])
-        return (solved, least[:-1]) if is_possible else (Solution(status="infeasible"), [])
-    least = []
+        solution = without_variables(compiled_for(model, aims[-1]))
+        return solution, [] if solution.values is None else [float(aim.value(problem.cost)[0]) for aim in aims[:-1]]
+    least: list[float] = []
     for stage, aim in enumerate(aims):
         own = compiled_for(model, aim) if stage else problem
         problem, is_last = attrs.evolve(problem, cost=own.cost, offset=own.offset), stage == len(aims) - 1
@@ -41,11 +40,9 @@ def solve_in_stages(
         if run.is_over():
             break
         options = listeners if is_last else {**listeners, "on_bound": None, "gap": 0.0}
-        solution = run.backend.solve(problem, run.options(start=values, **options))
-        if solution.status == "infeasible" and stage:
-            break
+        solution = no_worse_than(problem, run.backend.solve(problem, run.options(start=values, **options)), values)
         if is_last or solution.values is None:
-            return (solution if solution.values is not None or not stage else _unproven(values)), least
+            return solution, least
         values = solution.values
         if solution.status != "optimal":
             break

@@ -21,10 +21,9 @@ def move(problem: Problem, draft: Draft, tuning: Tuning, heat: float, whole: int
     else:
         choose_task(problem, draft, only)
     status, pinned = draft.status[0], -1
-    # A path is priced alone, and is late only if it must be. So only chance makes an includer come when that spares
-    # the work that it includes, or makes work late where that costs less than being on time.
-    is_lateness_cheap = 0 < problem.prices.overdue * tuning.cheap_hours < draft.guides[status.machine].scale
-    if (len(problem.includers) or is_lateness_cheap) and whole < 0 and only < 0 and chance(draft) < tuning.pin:
+    # A path is priced alone, and is late only if it must be. So only chance finds a start that pays by sparing another
+    # task's work, as an includer or a longer stop can, or by being late where that costs less than being on time.
+    if whole < 0 and only < 0 and chance(draft) < tuning.pin:
         pinned = status.begin + int(chance(draft) * (status.end - status.begin))
     settle(problem, draft, tuning, heat, pinned)
 

@@ -26,10 +26,8 @@ class Tuning(NamedTuple):
     make_room: float = 0.35
     room_tasks: float = 6.0
     room_hours: float = 48.0
-    #: Where tasks include others or lateness is cheap, the chance that the first task back gets a random start.
-    pin: float = 0.03
-    #: Lateness is cheap if so many hours of it, a shift, cost less than a short stop.
-    cheap_hours: float = 8.0
+    #: The chance that the first task back gets a random start. Such moves seldom pay, so a large plan wants few.
+    pin: float = 0.01
     #: In a line, the chance that each other machine is taken out too.
     neighbour: float = 0.35
     #: In a line, the least share of the margin on lost demand at which an upstream machine's hours are priced.

@@ -207,6 +207,34 @@ def test_a_start_that_breaks_an_added_row_or_a_rule_gets_a_warning(built):
         assert built.solve(start=Plan(free.plan.stops[1:])).status == "optimal"
 
 
+@pytest.mark.parametrize("answer", ["nothing", "the dearest plan"])
+def test_a_start_is_kept_where_a_back_end_ignores_it_and_finds_none_better(built, answer):
+    class Deaf:
+        name = "deaf"
+
+        def solve(self, problem, options):
+            if options.start is None:
+                return get_backend("highs").solve(problem, options)
+            if answer == "nothing":
+                return Solution(status="no_solution")
+            dearest = attrs.evolve(problem, cost=-problem.cost * problem.integer)
+            return Solution(status="feasible", values=get_backend("highs").solve(dearest, Options()).values)
+
+    result = built.solve(start=built.solve().plan, backend=Deaf())
+    assert (result.status, result.cost.total, result.bound) == ("feasible", 54, None)
+
+
+def test_an_objective_of_ones_own_that_leaves_work_overdue_gets_a_warning():
+    machines, crews = [Machine("A", [Task("a", None, 1, first_due=4, tolerance="1 h")])], [Crew("Fitters", size=1)]
+    built = bufsched.build(Scenario(horizon=20, step=4, machines=machines, crews=crews))
+    model, cost = built.model, built.model.objective
+    model.minimise(model["stop"].sum())
+    assert any("add to `model.objective`" in line for line in built.solve().warnings)
+    model.minimise(cost + model["stop"].sum())
+    result = built.solve()
+    assert (result.overdue, result.warnings) == ((), ())
+
+
 def test_a_start_with_a_needless_night_is_not_used_and_says_so():
     job, crews = (
         Task("a", None, 4, first_due=12, tolerance="5 h"),

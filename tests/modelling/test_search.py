@@ -10,6 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import bufsched
+from bufsched import Buffer, Costs, Machine, Scenario, Task
 from bufsched.algebra import Model
 from bufsched.algebra.problem import is_feasible
 from bufsched.algebra.reduction import part_of
@@ -30,7 +31,7 @@ def short_stretches(monkeypatch):
 
 @pytest.fixture
 def without_the_search(monkeypatch):
-    monkeypatch.setattr(searching.Search, "_search", lambda _: None)
+    monkeypatch.setattr(searching.ModelSearch, "_search", lambda _: None)
 
 
 @pytest.fixture
@@ -72,7 +73,7 @@ def test_the_search_is_told_of_barred_starts_so_its_proof_and_its_plan_hold(buil
     free, stop = built.solve(gap=0), built.model["stop"]
     built.model.add("early_in_the_week", stop[stop.index["start"] % 168 >= 48].sum() == 0)
     whole = built.solve(gap=0)
-    search = searching.Search(built._extended, new_run("highs", 600, 0, 0), lambda _: None)
+    search = searching.ModelSearch(built._extended, new_run("highs", 600, 0, 0), lambda _: None)
     search._search()
     assert whole.cost.total > free.cost.total
     assert (search.bound, built.result(search.best).cost.total) == pytest.approx((whole.cost.total,) * 2)
@@ -84,7 +85,7 @@ def test_a_plan_that_breaks_a_row_is_mended(built, first_plan, monkeypatch):
     free, execution = built.solve(), built.model["execution"]
     first_oil = next(done.start for done in free.machines[0].executions if done.task == "Oil")
     built.model.add("no_oil_then", execution.where(task="Oil", start=first_oil).sum() == 0)
-    monkeypatch.setattr(searching.Search, "_search", lambda _: None)
+    monkeypatch.setattr(searching.ModelSearch, "_search", lambda _: None)
     with pytest.warns(UserWarning, match="no_oil_then"):
         result = built.solve(search=True, start=free.plan, time_limit=600, progress=first_plan)
     assert result.violations == ()
@@ -127,6 +128,37 @@ def test_rows_that_leave_no_plan_are_proven_to(built, week, count):
     assert "conflict()" in result.message
 
 
+@pytest.mark.usefixtures("short_stretches")
+@pytest.mark.parametrize("upper", [1e12, 1e20, 1e30])
+def test_a_huge_bound_counts_as_none(built, upper):
+    spare = built.model.add_variables("spare", upper=upper)
+    built.model.add("count", spare + built.model["stop"].sum() == 20)
+    assert built.conflict() == []
+    assert built.solve(search=True, time_limit=600).cost.total == 54
+
+
+@pytest.mark.parametrize("search", [False, True])
+@pytest.mark.parametrize("bounds", [{"lower": 2, "upper": 1}, {"lower": 0.5, "upper": 0.5, "integer": True}])
+def test_a_variable_with_no_possible_value_leaves_no_plan(built, search, bounds):
+    built.model.add_variables("bad", **bounds)
+    result = built.solve(search=search)
+    assert (result.status, result.plan) == ("infeasible", None)
+    assert "The bounds of bad(0)" in result.message
+
+
+def test_a_row_on_the_stock_that_makes_the_searchs_plan_dearer_does_not_end_the_run():
+    first = Machine("A", [Task("a", "2 weeks", "10 h"), Task("b", "3 weeks", "20 h")], rate=12)
+    machines, costs = [first, Machine("B", [Task("c", "3 weeks", "12 h")], rate=10)], Costs(lost_demand=10, stop=5)
+    built = bufsched.build(
+        Scenario(horizon="6 weeks", step="24 h", tolerance="20%", costs=costs, buffers=[Buffer(200)], machines=machines)
+    )
+    free, level = built.solve(), built.model["level"]
+    built.model.add("empty", level[(level.index["time"] >= 450) & (level.index["time"] <= 700)] <= 0)
+    whole, searched = built.solve(), built.solve(search=True, time_limit=600)
+    assert whole.cost.total > free.cost.total
+    assert (searched.status, searched.cost.total) == ("optimal", pytest.approx(whole.cost.total, rel=1e-3))
+
+
 @pytest.mark.hypothesis
 @pytest.mark.parametrize("kind", [kind for kind in ALL_KINDS if kind != "sparse_lines"])
 def test_it_agrees_with_the_whole_model_on_tiny_scenarios_with_added_rows(kind, monkeypatch):
@@ -142,6 +174,8 @@ def test_it_agrees_with_the_whole_model_on_tiny_scenarios_with_added_rows(kind, 
         assert not [line for line in built.solve(start=free.plan).warnings if line.startswith("start:")]
         built.model.add("barred", chosen.where(start=barred * scenario.step).sum() == 0)
         built.model.add("few", stop.sum() <= most)
+        if "level" in built.model.variables:
+            built.model.add("empty", built.model["level"].where(time=(most + 1) * scenario.step) <= 0)
         whole = built.solve(gap=0)
         assume(whole.plan is not None)
         result = built.solve(search=True, gap=0)

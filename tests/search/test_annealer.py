@@ -15,7 +15,7 @@ from bufsched.problem.labels import plan_of
 from bufsched.search.annealer import Annealer
 from bufsched.search.backtracking import backtrack
 from tests.milp.solving import ALL_KINDS
-from tests.strategies import brute_force, medium, optimum, recurring, scenarios, with_carried, with_crews
+from tests.strategies import brute_force, medium, recurring, scenarios, with_carried, with_crews
 
 LONE = {name: kind for name, kind in ALL_KINDS.items() if name != "sparse_lines"}
 LONE |= {"medium": medium(count=(1,)), "crews_medium": with_crews(medium(count=(1,)))}
@@ -63,7 +63,7 @@ def test_it_finds_the_optimum_of_tiny_scenarios_by_itself(kind, data):
     assume(not scenario.buffers and (results := brute_force(scenario)))
     case, annealer = begun(scenario)
     assume(len(case.problem.tasks) and not may_stay_down(case))
-    least = pytest.approx(weighted(case, optimum(scenario, results)), abs=1e-3)
+    least = pytest.approx(min(weighted(case, result) for result in results), abs=1e-3)
     for _ in range(100):
         annealer.round(100_000, 20, lambda: annealer.best_cost == least)
     assert annealer.best_cost == least
@@ -107,7 +107,7 @@ def test_an_includer_comes_once_more_to_spare_the_work_that_it_includes():
     _, annealer = begun(
         bufsched.Scenario(horizon=24, step=4, machines=machines, costs=bufsched.Costs(stop=2, downtime=1))
     )
-    annealer.round(100_000, 20, bool)
+    annealer.round(2_000_000, 20, bool)
     assert annealer.best_cost == pytest.approx(2 * (3 + 2 + 1))
 
 
@@ -121,5 +121,14 @@ def test_work_is_made_late_where_that_costs_less_than_stopping_production():
     _, annealer = begun(
         bufsched.Scenario(horizon=22.5, start=monday, step=4, machines=machines, crews=crews, costs=costs)
     )
-    annealer.round(100_000, 20, bool)
+    annealer.round(2_000_000, 20, bool)
     assert annealer.best_cost == pytest.approx(0.5 * (7 + 2))
+
+
+def test_a_long_task_joins_a_stop_so_that_a_short_one_falls_due_past_the_horizon():
+    short = bufsched.Task("short", 13, 1, max_early="5 h", max_late="3 h", last_done=-12, cost=3)
+    long = bufsched.Task("long", 10, 4, max_early="3 h", max_late="1 h", last_done=-3)
+    machines, costs = [bufsched.Machine("A", [short, long])], bufsched.Costs(downtime=0, early=0.25, late=0.5)
+    _, annealer = begun(bufsched.Scenario(horizon=24, step=4, machines=machines, costs=costs))
+    annealer.round(2_000_000, 20, bool)
+    assert annealer.best_cost == pytest.approx(3 + 0.5 * 3 + 0.25 * (3 + 2))
