@@ -16,15 +16,15 @@ from bufsched.search.tuning import Tuning
 @kernel
 def move(problem: Problem, draft: Draft, tuning: Tuning, heat: float, whole: int, only: int) -> None:
     """One move, kept or undone. `whole` is a machine to plan afresh and `only` a task, or they are −1."""
-    if only < 0:
-        choose(problem, draft, tuning, whole)
-    else:
-        choose_task(problem, draft, only)
-    status, pinned = draft.status[0], -1
     # A path is priced alone, and is late only if it must be. So only chance finds a start that pays by sparing another
     # task's work, as an includer or a longer stop can, or by being late where that costs less than being on time.
-    if whole < 0 and only < 0 and chance(draft) < tuning.pin:
-        pinned = status.begin + int(chance(draft) * (status.end - status.begin))
+    is_pinned = whole < 0 and only < 0 and chance(draft) < tuning.pin
+    if only < 0:
+        choose(problem, draft, tuning, whole, is_pinned)
+    else:
+        choose_task(problem, draft, only)
+    status = draft.status[0]
+    pinned = status.begin + int(chance(draft) * (status.end - status.begin)) if is_pinned else -1
     settle(problem, draft, tuning, heat, pinned)
 
 

@@ -17,8 +17,11 @@ _LOOKS = 200
 
 
 @kernel
-def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int) -> None:
-    """Set the move's stretch, and list its tasks in the order to put them back. `whole` may name a machine to redo."""
+def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int, is_pinned: bool) -> None:
+    """Set the move's stretch, and list its tasks in the order to put them back. `whole` may name a machine to redo.
+
+    If the first of them `is_pinned` to a random start, any task may be the first.
+    """
     status, tasks = draft.status[0], len(problem.tasks)
     seed, moment = int(chance(draft) * tasks), -1
     if whole < 0 and (status.broken > 0 or chance(draft) < tuning.at_trouble):
@@ -54,7 +57,7 @@ def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int) -> None:
                 _list_some(problem, draft, tuning, machine, whole >= 0, moment >= 0)
             if guide.is_touched or not problem.has_crews:
                 _lure(problem, draft, tuning, machine)
-    if moment >= 0:
+    if moment >= 0 or is_pinned:
         list_task(draft, seed)
     if (
         problem.has_crews
@@ -68,7 +71,7 @@ def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int) -> None:
         path.key = frequency * np.log(min(task.every, problem.horizon)) - length * np.log(task.duration)
         path.key += tuning.disorder * chance(draft)
         path.key += (0.0 if task.needs_stop else _NO_STOP) + (0.0 if task.machine == status.machine else _OTHER_MACHINE)
-    if moment >= 0 and chance(draft) < tuning.trouble_first:
+    if is_pinned or (moment >= 0 and chance(draft) < tuning.trouble_first):
         draft.paths[seed].key -= _NO_STOP + _OTHER_MACHINE
 
 
