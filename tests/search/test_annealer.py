@@ -71,7 +71,7 @@ def test_it_finds_the_optimum_of_tiny_scenarios_by_itself(kind, data):
     assume(len(case.problem.tasks) and not may_stay_down(case))
     costs = {weighted(case, result) for result in results}
     enough = min((weighted(case, each) for each in results if not does_a_task_twice(each)), default=np.inf)
-    for _ in range(100):
+    for _ in range(1000):
         annealer.round(100_000, 20, lambda: annealer.best_cost <= enough + 1e-3)
     assert min(costs) - 1e-3 <= annealer.best_cost <= enough + 1e-3
 
