@@ -60,6 +60,8 @@ class WorkInTurn:
         model.add("downtime_begins_with_a_stop", self._ends >= 0, labels)
         model.add("stop_begins_with_an_execution", self.stop <= starting + (given > 0), labels)
         model.add("stop_ends_with_an_execution", self._ends <= finishing + (given < 0), labels)
+        # No optimum gains by parting two jobs that touch, but a modeller's row on the number of stops might.
+        model.add("touching_stops_are_one", self._ends + self.down <= 1, labels)
         self._only_an_execution_prolongs_work_under_way(np.flatnonzero(given < 0))
         return (self.down * price + (self.stop - (given > 0)) * machines["stop"]).sum()
 

@@ -180,7 +180,12 @@ CUTS = [
             horizon=20,
             costs=Costs(stop=2),
         ),
-        ["no_stop_begins_in_an_execution", "task_is_done_once_in_a_stop", "people_work_in_stops"],
+        [
+            "no_stop_begins_in_an_execution",
+            "task_is_done_once_in_a_stop",
+            "people_work_in_stops",
+            "touching_stops_are_one",
+        ],
     ),
     (
         Scenario(

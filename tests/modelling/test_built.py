@@ -259,6 +259,14 @@ def test_a_row_on_the_number_of_stops_holds_in_the_plan_with_crews():
     assert (result.status, len(result.machines[0].stops), result.cost.total) == ("optimal", 1, 9)
 
 
+def test_two_jobs_that_touch_cannot_count_as_two_stops():
+    jobs = [Task("a", None, 4, first_due=4, tolerance=0), Task("b", None, 4, first_due=8, max_early=0, max_late="4 h")]
+    machines, crews = [Machine("A", jobs)], [Crew("Fitters", size=1)]
+    built = bufsched.build(Scenario(horizon=20, step=4, machines=machines, crews=crews, costs=Costs(late=1)))
+    built.model.add("two_stops", built.model["stop"].sum() >= 2)
+    assert built.solve().table("stops")["start"].tolist() == [4, 12]
+
+
 @pytest.mark.parametrize("solver", [pulp.HiGHS(msg=False), pulp.SCIP_PY(msg=False)], ids=lambda solver: solver.name)
 def test_any_of_pulps_solvers_is_a_back_end(pump, solver):
     results = [bufsched.solve(pump, backend=solver, gap=0), bufsched.build(MISLEADS_CBC).solve(backend=solver, gap=0)]
