@@ -56,11 +56,12 @@ class Part:
         return float(self.unit_prices() @ rates @ width + np.trapezoid(stock, time) + margin * demand)
 
 
-def solve_rates(part: Part, time: Floats, samples: int = 1) -> tuple[Floats, Floats]:
+def solve_rates(part: Part, time: Floats, points: Floats | None = None) -> tuple[Floats, Floats]:
     """The cheapest rates that change only at `time`, and the levels that they give.
 
     The variables are outputs, then levels, then the stock beyond each priced threshold. A level can cross a
-    threshold inside an interval, so each interval may be looked at in several `samples`.
+    threshold inside an interval, so it may be looked at on more `points` than the times. They count intervals:
+    2.5 is halfway from time[2] to time[3].
     """
     from scipy.optimize import linprog  # Slow to import, and a lone machine never needs it.
 
@@ -77,11 +78,12 @@ def solve_rates(part: Part, time: Floats, samples: int = 1) -> tuple[Floats, Flo
     net = sparse.kron(sparse.csr_matrix(-part.filling), sparse.eye(count), format="csr")
     rise = sparse.kron(sparse.eye(buffers), sparse.eye(count, count + 1, k=1) - sparse.eye(count, count + 1), "csr")
 
-    points = np.linspace(0, count, count * samples + 1)
+    places = np.arange(count + 1.0)
+    points = places if points is None else points
     left = np.minimum(points.astype(int), count - 1)
     pick = sparse.eye(count + 1, format="csr")
     sample = sparse.diags(1 - (points - left)) @ pick[left] + sparse.diags(points - left) @ pick[left + 1]
-    weight = np.convolve(np.repeat(width / samples, samples), [0.5, 0.5])
+    weight = np.convolve(np.diff(np.interp(points, places, time)), [0.5, 0.5])
     beyond: list[Any] = [sparse.csr_matrix((0, buffers * (count + 1)))]
     thresholds = [np.empty(0)]
     for buffer, sign, threshold, price in part.thresholds():

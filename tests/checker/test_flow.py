@@ -51,6 +51,24 @@ def test_a_safety_stock_is_a_target_that_an_empty_buffer_grows_into():
     assert np.interp([0, 5, 20], flow.time, flow.level[0]) == pytest.approx([0, 5, 5])
 
 
+@pytest.mark.parametrize(
+    ("buffer", "hours", "prices", "total"),
+    [
+        # A stock of s costs 22.5 / s in shortfall, and 0.9 s to hold.
+        (Buffer(20, safety_stock=1), "Tue 08:00-10:00", Costs(lost_demand=10, holding=0.1, shortfall=22.5), 9),
+        # It leaves 20 − s unmet, and overflows by 2 (s − 2)² / s + 6 (s − 2) unit-hours.
+        (Buffer(2), "Mon 08:00-10:00", Costs(lost_demand=7.68, holding=0, overflow=1), 136.8),
+    ],
+)
+def test_the_best_stock_is_found_when_it_crosses_a_priced_level_between_two_times(buffer, hours, prices, total):
+    machines = [Machine("A", rate=10, hours="Mon 00:00-02:00"), Machine("B", rate=10, hours=hours)]
+    result = check(
+        Scenario(horizon=10, step=2, start=MONDAY, machines=machines, buffers=[buffer], costs=prices), Plan([])
+    )
+    assert max(result.flow.level[0]) == pytest.approx(5, abs=0.05)
+    assert result.cost.total == pytest.approx(total, abs=1e-3)
+
+
 def test_a_flow_that_ignores_a_stop_is_caught():
     never_stopping = check(line(), Plan([Stop("A", 30, "t")])).flow
     assert [rule for rule, _, _ in broken(assess(line(), STOP, 1, flow=never_stopping))] == ["flow"]
