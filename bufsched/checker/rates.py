@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bufsched.checker.programme import Part, solve_rates
+from bufsched.checker.sampling import closer_at_thresholds, even_points
 from bufsched.plant.timeline import merged_times
 from bufsched.plant.units import EPSILON, Floats
 
@@ -16,12 +17,6 @@ from bufsched.plant.units import EPSILON, Floats
 _FEW_OUTPUTS = 8000
 #: Refining is the quicker way only with more allowed times than this for each change of a limit.
 _SPARSE = 20
-#: A short flow looks for a level past a threshold at about this many points, and at most so many to an interval.
-_SAMPLES, _MOST_SAMPLES = 2000, 8
-#: As many points again may go where a level meets one: at most so many between two others, in up to so many rounds.
-_MOST_PIECES, _CUTTING_ROUNDS = 32, 4
-#: With more outputs than this, those rounds take too long for the little that they save.
-_FEW_TO_CUT = 500
 #: Around a turn, each new time is this many times further away than the one before.
 _SPREAD = 3
 #: Refining ends when a round saves less than this share of the cost, or after so many rounds. While the rounds
@@ -38,9 +33,12 @@ def cheapest_rates(part: Part, allowed: Floats) -> tuple[Floats, Floats]:
     if not part.prices.holding and not part.thresholds():
         time = part.time  # Stock is free, so it does not matter when between two limits a unit is made.
     if len(time) * len(part.most) <= _FEW_OUTPUTS or len(time) <= _SPARSE * len(part.time):
-        rates = _sampled(part, time)
+        points = even_points(time)
+        rates, levels = solve_rates(part, time, points)
     else:
-        time, rates = _refined(part, time)
+        time, rates, levels = _refined(part, time)
+        points = np.arange(float(len(time)))
+    rates = closer_at_thresholds(part, time, points, rates, levels)
     kept = _turns(rates) | _is_limit(part, time)
     return time[kept], rates[:, kept[:-1]]
 
@@ -64,37 +62,7 @@ def _crossings(part: Part, levels: Floats) -> NDArray[np.bool_]:
     return np.asarray(np.append(passes, False) | np.append(False, passes))
 
 
-def _sampled(part: Part, time: Floats) -> Floats:
-    """The rates on all the times. A small programme is solved again, with more points where a threshold is met."""
-    samples, places = int(np.clip(_SAMPLES // len(time), 1, _MOST_SAMPLES)), np.arange(len(time))
-    points = even = np.linspace(0, places[-1], places[-1] * samples + 1)
-    rates, levels = solve_rates(part, time, points)
-    if len(part.most) * len(time) > _FEW_TO_CUT:
-        return rates
-    is_cut = np.zeros(len(even) - 1, bool)
-    for _ in range(_CUTTING_ROUNDS):
-        meets = _meets(part, np.array([np.interp(even, places, level) for level in levels])) & ~is_cut
-        if not meets.any():
-            break
-        pieces = min((len(even) + _SAMPLES - len(points)) // int(meets.sum()), _MOST_PIECES)
-        if pieces < 2:
-            break
-        is_cut |= meets
-        points = np.union1d(points, even[:-1][meets, None] + np.arange(1, pieces) / (pieces * samples))
-        rates, levels = solve_rates(part, time, points)
-    return rates
-
-
-def _meets(part: Part, levels: Floats) -> NDArray[np.bool_]:
-    """[interval]: whether a level reaches, leaves or crosses a priced threshold in it."""
-    meets = np.zeros(levels.shape[1] - 1, bool)
-    for buffer, _, threshold, _ in part.thresholds():
-        away = levels[buffer] - threshold
-        meets |= np.diff(np.sign(away) * (np.abs(away) > _SAME * levels.max())) != 0
-    return meets
-
-
-def _refined(part: Part, allowed: Floats) -> tuple[Floats, Floats]:
+def _refined(part: Part, allowed: Floats) -> tuple[Floats, Floats, Floats]:
     limits = used = np.flatnonzero(_is_limit(part, allowed))
     cost = np.inf
     for _ in range(_MOST_ROUNDS):
@@ -106,7 +74,7 @@ def _refined(part: Part, allowed: Floats) -> tuple[Floats, Floats]:
         turns = np.union1d(limits, used[_turns(rates) | _crossings(part, levels)])
         # The rates found stay possible, so no round costs more than the one before.
         used = np.union1d(turns, _closer(turns))
-    return time, rates
+    return time, rates, levels
 
 
 def _closer(turns: NDArray[np.intp]) -> NDArray[np.intp]:

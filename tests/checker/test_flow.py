@@ -69,6 +69,14 @@ def test_the_best_stock_is_found_when_it_crosses_a_priced_level_between_two_time
     assert result.cost.total == pytest.approx(total, abs=1e-3)
 
 
+@pytest.mark.parametrize("hours", [240, 260, 1100, 6000])
+def test_a_long_flow_fills_its_safety_stock_at_full_speed(hours):
+    machines, prices = [Machine("A", rate=30), Machine("B", rate=10)], Costs(lost_demand=10, holding=0, shortfall=3)
+    scenario = Scenario(horizon=hours, step=1, machines=machines, buffers=[Buffer(20, safety_stock=2)], costs=prices)
+    # Two units are missing at first, and none after a tenth of an hour.
+    assert check(scenario, Plan([])).cost.total == pytest.approx(3 * 2 * 0.1 / 2)
+
+
 def test_a_flow_that_ignores_a_stop_is_caught():
     never_stopping = check(line(), Plan([Stop("A", 30, "t")])).flow
     assert [rule for rule, _, _ in broken(assess(line(), STOP, 1, flow=never_stopping))] == ["flow"]
