@@ -19,6 +19,8 @@ from bufsched.errors import InputError, suggestion
 
 #: What labels a block's entries: one array for each key, such as {"task": [...], "start": [...]}.
 Index = Mapping[str, ArrayLike]
+#: Bounds that differ by less than this, or by this share, differ only through rounding.
+_NOISE = 1e-12
 
 
 def _labels(name: str, index: Index | None, size: int | None) -> dict[str, NDArray[Any]]:
@@ -147,7 +149,7 @@ class Model:
             domain = np.array([np.nan])
         if np.isnan(domain).any():
             raise InputError(f"{name!r}: give `lower`, `upper` and `integer` one number each, or {len(block)}.")
-        self._domains.append(domain)
+        self._domains.append(_without_noise(domain))
         self._compiled = None
         self._width += len(block)
         self._origins |= origins
@@ -273,3 +275,12 @@ class Model:
             for name, block in self._blocks.items()
         ]
         return display.Summary(self.name, variables, rows)
+
+
+def _without_noise(domain: Floats) -> Floats:
+    """Bounds as they were meant: 0.07 * 100 is a trace above 7, and would shut that value out."""
+    bounds, integer = domain[:2], domain[2]
+    is_whole = (integer != 0) & np.isclose(bounds, bounds.round(), rtol=_NOISE, atol=_NOISE)
+    lower, upper = np.where(is_whole, bounds.round(), bounds)
+    lower = np.where(np.isclose(lower, upper, rtol=_NOISE, atol=_NOISE), np.minimum(lower, upper), lower)
+    return np.array([lower, upper, integer])

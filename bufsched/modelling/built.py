@@ -39,8 +39,8 @@ _PADDED = (
     "raising a variable that only caps the true amount, such as `early`, `late` or `overflow`, and not by the plan."
 )
 _UNWATCHED = (
-    "The plan leaves work overdue. With crews only the objective keeps work on time, and this one is your own. "
-    "To keep that aim, add to `model.objective` instead of replacing it."
+    "The plan leaves work overdue. With crews only the objective keeps work on time, and you have changed it. "
+    "If you replaced it, use `model.minimise(model.objective + ...)` to keep that aim."
 )
 
 
@@ -185,7 +185,8 @@ class BuiltModel:
         values = completion.of(start, run)
         if values is not None and extended.exact.has_starts(start, values):
             return values, self._rows_broken_by(values[: completion.width], "start: the plan")
-        return None, [] if run.is_over() else ["start: the plan is not used, since the model cannot hold its starts."]
+        reason = "the time ran out first" if run.is_over() else "the model cannot hold its starts"
+        return None, [f"start: the plan is not used, since {reason}."]
 
     def _rows_broken_by(self, values: Floats, subject: str) -> list[str]:
         broken = np.flatnonzero(broken_rows(self.model.arrays(), values))

@@ -207,6 +207,29 @@ def test_a_start_that_breaks_an_added_row_or_a_rule_gets_a_warning(built):
         assert built.solve(start=Plan(free.plan.stops[1:])).status == "optimal"
 
 
+def test_a_start_that_there_is_no_time_for_gets_a_warning():
+    class Slow:
+        name = "slow"
+
+        def solve(self, problem, options):
+            return Solution(status="no_solution")
+
+    machines = [Machine("A", [Task("t", 12, 4)], rate=3), Machine("B", rate=2)]
+    line = Scenario(horizon=20, step=4, machines=machines, buffers=[bufsched.Buffer(9)], costs=Costs(lost_demand=5))
+    built = bufsched.build(line)
+    plan = built.solve().plan
+    with pytest.warns(UserWarning, match="start: the plan is not used, since the time ran out"):
+        built.solve(start=plan, backend=Slow(), time_limit=1e-9)
+
+
+@pytest.mark.parametrize("backend", BACK_ENDS)
+def test_rounding_noise_in_a_bound_shuts_no_value_out(built, backend):
+    lower, upper = [0.07 * 100, 0.1 + 0.2, 6.5], [7, 0.3, 7 - 1e-15]
+    own = built.model.add_variables("own", 3, lower=lower, upper=upper, integer=[True, False, True])
+    assert built.solve(backend=backend).status == "optimal"
+    assert built.value(own) == pytest.approx([7, 0.3, 7])
+
+
 @pytest.mark.parametrize("answer", ["nothing", "the dearest plan"])
 def test_a_start_is_kept_where_a_back_end_ignores_it_and_finds_none_better(built, answer):
     class Deaf:
@@ -229,7 +252,7 @@ def test_an_objective_of_ones_own_that_leaves_work_overdue_gets_a_warning():
     built = bufsched.build(Scenario(horizon=20, step=4, machines=machines, crews=crews))
     model, cost = built.model, built.model.objective
     model.minimise(model["stop"].sum())
-    assert any("add to `model.objective`" in line for line in built.solve().warnings)
+    assert any("model.objective + ..." in line for line in built.solve().warnings)
     model.minimise(cost + model["stop"].sum())
     result = built.solve()
     assert (result.overdue, result.warnings) == ((), ())
