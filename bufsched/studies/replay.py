@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.plant.units import Floats
+from bufsched.plant.units import EPSILON, Floats
 from bufsched.studies.course import Course, LineCourse
 from bufsched.studies.outages import Outages
 
@@ -120,8 +120,9 @@ class _Line:
         self.leg = np.minimum(self.leg + (self.clock >= leg_end), len(self.legs.ends) - 1)
 
     def _pass_edges(self) -> None:
+        """Times that all but coincide are one, as in the plan's flow. Else a trace of stock would change the rates."""
         for index, own in enumerate(self.outages):
-            while (due := self.next_edge[index] <= self.clock).any():
+            while (due := self.next_edge[index] <= self.clock + EPSILON).any():
                 self.edge[index] += due
                 self.up[index] ^= due
                 self.next_edge[index] = own.edges.take(self.edge[index])

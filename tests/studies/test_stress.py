@@ -4,7 +4,7 @@ import tracemalloc
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from bufsched.checker.check import bare_result, check
@@ -62,6 +62,7 @@ def starved_share(u, d, p, r, z):
 
 @settings(max_examples=25)
 @given(st.integers(0, 10**6))
+@example(39960)  # One stop begins 4e-10 h after another ends.
 def test_no_randomness_gives_the_plans_own_figures(seed):
     scenario, plan = random_line(seed)
     planned, result = check(scenario, plan), stress(scenario, plan, runs=2, recommend=False)
