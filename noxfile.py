@@ -11,6 +11,7 @@ nox.options.sessions = ["lint", "types", "tests"]
 nox.options.reuse_existing_virtualenvs = True
 
 BENCHMARKS = ("solvers", "building", "race", "added_rows", "waits", "scaling", "replan", "thesis", "studies")
+BENCHMARKS += ("fingerprints",)
 #: What a plain `nox -s bench` runs, each part with its arguments.
 USUAL_BENCHMARKS = {
     "solvers": "",
