@@ -17,8 +17,8 @@ from benchmarks.catalogue import scenario_of
 from benchmarks.isolation import isolated
 from benchmarks.tables import markdown
 from bufsched.planning.case import case_of
-from bufsched.plant.timeline import step_of
 from bufsched.problem.choices import executions_together, windows_of
+from bufsched.timing.step import step_of
 
 #: The second has over a million nonzeros.
 BUILT, HANDED_OVER = "one-30-52w", "one-30-260w"

@@ -14,7 +14,7 @@ import bufsched
 from benchmarks.catalogue import method_of, scenario_of
 from bufsched.algebra.variants import relaxed
 from bufsched.backends import Options, get_backend
-from bufsched.plant.prices import prices_of
+from bufsched.scenario.prices import prices_of
 
 OURS, RIVALS = ("highs", "pulp", "gurobi"), ("whole", "cpsat-steps", "cpsat-intervals")
 #: The LP relaxation is a yardstick for the bound only where it is this quick.

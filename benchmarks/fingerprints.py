@@ -17,8 +17,8 @@ from benchmarks.catalogue import FOLDER, INSTANCES, scenario_of
 from benchmarks.tables import markdown
 from bufsched.bound.lower import rising_bounds
 from bufsched.planning.case import case_of
-from bufsched.plant.timeline import step_of
 from bufsched.search.annealer import Annealer
+from bufsched.timing.step import step_of
 
 SAVED = FOLDER / "fingerprints.csv"
 SEED, EFFORT, CALLS, BOUNDS = 0, 10_000_000, 20, 12

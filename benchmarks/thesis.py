@@ -15,8 +15,8 @@ from benchmarks.isolation import isolated
 from benchmarks.tables import markdown, shown
 from benchmarks.thesis_printed import printed_model
 from bufsched.backends import ModelTooLarge, Options, get_backend
-from bufsched.plant.prices import prices_of
-from bufsched.plant.scenario import alone
+from bufsched.scenario.prices import prices_of
+from bufsched.scenario.scenario import alone
 
 FOLDER = Path(__file__).parents[1] / "scenarios" / "thesis"
 CASES = ("case4", "proposed", "case1", "case2", "case3", "case5", "base-A", "base-B")

@@ -19,11 +19,12 @@ if TYPE_CHECKING:
     from bufsched.modelling.generators import overlaps, windows
     from bufsched.planning.solve import solve
     from bufsched.plant.crews import Crew, Shift
-    from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
+    from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
     from bufsched.plant.plan import Plan, Stop
     from bufsched.plant.result import Result
-    from bufsched.plant.scenario import Scenario
+    from bufsched.plant.task import Task
     from bufsched.replanning.replan import replan
+    from bufsched.scenario.scenario import Scenario
     from bufsched.studies.compare import compare
     from bufsched.tasklist.reader import read_tasks
 
@@ -77,7 +78,7 @@ _HOMES = {
     "plant.equipment": ("Blackout", "Buffer", "Costs", "Machine", "Task"),
     "plant.plan": ("Plan", "Stop"),
     "plant.result": ("Result",),
-    "plant.scenario": ("Scenario",),
+    "scenario.scenario": ("Scenario",),
     "replanning.replan": ("replan",),
     "studies.compare": ("compare",),
     "tasklist.reader": ("read_tasks",),

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 from bufsched.errors import InputError, suggestion
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
 from bufsched.report.gantt import MOST_EXECUTIONS, gantt_panels, too_frequent
 from bufsched.report.overview import grid_figure, load_panels, plant_grid
 from bufsched.report.panel import Panel, TimeAxis, stacked, time_axis
 from bufsched.report.style import Figure
 from bufsched.report.timeline import each_scenario, require_plan_of, timeline_of
+from bufsched.scenario.scenario import Scenario
 
 __all__ = ["buffer_levels", "crew_load", "gantt", "losses", "overview", "production", "timeline"]
 

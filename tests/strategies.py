@@ -15,10 +15,10 @@ from bufsched.checker.rank import rank
 from bufsched.checker.rules import walk
 from bufsched.plant.carried import Carried
 from bufsched.plant.layout import is_planned
-from bufsched.plant.prices import prices_of
-from bufsched.plant.staffing import Staffing
-from bufsched.plant.starts import starts_of
-from bufsched.plant.timeline import step_count, step_of
+from bufsched.scenario.prices import prices_of
+from bufsched.timing.staffing import Staffing
+from bufsched.timing.starts import starts_of
+from bufsched.timing.step import step_count, step_of
 
 STEP = 4.0
 MONDAY = datetime(2027, 1, 4)

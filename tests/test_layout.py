@@ -32,6 +32,11 @@ ALLOWED = {
     "tasklist": {"files", "plant"},
     **dict.fromkeys(["files", "replanning", "charts", "modelling", "web", "__init__"]),
 }
+ALLOWED |= {"timing": {"plant"}, "scenario": {"plant", "timing"}, "run": {"backends", "plant"}}
+for name in ("checker", "problem", "thesis", "planning", "studies", "report", "tasklist"):
+    ALLOWED[name] |= {"timing", "scenario"}
+for name in ("thesis", "planning", "studies"):
+    ALLOWED[name] |= {"run"}
 SOLVERS = {"highspy", "pulp", "gurobipy"}
 SOURCES = sorted(Path("bufsched").rglob("*.py"))
 
@@ -61,7 +66,9 @@ def test_imports_point_one_way(package):
 @pytest.mark.parametrize("package", ["search", "milp", "bound"])
 def test_the_engine_sees_only_the_compiled_problem(package):
     names = imported_by(package)
-    assert not {name for name in names if "Scenario" in name.split(".") or name.startswith("bufsched.plant.scenario")}
+    assert not {
+        name for name in names if "Scenario" in name.split(".") or name.startswith("bufsched.scenario.scenario")
+    }
 
 
 def test_the_checker_reads_the_rules_for_itself():

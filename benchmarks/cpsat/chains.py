@@ -13,10 +13,10 @@ from ortools.sat.python import cp_model
 
 from bufsched import Plan, Stop
 from bufsched.plant.layout import is_planned
-from bufsched.plant.prices import prices_of
-from bufsched.plant.recurrence import cycle_of
-from bufsched.plant.scenario import blackout_spans
+from bufsched.plant.plant import blackout_spans
 from bufsched.plant.units import DAY, EPSILON
+from bufsched.scenario.prices import prices_of
+from bufsched.timing.recurrence import cycle_of
 
 #: CP-SAT counts in whole numbers. A start is a step, and other times are in this many parts of an hour.
 TICKS = 20

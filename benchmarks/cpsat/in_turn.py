@@ -15,9 +15,10 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from benchmarks.cpsat.chains import Chains, overlap, ticks
-from bufsched.plant.hours import spans
-from bufsched.plant.layout import links, parts, rate_steps, trade_of
+from bufsched.plant.layout import links, parts, trade_of
 from bufsched.plant.units import DAY, WEEK
+from bufsched.timing.hours import spans
+from bufsched.timing.output import rate_steps
 
 #: How far past the horizon an execution may finish.
 OVERRUN = 4 * WEEK

@@ -6,10 +6,10 @@ from ortools.sat.python import cp_model
 
 from benchmarks.cpsat.chains import TICKS, ticks
 from bufsched import Plan, Stop
-from bufsched.plant.prices import prices_of
-from bufsched.plant.recurrence import cycle_of
-from bufsched.plant.scenario import blackout_spans
+from bufsched.plant.plant import blackout_spans
 from bufsched.plant.units import EPSILON
+from bufsched.scenario.prices import prices_of
+from bufsched.timing.recurrence import cycle_of
 
 
 class Steps:

@@ -20,12 +20,13 @@ from bufsched.errors import InputError, suggestion
 from bufsched.plant.daysoff import holiday_notes
 from bufsched.plant.layout import trade_of
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.prices import prices_of
+from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.result import Flow, Result, Status
-from bufsched.plant.scenario import MAX_HORIZON, Scenario, chosen_method, require_scenario
-from bufsched.plant.staffing import Staffing
-from bufsched.plant.timeline import step_of
+from bufsched.scenario.prices import prices_of
+from bufsched.scenario.scenario import Scenario, chosen_method, require_scenario
 from bufsched.thesis.checker import assess_thesis
+from bufsched.timing.staffing import Staffing
+from bufsched.timing.step import step_of
 
 
 def check(scenario: Scenario, plan: Plan | None = None, *, method: str | None = None) -> Result:

@@ -2,8 +2,8 @@
 
 import math
 
-from bufsched.plant.duewindows import NOTHING_DUE, DueWindows, Window
 from bufsched.plant.units import EPSILON
+from bufsched.timing.windows import NOTHING_DUE, DueWindows, Window
 
 
 class Clock:

@@ -7,11 +7,11 @@ import numpy as np
 from bufsched.checker.flow import Downtimes, full_rates, running_hours
 from bufsched.checker.inspection import SLACK
 from bufsched.plant.layout import is_planned, links
-from bufsched.plant.prices import Prices
-from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.result import Cost, Flow, MachineResult, Totals
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import Floats
+from bufsched.scenario.prices import Prices
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.recurrence import cycle_of
 
 
 def area_above_zero(time: Floats, height: Floats) -> float:

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from bufsched.checker.inspection import SLACK, Inspection, Job
 from bufsched.plant.layout import trade_of
 from bufsched.plant.result import CrewLoad
-from bufsched.plant.staffing import Roster, covering, runs
+from bufsched.plant.spans import covering, runs
 from bufsched.plant.units import EPSILON, WEEK, Floats
+from bufsched.timing.staffing import Roster
 
 #: How many of the jobs that share too few people a message names.
 _NAMED = 4

@@ -6,15 +6,16 @@ import numpy as np
 
 from bufsched.checker.programme import Part
 from bufsched.checker.rates import cheapest_rates
-from bufsched.plant.flowtimes import calendar_changes, rate_changes
-from bufsched.plant.hours import spans
-from bufsched.plant.layout import links, parts, rate_steps
-from bufsched.plant.prices import Prices
+from bufsched.plant.layout import links, parts
 from bufsched.plant.result import Flow, MachineResult, Violation
-from bufsched.plant.scenario import Scenario
-from bufsched.plant.staffing import covering
-from bufsched.plant.timeline import merged_times, step_of
+from bufsched.plant.spans import covering, merged_times
 from bufsched.plant.units import Floats, time_text
+from bufsched.scenario.prices import Prices
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.flowtimes import calendar_changes, rate_changes
+from bufsched.timing.hours import spans
+from bufsched.timing.output import rate_steps
+from bufsched.timing.step import step_of
 
 #: For each machine, an array with a row (start, finish) for each stop.
 Downtimes = Sequence[Floats]

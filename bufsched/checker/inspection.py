@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from bufsched.plant.equipment import Machine
+from bufsched.plant.plant import blackout_spans
 from bufsched.plant.result import Violation
-from bufsched.plant.scenario import Scenario, blackout_spans
-from bufsched.plant.staffing import Staffing
 from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON, time_text
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.staffing import Staffing
 
 #: Hours of rounding that a plan file may carry.
 SLACK = 10 * EPSILON

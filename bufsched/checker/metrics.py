@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from bufsched.plant.recurrence import Cycle
 from bufsched.plant.result import Execution, MachineResult, Metrics, TimedStop
+from bufsched.timing.cycle import Cycle
 
 #: A shift below this many hours (under a second) is on time.
 _ON_TIME = 1e-4

@@ -8,10 +8,10 @@ from bufsched.checker.crews import Load
 from bufsched.checker.inspection import SLACK, Inspection
 from bufsched.checker.windows import Late
 from bufsched.plant.layout import trade_of
-from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.result import Execution, Overdue
-from bufsched.plant.starts import starts_of
 from bufsched.plant.units import EPSILON, WEEK, span_text
+from bufsched.timing.recurrence import cycle_of
+from bufsched.timing.starts import starts_of
 
 #: A trade is short in weeks in which this share of its hours is taken.
 _SHORT = 0.8

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from bufsched.errors import BackendError
 from bufsched.plant.equipment import Buffer
-from bufsched.plant.prices import Prices
 from bufsched.plant.units import Floats
+from bufsched.scenario.prices import Prices
 
 
 @attrs.frozen(eq=False)

@@ -5,7 +5,7 @@ import math
 from bufsched.checker.promises import missing
 from bufsched.plant.rank import Rank
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.scenario import Scenario
 
 
 def overdue_hours(scenario: Scenario, result: Result, *, statutory_only: bool = False) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from bufsched.checker.programme import Part, solve_rates
 from bufsched.checker.sampling import closer_at_thresholds, even_points
-from bufsched.plant.timeline import merged_times
+from bufsched.plant.spans import merged_times
 from bufsched.plant.units import EPSILON, Floats
 
 #: A programme with up to so many outputs (machines × intervals) takes a few tenths of a second at most.

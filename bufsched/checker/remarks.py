@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from bufsched.checker.inspection import SLACK, Inspection, Job
 from bufsched.checker.windows import Windows
 from bufsched.plant.result import LATE_BY_LAW, Result
-from bufsched.plant.scenario import Scenario
-from bufsched.plant.starts import starts_of
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import DAY, WEEK, time_text
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.starts import starts_of
 
 _MOST_NAMED = 30
 

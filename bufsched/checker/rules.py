@@ -9,10 +9,10 @@ from bufsched.checker.metrics import machine_result
 from bufsched.checker.remarks import remarks
 from bufsched.checker.stops import timed_stops
 from bufsched.checker.windows import Late, Windows
-from bufsched.plant.hours import spans
 from bufsched.plant.plan import Stop
 from bufsched.plant.result import Deferred, MachineResult, TimedStop
-from bufsched.plant.staffing import Workdays
+from bufsched.timing.hours import spans
+from bufsched.timing.staffing import Workdays
 
 
 class Walk(NamedTuple):

@@ -12,8 +12,8 @@ from bufsched.checker.inspection import SLACK, Inspection, Job
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Stop
 from bufsched.plant.result import TimedStop
-from bufsched.plant.staffing import Workdays
 from bufsched.plant.units import EPSILON, span_text
+from bufsched.timing.staffing import Workdays
 
 #: The rule, the task and the wording of something that is wrong.
 Fault = tuple[str, str | None, str]

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from bufsched.checker.clock import Clock
 from bufsched.checker.inspection import SLACK, Inspection, Job
-from bufsched.plant.duewindows import due_windows
 from bufsched.plant.layout import is_planned, trade_of
 from bufsched.plant.result import Deferred, Execution
 from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON, span_text
+from bufsched.timing.windows import due_windows
 
 
 class Late(NamedTuple):

@@ -11,7 +11,7 @@ from bufsched.errors import InputError
 from bufsched.files.plan import read_plan
 from bufsched.plant.combine import combined
 from bufsched.plant.plan import Plan
-from bufsched.plant.scenario import METHODS, Scenario
+from bufsched.scenario.scenario import METHODS, Scenario
 
 HELP = "price a given plan, and list every rule that it breaks"
 

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 import attrs
 
 from bufsched.cli import options
-from bufsched.cli.main import INTERRUPTED
-from bufsched.cli.terminal import live_progress, print_line, print_table, safe
+from bufsched.cli.interruption import INTERRUPTED
+from bufsched.cli.terminal import live_progress, print_line, print_table
 from bufsched.files.comparison import COMPARISON_FILES, comparison_to_dict, write_comparison
 from bufsched.files.output import require_writable
-from bufsched.plant.scenario import Scenario
 from bufsched.report.compare_page import notes, side_by_side, verdict
-from bufsched.report.words import calendar_text
+from bufsched.report.words import calendar_text, safe
+from bufsched.scenario.scenario import Scenario
 from bufsched.studies.compare import compare
 
 HELP = "plan by each method, and show the saving against doing every task on its due date"

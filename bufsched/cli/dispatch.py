@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from bufsched.backends.threads import exit_if_solving
-from bufsched.cli.main import interrupted
-from bufsched.cli.terminal import safe
+from bufsched.cli.interruption import interrupted
 from bufsched.errors import BufschedError
-from bufsched.planning.run import sigterm_as_ctrl_c
+from bufsched.report.words import safe
+from bufsched.run.signals import sigterm_as_ctrl_c
 
 COMMANDS = ("solve", "replan", "check", "compare", "sweep", "stress", "tasks", "init", "export", "serve")
 

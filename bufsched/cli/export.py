@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 from bufsched.cli import options
-from bufsched.cli.terminal import safe
 from bufsched.files.output import require_writable
 from bufsched.modelling.built import build, model_form
-from bufsched.plant.scenario import METHODS
+from bufsched.report.words import safe
+from bufsched.scenario.scenario import METHODS
 
 HELP = "write the MILP as an MPS or LP file, with readable names"
 

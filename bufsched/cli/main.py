@@ -1,9 +1,8 @@
 """The `bufsched` command. This module imports almost nothing, so that Ctrl-C is heard while the rest loads."""
 
-import sys
 from collections.abc import Sequence
 
-INTERRUPTED = 130
+from bufsched.cli.interruption import interrupted
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -16,8 +15,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         if not any(isinstance(each, KeyboardInterrupt) for each in (error, error.__cause__, error.__context__)):
             raise
         return interrupted()
-
-
-def interrupted() -> int:
-    print("Interrupted.", file=sys.stderr)
-    return INTERRUPTED

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from bufsched.backends import get_backend
+from bufsched.cli.interruption import INTERRUPTED
 from bufsched.cli.listoptions import add_tasklist_options, tasklist_options
-from bufsched.cli.main import INTERRUPTED
 from bufsched.errors import InputError
 from bufsched.files.scenario import load, load_each
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import METHODS, Scenario
+from bufsched.scenario.scenario import METHODS, Scenario
 
 
 def add_scenario_argument(parser: argparse.ArgumentParser) -> None:

@@ -9,9 +9,9 @@ from bufsched.cli.terminal import live_progress
 from bufsched.errors import InputError
 from bufsched.files.listscenario import is_task_list
 from bufsched.files.scenario import load_each
-from bufsched.plant.scenario import Scenario
 from bufsched.replanning.previous import Previous, read_previous
 from bufsched.replanning.replan import prepare
+from bufsched.scenario.scenario import Scenario
 
 HELP = "plan again from what was really done, moving as little as possible"
 

@@ -7,11 +7,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from bufsched.cli import options
-from bufsched.cli.terminal import print_result, safe
+from bufsched.cli.terminal import print_result
 from bufsched.files.output import write
 from bufsched.files.result import result_to_dict
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
+from bufsched.report.words import safe
+from bufsched.scenario.scenario import Scenario
 
 
 def deliver(

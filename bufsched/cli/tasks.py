@@ -12,11 +12,11 @@ from bufsched.cli.options import print_json
 from bufsched.cli.terminal import print_line, print_table
 from bufsched.errors import InputError
 from bufsched.plant.periods import RunningPeriod
-from bufsched.plant.recurrence import period_of
 from bufsched.plant.units import WEEK, Allowance, span_text
 from bufsched.tasklist.listing import ListedTask, TaskList
 from bufsched.tasklist.outlook import said
 from bufsched.tasklist.reader import read_tasks
+from bufsched.timing.recurrence import period_of
 
 HELP = "show how a task list (CSV, TSV or xlsx) was read"
 FORMAT = 1

@@ -9,7 +9,7 @@ from bufsched.files.document import PARTS, Document, file_keys
 from bufsched.files.problems import Problems
 from bufsched.plant.crews import Crew, Shift
 from bufsched.plant.equipment import Costs
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.scenario import Scenario
 from bufsched.tasklist.options import TABLE_KEYS
 
 _KINDS: dict[str, type] = {**PARTS, "costs": Costs}

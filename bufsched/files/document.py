@@ -10,9 +10,10 @@ import attrs
 from bufsched.errors import InputError, suggestion
 from bufsched.files.problems import Problems
 from bufsched.plant.crews import Crew, Shift
-from bufsched.plant.equipment import Blackout, Buffer, Costs, DatedRate, Machine, Task, require_unique
+from bufsched.plant.equipment import Blackout, Buffer, Costs, DatedRate, Machine, require_unique
 from bufsched.plant.fields import EXAMPLE, REQUIRED, keys_of
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.task import Task
+from bufsched.scenario.scenario import Scenario
 
 Document = dict[str, Any]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bufsched.plant.crews import NO_TRADE
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.scenario import Scenario
 
 
 def idle_keys(scenario: Scenario) -> Iterator[str]:

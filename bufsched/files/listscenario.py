@@ -13,8 +13,8 @@ from bufsched.files.document import Document
 from bufsched.files.problems import Problems
 from bufsched.files.text import MEGABYTE, as_path, read_bytes
 from bufsched.plant.periods import optional_usage
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import DAY, hours
+from bufsched.scenario.scenario import Scenario
 from bufsched.tasklist.blanks import blank_dates_note
 from bufsched.tasklist.documents import machine_keys, machine_tables
 from bufsched.tasklist.listing import ListedTask

@@ -16,7 +16,7 @@ from bufsched.files.result import result_to_dict
 from bufsched.files.text import PathLike, as_path, decode, read_bytes
 from bufsched.files.ticks import WORKBOOK, filled_in_workbook, name_for_ticks
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.scenario import Scenario
 
 __all__ = ["require_writable", "write", "write_files"]
 

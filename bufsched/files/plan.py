@@ -22,8 +22,8 @@ from bufsched.files.text import MEGABYTE, PathLike, as_path, folded, read_bytes
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.result import Execution, MachineResult, Result
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import calendar_time
+from bufsched.scenario.scenario import Scenario
 
 MAX_BYTES = 50 * MEGABYTE
 MAX_ROWS = 600_000

@@ -8,7 +8,6 @@ from itertools import zip_longest
 from bufsched.files.xlsx import HEADER, Book, Sheet, make_room
 from bufsched.plant.equipment import Machine
 from bufsched.plant.result import MachineResult, Result
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.task import Task
 from bufsched.plant.units import WEEK, calendar_time
 from bufsched.report.overview import darkest_from, shade_of
@@ -16,6 +15,7 @@ from bufsched.report.style import BLUE, RED, SHADES, schedule_text
 from bufsched.report.weeks import tallies, week_count, week_of, week_text
 from bufsched.report.words import is_overdue, safe, status_text
 from bufsched.report.worklists import COLUMNS, KEY, WorkList
+from bufsched.scenario.scenario import Scenario
 
 _GRID_COLUMNS = ("machine", "task", "trade", "schedule")
 _NARROWEST, _WIDEST = 13, 36

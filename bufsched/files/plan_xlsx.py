@@ -12,7 +12,6 @@ from bufsched.files.cells import restored
 from bufsched.files.plan_sheets import add_grid, add_work_lists
 from bufsched.files.xlsx import Book, Rows
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import calendar_time
 from bufsched.report import listings, words
 from bufsched.report.changes import change_table, changes_text, is_replan
@@ -20,6 +19,7 @@ from bufsched.report.flows import sides_of
 from bufsched.report.page import Table
 from bufsched.report.weeks import week_text
 from bufsched.report.worklists import WorkList
+from bufsched.scenario.scenario import Scenario
 
 _NUMBER_COLUMNS = ("stop", "people")
 _TO_FILL_IN = "#FFF9E0"

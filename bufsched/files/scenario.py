@@ -18,7 +18,7 @@ from bufsched.files.plan import read_frozen_plan
 from bufsched.files.problems import Problems, require_format
 from bufsched.files.text import PathLike, as_path, decode, read_bytes
 from bufsched.plant import fields
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.scenario import Scenario
 from bufsched.tasklist.options import ListOptions
 
 FORMAT = 1

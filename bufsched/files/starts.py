@@ -8,8 +8,9 @@ from bufsched.files.dates import date_readings, possible_orders
 from bufsched.files.numerals import decimal_mark, number_readings
 from bufsched.files.problems import Problems, quoted
 from bufsched.files.table import Cell, Row, Table, text_of
-from bufsched.plant.scenario import MAX_HORIZON, Scenario, offset
+from bufsched.plant.plant import MAX_HORIZON, offset
 from bufsched.plant.units import DAY, EPSILON, MINUTE, calendar_time, time_text
+from bufsched.scenario.scenario import Scenario
 
 _DATE_COLUMNS = ("start", "finish", "due", "earliest", "latest")
 

@@ -17,7 +17,7 @@ from bufsched.files.study import read_study
 from bufsched.files.text import PathLike, as_path
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.scenario import Scenario
 from bufsched.studies import stress as replays
 from bufsched.studies.cases import Case, Changes, Grid, expand, require_changes
 from bufsched.studies.changes import changed

@@ -23,16 +23,18 @@ from bufsched.modelling.conflict import conflicting_rows
 from bufsched.modelling.extended import Extended
 from bufsched.modelling.relaxation import Relaxation, relaxation_of, value_in
 from bufsched.modelling.solving import solved
-from bufsched.planning.run import PRECISION, Outcome, Run, catching_ctrl_c, relative_gap
-from bufsched.planning.solve import new_run, result_of
+from bufsched.planning.solve import result_of
 from bufsched.planning.whole import WholeModel
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Progress, Result, Status
-from bufsched.plant.scenario import Scenario, chosen_method, require_scenario
-from bufsched.plant.timeline import step_of
 from bufsched.plant.units import span_text
+from bufsched.run.outcome import PRECISION, Outcome, relative_gap
+from bufsched.run.run import Run, new_run
+from bufsched.run.signals import catching_ctrl_c
+from bufsched.scenario.scenario import Scenario, chosen_method, require_scenario
 from bufsched.thesis.methods import thesis_formulation
+from bufsched.timing.step import step_of
 
 _PADDED = (
     "The model's cost lies above the checker's price of its plan, so there is no bound. An added row may be met by "

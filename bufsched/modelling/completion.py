@@ -11,8 +11,8 @@ from bufsched.algebra.variants import with_fixed, with_slack
 from bufsched.backends import ModelTooLarge
 from bufsched.modelling.extended import Extended
 from bufsched.modelling.stretches import Stretches, solve_part
-from bufsched.planning.run import Run
 from bufsched.plant.plan import Plan
+from bufsched.run.run import Run
 
 
 class Completion:

@@ -19,7 +19,7 @@ from bufsched.algebra.variants import relaxed, with_slack
 from bufsched.backends import ModelTooLarge
 from bufsched.errors import BackendError
 from bufsched.modelling.stretches import solve_part
-from bufsched.planning.run import Run
+from bufsched.run.run import Run
 
 _FIRST_ROWS = 64
 #: Bounds are passed along rows only so often, since the solver is the quicker on long chains.

@@ -13,9 +13,9 @@ from bufsched.planning.case import is_better
 from bufsched.planning.stages import compiled_for
 from bufsched.planning.whole import WholeModel
 from bufsched.plant.plan import Plan
-from bufsched.plant.prices import prices_of
 from bufsched.plant.result import Flow, Result
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.prices import prices_of
+from bufsched.scenario.scenario import Scenario
 
 #: The blocks of variables that the rates settle.
 _FLOW = ("output", "level", "overflow", "shortfall", "unmet", "made", "lost", "held")

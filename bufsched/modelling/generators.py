@@ -7,12 +7,12 @@ from bufsched.planning.case import case_of
 from bufsched.plant.columns import Columns
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Plan
-from bufsched.plant.scenario import Scenario, require_scenario
-from bufsched.plant.timeline import step_of
 from bufsched.problem.arrays import EPSILON, Records, records
 from bufsched.problem.reach import REACH, reach_of
 from bufsched.problem.spans import meeting
+from bufsched.scenario.scenario import Scenario, require_scenario
 from bufsched.thesis.windows import executions_of
+from bufsched.timing.step import step_of
 
 
 def windows(scenario: Scenario) -> Columns:

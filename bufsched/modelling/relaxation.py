@@ -8,7 +8,7 @@ from bufsched.algebra import Expression, Model
 from bufsched.algebra.expression import Floats
 from bufsched.algebra.variants import relaxed
 from bufsched.errors import BackendError, InputError, suggestion
-from bufsched.planning.run import Run
+from bufsched.run.run import Run
 
 
 class _Duals(dict[str, Floats]):

@@ -13,7 +13,8 @@ from bufsched.backends import Solution
 from bufsched.modelling.completion import Completion
 from bufsched.modelling.extended import Extended
 from bufsched.modelling.stretches import Stretches
-from bufsched.planning.run import PRECISION, Outcome, Run, relative_gap
+from bufsched.run.outcome import PRECISION, Outcome, relative_gap
+from bufsched.run.run import Run
 
 #: Shares of the time that is left: for the search; for more of it, if its plan kept the added rows; for mending a plan
 #: that did not; and for a forward pass if that fails.

@@ -9,8 +9,8 @@ from bufsched.backends import Solution
 from bufsched.errors import BackendError
 from bufsched.modelling.extended import Extended
 from bufsched.modelling.searching import ModelSearch
-from bufsched.planning.run import Run
 from bufsched.planning.stages import solve_in_stages
+from bufsched.run.run import Run
 
 
 def solved(extended: Extended, start: Floats | None, run: Run, *, search: bool) -> tuple[Solution, tuple[str, ...]]:

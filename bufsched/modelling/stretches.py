@@ -19,7 +19,8 @@ from bufsched.algebra.problem import Bools, broken_rows, is_feasible, nearest_to
 from bufsched.algebra.reduction import part_of
 from bufsched.backends import ModelTooLarge, Solution
 from bufsched.backends.adapter import without_variables
-from bufsched.planning.run import Run, relative_gap
+from bufsched.run.outcome import relative_gap
+from bufsched.run.run import Run
 
 #: The integer variables in the first stretch, and the fewest in any.
 _FIRST_SIZE, _LEAST_SIZE = 1200, 20

@@ -58,7 +58,5 @@ REPAIR_PACE = 0.01
 TIGHT_EFFORT, TIGHT_STOPS, TIGHT_SECONDS = 1_000_000, 2_000, 3.0
 #: The seconds that a re-plan which is still broken after mending gets, however short the time limit.
 MENDING = 2.0
-#: The seconds of a run, unless the user gives others.
-TIME_LIMIT = 60.0
 #: The most seconds spent on explaining why there is no plan.
 EXPLAINING = 3.0

@@ -7,17 +7,17 @@ import attrs
 from bufsched.checker.check import assess
 from bufsched.checker.rank import rank
 from bufsched.milp.model import PlanModel
-from bufsched.planning.run import relative_gap
-from bufsched.plant.flowtimes import rate_changes
 from bufsched.plant.plan import Plan
 from bufsched.plant.rank import Rank
-from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.task import UNKNOWN
 from bufsched.problem.arrays import Bools, Ints, Problem, Schedule
 from bufsched.problem.compiler import compile_problem
 from bufsched.problem.labels import Labels, plan_of
+from bufsched.run.outcome import relative_gap
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.flowtimes import rate_changes
+from bufsched.timing.recurrence import cycle_of
 
 
 @attrs.frozen(eq=False)

@@ -10,9 +10,9 @@ import numpy as np
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.planning import budget
 from bufsched.planning.keeper import Keeper
-from bufsched.planning.run import Run
 from bufsched.planning.stages import solve_in_stages
 from bufsched.problem.arrays import Schedule
+from bufsched.run.run import Run
 from bufsched.search.annealer import CALL, Annealer
 from bufsched.search.tuning import TIE_BREAKING, TIE_PRICE
 

@@ -10,13 +10,15 @@ from bufsched.backends.forgiving import Forgiving
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.planning.methods import improve_each
 from bufsched.planning.opening import Opening, opening_of
-from bufsched.planning.run import Outcome, catching_ctrl_c
-from bufsched.planning.solve import keeping, new_run, result_of
+from bufsched.planning.solve import keeping, result_of
 from bufsched.plant.combine import combined
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario, chosen_method
-from bufsched.plant.timeline import step_of
+from bufsched.run.outcome import Outcome
+from bufsched.run.run import new_run
+from bufsched.run.signals import catching_ctrl_c
+from bufsched.scenario.scenario import Scenario, chosen_method
+from bufsched.timing.step import step_of
 
 
 def solve_each(

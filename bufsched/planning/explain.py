@@ -9,13 +9,15 @@ from bufsched.errors import InputError
 from bufsched.planning import budget
 from bufsched.planning.case import case_of
 from bufsched.planning.first import NoSchedule, first_schedule, shortened
-from bufsched.planning.run import Run
-from bufsched.plant.equipment import Blackout, Machine, Task
+from bufsched.plant.equipment import Blackout, Machine
 from bufsched.plant.plan import Plan
-from bufsched.plant.recurrence import cycle_of
-from bufsched.plant.scenario import Scenario, alone, blackout_spans, leeway, offset
-from bufsched.plant.timeline import FINE_STEPS, STEPS, automatic_step, step_count
+from bufsched.plant.plant import blackout_spans, offset
+from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON, Allowance, span_text, time_text
+from bufsched.run.run import Run
+from bufsched.scenario.scenario import Scenario, alone
+from bufsched.timing.recurrence import cycle_of, leeway
+from bufsched.timing.step import FINE_STEPS, STEPS, automatic_step, step_count
 
 #: The most steps in a trial of a finer one.
 _MOST_STEPS = 50_000

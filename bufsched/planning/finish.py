@@ -9,8 +9,8 @@ from bufsched.errors import forgiven
 from bufsched.planning import budget
 from bufsched.planning.compiling import why_uncompiled
 from bufsched.planning.keeper import Keeper
-from bufsched.planning.run import Run
 from bufsched.problem.weights import with_strict_weights
+from bufsched.run.run import Run
 from bufsched.search.annealer import Annealer, compiled_search, is_large
 from bufsched.search.tidy import tidied
 from bufsched.search.tuning import TIE_BREAKING

@@ -8,20 +8,20 @@ import attrs
 import numpy as np
 
 from bufsched.backends.interface import ModelTooLarge
-from bufsched.milp.model import size_of
+from bufsched.milp.size import size_of
 from bufsched.planning import budget
 from bufsched.planning.case import Case, case_of
-from bufsched.planning.run import Run
 from bufsched.planning.stages import solve_in_stages
 from bufsched.plant.plan import Plan
-from bufsched.plant.recurrence import cycle_of
-from bufsched.plant.scenario import Scenario, alone
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import MINUTE, WEEK
 from bufsched.problem.arrays import ANNOUNCED, FROZEN, KEPT, Problem, Schedule
 from bufsched.problem.labels import sorted_schedule
+from bufsched.run.run import Run
+from bufsched.scenario.scenario import Scenario, alone
 from bufsched.search.annealer import Annealer
 from bufsched.search.backtracking import backtrack
+from bufsched.timing.recurrence import cycle_of
 
 
 @attrs.frozen

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from bufsched.backends.bounds import credible_bound, refuted
 from bufsched.planning.case import Candidate, Case, is_better
-from bufsched.planning.run import PRECISION, relative_gap
 from bufsched.problem.arrays import Ints, Schedule
+from bufsched.run.outcome import PRECISION, relative_gap
 
 
 class _Settled(NamedTuple):

@@ -9,16 +9,17 @@ from bufsched.checker.rank import rank
 from bufsched.errors import InputError
 from bufsched.planning.case import Candidate, Case, case_of, is_better
 from bufsched.planning.opening import Opening, opened, opening_of
-from bufsched.planning.run import PRECISION, Outcome, Run, relative_gap
 from bufsched.planning.threads import improve
 from bufsched.plant.equipment import Costs
 from bufsched.plant.layout import links
 from bufsched.plant.plan import Plan
-from bufsched.plant.prices import prices_of
 from bufsched.plant.result import Progress, Result
-from bufsched.plant.scenario import Scenario, alone
 from bufsched.problem.arrays import Schedule
 from bufsched.problem.labels import schedule_of
+from bufsched.run.outcome import PRECISION, Outcome, relative_gap
+from bufsched.run.run import Run
+from bufsched.scenario.prices import prices_of
+from bufsched.scenario.scenario import Scenario, alone
 
 _INDEPENDENT = "Each machine is planned for its own least downtime: objective, bound and gap are about those hours."
 

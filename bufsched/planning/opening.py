@@ -12,12 +12,14 @@ from bufsched.errors import BackendError, InputError
 from bufsched.planning.case import Candidate, Case, case_of
 from bufsched.planning.explain import explain
 from bufsched.planning.first import NoSchedule, first_schedule
-from bufsched.planning.run import Outcome, Run
 from bufsched.plant.plan import Plan
-from bufsched.plant.scenario import Scenario, blackout_spans
-from bufsched.plant.timeline import FINE_STEPS, STEPS, step_of
+from bufsched.plant.plant import blackout_spans
 from bufsched.plant.units import MINUTE, span_text
 from bufsched.problem.arrays import Floats, Schedule
+from bufsched.run.outcome import Outcome
+from bufsched.run.run import Run
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.step import FINE_STEPS, STEPS, step_of
 
 #: What more executions could mend, so that a partial plan may show it.
 _GAPS = ("too_late", "missed", "left_overdue", "overdue_first")

@@ -13,11 +13,13 @@ from bufsched.algebra.expression import Floats
 from bufsched.algebra.variants import relaxed
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.bound.lower import rising_bounds
-from bufsched.milp.model import PlanModel, size_of
+from bufsched.milp.model import PlanModel
+from bufsched.milp.size import size_of
 from bufsched.planning import budget
 from bufsched.planning.keeper import Keeper
-from bufsched.planning.run import Run, relative_gap
 from bufsched.planning.stages import compiled_for, solve_in_stages
+from bufsched.run.outcome import relative_gap
+from bufsched.run.run import Run
 
 
 class Proof:

@@ -1,28 +1,25 @@
 """`solve`: from a scenario to a checked result, within a time limit."""
 
-import math
-import numbers
 import time
 import warnings
 from collections.abc import Callable, Iterable
 
 import attrs
 
-from bufsched.backends import get_backend
 from bufsched.backends.forgiving import Forgiving
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.backends.registry import BackendChoice
 from bufsched.checker.check import assess, bare_result
-from bufsched.errors import BackendError, InputError, located
-from bufsched.planning.budget import TIME_LIMIT
+from bufsched.errors import BackendError, InputError
 from bufsched.planning.methods import plan_exact
 from bufsched.planning.opening import opening_of
-from bufsched.planning.run import Outcome, Run, catching_ctrl_c
-from bufsched.plant import units
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Progress, Result
-from bufsched.plant.scenario import Scenario, chosen_method, require_scenario
-from bufsched.plant.timeline import step_of
+from bufsched.run.outcome import Outcome
+from bufsched.run.run import TIME_LIMIT, Run, new_run
+from bufsched.run.signals import catching_ctrl_c
+from bufsched.scenario.scenario import Scenario, chosen_method, require_scenario
+from bufsched.timing.step import step_of
 
 
 def solve(
@@ -92,36 +89,6 @@ def _checked_starts(scenario: Scenario, start: Plan | Iterable[Plan], step: floa
     for broken in (result.violations for result in results if result.violations):
         warnings.warn(f"start: a plan that breaks {len(broken)} rule(s) is not used. {broken[0].message}", stacklevel=3)
     return [result for result in results if not result.violations]
-
-
-def new_run(
-    backend: BackendChoice,
-    time_limit: float,
-    gap: float | str,
-    seed: int,
-    progress: Callable[[Progress], None] | None = None,
-    threads: int = 2,
-) -> Run:
-    """A run that begins now. Bad options are refused."""
-    began = time.monotonic()
-    if isinstance(time_limit, bool) or not isinstance(time_limit, numbers.Real) or not time_limit > 0:
-        raise InputError(f"time_limit: {time_limit!r} is not a number of seconds above zero. Use one like 60.")
-    with located("gap"):
-        if not 0 <= (share := units.fraction(gap)) <= 1:
-            raise InputError(f'{gap!r} is out of range. Use one from "0%" to "100%", like "0.1%".')
-    if not isinstance(seed, numbers.Integral) or not 0 <= int(seed) < 2**30:
-        raise InputError(f"seed: {seed!r} is out of range. Use a whole number from 0 to {2**30 - 1}.")
-    if not isinstance(threads, numbers.Integral) or threads < 1:
-        raise InputError(f"threads: {threads!r} is out of range. Use 1 or 2.")
-    return Run(
-        backend=get_backend(backend),
-        gap=share,
-        seed=int(seed),
-        began=began,
-        deadline=began + (1e9 if math.isinf(time_limit) else float(time_limit)),
-        progress=progress,
-        threads=min(int(threads), 2),
-    )
 
 
 def result_of(scenario: Scenario, method: str, step: float, run: Run, outcome: Outcome) -> Result:

@@ -13,7 +13,7 @@ from bufsched.algebra.expression import Floats, Ints
 from bufsched.algebra.variants import with_fixed
 from bufsched.backends import Solution
 from bufsched.backends.adapter import no_worse_than, without_variables
-from bufsched.planning.run import Run
+from bufsched.run.run import Run
 
 #: How far a settled aim may slip. With less, presolve can call a feasible model infeasible.
 _SLACK = 1e-4

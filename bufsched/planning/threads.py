@@ -18,8 +18,9 @@ from bufsched.planning.compiling import why_uncompiled
 from bufsched.planning.finish import finish
 from bufsched.planning.keeper import Keeper
 from bufsched.planning.proof import Proof
-from bufsched.planning.run import Outcome, Run, relative_gap
-from bufsched.plant.prices import prices_of
+from bufsched.run.outcome import Outcome, relative_gap
+from bufsched.run.run import Run
+from bufsched.scenario.prices import prices_of
 from bufsched.search.annealer import compiled_search
 
 

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from bufsched.bound.lower import rising_bounds
 from bufsched.planning.case import case_of
 from bufsched.plant.crews import Crew
-from bufsched.plant.equipment import Machine, Task
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.equipment import Machine
+from bufsched.plant.task import Task
+from bufsched.scenario.scenario import Scenario
 from bufsched.search.annealer import Annealer
 
 

@@ -8,20 +8,22 @@ from bufsched.algebra.expression import Floats, Ints
 from bufsched.checker.check import assess
 from bufsched.errors import InputError
 from bufsched.milp.formulation import time_label
-from bufsched.milp.model import size_of
+from bufsched.milp.size import size_of
 from bufsched.planning.case import Case, case_of
 from bufsched.planning.first import first_schedule
 from bufsched.planning.methods import led_case, require_method
 from bufsched.planning.opening import may_change_step, opened, opening_of
-from bufsched.planning.run import Outcome, Run
 from bufsched.planning.threads import improve
 from bufsched.plant.plan import Plan
-from bufsched.plant.prices import prices_of
 from bufsched.plant.result import Flow
-from bufsched.plant.scenario import Scenario
-from bufsched.plant.timeline import merged_times, step_of
+from bufsched.plant.spans import merged_times
 from bufsched.problem.arrays import Bools, Schedule
 from bufsched.problem.labels import plan_of, schedule_of
+from bufsched.run.outcome import Outcome
+from bufsched.run.run import Run
+from bufsched.scenario.prices import prices_of
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.step import step_of
 
 #: The most nonzeros in a model that is built for a modeller.
 MAX_WHOLE_MODEL = 50_000_000

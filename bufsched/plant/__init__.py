@@ -1,1 +1,1 @@
-"""Frozen values: scenario, plan, result and their units."""
+"""Frozen values and their units: tasks, machines, crews, plans and results."""

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from bufsched.plant.result import Compliance, Cost, Flow, Result, Status, Totals
-from bufsched.plant.timeline import merged_times
+from bufsched.plant.spans import merged_times
 
 _Figures = TypeVar("_Figures", Cost, Totals)
 _WORST_FIRST: tuple[Status, ...] = ("infeasible", "no_plan", "invalid", "feasible", "optimal")

@@ -10,7 +10,7 @@ from datetime import datetime
 import attrs
 
 from bufsched.errors import InputError
-from bufsched.plant import names, rfc5545, units
+from bufsched.plant import daynames, rfc5545, units
 from bufsched.plant.seasons import month_day
 
 _UNITS = {"DAILY": units.DAY, "WEEKLY": units.WEEK, "MONTHLY": units.MONTH, "YEARLY": units.YEAR}
@@ -105,7 +105,7 @@ def _read(text: str) -> Days:
     if "=" in text:
         return Days(text, **rfc5545.read_rule(text))
     try:
-        frequency, rules = _in_words(names.tidy(text))
+        frequency, rules = _in_words(daynames.tidy(text))
     except InputError as error:
         raise InputError(f"cannot read {text!r}: {error} Name days like {_EXAMPLES}.") from None
     return Days(text, frequency, tuple(dict.fromkeys(rules)))
@@ -114,21 +114,21 @@ def _read(text: str) -> Days:
 def _in_words(text: str) -> tuple[str, list[str]]:
     text = re.sub(r"^(?:on|every|each) | (?:of|in) (?:the|each|every) (?:month|year)$|\bthe ", "", text)
     words = re.findall(r"[^\W\d]+", text)
-    if any(map(names.is_month, words)):
+    if any(map(daynames.is_month, words)):
         return "YEARLY", _yearly(text)
     if re.search(r"\d", text) or set(words) & {*_ORDINALS, "fifth"}:
         return "MONTHLY", _monthly(text)
-    days = names.weekdays(text)
+    days = daynames.weekdays(text)
     return ("DAILY", [""]) if text in ("daily", "day") else ("WEEKLY", [f";BYDAY={_codes(days)}"])
 
 
 def _yearly(text: str) -> list[str]:
     """ "15 march, 15 september", or a day of the month in some months: "first monday of march, june"."""
     days, *months = re.split(r" (?:of|in) ", text)
-    if len(months) == 1 and not any(map(names.is_month, re.findall(r"[^\W\d]+", days))):
-        chosen = [names.month(word) for word in re.split(names.AND, months[0])]
+    if len(months) == 1 and not any(map(daynames.is_month, re.findall(r"[^\W\d]+", days))):
+        chosen = [daynames.month(word) for word in re.split(daynames.AND, months[0])]
         return [f";BYMONTH={month}{rule}" for month in chosen for rule in _monthly(days)]
-    dates = [month_day(item, 0) for item in re.split(names.AND, text)]
+    dates = [month_day(item, 0) for item in re.split(daynames.AND, text)]
     if not all(day for _, day in dates):
         raise InputError("it names a month but no day in it. A season goes under `during`.")
     return [f";BYMONTH={month}{_day_of_month(day)}" for month, day in dates]
@@ -137,13 +137,13 @@ def _yearly(text: str) -> list[str]:
 def _monthly(text: str) -> list[str]:
     rules, noun = [], "day"
     # Backwards, so that "first and third monday" lends its weekday to "first".
-    for item in reversed(re.split(names.AND, text)):
+    for item in reversed(re.split(daynames.AND, text)):
         ordinal, _, named = item.partition(" ")
         if ordinal in _ORDINALS and (noun := named or noun) != "day":
             if noun in ("weekday", "working day", "workday", "business day"):
                 rules.append(f";BYDAY={_codes(range(5))};BYSETPOS={_ORDINALS[ordinal]}")
             else:
-                rules.append(f";BYDAY={_ORDINALS[ordinal]}{_codes([names.weekday(noun)])}")
+                rules.append(f";BYDAY={_ORDINALS[ordinal]}{_codes([daynames.weekday(noun)])}")
         elif ordinal in _ORDINALS:
             rules.append(f";BYMONTHDAY={_ORDINALS[ordinal]}")
         elif found := re.fullmatch(r"(?:days? )?(\d{1,4})(?:st|nd|rd|th)?(?: day)?", item):
@@ -165,4 +165,4 @@ def _day_of_month(day: int) -> str:
 
 
 def _codes(days: Sequence[int]) -> str:
-    return ",".join(names.WEEKDAYS[day][:2].upper() for day in days)
+    return ",".join(daynames.WEEKDAYS[day][:2].upper() for day in days)

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from bufsched.errors import InputError, suggestion
-from bufsched.plant.names import MONTHS, WEEKDAYS
+from bufsched.plant.daynames import MONTHS, WEEKDAYS
 
 _FREQUENCIES = ("DAILY", "WEEKLY", "MONTHLY", "YEARLY")
 _WITHIN_A_DAY = ("HOURLY", "MINUTELY", "SECONDLY", "BYHOUR", "BYMINUTE", "BYSECOND")

@@ -10,8 +10,9 @@ import attrs
 import numpy as np
 
 from bufsched.errors import InputError
-from bufsched.plant import names
-from bufsched.plant.units import Floats, merged_spans
+from bufsched.plant import daynames
+from bufsched.plant.spans import merged_spans
+from bufsched.plant.units import Floats
 
 _LEAP_YEAR = 2000
 _MonthDay = tuple[int, int]
@@ -34,7 +35,7 @@ def optional_season(value: Season | str | Sequence[str] | None) -> Season | None
     text = ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
     parts = []
     try:
-        for item in re.split(names.AND, names.tidy(text)):
+        for item in re.split(daynames.AND, daynames.tidy(text)):
             first, dash, last = item.partition("-")
             parts.append((month_day(first, 1), month_day(last if dash else first, 31)))
     except InputError as error:
@@ -47,9 +48,9 @@ def month_day(text: str, default_day: int) -> _MonthDay:
     found = re.fullmatch(r"(?:(\d{1,2})(?:st|nd|rd|th)? (?:of )?)?([^\W\d]+\.?)(?: (\d{1,2})(?:st|nd|rd|th)?)?", text)
     if not found or (found[1] and found[3]):
         raise InputError(f"{text!r} is not a month, or a day and a month.")
-    month, day = names.month(found[2]), found[1] or found[3]
+    month, day = daynames.month(found[2]), found[1] or found[3]
     if day and not 1 <= int(day) <= calendar.monthrange(_LEAP_YEAR, month)[1]:
-        raise InputError(f"{names.MONTHS[month - 1]} has no day {day}.")
+        raise InputError(f"{daynames.MONTHS[month - 1]} has no day {day}.")
     return month, int(day or default_day)
 
 

@@ -182,15 +182,6 @@ def hours_into_week(start: datetime | None) -> float:
     return start.weekday() * DAY + hours_from(datetime.combine(start.date(), time()), start)
 
 
-def merged_spans(spans: Floats) -> Floats:
-    """Rows of start and end, in order, with those that overlap or touch joined and empty ones left out."""
-    spans = spans[spans[:, 1] > spans[:, 0] + EPSILON]
-    starts, ends = spans[np.argsort(spans[:, 0])].T
-    reach = np.maximum.accumulate(ends)
-    opens = starts > np.append(-np.inf, reach[:-1]) + EPSILON
-    return np.column_stack([starts[opens], reach[np.roll(opens, -1)]])
-
-
 def time_text(start: datetime | None, offset: float) -> str:
     """An instant as a planner reads it: a date where there is a calendar, else an hour."""
     if start is None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import attrs
 
 from bufsched.errors import InputError
-from bufsched.plant import names
+from bufsched.plant import daynames
 from bufsched.plant.units import DAY, WEEK
 
 _CLOCK = r"\d{1,2}(?:[:.h]\d\d|\d\d)?(?: ?[ap]m)?"
@@ -45,7 +45,7 @@ def optional_hours(value: Hours | str | Sequence[str] | None) -> Hours | None:
     stints: set[tuple[float, float]] = set()
     for text in map(str, texts):
         try:
-            stints.update(_stints(names.tidy(text)))
+            stints.update(_stints(daynames.tidy(text)))
         except InputError as error:
             raise InputError(f'cannot read {text!r}: {error} Write hours like "Mon-Fri 07:00-15:00".') from None
     return Hours(tuple(sorted(stints)), "; ".join(str(text).strip() for text in texts))
@@ -60,8 +60,8 @@ def _stints(text: str) -> Iterator[tuple[float, float]]:
         raise InputError("each group of days needs a start and an end time after it.")
     days = tuple(range(7))
     for words, opens, closes in zip(ranges[::3], ranges[1::3], ranges[2::3], strict=True):
-        if named := re.sub(rf"^{names.AND}|\bfrom$", "", words.strip()).strip(" ,:"):
-            days = names.weekdays(named)
+        if named := re.sub(rf"^{daynames.AND}|\bfrom$", "", words.strip()).strip(" ,:"):
+            days = daynames.weekdays(named)
         start, end = _clock(opens), _clock(closes)
         if start == DAY:
             raise InputError("a stint cannot start at 24:00, which is 00:00 of the next day.")

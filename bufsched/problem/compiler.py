@@ -6,11 +6,7 @@ import numpy as np
 
 from bufsched.plant.layout import is_planned, parts
 from bufsched.plant.plan import Plan
-from bufsched.plant.prices import Prices as ScenarioPrices
-from bufsched.plant.prices import prices_of
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
-from bufsched.plant.timeline import grid_of, step_count
 from bufsched.problem.arrays import MACHINE, Floats, Problem, Records, records
 from bufsched.problem.curves import offsets
 from bufsched.problem.in_turn import NO_TURNS, in_turn_of
@@ -21,6 +17,10 @@ from bufsched.problem.starts import start_tables
 from bufsched.problem.tasks import staffing_of, task_tables
 from bufsched.problem.together import NO_STOPS, put_overdue_first, together_of
 from bufsched.problem.weights import weighted_prices, with_prices
+from bufsched.scenario.prices import Prices as ScenarioPrices
+from bufsched.scenario.prices import prices_of
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.step import grid_of, step_count
 
 
 def compile_problem(

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from bufsched.plant.timeline import merged_times
+from bufsched.plant.spans import merged_times
 from bufsched.problem.arrays import EPSILON, Bools, Floats, Ints
 
 

@@ -3,12 +3,14 @@
 import attrs
 import numpy as np
 
-from bufsched.plant.hours import spans
-from bufsched.plant.layout import flow_order, links, rate_steps
-from bufsched.plant.prices import Prices
-from bufsched.plant.scenario import Scenario, blackout_spans
+from bufsched.plant.layout import flow_order, links
+from bufsched.plant.plant import blackout_spans
 from bufsched.problem.arrays import BUFFER, Floats, Ints, Lines, records
 from bufsched.problem.curves import edges_of, running_total, within
+from bufsched.scenario.prices import Prices
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.hours import spans
+from bufsched.timing.output import rate_steps
 
 
 @attrs.frozen(eq=False)

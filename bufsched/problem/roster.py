@@ -4,11 +4,12 @@ import attrs
 import numpy as np
 
 from bufsched.errors import InputError
-from bufsched.plant.hours import stints
-from bufsched.plant.scenario import MAX_HORIZON, Scenario
+from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.units import WEEK
 from bufsched.problem.arrays import EPSILON, Bools, Floats, Records
 from bufsched.problem.curves import edges_of, running_total, within
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.hours import stints
 
 #: Stands for a shift of unlimited size. It is finite, so that differences of sizes are defined.
 _UNLIMITED = 1e9

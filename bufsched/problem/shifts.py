@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bufsched.plant.starts import LEAST_NIGHT
 from bufsched.problem.arrays import DAY, EPSILON, Floats, Problem
+from bufsched.timing.starts import LEAST_NIGHT
 
 
 def shift_beginnings(problem: Problem, trade: int) -> Floats:

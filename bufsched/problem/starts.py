@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
-from bufsched.plant.starts import nights_in
 from bufsched.plant.units import DAY, SECOND, hours_into_week
 from bufsched.problem.arrays import EPSILON, Bools, Floats, Ints
 from bufsched.problem.curves import running_total
 from bufsched.problem.roster import Roster
 from bufsched.problem.tasks import TaskTables
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.starts import nights_in
 
 
 @attrs.frozen(eq=False, kw_only=True)

@@ -6,12 +6,12 @@ from collections import defaultdict
 import attrs
 import numpy as np
 
-from bufsched.plant.duewindows import NOTHING_DUE, DueWindows, Window, due_windows
-from bufsched.plant.equipment import Task
 from bufsched.plant.layout import is_planned, trade_of
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.task import Task
 from bufsched.problem.arrays import ANNOUNCED, EPSILON, FROZEN, KEPT, TASK, WINDOW, WISH, Floats, Ints, Records, records
 from bufsched.problem.curves import offsets
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.windows import NOTHING_DUE, DueWindows, Window, due_windows
 
 #: The columns that are a task's own keys.
 _AS_GIVEN = ("duration", "needs_stop", "priority", "statutory", "cost")

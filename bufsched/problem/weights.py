@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from bufsched.plant.prices import Prices as ScenarioPrices
 from bufsched.plant.rank import Rank
-from bufsched.plant.scenario import Scenario
 from bufsched.problem.arrays import FROZEN, KEPT, Prices, Problem, Records
 from bufsched.problem.production import Calendar
+from bufsched.scenario.prices import Prices as ScenarioPrices
+from bufsched.scenario.scenario import Scenario
 
 #: Each aim weighs this many times a later one. The first counts in the dearest single execution.
 _MOVE_TO_COST, _OVERDUE_TO_MOVE, _STATUTORY_TO_OVERDUE = 4.0, 4.0, 1000.0

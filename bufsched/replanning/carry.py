@@ -9,16 +9,17 @@ import attrs
 import numpy as np
 
 from bufsched.plant.carried import Carried
-from bufsched.plant.equipment import Blackout, Machine, Task
+from bufsched.plant.equipment import Blackout, Machine
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.recurrence import Cycle, cycle_of, first_due_of, own_dates, usage_of
-from bufsched.plant.scenario import Scenario
-from bufsched.plant.task import UNKNOWN
+from bufsched.plant.task import UNKNOWN, Task
 from bufsched.plant.units import EPSILON, MINUTE, span_text
 from bufsched.replanning.history import Job, Key, Origin, Record
 from bufsched.replanning.past import Past
 from bufsched.replanning.today import Today
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.cycle import Cycle
+from bufsched.timing.recurrence import cycle_of, first_due_of, own_dates, usage_of
 
 #: Earlier starts that only a finer step would hold are left to move.
 _FINEST_STEP = 15 * MINUTE

@@ -9,9 +9,9 @@ from bufsched.errors import InputError, located, suggestion
 from bufsched.plant import fields
 from bufsched.plant.equipment import Buffer
 from bufsched.plant.layout import links
-from bufsched.plant.scenario import Scenario
 from bufsched.replanning.previous import Previous
 from bufsched.replanning.today import Today
+from bufsched.scenario.scenario import Scenario
 
 #: A level for each buffer, or for some: by its index, or by the name of a machine that fills it.
 Levels = Sequence[float | None] | Mapping[int, float] | Mapping[str, float]

@@ -8,7 +8,6 @@ from bufsched.errors import InputError, located
 from bufsched.files.table import Row, Table
 from bufsched.files.text import PathLike, as_path
 from bufsched.plant import units
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import EPSILON
 from bufsched.replanning.history import Job
 from bufsched.replanning.log_rows import RowReader
@@ -17,6 +16,7 @@ from bufsched.replanning.previous import Previous
 from bufsched.replanning.today import Instant, Today
 from bufsched.replanning.track import Entry
 from bufsched.report.words import count
+from bufsched.scenario.scenario import Scenario
 from bufsched.tasklist.options import reading_of
 
 Done = PathLike | Iterable[tuple[str, str, Instant]]

@@ -14,7 +14,6 @@ from bufsched.files.problems import quoted
 from bufsched.files.table import Cell, Row, text_of
 from bufsched.files.tables import require_no_spill
 from bufsched.plant import units
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import DAY, EPSILON
 from bufsched.replanning.history import Job, Key
 from bufsched.replanning.log_names import Names, UnknownNameError
@@ -23,6 +22,7 @@ from bufsched.replanning.past import as_planned
 from bufsched.replanning.previous import Previous
 from bufsched.replanning.today import Today
 from bufsched.replanning.track import Entry
+from bufsched.scenario.scenario import Scenario
 from bufsched.tasklist.dated import Dates
 from bufsched.tasklist.questions import CellError
 from bufsched.tasklist.remarks import Remarks

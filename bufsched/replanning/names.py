@@ -9,13 +9,13 @@ from typing import TypeVar
 import attrs
 
 from bufsched.plant.equipment import Machine
-from bufsched.plant.recurrence import cycle_of
 from bufsched.plant.result import Execution
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.task import Task
 from bufsched.plant.units import MINUTE, span_text
 from bufsched.replanning.history import History, Job, Key, Origin, Record
 from bufsched.replanning.previous import Previous
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.recurrence import cycle_of
 
 #: The task-list reader tells namesakes apart by a site, component, code or period in brackets.
 QUALIFIED = re.compile(r"(.+?) \((.+)\)")

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from bufsched.plant.recurrence import cycle_of
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import MINUTE
 from bufsched.replanning.history import Key, Origin
 from bufsched.replanning.previous import Previous
 from bufsched.replanning.today import Today
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.recurrence import cycle_of
 
 
 def origins_of(scenarios: Sequence[Scenario], previous: Previous, today: Today, notes: list[str]) -> dict[Key, Origin]:

@@ -13,9 +13,8 @@ from bufsched.files.output import RESULT_FILES, require_writable, write
 from bufsched.files.plan_ics import calendar_of
 from bufsched.files.text import PathLike, as_path
 from bufsched.files.ticks import name_for_ticks
-from bufsched.planning.budget import MENDING, TIME_LIMIT
+from bufsched.planning.budget import MENDING
 from bufsched.plant.result import Change, Result
-from bufsched.plant.scenario import Scenario
 from bufsched.replanning import history
 from bufsched.replanning.calendar import correcting, revised
 from bufsched.replanning.changes import pairs_of
@@ -25,6 +24,8 @@ from bufsched.replanning.reasons import Reasons
 from bufsched.replanning.repair import repaired, without_own_plans
 from bufsched.replanning.today import Today
 from bufsched.report.words import FROZEN, count
+from bufsched.run.run import TIME_LIMIT
+from bufsched.scenario.scenario import Scenario
 
 _RELEASED = (
     "A frozen machine's plan no longer keeps the rules, after what was done and missed. It was changed as little as "

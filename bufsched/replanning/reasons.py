@@ -6,16 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from bufsched.plant.hours import stints
 from bufsched.plant.layout import trade_of
+from bufsched.plant.plant import blackout_spans
 from bufsched.plant.result import Change, Execution, Result
-from bufsched.plant.scenario import Scenario, blackout_spans
 from bufsched.plant.units import DAY, EPSILON, Floats, span_text
 from bufsched.replanning.changes import Pair, moment
 from bufsched.replanning.history import Key
 from bufsched.replanning.past import Past
 from bufsched.replanning.today import Today
 from bufsched.report.words import EXTENDED, FROZEN, LEFT_FOR_LATER
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.hours import stints
 
 
 class Reasons:

@@ -10,13 +10,14 @@ import attrs
 from bufsched.checker.check import assess
 from bufsched.errors import InputError
 from bufsched.planning.each import solve_each
-from bufsched.planning.solve import keeping, new_run, solve
+from bufsched.planning.solve import keeping, solve
 from bufsched.plant.combine import combined
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import EPSILON, WEEK
 from bufsched.replanning.carry import stop_of
+from bufsched.run.run import new_run
+from bufsched.scenario.scenario import Scenario
 
 #: How far to look past the horizon: in hours, and at most as a share of it. And the share of the time limit for that.
 _AHEAD, _MOST_AHEAD = 4 * WEEK, 0.5

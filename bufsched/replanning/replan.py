@@ -13,7 +13,6 @@ from bufsched.errors import InputError, located
 from bufsched.files.text import PathLike
 from bufsched.plant import fields, units
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario, require_scenario
 from bufsched.plant.units import EPSILON, span_text
 from bufsched.replanning.carry import carried_over
 from bufsched.replanning.levels import Levels, buffers_today
@@ -24,6 +23,7 @@ from bufsched.replanning.past import as_planned, jobs_of, past_of
 from bufsched.replanning.prepared import Replanning
 from bufsched.replanning.previous import Previous, read_previous
 from bufsched.replanning.today import Instant, today_of
+from bufsched.scenario.scenario import Scenario, require_scenario
 
 Length = str | float | timedelta
 

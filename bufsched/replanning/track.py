@@ -5,10 +5,10 @@ from collections.abc import Container
 
 import attrs
 
-from bufsched.plant.recurrence import Cycle
 from bufsched.plant.result import Execution
 from bufsched.plant.units import DAY, EPSILON, MINUTE, WEEK
 from bufsched.replanning.history import Record
+from bufsched.timing.cycle import Cycle
 
 
 @attrs.frozen(kw_only=True)

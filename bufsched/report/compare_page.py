@@ -3,7 +3,6 @@
 from typing import Any
 
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
 from bufsched.report import savings, words
 from bufsched.report.figures import headlines
 from bufsched.report.listings import statutory_lines
@@ -13,6 +12,7 @@ from bufsched.report.savings import counts_downtime
 from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from bufsched.report.timeline import overlay_of
 from bufsched.report.words import amount, percent
+from bufsched.scenario.scenario import Scenario
 from bufsched.studies.compare import Comparison
 
 _MEANINGS = {

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from bufsched.plant.layout import full_output, links, rate_steps
+from bufsched.plant.layout import links
 from bufsched.plant.result import Flow, Result
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import DAY, EPSILON, WEEK, Floats
 from bufsched.report.panel import Panel, TimeAxis, Trace, bars, curve_panel, line
 from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, MUTED, ORANGE, PURPLE, RED, faded, plain
 from bufsched.report.words import amount, some
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.output import full_output, rate_steps
 
 
 @attrs.frozen

@@ -7,14 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from bufsched.plant.equipment import Machine
-from bufsched.plant.hours import spans, stints
 from bufsched.plant.layout import is_planned
-from bufsched.plant.recurrence import cycle_of
+from bufsched.plant.plant import blackout_spans
 from bufsched.plant.result import MachineResult, Result
-from bufsched.plant.scenario import Scenario, blackout_spans
 from bufsched.report.gantt_rows import Row, Rows
 from bufsched.report.panel import Panel, TimeAxis, Trace
 from bufsched.report.style import MUTED, label_lines, label_width, plain, schedule_text
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.hours import spans, stints
+from bufsched.timing.recurrence import cycle_of
 
 #: Two panels of this many rows fit a printed page, and one fits a screen with its axis.
 _MOST_ROWS = 27

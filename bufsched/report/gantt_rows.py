@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 
 import attrs
 
-from bufsched.plant.equipment import Task
 from bufsched.plant.result import Execution, MachineResult, Overdue, Violation
+from bufsched.plant.task import Task
 from bufsched.plant.units import span_text
 from bufsched.report.panel import TimeAxis, Trace, bars, marks
 from bufsched.report.style import BLUE, GREEN, GREY, INK, MUTED, ORANGE, PURPLE, RED, faded, plain, solid, wrapped

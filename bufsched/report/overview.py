@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from bufsched.plant.result import CrewLoad, Result
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import WEEK
 from bufsched.report.listings import capacity_of
 from bufsched.report.page import Grid, GridRow, Square
@@ -14,6 +13,7 @@ from bufsched.report.panel import Panel, TimeAxis, Trace, curve_panel, line
 from bufsched.report.style import BLUE, INK, RED, SHADES, TEMPLATE, Figure, plain
 from bufsched.report.weeks import Tally, month_bands, tallies, week_count, week_text
 from bufsched.report.words import amount, count, percent
+from bufsched.scenario.scenario import Scenario
 
 #: More squares than this do not fit across a screen, so each then stands for several weeks.
 _MOST_SQUARES = 54

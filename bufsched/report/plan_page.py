@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from bufsched.plant.combine import combined
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
 from bufsched.report import listings, savings, words
 from bufsched.report.changes import change_blocks, is_replan
 from bufsched.report.figures import cost_blocks, headlines
@@ -13,6 +12,7 @@ from bufsched.report.machines import FEW_MACHINES, chart_blocks, machine_blocks,
 from bufsched.report.overview import plant_grid, weeks_a_square
 from bufsched.report.page import Block, Fold, Heading, Headlines, Table, Text, Tone, render
 from bufsched.report.timeline import Scenarios, Timeline, each_scenario
+from bufsched.scenario.scenario import Scenario
 from bufsched.studies.baseline import on_due_dates
 
 #: Longer lists show this many rows or warnings, and keep the rest in a closed section.

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 
 from bufsched.plant.equipment import Costs
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.task import Task
 from bufsched.report.words import amount, count, execution_count, overdue_hours
+from bufsched.scenario.scenario import Scenario
 
 
 def counts_downtime(scenarios: Sequence[Scenario]) -> bool:

@@ -6,7 +6,7 @@ from unicodedata import east_asian_width
 
 import attrs
 
-from bufsched.plant.recurrence import describe
+from bufsched.plant.schedule_text import describe
 from bufsched.plant.task import Task
 from bufsched.report.words import safe
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from bufsched.errors import InputError
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario, require_scenario
 from bufsched.report.flows import buffer_title, level_panels, loss_panels, output_panels, rate_panels, sides_of
 from bufsched.report.gantt import MOST_EXECUTIONS, gantt_panels, too_frequent
 from bufsched.report.overview import load_panels
 from bufsched.report.panel import Panel, TimeAxis, bars, curve_panel, line, time_axis
 from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, solid, wrapped
 from bufsched.report.words import some
+from bufsched.scenario.scenario import Scenario, require_scenario
 
 #: One scenario, or the unconnected machines of a task list.
 Scenarios = Scenario | Sequence[Scenario]

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bufsched.plant.equipment import Machine
-from bufsched.plant.hours import spans
 from bufsched.plant.result import Result, TimedStop
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import EPSILON, WEEK, Floats, calendar_time
 from bufsched.report.words import is_overdue
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.hours import spans
 
 
 def week_count(result: Result) -> int:

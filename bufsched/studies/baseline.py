@@ -11,19 +11,20 @@ from bufsched.checker.clock import Clock
 from bufsched.checker.inspection import Inspection, Job
 from bufsched.checker.stops import timed_stops
 from bufsched.checker.windows import in_order
-from bufsched.plant.duewindows import due_windows
 from bufsched.plant.equipment import Machine
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.recurrence import cycle_of
+from bufsched.plant.plant import blackout_spans
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario, blackout_spans
-from bufsched.plant.staffing import Staffing
-from bufsched.plant.starts import LEAST_NIGHT
 from bufsched.plant.task import Task
-from bufsched.plant.timeline import step_of
 from bufsched.plant.units import DAY, EPSILON, hours_into_week
+from bufsched.scenario.scenario import Scenario
 from bufsched.studies.bookings import Bookings
+from bufsched.timing.recurrence import cycle_of
+from bufsched.timing.staffing import Staffing
+from bufsched.timing.starts import LEAST_NIGHT
+from bufsched.timing.step import step_of
+from bufsched.timing.windows import due_windows
 
 
 def on_due_dates(scenario: Scenario) -> Result:

@@ -7,11 +7,12 @@ import numpy as np
 
 from bufsched.plant.equipment import Machine
 from bufsched.plant.layout import trade_of
-from bufsched.plant.scenario import Scenario, blackout_spans
-from bufsched.plant.staffing import Staffing
-from bufsched.plant.starts import Starts, starts_of
+from bufsched.plant.plant import blackout_spans
 from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.staffing import Staffing
+from bufsched.timing.starts import Starts, starts_of
 
 #: Jobs of so many hours can take a trade's whole day between them.
 _LONG = 4.0

@@ -10,8 +10,8 @@ import attrs
 
 from bufsched.errors import InputError
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import span_text
+from bufsched.scenario.scenario import Scenario
 
 MAX_CASES = 10_000
 

@@ -9,7 +9,7 @@ import attrs
 from bufsched.errors import InputError, located, suggestion
 from bufsched.plant.crews import Crew, Shift
 from bufsched.plant.fields import keys_of
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.scenario import Scenario
 
 _LISTS = ("machines", "buffers", "tasks", "blackouts", "crews", "shifts", "rate")
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bufsched.plant.staffing import Workdays
 from bufsched.plant.units import EPSILON, Floats
+from bufsched.timing.staffing import Workdays
 
 
 class Clock:

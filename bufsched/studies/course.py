@@ -10,10 +10,10 @@ from bufsched.checker.costing import totals_and_cost
 from bufsched.checker.flow import best_flow, full_rates, running_hours
 from bufsched.errors import InputError
 from bufsched.plant.layout import flow_order, links, parts
-from bufsched.plant.prices import Prices, prices_of
 from bufsched.plant.result import Cost, Flow, MachineResult, Result, Totals
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import Floats
+from bufsched.scenario.prices import Prices, prices_of
+from bufsched.scenario.scenario import Scenario
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -6,14 +6,14 @@ from enum import IntEnum
 
 import numpy as np
 
-from bufsched.plant.hours import spans
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
-from bufsched.plant.staffing import Staffing, Workdays
 from bufsched.plant.units import WEEK
+from bufsched.scenario.scenario import Scenario
 from bufsched.studies.clock import Clock
 from bufsched.studies.outages import Outages, draw_outages, expected_breakdowns
 from bufsched.studies.overruns import stops_in_turn, stops_together
+from bufsched.timing.hours import spans
+from bufsched.timing.staffing import Staffing, Workdays
 
 #: A batch this wide keeps its working arrays in the processor's cache.
 _WIDEST_BATCH = 5000

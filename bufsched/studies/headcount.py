@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.scenario import Scenario
 from bufsched.studies.cases import Case
 
 #: Overdue hours this close to the fewest are as good. It is a minute.

@@ -5,13 +5,14 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from bufsched.plant.layout import links, rate_steps
+from bufsched.plant.layout import links
 from bufsched.plant.result import Result
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import Floats
+from bufsched.scenario.scenario import Scenario
 from bufsched.studies.course import course_of, lines_of, with_safety_stocks
 from bufsched.studies.draws import Stream, batches
 from bufsched.studies.replay import Replays, replay
+from bufsched.timing.output import rate_steps
 
 #: Every trial meets the same outages, so few runs are enough to rank them.
 _CHOOSING_RUNS = 1000

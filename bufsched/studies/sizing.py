@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import attrs
 
-from bufsched.plant.layout import links, rate_steps
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.layout import links
+from bufsched.scenario.scenario import Scenario
 from bufsched.studies.cases import Case
+from bufsched.timing.output import rate_steps
 
 #: The thesis doubles what the longest stop needs.
 SAFETY_FACTOR = 2

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bufsched.files.problems import quoted
-from bufsched.plant.recurrence import period_of
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.task import UNKNOWN
+from bufsched.scenario.scenario import Scenario
 from bufsched.tasklist.listing import ListedTask
 from bufsched.tasklist.questions import how
+from bufsched.timing.recurrence import period_of
 
 _MOST_NAMED = 30
 

@@ -8,12 +8,12 @@ from bufsched.files.problems import quoted
 from bufsched.files.table import text_of
 from bufsched.files.text import folded, tidy
 from bufsched.plant.includes import includers_among
-from bufsched.plant.recurrence import period_of
 from bufsched.tasklist.language import either
 from bufsched.tasklist.listing import SkippedRow
 from bufsched.tasklist.names import Found
 from bufsched.tasklist.questions import Fix, offer_to_ignore
 from bufsched.tasklist.sections import heading_period
+from bufsched.timing.recurrence import period_of
 
 _KEYS = ("includes", "included_in")
 #: The surest first, so that a name which holds a comma or an "and" stays whole.

@@ -6,11 +6,12 @@ from typing import Any
 import attrs
 
 from bufsched.files.problems import quoted
-from bufsched.plant.recurrence import describe, period_of
+from bufsched.plant.schedule_text import describe
 from bufsched.plant.units import span_text
 from bufsched.tasklist.listing import ListedTask
 from bufsched.tasklist.questions import offer, offer_columns
 from bufsched.tasklist.sections import Entry
+from bufsched.timing.recurrence import period_of
 
 
 @attrs.frozen

@@ -6,13 +6,15 @@ from datetime import date, datetime
 import attrs
 
 from bufsched.plant.equipment import Machine
-from bufsched.plant.recurrence import cycle_of, describe, period_of
-from bufsched.plant.scenario import MAX_HORIZON, Scenario
+from bufsched.plant.plant import MAX_HORIZON
+from bufsched.plant.schedule_text import describe
 from bufsched.plant.task import UNKNOWN, Task
 from bufsched.plant.units import DAY, WEEK, YEAR, calendar_time, span_text
+from bufsched.scenario.scenario import Scenario
 from bufsched.tasklist.listing import ListedTask
 from bufsched.tasklist.patterns import EVERY_DAY
 from bufsched.tasklist.reader import day_of
+from bufsched.timing.recurrence import cycle_of, period_of
 
 _DATES = 3
 

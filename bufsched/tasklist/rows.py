@@ -11,8 +11,7 @@ from bufsched.files.problems import quoted
 from bufsched.files.table import Cell, Row
 from bufsched.files.tables import require_no_spill
 from bufsched.plant.crews import NO_TRADE
-from bufsched.plant.recurrence import period_of
-from bufsched.plant.scenario import MAX_HORIZON
+from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.task import UNKNOWN, Task
 from bufsched.plant.units import Allowance, span_text
 from bufsched.tasklist import answers
@@ -31,6 +30,7 @@ from bufsched.tasklist.sections import Entry
 from bufsched.tasklist.source import Source
 from bufsched.tasklist.times import Times, offer_duration
 from bufsched.tasklist.words import is_blank, plain
+from bufsched.timing.recurrence import period_of
 
 _WINDOW = ("tolerance", "max_early", "max_late")
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from bufsched.algebra import Model
 from bufsched.plant.plan import Plan
-from bufsched.plant.prices import prices_of
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.prices import prices_of
+from bufsched.scenario.scenario import Scenario
 from bufsched.thesis.groups import Groups, keep_ungrouped_on_time, starts_and_leaders
 from bufsched.thesis.windows import Executions, Floats, Ints, executions_of, stop_lengths
 

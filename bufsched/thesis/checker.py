@@ -4,10 +4,10 @@ import numpy as np
 
 from bufsched.checker.flow import flow_violations, running_hours
 from bufsched.plant.plan import Plan
-from bufsched.plant.prices import Prices, prices_of
 from bufsched.plant.result import Cost, Flow, MachineResult, Totals, Violation
-from bufsched.plant.scenario import Scenario
-from bufsched.plant.timeline import merged_times
+from bufsched.plant.spans import merged_times
+from bufsched.scenario.prices import Prices, prices_of
+from bufsched.scenario.scenario import Scenario
 from bufsched.thesis.flow import Line, cheapest_flow, flat_out_flow, line_of, slot_violations
 from bufsched.thesis.rules import check_thesis_machine
 

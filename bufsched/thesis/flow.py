@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from bufsched.errors import BackendError, InputError
-from bufsched.plant.prices import Prices
 from bufsched.plant.result import Flow, MachineResult, Violation
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import EPSILON, Floats, time_text
+from bufsched.scenario.prices import Prices
+from bufsched.scenario.scenario import Scenario
 from bufsched.thesis.rules import holds_its_slots, slots_begun, slots_inside
 
 

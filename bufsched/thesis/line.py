@@ -3,9 +3,9 @@
 import numpy as np
 
 from bufsched.algebra import Expression, Model
-from bufsched.plant.prices import Prices
 from bufsched.plant.result import Flow
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.prices import Prices
+from bufsched.scenario.scenario import Scenario
 from bufsched.thesis.groups import Groups, distinct
 from bufsched.thesis.slots import placements_of, slots_taken
 from bufsched.thesis.windows import Floats

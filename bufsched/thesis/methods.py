@@ -8,11 +8,13 @@ import attrs
 from bufsched.backends.forgiving import Forgiving
 from bufsched.errors import InputError
 from bufsched.milp.formulation import Formulation
-from bufsched.planning.run import Outcome, Run, relative_gap, sigterm_as_ctrl_c
 from bufsched.plant.plan import Plan
-from bufsched.plant.prices import prices_of
-from bufsched.plant.scenario import Scenario
 from bufsched.plant.units import span_text
+from bufsched.run.outcome import Outcome, relative_gap
+from bufsched.run.run import Run
+from bufsched.run.signals import sigterm_as_ctrl_c
+from bufsched.scenario.prices import prices_of
+from bufsched.scenario.scenario import Scenario
 from bufsched.thesis.base_model import BaseModel, downtime_prices
 from bufsched.thesis.checker import assess_thesis
 from bufsched.thesis.proposed_model import ProposedModel

@@ -5,9 +5,9 @@ import numpy as np
 from bufsched.algebra import Model
 from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan
-from bufsched.plant.prices import Prices, prices_of
 from bufsched.plant.result import Flow
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.prices import Prices, prices_of
+from bufsched.scenario.scenario import Scenario
 from bufsched.thesis.cuts import add_cuts
 from bufsched.thesis.groups import Groups, let_ungrouped_move, starts_and_leaders
 from bufsched.thesis.line import Slots, Stock

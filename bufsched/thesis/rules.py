@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from bufsched.checker.metrics import machine_result
-from bufsched.plant.equipment import Machine, Task
+from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Stop
 from bufsched.plant.result import Execution, MachineResult, TimedStop, Violation
-from bufsched.plant.scenario import Scenario, leeway
+from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON, span_text, time_text
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.recurrence import leeway
 
 #: Hours of rounding that a plan file may carry.
 SLACK = 1e-4

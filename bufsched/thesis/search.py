@@ -10,9 +10,10 @@ from bufsched.algebra import Problem
 from bufsched.algebra.variants import relaxed, with_fixed
 from bufsched.backends import Solution
 from bufsched.backends.bounds import credible_bound, refuted
-from bufsched.planning.run import Run, relative_gap
 from bufsched.plant.plan import Plan
-from bufsched.plant.scenario import Scenario
+from bufsched.run.outcome import relative_gap
+from bufsched.run.run import Run
+from bufsched.scenario.scenario import Scenario
 from bufsched.thesis.base_model import BaseModel
 from bufsched.thesis.groups import starts_and_leaders
 from bufsched.thesis.proposed_model import ProposedModel

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from bufsched.algebra import Problem
 from bufsched.algebra.variants import relaxed, with_fixed
-from bufsched.planning.run import Run, relative_gap
+from bufsched.run.outcome import relative_gap
+from bufsched.run.run import Run
 from bufsched.thesis.proposed_model import ProposedModel
 from bufsched.thesis.search import Search
 from bufsched.thesis.windows import Floats

@@ -6,11 +6,11 @@ import attrs
 import numpy as np
 
 from bufsched.algebra.variants import relaxed, with_fixed
-from bufsched.planning.run import Run
 from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.prices import prices_of
-from bufsched.plant.scenario import Scenario, alone
+from bufsched.run.run import Run
+from bufsched.scenario.prices import prices_of
+from bufsched.scenario.scenario import Scenario, alone
 from bufsched.thesis.base_model import BaseModel, downtime_prices
 from bufsched.thesis.checker import assess_thesis
 from bufsched.thesis.proposed_model import ProposedModel

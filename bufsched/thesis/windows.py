@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan
-from bufsched.plant.scenario import Scenario, leeway
 from bufsched.plant.units import EPSILON
 from bufsched.problem.spans import meeting
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.recurrence import leeway
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

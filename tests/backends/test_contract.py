@@ -19,7 +19,7 @@ from bufsched.algebra import Model
 from bufsched.algebra.problem import is_feasible
 from bufsched.backends import ModelTooLarge, Options, get_backend
 from bufsched.errors import BackendError, InputError
-from bufsched.planning.run import catching_ctrl_c
+from bufsched.run.signals import catching_ctrl_c
 
 BUILT_IN = ["highs", "pulp", "gurobi"]
 THROUGH_PULP = ["pulp:HiGHS", "pulp:GLPK_CMD", "pulp:SCIP_PY"]

@@ -17,7 +17,7 @@ from bufsched.backends import Options, Solution, get_backend
 from bufsched.backends.adapter import Adapter
 from bufsched.backends.forgiving import Forgiving
 from bufsched.errors import BackendError, BoundWarning
-from bufsched.planning.run import catching_ctrl_c
+from bufsched.run.signals import catching_ctrl_c
 from tests.backends.test_contract import assert_consistent, knapsack, market_split
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from bufsched import Blackout, Costs, Machine, Plan, Shift, Stop, Task, check
 from bufsched.checker.rank import rank
 from bufsched.plant.carried import Carried
-from bufsched.plant.hours import spans
+from bufsched.timing.hours import spans
 from tests.checker.cases import DAYS, broken, lone, once, plan, staffed, stops
 from tests.strategies import KINDS
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from bufsched import Buffer, Costs, Crew, Machine, Plan, Scenario, Stop, Task, check
 from bufsched.checker import rates
 from bufsched.checker.check import assess
-from bufsched.plant.flowtimes import rate_changes
 from bufsched.studies.baseline import on_due_dates
+from bufsched.timing.flowtimes import rate_changes
 from tests.checker.cases import MONDAY, broken, once
 from tests.strategies import KINDS, brute_force
 

@@ -11,9 +11,10 @@ from bufsched.checker.check import bare_result, check
 from bufsched.files.plan import read_plan
 from bufsched.files.result import read_result, result_from_dict, result_to_dict
 from bufsched.files.scenario import load
-from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
+from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.task import Task
+from bufsched.scenario.scenario import Scenario
 
 SAVED = Path(__file__).parents[1] / "data" / "format1"
 PLAN = Plan([Stop("Mill", 672, ["=1+1", "007"]), Stop("Packer", 840, ["Rodillos", "Balanza"])])

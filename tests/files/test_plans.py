@@ -11,9 +11,10 @@ from bufsched.checker.check import check
 from bufsched.files.cells import inert, restored
 from bufsched.files.plan import plan_csv, read_frozen_plan, read_plan
 from bufsched.files.plan_xlsx import plan_xlsx
-from bufsched.plant.equipment import Machine, Task
+from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.task import Task
+from bufsched.scenario.scenario import Scenario
 
 
 def scenario_of(*names, machine="A"):

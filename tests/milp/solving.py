@@ -7,9 +7,9 @@ from bufsched import Plan, check
 from bufsched.backends import Options, get_backend
 from bufsched.checker.rank import rank
 from bufsched.milp.model import PlanModel
-from bufsched.plant.flowtimes import rate_changes
-from bufsched.plant.timeline import step_of
 from bufsched.problem.compiler import compile_problem
+from bufsched.timing.flowtimes import rate_changes
+from bufsched.timing.step import step_of
 from tests.strategies import KINDS, included_dates, recurring, with_crews
 
 INCLUDES = recurring(["includes"])

@@ -9,7 +9,7 @@ import bufsched
 from bufsched import Buffer, Costs, Crew, Machine, Plan, Scenario, Stop, Task
 from bufsched.algebra.variants import relaxed
 from bufsched.backends import Options, get_backend
-from bufsched.milp.model import size_of
+from bufsched.milp.size import size_of
 from bufsched.plant.carried import Carried
 from bufsched.problem.labels import plan_of
 from tests.milp.solving import built, compiled, solved

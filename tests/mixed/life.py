@@ -11,8 +11,8 @@ import pytest
 from bufsched import Plan, Stop, check, read_plan, read_result, solve, write
 from bufsched.checker.rank import rank
 from bufsched.planning.case import is_better
-from bufsched.plant.starts import starts_of
 from bufsched.replanning.replan import prepare
+from bufsched.timing.starts import starts_of
 from tests.mixed.plants import plant
 
 QUICK = {"time_limit": 0.1, "threads": 1, "gap": "5%"}

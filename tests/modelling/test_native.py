@@ -11,7 +11,7 @@ import pytest
 import bufsched
 from bufsched import BackendError, InputError
 from bufsched.algebra.export import model_text
-from bufsched.plant.scenario import alone
+from bufsched.scenario.scenario import alone
 from tests.algebra.test_export import awkward_model
 from tests.milp.test_model import workshop
 from tests.milp.witnesses import CUTS

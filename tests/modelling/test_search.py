@@ -17,7 +17,7 @@ from bufsched.algebra.reduction import part_of
 from bufsched.backends import ModelTooLarge, Options, get_backend
 from bufsched.checker.rank import rank
 from bufsched.modelling import searching, stretches
-from bufsched.planning.solve import new_run
+from bufsched.run.run import new_run
 from tests.milp.solving import ALL_KINDS
 from tests.thesis.instances import MISLEADS_CBC
 

@@ -10,9 +10,9 @@ from bufsched.backends import get_backend
 from bufsched.planning.case import case_of
 from bufsched.planning.keeper import Keeper
 from bufsched.planning.proof import Proof
-from bufsched.planning.run import Run
 from bufsched.plant.carried import Carried
 from bufsched.problem.labels import schedule_of
+from bufsched.run.run import Run
 from tests.milp.witnesses import lone, once
 
 # "announced" keeps its start, 4 h late. "first" and "second" share a stop, which shifts one by 4 h. "free" can move.

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from bufsched import Crew, Machine, Scenario, Shift, Task
 from bufsched.plant.carried import Carried
-from bufsched.plant.hours import most_on_shift, spans
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.timeline import grid_of, step_of
 from bufsched.plant.weekly import optional_hours
+from bufsched.timing.hours import most_on_shift, spans
+from bufsched.timing.step import grid_of, step_of
 
 MONDAY = date(2027, 1, 4)
 NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

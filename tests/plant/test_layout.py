@@ -4,9 +4,10 @@ import attrs
 import pytest
 
 from bufsched import Buffer, Costs, Crew, Machine, Scenario, Shift, Task
-from bufsched.plant.layout import demand_of, flow_order, is_planned, links, parts, rate_steps, trade_of
-from bufsched.plant.prices import prices_of
-from bufsched.plant.timeline import step_of
+from bufsched.plant.layout import flow_order, is_planned, links, parts, trade_of
+from bufsched.scenario.prices import prices_of
+from bufsched.timing.output import demand_of, rate_steps
+from bufsched.timing.step import step_of
 
 MONDAY = date(2027, 1, 4)
 

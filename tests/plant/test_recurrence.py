@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from bufsched import Machine, Scenario, Task
 from bufsched.plant.carried import Carried
-from bufsched.plant.names import WEEKDAYS
-from bufsched.plant.recurrence import cycle_of, describe
+from bufsched.plant.daynames import WEEKDAYS
+from bufsched.plant.schedule_text import describe
 from bufsched.plant.units import MONTH
+from bufsched.timing.recurrence import cycle_of
 
 MONDAY = datetime(2027, 1, 4)
 ORDINALS = {1: "first", 2: "second", 3: "third", 4: "fourth", -1: "last"}

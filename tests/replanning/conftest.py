@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 import pytest
 
 from bufsched import Machine, Plan, Scenario, Stop, Task, check, write
-from bufsched.plant.recurrence import cycle_of
 from bufsched.replanning.replan import prepare
+from bufsched.timing.recurrence import cycle_of
 
 START = datetime(2027, 1, 4)
 

@@ -7,11 +7,12 @@ import attrs
 
 from bufsched.checker.check import check
 from bufsched.plant.crews import Crew
-from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine, Task
+from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.result import Change, Compliance
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.task import Task
 from bufsched.report.words import EXTENDED, FROZEN, LEFT_FOR_LATER
+from bufsched.scenario.scenario import Scenario
 
 HOSTILE = (
     "=1+1",

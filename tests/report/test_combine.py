@@ -3,8 +3,9 @@ import pytest
 
 from bufsched.checker.check import bare_result, check
 from bufsched.plant.combine import combined
-from bufsched.plant.equipment import Machine, Task
+from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.task import Task
 from bufsched.report.plan_page import plan_page
 from tests.report.examples import page_figures, page_headlines, pump
 

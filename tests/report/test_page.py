@@ -3,8 +3,9 @@ import html as markup
 import attrs
 
 from bufsched.checker.check import check
-from bufsched.plant.equipment import Costs, Machine, Task
+from bufsched.plant.equipment import Costs, Machine
 from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.task import Task
 from bufsched.report import timeline
 from bufsched.report.page import Table, render
 from bufsched.report.plan_page import plan_page

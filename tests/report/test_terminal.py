@@ -10,9 +10,9 @@ from bufsched import Machine, check
 from bufsched.checker.check import bare_result
 from bufsched.cli import terminal
 from bufsched.cli.results import deliver
-from bufsched.cli.terminal import live_progress, print_result, print_table, safe
+from bufsched.cli.terminal import live_progress, print_result, print_table
 from bufsched.plant.result import Progress
-from bufsched.report.words import amount, status_text
+from bufsched.report.words import amount, safe, status_text
 from bufsched.studies.baseline import on_due_dates
 from tests.checker.cases import once, plan, staffed
 from tests.report.examples import HOSTILE, hostile, line, pump, workshop

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 import bufsched
 from bufsched.checker.rank import rank
 from bufsched.planning.case import case_of
-from bufsched.plant.timeline import step_of
 from bufsched.problem.labels import plan_of
 from bufsched.search.annealer import Annealer
 from bufsched.search.backtracking import backtrack
+from bufsched.timing.step import step_of
 from tests.milp.solving import ALL_KINDS
 from tests.strategies import brute_force, medium, recurring, scenarios, with_carried, with_crews
 

@@ -15,7 +15,7 @@ from bufsched.cli.main import main
 from bufsched.errors import BackendError, InputError
 from bufsched.files.scenario import load
 from bufsched.files.studies import sweep
-from bufsched.plant.scenario import Scenario
+from bufsched.scenario.scenario import Scenario
 from bufsched.studies.cluster import dask_executor
 from bufsched.studies.workers import Workers
 

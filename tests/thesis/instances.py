@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 
 from bufsched.files.plan import read_plan
 from bufsched.files.scenario import load
-from bufsched.plant.equipment import Buffer, Costs, Machine, Task
+from bufsched.plant.equipment import Buffer, Costs, Machine
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.task import Task
+from bufsched.scenario.scenario import Scenario
 
 FOLDER = Path(__file__).parents[2] / "scenarios" / "thesis"
 

@@ -8,10 +8,10 @@ import pytest
 from bufsched.backends import Options, get_backend
 from bufsched.checker.check import assess
 from bufsched.errors import BackendError, InputError
-from bufsched.planning.run import Run
 from bufsched.planning.solve import solve
 from bufsched.plant.equipment import Costs
-from bufsched.plant.scenario import alone
+from bufsched.run.run import Run
+from bufsched.scenario.scenario import alone
 from bufsched.thesis.methods import plan_thesis, thesis_formulation
 from tests.thesis.instances import case, published
 

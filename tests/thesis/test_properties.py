@@ -12,7 +12,7 @@ from bufsched.backends import Options, get_backend
 from bufsched.checker.check import assess, check
 from bufsched.planning.solve import solve
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.scenario import alone
+from bufsched.scenario.scenario import alone
 from bufsched.thesis.base_model import BaseModel
 from bufsched.thesis.proposed_model import ProposedModel
 from bufsched.thesis.rules import check_thesis_machine, slots_inside

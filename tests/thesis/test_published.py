@@ -4,7 +4,7 @@ import pytest
 
 from bufsched.checker.check import check
 from bufsched.planning.solve import solve
-from bufsched.plant.scenario import alone
+from bufsched.scenario.scenario import alone
 from tests.thesis.instances import case, published
 
 FLOWS = {  # inventory sum, made, lost, flow cost, downtime

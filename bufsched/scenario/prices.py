@@ -4,9 +4,10 @@ import attrs
 import numpy as np
 
 from bufsched.plant.equipment import Costs
-from bufsched.plant.layout import demand_of, flow_order, full_output, links, parts
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.layout import flow_order, links, parts
 from bufsched.plant.units import WEEK
+from bufsched.scenario.scenario import Scenario
+from bufsched.timing.output import demand_of, full_output
 
 
 @attrs.frozen

@@ -5,7 +5,6 @@ import math
 import re
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,14 +12,12 @@ from bufsched.errors import InputError
 from bufsched.plant.days import Days
 from bufsched.plant.task import Task
 from bufsched.plant.units import DAY, EPSILON, Floats, calendar_time, hours_from, span_text
-
-if TYPE_CHECKING:
-    from bufsched.plant.recurrence import Cycle
+from bufsched.timing.cycle import Cycle
 
 MAX_DATES = 1_000_000
 
 
-def at_fixed_periods(cycle: "Cycle", horizon: float) -> Floats:
+def at_fixed_periods(cycle: Cycle, horizon: float) -> Floats:
     """Each is `every` after the one before, so a due time that a season moves takes the later ones with it."""
     due, last = cycle.allowed(cycle.first_due), horizon + cycle.early
     if cycle.every == math.inf:
@@ -43,7 +40,7 @@ def at_fixed_periods(cycle: "Cycle", horizon: float) -> Floats:
     return np.concatenate(runs)
 
 
-def on_named_days(task: Task, cycle: "Cycle", zero: datetime, horizon: float) -> Floats:
+def on_named_days(task: Task, cycle: Cycle, zero: datetime, horizon: float) -> Floats:
     """The midnights of the days that `on` names. Those outside the season become one, at the season's start."""
     dates: list[float] = []
     for day in _named_days(task, cycle, zero):
@@ -56,7 +53,7 @@ def on_named_days(task: Task, cycle: "Cycle", zero: datetime, horizon: float) ->
     return np.array(dates, dtype=float)
 
 
-def _named_days(task: Task, cycle: "Cycle", zero: datetime) -> Iterator[datetime]:
+def _named_days(task: Task, cycle: Cycle, zero: datetime) -> Iterator[datetime]:
     """The matching days that are still to be done."""
     days = task.on
     assert days is not None

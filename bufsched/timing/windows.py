@@ -7,11 +7,12 @@ import numpy as np
 
 from bufsched.plant.equipment import Machine
 from bufsched.plant.layout import is_planned
-from bufsched.plant.recurrence import Cycle, cycle_of
-from bufsched.plant.scenario import Scenario
-from bufsched.plant.starts import LOOK_BACK, Starts, starts_of
+from bufsched.plant.plant import Plant
 from bufsched.plant.task import Task
 from bufsched.plant.units import DAY, EPSILON, SECOND, hours_into_week
+from bufsched.timing.cycle import Cycle
+from bufsched.timing.recurrence import cycle_of
+from bufsched.timing.starts import LOOK_BACK, Starts, starts_of
 
 
 class Window(NamedTuple):
@@ -30,9 +31,9 @@ NOTHING_DUE = Window(math.inf, math.inf, math.inf)
 class DueWindows:
     """`known` are a dated task's windows in order, or a floating task's first. Without crews there are no `starts`."""
 
-    def __init__(self, scenario: Scenario, cycle: Cycle, starts: Starts | None) -> None:
-        self.cycle, self.starts, self._horizon = cycle, starts, scenario.horizon
-        self._monday = -hours_into_week(scenario.start)
+    def __init__(self, plant: Plant, cycle: Cycle, starts: Starts | None) -> None:
+        self.cycle, self.starts, self._horizon = cycle, starts, plant.horizon
+        self._monday = -hours_into_week(plant.start)
         #: The first date missed before time zero, where the first window stands for it and is not overdue itself.
         self.missed_since: float | None = None
         if cycle.dates is not None:
@@ -180,7 +181,7 @@ class DueWindows:
         return merged
 
 
-def due_windows(scenario: Scenario, machine: Machine, task: Task, step: float) -> DueWindows:
-    has_starts = scenario.crews and is_planned(scenario, task)
-    starts = starts_of(scenario, task, step) if has_starts else None
-    return DueWindows(scenario, cycle_of(scenario, machine, task), starts)
+def due_windows(plant: Plant, machine: Machine, task: Task, step: float) -> DueWindows:
+    has_starts = plant.crews and is_planned(plant, task)
+    starts = starts_of(plant, task, step) if has_starts else None
+    return DueWindows(plant, cycle_of(plant, machine, task), starts)

@@ -1,17 +1,15 @@
-"""When a task falls due: every key of its schedule, resolved to hours from time zero."""
+"""From the keys of a task's schedule to its `Cycle`."""
 
 import functools
 import math
 import zlib
-from datetime import datetime, time
+from datetime import datetime
 
 import attrs
-import numpy as np
 
-from bufsched.plant import duedates
 from bufsched.plant.equipment import Machine
 from bufsched.plant.periods import RunningPeriod
-from bufsched.plant.scenario import Scenario
+from bufsched.plant.plant import Plant
 from bufsched.plant.seasons import season_spans
 from bufsched.plant.task import UNKNOWN, Task
 from bufsched.plant.units import (
@@ -25,8 +23,9 @@ from bufsched.plant.units import (
     Allowance,
     Floats,
     hours_from,
-    span_text,
 )
+from bufsched.timing import duedates
+from bufsched.timing.cycle import Cycle
 
 #: A task that is due all day is on time up to the day's last second.
 ALL_DAY = DAY - SECOND
@@ -35,75 +34,29 @@ _SPREAD = 0.9
 _MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
-@attrs.frozen(kw_only=True, eq=False)
-class Cycle:
-    """A task's due times. The window of each runs from `due - early` to `due + span + late`."""
-
-    #: Nominal for a task on named days, and infinite for a one-off.
-    every: float
-    early: float
-    late: float
-    #: Infinite if the task is never due.
-    first_due: float
-    span: float = 0.0
-    #: All due times, up to one whose window opens past the horizon. None for a floating task.
-    dates: Floats | None = None
-    until: float = math.inf
-    seasons: Floats | None = None
-    #: With crews: whether its windows end with their due day, and whether the work must then be finished too.
-    never_late: bool = False
-    statutory: bool = False
-    #: With crews, how long a window stays open after its first sensible start, up to the end of that day.
-    grace: float = 0.0
-    #: Where its history is unknown: its first window, which ends at `first_due`, and a start in it that spreads work.
-    first_period: tuple[float, float] | None = None
-    phase: float = math.inf
-
-    @property
-    def first_opens(self) -> float:
-        return self.first_period[0] if self.first_period else self.first_due - self.early
-
-    def on_time(self, due: float) -> tuple[float, float]:
-        """From when until when a start that answers this due time is neither early nor late."""
-        if self.first_period and due <= self.first_due + EPSILON:
-            return self.first_period
-        return due, due + self.span
-
-    def after(self, finish: float) -> float:
-        """A floating task's next due time."""
-        return self.allowed(finish + self.every)
-
-    def allowed(self, due: float) -> float:
-        """A due time moved into its season. It is infinite if that is past `until`."""
-        if self.seasons is not None:
-            index = int(np.searchsorted(self.seasons[:, 1], due + EPSILON, side="right"))
-            due = max(due, float(self.seasons[index, 0])) if index < len(self.seasons) else due
-        return due if due <= self.until + EPSILON else math.inf
-
-
-def cycle_of(scenario: Scenario, machine: Machine, task: Task) -> Cycle:
+def cycle_of(plant: Plant, machine: Machine, task: Task) -> Cycle:
     usage = usage_of(machine) if isinstance(task.every, RunningPeriod) else 1.0
-    key, tolerance, zero = (machine.name, task.name), machine.tolerance or scenario.tolerance, scenario.start
+    key, tolerance, zero = (machine.name, task.name), machine.tolerance or plant.tolerance, plant.start
     if task.last_done == UNKNOWN and not task.on:
-        added = scenario.carried.added.get(key, 0.0)
-        cycle = _with_no_history(task, tolerance, usage, zero, scenario.horizon, added, machine.name)
+        added = plant.carried.added.get(key, 0.0)
+        cycle = _with_no_history(task, tolerance, usage, zero, plant.horizon, added, machine.name)
     else:
-        cycle = _cycle(task, tolerance, usage, zero, scenario.horizon)
+        cycle = _cycle(task, tolerance, usage, zero, plant.horizon)
     for includer in machine.includers[task.name]:
         # In a re-plan, `served` knows which dates had opened when an includer began. Its finish does not tell.
-        is_recorded = cycle.dates is not None and (machine.name, includer.name) in scenario.carried.on_record
+        is_recorded = cycle.dates is not None and (machine.name, includer.name) in plant.carried.on_record
         if includer.known_last_done is not None and not is_recorded:
             cycle = _after_includer(cycle, task, zero, hours_from(zero, includer.known_last_done))
-    served = scenario.carried.served.get(key)
+    served = plant.carried.served.get(key)
     if served is None or cycle.dates is None:
         return cycle
     return _dated(cycle, cycle.dates[cycle.dates > served + EPSILON])
 
 
-def own_dates(scenario: Scenario, machine: Machine, task: Task, until: float) -> Floats:
+def own_dates(plant: Plant, machine: Machine, task: Task, until: float) -> Floats:
     """A dated task's due times by its own keys, up to a time that may lie past the horizon."""
-    tolerance = machine.tolerance or scenario.tolerance
-    dates = _cycle(task, tolerance, usage_of(machine), scenario.start, until).dates
+    tolerance = machine.tolerance or plant.tolerance
+    dates = _cycle(task, tolerance, usage_of(machine), plant.start, until).dates
     assert dates is not None
     return dates
 
@@ -216,39 +169,7 @@ def _kept_by_law(task: Task, period: float) -> float:
     return DAY * (365 * years + min(sum((2 * _MONTH_DAYS)[first : first + rest]) for first in range(12)))
 
 
-def describe(task: Task) -> str:
-    """A task's schedule in words."""
-    words = _period_words(task)
-    if task.anchor == "calendar" and task.every and not task.on:
-        words.append("fixed to the calendar")
-    if task.during:
-        words.append(f"during {task.during}")
-    if task.until is not None:
-        words.append(f"until {_when(task.until).removeprefix('on ')}")
-    if task.includes:
-        words.append(f"including {' and '.join(task.includes)}")
-    return ", ".join(words)
-
-
-def _period_words(task: Task) -> list[str]:
-    if task.on:
-        count, unit = task.on.interval_for(task.period if task.every else None), task.on.unit_name
-        every = f"every {unit}" if count == 1 else f"every {count} {unit}s"
-        words = [f"{every} on {task.on.words}" if task.on.words else every]
-        words += [f"{task.on.count} times"] if task.on.count else []
-        return words + ([f"until {task.on.last:%Y-%m-%d}"] if task.on.last else [])
-    if isinstance(task.every, RunningPeriod):
-        running = f"every {task.every.running:.10g} running hours"
-        has_both = task.every.calendar < math.inf
-        return [f"{running} or {span_text(task.every.calendar)}", "whichever comes first"] if has_both else [running]
-    if task.every:
-        text = "1 day" if task.every == DAY else span_text(task.every)
-        return [f"every {text.removeprefix('1 ') if task.every >= DAY else text}"]
-    return ["once", _when(task.first_due)]
-
-
-def _when(instant: float | datetime | None) -> str:
-    if not isinstance(instant, datetime):
-        return f"{span_text(abs(instant or 0.0))} {'before' if (instant or 0.0) < 0 else 'after'} the start"
-    is_whole_day = instant.time() in (time(), time(23, 59, 59))
-    return f"on {instant:%Y-%m-%d}" if is_whole_day else f"on {instant:%Y-%m-%d %H:%M}"
+def leeway(plant: Plant, machine: Machine, task: Task) -> tuple[float, float]:
+    """How many hours early, and how many late, a task may start."""
+    cycle = cycle_of(plant, machine, task)
+    return cycle.early, cycle.late

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bufsched.plant.crews import Crew
-from bufsched.plant.hours import Almanac
 from bufsched.plant.layout import trade_of
-from bufsched.plant.scenario import MAX_HORIZON, Scenario
-from bufsched.plant.staffing import Roster, Workdays
+from bufsched.plant.plant import MAX_HORIZON, Plant
 from bufsched.plant.task import Task
 from bufsched.plant.units import DAY, EPSILON, WEEK, YEAR, Floats
+from bufsched.timing.hours import Almanac
+from bufsched.timing.staffing import Roster, Workdays
 
 LEAST_NIGHT = 4.0
 #: The calendar begins so long before time zero, to tell whether anybody has been at work since a task fell due.
@@ -81,12 +81,12 @@ class Starts:
         return tuple(hours)
 
 
-def starts_of(scenario: Scenario, task: Task, step: float) -> Starts:
+def starts_of(plant: Plant, task: Task, step: float) -> Starts:
     """For a scenario with crews."""
-    trade = trade_of(scenario, task)
-    crew, people = (scenario.crews[trade], task.crew) if trade >= 0 else (_ANYONE, 0.0)
-    almanac, until = Almanac(scenario.start, scenario.holidays), max(scenario.horizon, YEAR)
-    return _starts(almanac, until, crew, people, task.duration, step, task.may_pause or scenario.may_pause)
+    trade = trade_of(plant, task)
+    crew, people = (plant.crews[trade], task.crew) if trade >= 0 else (_ANYONE, 0.0)
+    almanac, until = Almanac(plant.start, plant.holidays), max(plant.horizon, YEAR)
+    return _starts(almanac, until, crew, people, task.duration, step, task.may_pause or plant.may_pause)
 
 
 @functools.lru_cache(maxsize=2048)

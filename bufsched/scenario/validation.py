@@ -5,58 +5,64 @@ import math
 import attrs
 
 from bufsched.errors import InputError, located
-from bufsched.plant import units
+from bufsched.plant import fields, units
 from bufsched.plant.equipment import Costs, Machine, require_unique
-from bufsched.plant.hours import most_on_shift
 from bufsched.plant.layout import flow_order, is_planned, links, trade_of
-from bufsched.plant.recurrence import cycle_of, period_of, usage_of
-from bufsched.plant.scenario import MAX_CREWS, MAX_HORIZON, MAX_MACHINES, MAX_TASKS, Scenario, offset
+from bufsched.plant.plant import MAX_HORIZON, Plant, offset
 from bufsched.plant.task import Task
+from bufsched.timing.hours import most_on_shift
+from bufsched.timing.recurrence import cycle_of, period_of, usage_of
+
+#: Stated limits. Those on steps are in `timing/step.py`.
+MAX_MACHINES = 1000
+MAX_CREWS = 100
+MAX_TASKS = 2000
 
 _NEEDS_START = "it needs `start` at the top of the scenario, like start = 2027-01-04."
 
 
-def require_valid(scenario: Scenario) -> None:
-    _require_counts(scenario)
-    _require_layout(scenario)
-    _require_calendar(scenario)
-    if scenario.rules == "thesis":
-        _require_thesis_keys(scenario)
-    _require_people(scenario)
-    for machine in scenario.machines:
+def require_valid(plant: Plant) -> None:
+    fields.require_choice("rules", plant.rules, ("exact", "thesis"))
+    _require_counts(plant)
+    _require_layout(plant)
+    _require_calendar(plant)
+    if plant.rules == "thesis":
+        _require_thesis_keys(plant)
+    _require_people(plant)
+    for machine in plant.machines:
         with located(f"machine {machine.name!r}"):
-            _require_times(scenario, machine)
-            _require_includes(scenario, machine)
+            _require_times(plant, machine)
+            _require_includes(plant, machine)
             for task in machine.tasks:
                 with located(f"task {task.name!r}"):
-                    _require_plausible_times(scenario, machine, task)
+                    _require_plausible_times(plant, machine, task)
             for task in machine.tasks:
                 with located(f"task {task.name!r}"):
-                    _require_tolerance(scenario, machine, task)
+                    _require_tolerance(plant, machine, task)
 
 
-def _require_counts(scenario: Scenario) -> None:
-    if not scenario.machines:
+def _require_counts(plant: Plant) -> None:
+    if not plant.machines:
         raise InputError("machines: there is none. Add a [[machines]] table with a name and tasks.")
-    if (count := len(scenario.machines)) > MAX_MACHINES:
+    if (count := len(plant.machines)) > MAX_MACHINES:
         raise InputError(f"machines: {count} is past the limit of {MAX_MACHINES}. Split the plant.")
-    if (count := len(scenario.crews)) > MAX_CREWS:
+    if (count := len(plant.crews)) > MAX_CREWS:
         raise InputError(f"crews: {count} is past the limit of {MAX_CREWS}. Merge trades that share people.")
-    require_unique("machines", (machine.name for machine in scenario.machines))
-    require_unique("crews", (crew.name for crew in scenario.crews))
+    require_unique("machines", (machine.name for machine in plant.machines))
+    require_unique("crews", (crew.name for crew in plant.crews))
 
 
-def _require_layout(scenario: Scenario) -> None:
-    machines, buffers, costs = scenario.machines, scenario.buffers, scenario.costs
+def _require_layout(plant: Plant) -> None:
+    machines, buffers, costs = plant.machines, plant.buffers, plant.costs
     if buffers and not any(buffer.source for buffer in buffers) and len(buffers) != len(machines) - 1:
         raise InputError(
             f"buffers: {len(machines)} machine(s) in series need {len(machines) - 1} buffer(s), one between each "
             f"pair, but there are {len(buffers)}. Add or remove [[buffers]] tables, or give each `from` and `to`."
         )
-    flow_order(scenario)
+    flow_order(plant)
     prices_nothing = (costs.lost_demand or costs.production) and all(machine.rate is None for machine in machines)
     fix = 'Add a price under [costs], like overflow = "50/week"'
-    for machine, filled, drawn in zip(machines, *links(scenario), strict=True):
+    for machine, filled, drawn in zip(machines, *links(plant), strict=True):
         if machine.rate is None and (max(filled, drawn) >= 0 or prices_nothing):
             raise InputError(f'machine {machine.name!r}: rate: it is missing. Add one, like rate = "80/week".')
         if machine.min_rate and drawn >= 0:
@@ -70,15 +76,15 @@ def _require_layout(scenario: Scenario) -> None:
             raise InputError(f"buffers.{index}: initial: it is above `capacity`. {fix}, or lower it.")
 
 
-def _require_calendar(scenario: Scenario) -> None:
-    if scenario.horizon > MAX_HORIZON:
+def _require_calendar(plant: Plant) -> None:
+    if plant.horizon > MAX_HORIZON:
         raise InputError(f"horizon: it is past the limit of {units.span_text(MAX_HORIZON)}. Shorten it.")
-    if scenario.start and not 1900 <= scenario.start.year <= 3000:
-        raise InputError(f"start: the year {scenario.start.year} is out of range. Use one from 1900 to 3000.")
-    if scenario.start is None and scenario.rules != "thesis":
-        dated = ["holidays"] if scenario.holidays else []
-        dated += [f"crew {c.name!r}: hours" for c in scenario.crews if any(shift.hours for shift in c.shifts)]
-        for machine in scenario.machines:
+    if plant.start and not 1900 <= plant.start.year <= 3000:
+        raise InputError(f"start: the year {plant.start.year} is out of range. Use one from 1900 to 3000.")
+    if plant.start is None and plant.rules != "thesis":
+        dated = ["holidays"] if plant.holidays else []
+        dated += [f"crew {c.name!r}: hours" for c in plant.crews if any(shift.hours for shift in c.shifts)]
+        for machine in plant.machines:
             place = f"machine {machine.name!r}"
             dated += [f"{place}: hours"] if machine.hours else []
             dated += [
@@ -88,18 +94,18 @@ def _require_calendar(scenario: Scenario) -> None:
             raise InputError(f"{dated[0]}: {_NEEDS_START}")
 
 
-def _require_people(scenario: Scenario) -> None:
+def _require_people(plant: Plant) -> None:
     """One line for each cause, however many tasks it touches."""
-    most = [most_on_shift(crew) for crew in scenario.crews]
+    most = [most_on_shift(crew) for crew in plant.crews]
     causes: dict[str, list[str]] = {}
-    for machine in scenario.machines if scenario.crews else ():
+    for machine in plant.machines if plant.crews else ():
         for task in machine.tasks:
             try:
                 with located("trade"):
-                    trade = trade_of(scenario, task)
+                    trade = trade_of(plant, task)
                 if trade >= 0 and task.crew > most[trade] + 1e-9:
                     raise InputError(
-                        f"crew: it needs {task.crew:g} people, and {scenario.crews[trade].name} never has more than "
+                        f"crew: it needs {task.crew:g} people, and {plant.crews[trade].name} never has more than "
                         f"{most[trade]:g} on shift. Raise that crew's `size`, or lower the task's `crew`."
                     )
             except InputError as error:
@@ -109,33 +115,33 @@ def _require_people(scenario: Scenario) -> None:
         raise InputError("\n".join(f"{at[0]}{more[cause]}: {cause}" for cause, at in causes.items()))
 
 
-def _require_times(scenario: Scenario, machine: Machine) -> None:
+def _require_times(plant: Plant, machine: Machine) -> None:
     if len(machine.tasks) > MAX_TASKS:
         raise InputError(
             f"tasks: {len(machine.tasks)} is past the limit of {MAX_TASKS}. Merge tasks that share a period."
         )
     for index, blackout in enumerate(machine.blackouts):
         with located(f"blackouts.{index}"):
-            if offset(scenario, blackout.end) <= offset(scenario, blackout.start):
+            if offset(plant, blackout.end) <= offset(plant, blackout.start):
                 raise InputError("`to` is not after `from`. `to` is exclusive, so one day ends on the next date.")
-            if max(abs(offset(scenario, edge)) for edge in (blackout.start, blackout.end)) > 2 * MAX_HORIZON:
+            if max(abs(offset(plant, edge)) for edge in (blackout.start, blackout.end)) > 2 * MAX_HORIZON:
                 raise InputError("it reaches over 200 years from time zero. Check `from` and `to`.")
     previous = -math.inf
     for index, step in enumerate(machine.rate if isinstance(machine.rate, tuple) else ()):
         with located(f"rate.{index}: from"):
-            since = offset(scenario, step.start)
+            since = offset(plant, step.start)
             if index == 0 and since > units.EPSILON:
-                raise InputError(f"no rate holds before it. Add one from {units.time_text(scenario.start, 0)}.")
+                raise InputError(f"no rate holds before it. Add one from {units.time_text(plant.start, 0)}.")
             if since <= previous:
                 raise InputError("it is not after the one before. List the rates in order of time.")
             previous = since
 
 
-def _require_plausible_times(scenario: Scenario, machine: Machine, task: Task) -> None:
+def _require_plausible_times(plant: Plant, machine: Machine, task: Task) -> None:
     times = {"every": 0.0 if task.is_one_off else period_of(task, usage_of(machine)), "duration": task.duration}
     for key, instant in (("last_done", task.known_last_done), ("first_due", task.first_due), ("until", task.until)):
         with located(key):
-            times[key] = offset(scenario, instant)
+            times[key] = offset(plant, instant)
     times["run_since"] = (task.run_since or 0.0) / usage_of(machine) if task.run_since else 0.0
     for key in ("tolerance", "max_early", "max_late"):
         times[key] = getattr(task, key).hours if getattr(task, key) else 0.0
@@ -144,8 +150,8 @@ def _require_plausible_times(scenario: Scenario, machine: Machine, task: Task) -
             raise InputError(f"{key}: it is over 200 years. Check the value and its unit.")
 
 
-def _require_tolerance(scenario: Scenario, machine: Machine, task: Task) -> None:
-    cycle = cycle_of(scenario, machine, task)
+def _require_tolerance(plant: Plant, machine: Machine, task: Task) -> None:
+    cycle = cycle_of(plant, machine, task)
     for key, hours in (("max_early", cycle.early), ("max_late", cycle.late)):
         if hours >= cycle.every:
             raise InputError(
@@ -154,7 +160,7 @@ def _require_tolerance(scenario: Scenario, machine: Machine, task: Task) -> None
             )
 
 
-def _require_includes(scenario: Scenario, machine: Machine) -> None:
+def _require_includes(plant: Plant, machine: Machine) -> None:
     if not any(machine.includers.values()):
         return
     tasks = {task.name: task for task in machine.tasks}
@@ -163,23 +169,23 @@ def _require_includes(scenario: Scenario, machine: Machine) -> None:
             with located(f"task {task.name!r}: includes"):
                 if inner.needs_stop and not task.needs_stop:
                     raise InputError(f"{inner.name!r} needs a stop and this task does not. Set needs_stop = true.")
-                if is_planned(scenario, inner) and not is_planned(scenario, task):
+                if is_planned(plant, inner) and not is_planned(plant, task):
                     raise InputError(f"{inner.name!r} takes people and this task is only listed. Give it a `trade`.")
 
 
-def _require_thesis_keys(scenario: Scenario) -> None:
-    machines, costs = scenario.machines, scenario.costs
+def _require_thesis_keys(plant: Plant) -> None:
+    machines, costs = plant.machines, plant.costs
     used = {
         "a third machine": len(machines) > 2,
-        "machines with no buffer between them": len(machines) > len(scenario.buffers) + 1,
-        "crews": bool(scenario.crews),
-        "holidays": bool(scenario.holidays),
-        "may_pause": scenario.may_pause,
+        "machines with no buffer between them": len(machines) > len(plant.buffers) + 1,
+        "crews": bool(plant.crews),
+        "holidays": bool(plant.holidays),
+        "may_pause": plant.may_pause,
         "costs: stop": bool(costs.stop),
         "costs: overdue": costs.overdue is not None,
         "costs: move": costs.move is not None,
-        "buffers.0: safety_stock": any(buffer.safety_stock for buffer in scenario.buffers),
-        "buffers.0: from": any(buffer.source for buffer in scenario.buffers),
+        "buffers.0: safety_stock": any(buffer.safety_stock for buffer in plant.buffers),
+        "buffers.0: from": any(buffer.source for buffer in plant.buffers),
     }
     kept = ("name", "every", "duration", "tolerance", "crew")
     for machine in machines:

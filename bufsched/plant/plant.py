@@ -1,4 +1,4 @@
-"""A scenario: machines, their buffers and crews, their costs and its horizon."""
+"""A plant: machines, their buffers and crews, their costs and its horizon."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -12,19 +12,12 @@ from bufsched.plant import fields, units
 from bufsched.plant.carried import Carried
 from bufsched.plant.crews import Crew
 from bufsched.plant.daysoff import Holidays, holidays_from
-from bufsched.plant.equipment import Buffer, Costs, Machine, Task
+from bufsched.plant.equipment import Buffer, Costs, Machine
 from bufsched.plant.fields import SHARE, TIME, parts
 from bufsched.plant.units import Allowance
 
-#: Stated limits. The limit on steps is in `timeline`.
-MAX_MACHINES = 1000
-MAX_CREWS = 100
-MAX_TASKS = 2000
 MAX_HORIZON = 100 * units.YEAR
-
 _INTERNAL = {fields.INTERNAL: True}
-
-METHODS = ("independent", "sequential", "joint")
 
 
 def _machines(values: Iterable[Machine]) -> tuple[Machine, ...]:
@@ -60,8 +53,8 @@ def _costs(value: Costs | None) -> Costs:
 
 
 @attrs.frozen(kw_only=True, field_transformer=fields.naming_keys)
-class Scenario:
-    """Machines that stand alone or are joined by buffers, and the crews that they share."""
+class Plant:
+    """The fields of a `Scenario`. The code that checks a scenario reads it as a plant, and so need not import it."""
 
     horizon: float = attrs.field(converter=fields.length, metadata=TIME)
     machines: tuple[Machine, ...] = attrs.field(converter=_machines)
@@ -81,54 +74,12 @@ class Scenario:
     #: Internal: what re-planning and `keep` bring from an earlier plan.
     carried: Carried = attrs.field(factory=Carried, repr=False, metadata=_INTERNAL)
 
-    def __attrs_post_init__(self) -> None:
-        from bufsched.plant.validation import require_valid  # It reads scenarios, so it imports this module.
 
-        fields.require_choice("rules", self.rules, ("exact", "thesis"))
-        require_valid(self)
-
-
-def require_scenario(value: Scenario) -> Scenario:
-    if not isinstance(value, Scenario):
-        raise InputError('scenario: give a Scenario. To read one from a file, call bufsched.load("plant.toml").')
-    return value
-
-
-def offset(scenario: Scenario, instant: float | datetime | None) -> float:
+def offset(plant: Plant, instant: float | datetime | None) -> float:
     """An instant in hours from time zero. None means time zero."""
-    return units.hours_from(scenario.start, instant)
+    return units.hours_from(plant.start, instant)
 
 
-def leeway(scenario: Scenario, machine: Machine, task: Task) -> tuple[float, float]:
-    """How many hours early, and how many late, a task may start."""
-    from bufsched.plant.recurrence import cycle_of  # It reads scenarios, so it imports this module.
-
-    cycle = cycle_of(scenario, machine, task)
-    return cycle.early, cycle.late
-
-
-def blackout_spans(scenario: Scenario, machine: Machine) -> list[tuple[float, float]]:
+def blackout_spans(plant: Plant, machine: Machine) -> list[tuple[float, float]]:
     """A machine's blackouts in hours from time zero, in order."""
-    return sorted((offset(scenario, b.start), offset(scenario, b.end)) for b in machine.blackouts)
-
-
-def alone(scenario: Scenario, machine: Machine) -> Scenario:
-    """The problem of planning one machine of a scenario for its own least downtime."""
-    tasks = [attrs.evolve(task, cost=0.0) for task in machine.tasks]
-    single = attrs.evolve(machine, tasks=tasks, rate=None, min_rate=0.0, costs=None)
-    carried = scenario.carried.of(machine.name)
-    return attrs.evolve(scenario, machines=[single], buffers=(), costs=None, carried=carried)
-
-
-def methods_for(scenario: Scenario) -> tuple[str, ...]:
-    """The methods that a scenario's rules offer. The last is the default."""
-    return METHODS[:2] if scenario.rules == "thesis" else METHODS
-
-
-def chosen_method(scenario: Scenario, method: str | None) -> str:
-    if method is None:
-        return methods_for(scenario)[-1]
-    fields.require_choice("method", method, METHODS)
-    if method not in methods_for(scenario):
-        raise InputError(f'method: {method} needs the exact rules. Set rules = "exact", or use sequential.')
-    return method
+    return sorted((offset(plant, b.start), offset(plant, b.end)) for b in machine.blackouts)

@@ -4,24 +4,14 @@ import math
 from bisect import bisect_left, bisect_right
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bufsched.plant.crews import Crew
-from bufsched.plant.hours import Almanac, stints
 from bufsched.plant.layout import is_planned, trade_of
-from bufsched.plant.scenario import MAX_HORIZON, Scenario
+from bufsched.plant.plant import MAX_HORIZON, Plant
+from bufsched.plant.spans import covering, runs
 from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON, WEEK, Floats
-
-
-def covering(spans: Floats, times: Floats) -> NDArray[np.intp]:
-    """How many of the spans, which are rows (start, end), cover each time."""
-    return np.searchsorted(np.sort(spans[:, 0]), times, "right") - np.searchsorted(np.sort(spans[:, 1]), times, "right")
-
-
-def runs(time: Floats, holds: NDArray[np.bool_]) -> Floats:
-    """A row (start, end) for each unbroken run of the intervals between `time` in which something holds."""
-    return time[np.flatnonzero(np.diff(holds, prepend=False, append=False))].reshape(-1, 2)
+from bufsched.timing.hours import Almanac, stints
 
 
 class Workdays:
@@ -75,9 +65,9 @@ class Workdays:
 class Roster:
     """One trade's people: `size[i]` are on shift from `time[i]` to `time[i + 1]`. No limit is infinity."""
 
-    def __init__(self, scenario: Scenario | Almanac, crew: Crew, since: float, until: float) -> None:
+    def __init__(self, plant: Plant | Almanac, crew: Crew, since: float, until: float) -> None:
         shifts = sorted(crew.shifts, key=lambda shift: shift.cost)
-        spans = [stints(scenario, shift, until, since=since) for shift in shifts]
+        spans = [stints(plant, shift, until, since=since) for shift in shifts]
         self.name = crew.name
         self.time = np.unique(np.concatenate([[since, until], *(own.ravel() for own in spans)]))
         #: Each shift's wage and its people in each interval, cheapest first.
@@ -98,26 +88,26 @@ class Roster:
 class Staffing:
     """Every trade's roster, from the work under way until the longest task started in the horizon is done."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-        since = min((stop.start for stop in scenario.carried.under_way.stops), default=0.0)
-        longest: list[dict[float, float]] = [{} for _ in scenario.crews]
-        for machine in scenario.machines:
+    def __init__(self, plant: Plant) -> None:
+        self._plant = plant
+        since = min((stop.start for stop in plant.carried.under_way.stops), default=0.0)
+        longest: list[dict[float, float]] = [{} for _ in plant.crews]
+        for machine in plant.machines:
             for task in machine.tasks:
-                if is_planned(scenario, task) and (trade := trade_of(scenario, task)) >= 0:
+                if is_planned(plant, task) and (trade := trade_of(plant, task)) >= 0:
                     longest[trade][task.crew] = max(longest[trade].get(task.crew, 0.0), task.duration)
         self.rosters = [self._roster(trade, min(since, 0.0), work) for trade, work in enumerate(longest)]
         self._any_hour = Workdays(np.empty((0, 2)), min(since, 0.0))
 
     def _roster(self, trade: int, since: float, longest: dict[float, float]) -> Roster:
-        horizon, margin = self._scenario.horizon, 2 * WEEK
+        horizon, margin = self._plant.horizon, 2 * WEEK
         while True:
-            roster = Roster(self._scenario, self._scenario.crews[trade], since, horizon + margin)
+            roster = Roster(self._plant, self._plant.crews[trade], since, horizon + margin)
             needs = [(roster.workdays(people), duration) for people, duration in longest.items()]
             if margin > MAX_HORIZON or all(days.finish(horizon, hours) < horizon + margin for days, hours in needs):
                 return roster
             margin *= 4
 
     def workdays(self, task: Task) -> Workdays:
-        trade = trade_of(self._scenario, task)
+        trade = trade_of(self._plant, task)
         return self._any_hour if trade < 0 else self.rosters[trade].workdays(task.crew)

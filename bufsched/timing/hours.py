@@ -9,29 +9,30 @@ import numpy as np
 
 from bufsched.plant.crews import Crew, Shift
 from bufsched.plant.daysoff import Holidays, days_off
-from bufsched.plant.scenario import Scenario
-from bufsched.plant.units import DAY, WEEK, Floats, merged_spans
+from bufsched.plant.plant import Plant
+from bufsched.plant.spans import merged_spans
+from bufsched.plant.units import DAY, WEEK, Floats
 from bufsched.plant.weekly import Hours
 
 
 class Almanac(NamedTuple):
-    """All of a scenario that decides when weekly hours fall."""
+    """All of a plant that decides when weekly hours fall."""
 
     start: datetime | None
     holidays: Holidays
 
 
-def spans(scenario: Scenario | Almanac, hours: Hours | None, until: float, *, since: float = 0.0) -> Floats:
+def spans(plant: Plant | Almanac, hours: Hours | None, until: float, *, since: float = 0.0) -> Floats:
     """The starts and ends of `hours` between two times, merged and in order, with holidays taken out."""
     if hours is None:
         return np.array([[since, until]] if until > since else [], dtype=float).reshape(-1, 2)
-    assert scenario.start is not None
-    return _spans(hours, scenario.start, scenario.holidays, since, until).copy()
+    assert plant.start is not None
+    return _spans(hours, plant.start, plant.holidays, since, until).copy()
 
 
-def stints(scenario: Scenario | Almanac, shift: Shift, until: float, *, since: float = 0.0) -> Floats:
+def stints(plant: Plant | Almanac, shift: Shift, until: float, *, since: float = 0.0) -> Floats:
     """`spans` for a shift."""
-    return spans(scenario, shift.hours, until, since=since)
+    return spans(plant, shift.hours, until, since=since)
 
 
 def most_on_shift(crew: Crew) -> float:

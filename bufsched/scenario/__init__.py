@@ -1,0 +1,1 @@
+"""`Scenario`: a plant that has passed its checks."""

@@ -1,0 +1,1 @@
+"""The one reading of a plant's times: hours, holidays, due dates, windows and the step."""
