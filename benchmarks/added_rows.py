@@ -13,7 +13,7 @@ from benchmarks import runs
 from benchmarks.catalogue import scenario_of
 from benchmarks.isolation import isolated
 from benchmarks.tables import markdown, shown
-from bufsched.modelling.searching import ModelSearch
+from bufsched.solving.modelling.searching import ModelSearch
 
 WEEK = 168
 INSTANCES = ("one-30-52w:no-monday", "line-2x20-52w:two-a-week", "one-100-52w:one-a-week")

@@ -8,16 +8,12 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from bufsched.checker.check import check
     from bufsched.errors import BackendError, BufschedError, InputError
     from bufsched.files.output import write
     from bufsched.files.plan import read_plan
     from bufsched.files.result import read_result
     from bufsched.files.scenario import load, load_each
     from bufsched.files.studies import stress, sweep
-    from bufsched.modelling.built import build
-    from bufsched.modelling.generators import overlaps, windows
-    from bufsched.planning.solve import solve
     from bufsched.plant.crews import Crew, Shift
     from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
     from bufsched.plant.plan import Plan, Stop
@@ -25,6 +21,10 @@ if TYPE_CHECKING:
     from bufsched.plant.task import Task
     from bufsched.replanning.replan import replan
     from bufsched.scenario.scenario import Scenario
+    from bufsched.solving.build import build
+    from bufsched.solving.check import check
+    from bufsched.solving.solve import solve
+    from bufsched.solving.windows import overlaps, windows
     from bufsched.studies.compare import compare
     from bufsched.tasklist.reader import read_tasks
 
@@ -64,16 +64,16 @@ __all__ = [
 
 #: Each module is loaded when it is first used, so that the command can answer Ctrl-C from its first moment.
 _HOMES = {
-    "checker.check": ("check",),
+    "solving.check": ("check",),
     "errors": ("BackendError", "BufschedError", "InputError"),
     "files.output": ("write",),
     "files.plan": ("read_plan",),
     "files.result": ("read_result",),
     "files.scenario": ("load", "load_each"),
     "files.studies": ("stress", "sweep"),
-    "modelling.built": ("build",),
-    "modelling.generators": ("overlaps", "windows"),
-    "planning.solve": ("solve",),
+    "solving.build": ("build",),
+    "solving.windows": ("overlaps", "windows"),
+    "solving.solve": ("solve",),
     "plant.crews": ("Crew", "Shift"),
     "plant.equipment": ("Blackout", "Buffer", "Costs", "Machine", "Task"),
     "plant.plan": ("Plan", "Stop"),

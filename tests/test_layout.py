@@ -37,6 +37,9 @@ for name in ("checker", "problem", "thesis", "planning", "studies", "report", "t
     ALLOWED[name] |= {"timing", "scenario"}
 for name in ("thesis", "planning", "studies"):
     ALLOWED[name] |= {"run"}
+ALLOWED |= {"solving": None, "disk": set()}
+ALLOWED["tasklist"] |= {"disk"}
+ALLOWED["studies"] |= {"solving"}
 SOLVERS = {"highspy", "pulp", "gurobipy"}
 SOURCES = sorted(Path("bufsched").rglob("*.py"))
 

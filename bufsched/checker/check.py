@@ -1,18 +1,17 @@
-"""Check a plan against a scenario's rules, and price it."""
+"""Check a plan against the exact rules, and price it."""
 
-import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 
 import attrs
 
 from bufsched.checker.costing import totals_and_cost
 from bufsched.checker.crews import trade_load
+from bufsched.checker.fixed_starts import check_fixed_starts, missing
 from bufsched.checker.flow import best_flow, downtimes_of, flow_violations
 from bufsched.checker.inspection import Inspection
 from bufsched.checker.overdue import explained
-from bufsched.checker.promises import check_promises, missing
 from bufsched.checker.rank import overdue_hours
 from bufsched.checker.remarks import late_by_law, left_out_with_no_history
 from bufsched.checker.rules import walk
@@ -21,26 +20,11 @@ from bufsched.plant.daysoff import holiday_notes
 from bufsched.plant.layout import trade_of
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.plant import MAX_HORIZON
-from bufsched.plant.result import Flow, Result, Status
+from bufsched.plant.result import Flow, Result, Status, Violation
 from bufsched.scenario.prices import prices_of
-from bufsched.scenario.scenario import Scenario, chosen_method, require_scenario
-from bufsched.thesis.checker import assess_thesis
+from bufsched.scenario.scenario import Scenario
 from bufsched.timing.staffing import Staffing
 from bufsched.timing.step import step_of
-
-
-def check(scenario: Scenario, plan: Plan | None = None, *, method: str | None = None) -> Result:
-    """Price a plan at its best rates, and list every rule that it breaks in `violations`.
-
-    A frozen machine that the plan leaves out keeps its frozen stops. `method` matters under thesis rules only,
-    where "independent" prices the base case, with the first machine running flat out.
-    """
-    began = time.monotonic()
-    if plan is not None and not isinstance(plan, Plan):
-        raise InputError("plan: give a Plan, such as `result.plan` or what bufsched.read_plan() returns.")
-    flat_out = chosen_method(require_scenario(scenario), method) == "independent"
-    result = assess(scenario, plan or Plan(), step_of(scenario), flat_out=flat_out)
-    return attrs.evolve(result, method=method, seconds=time.monotonic() - began)
 
 
 def bare_result(scenario: Scenario, step: float, status: Status, message: str = "") -> Result:
@@ -57,58 +41,40 @@ def bare_result(scenario: Scenario, step: float, status: Status, message: str = 
     )
 
 
-def assess(
-    scenario: Scenario,
-    plan: Plan,
-    step: float,
-    *,
-    flat_out: bool = False,
-    flow: Flow | None = None,
-    on_step: bool = True,
-) -> Result:
-    """`check`, for a plan that was made on `step`. A given `flow` is verified and costed in place of the best one.
-
-    Under exact rules that step is only reported: rules and prices come from the scenario alone.
-    """
+def inspected(scenario: Scenario, plan: Plan, step: float) -> dict[Inspection, Sequence[Stop]]:
+    """Each machine's stops, checked against its frozen plan and the work to keep. Both sets of rules begin so."""
     given, kept = _by_machine(scenario, plan), _by_machine(scenario, scenario.carried.kept)
-    staffing, own_step = Staffing(scenario), step if scenario.rules == "thesis" else step_of(scenario)
-    inspections = [Inspection(scenario, machine, staffing, own_step) for machine in scenario.machines]
-    stops = [given[m.name] or (m.plan or Plan()).of(m.name) for m in scenario.machines]
-    for at, own in zip(inspections, stops, strict=True):
-        check_promises(at, own, kept[at.machine.name])
-    result = bare_result(scenario, step, "feasible")
-    if scenario.rules == "thesis":
-        whole = Plan(stop for own in stops for stop in own)
-        machines, flow, totals, cost, broken = assess_thesis(scenario, whole, step, flat_out=flat_out, flow=flow)
-        result = attrs.evolve(result, machines=machines, flow=flow, totals=totals, cost=cost, violations=tuple(broken))
-    else:
-        result = _assess_exact(scenario, result, inspections, stops, flow, scenario.step if on_step else None)
-    order = {machine.name: index for index, machine in enumerate(scenario.machines)}
-    violations = [violation for at in inspections for violation in at.violations] + list(result.violations)
+    staffing, stops = Staffing(scenario), dict[Inspection, Sequence[Stop]]()
+    for machine in scenario.machines:
+        at = Inspection(scenario, machine, staffing, step)
+        stops[at] = given[machine.name] or (machine.plan or Plan()).of(machine.name)
+        check_fixed_starts(at, stops[at], kept[machine.name])
+    return stops
+
+
+def with_verdict(result: Result, inspections: Iterable[Inspection], broken: Iterable[Violation]) -> Result:
+    """The result with the rules that the inspections found broken, and some more, by machine and time."""
+    order = {machine.name: index for index, machine in enumerate(result.machines)}
+    violations = [violation for at in inspections for violation in at.violations] + list(broken)
     violations.sort(key=lambda violation: (order.get(violation.machine, 0), violation.time))
     return attrs.evolve(result, status="invalid" if violations else "feasible", violations=tuple(violations))
 
 
-def _assess_exact(
-    scenario: Scenario,
-    result: Result,
-    inspections: Sequence[Inspection],
-    stops: Sequence[Sequence[Stop]],
-    flow: Flow | None,
-    step: float | None,
+def assess_exact(
+    scenario: Scenario, plan: Plan, step: float, *, flow: Flow | None = None, on_step: bool = True
 ) -> Result:
-    """The result with the plan and its cost in it. The rules that machines break are left with the inspections."""
-    under_way = _by_machine(scenario, scenario.carried.under_way)
-    # A frozen plan is a fact, and need not lie on this scenario's step.
-    walks = {
-        at: walk(at, own, under_way[at.machine.name], step if at.machine.plan is None else None)
-        for at, own in zip(inspections, stops, strict=True)
-    }
+    """The `step` is only reported: rules and prices come from the scenario alone."""
+    stops, under_way = inspected(scenario, plan, step_of(scenario)), _by_machine(scenario, scenario.carried.under_way)
+    walks = {}
+    for at, machine_stops in stops.items():
+        # A frozen plan is a fact, and need not lie on this scenario's step.
+        required_step = scenario.step if on_step and at.machine.plan is None else None
+        walks[at] = walk(at, machine_stops, under_way[at.machine.name], required_step)
     by_trade = defaultdict(list)
     for at, walked in walks.items():
         for job in walked.jobs:
             by_trade[trade_of(scenario, job.task)].append((at, job))
-    rosters = inspections[0].staffing.rosters
+    rosters = next(iter(stops)).staffing.rosters
     loads = [trade_load(roster, by_trade[trade], scenario.horizon) for trade, roster in enumerate(rosters)]
     overdue = [
         explained(at, late, loads, walked.result.executions) for at, walked in walks.items() for late in walked.late
@@ -116,7 +82,7 @@ def _assess_exact(
     machines = tuple(walked.result for walked in walks.values())
     remarks = [remark for walked in walks.values() for remark in walked.remarks]
     result = attrs.evolve(
-        result,
+        bare_result(scenario, step, "feasible"),
         machines=machines,
         crews=tuple(load.by_week(scenario.horizon) for load in loads),
         overdue=tuple(sorted(overdue, key=lambda late: not late.statutory)),
@@ -127,7 +93,7 @@ def _assess_exact(
     result = attrs.evolve(result, warnings=(*first, *result.warnings, *remarks, *last))
     prices, downtimes = prices_of(scenario), downtimes_of(result.machines)
     flow = flow or best_flow(scenario, prices, downtimes)
-    moves = len(missing(scenario.carried.previous.stops, chain(*stops))) if prices.move else 0
+    moves = len(missing(scenario.carried.previous.stops, chain(*stops.values()))) if prices.move else 0
     totals, cost = totals_and_cost(
         scenario,
         prices,
@@ -138,8 +104,8 @@ def _assess_exact(
         overdue=(prices.overdue or 0.0) * overdue_hours(scenario, result),
         move=(prices.move or 0.0) * moves,
     )
-    broken = tuple(flow_violations(scenario, flow, downtimes))
-    return attrs.evolve(result, flow=flow, totals=totals, cost=cost, violations=broken)
+    result = attrs.evolve(result, flow=flow, totals=totals, cost=cost)
+    return with_verdict(result, stops, flow_violations(scenario, flow, downtimes))
 
 
 def _by_machine(scenario: Scenario, plan: Plan) -> dict[str, list[Stop]]:

@@ -2,7 +2,7 @@
 
 import math
 
-from bufsched.checker.promises import missing
+from bufsched.checker.fixed_starts import missing
 from bufsched.plant.rank import Rank
 from bufsched.plant.result import Result
 from bufsched.scenario.scenario import Scenario

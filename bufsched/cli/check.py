@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from bufsched.checker.check import check
 from bufsched.cli import options
 from bufsched.cli.results import deliver
 from bufsched.errors import InputError
@@ -12,6 +11,7 @@ from bufsched.files.plan import read_plan
 from bufsched.plant.combine import combined
 from bufsched.plant.plan import Plan
 from bufsched.scenario.scenario import METHODS, Scenario
+from bufsched.solving.check import check
 
 HELP = "price a given plan, and list every rule that it breaks"
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from bufsched.cli import options
 from bufsched.files.output import require_writable
-from bufsched.modelling.built import build, model_form
 from bufsched.report.words import safe
 from bufsched.scenario.scenario import METHODS
+from bufsched.solving.build import build, model_form
 
 HELP = "write the MILP as an MPS or LP file, with readable names"
 

@@ -8,8 +8,8 @@ from bufsched.cli.results import deliver
 from bufsched.cli.terminal import live_progress
 from bufsched.files.output import require_writable
 from bufsched.files.plan import read_plan
-from bufsched.planning.each import solve_each
-from bufsched.planning.solve import solve
+from bufsched.solving.each import solve_each
+from bufsched.solving.solve import solve
 
 HELP = "plan the maintenance in a scenario or a task list"
 

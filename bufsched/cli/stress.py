@@ -10,15 +10,15 @@ from bufsched.cli.bar import progress_bar
 from bufsched.cli.check import read_plans
 from bufsched.cli.interruption import INTERRUPTED
 from bufsched.cli.terminal import live_progress, print_line, print_result, print_table
+from bufsched.disk.atomic import require_replaceable, write_files
 from bufsched.errors import InputError, located, suggestion
-from bufsched.files.atomic import require_replaceable, write_files
 from bufsched.files.plan import plan_csv
 from bufsched.files.records import STRESS_FILES, stress_files, stress_to_dict
 from bufsched.files.result import result_to_dict
-from bufsched.planning.solve import solve
 from bufsched.report import stress_words as words
 from bufsched.report.words import safe, status_text
 from bufsched.scenario.scenario import Scenario
+from bufsched.solving.solve import solve
 from bufsched.studies.changes import changed
 from bufsched.studies.stress import StressResult, require_sound_draws, stress
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from bufsched.files.atomic import write_files
+from bufsched.disk.atomic import write_files
+from bufsched.disk.text import PathLike
 from bufsched.files.output import require_writable
 from bufsched.files.result import result_to_dict
-from bufsched.files.text import PathLike
 from bufsched.report.compare_page import compare_page, figures
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies.compare import Comparison

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta
 
+from bufsched.disk.text import folded
 from bufsched.files.table import Cell, text_of
-from bufsched.files.text import folded
 from bufsched.tasklist.language import says, series
 
 ORDERS = ("dmy", "mdy", "ymd")

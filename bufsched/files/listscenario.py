@@ -8,10 +8,10 @@ from pathlib import Path
 
 import attrs
 
+from bufsched.disk.text import MEGABYTE, as_path, read_bytes
 from bufsched.errors import InputError, located
 from bufsched.files.document import Document
 from bufsched.files.problems import Problems
-from bufsched.files.text import MEGABYTE, as_path, read_bytes
 from bufsched.plant.periods import optional_usage
 from bufsched.plant.units import DAY, hours
 from bufsched.scenario.scenario import Scenario

@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from bufsched.disk.atomic import reading_folder, require_replaceable, write_files
+from bufsched.disk.text import PathLike, as_path, decode, read_bytes
 from bufsched.errors import InputError, forgiven
-from bufsched.files.atomic import reading_folder, require_replaceable, write_files
 from bufsched.files.listscenario import MAX_BYTES, is_task_list
 from bufsched.files.plan import plan_csv
 from bufsched.files.result import result_to_dict
-from bufsched.files.text import PathLike, as_path, decode, read_bytes
 from bufsched.files.ticks import WORKBOOK, filled_in_workbook, name_for_ticks
 from bufsched.plant.result import Result
 from bufsched.scenario.scenario import Scenario

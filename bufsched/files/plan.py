@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from bufsched.disk.text import MEGABYTE, PathLike, as_path, folded, read_bytes
 from bufsched.errors import InputError, located, suggestion
 from bufsched.files.cells import inert, restored
 from bufsched.files.numerals import number_readings
@@ -18,7 +19,6 @@ from bufsched.files.result import parse_result
 from bufsched.files.starts import other_time_zero, read_starts
 from bufsched.files.table import Cell, Row, Table, text_of
 from bufsched.files.tables import read_tables, require_no_spill
-from bufsched.files.text import MEGABYTE, PathLike, as_path, folded, read_bytes
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.result import Execution, MachineResult, Result

@@ -11,9 +11,9 @@ from typing import Any, Literal
 
 import attrs
 
+from bufsched.disk.text import MEGABYTE, PathLike, as_path, decode, read_bytes
 from bufsched.errors import InputError, located
 from bufsched.files.problems import quoted, require_format
-from bufsched.files.text import MEGABYTE, PathLike, as_path, decode, read_bytes
 from bufsched.plant import units
 from bufsched.plant.result import (
     ADDED_LATER,

@@ -6,10 +6,10 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from bufsched.disk.atomic import write_files
+from bufsched.disk.text import read_bytes
 from bufsched.errors import InputError
-from bufsched.files.atomic import write_files
 from bufsched.files.result import MAX_BYTES, result_from_dict, result_to_dict
-from bufsched.files.text import read_bytes
 from bufsched.plant.result import Result
 
 FOLDER = "cases"

@@ -9,6 +9,7 @@ from typing import Any, Unpack
 
 import attrs
 
+from bufsched.disk.text import PathLike, as_path, decode, read_bytes
 from bufsched.errors import InputError, located
 from bufsched.files.changes import apply_changes
 from bufsched.files.document import Document, build_scenario, place_of
@@ -16,7 +17,6 @@ from bufsched.files.idle import idle_keys
 from bufsched.files.listscenario import MAX_BYTES, Lists, beside
 from bufsched.files.plan import read_frozen_plan
 from bufsched.files.problems import Problems, require_format
-from bufsched.files.text import PathLike, as_path, decode, read_bytes
 from bufsched.plant import fields
 from bufsched.scenario.scenario import Scenario
 from bufsched.tasklist.options import ListOptions

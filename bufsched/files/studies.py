@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from bufsched.backends.registry import BackendChoice
+from bufsched.disk.atomic import require_replaceable, write_files
+from bufsched.disk.text import PathLike, as_path
 from bufsched.errors import InputError
-from bufsched.files.atomic import require_replaceable, write_files
 from bufsched.files.records import STRESS_FILES, SWEEP_FILES, stress_files, sweep_files
 from bufsched.files.saved import FOLDER, SavedCases
 from bufsched.files.scenario import load
 from bufsched.files.study import read_study
-from bufsched.files.text import PathLike, as_path
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
 from bufsched.scenario.scenario import Scenario

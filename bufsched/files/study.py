@@ -7,10 +7,10 @@ from typing import Any
 
 import attrs
 
+from bufsched.disk.text import as_path, decode, read_bytes
 from bufsched.errors import InputError, located, suggestion
 from bufsched.files.listscenario import MAX_BYTES, is_task_list
 from bufsched.files.problems import require_format
-from bufsched.files.text import as_path, decode, read_bytes
 from bufsched.plant import fields
 from bufsched.plant.equipment import require_unique
 

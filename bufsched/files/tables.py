@@ -7,9 +7,9 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Collection
 
+from bufsched.disk.text import Warn, decode
 from bufsched.errors import InputError
 from bufsched.files.table import MAX_COLUMNS, Cell, Row, Table, require_few_rows
-from bufsched.files.text import Warn, decode
 
 _SEPARATORS = ",;\t|"
 _SAMPLE = 30_000

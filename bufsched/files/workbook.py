@@ -14,9 +14,9 @@ from openpyxl.utils.cell import coordinate_to_tuple
 from openpyxl.utils.datetime import to_excel
 from openpyxl.utils.escape import unescape
 
+from bufsched.disk.text import MEGABYTE
 from bufsched.errors import InputError
 from bufsched.files.table import MAX_COLUMNS, Cell, Row, Table, require_few_rows
-from bufsched.files.text import MEGABYTE
 
 MAX_UNPACKED = 50 * MEGABYTE
 #: Stands for a formula whose value was never saved, which must not pass for an empty cell.

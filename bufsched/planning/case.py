@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from bufsched.checker.check import assess
+from bufsched.checker.check import assess_exact
 from bufsched.checker.rank import rank
 from bufsched.milp.model import PlanModel
 from bufsched.plant.plan import Plan
@@ -55,7 +55,7 @@ class Case:
 
     def checked(self, schedule: Schedule, numbers: Ints | None = None) -> Candidate | None:
         """The priced plan, or None if it breaks a rule. `numbers` are as in `plan_of`."""
-        result = assess(self.scenario, plan_of(self.problem, self.labels, schedule, numbers), self.step)
+        result = assess_exact(self.scenario, plan_of(self.problem, self.labels, schedule, numbers), self.step)
         if result.violations:
             return None
         return Candidate(schedule, result, rank(self.scenario, result), _shift(self.scenario, result))
@@ -86,5 +86,5 @@ def case_of(
     machines = [attrs.evolve(m, plan=frozen) if place in places else m for place, m in enumerate(scenario.machines)]
     planned = attrs.evolve(scenario, machines=machines) if places else scenario
     has_facts = scenario.carried.under_way.stops or any(machine.plan for machine in machines)
-    facts = assess(planned, Plan(), step) if has_facts else None
+    facts = assess_exact(planned, Plan(), step) if has_facts else None
     return Case(scenario, *compile_problem(planned, step, facts, plans), step)

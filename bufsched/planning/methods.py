@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from bufsched.checker.check import assess
+from bufsched.checker.check import assess_exact
 from bufsched.checker.rank import rank
 from bufsched.errors import InputError
 from bufsched.planning.case import Candidate, Case, case_of, is_better
@@ -123,7 +123,7 @@ def _one_by_one(
     return Outcome(
         status="optimal" if is_proven else "feasible",
         plan=plan,
-        checked=assess(scenario, plan, step),
+        checked=assess_exact(scenario, plan, step),
         objective=objective,
         bound=bound,
         gap=gap,

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from bufsched.checker.check import assess
+from bufsched.checker.check import assess_exact
 from bufsched.errors import BackendError, InputError
 from bufsched.planning.case import Candidate, Case, case_of
 from bufsched.planning.explain import explain
@@ -78,7 +78,7 @@ def _broken_already(scenario: Scenario) -> Outcome | None:
     if not (frozen or carried.kept.stops or carried.under_way.stops):
         return None
     free = attrs.evolve(carried.kept, stops=[stop for stop in carried.kept.stops if stop.machine not in frozen])
-    violations = assess(scenario, free, step_of(scenario)).violations
+    violations = assess_exact(scenario, free, step_of(scenario)).violations
     if not (broken := [v for v in violations if v.machine in frozen or v.rule not in _GAPS]):
         return None
     lead = "The executions to keep break the rules. Move them, or leave them out."

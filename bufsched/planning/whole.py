@@ -5,7 +5,7 @@ import numpy as np
 
 from bufsched.algebra import Expression
 from bufsched.algebra.expression import Floats, Ints
-from bufsched.checker.check import assess
+from bufsched.checker.check import assess_exact
 from bufsched.errors import InputError
 from bufsched.milp.formulation import time_label
 from bufsched.milp.size import size_of
@@ -71,7 +71,7 @@ class WholeModel:
         if not case.problem.has_crews:
             return columns, values
         # The starts alone would leave a solver free to join stops, by keeping a machine down for days.
-        machines, stop = assess(case.scenario, plan, case.step).machines, self.model["stop"]
+        machines, stop = assess_exact(case.scenario, plan, case.step).machines, self.model["stop"]
         begins = {(machine.name, round(max(each.start, 0.0), 4)) for machine in machines for each in machine.stops}
         places = zip(
             stop.index["machine"].tolist(), np.maximum(stop.index["start"], 0.0).round(4).tolist(), strict=True

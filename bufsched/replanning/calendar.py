@@ -6,11 +6,11 @@ from contextlib import suppress
 
 import attrs
 
+from bufsched.disk.text import read_bytes
 from bufsched.errors import InputError
 from bufsched.files.events import Booking, Event, bookings_of, next_sequence, uid_of
 from bufsched.files.plan_ics import sequences_in, zone_in
 from bufsched.files.result import MAX_BYTES
-from bufsched.files.text import read_bytes
 from bufsched.plant.result import Result
 from bufsched.replanning.changes import Pair, moment
 from bufsched.replanning.history import Revision

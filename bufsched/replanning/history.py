@@ -7,11 +7,11 @@ from typing import TypeVar
 
 import attrs
 
+from bufsched.disk.text import decode, read_bytes
 from bufsched.errors import InputError, located
 from bufsched.files.events import Event
 from bufsched.files.problems import require_format
 from bufsched.files.result import MAX_BYTES, plain, typed
-from bufsched.files.text import decode, read_bytes
 from bufsched.plant.result import ADDED_LATER, Execution
 
 FILE = "history.json"

@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 
+from bufsched.disk.text import PathLike, as_path
 from bufsched.errors import InputError, located
 from bufsched.files.table import Row, Table
-from bufsched.files.text import PathLike, as_path
 from bufsched.plant import units
 from bufsched.plant.units import EPSILON
 from bufsched.replanning.history import Job

@@ -5,10 +5,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from bufsched.disk.text import folded
 from bufsched.errors import InputError
 from bufsched.files.cells import restored
 from bufsched.files.problems import quoted
-from bufsched.files.text import folded
 from bufsched.replanning.history import Key
 from bufsched.replanning.names import QUALIFIED
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import attrs
 
+from bufsched.disk.text import MEGABYTE, folded, read_bytes
 from bufsched.errors import InputError
 from bufsched.files.dates import date_readings
 from bufsched.files.problems import quoted
 from bufsched.files.table import Cell, Row, Table, text_of
 from bufsched.files.tables import read_tables
-from bufsched.files.text import MEGABYTE, folded, read_bytes
 from bufsched.tasklist import answers
 from bufsched.tasklist.headers import header_of
 from bufsched.tasklist.language import says

@@ -8,10 +8,10 @@ from typing import Any
 
 import attrs
 
+from bufsched.disk.text import PathLike, as_path
 from bufsched.errors import InputError, forgiven
 from bufsched.files.output import RESULT_FILES, require_writable, write
 from bufsched.files.plan_ics import calendar_of
-from bufsched.files.text import PathLike, as_path
 from bufsched.files.ticks import name_for_ticks
 from bufsched.planning.budget import MENDING
 from bufsched.plant.result import Change, Result

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import attrs
 
+from bufsched.disk.atomic import reading_folder
+from bufsched.disk.text import PathLike, as_path, read_bytes
 from bufsched.errors import InputError, located
-from bufsched.files.atomic import reading_folder
 from bufsched.files.result import MAX_BYTES, parse_result
-from bufsched.files.text import PathLike, as_path, read_bytes
 from bufsched.plant.result import Result
 from bufsched.plant.units import calendar_time
 from bufsched.replanning.history import History, read_history

@@ -7,10 +7,8 @@ from typing import Any
 
 import attrs
 
-from bufsched.checker.check import assess
+from bufsched.checker.check import assess_exact
 from bufsched.errors import InputError
-from bufsched.planning.each import solve_each
-from bufsched.planning.solve import keeping, solve
 from bufsched.plant.combine import combined
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
@@ -18,6 +16,8 @@ from bufsched.plant.units import EPSILON, WEEK
 from bufsched.replanning.carry import stop_of
 from bufsched.run.run import new_run
 from bufsched.scenario.scenario import Scenario
+from bufsched.solving.each import solve_each
+from bufsched.solving.solve import keeping, solve
 
 #: How far to look past the horizon: in hours, and at most as a share of it. And the share of the time limit for that.
 _AHEAD, _MOST_AHEAD = 4 * WEEK, 0.5
@@ -80,7 +80,7 @@ def _looking_ahead(scenarios: Sequence[Scenario], settings: dict[str, Any]) -> R
     results = []
     for scenario in scenarios:
         stops = (stop for m in scenario.machines for stop in plan.of(m.name) if stop.start < horizon - EPSILON)
-        results.append(assess(scenario, Plan(stops), longer.step, flat_out=longer.method == "independent"))
+        results.append(assess_exact(scenario, Plan(stops), longer.step))
     if (shown := combined(results)).violations:
         return None
     # The longer plan's bound says nothing of this one's cost.

@@ -9,8 +9,8 @@ from typing import Any
 
 import attrs
 
+from bufsched.disk.text import PathLike
 from bufsched.errors import InputError, located
-from bufsched.files.text import PathLike
 from bufsched.plant import fields, units
 from bufsched.plant.result import Result
 from bufsched.plant.units import EPSILON, span_text

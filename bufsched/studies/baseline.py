@@ -6,7 +6,7 @@ import math
 
 import attrs
 
-from bufsched.checker.check import assess
+from bufsched.checker.check import assess_exact
 from bufsched.checker.clock import Clock
 from bufsched.checker.inspection import Inspection, Job
 from bufsched.checker.stops import timed_stops
@@ -19,6 +19,7 @@ from bufsched.plant.result import Result
 from bufsched.plant.task import Task
 from bufsched.plant.units import DAY, EPSILON, hours_into_week
 from bufsched.scenario.scenario import Scenario
+from bufsched.solving.check import assess
 from bufsched.studies.bookings import Bookings
 from bufsched.timing.recurrence import cycle_of
 from bufsched.timing.staffing import Staffing
@@ -40,9 +41,10 @@ def on_due_dates(scenario: Scenario) -> Result:
     step = step_of(scenario)
     if scenario.rules == "thesis":
         stops = [stop for m in scenario.machines if m.plan is None for stop in _thesis_stops(scenario, m)]
+        result = assess(scenario, Plan(stops), step)
     else:
-        stops = _levelled_stops(scenario, step)
-    return attrs.evolve(assess(scenario, Plan(stops), step, on_step=False), method="due_dates")
+        result = assess_exact(scenario, Plan(_levelled_stops(scenario, step)), step, on_step=False)
+    return attrs.evolve(result, method="due_dates")
 
 
 @attrs.define

@@ -8,11 +8,11 @@ import attrs
 from bufsched.backends.registry import BackendChoice
 from bufsched.checker.rank import rank
 from bufsched.errors import InputError, suggestion
-from bufsched.planning.solve import solve
 from bufsched.planning.warmup import wait_for_compiler
 from bufsched.plant.result import Progress, Result
 from bufsched.run.run import new_run
 from bufsched.scenario.scenario import Scenario, alone, methods_for, require_scenario
+from bufsched.solving.solve import solve
 from bufsched.studies.baseline import on_due_dates
 
 #: Each method's share of the time. What one leaves unused goes to those after it.

@@ -8,12 +8,12 @@ from datetime import datetime
 import attrs
 import numpy as np
 
-from bufsched.checker.check import check
 from bufsched.errors import InputError
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result, Violation
 from bufsched.plant.units import Floats
 from bufsched.scenario.scenario import Scenario, require_scenario
+from bufsched.solving.check import check
 from bufsched.studies.course import Course, course_of, lines_of, under_exact_rules, with_safety_stocks
 from bufsched.studies.draws import Stream, batches
 from bufsched.studies.estimates import Estimate, Spread, mean_from, mean_of, spread_of

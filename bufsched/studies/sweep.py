@@ -15,13 +15,13 @@ import attrs
 from bufsched.backends.registry import PACKAGES, BackendChoice
 from bufsched.errors import BufschedError, InputError
 from bufsched.planning.compiling import UNCOMPILED
-from bufsched.planning.solve import solve
 from bufsched.planning.warmup import wait_for_compiler
 from bufsched.plant.fields import require_choice
 from bufsched.plant.result import Result
 from bufsched.run.run import new_run
 from bufsched.run.signals import sigterm_as_ctrl_c
 from bufsched.scenario.scenario import METHODS, Scenario
+from bufsched.solving.solve import solve
 from bufsched.studies.cases import Case, shown
 from bufsched.studies.headcount import Headcount, headcounts
 from bufsched.studies.sizing import Sizing, sizings

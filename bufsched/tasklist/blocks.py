@@ -4,8 +4,8 @@ import re
 
 import attrs
 
+from bufsched.disk.text import folded, tidy
 from bufsched.files.table import Row, Table, text_of
-from bufsched.files.text import folded, tidy
 from bufsched.tasklist.grid import slots_of
 from bufsched.tasklist.headers import header_of
 from bufsched.tasklist.options import Reading

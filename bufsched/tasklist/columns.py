@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import attrs
 
+from bufsched.disk.text import folded
 from bufsched.files.numerals import number_readings
 from bufsched.files.table import Cell
-from bufsched.files.text import folded
 from bufsched.tasklist.blocks import Block
 from bufsched.tasklist.headers import Header, header_of
 from bufsched.tasklist.questions import CellError

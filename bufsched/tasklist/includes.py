@@ -3,10 +3,10 @@
 import re
 from collections import defaultdict
 
+from bufsched.disk.text import folded, tidy
 from bufsched.errors import InputError, suggestion
 from bufsched.files.problems import quoted
 from bufsched.files.table import text_of
-from bufsched.files.text import folded, tidy
 from bufsched.plant.includes import includers_among
 from bufsched.tasklist.language import either
 from bufsched.tasklist.listing import SkippedRow

@@ -2,8 +2,8 @@
 
 import re
 
+from bufsched.disk.text import tidy
 from bufsched.files.table import Cell, text_of
-from bufsched.files.text import tidy
 from bufsched.tasklist.language import either, vocabulary
 from bufsched.tasklist.lengths import Context, iso_length, length, number, period_number
 from bufsched.tasklist.options import SKIP

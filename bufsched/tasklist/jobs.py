@@ -8,9 +8,9 @@ from datetime import datetime, timedelta
 
 import attrs
 
+from bufsched.disk.text import folded
 from bufsched.files.numerals import number_readings
 from bufsched.files.table import Cell, Row, text_of
-from bufsched.files.text import folded
 from bufsched.plant.units import MONTH
 from bufsched.tasklist.answers import Status, status_of
 from bufsched.tasklist.columns import Column

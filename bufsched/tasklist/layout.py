@@ -3,11 +3,11 @@
 import re
 from datetime import timedelta
 
+from bufsched.disk.text import folded
 from bufsched.errors import suggestion
 from bufsched.files.dates import date_readings
 from bufsched.files.problems import Problems
 from bufsched.files.table import Cell, text_of
-from bufsched.files.text import folded
 from bufsched.tasklist import answers
 from bufsched.tasklist.blocks import Block, is_period_header
 from bufsched.tasklist.columns import Column, Layout, columns_of

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from bufsched.files.text import folded
+from bufsched.disk.text import folded
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.task import Task
 

@@ -6,10 +6,10 @@ from typing import Any, TypedDict
 
 import attrs
 
+from bufsched.disk.text import folded
 from bufsched.errors import InputError, located, suggestion
 from bufsched.files.dates import ORDERS
 from bufsched.files.problems import Problems
-from bufsched.files.text import folded
 from bufsched.plant import fields, units
 from bufsched.plant.periods import optional_usage
 from bufsched.plant.seasons import optional_season

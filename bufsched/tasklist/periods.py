@@ -5,9 +5,9 @@ from datetime import timedelta
 
 import attrs
 
+from bufsched.disk.text import folded
 from bufsched.errors import InputError
 from bufsched.files.table import Cell, text_of
-from bufsched.files.text import folded
 from bufsched.plant.days import optional_days
 from bufsched.plant.units import DAY, MONTH, WEEK, YEAR, span_text
 from bufsched.plant.units import hours as hours_of

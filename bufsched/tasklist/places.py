@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import attrs
 
+from bufsched.disk.text import folded, tidy
 from bufsched.files.problems import quoted
 from bufsched.files.table import text_of
-from bufsched.files.text import folded, tidy
 from bufsched.tasklist.language import either, says
 from bufsched.tasklist.layout import lists_orders
 from bufsched.tasklist.questions import offer, offer_to_ignore

@@ -10,10 +10,10 @@ from typing import Unpack
 
 import attrs
 
+from bufsched.disk.text import MEGABYTE, PathLike, as_path, folded, read_bytes, tidy
 from bufsched.errors import InputError, located, suggestion
 from bufsched.files.problems import Problems
 from bufsched.files.tables import read_tables
-from bufsched.files.text import MEGABYTE, PathLike, as_path, folded, read_bytes, tidy
 from bufsched.plant.units import moment
 from bufsched.tasklist.blocks import blocks_of
 from bufsched.tasklist.headers import header_of

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import attrs
 
+from bufsched.disk.text import tidy
 from bufsched.files.cells import restored
 from bufsched.files.numerals import number_readings
 from bufsched.files.table import Row, text_of
-from bufsched.files.text import tidy
 from bufsched.tasklist.headers import header_of
 from bufsched.tasklist.language import either, says
 from bufsched.tasklist.lengths import Context

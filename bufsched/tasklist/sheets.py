@@ -1,8 +1,8 @@
 """Choose the sheets of a workbook that hold tasks."""
 
+from bufsched.disk.text import folded
 from bufsched.errors import InputError, suggestion
 from bufsched.files.table import Table, text_of
-from bufsched.files.text import folded
 from bufsched.tasklist.blocks import Block
 from bufsched.tasklist.headers import header_of
 from bufsched.tasklist.language import says

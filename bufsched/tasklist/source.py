@@ -5,11 +5,11 @@ from contextlib import AbstractContextManager
 from datetime import datetime
 from typing import TypeVar
 
+from bufsched.disk.text import tidy
 from bufsched.files.cells import restored
 from bufsched.files.numerals import decimal_mark
 from bufsched.files.problems import quoted
 from bufsched.files.table import Cell, Row, Table, text_of
-from bufsched.files.text import tidy
 from bufsched.tasklist.answers import yes_or_no
 from bufsched.tasklist.blocks import Block
 from bufsched.tasklist.columns import Column, columns_of

@@ -8,10 +8,10 @@ from typing import Any
 
 import attrs
 
+from bufsched.disk.text import folded, tidy
 from bufsched.errors import InputError, located
 from bufsched.files.document import Document
 from bufsched.files.problems import Problems, quoted
-from bufsched.files.text import folded, tidy
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.weekly import optional_hours
 from bufsched.tasklist.listing import ListedTask

@@ -5,10 +5,10 @@ from typing import TypeVar
 
 import attrs
 
+from bufsched.disk.text import folded
 from bufsched.files.numerals import number_readings
 from bufsched.files.problems import quoted
 from bufsched.files.table import Cell, Row, text_of
-from bufsched.files.text import folded
 from bufsched.plant.units import DAY, MINUTE, MONTH, span_text
 from bufsched.tasklist.columns import Column
 from bufsched.tasklist.intervals import unit_of

@@ -3,8 +3,8 @@
 import functools
 import re
 
+from bufsched.disk.text import folded
 from bufsched.files.table import Cell, text_of
-from bufsched.files.text import folded
 from bufsched.plant.units import MINUTE, MONTH, YEAR, hours
 from bufsched.tasklist.language import either, vocabulary
 

@@ -1,10 +1,12 @@
 """Check a plan against the thesis's rules, and price it by the thesis's objective."""
 
+import attrs
 import numpy as np
 
+from bufsched.checker.check import bare_result, inspected, with_verdict
 from bufsched.checker.flow import flow_violations, running_hours
 from bufsched.plant.plan import Plan
-from bufsched.plant.result import Cost, Flow, MachineResult, Totals, Violation
+from bufsched.plant.result import Cost, Flow, MachineResult, Result, Totals, Violation
 from bufsched.plant.spans import merged_times
 from bufsched.scenario.prices import Prices, prices_of
 from bufsched.scenario.scenario import Scenario
@@ -14,25 +16,32 @@ from bufsched.thesis.rules import check_thesis_machine
 
 def assess_thesis(
     scenario: Scenario, plan: Plan, step: float, *, flat_out: bool = False, flow: Flow | None = None
-) -> tuple[tuple[MachineResult, ...], Flow, Totals, Cost, list[Violation]]:
+) -> Result:
     """Time, price and check every machine's stops. A given `flow` is verified and costed in place of the best one."""
-    prices, first = prices_of(scenario), scenario.machines[0]
+    stops, prices, first = inspected(scenario, plan, step), prices_of(scenario), scenario.machines[0]
     # Only the proposed model ties stops to slots. A frozen plan is a fact, and may come from another step.
     confined = bool(scenario.buffers) and not flat_out and first.plan is None
     walks = [
-        check_thesis_machine(scenario, machine, plan.of(machine.name), step if confined and machine is first else None)
-        for machine in scenario.machines
+        check_thesis_machine(scenario, at.machine, machine_stops, step if confined and at.machine is first else None)
+        for at, machine_stops in stops.items()
     ]
     machines = tuple(machine for machine, _ in walks)
-    violations = [violation for _, broken in walks for violation in broken]
-    if not scenario.buffers:
+    if scenario.buffers:
+        line = line_of(scenario, machines, step, flat_out)
+        flow = flow or (flat_out_flow(line) if flat_out else cheapest_flow(line, prices))
+        totals, broken = _totals(scenario, line, flow), slot_violations(scenario, line, flow)
+        cost = _objective(prices, machines[0], totals)
+    else:
         flow, totals, cost, broken = _price_alone(scenario, prices, machines[0], flow)
-        return machines, flow, totals, cost, violations + broken
-    line = line_of(scenario, machines, step, flat_out)
-    flow = flow or (flat_out_flow(line) if flat_out else cheapest_flow(line, prices))
-    violations += slot_violations(scenario, line, flow)
-    totals = _totals(scenario, line, flow)
-    return machines, flow, totals, _objective(prices, machines[0], totals), violations
+    result = bare_result(scenario, step, "feasible")
+    result = attrs.evolve(result, machines=machines, flow=flow, totals=totals, cost=cost)
+    return with_verdict(result, stops, [*(violation for _, found in walks for violation in found), *broken])
+
+
+def thesis_cost(scenario: Scenario, plan: Plan, step: float) -> Cost:
+    cost = assess_thesis(scenario, plan, step).cost
+    assert cost is not None
+    return cost
 
 
 def _tidy(value: float) -> float:

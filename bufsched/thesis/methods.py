@@ -16,7 +16,7 @@ from bufsched.run.signals import sigterm_as_ctrl_c
 from bufsched.scenario.prices import prices_of
 from bufsched.scenario.scenario import Scenario
 from bufsched.thesis.base_model import BaseModel, downtime_prices
-from bufsched.thesis.checker import assess_thesis
+from bufsched.thesis.checker import thesis_cost
 from bufsched.thesis.proposed_model import ProposedModel
 from bufsched.thesis.rules import check_thesis_machine
 from bufsched.thesis.search import Search
@@ -62,7 +62,7 @@ def _plan_in_turn(scenario: Scenario, step: float, run: Run, start: Sequence[Pla
     notes = [] if last.plan else [f"{last.name} was planned first, and the bound holds given that plan."]
     if first.plan:
         plan = Plan(stop for machine in scenario.machines if machine.plan for stop in machine.plan.of(machine.name))
-        total = assess_thesis(scenario, plan, step)[3].total
+        total = thesis_cost(scenario, plan, step).total
         return Outcome(
             status="optimal" if downstream.is_proven(run.gap) else "feasible",
             plan=plan,
@@ -77,7 +77,7 @@ def _plan_in_turn(scenario: Scenario, step: float, run: Run, start: Sequence[Pla
         notes.append(_TOO_LARGE)
     if search.plan is None:
         return _no_plan(scenario, step, proven=search.is_infeasible)
-    search.settle(assess_thesis(scenario, search.plan, step)[3].avoidable)
+    search.settle(thesis_cost(scenario, search.plan, step).avoidable)
     bound, unavoidable = search.bound, prices_of(scenario).unavoidable
     return Outcome(
         status="optimal" if downstream.is_proven(run.gap) and search.is_proven(run.gap) else "feasible",

@@ -12,7 +12,7 @@ from bufsched.run.run import Run
 from bufsched.scenario.prices import prices_of
 from bufsched.scenario.scenario import Scenario, alone
 from bufsched.thesis.base_model import BaseModel, downtime_prices
-from bufsched.thesis.checker import assess_thesis
+from bufsched.thesis.checker import thesis_cost
 from bufsched.thesis.proposed_model import ProposedModel
 from bufsched.thesis.search import Search
 from bufsched.thesis.slots import coverage_size, slots_taken, ungrouped_starts
@@ -107,7 +107,7 @@ def least_flow_cost(scenario: Scenario, step: float, run: Run, start: Sequence[P
         candidates.append(tuple(_ungrouped(first, executions, aligned)))
     for stops in candidates:
         plan = Plan([*stops, *(last.plan or Plan()).of(last.name)])
-        search.offer(plan, assess_thesis(scenario, plan, step)[3].avoidable)
+        search.offer(plan, thesis_cost(scenario, plan, step).avoidable)
 
     # Executions that take no slot are cheap to move, so they keep their room in every small model.
     is_short = slots_taken(executions.duration, step) == 0

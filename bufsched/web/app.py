@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from bufsched import BufschedError
-from bufsched.files.text import MEGABYTE
+from bufsched.disk.text import MEGABYTE
 from bufsched.plant.units import span_text
 from bufsched.report import words
 from bufsched.tasklist.reader import MAX_BYTES

@@ -16,10 +16,10 @@ from tomlkit.exceptions import TOMLKitError
 
 import bufsched
 from bufsched import InputError, Scenario
+from bufsched.disk.atomic import require_replaceable, write_files
+from bufsched.disk.text import decode, read_bytes
 from bufsched.errors import located
-from bufsched.files.atomic import require_replaceable, write_files
 from bufsched.files.listscenario import MAX_BYTES
-from bufsched.files.text import decode, read_bytes
 from bufsched.web import editing
 
 SCENARIO = "scenario.toml"

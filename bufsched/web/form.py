@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
-from bufsched.files.text import folded
+from bufsched.disk.text import folded
 from bufsched.plant.crews import NO_TRADE
 from bufsched.tasklist.listing import TaskList
 from bufsched.tasklist.options import EVERYONE

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import attrs
 
 from bufsched import InputError, Plan, Stop
-from bufsched.files.atomic import write_files
+from bufsched.disk.atomic import write_files
 from bufsched.files.cells import inert, restored
 from bufsched.web.plans import KEPT, SavedPlan
 

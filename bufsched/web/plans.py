@@ -13,7 +13,7 @@ import attrs
 
 import bufsched
 from bufsched import InputError, Result, Scenario
-from bufsched.files.atomic import rename, require_replaceable, write_files
+from bufsched.disk.atomic import rename, require_replaceable, write_files
 from bufsched.replanning.prepared import Replanning
 from bufsched.replanning.replan import prepare
 from bufsched.report import words

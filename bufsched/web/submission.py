@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from bufsched import InputError
+from bufsched.disk.text import folded
 from bufsched.files.document import place_of
-from bufsched.files.text import folded
 from bufsched.web import fields
 from bufsched.web.editing import Table, add_table, drop_tables, put, tables
 from bufsched.web.fields import Field

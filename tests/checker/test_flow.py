@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 from bufsched import Buffer, Costs, Crew, Machine, Plan, Scenario, Stop, Task, check
 from bufsched.checker import rates
-from bufsched.checker.check import assess
+from bufsched.solving.check import assess
 from bufsched.studies.baseline import on_due_dates
 from bufsched.timing.flowtimes import rate_changes
 from tests.checker.cases import MONDAY, broken, once

@@ -6,7 +6,7 @@ import attrs
 import pytest
 
 from bufsched import Blackout, Costs, InputError, Plan, Stop, Task, check
-from bufsched.checker.check import assess
+from bufsched.solving.check import assess
 from tests.checker.cases import broken, lone, once, plan, stops
 
 

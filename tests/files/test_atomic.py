@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from bufsched.files.atomic import reading_folder, require_replaceable, write_files
+from bufsched.disk.atomic import reading_folder, require_replaceable, write_files
 
 OLD = {"a": b"old a", "b": b"old b", "c": b"old c"}
 KILLED = """
 import os, signal, sys
-from bufsched.files.atomic import write_files
+from bufsched.disk.atomic import write_files
 
 real, calls = os.replace, iter(range(9))
 os.replace = lambda *paths: os.kill(os.getpid(), signal.SIGKILL) if next(calls) == int(sys.argv[2]) else real(*paths)

@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 import attrs
 from icalendar import Calendar
 
-from bufsched.checker.check import check
 from bufsched.files.plan_ics import plan_ics
 from bufsched.plant.plan import Plan, Stop
+from bufsched.solving.check import check
 from tests.report.examples import HOSTILE, hostile, pump, workshop
 
 

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from bufsched import Task, check, write
-from bufsched.files import atomic, lock
+from bufsched.disk import atomic, lock
 from bufsched.replanning.previous import read_previous
 from tests.checker.cases import lone, plan
 
@@ -19,7 +19,7 @@ RESULT = check(SCENARIO, plan(t=60))
 COUNTING = """
 import sys
 from pathlib import Path
-from bufsched.files.lock import locked
+from bufsched.disk.lock import locked
 
 for _ in range(40):
     with locked(folder := Path(sys.argv[1])):
@@ -27,7 +27,7 @@ for _ in range(40):
 """
 KILLED_AFTER_A = """
 import os, sys
-from bufsched.files.atomic import write_files
+from bufsched.disk.atomic import write_files
 
 real = os.replace
 os.replace = lambda new, target: os._exit(1) if target.name == "b" else real(new, target)

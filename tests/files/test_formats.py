@@ -7,7 +7,7 @@ from pathlib import Path
 import attrs
 import pytest
 
-from bufsched.checker.check import bare_result, check
+from bufsched.checker.check import bare_result
 from bufsched.files.plan import read_plan
 from bufsched.files.result import read_result, result_from_dict, result_to_dict
 from bufsched.files.scenario import load
@@ -15,6 +15,7 @@ from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import Task
 from bufsched.scenario.scenario import Scenario
+from bufsched.solving.check import check
 
 SAVED = Path(__file__).parents[1] / "data" / "format1"
 PLAN = Plan([Stop("Mill", 672, ["=1+1", "007"]), Stop("Packer", 840, ["Rodillos", "Balanza"])])

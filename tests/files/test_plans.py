@@ -7,7 +7,6 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from bufsched.checker.check import check
 from bufsched.files.cells import inert, restored
 from bufsched.files.plan import plan_csv, read_frozen_plan, read_plan
 from bufsched.files.plan_xlsx import plan_xlsx
@@ -15,6 +14,7 @@ from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import Task
 from bufsched.scenario.scenario import Scenario
+from bufsched.solving.check import check
 
 
 def scenario_of(*names, machine="A"):

@@ -16,8 +16,8 @@ from bufsched.algebra.problem import is_feasible
 from bufsched.algebra.reduction import part_of
 from bufsched.backends import ModelTooLarge, Options, get_backend
 from bufsched.checker.rank import rank
-from bufsched.modelling import searching, stretches
 from bufsched.run.run import new_run
+from bufsched.solving.modelling import searching, stretches
 from tests.milp.solving import ALL_KINDS
 from tests.thesis.instances import MISLEADS_CBC
 

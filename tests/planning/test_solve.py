@@ -13,7 +13,7 @@ from benchmarks.generator import generate
 from bufsched import InputError
 from bufsched.backends import ModelTooLarge, Solution, get_backend
 from bufsched.errors import BoundWarning
-from bufsched.planning.solve import first_plan
+from bufsched.solving.solve import first_plan
 
 INSTANCES = Path("benchmarks/instances")
 

@@ -5,7 +5,6 @@ import re
 
 import attrs
 
-from bufsched.checker.check import check
 from bufsched.plant.crews import Crew
 from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
 from bufsched.plant.plan import Plan, Stop
@@ -13,6 +12,7 @@ from bufsched.plant.result import Change, Compliance
 from bufsched.plant.task import Task
 from bufsched.report.words import EXTENDED, FROZEN, LEFT_FOR_LATER
 from bufsched.scenario.scenario import Scenario
+from bufsched.solving.check import check
 
 HOSTILE = (
     "=1+1",

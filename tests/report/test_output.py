@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from bufsched.checker.check import bare_result
+from bufsched.disk.atomic import write_files
 from bufsched.errors import InputError
-from bufsched.files.atomic import write_files
 from bufsched.files.output import require_writable, write
 from bufsched.files.plan import read_plan
 from bufsched.files.result import read_result

@@ -2,13 +2,13 @@ import html as markup
 
 import attrs
 
-from bufsched.checker.check import check
 from bufsched.plant.equipment import Costs, Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import Task
 from bufsched.report import timeline
 from bufsched.report.page import Table, render
 from bufsched.report.plan_page import plan_page
+from bufsched.solving.check import check
 from tests.report.examples import HOSTILE, hostile, line, page_body, page_figures, page_headlines, pump, workshop
 
 

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from bufsched import charts
-from bufsched.checker.check import check
 from bufsched.errors import InputError
 from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan, Stop
@@ -18,6 +17,7 @@ from bufsched.report.plan_page import plan_page
 from bufsched.report.weeks import weeks_text
 from bufsched.report.words import status_text
 from bufsched.scenario.scenario import Scenario
+from bufsched.solving.check import check
 from bufsched.studies.baseline import on_due_dates
 from tests.report.examples import HOSTILE, network, page_body, page_headlines, plant, pump, traces
 from tests.report.test_terminal import printed

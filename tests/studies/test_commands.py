@@ -7,7 +7,7 @@ from bufsched.cli import sweep as sweep_command
 from bufsched.cli.main import main
 from bufsched.files.scenario import load
 from bufsched.files.studies import stress
-from bufsched.planning.solve import solve
+from bufsched.solving.solve import solve
 
 HOSTILE = "=1+1<img src=x>\x1b[2J[bold]"
 

@@ -4,7 +4,6 @@ import json
 import attrs
 import pytest
 
-from bufsched.checker.check import check
 from bufsched.cli.main import main
 from bufsched.errors import InputError
 from bufsched.files.result import result_from_dict
@@ -12,6 +11,7 @@ from bufsched.files.scenario import load
 from bufsched.plant.equipment import Costs, Machine
 from bufsched.plant.task import Task
 from bufsched.report.savings import work_text
+from bufsched.solving.check import check
 from bufsched.studies import compare as study
 from bufsched.studies.compare import compare
 from tests.checker.cases import once, plan, staffed

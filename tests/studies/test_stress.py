@@ -7,12 +7,13 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from bufsched.checker.check import bare_result, check
+from bufsched.checker.check import bare_result
 from bufsched.errors import InputError
 from bufsched.plant.equipment import Buffer, Costs, Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import Task
 from bufsched.scenario.scenario import Scenario
+from bufsched.solving.check import check
 from bufsched.studies.baseline import on_due_dates
 from bufsched.studies.course import course_of
 from bufsched.studies.draws import Stream, batches

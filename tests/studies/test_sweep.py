@@ -5,11 +5,11 @@ import attrs
 import numpy as np
 import pytest
 
-from bufsched.checker.check import check
 from bufsched.errors import InputError
 from bufsched.files.plan import read_plan
 from bufsched.files.scenario import load
 from bufsched.files.studies import plan_sweep, sweep
+from bufsched.solving.check import check
 from bufsched.studies import sweep as running
 from bufsched.studies.changes import changed
 from bufsched.studies.sizing import thesis_size

@@ -1,11 +1,11 @@
 import attrs
 import pytest
 
-from bufsched.checker.check import assess, check
 from bufsched.plant.equipment import Buffer, Costs, Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import Task
 from bufsched.scenario.scenario import Scenario, alone
+from bufsched.solving.check import assess, check
 
 #: Each task has one execution. `long` takes two slots of 4 h, and may start up to 1 h before the first.
 LINE = Scenario(

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.thesis_printed import printed_model
 from bufsched.backends import Options, get_backend
-from bufsched.planning.solve import solve
+from bufsched.solving.solve import solve
 from tests.thesis.instances import case
 from tests.thesis.test_published import flow_cost
 

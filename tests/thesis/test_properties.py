@@ -9,10 +9,10 @@ import pytest
 from hypothesis import assume, example, given, settings
 
 from bufsched.backends import Options, get_backend
-from bufsched.checker.check import assess, check
-from bufsched.planning.solve import solve
 from bufsched.plant.plan import Plan, Stop
 from bufsched.scenario.scenario import alone
+from bufsched.solving.check import assess, check
+from bufsched.solving.solve import solve
 from bufsched.thesis.base_model import BaseModel
 from bufsched.thesis.proposed_model import ProposedModel
 from bufsched.thesis.rules import check_thesis_machine, slots_inside

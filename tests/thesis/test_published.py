@@ -2,9 +2,9 @@
 
 import pytest
 
-from bufsched.checker.check import check
-from bufsched.planning.solve import solve
 from bufsched.scenario.scenario import alone
+from bufsched.solving.check import check
+from bufsched.solving.solve import solve
 from tests.thesis.instances import case, published
 
 FLOWS = {  # inventory sum, made, lost, flow cost, downtime

@@ -49,7 +49,7 @@ def test_a_finished_plan_outlives_a_refused_rename(tmp_path, monkeypatch):
     folder = Folder(tmp_path)
     first, second = (plans.new_draft(folder, {"made.json": note, "plan.csv": b"rows"}) for note in (b"1", b"2"))
     monkeypatch.setattr(os, "replace", denied)
-    monkeypatch.setattr("bufsched.files.atomic._PAUSES", ())
+    monkeypatch.setattr("bufsched.disk.atomic._PAUSES", ())
     assert plans.adopt(folder, first) == 1
     monkeypatch.setattr(shutil, "copytree", lambda *_, **__: denied())
     with pytest.raises(InputError, match=second.name):

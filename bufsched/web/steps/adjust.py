@@ -6,8 +6,8 @@ from flask.typing import ResponseReturnValue
 
 import bufsched
 from bufsched import InputError, Result, Scenario
+from bufsched.disk.text import read_bytes
 from bufsched.files.plan import MAX_BYTES
-from bufsched.files.text import read_bytes
 from bufsched.plant.units import EPSILON, MINUTE, WEEK, calendar_time, hours, moment, time_text
 from bufsched.report.savings import counts_downtime
 from bufsched.web.moves import Row, adjusted, locks_csv, rows_of, save_locks

@@ -12,7 +12,7 @@ from flask import Blueprint, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from bufsched import InputError, Result
-from bufsched.files.atomic import write_files
+from bufsched.disk.atomic import write_files
 from bufsched.files.cells import inert
 from bufsched.plant.units import calendar_time
 from bufsched.web.fields import sentence

@@ -14,16 +14,9 @@ from bufsched.algebra.problem import broken_columns, broken_rows, empty_columns
 from bufsched.backends import Solution
 from bufsched.backends.bounds import credible_bound, is_refuted, refuted
 from bufsched.backends.registry import BackendChoice
-from bufsched.checker.check import assess
+from bufsched.disk.atomic import write_files
+from bufsched.disk.text import PathLike, as_path
 from bufsched.errors import InputError
-from bufsched.files.atomic import write_files
-from bufsched.files.text import PathLike, as_path
-from bufsched.modelling.completion import Completion
-from bufsched.modelling.conflict import conflicting_rows
-from bufsched.modelling.extended import Extended
-from bufsched.modelling.relaxation import Relaxation, relaxation_of, value_in
-from bufsched.modelling.solving import solved
-from bufsched.planning.solve import result_of
 from bufsched.planning.whole import WholeModel
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.plan import Plan
@@ -33,6 +26,13 @@ from bufsched.run.outcome import PRECISION, Outcome, relative_gap
 from bufsched.run.run import Run, new_run
 from bufsched.run.signals import catching_ctrl_c
 from bufsched.scenario.scenario import Scenario, chosen_method, require_scenario
+from bufsched.solving.check import assess
+from bufsched.solving.modelling.completion import Completion
+from bufsched.solving.modelling.conflict import conflicting_rows
+from bufsched.solving.modelling.extended import Extended
+from bufsched.solving.modelling.relaxation import Relaxation, relaxation_of, value_in
+from bufsched.solving.modelling.solving import solved
+from bufsched.solving.solve import result_of
 from bufsched.thesis.methods import thesis_formulation
 from bufsched.timing.step import step_of
 

@@ -10,11 +10,11 @@ from bufsched.algebra.expression import Floats
 from bufsched.algebra.problem import objective_of
 from bufsched.algebra.reduction import implied_bounds
 from bufsched.backends import Solution
-from bufsched.modelling.completion import Completion
-from bufsched.modelling.extended import Extended
-from bufsched.modelling.stretches import Stretches
 from bufsched.run.outcome import PRECISION, Outcome, relative_gap
 from bufsched.run.run import Run
+from bufsched.solving.modelling.completion import Completion
+from bufsched.solving.modelling.extended import Extended
+from bufsched.solving.modelling.stretches import Stretches
 
 #: Shares of the time that is left: for the search; for more of it, if its plan kept the added rows; for mending a plan
 #: that did not; and for a forward pass if that fails.

@@ -16,9 +16,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from bufsched.disk.lock import locked
+from bufsched.disk.text import PathLike
 from bufsched.errors import InputError
-from bufsched.files.lock import locked
-from bufsched.files.text import PathLike
 
 _SCRATCH = ".bufsched-"
 _JOURNAL = "journal.json"

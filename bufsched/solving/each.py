@@ -10,7 +10,6 @@ from bufsched.backends.forgiving import Forgiving
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.planning.methods import improve_each
 from bufsched.planning.opening import Opening, opening_of
-from bufsched.planning.solve import keeping, result_of
 from bufsched.plant.combine import combined
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
@@ -18,6 +17,7 @@ from bufsched.run.outcome import Outcome
 from bufsched.run.run import new_run
 from bufsched.run.signals import catching_ctrl_c
 from bufsched.scenario.scenario import Scenario, chosen_method
+from bufsched.solving.solve import keeping, result_of
 from bufsched.timing.step import step_of
 
 

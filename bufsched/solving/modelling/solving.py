@@ -7,10 +7,10 @@ from bufsched.algebra.expression import Floats
 from bufsched.algebra.problem import empty_columns, is_feasible
 from bufsched.backends import Solution
 from bufsched.errors import BackendError
-from bufsched.modelling.extended import Extended
-from bufsched.modelling.searching import ModelSearch
 from bufsched.planning.stages import solve_in_stages
 from bufsched.run.run import Run
+from bufsched.solving.modelling.extended import Extended
+from bufsched.solving.modelling.searching import ModelSearch
 
 
 def solved(extended: Extended, start: Floats | None, run: Run, *, search: bool) -> tuple[Solution, tuple[str, ...]]:

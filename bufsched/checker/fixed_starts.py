@@ -25,7 +25,7 @@ def missing(promised: Iterable[Stop], stops: Iterable[Stop]) -> list[tuple[str, 
     ]
 
 
-def check_promises(at: Inspection, stops: Sequence[Stop], kept: Sequence[Stop]) -> None:
+def check_fixed_starts(at: Inspection, stops: Sequence[Stop], kept: Sequence[Stop]) -> None:
     """What only an edited plan can break: a group torn apart, a frozen machine changed, or kept work moved."""
 
     def broken(rule: str, task: str, start: float, fault: str) -> None:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from bufsched.checker.check import assess
 from bufsched.planning.case import case_of
 from bufsched.plant.columns import Columns
 from bufsched.plant.layout import is_planned
@@ -11,6 +10,7 @@ from bufsched.problem.arrays import EPSILON, Records, records
 from bufsched.problem.reach import REACH, reach_of
 from bufsched.problem.spans import meeting
 from bufsched.scenario.scenario import Scenario, require_scenario
+from bufsched.solving.check import assess
 from bufsched.thesis.windows import executions_of
 from bufsched.timing.step import step_of
 

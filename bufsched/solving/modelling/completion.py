@@ -9,10 +9,10 @@ from bufsched.algebra.problem import TOLERANCE, nearest_to_zero
 from bufsched.algebra.reduction import part_of
 from bufsched.algebra.variants import with_fixed, with_slack
 from bufsched.backends import ModelTooLarge
-from bufsched.modelling.extended import Extended
-from bufsched.modelling.stretches import Stretches, solve_part
 from bufsched.plant.plan import Plan
 from bufsched.run.run import Run
+from bufsched.solving.modelling.extended import Extended
+from bufsched.solving.modelling.stretches import Stretches, solve_part
 
 
 class Completion:

@@ -18,8 +18,8 @@ from bufsched.algebra.reduction import part_of, rows_alone
 from bufsched.algebra.variants import relaxed, with_slack
 from bufsched.backends import ModelTooLarge
 from bufsched.errors import BackendError
-from bufsched.modelling.stretches import solve_part
 from bufsched.run.run import Run
+from bufsched.solving.modelling.stretches import solve_part
 
 _FIRST_ROWS = 64
 #: Bounds are passed along rows only so often, since the solver is the quicker on long chains.

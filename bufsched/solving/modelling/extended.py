@@ -6,7 +6,6 @@ import numpy as np
 
 from bufsched.algebra import Expression, Problem
 from bufsched.algebra.expression import Floats, Ints
-from bufsched.checker.check import assess
 from bufsched.checker.rank import rank
 from bufsched.milp.formulation import Formulation, time_label
 from bufsched.planning.case import is_better
@@ -16,6 +15,7 @@ from bufsched.plant.plan import Plan
 from bufsched.plant.result import Flow, Result
 from bufsched.scenario.prices import prices_of
 from bufsched.scenario.scenario import Scenario
+from bufsched.solving.check import assess
 
 #: The blocks of variables that the rates settle.
 _FLOW = ("output", "level", "overflow", "shortfall", "unmet", "made", "lost", "held")

@@ -9,7 +9,7 @@ import attrs
 from bufsched.backends.forgiving import Forgiving
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.backends.registry import BackendChoice
-from bufsched.checker.check import assess, bare_result
+from bufsched.checker.check import bare_result
 from bufsched.errors import BackendError, InputError
 from bufsched.planning.methods import plan_exact
 from bufsched.planning.opening import opening_of
@@ -19,6 +19,7 @@ from bufsched.run.outcome import Outcome
 from bufsched.run.run import TIME_LIMIT, Run, new_run
 from bufsched.run.signals import catching_ctrl_c
 from bufsched.scenario.scenario import Scenario, chosen_method, require_scenario
+from bufsched.solving.check import assess
 from bufsched.timing.step import step_of
 
 
