@@ -15,7 +15,7 @@ import attrs
 import bufsched
 from benchmarks.tables import markdown
 from bufsched import Plan, Stop
-from bufsched.replanning.replan import prepare
+from bufsched.api.replan import prepare
 
 FOLDER = Path(__file__).parent / "instances"
 REPAIRED = (

@@ -8,81 +8,51 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from bufsched.errors import BackendError, BufschedError, InputError
-    from bufsched.files.output import write
-    from bufsched.files.plan import read_plan
-    from bufsched.files.result import read_result
-    from bufsched.files.scenario import load, load_each
-    from bufsched.files.studies import stress, sweep
-    from bufsched.plant.crews import Crew, Shift
-    from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
-    from bufsched.plant.plan import Plan, Stop
-    from bufsched.plant.result import Result
-    from bufsched.plant.task import Task
-    from bufsched.replanning.replan import replan
-    from bufsched.scenario.scenario import Scenario
-    from bufsched.solving.build import build
-    from bufsched.solving.check import check
-    from bufsched.solving.solve import solve
-    from bufsched.solving.windows import overlaps, windows
-    from bufsched.studies.compare import compare
-    from bufsched.tasklist.reader import read_tasks
+    from bufsched.api.load import load as load, load_each as load_each
+    from bufsched.api.replan import replan as replan
+    from bufsched.api.studies import stress as stress, sweep as sweep
+    from bufsched.api.write import write as write
+    from bufsched.errors import BackendError as BackendError, BufschedError as BufschedError, InputError as InputError
+    from bufsched.files.plan import read_plan as read_plan
+    from bufsched.files.result import read_result as read_result
+    from bufsched.plant.crews import Crew as Crew, Shift as Shift
+    from bufsched.plant.equipment import Blackout as Blackout, Buffer as Buffer, Costs as Costs, Machine as Machine
+    from bufsched.plant.plan import Plan as Plan, Stop as Stop
+    from bufsched.plant.result import Result as Result
+    from bufsched.plant.task import Task as Task
+    from bufsched.scenario.scenario import Scenario as Scenario
+    from bufsched.solving.build import build as build
+    from bufsched.solving.check import check as check
+    from bufsched.solving.solve import solve as solve
+    from bufsched.solving.windows import overlaps as overlaps, windows as windows
+    from bufsched.studies.compare import compare as compare
+    from bufsched.tables.tasklist.reader import read_tasks as read_tasks
 
 __version__ = "1.2.0"
 
-__all__ = [
-    "BackendError",
-    "Blackout",
-    "Buffer",
-    "BufschedError",
-    "Costs",
-    "Crew",
-    "InputError",
-    "Machine",
-    "Plan",
-    "Result",
-    "Scenario",
-    "Shift",
-    "Stop",
-    "Task",
-    "build",
-    "check",
-    "compare",
-    "load",
-    "load_each",
-    "overlaps",
-    "read_plan",
-    "read_result",
-    "read_tasks",
-    "replan",
-    "solve",
-    "stress",
-    "sweep",
-    "windows",
-    "write",
-]
-
 #: Each module is loaded when it is first used, so that the command can answer Ctrl-C from its first moment.
 _HOMES = {
-    "solving.check": ("check",),
+    "api.load": ("load", "load_each"),
+    "api.replan": ("replan",),
+    "api.studies": ("stress", "sweep"),
+    "api.write": ("write",),
     "errors": ("BackendError", "BufschedError", "InputError"),
-    "files.output": ("write",),
     "files.plan": ("read_plan",),
     "files.result": ("read_result",),
-    "files.scenario": ("load", "load_each"),
-    "files.studies": ("stress", "sweep"),
-    "solving.build": ("build",),
-    "solving.windows": ("overlaps", "windows"),
-    "solving.solve": ("solve",),
     "plant.crews": ("Crew", "Shift"),
-    "plant.equipment": ("Blackout", "Buffer", "Costs", "Machine", "Task"),
+    "plant.equipment": ("Blackout", "Buffer", "Costs", "Machine"),
     "plant.plan": ("Plan", "Stop"),
     "plant.result": ("Result",),
+    "plant.task": ("Task",),
     "scenario.scenario": ("Scenario",),
-    "replanning.replan": ("replan",),
+    "solving.build": ("build",),
+    "solving.check": ("check",),
+    "solving.solve": ("solve",),
+    "solving.windows": ("overlaps", "windows"),
     "studies.compare": ("compare",),
-    "tasklist.reader": ("read_tasks",),
+    "tables.tasklist.reader": ("read_tasks",),
 }
+__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 if not TYPE_CHECKING:
 

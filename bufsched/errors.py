@@ -54,3 +54,34 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if near := difflib.get_close_matches(word.casefold(), folded, n=1):
         return f"Did you mean {folded[near[0]]!r}?"
     return f"Use one of: {', '.join(choices[:15])}{', …' if len(choices) > 15 else ''}."
+
+
+#: A wrong file can have a problem on each of a million rows.
+_SHOWN = 100
+
+
+class Problems:
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def add(self, place: str, message: object) -> None:
+        self.lines += [f"{place}: {line}" if place else line for line in str(message).split("\n")]
+
+    @contextmanager
+    def at(self, place: str = "") -> Iterator[None]:
+        """Note an InputError raised inside, and carry on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.add(place, error)
+
+    def refuse(self) -> None:
+        """Raise the problems, if there are any."""
+        lines = list(dict.fromkeys(self.lines))
+        if len(lines) > _SHOWN + 1:
+            lines[_SHOWN:] = [f"There are {len(lines) - _SHOWN:,} more problems."]
+        if lines:
+            raise InputError("\n".join(lines))

@@ -10,8 +10,8 @@ import pytest
 
 import bufsched
 from bufsched import Crew, Machine, Scenario, Task, check, load, read_tasks
-from bufsched.files.plan_ics import plan_ics
 from bufsched.plant.days import optional_days
+from bufsched.report.calendar.ics import plan_ics
 from tests.checker.cases import lone, plan
 
 

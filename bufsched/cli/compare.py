@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import attrs
 
+from bufsched.api.comparison import COMPARISON_FILES, comparison_to_dict, write_comparison
+from bufsched.api.write import require_writable
 from bufsched.cli import options
 from bufsched.cli.interruption import INTERRUPTED
 from bufsched.cli.terminal import live_progress, print_line, print_table
-from bufsched.files.comparison import COMPARISON_FILES, comparison_to_dict, write_comparison
-from bufsched.files.output import require_writable
 from bufsched.report.compare_page import notes, side_by_side, verdict
 from bufsched.report.words import calendar_text, safe
 from bufsched.scenario.scenario import Scenario

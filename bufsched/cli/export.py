@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
+from bufsched.api.write import require_writable
 from bufsched.cli import options
-from bufsched.files.output import require_writable
 from bufsched.report.words import safe
 from bufsched.scenario.scenario import METHODS
 from bufsched.solving.build import build, model_form

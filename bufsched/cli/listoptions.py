@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from bufsched.errors import InputError
-from bufsched.tasklist.options import ListOptions
+from bufsched.tables.tasklist.options import ListOptions
 
 
 def add_tasklist_options(parser: argparse.ArgumentParser) -> None:

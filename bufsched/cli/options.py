@@ -6,11 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from bufsched.api.load import load, load_each
 from bufsched.backends import get_backend
 from bufsched.cli.interruption import INTERRUPTED
 from bufsched.cli.listoptions import add_tasklist_options, tasklist_options
 from bufsched.errors import InputError
-from bufsched.files.scenario import load, load_each
 from bufsched.plant.result import Result
 from bufsched.scenario.scenario import METHODS, Scenario
 

@@ -6,9 +6,9 @@ import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from bufsched.api.write import write
 from bufsched.cli import options
 from bufsched.cli.terminal import print_result
-from bufsched.files.output import write
 from bufsched.files.result import result_to_dict
 from bufsched.plant.result import Result
 from bufsched.report.words import safe

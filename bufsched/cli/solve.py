@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
+from bufsched.api.write import require_writable
 from bufsched.cli import options
 from bufsched.cli.results import deliver
 from bufsched.cli.terminal import live_progress
-from bufsched.files.output import require_writable
 from bufsched.files.plan import read_plan
 from bufsched.solving.each import solve_each
 from bufsched.solving.solve import solve

@@ -13,9 +13,9 @@ from bufsched.cli.terminal import live_progress, print_line, print_result, print
 from bufsched.disk.atomic import require_replaceable, write_files
 from bufsched.errors import InputError, located, suggestion
 from bufsched.files.plan import plan_csv
-from bufsched.files.records import STRESS_FILES, stress_files, stress_to_dict
 from bufsched.files.result import result_to_dict
 from bufsched.report import stress_words as words
+from bufsched.report.study_files import STRESS_FILES, stress_files, stress_to_dict
 from bufsched.report.words import safe, status_text
 from bufsched.scenario.scenario import Scenario
 from bufsched.solving.solve import solve

@@ -13,9 +13,9 @@ from bufsched.cli.terminal import print_line, print_table
 from bufsched.errors import InputError
 from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.units import WEEK, Allowance, span_text
-from bufsched.tasklist.listing import ListedTask, TaskList
-from bufsched.tasklist.outlook import said
-from bufsched.tasklist.reader import read_tasks
+from bufsched.tables.tasklist.listing import ListedTask, TaskList
+from bufsched.tables.tasklist.outlook import said
+from bufsched.tables.tasklist.reader import read_tasks
 from bufsched.timing.recurrence import period_of
 
 HELP = "show how a task list (CSV, TSV or xlsx) was read"

@@ -1,1 +1,1 @@
-"""Readers and writers."""
+"""Scenario, study, plan, result and history files, in and out."""

@@ -4,13 +4,13 @@ import copy
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from bufsched.errors import InputError, suggestion
-from bufsched.files.document import PARTS, Document, file_keys
-from bufsched.files.problems import Problems
+from bufsched.errors import InputError, Problems, suggestion
+from bufsched.files.document import PARTS, file_keys
 from bufsched.plant.crews import Crew, Shift
 from bufsched.plant.equipment import Costs
+from bufsched.plant.fields import Document
 from bufsched.scenario.scenario import Scenario
-from bufsched.tasklist.options import TABLE_KEYS
+from bufsched.tables.tasklist.options import TABLE_KEYS
 
 _KINDS: dict[str, type] = {**PARTS, "costs": Costs}
 

@@ -7,15 +7,12 @@ from typing import Any, TypeVar, cast
 
 import attrs
 
-from bufsched.errors import InputError, suggestion
-from bufsched.files.problems import Problems
+from bufsched.errors import InputError, Problems, suggestion
 from bufsched.plant.crews import Crew, Shift
 from bufsched.plant.equipment import Blackout, Buffer, Costs, DatedRate, Machine, require_unique
 from bufsched.plant.fields import EXAMPLE, REQUIRED, keys_of
 from bufsched.plant.task import Task
 from bufsched.scenario.scenario import Scenario
-
-Document = dict[str, Any]
 
 _Part = TypeVar("_Part")
 #: The keys that hold lists of tables. A machine's `rate` may be one.

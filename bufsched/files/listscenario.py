@@ -8,22 +8,21 @@ from pathlib import Path
 
 import attrs
 
-from bufsched.disk.text import MEGABYTE, as_path, read_bytes
-from bufsched.errors import InputError, located
-from bufsched.files.document import Document
-from bufsched.files.problems import Problems
+from bufsched.disk.text import as_path, read_bytes
+from bufsched.errors import InputError, Problems, located
+from bufsched.files.formats import MAX_TOML_BYTES
+from bufsched.plant.fields import Document
 from bufsched.plant.periods import optional_usage
 from bufsched.plant.units import DAY, hours
 from bufsched.scenario.scenario import Scenario
-from bufsched.tasklist.blanks import blank_dates_note
-from bufsched.tasklist.documents import machine_keys, machine_tables
-from bufsched.tasklist.listing import ListedTask
-from bufsched.tasklist.options import ALL, PLANT_KEYS, ListOptions, Reading, reading_of
-from bufsched.tasklist.patterns import EVERY_DAY
-from bufsched.tasklist.reader import ListFile, day_of
-from bufsched.tasklist.staffing import crew_tables, hours_of, require_people, staffed
+from bufsched.tables.tasklist.blanks import blank_dates_note
+from bufsched.tables.tasklist.documents import machine_keys, machine_tables
+from bufsched.tables.tasklist.listing import ListedTask
+from bufsched.tables.tasklist.options import ALL, PLANT_KEYS, ListOptions, Reading, reading_of
+from bufsched.tables.tasklist.patterns import EVERY_DAY
+from bufsched.tables.tasklist.reader import ListFile, day_of
+from bufsched.tables.tasklist.staffing import crew_tables, hours_of, require_people, staffed
 
-MAX_BYTES = 10 * MEGABYTE
 ANY_HOUR = (
     "The plan assumes that people are there at any hour, as many as it needs. To plan for real hours and crews, pass "
     '--shift "Mon-Fri 07:00-15:00" and --crew 4; --runs and --holidays give production hours and days off.'
@@ -44,7 +43,7 @@ def is_task_list(file: Path) -> bool:
     if file.suffix.lower() in _LIST_SUFFIXES or ".toml" in file.name.lower() or not file.is_file():
         return file.suffix.lower() in _LIST_SUFFIXES
     with located(str(file)):
-        data = read_bytes(file, MAX_BYTES).replace(b"\0", b"")
+        data = read_bytes(file, MAX_TOML_BYTES).replace(b"\0", b"")
         if re.match(rb'[\s\xef\xbb\xbf\xfe\xff]*\{\s*"', data):
             raise InputError("this is JSON. Give a scenario (TOML), or a task list (CSV or xlsx).")
     return not re.search(rb"\[\[ *machines|horizon *=", data)

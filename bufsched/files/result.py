@@ -13,7 +13,7 @@ import attrs
 
 from bufsched.disk.text import MEGABYTE, PathLike, as_path, decode, read_bytes
 from bufsched.errors import InputError, located
-from bufsched.files.problems import quoted, require_format
+from bufsched.files.formats import require_format
 from bufsched.plant import units
 from bufsched.plant.result import (
     ADDED_LATER,
@@ -26,6 +26,7 @@ from bufsched.plant.result import (
     TimedStop,
     Violation,
 )
+from bufsched.wording import quoted
 
 FORMAT = 2
 MAX_BYTES = 200 * MEGABYTE

@@ -1,16 +1,15 @@
 """A study file: a scenario, named cases and a grid."""
 
-import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from bufsched.disk.text import as_path, decode, read_bytes
+from bufsched.disk.text import as_path
 from bufsched.errors import InputError, located, suggestion
-from bufsched.files.listscenario import MAX_BYTES, is_task_list
-from bufsched.files.problems import require_format
+from bufsched.files.formats import read_toml, require_format
+from bufsched.files.listscenario import is_task_list
 from bufsched.plant import fields
 from bufsched.plant.equipment import require_unique
 
@@ -32,9 +31,9 @@ def read_study(file: Path) -> Study | None:
         return None
     with located(str(file)):
         try:
-            document = tomllib.loads(decode(read_bytes(file, MAX_BYTES)).replace("\xa0", " "))
-        except (tomllib.TOMLDecodeError, RecursionError):
-            return None  # `load` explains syntax errors.
+            document = read_toml(file)
+        except InputError:
+            return None  # `load` says what is wrong.
         if "machines" in document or not document.keys() & {"scenario", "cases", "grid"}:
             return None
         require_format(document.get("format", FORMAT), FORMAT)

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from bufsched.errors import InputError
-from bufsched.files.table import text_of
+from bufsched.tables.table import text_of
 
 WORKBOOK = "plan.xlsx"
 _MOST_ROWS = 1_048_576
@@ -27,7 +27,7 @@ def filled_in_workbook(folder: Path) -> bytes | None:
             return None
     except (OSError, zipfile.BadZipFile):
         return None
-    from bufsched.files.workbook import read_workbook
+    from bufsched.tables.workbook import read_workbook
 
     with suppress(InputError):  # One that cannot be read may hold anything.
         for table in read_workbook(content, _MOST_ROWS, ["executions"]):

@@ -22,8 +22,6 @@ from bufsched.plant.task import Task
 from bufsched.plant.units import Allowance
 from bufsched.plant.weekly import Hours, optional_hours
 
-__all__ = ["Blackout", "Buffer", "Costs", "DatedRate", "Machine", "Task", "require_unique"]
-
 
 def require_unique(key: str, names: Iterable[str]) -> None:
     if repeated := [name for name, count in Counter(names).items() if count > 1]:

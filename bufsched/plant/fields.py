@@ -22,6 +22,9 @@ RATE = {EXAMPLE: '"80/week" or "2.5/h"'}
 SHARE = {EXAMPLE: '"5%"'}
 INSTANT = {EXAMPLE: '"-20 days" or, with `start`, a date such as 2027-01-04'}
 
+#: A table of a scenario file, as TOML gives it.
+Document = dict[str, Any]
+
 _Part = TypeVar("_Part")
 
 

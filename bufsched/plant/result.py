@@ -16,6 +16,11 @@ from bufsched.plant.plan import Plan, Stop
 Status = Literal["optimal", "feasible", "infeasible", "no_plan", "invalid"]
 #: How the warning opens that names the statutory work which is late.
 LATE_BY_LAW = "Statutory work misses its date: "
+#: The reasons for work that a re-plan adds only because it looks further ahead.
+EXTENDED = "It lies past the end of the previous plan."
+LEFT_FOR_LATER = "The previous plan had left it for later."
+#: How the reason for an exception to the frozen period opens.
+FROZEN_BUT = "Frozen, but "
 #: Marks a field that files of the same format from an earlier release do not have.
 ADDED_LATER = {"added_later": True}
 

@@ -17,8 +17,7 @@ from bufsched.problem.starts import start_tables
 from bufsched.problem.tasks import staffing_of, task_tables
 from bufsched.problem.together import NO_STOPS, put_overdue_first, together_of
 from bufsched.problem.weights import weighted_prices, with_prices
-from bufsched.scenario.prices import Prices as ScenarioPrices
-from bufsched.scenario.prices import prices_of
+from bufsched.scenario.prices import Prices as ScenarioPrices, prices_of
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.step import grid_of, step_count
 

@@ -1,21 +1,14 @@
-"""history.json: what a re-plan leaves for the next. Times are hours from the time zero of the plan beside it."""
+"""What a re-plan leaves for the next. Times are hours from the time zero of the plan beside it."""
 
-import json
 from datetime import datetime
 from pathlib import Path
 from typing import TypeVar
 
 import attrs
 
-from bufsched.disk.text import decode, read_bytes
-from bufsched.errors import InputError, located
-from bufsched.files.events import Event
-from bufsched.files.problems import require_format
-from bufsched.files.result import MAX_BYTES, plain, typed
-from bufsched.plant.result import ADDED_LATER, Execution
-
-FILE = "history.json"
-FORMAT = 1
+from bufsched.plant.event import Event
+from bufsched.plant.result import ADDED_LATER, Execution, Result
+from bufsched.plant.units import calendar_time
 
 #: A machine and one of its tasks.
 Key = tuple[str, str]
@@ -106,25 +99,13 @@ def shifted(value: _Timed, elapsed: float) -> _Timed:
     return attrs.evolve(value, **moved)
 
 
-def history_json(history: History) -> str:
-    return json.dumps({"format": FORMAT, **plain(history, None)}, allow_nan=False)
+@attrs.frozen
+class Previous:
+    folder: Path
+    result: Result
+    history: History
 
-
-def read_history(folder: Path, start: datetime | None) -> History:
-    """The history of the re-plan in `folder`, whose time zero is `start`."""
-    again = "Restore it, or re-plan from an earlier folder with all that was done since."
-    with located(str(folder / FILE)):
-        if not (folder / FILE).exists():
-            raise InputError(f"it is missing, and it alone says what was done before this plan. {again}")
-        text = decode(read_bytes(folder / FILE, MAX_BYTES))
-        try:
-            data = json.loads(text)
-        except (ValueError, RecursionError):
-            data = None
-        if not isinstance(data, dict) or "format" not in data:
-            raise InputError(f"it is damaged. {again}")
-        require_format(data["format"], FORMAT)
-        history: History = typed(data, History, "", whole=True)
-        if history.start != start:
-            raise InputError(f"it belongs to another plan than the result.json beside it. {again}")
-    return history
+    @property
+    def origin(self) -> datetime | None:
+        """The first plan's time zero."""
+        return self.result.start and calendar_time(self.result.start, -self.history.age)

@@ -9,7 +9,7 @@ from bufsched.errors import InputError, located, suggestion
 from bufsched.plant import fields
 from bufsched.plant.equipment import Buffer
 from bufsched.plant.layout import links
-from bufsched.replanning.previous import Previous
+from bufsched.replanning.history import Previous
 from bufsched.replanning.today import Today
 from bufsched.scenario.scenario import Scenario
 

@@ -12,8 +12,7 @@ from bufsched.plant.equipment import Machine
 from bufsched.plant.result import Execution
 from bufsched.plant.task import Task
 from bufsched.plant.units import MINUTE, span_text
-from bufsched.replanning.history import History, Job, Key, Origin, Record
-from bufsched.replanning.previous import Previous
+from bufsched.replanning.history import History, Job, Key, Origin, Previous, Record
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.recurrence import cycle_of
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import MINUTE
-from bufsched.replanning.history import Key, Origin
-from bufsched.replanning.previous import Previous
+from bufsched.replanning.history import Key, Origin, Previous
 from bufsched.replanning.today import Today
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.recurrence import cycle_of

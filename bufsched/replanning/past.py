@@ -9,13 +9,12 @@ import attrs
 from bufsched.plant.layout import is_planned
 from bufsched.plant.result import Compliance, Execution
 from bufsched.plant.units import EPSILON
-from bufsched.replanning.history import Job, Key, Record, shifted
-from bufsched.replanning.previous import Previous
+from bufsched.replanning.history import Job, Key, Previous, Record, shifted
 from bufsched.replanning.today import Today
 from bufsched.replanning.track import Entry, Track
-from bufsched.report.words import count
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.recurrence import cycle_of
+from bufsched.wording import count
 
 
 @attrs.define

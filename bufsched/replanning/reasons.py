@@ -8,13 +8,12 @@ import numpy as np
 
 from bufsched.plant.layout import trade_of
 from bufsched.plant.plant import blackout_spans
-from bufsched.plant.result import Change, Execution, Result
+from bufsched.plant.result import EXTENDED, FROZEN_BUT, LEFT_FOR_LATER, Change, Execution, Result
 from bufsched.plant.units import DAY, EPSILON, Floats, span_text
-from bufsched.replanning.changes import Pair, moment
 from bufsched.replanning.history import Key
+from bufsched.replanning.pairs import Pair, moment
 from bufsched.replanning.past import Past
 from bufsched.replanning.today import Today
-from bufsched.report.words import EXTENDED, FROZEN, LEFT_FOR_LATER
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.hours import stints
 
@@ -64,7 +63,7 @@ class Reasons:
             elif old and not pair.is_same:
                 reason = self._moved(pair, before, old, new) if new else self._dropped(pair, before, old)
                 is_frozen = -EPSILON < old.start < self.scenario.carried.frozen_until - EPSILON
-                reason = f"{FROZEN}{reason}." if is_frozen else f"{reason[0].upper()}{reason[1:]}."
+                reason = f"{FROZEN_BUT}{reason}." if is_frozen else f"{reason[0].upper()}{reason[1:]}."
                 after = new.start if new else None
                 yield Change("moved" if new else "dropped", machine, task, old.start, after, reason)
 

@@ -7,7 +7,7 @@ import attrs
 from bufsched.errors import InputError, located
 from bufsched.plant import units
 from bufsched.plant.units import DAY, EPSILON, calendar_time, time_text
-from bufsched.replanning.previous import Previous
+from bufsched.replanning.history import Previous
 
 Instant = str | float | date | timedelta
 

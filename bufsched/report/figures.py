@@ -8,8 +8,9 @@ from bufsched.report.listings import total_items
 from bufsched.report.page import Block, Heading, Headline, Table, Text
 from bufsched.report.savings import counts_downtime, saving, why_not_counted
 from bufsched.report.weeks import hours_run
-from bufsched.report.words import amount, count, execution_count, overdue_hours, percent
+from bufsched.report.words import amount, execution_count, overdue_hours, percent
 from bufsched.scenario.scenario import Scenario
+from bufsched.wording import count
 
 
 def headlines(scenarios: Sequence[Scenario], result: Result, baseline: Result) -> list[Headline]:

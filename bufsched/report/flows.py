@@ -10,9 +10,10 @@ from bufsched.plant.result import Flow, Result
 from bufsched.plant.units import DAY, EPSILON, WEEK, Floats
 from bufsched.report.panel import Panel, TimeAxis, Trace, bars, curve_panel, line
 from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, MUTED, ORANGE, PURPLE, RED, faded, plain
-from bufsched.report.words import amount, some
+from bufsched.report.words import amount
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.output import full_output, rate_steps
+from bufsched.wording import some
 
 
 @attrs.frozen

@@ -10,7 +10,8 @@ from bufsched.plant.task import Task
 from bufsched.plant.units import span_text
 from bufsched.report.panel import TimeAxis, Trace, bars, marks
 from bufsched.report.style import BLUE, GREEN, GREY, INK, MUTED, ORANGE, PURPLE, RED, faded, plain, solid, wrapped
-from bufsched.report.words import amount, count, is_overdue, shift_text, some
+from bufsched.report.words import amount, is_overdue, shift_text
+from bufsched.wording import count, some
 
 _MOST_STOPS = 2_000
 _RIM = {"color": "white", "width": 1}

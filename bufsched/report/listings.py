@@ -10,7 +10,8 @@ from bufsched.plant.result import LATE_BY_LAW, Cost, CrewLoad, MachineResult, Ov
 from bufsched.report import words
 from bufsched.report.page import Block, Table, Text
 from bufsched.report.weeks import weeks_text
-from bufsched.report.words import amount, count, percent, time_columns, when
+from bufsched.report.words import amount, percent, time_columns, when
+from bufsched.wording import count, some
 
 #: A page's table ends here, and says where the rest is.
 MOST_ROWS = 2_000
@@ -73,7 +74,7 @@ def already_overdue(result: Result) -> list[Text]:
         f"{e.task} ({m.name})" for m in result.machines for e in m.executions if e.overdue and not e.overdue_hours
     )
     how = ", and started at once" if result.crews else ""
-    return [Text(f"Already overdue when the plan begins{how}: {words.some(late, 12)}.", "warning")] if late else []
+    return [Text(f"Already overdue when the plan begins{how}: {some(late, 12)}.", "warning")] if late else []
 
 
 def overdue_text(result: Result) -> str:

@@ -10,7 +10,8 @@ from bufsched.report.overview import anchor
 from bufsched.report.page import Block, Chart, Fold, Heading, Table, Text
 from bufsched.report.panel import Panel, TimeAxis, stacked
 from bufsched.report.timeline import Scenarios, Timeline, require_plan_of, timeline_of
-from bufsched.report.words import amount, count
+from bufsched.report.words import amount
+from bufsched.wording import count, some
 
 FEW_MACHINES = 4
 #: What one file holds over all its closed sections, so that it stays small enough to mail and quick to open.
@@ -76,7 +77,7 @@ def _summary(result: Result, machine: MachineResult) -> str:
 
 
 def _left_out(names: list[str]) -> list[Block]:
-    text = f"Too frequent to draw, and listed in plan.xlsx: {words.some(tuple(names), 12)}."
+    text = f"Too frequent to draw, and listed in plan.xlsx: {some(tuple(names), 12)}."
     return [Text(text, "note")] if names else []
 
 

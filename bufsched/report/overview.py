@@ -12,8 +12,9 @@ from bufsched.report.page import Grid, GridRow, Square
 from bufsched.report.panel import Panel, TimeAxis, Trace, curve_panel, line
 from bufsched.report.style import BLUE, INK, RED, SHADES, TEMPLATE, Figure, plain
 from bufsched.report.weeks import Tally, month_bands, tallies, week_count, week_text
-from bufsched.report.words import amount, count, percent
+from bufsched.report.words import amount, percent
 from bufsched.scenario.scenario import Scenario
+from bufsched.wording import count
 
 #: More squares than this do not fit across a screen, so each then stands for several weeks.
 _MOST_SQUARES = 54

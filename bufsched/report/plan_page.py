@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from bufsched.plant.combine import combined
 from bufsched.plant.result import Result
 from bufsched.report import listings, savings, words
-from bufsched.report.changes import change_blocks, is_replan
+from bufsched.report.changes_page import change_blocks, is_replan
 from bufsched.report.figures import cost_blocks, headlines
 from bufsched.report.listings import capped
 from bufsched.report.machines import FEW_MACHINES, chart_blocks, machine_blocks, page_timeline
@@ -14,6 +14,7 @@ from bufsched.report.page import Block, Fold, Heading, Headlines, Table, Text, T
 from bufsched.report.timeline import Scenarios, Timeline, each_scenario
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies.baseline import on_due_dates
+from bufsched.wording import count
 
 #: Longer lists show this many rows or warnings, and keep the rest in a closed section.
 _FIRST_ROWS, _FIRST_WARNINGS = 10, 5
@@ -66,7 +67,7 @@ def _shortened(table: Table, noun: str) -> list[Block]:
     if len(table.rows) <= 1.5 * _FIRST_ROWS:
         return [table]
     first, rest = Table(table.columns, table.rows[:_FIRST_ROWS]), Table(table.columns, table.rows[_FIRST_ROWS:])
-    return [first, Fold(words.count(len(rest.rows), f"more {noun}"), capped(rest, "plan.xlsx"))]
+    return [first, Fold(count(len(rest.rows), f"more {noun}"), capped(rest, "plan.xlsx"))]
 
 
 def _warnings(result: Result) -> list[Block]:
@@ -74,7 +75,7 @@ def _warnings(result: Result) -> list[Block]:
     blocks: list[Block] = [Text(warning, "warning") for warning in warnings[:_FIRST_WARNINGS]]
     if rest := warnings[_FIRST_WARNINGS:]:
         table = Table(["Warning"], [(warning,) for warning in rest])
-        blocks.append(Fold(words.count(len(rest), "more warning"), capped(table, "plan.xlsx")))
+        blocks.append(Fold(count(len(rest), "more warning"), capped(table, "plan.xlsx")))
     return blocks
 
 

@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 from bufsched.plant.equipment import Costs
 from bufsched.plant.result import Result
 from bufsched.plant.task import Task
-from bufsched.report.words import amount, count, execution_count, overdue_hours
+from bufsched.report.words import amount, execution_count, overdue_hours
 from bufsched.scenario.scenario import Scenario
+from bufsched.wording import count
 
 
 def counts_downtime(scenarios: Sequence[Scenario]) -> bool:

@@ -1,9 +1,10 @@
 """A stress test in the planner's words, for the terminal and the report alike."""
 
 from bufsched.plant.units import span_text, time_text
-from bufsched.report.words import count, percent, some
+from bufsched.report.words import percent
 from bufsched.studies.estimates import Estimate, Spread
 from bufsched.studies.stress import SafetyStock, StopRisk, StressResult
+from bufsched.wording import count, some
 
 STOP_COLUMNS = ("Machine", "Stop", "Start", "Hours", "Mean loss", "95% interval", "Chance", "Overrun", "Tasks")
 STOP_NOTE = (

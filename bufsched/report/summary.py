@@ -3,8 +3,9 @@
 from bufsched.plant.result import MachineResult, Result
 from bufsched.plant.units import time_text
 from bufsched.report import listings, words
-from bufsched.report.changes import change_table, changes_text, compliance_text, is_replan
+from bufsched.report.changes_page import change_table, changes_text, compliance_text, is_replan
 from bufsched.report.page import Heading, Table, Text, Tone
+from bufsched.wording import count, some
 
 Part = Heading | Table | Text
 
@@ -33,7 +34,7 @@ def summary(result: Result) -> list[Part]:
 
 def _first_rows(table: Table, noun: str, most: int = _MOST_ROWS) -> list[Part]:
     more = len(table.rows) - most
-    rest = [Text(f"… and {words.count(more, f'more {noun}')}.", "note")] if more > 0 else []
+    rest = [Text(f"… and {count(more, f'more {noun}')}.", "note")] if more > 0 else []
     return [Table(table.columns, table.rows[:most]), *rest]
 
 
@@ -51,21 +52,21 @@ def _stops(result: Result, machine: MachineResult, most: int) -> list[Part]:
         return time_text(result.start, hours) if result.start else f"{hours:,.2f}"
 
     rows = [
-        (number, when(stop.start), when(stop.finish), float(stop.finish - stop.start), words.some(tasks, _MOST_TASKS))
+        (number, when(stop.start), when(stop.finish), float(stop.finish - stop.start), some(tasks, _MOST_TASKS))
         for number, (stop, tasks) in enumerate(zip(machine.stops[:most], words.flagged_tasks(machine), strict=False), 1)
     ]
     columns = ("Stop", *words.time_columns(result, "Start", "Finish"), "Hours", "Tasks")
     parts: list[Part] = [Text(""), Heading(f"Machine {machine.name}"), Table(columns, rows)]
     hidden = len(machine.stops) - len(rows)
     if hidden or any(len(stop.tasks) > _MOST_TASKS for stop in machine.stops):
-        rest = f"… and {words.count(hidden, 'more stop')}. " if hidden else ""
+        rest = f"… and {count(hidden, 'more stop')}. " if hidden else ""
         parts.append(Text(rest + _THE_REST, "note"))
     return parts
 
 
 def _many_machines(result: Result) -> list[Part]:
     counts = (len(result.machines), "machine"), (words.execution_count(result), "execution")
-    whole = f"{', '.join(words.count(*own) for own in counts)}, {words.count(words.stop_count(result), 'stop')}"
+    whole = f"{', '.join(count(*own) for own in counts)}, {count(words.stop_count(result), 'stop')}"
     longest = listings.metric_table(sorted(result.machines, key=lambda machine: -machine.metrics.downtime))
     return [
         Text(""),
@@ -93,7 +94,7 @@ def _overdue(result: Result) -> list[Part]:
 
 def _deferred(result: Result) -> list[Part]:
     names = tuple(dict.fromkeys(f"{later.task} ({later.machine})" for later in result.deferred))
-    return [Text(""), Text(f"{listings.deferred_text(result)[:-1]}: {words.some(names, _MOST_ROWS)}.")] if names else []
+    return [Text(""), Text(f"{listings.deferred_text(result)[:-1]}: {some(names, _MOST_ROWS)}.")] if names else []
 
 
 def _verdict(result: Result) -> list[Part]:

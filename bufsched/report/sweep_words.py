@@ -4,10 +4,11 @@ from collections import Counter
 from typing import Any
 
 from bufsched.plant.result import Result
-from bufsched.report.words import amount, count, percent
+from bufsched.report.words import amount, percent
 from bufsched.studies.headcount import Headcount
 from bufsched.studies.sizing import Sizing
 from bufsched.studies.sweep import SweepResult
+from bufsched.wording import count
 
 #: Up to so many machines, the table gives each one's downtime.
 _FEW_MACHINES = 4

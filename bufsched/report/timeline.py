@@ -12,8 +12,8 @@ from bufsched.report.gantt import MOST_EXECUTIONS, gantt_panels, too_frequent
 from bufsched.report.overview import load_panels
 from bufsched.report.panel import Panel, TimeAxis, bars, curve_panel, line, time_axis
 from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, solid, wrapped
-from bufsched.report.words import some
 from bufsched.scenario.scenario import Scenario, require_scenario
+from bufsched.wording import some
 
 #: One scenario, or the unconnected machines of a task list.
 Scenarios = Scenario | Sequence[Scenario]

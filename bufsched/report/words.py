@@ -9,15 +9,11 @@ from datetime import datetime
 
 from bufsched.plant.result import Execution, MachineResult, Result
 from bufsched.plant.units import DAY, calendar_time, span_text, time_text
+from bufsched.wording import count
 
 # Control characters, line separators, direction overrides, and what UTF-8 or XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
-#: The reasons for work that a re-plan adds only because it looks further ahead.
-EXTENDED = "It lies past the end of the previous plan."
-LEFT_FOR_LATER = "The previous plan had left it for later."
-#: How the reason for an exception to the frozen period opens.
-FROZEN = "Frozen, but "
 
 COST_TERMS = {
     "lost_demand": "Demand not delivered",
@@ -76,15 +72,6 @@ def are_numbers(cells: Iterable[str]) -> bool:
 
 def percent(share: float) -> str:
     return f"{share:,.{2 if 0 < abs(share) < 0.01 else 1}%}"
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def some(names: tuple[str, ...], most: int) -> str:
-    """The first few names, and how many more there are."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def line_count(text: str, width: int) -> int:

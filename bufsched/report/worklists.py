@@ -10,8 +10,9 @@ import attrs
 from bufsched.plant.result import Execution, Result
 from bufsched.plant.units import DAY, calendar_time
 from bufsched.report.weeks import week_of, week_text, weeks_between
-from bufsched.report.words import amount, count, included_under, is_overdue, line_count
+from bufsched.report.words import amount, included_under, is_overdue, line_count
 from bufsched.scenario.scenario import Scenario
+from bufsched.wording import count
 
 COLUMNS = ("Time", "Machine", "Task", "People", "Hours", "Stop", "✓")
 KEY = "Stop is the number of the machine's stop; with none, the machine keeps running. ↳ is done by the task above it."

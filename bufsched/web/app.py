@@ -11,7 +11,7 @@ from bufsched import BufschedError
 from bufsched.disk.text import MEGABYTE
 from bufsched.plant.units import span_text
 from bufsched.report import words
-from bufsched.tasklist.reader import MAX_BYTES
+from bufsched.tables.tasklist.reader import MAX_BYTES
 from bufsched.web.fields import sentence
 from bufsched.web.folder import Folder
 from bufsched.web.guard import Guard
@@ -19,6 +19,7 @@ from bufsched.web.moves import has_moves
 from bufsched.web.planner import Planner
 from bufsched.web.plans import saved_plans
 from bufsched.web.steps import TIME_LIMITS, adjust, outputs, planning, settings, tasks, week
+from bufsched.wording import count
 
 #: Two fields for each execution that a re-plan may tick.
 _MOST_FIELDS = 200_000
@@ -40,7 +41,7 @@ def create_app(folder: Folder, planner: Planner, guard: Guard) -> Flask:
     most = MAX_BYTES + MEGABYTE  # Room for the form around a file. The readers hold the file itself to their limit.
     app.config.update(MAX_CONTENT_LENGTH=most, MAX_FORM_MEMORY_SIZE=most, MAX_FORM_PARTS=_MOST_FIELDS)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.filters |= {"amount": words.amount, "counted": words.count, "span": span_text, "sentence": sentence}
+    app.jinja_env.filters |= {"amount": words.amount, "counted": count, "span": span_text, "sentence": sentence}
     app.jinja_env.globals |= {"time_limits": TIME_LIMITS, "has_moves": has_moves}
     app.before_request(guard.refusal)
     app.after_request(guard.seal)

@@ -19,7 +19,7 @@ from bufsched import InputError, Scenario
 from bufsched.disk.atomic import require_replaceable, write_files
 from bufsched.disk.text import decode, read_bytes
 from bufsched.errors import located
-from bufsched.files.listscenario import MAX_BYTES
+from bufsched.files.formats import MAX_TOML_BYTES
 from bufsched.web import editing
 
 SCENARIO = "scenario.toml"
@@ -39,7 +39,7 @@ class Folder:
         if not self.scenario_file.exists():
             return ""
         with located(SCENARIO):
-            return decode(read_bytes(self.scenario_file, MAX_BYTES))
+            return decode(read_bytes(self.scenario_file, MAX_TOML_BYTES))
 
     def document(self) -> tomlkit.TOMLDocument:
         """The scenario file, to change and then `save`."""

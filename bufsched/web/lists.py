@@ -10,10 +10,10 @@ import tomlkit
 
 from bufsched import InputError
 from bufsched.plant.task import UNKNOWN
-from bufsched.tasklist.listing import TaskList
-from bufsched.tasklist.options import NO_MACHINE
-from bufsched.tasklist.places import machine_key
-from bufsched.tasklist.reader import survey
+from bufsched.tables.tasklist.listing import TaskList
+from bufsched.tables.tasklist.options import NO_MACHINE
+from bufsched.tables.tasklist.places import machine_key
+from bufsched.tables.tasklist.reader import survey
 from bufsched.web.editing import Table, add_table, drop_tables, put, tables
 from bufsched.web.fields import sentence
 from bufsched.web.folder import Folder, source_of

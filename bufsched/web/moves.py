@@ -8,7 +8,7 @@ import attrs
 
 from bufsched import InputError, Plan, Stop
 from bufsched.disk.atomic import write_files
-from bufsched.files.cells import inert, restored
+from bufsched.tables.cells import inert, restored
 from bufsched.web.plans import KEPT, SavedPlan
 
 #: It is a plan file too, so `solve --keep` takes it as it is.

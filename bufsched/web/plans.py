@@ -13,9 +13,9 @@ import attrs
 
 import bufsched
 from bufsched import InputError, Result, Scenario
+from bufsched.api.replan import prepare
+from bufsched.api.replan_files import Replan
 from bufsched.disk.atomic import rename, require_replaceable, write_files
-from bufsched.replanning.prepared import Replanning
-from bufsched.replanning.replan import prepare
 from bufsched.report import words
 from bufsched.web.folder import Folder, reading
 
@@ -38,7 +38,7 @@ class Order:
     done: str | None = None
     date_order: str | None = None
 
-    def replanning(self, folder: Folder, home: Path) -> Replanning:
+    def replanning(self, folder: Folder, home: Path) -> Replan:
         """The re-plan that this orders, for the plan in `home`."""
         assert self.previous
         assert self.today

@@ -12,8 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from bufsched.algebra import Model
 from bufsched.algebra.problem import is_feasible

@@ -9,8 +9,7 @@ import pulp
 import pytest
 
 from bufsched import BackendError, InputError
-from bufsched.backends import Options, get_backend
-from bufsched.backends import pulp as cbc
+from bufsched.backends import Options, get_backend, pulp as cbc
 from bufsched.backends.adapter import Watch
 from tests.backends.test_contract import assert_consistent, knapsack, market_split
 

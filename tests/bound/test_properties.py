@@ -3,8 +3,7 @@
 import itertools
 
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 from bufsched.bound import tuning
 from bufsched.bound.lower import rising_bounds

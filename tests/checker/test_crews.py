@@ -5,8 +5,7 @@ from datetime import date
 
 import attrs
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from bufsched import Blackout, Costs, Machine, Plan, Shift, Stop, Task, check
 from bufsched.checker.rank import rank

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 import attrs
 from icalendar import Calendar
 
-from bufsched.files.plan_ics import plan_ics
 from bufsched.plant.plan import Plan, Stop
+from bufsched.report.calendar.ics import plan_ics
 from bufsched.solving.check import check
 from tests.report.examples import HOSTILE, hostile, pump, workshop
 

@@ -11,7 +11,7 @@ import pytest
 
 from bufsched import Task, check, write
 from bufsched.disk import atomic, lock
-from bufsched.replanning.previous import read_previous
+from bufsched.files.previous import read_previous
 from tests.checker.cases import lone, plan
 
 SCENARIO = lone(Task("t", 60, 1))

@@ -7,10 +7,10 @@ from pathlib import Path
 import attrs
 import pytest
 
+from bufsched.api.load import load
 from bufsched.checker.check import bare_result
 from bufsched.files.plan import read_plan
 from bufsched.files.result import read_result, result_from_dict, result_to_dict
-from bufsched.files.scenario import load
 from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import Task

@@ -6,10 +6,10 @@ import zipfile
 
 import pytest
 
+from bufsched.api.load import load
 from bufsched.files.plan import read_plan
 from bufsched.files.result import read_result
-from bufsched.files.scenario import load
-from bufsched.tasklist.reader import read_tasks
+from bufsched.tables.tasklist.reader import read_tasks
 from tests.files.test_plans import SCENARIO
 
 READERS = {
@@ -66,7 +66,7 @@ def test_a_list_with_too_many_rows(save, refusal):
 
 
 def test_a_sheet_with_too_many_rows(save, refusal, monkeypatch):
-    monkeypatch.setattr("bufsched.tasklist.reader.MAX_ROWS", 2)
+    monkeypatch.setattr("bufsched.tables.tasklist.reader.MAX_ROWS", 2)
     rows = [["Task", "Frequency", "Hours"], ["Oil", "Weekly", 1]]
     assert len(read_tasks(save({"S": rows})).tasks) == 1
     assert "too large" in refusal(read_tasks, save({"S": [*rows, ["Belt", "Weekly", 1]]}))

@@ -4,17 +4,16 @@ from datetime import datetime
 
 import attrs
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
+from hypothesis import example, given, strategies as st
 
-from bufsched.files.cells import inert, restored
 from bufsched.files.plan import plan_csv, read_frozen_plan, read_plan
-from bufsched.files.plan_xlsx import plan_xlsx
 from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import Task
+from bufsched.report.workbook.plan import plan_xlsx
 from bufsched.scenario.scenario import Scenario
 from bufsched.solving.check import check
+from bufsched.tables.cells import inert, restored
 
 
 def scenario_of(*names, machine="A"):

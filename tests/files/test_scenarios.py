@@ -3,7 +3,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 import pytest
 
-from bufsched.files.scenario import load, load_each
+from bufsched.api.load import load, load_each
 from bufsched.plant.units import WEEK, YEAR, Allowance
 
 LINE = """\

@@ -3,8 +3,7 @@
 from unittest.mock import patch
 
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 from bufsched import check
 from bufsched.problem.labels import plan_of, schedule_of

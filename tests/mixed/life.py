@@ -9,9 +9,9 @@ import attrs
 import pytest
 
 from bufsched import Plan, Stop, check, read_plan, read_result, solve, write
+from bufsched.api.replan import prepare
 from bufsched.checker.rank import rank
 from bufsched.planning.case import is_better
-from bufsched.replanning.replan import prepare
 from bufsched.timing.starts import starts_of
 from tests.mixed.plants import plant
 

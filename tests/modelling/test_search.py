@@ -6,8 +6,7 @@ import threading
 import attrs
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 import bufsched
 from bufsched import Buffer, Costs, Machine, Scenario, Task

@@ -3,16 +3,14 @@
 import attrs
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 import bufsched
 from bufsched import Plan, Stop
 from bufsched.checker.rank import rank
 from bufsched.plant.units import Allowance
 from tests.milp.solving import ALL_KINDS
-from tests.strategies import STEP, brute_force, medium, shift, tiny
-from tests.strategies import optimum as best_of
+from tests.strategies import STEP, brute_force, medium, optimum as best_of, shift, tiny
 
 
 def close(value):

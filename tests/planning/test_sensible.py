@@ -4,8 +4,7 @@ from collections import Counter
 from datetime import date, timedelta
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from bufsched import Crew, Machine, Plan, Scenario, Shift, Stop, Task, check, solve
 from bufsched.checker.rank import rank

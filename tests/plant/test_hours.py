@@ -1,8 +1,7 @@
 from datetime import date, datetime, timedelta
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bufsched import Crew, Machine, Scenario, Shift, Task
 from bufsched.plant.carried import Carried

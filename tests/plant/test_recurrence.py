@@ -4,8 +4,7 @@ from datetime import date, datetime, timedelta
 import pytest
 from dateutil import rrule
 from dateutil.relativedelta import relativedelta
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from bufsched import Machine, Scenario, Task
 from bufsched.plant.carried import Carried

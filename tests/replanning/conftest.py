@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from bufsched import Machine, Plan, Scenario, Stop, Task, check, write
-from bufsched.replanning.replan import prepare
+from bufsched.api.replan import prepare
 from bufsched.timing.recurrence import cycle_of
 
 START = datetime(2027, 1, 4)
@@ -45,7 +45,7 @@ def settled(replanning, *stops):
 def light(monkeypatch):
     """Leave the report and the workbook empty, since they take most of the time."""
     monkeypatch.setattr("bufsched.report.plan_page.plan_page", lambda *_, **__: "report")
-    monkeypatch.setattr("bufsched.files.plan_xlsx.plan_xlsx", lambda *_, **__: b"workbook")
+    monkeypatch.setattr("bufsched.report.workbook.plan.plan_xlsx", lambda *_, **__: b"workbook")
 
 
 @pytest.fixture

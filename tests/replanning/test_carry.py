@@ -7,8 +7,8 @@ import attrs
 import pytest
 
 from bufsched import Blackout, Buffer, Costs, Crew, Machine, Plan, Scenario, Stop, Task, check
+from bufsched.api.replan import prepare
 from bufsched.plant.plant import blackout_spans
-from bufsched.replanning.replan import prepare
 from bufsched.studies.baseline import on_due_dates
 from bufsched.timing.output import rate_steps
 from tests.replanning.conftest import SHARED, START, day, next_due, settled, works

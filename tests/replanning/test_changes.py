@@ -7,8 +7,8 @@ import pytest
 from icalendar import Calendar
 
 from bufsched import Blackout, Crew, Plan, Stop, Task, check, write
-from bufsched.replanning.replan import prepare
-from bufsched.report.words import EXTENDED
+from bufsched.api.replan import prepare
+from bufsched.plant.result import EXTENDED
 from tests.replanning.conftest import SHARED, day, next_due, settled, works
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

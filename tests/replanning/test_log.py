@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from bufsched import Machine, Plan, Scenario, Stop, Task, check, write
-from bufsched.replanning.replan import prepare
+from bufsched.api.replan import prepare
 from tests.replanning.conftest import SHARED, START, day, next_due, works
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

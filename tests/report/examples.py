@@ -8,9 +8,8 @@ import attrs
 from bufsched.plant.crews import Crew
 from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
 from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.result import Change, Compliance
+from bufsched.plant.result import EXTENDED, FROZEN_BUT, LEFT_FOR_LATER, Change, Compliance
 from bufsched.plant.task import Task
-from bufsched.report.words import EXTENDED, FROZEN, LEFT_FOR_LATER
 from bufsched.scenario.scenario import Scenario
 from bufsched.solving.check import check
 
@@ -88,7 +87,9 @@ def plant(*, names=("Press", "Lathe", "Oven", "Fan", "Saw"), trades=("Fitters", 
 
 def replanned(moves=1):
     scenario, result = plant()
-    changes = [Change("moved", "Saw", "Service", -5.0, 271.0 + n, f"{FROZEN}it was not done.") for n in range(moves)]
+    changes = [
+        Change("moved", "Saw", "Service", -5.0, 271.0 + n, f"{FROZEN_BUT}it was not done.") for n in range(moves)
+    ]
     changes += [Change("added", "Fan", "Oil", None, 500.0, why) for why in (EXTENDED, EXTENDED, LEFT_FOR_LATER)]
     return scenario, attrs.evolve(result, changes=tuple(changes), compliance=Compliance(10, 9, 0.8, 0.7))
 

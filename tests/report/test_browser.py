@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from bufsched.files.scenario import load
-from bufsched.report.changes import changes_page
+from bufsched.api.load import load
+from bufsched.report.changes_page import changes_page
 from bufsched.report.compare_page import compare_page
 from bufsched.report.plan_page import plan_page
 from bufsched.report.worklists import work_lists

@@ -1,8 +1,8 @@
 import attrs
 
-from bufsched.files.output import write
+from bufsched.api.write import write
 from bufsched.plant.result import Compliance
-from bufsched.report.changes import changes_page
+from bufsched.report.changes_page import changes_page
 from bufsched.report.plan_page import plan_page
 from tests.report.examples import page_body, page_headlines, plant, replanned
 from tests.report.test_terminal import printed

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from bufsched.api.write import require_writable, write
 from bufsched.checker.check import bare_result
 from bufsched.disk.atomic import write_files
 from bufsched.errors import InputError
-from bufsched.files.output import require_writable, write
 from bufsched.files.plan import read_plan
 from bufsched.files.result import read_result
 from tests.report.examples import hostile, pump
@@ -124,7 +124,7 @@ def test_an_input_is_never_replaced(tmp_path, key):
 
 def test_the_chart_and_calendar_libraries_load_only_when_needed():
     code = (
-        "import sys, bufsched.charts, bufsched.files.output, bufsched.cli.terminal\n"
+        "import sys, bufsched.charts, bufsched.api.write, bufsched.cli.terminal\n"
         "print(*{'plotly', 'jinja2', 'icalendar', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"

@@ -7,7 +7,7 @@ import pytest
 from openpyxl.utils.escape import unescape
 
 from bufsched.files.plan import plan_csv
-from bufsched.files.plan_xlsx import plan_xlsx
+from bufsched.report.workbook.plan import plan_xlsx
 from bufsched.report.worklists import work_lists
 from tests.report.examples import HOSTILE, hostile, line, plant, pump, replanned
 

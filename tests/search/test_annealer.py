@@ -4,8 +4,7 @@ from datetime import datetime
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 import bufsched
 from bufsched.checker.rank import rank

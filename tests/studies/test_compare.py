@@ -4,10 +4,10 @@ import json
 import attrs
 import pytest
 
+from bufsched.api.load import load
 from bufsched.cli.main import main
 from bufsched.errors import InputError
 from bufsched.files.result import result_from_dict
-from bufsched.files.scenario import load
 from bufsched.plant.equipment import Costs, Machine
 from bufsched.plant.task import Task
 from bufsched.report.savings import work_text

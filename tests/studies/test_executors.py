@@ -11,10 +11,10 @@ import attrs
 import psutil
 import pytest
 
+from bufsched.api.load import load
+from bufsched.api.studies import sweep
 from bufsched.cli.main import main
 from bufsched.errors import BackendError, InputError
-from bufsched.files.scenario import load
-from bufsched.files.studies import sweep
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies.cluster import dask_executor
 from bufsched.studies.workers import Workers
@@ -105,7 +105,7 @@ def is_alive(process):
 def test_a_killed_sweep_resumes_where_it_was(line, serial, tmp_path):
     script = f"""
 import time
-from bufsched.files.studies import sweep
+from bufsched.api.studies import sweep
 
 def halt(stage, done, total):
     if done == 3:

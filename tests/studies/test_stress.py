@@ -4,8 +4,7 @@ import tracemalloc
 import attrs
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from bufsched.checker.check import bare_result
 from bufsched.errors import InputError

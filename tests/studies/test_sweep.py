@@ -5,10 +5,10 @@ import attrs
 import numpy as np
 import pytest
 
+from bufsched.api.load import load
+from bufsched.api.studies import plan_sweep, sweep
 from bufsched.errors import InputError
 from bufsched.files.plan import read_plan
-from bufsched.files.scenario import load
-from bufsched.files.studies import plan_sweep, sweep
 from bufsched.solving.check import check
 from bufsched.studies import sweep as running
 from bufsched.studies.changes import changed
@@ -103,7 +103,7 @@ def test_only_a_changed_input_is_solved_anew(line, serial, tmp_path, monkeypatch
         sweep(line, {CAPACITY: [30]}, executor=serial, out=tmp_path / "out", **options)
         return serial.calls - before
 
-    monkeypatch.setattr("bufsched.files.studies.sweep_files", lambda _: {})
+    monkeypatch.setattr("bufsched.api.studies.sweep_files", lambda _: {})
     assert (solves(), solves()) == (1, 0)
     line.write_text(line.read_text() + "# A comment changes nothing.\n")
     assert solves() == 0

@@ -11,7 +11,7 @@ from concurrent.futures import Future
 import psutil
 import pytest
 
-from bufsched.files.studies import sweep
+from bufsched.api.studies import sweep
 from bufsched.studies.workers import as_they_end
 
 

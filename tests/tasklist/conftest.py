@@ -1,7 +1,7 @@
 import pytest
 
-from bufsched.tasklist.outlook import said
-from bufsched.tasklist.reader import survey
+from bufsched.tables.tasklist.outlook import said
+from bufsched.tables.tasklist.reader import survey
 
 #: A Monday.
 START = "2027-01-04"

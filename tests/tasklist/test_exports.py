@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 from bufsched.plant.units import MONTH, YEAR
-from bufsched.tasklist.reader import survey
+from bufsched.tables.tasklist.reader import survey
 
 ORDERS = {
     "WO;Asset;Title;Status;Frequency;Hours;Due date;Completed on": ("Monthly", "Done", "Open", "Cancelled"),

@@ -7,7 +7,7 @@ import pytest
 
 from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.units import MONTH, WEEK, YEAR
-from bufsched.tasklist.reader import read_tasks
+from bufsched.tables.tasklist.reader import read_tasks
 
 SAMPLES = Path(__file__).parents[1] / "data" / "tasklists" / "dates"
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text(encoding="utf-8"))

@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 
 from bufsched.plant.units import MONTH, WEEK, YEAR, Allowance
-from bufsched.tasklist.reader import read_tasks
+from bufsched.tables.tasklist.reader import read_tasks
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -3,15 +3,14 @@
 from datetime import datetime, timedelta
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
-from bufsched.files.dates import date_readings
-from bufsched.files.numerals import decimal_mark, number_readings
 from bufsched.plant.units import DAY, MONTH, WEEK, YEAR
-from bufsched.tasklist.lengths import Context, duration
-from bufsched.tasklist.periods import period
-from bufsched.tasklist.questions import CellError
+from bufsched.tables.dates import date_readings
+from bufsched.tables.numerals import decimal_mark, number_readings
+from bufsched.tables.tasklist.lengths import Context, duration
+from bufsched.tables.tasklist.periods import period
+from bufsched.tables.tasklist.questions import CellError
 
 
 def cases(table):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from hypothesis import strategies as st
 
+from bufsched.api.load import load
 from bufsched.files.plan import read_plan
-from bufsched.files.scenario import load
 from bufsched.plant.equipment import Buffer, Costs, Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import Task

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bufsched.tasklist.reader import MAX_BYTES
+from bufsched.tables.tasklist.reader import MAX_BYTES
 from tests.web.conftest import LIST
 
 

@@ -8,9 +8,9 @@ from flask import Blueprint, abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from bufsched import InputError
-from bufsched.tasklist.listing import Remark, TaskList
-from bufsched.tasklist.options import COLUMN_KEYS
-from bufsched.tasklist.outlook import said
+from bufsched.tables.tasklist.listing import Remark, TaskList
+from bufsched.tables.tasklist.options import COLUMN_KEYS
+from bufsched.tables.tasklist.outlook import said
 from bufsched.web import example, lists
 from bufsched.web.editing import tables
 from bufsched.web.fields import sentence

@@ -13,8 +13,8 @@ from flask.typing import ResponseReturnValue
 
 from bufsched import InputError, Result
 from bufsched.disk.atomic import write_files
-from bufsched.files.cells import inert
 from bufsched.plant.units import calendar_time
+from bufsched.tables.cells import inert
 from bufsched.web.fields import sentence
 from bufsched.web.folder import safe_name
 from bufsched.web.plans import Order, SavedPlan

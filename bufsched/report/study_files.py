@@ -1,0 +1,101 @@
+"""The results of sweeps and stress tests as JSON and CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+import attrs
+
+from bufsched.plant.units import calendar_time
+from bufsched.studies.estimates import CONFIDENCE
+from bufsched.studies.stress import StressResult
+from bufsched.studies.sweep import SweepResult
+from bufsched.tables.cells import inert
+
+FORMAT = 1
+
+SWEEP_FILES = ("sweep.json", "sweep.csv", "sweep.html")
+STRESS_FILES = ("stress.json", "stress.csv", "stress-stops.csv", "stress-safety.csv", "stress.html")
+_FIGURES = ("lost_demand", "starved", "downtime", "cost", "avoidable")
+
+
+def sweep_to_dict(result: SweepResult) -> dict[str, Any]:
+    cases = [
+        row | {"seconds": case.result.seconds if case.result else None, "reused": case.reused, "file": case.file}
+        for case, row in zip(result.cases, result.table(), strict=True)
+    ]
+    head = {"format": FORMAT, "name": result.name, "seconds": result.seconds, "interrupted": result.interrupted}
+    curves = {key: [attrs.asdict(curve) for curve in getattr(result, key)] for key in ("sizing", "headcounts")}
+    return head | {"cases": cases} | curves
+
+
+def stress_to_dict(result: StressResult) -> dict[str, Any]:
+    data = attrs.asdict(result, value_serializer=lambda _, __, v: v.isoformat() if isinstance(v, datetime) else v)
+    if result.start:
+        for stop in data["stops"]:
+            stop |= {f"{key}_date": calendar_time(result.start, stop[key]).isoformat() for key in ("start", "finish")}
+    return {"format": FORMAT, "confidence": CONFIDENCE, **data}
+
+
+def sweep_files(result: SweepResult) -> dict[str, str]:
+    from bufsched.report.sweep import sweep_report
+
+    rows = [row | {"file": case.file} for case, row in zip(result.cases, result.table(), strict=True)]
+    table = _csv(list(rows[0]), (list(row.values()) for row in rows))
+    return dict(zip(SWEEP_FILES, (_json(sweep_to_dict(result)), table, sweep_report(result)), strict=True))
+
+
+def stress_files(result: StressResult) -> dict[str, str]:
+    from bufsched.report.stress import stress_report
+
+    tables = (_figures_csv(result), _stops_csv(result), _safety_csv(result))
+    return dict(zip(STRESS_FILES, (_json(stress_to_dict(result)), *tables, stress_report(result)), strict=True))
+
+
+def _figures_csv(result: StressResult) -> str:
+    rows: list[Sequence[object]] = []
+    for figure in _FIGURES:
+        spread = getattr(result, figure)
+        rows.append((figure, "planned", spread.planned, None, None))
+        for statistic in ("mean", "p5", "p50", "p90", "p95", "p99"):
+            rows.append((figure, statistic, *attrs.astuple(getattr(spread, statistic))))
+    return _csv(("figure", "statistic", "value", "low", "high"), rows)
+
+
+def _stops_csv(result: StressResult) -> str:
+    columns = "machine stop start_hours finish_hours start tasks lost_demand low high chance overrun_hours"
+    rows = (
+        (
+            *(risk.machine, risk.stop, risk.start, risk.finish),
+            calendar_time(result.start, risk.start) if result.start else None,
+            ", ".join(risk.tasks),
+            *(*attrs.astuple(risk.lost_demand), risk.chance, risk.overrun),
+        )
+        for risk in result.stops
+    )
+    return _csv(columns.split(), rows)
+
+
+def _safety_csv(result: StressResult) -> str:
+    advice = result.safety_stock
+    stocks = [f"buffers.{index}.safety_stock" for index in range(len(advice.current) if advice else 0)]
+    trials = advice.trials if advice else ()
+    best = advice.recommended if advice else ()
+    rows = ((*t.stocks, t.cost, t.lost_demand, "yes" if t.stocks == best else None) for t in trials)
+    return _csv((*stocks, "cost", "lost_demand", "recommended"), rows)
+
+
+def _json(data: object) -> str:
+    return json.dumps(data, indent=1, allow_nan=False)
+
+
+def _csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    def cell(value: object) -> object:
+        return inert(value) if isinstance(value, str) else f"{value:.12g}" if isinstance(value, float) else value
+
+    out = io.StringIO()
+    csv.writer(out).writerows(map(cell, row) for row in (columns, *rows))
+    return out.getvalue().replace("\r\n", "\n")

@@ -1,0 +1,1 @@
+"""Read the log of what was done."""

@@ -1,0 +1,67 @@
+"""Read the done log: a typed list, a work-order export, or plan.xlsx with its `done` column filled in."""
+
+import os
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, timedelta
+
+from bufsched.disk.text import PathLike, as_path
+from bufsched.errors import InputError, located
+from bufsched.plant import units
+from bufsched.plant.units import EPSILON
+from bufsched.replanning.history import Job, Previous
+from bufsched.replanning.today import Instant, Today
+from bufsched.replanning.track import Entry
+from bufsched.scenario.scenario import Scenario
+from bufsched.tables.log.columns import bare_table, log_tables
+from bufsched.tables.log.rows import RowReader
+from bufsched.tables.table import Row, Table
+from bufsched.tables.tasklist.options import reading_of
+from bufsched.wording import count
+
+Done = PathLike | Iterable[tuple[str, str, Instant]]
+
+
+def entries_of(
+    done: Done,
+    scenarios: Sequence[Scenario],
+    previous: Previous,
+    jobs: Sequence[Job],
+    today: Today,
+    date_order: str | None,
+    notes: list[str],
+) -> list[Entry]:
+    """What the log says was done. `jobs` are the previous plan's. What is skipped or assumed goes into `notes`."""
+    is_file = isinstance(done, str | os.PathLike)
+    source = str(as_path(done)) if isinstance(done, str | os.PathLike) else "done"
+    reader = RowReader(scenarios, previous, jobs, today, reading_of({"date_order": date_order}).date_order)
+    told: list[str] = []
+    with located(source):
+        for log in log_tables(as_path(source), told) if is_file else [bare_table(_table_of(done))]:
+            reader.read(log)
+        if reader.problems.count:
+            raise InputError("\n".join(reader.problems.lines()))
+    reader.warn_of_withdrawn()
+    told += reader.warnings.lines()
+    if reader.open_orders:
+        told.append(f"left out as open or cancelled: {count(reader.open_orders, 'order')}.")
+    if is_file and not reader.entries and any(job.execution.finish < EPSILON for job in jobs):
+        told.append("no row is marked as done, so all the work planned before today is taken as missed.")
+    notes += [f"{os.path.basename(source)}: {line}" for line in told]
+    return reader.entries
+
+
+def _table_of(done: object) -> Table:
+    wanted = "Give a file, or a list of (machine, task, date)."
+    if not isinstance(done, Iterable):
+        raise InputError(f"{done!r} is not a log. {wanted}")
+    rows = []
+    for number, item in enumerate(done, 1):
+        if not isinstance(item, tuple | list) or len(item) != 3:
+            raise InputError(f"row {number}: it does not have three values. {wanted}")
+        machine, task, when = item
+        if isinstance(when, date):
+            when = units.moment(when)
+        elif isinstance(when, timedelta) or (isinstance(when, int | float) and not isinstance(when, bool)):
+            when = f"{units.hours(when)!r} h"
+        rows.append(Row(number, [str(machine), str(task), when if isinstance(when, datetime) else str(when)]))
+    return Table(rows)

@@ -1,0 +1,107 @@
+"""Read CSV, TSV and xlsx files into tables. The content decides which, since exports often have the wrong suffix."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Callable, Collection
+
+from bufsched.disk.text import Warn, decode
+from bufsched.errors import InputError
+from bufsched.tables.table import MAX_COLUMNS, Cell, Row, Table, require_few_rows
+
+_SEPARATORS = ",;\t|"
+_SAMPLE = 30_000
+_SAVE_AGAIN = "Open it in a spreadsheet, and save it as xlsx or CSV."
+
+
+def read_tables(
+    data: bytes,
+    is_header: Callable[[str], bool],
+    *,
+    most_rows: int,
+    encoding: str | None = None,
+    prefer: Collection[str] = (),
+    warn: Warn = warnings.warn,
+) -> list[Table]:
+    """A file's tables. The right separator is the one that gives the most cells for which `is_header` holds.
+
+    If a workbook has a sheet named in `prefer`, the others are left unread.
+    """
+    tables = _tables(data, is_header, most_rows, encoding, prefer, warn)
+    for table in tables:
+        if cut := next((row for row in table.rows if row.is_cut), None):
+            warn(f"{table.place(cut)}: only the first {MAX_COLUMNS:,} columns were read. Move any that matter left.")
+    return tables
+
+
+def _tables(
+    data: bytes,
+    is_header: Callable[[str], bool],
+    most_rows: int,
+    encoding: str | None,
+    prefer: Collection[str],
+    warn: Warn,
+) -> list[Table]:
+    if data.startswith(b"PK\x03\x04"):
+        from bufsched.tables.workbook import read_workbook
+
+        return read_workbook(data, most_rows, prefer)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"it is an old Excel workbook (xls), or has a password. {_SAVE_AGAIN}")
+    text = decode(data, encoding, warn)
+    if re.match(r"\s*(<\?xml|<!doctype|<html|<table|%pdf)", text, re.IGNORECASE):
+        raise InputError(f"it is a web page, XML or PDF, not a table. {_SAVE_AGAIN}")
+    # Excel can leave a million rows of bare separators, which do not count.
+    require_few_rows(sum(bool(line.strip(',;\t| "')) for line in text.split("\n")), most_rows)
+    if declared := re.match(r'"?sep=([^\w"\n])"?[,;\t]*\n', text, re.IGNORECASE):
+        return [_table(text[declared.end() :], declared[1])]
+    table = _table(text, max(_SEPARATORS, key=lambda separator: _fit(text[:_SAMPLE], separator, is_header)))
+    if all(len(row.cells) == 1 for row in table.rows) and text.startswith('"'):
+        # A spreadsheet that expected another separator put each line in one cell, and quoted it on saving.
+        text = "\n".join(str(row.cells[0]) for row in table.rows)
+        table = _table(text, max(_SEPARATORS, key=lambda separator: _fit(text[:_SAMPLE], separator, is_header)))
+    return [table]
+
+
+def _fit(sample: str, separator: str, is_header: Callable[[str], bool]) -> tuple[int, int]:
+    rows = [row for row in csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True) if any(row)]
+    headers = max((sum(map(is_header, row[:MAX_COLUMNS])) for row in rows[:60] if len(row) > 1), default=0)
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return headers, max(widths.values(), default=0)
+
+
+def _table(text: str, separator: str) -> Table:
+    try:
+        return Table(_rows(text, separator, strict=True), separator=separator)
+    except csv.Error:  # A stray quote, as in "3" pipe", does no harm unless it swallows the next rows.
+        return Table(_rows(text, separator, strict=False), separator=separator)
+
+
+def _rows(text: str, separator: str, *, strict: bool) -> list[Row]:
+    rows: list[Row] = []
+    number = 0
+    unclosed = 'a quote (") opens and is not closed. Close it, or remove it.'
+    try:
+        records = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
+        for number, record in enumerate(records, 1):
+            if not strict and any("\n" in cell and separator in cell for cell in record):
+                raise InputError(f"row {number}: {unclosed}")
+            cells: list[Cell] = [cell.strip() for cell in record[:MAX_COLUMNS]]
+            if any(cells):
+                rows.append(Row(number, cells, is_cut=any(map(str.strip, record[MAX_COLUMNS:]))))
+    except csv.Error:
+        if strict:
+            raise
+        raise InputError(f"row {number + 1}: a cell is too long, or {unclosed}") from None
+    return rows
+
+
+def require_no_spill(table: Table, header: Row, row: Row) -> None:
+    """Refuse a row that is longer than its header: an unquoted separator has shifted its cells."""
+    if table.separator and any(row.cells[len(header.cells) :]):
+        raise InputError(
+            f"it has {len(row.cells)} cells, and the header has {len(header.cells)}. Put quotes around any cell "
+            f"that holds a {table.separator!r}, or give the last column a header."
+        )

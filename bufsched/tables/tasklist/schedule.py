@@ -1,0 +1,148 @@
+"""When a job is due: its period, named days, season, marks and dates, as the keys of a Task."""
+
+import re
+from datetime import datetime
+from typing import Any
+
+import attrs
+
+from bufsched.plant.periods import RunningPeriod
+from bufsched.plant.task import UNKNOWN
+from bufsched.plant.units import DAY, MONTH, WEEK, YEAR, Allowance
+from bufsched.tables.table import Row, text_of
+from bufsched.tables.tasklist import answers
+from bufsched.tables.tasklist.days import NO_DAYS, NamedDays, day_name, month_name
+from bufsched.tables.tasklist.daywords import days_in, weekday_columns
+from bufsched.tables.tasklist.firstdue import first_due_of, fixed, listed_due
+from bufsched.tables.tasklist.grid import beginnings, slots_of
+from bufsched.tables.tasklist.jobs import Job
+from bufsched.tables.tasklist.patterns import Pattern, keeping_day, marked, named, whole
+from bufsched.tables.tasklist.questions import CellError
+from bufsched.tables.tasklist.senses import named_days
+from bufsched.tables.tasklist.source import Source
+from bufsched.tables.tasklist.words import is_blank, plain
+from bufsched.wording import quoted
+
+#: Marks agree with a period within this share.
+_SLACK = 0.1
+
+
+@attrs.frozen
+class Schedule:
+    """Keywords of a Task, and the date in the list that sets its first due time."""
+
+    keys: dict[str, Any]
+    next_due: datetime | None = None
+    #: Whether it needs a date to count from, and the list gives none.
+    is_undated: bool = False
+
+
+class Scheduler:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        slots = slots_of(source.block.headers)
+        grid = [slots[column.index] for column in source.columns("grid")]
+        titles = [source.table.name, *(text_of(cell) for row in source.block.titles for cell in row.cells)]
+        years = {int(year) for text in titles for year in re.findall(r"(?<![\d/.-])20\d\d(?![\d/.-])", text)}
+        days = beginnings(grid, years.pop() if len(years) == 1 else None, source.today) if grid else []
+        self._slots = dict(sorted(zip(source.columns("grid"), days, strict=True), key=lambda pair: pair[1]))
+        self._slot_days = min((slot.days for slot in grid), default=1)
+        self._grid_has_year = any(slot.year for slot in grid)
+        self._weekdays = weekday_columns(source.block.headers)
+
+    def has_days(self, row: Row) -> bool:
+        """Whether marks or named days give the row a schedule, though it has no period."""
+        return bool(self.source.ticked(row, "grid") or self._days(row).implied_period)
+
+    def recurring(self, job: Job, running: RunningPeriod | None) -> Schedule:
+        """`running` stands in place of the period, if that counts running hours."""
+        source, row, period = self.source, job.entry.row, job.period
+        days = self._days(row) | (period.days if period else NO_DAYS)
+        anchor = source.value(row, "anchor", lambda cell, column: answers.anchor(cell, column.header.words))
+        marks = sorted({self._slots[column] for column in source.ticked(row, "grid")})
+        seasons, days = [*days.seasons, *self._seasons(row)], attrs.evolve(days, seasons=())
+        if period and (running or period.hours < (1 - _SLACK) * MONTH):  # Such work goes on all through its months.
+            months, days = set(days.months), attrs.evolve(days, months=())
+            if self._slot_days > 7:
+                months, marks = months | {mark.month for mark in marks}, []
+            seasons += map(month_name, sorted(months) if len(months) < 12 else ())
+        if running and (days or marks):
+            source.warn(row, "its period counts running hours, so the days that it names were not used.")
+        if running:
+            due = listed_due(job)
+            last_done = None if due else job.last_done
+            keys = {"every": running, "anchor": anchor, "first_due": due, "last_done": last_done}
+            schedule = Schedule(keys, due, is_undated=due is None and last_done is None)
+        elif pattern := self._pattern(job, days, marks, anchor):
+            schedule = self._on_calendar(job, pattern, anchor, marks)
+        else:
+            return Schedule({"first_due": marks[0], "max_late": Allowance(hours=(self._slot_days - 1) * DAY)}, marks[0])
+        return attrs.evolve(schedule, keys=schedule.keys | {"during": ", ".join(seasons) or None})
+
+    def _on_calendar(self, job: Job, pattern: Pattern, anchor: str | None, marks: list[datetime]) -> Schedule:
+        is_fixed = bool(pattern.on) or anchor == "calendar" or (anchor is None and pattern.every <= DAY)
+        is_undated = not (job.dates or pattern.on or pattern.origin) and job.last_done is None and pattern.every > DAY
+        if is_fixed and not pattern.on and not (is_undated and self.source.reading.blank_dates == UNKNOWN):
+            pattern = fixed(job, pattern)
+        keys: dict[str, Any] = {"every": pattern.every, "on": pattern.on, "anchor": "calendar" if is_fixed else None}
+        if pattern.days > 1:
+            keys |= {"max_early": Allowance(), "max_late": Allowance(hours=(pattern.days - 1) * DAY)}
+        first = first_due_of(job, pattern, is_fixed=is_fixed)
+        last_done = None if first else (is_fixed and job.served) or job.last_done
+        listed = listed_due(job) or (marks[0] if marks and self._grid_has_year and job.last_done is None else None)
+        return Schedule(keys | {"first_due": first, "last_done": last_done}, listed, is_undated)
+
+    def _days(self, row: Row) -> NamedDays:
+        source = self.source
+        days = NamedDays(weekdays=tuple(self._weekdays[column.index] for column in source.ticked(row, "weekdays")))
+        for column in source.columns("on"):
+            with source.at(row, column):
+                if not is_blank(row[column.index]):
+                    days |= named_days(row[column.index], column, source.reading.seasons)
+        return days
+
+    def _seasons(self, row: Row) -> list[str]:
+        source = self.source
+
+        def read(text: str) -> list[str]:
+            days = days_in(plain(text), source.reading.seasons, of_months=True)
+            if attrs.evolve(days, seasons=(), months=()):
+                raise CellError('is not a season. Write it like "Oct-Jan".')
+            return [*days.seasons, *map(month_name, days.months)]
+
+        ends = [source.text(row, key) for key in ("season_start", "season_end")]
+        if all(ends):
+            return source.value(row, "season_start", lambda *_: read(" - ".join(ends))) or []
+        if any(ends):
+            source.refuse(row, "its season has only one end. Give both, or neither.")
+        return source.value(row, "during", lambda cell, _: read(text_of(cell))) or []
+
+    def _pattern(self, job: Job, days: NamedDays, marks: list[datetime], anchor: str | None) -> Pattern | None:
+        source, row, period = self.source, job.entry.row, job.period
+        if period and period.rule:
+            return Pattern(period.hours, period.rule)
+        own = marked(marks, list(self._slots.values()), self._slot_days) if marks else None
+        if not period and marks and not days:
+            return own
+        every = period.hours if period else own.every if own else days.implied_period or WEEK
+        if days.weekdays and not (days.nth or days.monthdays) and whole(every, MONTH):
+            ordinal = min((job.dates[0].day + 6) // 7, 4) if job.dates else 1
+            days = attrs.evolve(days, weekdays=(), nth=tuple((ordinal, day) for day in days.weekdays))
+            source.warn(
+                row, "it names a weekday but not which of the month, so that of its date, or the first, was taken."
+            )
+        if days:
+            try:
+                pattern = named(days, every, source.today)
+            except CellError as error:
+                source.refuse(row, error.cause, error.fix, subject=f"{quoted(job.entry.name)} ")
+                return Pattern(every)
+            return attrs.evolve(pattern, origin=marks[0]) if marks else pattern
+        if not marks:
+            return Pattern(every)
+        spacings = (own.every, YEAR / len(marks)) if own and marks[1:] else (every,)
+        if all(abs(spacing / every - 1) > _SLACK for spacing in spacings):
+            source.warn(row, "its marks are not its period apart. The period was kept, from the first mark on.")
+        on = keeping_day(every, marks[0]) or (day_name(marks[0].weekday()) if whole(every, WEEK) else None)
+        is_named = on and anchor != "finish" and every >= self._slot_days * DAY
+        return Pattern(every, on, marks[0], self._slot_days) if is_named else Pattern(every, origin=marks[0])
