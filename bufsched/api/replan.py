@@ -23,7 +23,7 @@ from bufsched.replanning.names import new_names, renamed_history, renamed_job
 from bufsched.replanning.origins import origins_of
 from bufsched.replanning.past import as_planned, jobs_of, past_of
 from bufsched.replanning.today import Instant, today_of
-from bufsched.scenario.scenario import Scenario, require_scenario
+from bufsched.scenario.scenario import Scenario, scenarios_of
 from bufsched.tables.log.entries import Done, entries_of
 
 Length = str | float | timedelta
@@ -88,7 +88,7 @@ def prepare(
     earlier = previous if isinstance(previous, Previous) else read_previous(previous)
     with located("horizon"):
         length = earlier.result.horizon if horizon is None else fields.length(horizon)
-    given = _given(scenario, earlier)
+    given = _given(scenarios_of(scenario), earlier)
     notes = list(_differences(given, earlier, horizon is None))
     now = today_of(today, given[0].start, earlier, notes)
     names = new_names(given, earlier, notes)
@@ -126,10 +126,8 @@ def _require_one_source(done: Done | None, assume_done: bool) -> None:
         raise InputError("done: it contradicts --assume-done. Give one of the two.")
 
 
-def _given(scenario: Scenario | Sequence[Scenario], previous: Previous) -> list[Scenario]:
+def _given(scenarios: Sequence[Scenario], previous: Previous) -> list[Scenario]:
     """One that has no date of its own was given the first plan's."""
-    listed: Sequence[Any] = scenario if isinstance(scenario, list | tuple) and scenario else [scenario]
-    scenarios = list(map(require_scenario, listed))
     if "thesis" in (scenarios[0].rules, previous.result.rules):
         raise InputError('rules: the thesis rules plan a new plant, and know no history. Use rules = "exact".')
     return [

@@ -16,7 +16,7 @@ from bufsched.files.plan import plan_csv
 from bufsched.files.result import result_to_dict
 from bufsched.files.ticks import WORKBOOK, filled_in_workbook, name_for_ticks
 from bufsched.plant.result import Result
-from bufsched.scenario.scenario import Scenario
+from bufsched.scenario.scenario import Scenario, scenarios_of
 
 PLAN_FILES = ("plan.csv", "report.html", "plan.xlsx", "plan.ics", "worklists.html", "changes.html")
 RESULT_FILES = ("result.json", *PLAN_FILES)
@@ -60,7 +60,7 @@ def write(
             warnings.warn(f"{folder}: there is no new plan, so the earlier files stay as they were.", stacklevel=2)
             return []
         return write_files(folder, files, inputs=inputs)
-    made, failures = _plan_files(scenario, result, extra or {})
+    made, failures = _plan_files(scenarios_of(scenario), result, extra or {})
     files |= made
     stale = [name for name, mark in _OPTIONAL.items() if name not in files and _opens_with(folder / name, mark)]
     notes = [note for own in failures.values() for note in own]
@@ -77,20 +77,20 @@ def write(
 
 
 def _plan_files(
-    scenario: Scenario | Sequence[Scenario], result: Result, extra: Mapping[str, str | bytes]
+    scenarios: Sequence[Scenario], result: Result, extra: Mapping[str, str | bytes]
 ) -> tuple[dict[str, str | bytes], dict[str, list[str]]]:
     """The files by name, and the warnings for each that could not be made."""
     # These load libraries that a run with no output never needs.
     from bufsched.report.calendar.ics import plan_ics
     from bufsched.report.changes_page import changes_page, is_replan
     from bufsched.report.plan_page import plan_page
-    from bufsched.report.timeline import each_scenario, require_plan_of
+    from bufsched.report.timeline import require_plan_of
     from bufsched.report.workbook.plan import plan_xlsx
     from bufsched.report.worklists import work_lists
     from bufsched.report.worklists_page import worklists_page
 
-    require_plan_of(scenario, result)
-    scenarios, table = each_scenario(scenario), plan_csv(result)
+    require_plan_of(scenarios, result)
+    table = plan_csv(result)
     lists = functools.cache(lambda: work_lists(scenarios, result))
     makers: dict[str, Callable[[], str | bytes | None]] = {
         # Without a byte-order mark, Excel reads UTF-8 as the local code page and garbles every accent.

@@ -23,6 +23,7 @@ from bufsched.backends.adapter import Adapter, MaybeUnbounded, Watch, failure
 from bufsched.backends.interface import Options, Solution
 from bufsched.backends.settings import Settings, refused_value, unsound_option
 from bufsched.errors import BackendError, InputError
+from bufsched.processes import ONE_THREAD
 
 _POLL_SECONDS = 0.02
 #: How long CBC may take to save its best solution once it is asked to stop.
@@ -114,7 +115,7 @@ def _arguments(problem: Problem, options: Options, watch: Watch, settings: Setti
 
 def _wait(folder: Path, command: list[str], watch: Watch) -> int:
     """Run CBC until it ends or is no longer wanted, for its exit code. An interrupt makes it save its best solution."""
-    one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    one_thread = os.environ | ONE_THREAD
     with (
         (folder / "log.txt").open("wb") as log,
         subprocess.Popen(command, cwd=folder, env=one_thread, stdin=subprocess.DEVNULL, stdout=log, stderr=log) as cbc,

@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     if args.out:
         require_writable(args.out, COMPARISON_FILES, inputs=[args.scenario])
     with live_progress() as progress:
-        comparison = compare(scenario, progress=progress, **options.solver_options(args))
+        comparison = compare(scenario, progress=progress, **options.run_options(args))
     # Neither a closed pipe nor a locked file may cost the user the other output.
     try:
         if args.json:

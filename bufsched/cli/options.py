@@ -53,8 +53,8 @@ def add_solver_options(parser: argparse.ArgumentParser, *, method: bool = True) 
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
 
 
-def solver_options(args: argparse.Namespace) -> dict[str, Any]:
-    options = {key: getattr(args, key) for key in ("method", "backend", "time_limit", "gap", "seed") if key in args}
+def run_options(args: argparse.Namespace) -> dict[str, Any]:
+    options = {key: getattr(args, key) for key in ("backend", "time_limit", "gap", "seed")}
     if "%" not in args.gap:
         try:
             is_zero = float(args.gap) == 0

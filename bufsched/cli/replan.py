@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    previous, settings = read_previous(args.previous), options.solver_options(args)
+    previous, settings = read_previous(args.previous), options.run_options(args)
     replanning = prepare(
         _scenarios(args, previous),
         previous,
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     if args.out:
         replanning.require_writable(args.out, [args.scenario])
     with live_progress() as progress:
-        result = replanning.solve(progress=progress, **settings)
+        result = replanning.solve(method=args.method, progress=progress, **settings)
     if not args.out:
         return deliver(args, replanning.scenarios, result, inputs=[])
     inputs = [args.scenario, *replanning.guarded(args.out)]

@@ -8,8 +8,8 @@ from bufsched.cli import options
 from bufsched.cli.results import deliver
 from bufsched.cli.terminal import live_progress
 from bufsched.files.plan import read_plan
-from bufsched.solving.each import solve_each
-from bufsched.solving.solve import solve
+from bufsched.run.run import new_run
+from bufsched.solving.solve import solve_all
 
 HELP = "plan the maintenance in a scenario or a task list"
 
@@ -24,13 +24,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    scenarios, settings = options.load_scenarios(args), options.solver_options(args)
+    scenarios, settings = options.load_scenarios(args), options.run_options(args)
     inputs, keep = [args.scenario, *filter(None, [args.keep])], read_plan(args.keep, scenarios) if args.keep else None
     if args.out:
         require_writable(args.out, inputs=inputs)
     with live_progress() as progress:
-        if len(scenarios) == 1:
-            result = solve(scenarios[0], progress=progress, keep=keep, **settings)
-        else:
-            result = solve_each(scenarios, progress=progress, keep=keep, **settings)
+        result = solve_all(scenarios, new_run(progress=progress, **settings), method=args.method, keep=keep)
     return deliver(args, scenarios, result, inputs=inputs)

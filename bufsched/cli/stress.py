@@ -49,7 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     runs, args.runs = _count_and_hours(args.runs)
-    scenario, solving = _with_flags(options.load_scenario(args), args), options.solver_options(args)
+    scenario, solving = _with_flags(options.load_scenario(args), args), options.run_options(args)
     require_sound_draws(scenario, runs, args.seed)
     inputs = [args.scenario, *args.plans]
     if args.out:
@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     plan = read_plans(args.plans, [scenario])
     if not args.plans:
         with live_progress() as progress:
-            solved = solve(scenario, progress=progress, **solving)
+            solved = solve(scenario, progress=progress, method=args.method, **solving)
         if solved.plan is None:
             options.print_json(result_to_dict(solved)) if args.json else print_result(solved)
             return options.exit_code(solved)

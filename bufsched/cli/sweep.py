@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
     name, cases, inputs = plan_sweep(
         args.scenario, _grid(args.set), None, partial(load, **options.scenario_options(args))
     )
-    solving = solve_options(**options.solver_options(args))
+    solving = solve_options(method=args.method, **options.run_options(args))
     store = case_store(args.out, inputs)
     cluster = nullcontext() if args.scheduler is None else dask_executor(args.scheduler)
     with cluster as executor:

@@ -14,7 +14,7 @@ from bufsched.files.result import MAX_BYTES as MAX_RESULT_BYTES, parse_result
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Execution, MachineResult, Result
 from bufsched.plant.units import calendar_time
-from bufsched.scenario.scenario import Scenario
+from bufsched.scenario.scenario import Scenario, scenarios_of
 from bufsched.tables.cells import inert
 from bufsched.tables.plan.rows import PLAN_COLUMNS, column_key, plan_in
 from bufsched.tables.plan.starts import other_time_zero
@@ -73,10 +73,7 @@ def _digits(hours: float) -> str:
 
 def read_plan(path: PathLike, scenario: Scenario | Sequence[Scenario]) -> Plan:
     """The plan in a plan.csv, plan.xlsx or result.json, for a scenario or for all those from `load_each`."""
-    scenarios = list(scenario) if isinstance(scenario, Sequence) else [scenario]
-    if not scenarios or not all(isinstance(each, Scenario) for each in scenarios):
-        raise InputError("scenario: give a Scenario, such as what bufsched.load() returns.")
-    return _read(path, scenarios, only=None)
+    return _read(path, scenarios_of(scenario), only=None)
 
 
 def read_frozen_plan(path: PathLike, scenario: Scenario, machine: str) -> Plan:

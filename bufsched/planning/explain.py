@@ -15,7 +15,7 @@ from bufsched.plant.plant import blackout_spans, offset
 from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON, Allowance, span_text, time_text
 from bufsched.run.run import Run
-from bufsched.scenario.scenario import Scenario, alone
+from bufsched.scenario.scenario import Scenario, alone, carrying
 from bufsched.timing.recurrence import cycle_of, leeway
 from bufsched.timing.step import FINE_STEPS, STEPS, automatic_step, step_count
 
@@ -28,9 +28,7 @@ def explain(scenario: Scenario, failure: NoSchedule, step: float, run: Run) -> s
     machine, run = scenario.machines[failure.machine], run.within(budget.EXPLAINING)
     trial = _Trial(shortened(alone(scenario, machine), scenario.horizon), step, run)
     if scenario.carried.kept.of(machine.name):
-        trial = attrs.evolve(
-            trial, scenario=attrs.evolve(trial.scenario, carried=attrs.evolve(trial.scenario.carried, kept=Plan()))
-        )
+        trial = attrs.evolve(trial, scenario=carrying(trial.scenario, kept=Plan()))
         if not trial.fails(trial.machine):
             when = time_text(scenario.start, failure.until)
             return f"The executions to keep leave {machine.name} no valid plan up to {when}. Move them, or keep fewer."

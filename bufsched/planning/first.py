@@ -1,6 +1,5 @@
 """A first schedule that keeps every rule, or the proof that there is none."""
 
-import time
 from itertools import count
 from typing import Literal
 
@@ -39,7 +38,7 @@ def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
     if annealer is None:
         return NoSchedule("no_plan", 0, problem.horizon)
     if len(problem.wishes):
-        run = _with_time_to_mend(run)
+        run = run.at_least(budget.MENDING)
     for attempt in count():
         for machine in annealer.broken_machines():
             if run.is_over():
@@ -55,14 +54,10 @@ def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
     raise AssertionError
 
 
-def _with_time_to_mend(run: Run) -> Run:
-    return attrs.evolve(run, deadline=max(run.deadline, time.monotonic() + budget.MENDING))
-
-
 def _begun(problem: Problem, run: Run) -> Annealer | None:
     """Each task placed in turn, keeping to an earlier plan as far as the rules allow. None if the user stopped it."""
     weakest = np.full(len(problem.tasks), ANNOUNCED)
-    mending = _with_time_to_mend(run)
+    mending = run.at_least(budget.MENDING)
 
     def is_over() -> bool:
         """Effort bounds mending, so that a busy computer finds the same plan. Uncompiled, that could take minutes."""

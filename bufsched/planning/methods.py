@@ -36,6 +36,17 @@ def plan_exact(scenario: Scenario, method: str, run: Run, starts: Sequence[Resul
     return outcome
 
 
+def plan_each(scenarios: Sequence[Scenario], run: Run) -> list[tuple[Scenario, Outcome]]:
+    """Scenarios of one machine each, on their own steps. If some have no plan, only those are returned.
+
+    Every machine gets a first plan before any is improved, so that Ctrl-C leaves none out.
+    """
+    firsts = [opening_of(scenario, run) for scenario in scenarios]
+    failed = [(each, first) for each, first in zip(scenarios, firsts, strict=True) if isinstance(first, Outcome)]
+    openings = [first for first in firsts if isinstance(first, Opening)]
+    return failed or list(zip(scenarios, improve_each(openings, run), strict=True))
+
+
 def require_method(scenario: Scenario, method: str) -> None:
     if method != "joint" and scenario.crews and len(scenario.machines) > 1:
         raise InputError(f"method: {method} plans machines one by one, but these share their crews. Use joint.")

@@ -56,8 +56,8 @@ def improve(
     spare = check_seconds + last_passes * (min(budget.TIE_SHARE * run.remaining(), budget.TIE_SECONDS) + check_seconds)
     spare = min(spare, budget.MOST_SPARE * run.remaining())
     ended, proof, leader = threading.Event(), Proof(own, shared), Leader(shared)
-    searching = attrs.evolve(run, deadline=run.deadline - spare, ended=(*run.ended, ended))
-    if is_repair := bool(problem.prices.move or problem.prices.weights.moves) and len(problem.wishes) > 0:
+    searching = attrs.evolve(run, deadline=run.deadline - spare).until(ended.is_set)
+    if is_repair := run.is_repair and len(problem.wishes) > 0:
         compiled.wait(searching.is_over)
         fresh = max(1 - len(problem.wishes) / max(len(first.schedule.task), 1), 0.0)
         searching = searching.within(budget.REPAIR_SECONDS + min(fresh * run.remaining(), _enough(first)))
@@ -70,7 +70,7 @@ def improve(
             if not is_repair:
                 _prove(proof, proving)
         if not proof.is_done(run):
-            unproven = attrs.evolve(searching, until=lambda: shared.is_proven(run.gap))
+            unproven = searching.until(lambda: shared.is_proven(run.gap))
             recombines = len(problem.lines.order) > 0 and proof.size <= budget.MEDIUM
             anneal_by_clock(leader, unproven, 2 * run.seed + 1, recombines=recombines)
         effort = proof_effort(first.schedule)

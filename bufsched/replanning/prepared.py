@@ -1,21 +1,21 @@
 """A re-plan that is ready to solve, and how its result is explained."""
 
-import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
 
 from bufsched.errors import forgiven
 from bufsched.planning.budget import MENDING
+from bufsched.plant.plan import Plan
 from bufsched.plant.result import FROZEN_BUT, Change, Result
-from bufsched.replanning.history import Key, Origin, Previous
+from bufsched.replanning.history import Origin, Previous
 from bufsched.replanning.pairs import pairs_of
 from bufsched.replanning.past import Past
 from bufsched.replanning.reasons import Reasons
-from bufsched.replanning.repair import repaired, without_own_plans
+from bufsched.replanning.repair import repaired, without_frozen_plans
 from bufsched.replanning.today import Today
-from bufsched.run.run import TIME_LIMIT
+from bufsched.run.run import new_run
 from bufsched.scenario.scenario import Scenario
 from bufsched.wording import count
 
@@ -41,21 +41,25 @@ class Replanning:
         """Where the previous plan ended."""
         return self.previous.result.horizon - self.today.elapsed
 
-    def solve(self, **options: Any) -> Result:
-        began, result = time.monotonic(), repaired(self.scenarios, self.end, options)
-        limit = options.get("time_limit", TIME_LIMIT)
+    def solve(
+        self, *, method: str | None = None, start: Plan | Iterable[Plan] = (), keep: Plan | None = None, **settings: Any
+    ) -> Result:
+        """The keywords are those of `bufsched.solve`."""
+        run, choices = new_run(**settings), {"method": method, "start": start, "keep": keep}
+        least_seconds = min(run.remaining(), MENDING)
+        result = repaired(self.scenarios, self.end, run, **choices)
         # A frozen machine's plan may have been overtaken by events. Then it holds only as firmly as the rest.
-        for released in (self._off_plan(), None):
+        off_plan = {*self.past.off_plan, *(job.key for job in self.past.pending if job.execution.start < 0)}
+        every_task = {(m.name, task.name) for each in self.scenarios for m in each.machines for task in m.tasks}
+        for released in (off_plan, every_task):
             if result.machines or result.interrupted:
                 break
-            scenarios = [without_own_plans(scenario, released) for scenario in self.scenarios]
-            rest = options | {"time_limit": max(limit - (time.monotonic() - began), min(limit, MENDING))}
-            if scenarios != list(self.scenarios) and (again := repaired(scenarios, self.end, rest)).machines:
-                result = attrs.evolve(again, warnings=(*again.warnings, _RELEASED))
+            scenarios = [without_frozen_plans(scenario, released) for scenario in self.scenarios]
+            if scenarios != list(self.scenarios):
+                again = repaired(scenarios, self.end, run.at_least(least_seconds), **choices)
+                if again.machines:
+                    result = attrs.evolve(again, warnings=(*again.warnings, _RELEASED))
         return self.explained(result)
-
-    def _off_plan(self) -> set[Key]:
-        return {*self.past.off_plan, *(job.key for job in self.past.pending if job.execution.start < 0)}
 
     def explained(self, result: Result) -> Result:
         """A result for `scenarios`, with its changes and the compliance."""

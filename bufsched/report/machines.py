@@ -9,8 +9,9 @@ from bufsched.report.listings import MOST_ROWS, capped, stop_table
 from bufsched.report.overview import anchor
 from bufsched.report.page import Block, Chart, Fold, Heading, Table, Text
 from bufsched.report.panel import Panel, TimeAxis, stacked
-from bufsched.report.timeline import Scenarios, Timeline, require_plan_of, timeline_of
+from bufsched.report.timeline import Timeline, timeline_of
 from bufsched.report.words import amount
+from bufsched.scenario.scenario import Scenario
 from bufsched.wording import count, some
 
 FEW_MACHINES = 4
@@ -19,13 +20,12 @@ _MOST_EXECUTIONS_A_PAGE, _MOST_STOPS_A_PAGE = 30_000, 20_000
 _ZOOM_HINT = "Drag across a chart to zoom them all, and double-click to go back. Point at a bar for details."
 
 
-def page_timeline(scenario: Scenarios, result: Result) -> Timeline:
-    require_plan_of(scenario, result)
+def page_timeline(scenarios: Sequence[Scenario], result: Result) -> Timeline:
     if len(result.machines) <= FEW_MACHINES:
-        return timeline_of(scenario, result)
+        return timeline_of(scenarios, result)
     hidden = too_frequent(result.machines, _MOST_EXECUTIONS_A_PAGE)
     hidden.update(*(too_frequent([machine], MOST_EXECUTIONS) for machine in result.machines))
-    return timeline_of(scenario, result, hidden=hidden)
+    return timeline_of(scenarios, result, hidden=hidden)
 
 
 def chart_blocks(panels: Sequence[Panel], axis: TimeAxis, *, under: str = "") -> list[Block]:

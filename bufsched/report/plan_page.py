@@ -11,7 +11,7 @@ from bufsched.report.listings import capped
 from bufsched.report.machines import FEW_MACHINES, chart_blocks, machine_blocks, page_timeline
 from bufsched.report.overview import plant_grid, weeks_a_square
 from bufsched.report.page import Block, Fold, Heading, Headlines, Table, Text, Tone, render
-from bufsched.report.timeline import Scenarios, Timeline, each_scenario
+from bufsched.report.timeline import Timeline
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies.baseline import on_due_dates
 from bufsched.wording import count
@@ -28,8 +28,8 @@ _METRICS_KEY = (
 )
 
 
-def plan_page(scenario: Scenarios, result: Result) -> str:
-    scenarios, timeline = each_scenario(scenario), page_timeline(scenario, result)
+def plan_page(scenarios: Sequence[Scenario], result: Result) -> str:
+    timeline = page_timeline(scenarios, result)
     baseline = combined([on_due_dates(own) for own in scenarios])
     blocks: list[Block] = [
         *(Text(line, "bad") for line in listings.statutory_lines(result)),

@@ -12,15 +12,8 @@ from bufsched.report.gantt import MOST_EXECUTIONS, gantt_panels, too_frequent
 from bufsched.report.overview import load_panels
 from bufsched.report.panel import Panel, TimeAxis, bars, curve_panel, line, time_axis
 from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, solid, wrapped
-from bufsched.scenario.scenario import Scenario, require_scenario
+from bufsched.scenario.scenario import Scenario
 from bufsched.wording import some
-
-#: One scenario, or the unconnected machines of a task list.
-Scenarios = Scenario | Sequence[Scenario]
-
-
-def each_scenario(scenario: Scenarios) -> tuple[Scenario, ...]:
-    return tuple(map(require_scenario, scenario if isinstance(scenario, Sequence) else [scenario]))
 
 
 @attrs.frozen(kw_only=True)
@@ -49,11 +42,11 @@ def require_result(result: object) -> Result:
     return result
 
 
-def require_plan_of(scenario: Scenarios, result: Result) -> None:
+def require_plan_of(scenarios: Sequence[Scenario], result: Result) -> None:
     """Refuse a result that has no plan, or that came from some other scenario."""
     if not require_result(result).machines:
         raise InputError(f"result: it has no plan to show (its status is {result.status}). {result.message}".strip())
-    machines = [machine for own in each_scenario(scenario) for machine in own.machines]
+    machines = [machine for scenario in scenarios for machine in scenario.machines]
     if [machine.name for machine in machines] != [machine.name for machine in result.machines] or any(
         {execution.task for execution in planned.executions} - {task.name for task in machine.tasks}
         for machine, planned in zip(machines, result.machines, strict=True)
@@ -61,10 +54,11 @@ def require_plan_of(scenario: Scenarios, result: Result) -> None:
         raise InputError("result: its machines and tasks are not this scenario's. Give the scenario that it came from.")
 
 
-def timeline_of(scenario: Scenarios, result: Result, *, hidden: set[tuple[str, str]] | None = None) -> Timeline:
+def timeline_of(
+    scenarios: Sequence[Scenario], result: Result, *, hidden: set[tuple[str, str]] | None = None
+) -> Timeline:
     """By default, no more executions are drawn than a browser can show at once."""
-    require_plan_of(scenario, result)
-    scenarios, axis = each_scenario(scenario), time_axis(result)
+    axis = time_axis(result)
     hidden = too_frequent(result.machines, MOST_EXECUTIONS) if hidden is None else hidden
     # Machines that were planned apart have no flow between them.
     first, flow = scenarios[0], result.flow if len(scenarios) == 1 else None

@@ -31,14 +31,14 @@ class Run:
     deadline: float
     progress: Callable[[Progress], None] | None = None
     interrupt: threading.Event = attrs.field(factory=threading.Event)
-    #: Events by which one thread ends this stage for another.
-    ended: tuple[threading.Event, ...] = ()
-    #: A test that ends this stage too.
-    until: Callable[[], bool] = bool
+    #: Stopping rules, any of which ends this stage before its deadline.
+    rules: tuple[Callable[[], bool], ...] = ()
     threads: int = 1
+    #: Whether it repairs an earlier plan, and so needs time only for the work that is new.
+    is_repair: bool = False
 
     def remaining(self) -> float:
-        if self.interrupt.is_set() or any(event.is_set() for event in self.ended) or self.until():
+        if self.interrupt.is_set() or any(rule() for rule in self.rules):
             return 0.0
         return max(self.deadline - time.monotonic(), 0.0)
 
@@ -52,6 +52,14 @@ class Run:
     def within(self, seconds: float) -> "Run":
         """A stage that may take so many seconds, if that many are left."""
         return attrs.evolve(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+    def at_least(self, seconds: float) -> "Run":
+        """A stage that gets so many seconds, even if fewer are left."""
+        return attrs.evolve(self, deadline=max(self.deadline, time.monotonic() + seconds))
+
+    def until(self, rule: Callable[[], bool]) -> "Run":
+        """A stage that also ends once this stopping rule holds."""
+        return attrs.evolve(self, rules=(*self.rules, rule))
 
     def options(self, **changes: Any) -> Options:
         """Options for a back end, with all the time that is left unless `changes` say otherwise."""
@@ -67,12 +75,13 @@ class Run:
 
 
 def new_run(
-    backend: BackendChoice,
-    time_limit: float,
-    gap: float | str,
-    seed: int,
+    backend: BackendChoice = "highs",
+    time_limit: float = TIME_LIMIT,
+    gap: float | str = 0.001,
+    seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
     threads: int = 2,
+    stop: threading.Event | None = None,
 ) -> Run:
     """A run that begins now. Bad options are refused."""
     began = time.monotonic()
@@ -85,6 +94,8 @@ def new_run(
         raise InputError(f"seed: {seed!r} is out of range. Use a whole number from 0 to {2**30 - 1}.")
     if not isinstance(threads, numbers.Integral) or threads < 1:
         raise InputError(f"threads: {threads!r} is out of range. Use 1 or 2.")
+    if stop is not None and not isinstance(stop, threading.Event):
+        raise InputError("stop: give a threading.Event, and set it to end the run.")
     return Run(
         backend=get_backend(backend),
         gap=share,
@@ -92,5 +103,6 @@ def new_run(
         began=began,
         deadline=began + (1e9 if math.isinf(time_limit) else float(time_limit)),
         progress=progress,
+        interrupt=stop or threading.Event(),
         threads=min(int(threads), 2),
     )

@@ -1,5 +1,8 @@
 """A scenario, and the methods that its rules offer."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import attrs
 
 from bufsched.errors import InputError
@@ -23,6 +26,17 @@ def require_scenario(value: Scenario) -> Scenario:
     if not isinstance(value, Scenario):
         raise InputError('scenario: give a Scenario. To read one from a file, call bufsched.load("plant.toml").')
     return value
+
+
+def scenarios_of(given: Scenario | Sequence[Scenario]) -> list[Scenario]:
+    """What a public call was given, as a list: one scenario, or those of `load_each`."""
+    listed: Sequence[Any] = given if isinstance(given, Sequence) and given else [given]
+    return list(map(require_scenario, listed))
+
+
+def carrying(scenario: Scenario, **changes: Any) -> Scenario:
+    """The scenario with some of its `carried` fields replaced."""
+    return attrs.evolve(scenario, carried=attrs.evolve(scenario.carried, **changes))
 
 
 def alone(scenario: Scenario, machine: Machine) -> Scenario:

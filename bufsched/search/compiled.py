@@ -6,7 +6,6 @@ process only ever loads what that one has saved.
 
 import atexit
 import hashlib
-import os
 import pickle
 import secrets
 import shutil
@@ -27,6 +26,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 from platformdirs import user_cache_dir
 
+from bufsched.processes import start_child
 from bufsched.search.kernels import UNREGISTERED
 from bufsched.search.references import by_reference
 
@@ -164,15 +164,8 @@ class _Build:
         return False
 
     def _start(self) -> None:
-        paths = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import _compile; _compile()"],
-            env={**os.environ, "PYTHONPATH": paths, "NUMBA_CACHE_DIR": self.folder, **_SETTINGS},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,  # Ctrl-C is meant for the run.
-        )
+        quiet, env = subprocess.DEVNULL, {"NUMBA_CACHE_DIR": self.folder, **_SETTINGS}
+        self.process = start_child(_compile, stdout=quiet, stderr=quiet, env=env)
         with cast(Any, self.process.stdin) as order:
             pickle.dump((self.function, self.types), order)
 

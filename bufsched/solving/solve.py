@@ -1,8 +1,9 @@
 """`solve`: from a scenario to a checked result, within a time limit."""
 
+import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 
@@ -11,14 +12,15 @@ from bufsched.backends.interface import ModelTooLarge
 from bufsched.backends.registry import BackendChoice
 from bufsched.checker.check import bare_result
 from bufsched.errors import BackendError, InputError
-from bufsched.planning.methods import plan_exact
+from bufsched.planning.methods import plan_each, plan_exact
 from bufsched.planning.opening import opening_of
+from bufsched.plant.combine import combined
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Progress, Result
 from bufsched.run.outcome import Outcome
 from bufsched.run.run import TIME_LIMIT, Run, new_run
 from bufsched.run.signals import catching_ctrl_c
-from bufsched.scenario.scenario import Scenario, chosen_method, require_scenario
+from bufsched.scenario.scenario import Scenario, carrying, chosen_method, require_scenario
 from bufsched.solving.check import assess
 from bufsched.timing.step import step_of
 
@@ -35,51 +37,70 @@ def solve(
     start: Plan | Iterable[Plan] = (),
     threads: int = 2,
     keep: Plan | None = None,
+    stop: threading.Event | None = None,
 ) -> Result:
     """Plan a scenario at least cost. Every plan has passed the rule checker.
 
     The run ends once the plan is proven to be within `gap` (a share, or text like "0.1%") of the best one, or
-    after `time_limit` seconds, or at Ctrl-C, with the best plan so far. `progress` is told of each better plan
-    and bound, perhaps from another thread. Under exact rules, the joint method returns nothing worse than the
-    valid plans among `start`; at most two `threads` are used. The executions in `keep` stay where they are.
+    after `time_limit` seconds, or at Ctrl-C, or when the event `stop` is set. It then returns the best plan so far.
+    `progress` is told of each better plan and bound, perhaps from another thread. Under exact rules, the joint method
+    returns nothing worse than the valid plans among `start`; at most two `threads` are used. The executions in `keep`
+    stay where they are.
     """
-    run = new_run(backend, time_limit, gap, seed, progress, threads)
-    method, scenario = chosen_method(require_scenario(scenario), method), keeping(scenario, keep)
-    step = step_of(scenario)
+    run = new_run(backend, time_limit, gap, seed, progress, threads, stop)
+    return solve_all([require_scenario(scenario)], run, method=method, start=start, keep=keep)
+
+
+def solve_all(
+    scenarios: Sequence[Scenario],
+    run: Run,
+    *,
+    method: str | None = None,
+    start: Plan | Iterable[Plan] = (),
+    keep: Plan | None = None,
+) -> Result:
+    """Plan one scenario, or those of `load_each` side by side. Only a single one can `start` from a plan."""
+    method, scenarios = chosen_method(scenarios[0], method), _keeping(scenarios, keep)
+    first, step, backend = scenarios[0], step_of(scenarios[0]), Forgiving(run.backend, ModelTooLarge)
     with catching_ctrl_c(run.interrupt):
-        starts = _checked_starts(scenario, start, step)
-        if scenario.rules == "thesis":
+        if first.rules == "thesis":
             from bufsched.thesis.methods import plan_thesis
 
-            outcome = plan_thesis(scenario, method, step, run, [start.plan or Plan() for start in starts])
+            plans = [checked.plan or Plan() for checked in _checked_starts(first, start, step)]
+            outcomes = [(first, plan_thesis(first, method, step, run, plans))]
+        elif len(scenarios) == 1:
+            starts = _checked_starts(first, start, step)
+            outcomes = [(first, plan_exact(first, method, attrs.evolve(run, backend=backend), starts))]
         else:
-            forgiving = Forgiving(run.backend, ModelTooLarge)
-            outcome = plan_exact(scenario, method, attrs.evolve(run, backend=forgiving), starts)
-            outcome = attrs.evolve(outcome, warnings=(*outcome.warnings, *forgiving.warnings()))
-        return result_of(scenario, method, step, run, outcome)
+            outcomes = plan_each(scenarios, attrs.evolve(run, backend=backend))
+        result = combined([result_of(each, method, step_of(each), run, outcome) for each, outcome in outcomes])
+    return attrs.evolve(result, seconds=time.monotonic() - run.began, warnings=(*result.warnings, *backend.warnings()))
 
 
 def first_plan(scenario: Scenario, *, seed: int = 0) -> Result:
     """The plan from which the search starts, under exact rules."""
-    run = new_run("highs", 60.0, 0.0, seed)
+    run = new_run(seed=seed)
     opening = opening_of(scenario, run)
-    return (
-        result_of(scenario, "joint", step_of(scenario), run, opening)
-        if isinstance(opening, Outcome)
-        else opening.first.result
-    )
+    if isinstance(opening, Outcome):
+        return result_of(scenario, "joint", step_of(scenario), run, opening)
+    return opening.first.result
 
 
-def keeping(scenario: Scenario, keep: Plan | None) -> Scenario:
+def _keeping(scenarios: Sequence[Scenario], keep: Plan | None) -> Sequence[Scenario]:
+    """The scenarios, with `keep` added to the executions that they keep already."""
     if keep is None:
-        return scenario
+        return scenarios
     if not isinstance(keep, Plan):
         raise InputError("keep: give a Plan, such as what bufsched.read_plan() returns.")
-    if scenario.rules == "thesis":
+    if scenarios[0].rules == "thesis":
         raise InputError(
             "keep: the thesis rules can only freeze a whole machine. Give it a `plan`, or use the exact rules."
         )
-    return attrs.evolve(scenario, carried=attrs.evolve(scenario.carried, kept=keep))
+    keeping = []
+    for scenario in scenarios:
+        stops = keep.stops if len(scenarios) == 1 else keep.of(scenario.machines[0].name)
+        keeping.append(carrying(scenario, kept=Plan(dict.fromkeys(scenario.carried.kept.stops + stops))))
+    return keeping
 
 
 def _checked_starts(scenario: Scenario, start: Plan | Iterable[Plan], step: float) -> list[Result]:
@@ -88,7 +109,7 @@ def _checked_starts(scenario: Scenario, start: Plan | Iterable[Plan], step: floa
         raise InputError("start: give a Plan or a list of them, such as `result.plan`.")
     results = [assess(scenario, plan, step) for plan in plans]
     for broken in (result.violations for result in results if result.violations):
-        warnings.warn(f"start: a plan that breaks {len(broken)} rule(s) is not used. {broken[0].message}", stacklevel=3)
+        warnings.warn(f"start: a plan that breaks {len(broken)} rule(s) is not used. {broken[0].message}", stacklevel=4)
     return [result for result in results if not result.violations]
 
 

@@ -18,7 +18,7 @@ from bufsched.plant.plant import blackout_spans
 from bufsched.plant.result import Result
 from bufsched.plant.task import Task
 from bufsched.plant.units import DAY, EPSILON, hours_into_week
-from bufsched.scenario.scenario import Scenario
+from bufsched.scenario.scenario import Scenario, carrying
 from bufsched.solving.check import assess
 from bufsched.studies.bookings import Bookings
 from bufsched.timing.recurrence import cycle_of
@@ -37,7 +37,7 @@ def on_due_dates(scenario: Scenario) -> Result:
     none. A machine's jobs on one day then share a stop.
     """
     if scenario.carried.kept.stops or scenario.carried.previous.stops:
-        scenario = attrs.evolve(scenario, carried=attrs.evolve(scenario.carried, kept=Plan(), previous=Plan()))
+        scenario = carrying(scenario, kept=Plan(), previous=Plan())
     step = step_of(scenario)
     if scenario.rules == "thesis":
         stops = [stop for m in scenario.machines if m.plan is None for stop in _thesis_stops(scenario, m)]

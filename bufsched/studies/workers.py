@@ -9,8 +9,6 @@ import pickle
 import queue
 import shutil
 import signal
-import subprocess
-import sys
 import tempfile
 import threading
 from collections.abc import Callable, Collection, Iterator
@@ -19,8 +17,8 @@ from contextlib import suppress
 from typing import Any
 
 from bufsched.errors import BackendError
+from bufsched.processes import ONE_THREAD, kill_child, pipes_to_parent, start_child
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _WAKE_SECONDS = 0.1
 
 
@@ -81,16 +79,7 @@ class _Process:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process
         # A killed worker cannot clear up, so its temporary files all go into one folder.
         self.scratch = tempfile.TemporaryDirectory(prefix="bufsched-", ignore_cleanup_errors=True)
-        paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "TMPDIR": self.scratch.name}
-        self.child = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({self.scratch.name!r})"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self.log,
-            env={**os.environ, **_ONE_THREAD, **paths},
-            # Ctrl-C is then the parent's alone, and a solver that the worker starts can be ended with it.
-            start_new_session=True,
-        )
+        self.child = start_child(serve, stderr=self.log, env={"TMPDIR": self.scratch.name, **ONE_THREAD})
 
     def call(self, call: object) -> Any:
         assert self.child.stdin is not None
@@ -114,7 +103,7 @@ class _Process:
 
     def kill(self) -> None:
         if self.child.returncode is None:
-            _kill(self.child.pid)
+            kill_child(self.child.pid)
 
     def close(self) -> None:
         self.child.wait()
@@ -125,20 +114,10 @@ class _Process:
         self.scratch.cleanup()
 
 
-def _kill(worker: int) -> None:
-    with suppress(OSError):
-        if sys.platform == "win32":
-            os.kill(worker, signal.SIGTERM)
-        else:
-            os.killpg(worker, signal.SIGKILL)
-
-
-def serve(scratch: str) -> None:
+def serve() -> None:
     """A worker's life: answer calls until the parent's end of the pipe closes, as it does however the parent ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # What a solver prints must not get among the answers.
+    (requests, answers), scratch = pipes_to_parent(), os.environ["TMPDIR"]
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -146,7 +125,7 @@ def serve(scratch: str) -> None:
             while True:
                 calls.put(pickle.load(requests))
         shutil.rmtree(scratch, ignore_errors=True)
-        _kill(os.getpid())
+        kill_child(os.getpid())
 
     threading.Thread(target=listen, daemon=True).start()
     while True:

@@ -1,17 +1,15 @@
 """Run one solve at a time, in a process of its own, and follow it."""
 
 import json
-import os
 import pickle
-import signal
-import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
 from typing import Any
 
 from bufsched.errors import InputError
+from bufsched.processes import kill_child, start_child
+from bufsched.web import worker
 from bufsched.web.folder import Folder
 from bufsched.web.plans import Order, discard, new_draft
 
@@ -33,14 +31,7 @@ class Job:
         self.plan: int | None = None
         self.failure = ""
         self._draft = new_draft(folder, files)
-        self._process = subprocess.Popen(
-            # -P keeps the user's own files, in the current folder, from being imported as modules.
-            [sys.executable, "-P", "-m", "bufsched.web.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,
-        )
+        self._process = start_child(worker.main)
         self._tell(pickle.dumps((folder.path, self._draft, order)))
         self._follower = threading.Thread(target=self._follow, daemon=True)
         self._follower.start()
@@ -63,7 +54,7 @@ class Job:
             self.wait(_PATIENCE)
         finally:
             if self.is_running:
-                self._kill()
+                kill_child(self._process.pid)
                 self._follower.join()
 
     def _tell(self, message: bytes) -> None:
@@ -83,7 +74,7 @@ class Job:
                     else:
                         ending = news
             finally:
-                self._kill()
+                kill_child(self._process.pid)
         self.plan, self.failure = ending.get("plan"), ending.get("failure", "")
         discard(self._draft)
 
@@ -93,14 +84,6 @@ class Job:
         self.progress = self.progress | {key: value for key, value in progress.items() if value is not None}
         if progress.get("cost") is not None and (not self.costs or self.costs[-1][1] != progress["cost"]):
             self.costs.append((time.monotonic() - self.began, progress["cost"]))
-
-    def _kill(self) -> None:
-        """End the process, and any solver that it started."""
-        with suppress(OSError):
-            if sys.platform == "win32":
-                self._process.kill()
-            else:
-                os.killpg(self._process.pid, signal.SIGKILL)
 
 
 class Planner:

@@ -2,6 +2,7 @@
 
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import attrs
@@ -13,7 +14,11 @@ from benchmarks.generator import generate
 from bufsched import InputError
 from bufsched.backends import ModelTooLarge, Solution, get_backend
 from bufsched.errors import BoundWarning
-from bufsched.solving.solve import first_plan
+from bufsched.plant.equipment import Costs, Machine
+from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.task import Task
+from bufsched.scenario.scenario import Scenario
+from bufsched.solving.solve import first_plan, solve
 
 INSTANCES = Path("benchmarks/instances")
 
@@ -218,3 +223,22 @@ def test_a_row_on_the_flow_shows_in_the_result(plant):
 def test_a_whole_model_past_the_limit_is_refused():
     with pytest.raises(InputError, match="lengthen the step"):
         bufsched.build(attrs.evolve(generate(1, tasks=100, weeks=156), step=1))
+
+
+def test_the_stop_event_ends_a_run_in_any_thread_with_its_best_plan():
+    stop, scenario = threading.Event(), bufsched.load(INSTANCES / "one-100-52w.toml")
+    with ThreadPoolExecutor() as pool:
+        result = pool.submit(solve, scenario, time_limit=600, stop=stop, progress=lambda _: stop.set()).result()
+    assert (result.status, result.interrupted) == ("feasible", True)
+    assert not bufsched.check(scenario, result.plan).violations
+
+
+def test_a_stop_that_is_no_event_is_refused(refusal):
+    assert "threading.Event" in refusal(solve, bufsched.load(INSTANCES / "one-5-35w.toml"), stop=True)
+
+
+def test_a_fresh_plan_with_kept_work_and_a_price_on_moves_is_not_cut_short_as_a_repair(monkeypatch):
+    monkeypatch.setattr("bufsched.planning.budget.REPAIR_SECONDS", -1e9)
+    monkeypatch.setattr("bufsched.planning.budget.TINY", 1e9)
+    scenario = Scenario(horizon=100, machines=[Machine("M", [Task("t", 30, 1)])], costs=Costs(downtime=1, move=5))
+    assert solve(scenario, keep=Plan([Stop("M", 30, "t")])).status == "optimal"

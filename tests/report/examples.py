@@ -10,7 +10,8 @@ from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.result import EXTENDED, FROZEN_BUT, LEFT_FOR_LATER, Change, Compliance
 from bufsched.plant.task import Task
-from bufsched.scenario.scenario import Scenario
+from bufsched.report.plan_page import plan_page
+from bufsched.scenario.scenario import Scenario, scenarios_of
 from bufsched.solving.check import check
 
 HOSTILE = (
@@ -141,3 +142,7 @@ def page_body(html):
 def page_headlines(html):
     found = re.findall(r'<dt>(.*?)</dt><dd>(.*?)</dd><dd class="note">(.*?)</dd>', page_body(html))
     return {label: (value, note) for label, value, note in found}
+
+
+def report_of(scenario, result):
+    return plan_page(scenarios_of(scenario), result)

@@ -10,12 +10,22 @@ import pytest
 from bufsched.api.load import load
 from bufsched.report.changes_page import changes_page
 from bufsched.report.compare_page import compare_page
-from bufsched.report.plan_page import plan_page
 from bufsched.report.worklists import work_lists
 from bufsched.report.worklists_page import worklists_page
 from bufsched.studies.baseline import on_due_dates
 from bufsched.studies.compare import compare
-from tests.report.examples import HOSTILE, hostile, line, network, page_figures, plant, pump, replanned, workshop
+from tests.report.examples import (
+    HOSTILE,
+    hostile,
+    line,
+    network,
+    page_figures,
+    plant,
+    pump,
+    replanned,
+    report_of,
+    workshop,
+)
 from tests.report.test_worklists import busy
 
 pytestmark = pytest.mark.browser
@@ -60,15 +70,15 @@ def show(browser, tmp_path):
 
 def due_date_page(path):
     scenario = load(ROOT / path)
-    return plan_page(scenario, on_due_dates(scenario))
+    return report_of(scenario, on_due_dates(scenario))
 
 
 PAGES = {
     "line": lambda: due_date_page("scenarios/line.toml"),
-    "network": lambda: plan_page(*network()),
+    "network": lambda: report_of(*network()),
     "thesis rules": lambda: due_date_page("scenarios/thesis/proposed.toml"),
     "100 tasks": lambda: due_date_page("benchmarks/instances/one-100-52w.toml"),
-    "blackout": lambda: plan_page(*workshop()),
+    "blackout": lambda: report_of(*workshop()),
     "comparison": lambda: compare_page(line()[0], compare(line()[0])),
 }
 
@@ -88,7 +98,7 @@ def test_every_bar_and_line_is_drawn(show, name):
 
 @pytest.mark.parametrize("start", [None, "2027-01-04"])
 def test_zooming_one_chart_zooms_them_all_and_any_one_resets_them(show, start):
-    page = show(plan_page(*line(start=start)))
+    page = show(report_of(*line(start=start)))
     (whole,) = set(page.evaluate(RANGES))
     areas = page.locator(".nsewdrag")
     box = areas.first.bounding_box()
@@ -104,7 +114,7 @@ def test_zooming_one_chart_zooms_them_all_and_any_one_resets_them(show, start):
 
 
 def test_hostile_names_show_as_written_and_do_nothing(show):
-    page = show(plan_page(*hostile(start=120)))
+    page = show(report_of(*hostile(start=120)))
     assert page.title() == page.inner_text("h1") == HOSTILE[1]
     labels = page.locator(".chart").first.locator(".ytick text").all_text_contents()
     assert [labels[row + 1].removesuffix("  every 100 h") for row in (0, 4, 5)] == [HOSTILE[row] for row in (0, 4, 5)]
@@ -118,7 +128,7 @@ def test_hostile_names_show_as_written_and_do_nothing(show):
 
 
 def test_charts_fit_the_paper_and_then_the_screen_again(show):
-    page = show(plan_page(*pump()))
+    page = show(report_of(*pump()))
     on_screen = page.evaluate(WIDTHS)
     # Registered after the page's own listener, so this sees what the printer gets.
     scale = "document.querySelector('.chart').style.getPropertyValue('--print-scale')"
@@ -129,7 +139,7 @@ def test_charts_fit_the_paper_and_then_the_screen_again(show):
 
 
 def test_a_machine_is_drawn_when_it_is_opened_from_the_grid(show):
-    page = show(plan_page(*plant(names=HOSTILE[:5], trades=HOSTILE[1:3])))
+    page = show(report_of(*plant(names=HOSTILE[:5], trades=HOSTILE[1:3])))
     assert page.locator(".js-plotly-plot").count() == 2
     page.locator(".grid a").nth(2).click()
     page.wait_for_selector("#machine-3[open] [class*=barlayer] .point")

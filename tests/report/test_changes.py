@@ -3,8 +3,7 @@ import attrs
 from bufsched.api.write import write
 from bufsched.plant.result import Compliance
 from bufsched.report.changes_page import changes_page
-from bufsched.report.plan_page import plan_page
-from tests.report.examples import page_body, page_headlines, plant, replanned
+from tests.report.examples import page_body, page_headlines, plant, replanned, report_of
 from tests.report.test_terminal import printed
 
 COUNTS = "1 moved. Of these, 1 was frozen. The plan also reaches further, with 3 more executions on 1 machine."
@@ -23,7 +22,7 @@ def test_changes_are_listed_with_their_reasons_and_the_tail_is_summed_up():
     }
     assert all(text in page_body(html) for text in (COUNTS, "Sun 3 Jan 19:00", "Fri 15 Jan 07:00", "it was not done."))
     assert "Fan" not in page_body(html)
-    assert COUNTS in page_body(plan_page(*replanned()))
+    assert COUNTS in page_body(report_of(*replanned()))
 
 
 def test_the_terminal_gives_the_changes_and_compliance(capsys):

@@ -6,9 +6,8 @@ from bufsched.plant.combine import combined
 from bufsched.plant.equipment import Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import Task
-from bufsched.report.plan_page import plan_page
 from bufsched.solving.check import check
-from tests.report.examples import page_figures, page_headlines, pump
+from tests.report.examples import page_figures, page_headlines, pump, report_of
 
 
 def fan():
@@ -47,6 +46,6 @@ def test_different_calendars_are_refused():
 
 def test_unconnected_machines_share_one_report():
     scenarios, results = zip(pump(), fan(), strict=True)
-    html = plan_page(scenarios, combined(results))
+    html = report_of(scenarios, combined(results))
     assert page_headlines(html)["Saving"][0] == "8 h"
     assert len(page_figures(html)) == 2

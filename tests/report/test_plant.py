@@ -13,19 +13,18 @@ from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import Task
 from bufsched.report import machines
 from bufsched.report.overview import plant_grid
-from bufsched.report.plan_page import plan_page
 from bufsched.report.weeks import weeks_text
 from bufsched.report.words import status_text
 from bufsched.scenario.scenario import Scenario
 from bufsched.solving.check import check
 from bufsched.studies.baseline import on_due_dates
-from tests.report.examples import HOSTILE, network, page_body, page_headlines, plant, pump, traces
+from tests.report.examples import HOSTILE, network, page_body, page_headlines, plant, pump, report_of, traces
 from tests.report.test_terminal import printed
 
 
 def test_the_report_opens_with_the_plant_its_trades_and_what_is_overdue():
     scenario, result = plant()
-    html = plan_page(scenario, result)
+    html = report_of(scenario, result)
     body = page_body(html)
     assert result.violations == ()
     places = [body.index(f"<h2>{title}</h2>") for title in ("The plant", "Trades", "Overdue", "Machines")]
@@ -103,7 +102,7 @@ def test_the_saving_is_shown_with_the_work_in_both_plans_and_what_is_left_for_la
     # Started late, the second round slips past the horizon.
     scenario = attrs.evolve(pump()[0], horizon=220)
     result = check(scenario, Plan([Stop("Pump", 108, ["Oil", "Seal"])]))
-    html = plan_page(scenario, result)
+    html = report_of(scenario, result)
     assert page_headlines(html)["Saving"][1].endswith("(2 executions against 3)")
     assert "This plan has 2 executions and leaves 2 for later." in page_body(html)
     assert "comes from doing fewer jobs" in page_body(html)
@@ -113,14 +112,14 @@ def test_the_saving_is_shown_with_the_work_in_both_plans_and_what_is_left_for_la
 def test_every_warning_is_in_the_report_as_text():
     scenario, result = pump()
     warnings = (*HOSTILE[:6], "Row 7 was skipped.")
-    html = plan_page(scenario, attrs.evolve(result, warnings=warnings))
+    html = report_of(scenario, attrs.evolve(result, warnings=warnings))
     assert all(warning in markup.unescape(page_body(html)) for warning in warnings)
     assert HOSTILE[1] not in html
 
 
 def test_a_huge_plan_says_what_its_page_leaves_out(monkeypatch):
     monkeypatch.setattr(machines, "_MOST_EXECUTIONS_A_PAGE", 10)
-    assert page_body(plan_page(*plant())).count("Too frequent to draw") == 1
+    assert page_body(report_of(*plant())).count("Too frequent to draw") == 1
 
 
 def test_the_summary_stays_short_and_names_the_cause(capsys):

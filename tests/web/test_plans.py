@@ -5,9 +5,13 @@ import re
 import shutil
 from contextlib import closing
 
+import attrs
 import pytest
 
 import bufsched
+from bufsched.web import editing
+from bufsched.web.moves import Row, locks_csv
+from bufsched.web.plans import KEPT, saved_plans
 from tests.web.conftest import LIST, Inputs, Site
 
 QUICK = {"time_limit": "10"}
@@ -119,3 +123,17 @@ def test_a_wrong_log_is_explained_before_any_solve_and_with_no_flag(site, row, s
     assert (answer.status_code, site.planner.job) == (422, None)
     assert said in message
     assert "--" not in message
+
+
+def test_a_replan_made_around_locks_leaves_a_frozen_machine_alone(site):
+    frozen = bufsched.Plan(result_of(site, 1).plan.of("Fan"))
+    document = site.folder.document()
+    next(machine for machine in document["machines"] if machine["name"] == "Fan")["plan"] = "plans/001/plan.csv"
+    editing.put(document, "costs.late", "1000/h")
+    editing.put(document, "costs.early", "1000/h")
+    editing.put(document, "costs.move", 0)
+    site.folder.save(document)
+    site.post("/plans/1/week", Inputs(site.get("/plans/1/week?today=2027-01-04").text).values | QUICK)
+    lock = Row(0, result_of(site, site.finish()).plan.of("Pump")[0], 0.0)
+    site.planner.start(attrs.evolve(saved_plans(site.folder)[0].order, around=2), {KEPT: locks_csv([lock])})
+    assert result_of(site, site.finish()).plan.of("Fan") == frozen.stops
