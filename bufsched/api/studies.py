@@ -19,7 +19,7 @@ from bufsched.plant.result import Result
 from bufsched.report.study_files import STRESS_FILES, SWEEP_FILES, stress_files, sweep_files
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies import stress as replays
-from bufsched.studies.cases import Case, Changes, Grid, expand, require_changes
+from bufsched.studies.cases import Changes, Grid, SweepCase, expand, require_changes
 from bufsched.studies.changes import changed
 from bufsched.studies.stress import Counting, StressResult
 from bufsched.studies.sweep import SweepResult, run_cases, solve_options
@@ -91,7 +91,7 @@ def plan_sweep(
     grid: Grid | None,
     cases: Mapping[str, Changes | Scenario] | None,
     read: Callable[..., Scenario],
-) -> tuple[str, list[Case], list[Path]]:
+) -> tuple[str, list[SweepCase], list[Path]]:
     """A sweep's name, its cases, and the files that they came from. The arguments add to a study file's own."""
     grid, cases = {} if grid is None else grid, {} if cases is None else cases
     require_changes("grid", grid)

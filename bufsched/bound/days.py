@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from bufsched.bound.tuning import DAY, NIGHT
-from bufsched.problem.arrays import EPSILON, Floats, Ints, Problem
+from bufsched.problem.arrays import EPSILON, Floats, Instance, Ints
 from bufsched.problem.spans import ranges
 
 
-class Days(NamedTuple):
+class DayEdges(NamedTuple):
     #: The first step of each day, and then the number of steps.
     edges: Ints
     #: When work last paused before each day.
     paused: Floats
 
 
-def days_of(problem: Problem) -> Days:
+def days_of(problem: Instance) -> DayEdges:
     turn = problem.in_turn
     cells = np.flatnonzero(turn.size[:-1].any(axis=0))
     begins, paused = turn.time[cells], np.append(-np.inf, turn.time[cells + 1])[:-1]
@@ -29,11 +29,13 @@ def days_of(problem: Problem) -> Days:
     is_first = np.diff(morning + (begins - morning + EPSILON) // DAY * DAY, prepend=np.inf) > 0
     edges, first = np.unique(np.ceil((begins[is_first] - EPSILON) / problem.step).astype(np.int64), return_index=True)
     inside = (edges > 0) & (edges < problem.steps)
-    return Days(np.concatenate([[0], edges[inside], [problem.steps]]), np.append(0.0, paused[is_first][first[inside]]))
+    return DayEdges(
+        np.concatenate([[0], edges[inside], [problem.steps]]), np.append(0.0, paused[is_first][first[inside]])
+    )
 
 
 def needs_of(
-    problem: Problem, days: Days, down: Floats, stop: float, start: Floats, finish: Floats
+    problem: Instance, days: DayEdges, down: Floats, stop: float, start: Floats, finish: Floats
 ) -> tuple[Ints, Ints, Floats]:
     """Each execution and day that meet, and its need then. `down` is a running total that never falls."""
     time, morning = problem.in_turn.time, days.edges[:-1] * problem.step

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from bufsched.problem.arrays import Floats, Problem, Schedule
+from bufsched.problem.arrays import Floats, Instance, Schedule
 from bufsched.problem.curves import running_total
 from bufsched.problem.supply import downstream
 
@@ -46,7 +46,7 @@ class Bridge:
 class Charges:
     """`worth` is charged for each unit that a machine cannot make while it is down."""
 
-    problem: Problem
+    problem: Instance
     constant: float
     worth: Floats
     bridges: tuple[Bridge, ...] = ()
@@ -61,7 +61,7 @@ class Charges:
         return self.running_total(place, finish) - self.running_total(place, start) + bridged
 
 
-def best_charges(problem: Problem, known: Schedule) -> Charges:
+def best_charges(problem: Instance, known: Schedule) -> Charges:
     """For each line, the charges that make the most of a known plan, and so probably give the highest bound."""
     tasks, line = problem.tasks[known.task], problem.machines["line"]
     longest = np.zeros((len(line), problem.steps if len(problem.lines.order) else 0))
@@ -78,7 +78,7 @@ def best_charges(problem: Problem, known: Schedule) -> Charges:
     return Charges(problem, sum(own.constant for own in best), worth, tuple(b for own in best for b in own.bridges))
 
 
-def _charges(problem: Problem, line: int) -> Iterator[Charges]:
+def _charges(problem: Instance, line: int) -> Iterator[Charges]:
     lines, machines, buffers = problem.lines, problem.machines, problem.lines.buffers
     margin, most = max(lines.lost_demand - lines.production, 0.0), lines.rate @ np.diff(lines.time)
     worth = margin * ((machines["line"] == line) & (machines["fills"] < 0))

@@ -4,12 +4,12 @@ import numpy as np
 from scipy import sparse
 
 from bufsched.bound import tuning
-from bufsched.bound.days import Days, needs_of
+from bufsched.bound.days import DayEdges, needs_of
 from bufsched.bound.flow import Charges
 from bufsched.bound.labour import Labour
-from bufsched.bound.paths import Options, doers_of, most_dates, paths_of, slot_at
+from bufsched.bound.paths import PathOptions, doers_of, most_dates, paths_of, slot_at
 from bufsched.bound.shares import Shares, fair_parts, scale_of
-from bufsched.problem.arrays import EPSILON, Bools, Floats, Ints, Problem
+from bufsched.problem.arrays import EPSILON, Bools, Floats, Instance, Ints
 from bufsched.problem.choices import is_included
 
 #: Needs that agree to so many decimals are the same.
@@ -23,7 +23,7 @@ class StopsInTurn:
 
     cents = None
 
-    def __init__(self, problem: Problem, place: int, charges: Charges, days: Days, labour: Labour) -> None:
+    def __init__(self, problem: Instance, place: int, charges: Charges, days: DayEdges, labour: Labour) -> None:
         machine, turn = problem.machines[place], problem.in_turn
         tasks = np.arange(machine.tasks_from, machine.tasks_to)
         own, is_own = problem.tasks[tasks], ~is_included(problem)[tasks]
@@ -32,7 +32,7 @@ class StopsInTurn:
         last_day = slot_at(days.edges, ((finish - EPSILON) // problem.step).astype(np.int64))
         self._firsts = firsts = np.flatnonzero(np.diff([payer, kind, day, last_day], prepend=-1).any(axis=0))
         self._counts = np.diff(firsts, append=len(step))
-        options = Options(tasks[payer[firsts]], day[firsts], finish[firsts], finish[firsts + self._counts - 1])
+        options = PathOptions(tasks[payer[firsts]], day[firsts], finish[firsts], finish[firsts + self._counts - 1])
         self.paths, self._order = paths_of(problem, tasks, days.edges, options)
         self._payer, self._cost = payer[firsts], (own["cost"] * is_own)[payer[firsts]]
         # An includer's people are not the included task's to pay for.
@@ -65,7 +65,7 @@ class StopsInTurn:
         self.shares = Shares(np.tile(share, self._shape[1]), np.tile(np.diff(tops), self._shape[1]))
         self._weight = self._total = np.empty(0)
 
-    def _spacing(self, problem: Problem, tasks: Ints, days: Days, reach: Ints) -> tuple[Ints, Bools]:
+    def _spacing(self, problem: Instance, tasks: Ints, days: DayEdges, reach: Ints) -> tuple[Ints, Bools]:
         """A task may pay for a day only once. Dates that can share a day each pay a part.
 
         Work that runs on for `reach` days pays for them only if the task rests too long to start again on one.
@@ -104,7 +104,7 @@ class StopsInTurn:
         return np.asarray(np.cumsum(reaches[:, :, ::-1], axis=2)[:, :, ::-1].reshape(len(reaches), -1))
 
 
-def _starts(problem: Problem, tasks: Ints) -> tuple[Ints, Ints, Ints]:
+def _starts(problem: Instance, tasks: Ints) -> tuple[Ints, Ints, Ints]:
     """Each task's place among `tasks`, and the kind and step of every start by which it can be done."""
     turn, steps, parts = problem.in_turn, np.arange(problem.steps), []
     for payer, task in enumerate(tasks.tolist()):

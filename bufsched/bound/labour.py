@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bufsched.problem.arrays import Floats, Problem
+from bufsched.problem.arrays import Floats, Instance
 from bufsched.problem.curves import running_total
 
 
@@ -15,7 +15,7 @@ class Labour:
 
     NOBODY = -1
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Instance) -> None:
         self._turn = turn = problem.in_turn
         tasks, self._hours = problem.tasks, np.diff(turn.time)
         self._person_hours = max(float(tasks["people"] @ tasks["duration"]), 1.0)

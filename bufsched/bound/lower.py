@@ -18,7 +18,7 @@ from bufsched.bound.in_turn import StopsInTurn
 from bufsched.bound.labour import Labour
 from bufsched.bound.together import StopsTogether
 from bufsched.bound.walk import NEVER, scratch_for, walk
-from bufsched.problem.arrays import Floats, Problem, Schedule
+from bufsched.problem.arrays import Floats, Instance, Schedule
 
 Stops = StopsTogether | StopsInTurn
 #: The share of a sum of many costs that may be rounding.
@@ -29,7 +29,7 @@ class _Over(Exception):
     """Time is up, or there is no more to find."""
 
 
-def rising_bounds(problem: Problem, known: Schedule, is_over: Callable[[], bool]) -> Iterator[float]:
+def rising_bounds(problem: Instance, known: Schedule, is_over: Callable[[], bool]) -> Iterator[float]:
     """The highest bound so far, after each round. `known` is any schedule, and a good one helps on lines."""
     charges = best_charges(problem, known)
     least = problem.constant + charges.constant + _credit(problem)
@@ -55,7 +55,7 @@ def rising_bounds(problem: Problem, known: Schedule, is_over: Callable[[], bool]
         return
 
 
-def _credit(problem: Problem) -> float:
+def _credit(problem: Instance) -> float:
     """The most that a plan can gain: where being down pays, and by joining a stop that is under way."""
     machines, turn = problem.machines[np.unique(problem.tasks["machine"])], problem.in_turn
     if not problem.has_crews:
@@ -66,7 +66,7 @@ def _credit(problem: Problem) -> float:
     return float(gains.sum() - problem.machines["stop"][stopped].sum())
 
 
-def _shares(problem: Problem) -> int:
+def _shares(problem: Instance) -> int:
     """About how many prices all the machines have."""
     machines, tasks = problem.machines, problem.tasks
     if problem.has_crews:

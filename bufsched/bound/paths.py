@@ -10,8 +10,8 @@ no early or late price, so such a task's windows open at once and only being ove
 import attrs
 import numpy as np
 
-from bufsched.bound.walk import NEVER, Paths, Windows
-from bufsched.problem.arrays import EPSILON, Floats, Ints, Problem
+from bufsched.bound.walk import NEVER, Paths, PricedWindows
+from bufsched.problem.arrays import EPSILON, Floats, Instance, Ints
 from bufsched.problem.choices import is_included
 from bufsched.problem.spans import ranges
 from bufsched.problem.windows import first_step, last_step, soonest_opening, window_after
@@ -21,7 +21,7 @@ _DISTANT = 1e9
 
 
 @attrs.frozen(eq=False)
-class Options:
+class PathOptions:
     """The slot of each way to execute a machine's tasks, and the range of its finish. Sorted by task."""
 
     task: Ints
@@ -35,7 +35,7 @@ def slot_at(edges: Ints, step: Ints) -> Ints:
     return np.searchsorted(edges, step, "right") - 1
 
 
-def paths_of(problem: Problem, tasks: Ints, edges: Ints, options: Options) -> tuple[Paths, Ints]:
+def paths_of(problem: Instance, tasks: Ints, edges: Ints, options: PathOptions) -> tuple[Paths, Ints]:
     """The paths of these tasks, and the order in which those hold the options."""
     firsts = np.searchsorted(options.task, np.append(tasks, len(problem.tasks)))
     order, (opens, soonest, latest, closes) = np.arange(firsts[-1]), np.full((4, firsts[-1]), _DISTANT)
@@ -70,19 +70,19 @@ def paths_of(problem: Problem, tasks: Ints, edges: Ints, options: Options) -> tu
     return Paths(firsts, options.slot[order], after, known_from, known, np.ascontiguousarray(slope), time), order
 
 
-def _pieces(problem: Problem) -> list[int]:
+def _pieces(problem: Instance) -> list[int]:
     """Which of early, on time, late and overdue differ in price."""
     prices = problem.prices
     return [piece for piece, exists in enumerate((prices.early, True, prices.late, problem.has_crews)) if exists]
 
 
-def _prices(problem: Problem, task: Ints) -> tuple[Floats, Floats, Floats]:
+def _prices(problem: Instance, task: Ints) -> tuple[Floats, Floats, Floats]:
     """What each pays for an hour early, late and overdue."""
     prices, pays = problem.prices, np.where(is_included(problem)[task], 0.0, 1.0)
     return prices.early * pays, prices.late * pays, problem.tasks["overdue_price"][task]
 
 
-def _windows(problem: Problem, edges: Ints, task: Ints, *times: Floats) -> Windows:
+def _windows(problem: Instance, edges: Ints, task: Ints, *times: Floats) -> PricedWindows:
     """`times` are when the windows open, the soonest and the latest that they may be due, and when they close."""
     opens, soonest, latest, closes = np.minimum(times, _DISTANT)
     tasks, slots, latest = problem.tasks, len(edges) - 1, latest + problem.tasks["span"][task]
@@ -106,10 +106,10 @@ def _windows(problem: Problem, edges: Ints, task: Ints, *times: Floats) -> Windo
     pieces, cuts = _pieces(problem), (begin, on_time, behind, end, over)
     bases = (early * soonest, 0 * early, -late * latest, -late * latest - overdue * closes)
     cut = np.column_stack([*(cuts[piece] for piece in pieces), cuts[pieces[-1] + 1]]).astype(np.int32)
-    return Windows(cut, np.column_stack([bases[piece] for piece in pieces]), unanswered)
+    return PricedWindows(cut, np.column_stack([bases[piece] for piece in pieces]), unanswered)
 
 
-def doers_of(problem: Problem, task: int) -> Ints:
+def doers_of(problem: Instance, task: int) -> Ints:
     """A task and those that include it."""
     own = problem.tasks[task]
     return np.append(task, problem.includers[own.includers_from : own.includers_to])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bufsched.bound import tuning
-from bufsched.problem.arrays import Floats, Ints, Problem
+from bufsched.problem.arrays import Floats, Instance, Ints
 
 #: Keeps a sum that may be zero from being divided by.
 _TINY = 1e-30
@@ -37,7 +37,7 @@ class Shares:
         self._previous, self.share = self.share, trial
 
 
-def fair_parts(problem: Problem, tasks: Ints, needs: Floats) -> Floats:
+def fair_parts(problem: Instance, tasks: Ints, needs: Floats) -> Floats:
     """[task, item]: parts that add up to 1 among the tasks that need an item, and fall mostly on the frequent ones."""
     own = problem.tasks[tasks]
     cycle = np.minimum(own["every"] + own["late"] * ~own["dated"], 2 * problem.horizon)

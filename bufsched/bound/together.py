@@ -6,9 +6,9 @@ import numpy as np
 
 from bufsched.bound import tuning
 from bufsched.bound.flow import Charges
-from bufsched.bound.paths import Options, doers_of, most_dates, paths_of
+from bufsched.bound.paths import PathOptions, doers_of, most_dates, paths_of
 from bufsched.bound.shares import Shares, fair_parts, scale_of
-from bufsched.problem.arrays import Floats, Problem
+from bufsched.problem.arrays import Floats, Instance
 from bufsched.problem.choices import is_included
 
 
@@ -19,7 +19,7 @@ class StopsTogether:
     A rebate goes to the tasks that are as long as the stop, since every stop holds one of those.
     """
 
-    def __init__(self, problem: Problem, place: int, charges: Charges) -> None:
+    def __init__(self, problem: Instance, place: int, charges: Charges) -> None:
         machine, together = problem.machines[place], problem.together
         tasks, kinds = np.arange(machine.tasks_from, machine.tasks_to), slice(machine.kinds_from, machine.kinds_to)
         own, length = problem.tasks[tasks], together.length[kinds]
@@ -36,7 +36,7 @@ class StopsTogether:
         fits = (np.arange(len(length)) >= size[:, None])[:, :, None] & np.isfinite(cost)
         payer, kind, slot = np.nonzero(fits)
         finishes = (step * problem.step + length[kind] for step in (edges[slot], edges[slot + 1] - 1))
-        self.paths, order = paths_of(problem, tasks, edges, Options(tasks[payer], slot, *finishes))
+        self.paths, order = paths_of(problem, tasks, edges, PathOptions(tasks[payer], slot, *finishes))
 
         payer, kind, is_own = payer[order], kind[order], ~is_included(problem)[tasks]
         self._item = kind * cost.shape[1] + slot[order]

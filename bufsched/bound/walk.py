@@ -19,7 +19,7 @@ _FAR, _FINE = 16, 64
 _SOFTENING = np.log1p(np.exp(-np.arange(_FAR * _FINE + 2) / _FINE))
 
 
-class Windows(NamedTuple):
+class PricedWindows(NamedTuple):
     """A window has pieces, such as early and late. A slot in a piece costs `base` + slope × time."""
 
     #: [window, piece]: the piece runs from this slot up to the next piece's.
@@ -34,9 +34,9 @@ class Paths(NamedTuple):
 
     options_from: Ints
     slot: Ints
-    after: Windows
+    after: PricedWindows
     known_from: Ints
-    known: Windows
+    known: PricedWindows
     #: [task, piece] and [piece, slot].
     slope: Floats
     time: Floats

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bufsched.checker.programme import Part
+from bufsched.checker.programme import JoinedMachines
 from bufsched.checker.rates import cheapest_rates
 from bufsched.plant.layout import links, parts
 from bufsched.plant.result import Flow, MachineResult, Violation
@@ -93,7 +93,7 @@ def best_flow(scenario: Scenario, prices: Prices, downtimes: Downtimes) -> Flow:
             continue
         own = np.flatnonzero(filling[:, places].any(axis=1))
         buffers, shortfall = [scenario.buffers[b] for b in own], [prices.shortfall[b] for b in own]
-        part = Part(prices, buffers, shortfall, filling[own][:, places], time, least, most)
+        part = JoinedMachines(prices, buffers, shortfall, filling[own][:, places], time, least, most)
         solved.append((places, *cheapest_rates(part, allowed)))
     time = merged_times(scenario.horizon, *changes, *(own_time for _, own_time, _ in solved))
     output = np.zeros((len(machines), len(time) - 1))

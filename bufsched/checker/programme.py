@@ -14,7 +14,7 @@ from bufsched.scenario.prices import Prices
 
 
 @attrs.frozen(eq=False)
-class Part:
+class JoinedMachines:
     """Machines joined by buffers, with a plan's stops in place."""
 
     prices: Prices
@@ -56,7 +56,7 @@ class Part:
         return float(self.unit_prices() @ rates @ width + np.trapezoid(stock, time) + margin * demand)
 
 
-def solve_rates(part: Part, time: Floats, points: Floats | None = None) -> tuple[Floats, Floats]:
+def solve_rates(part: JoinedMachines, time: Floats, points: Floats | None = None) -> tuple[Floats, Floats]:
     """The cheapest rates that change only at `time`, and the levels that they give.
 
     The variables are outputs, then levels, then the stock beyond each priced threshold. A level can cross a

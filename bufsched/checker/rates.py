@@ -8,7 +8,7 @@ limit changes, and each next one looks closer around the times at which the rate
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.checker.programme import Part, solve_rates
+from bufsched.checker.programme import JoinedMachines, solve_rates
 from bufsched.checker.sampling import closer_at_thresholds, even_points
 from bufsched.plant.spans import merged_times
 from bufsched.plant.units import EPSILON, Floats
@@ -26,7 +26,7 @@ _SETTLED, _MOST_ROUNDS, _SMALL_ROUND = 2e-4, 16, 2000
 _SAME = 1e-9
 
 
-def cheapest_rates(part: Part, allowed: Floats) -> tuple[Floats, Floats]:
+def cheapest_rates(part: JoinedMachines, allowed: Floats) -> tuple[Floats, Floats]:
     """The times at which a limit or a rate changes, and [machine, interval]: the rates in between."""
     horizon = float(part.time[-1])
     time = merged_times(horizon, part.time, allowed)
@@ -43,7 +43,7 @@ def cheapest_rates(part: Part, allowed: Floats) -> tuple[Floats, Floats]:
     return time[kept], rates[:, kept[:-1]]
 
 
-def _is_limit(part: Part, time: Floats) -> NDArray[np.bool_]:
+def _is_limit(part: JoinedMachines, time: Floats) -> NDArray[np.bool_]:
     is_limit = np.zeros(len(time), bool)
     is_limit[np.searchsorted(time, part.time - 2 * EPSILON)] = True
     return is_limit
@@ -54,7 +54,7 @@ def _turns(rates: Floats) -> NDArray[np.bool_]:
     return np.pad((np.abs(np.diff(rates)) > _SAME * rates.max()).any(axis=0), 1, constant_values=True)
 
 
-def _crossings(part: Part, levels: Floats) -> NDArray[np.bool_]:
+def _crossings(part: JoinedMachines, levels: Floats) -> NDArray[np.bool_]:
     """[time]: whether it is beside an interval in which a level passes a priced threshold."""
     passes = np.zeros(levels.shape[1] - 1, bool)
     for buffer, sign, threshold, _ in part.thresholds():
@@ -62,7 +62,7 @@ def _crossings(part: Part, levels: Floats) -> NDArray[np.bool_]:
     return np.asarray(np.append(passes, False) | np.append(False, passes))
 
 
-def _refined(part: Part, allowed: Floats) -> tuple[Floats, Floats, Floats]:
+def _refined(part: JoinedMachines, allowed: Floats) -> tuple[Floats, Floats, Floats]:
     limits = used = np.flatnonzero(_is_limit(part, allowed))
     cost = np.inf
     for _ in range(_MOST_ROUNDS):

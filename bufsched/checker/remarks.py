@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from bufsched.checker.inspection import SLACK, Inspection, Job
-from bufsched.checker.windows import Windows
+from bufsched.checker.windows import WindowWalk
 from bufsched.plant.result import LATE_BY_LAW, Result
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import DAY, WEEK, time_text
@@ -14,7 +14,7 @@ from bufsched.timing.starts import starts_of
 _MOST_NAMED = 30
 
 
-def remarks(at: Inspection, jobs: Sequence[Job], windows: Windows) -> list[str]:
+def remarks(at: Inspection, jobs: Sequence[Job], windows: WindowWalk) -> list[str]:
     """A sentence for each task and kind of remark."""
     found = list(_unfinished_on_due_day(at, windows))
     if at.scenario.crews:
@@ -58,13 +58,13 @@ def left_out_with_no_history(result: Result, scenario: Scenario) -> list[str]:
     ]
 
 
-def _missed_dates(at: Inspection, windows: Windows) -> Iterator[str]:
+def _missed_dates(at: Inspection, windows: WindowWalk) -> Iterator[str]:
     for name, own in windows.of.items():
         if own.missed_since is not None:
             yield f"{name} was missed from {at.when(own.missed_since)} on. Its first execution makes up for that."
 
 
-def _last_chances(at: Inspection, windows: Windows) -> Iterator[str]:
+def _last_chances(at: Inspection, windows: WindowWalk) -> Iterator[str]:
     """Never-late work whose due day is past the horizon, with too little working time in between."""
     for name, due in windows.next_due.items():
         own, horizon = windows.of[name], at.scenario.horizon
@@ -83,7 +83,7 @@ def _first_of(at: Inspection, starts: Sequence[float]) -> str:
     return f"{at.when(starts[0])}{more}"
 
 
-def _days_off(at: Inspection, windows: Windows) -> Iterator[str]:
+def _days_off(at: Inspection, windows: WindowWalk) -> Iterator[str]:
     for name, own in windows.of.items():
         count = sum(window.dates - 1 for window in own.known if window.opens < at.scenario.horizon)
         if count:
@@ -105,14 +105,14 @@ def _needless_nights(at: Inspection, jobs: Sequence[Job]) -> Iterator[str]:
         )
 
 
-def _repeats(at: Inspection, windows: Windows) -> Iterator[str]:
+def _repeats(at: Inspection, windows: WindowWalk) -> Iterator[str]:
     for name, starts in windows.repeats.items():
         yield f"{name} is done again with no working day in between (at {_first_of(at, starts)}). Once is enough."
     for name, starts in windows.too_soon.items():
         yield f"{name} is done in a shift of the day before its date (at {_first_of(at, starts)}). Start it later."
 
 
-def _unfinished_on_due_day(at: Inspection, windows: Windows) -> Iterator[str]:
+def _unfinished_on_due_day(at: Inspection, windows: WindowWalk) -> Iterator[str]:
     """Statutory work may start in time and still outlast its day: without crews, or where an includer does it."""
     unfinished = defaultdict(list)
     for done in windows.executions:

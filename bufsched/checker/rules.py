@@ -8,7 +8,7 @@ from bufsched.checker.inspection import Inspection, Job
 from bufsched.checker.metrics import machine_result
 from bufsched.checker.remarks import remarks
 from bufsched.checker.stops import timed_stops
-from bufsched.checker.windows import Late, Windows
+from bufsched.checker.windows import Late, WindowWalk
 from bufsched.plant.plan import Stop
 from bufsched.plant.result import Deferred, MachineResult, TimedStop
 from bufsched.timing.hours import spans
@@ -30,7 +30,7 @@ def walk(at: Inspection, stops: Sequence[Stop], under_way: Sequence[Stop], step:
     timed, jobs = timed_stops(at, stops, under_way, step)
     if at.scenario.crews:
         check_machine_crew(at, jobs)
-    windows = Windows(at, jobs)
+    windows = WindowWalk(at, jobs)
     downtime, producing = _production_hours(at, timed)
     cycles = {name: own.cycle for name, own in windows.of.items()}
     result = machine_result(at.machine.name, timed, windows.executions, producing, downtime=downtime, cycles=cycles)

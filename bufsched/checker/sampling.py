@@ -6,7 +6,7 @@ It takes that stock to be linear between two points, which is too much where the
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.checker.programme import Part, solve_rates
+from bufsched.checker.programme import JoinedMachines, solve_rates
 from bufsched.plant.units import Floats
 
 #: A short flow begins with about this many points, and at most so many to an interval. As many again may be added.
@@ -24,7 +24,7 @@ def even_points(time: Floats) -> Floats:
     return np.linspace(0, count, count * int(np.clip(_POINTS // len(time), 1, _POINTS_AN_INTERVAL)) + 1)
 
 
-def closer_at_thresholds(part: Part, time: Floats, points: Floats, rates: Floats, levels: Floats) -> Floats:
+def closer_at_thresholds(part: JoinedMachines, time: Floats, points: Floats, rates: Floats, levels: Floats) -> Floats:
     """Improve the rates that were found on these points, with more points where a level meets a threshold."""
     first, is_cut = points, np.zeros(len(points) - 1, bool)
     for _ in range(_MOST_ROUNDS):
@@ -43,7 +43,7 @@ def closer_at_thresholds(part: Part, time: Floats, points: Floats, rates: Floats
     return rates
 
 
-def _gaps(part: Part, time: Floats, points: Floats, levels: Floats) -> tuple[NDArray[np.bool_], Floats]:
+def _gaps(part: JoinedMachines, time: Floats, points: Floats, levels: Floats) -> tuple[NDArray[np.bool_], Floats]:
     """[gap between points]: whether a level reaches, leaves or crosses a threshold, and the cost of being past it."""
     places = np.arange(len(time))
     hours = np.diff(np.interp(points, places, time))

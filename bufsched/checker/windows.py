@@ -34,7 +34,7 @@ def in_order(own: Iterable[Job], others: Iterable[Job]) -> list[Job]:
     return sorted((*last_to_finish.values(), *own), key=lambda job: job.start)
 
 
-class Windows:
+class WindowWalk:
     """The walk through one machine's jobs, which come in order of start."""
 
     def __init__(self, at: Inspection, jobs: Sequence[Job]) -> None:

@@ -62,7 +62,7 @@ def print_table(
 def print_result(result: Result) -> None:
     is_under_heading = False
     for part in summary(result):
-        if isinstance(part, page.Table):
+        if isinstance(part, page.ReportTable):
             print_table(part.columns, part.rows, spaced=not is_under_heading)
         else:
             print_line(part.text, style="bold" if isinstance(part, page.Heading) else _STYLES.get(part.tone, ""))

@@ -4,7 +4,7 @@ import numpy as np
 
 from bufsched.algebra import Expression
 from bufsched.algebra.expression import concatenate
-from bufsched.milp.parts import Draft, Index, Outages
+from bufsched.milp.parts import DownSpans, GrowingModel, Index
 from bufsched.problem.arrays import Floats, Ints
 from bufsched.problem.curves import edges_of
 from bufsched.problem.spans import overlaps
@@ -15,10 +15,10 @@ _SMALL, _LARGE = 1e-2, 1e5
 _SAMPLES, _SAMPLES_AN_INTERVAL = 400, 32
 
 
-class Flow:
+class FlowModel:
     """`made` has an expression for each machine of a line, and `level` one for each buffer."""
 
-    def __init__(self, draft: Draft, outages: Outages, rate_changes: Floats) -> None:
+    def __init__(self, draft: GrowingModel, outages: DownSpans, rate_changes: Floats) -> None:
         problem, model, lines = draft.problem, draft.model, draft.problem.lines
         self.draft, self.outages, self.places = draft, outages, np.sort(lines.order)
         ends = np.array([outages.start, outages.finish])[:, np.isin(outages.machine, self.places)]

@@ -4,9 +4,9 @@ import numpy as np
 
 from bufsched.algebra import Expression
 from bufsched.milp.chain import Chain
-from bufsched.milp.parts import Draft, Outages
+from bufsched.milp.parts import DownSpans, GrowingModel
 from bufsched.milp.people import People
-from bufsched.problem.arrays import Bools, Floats, Ints, Problem, Schedule
+from bufsched.problem.arrays import Bools, Floats, Instance, Ints, Schedule
 from bufsched.problem.choices import executions_in_turn, is_included
 from bufsched.problem.curves import edge_at
 from bufsched.problem.spans import ranges
@@ -15,7 +15,7 @@ from bufsched.problem.spans import ranges
 class WorkInTurn:
     """The binaries `execution`, and `down` and `stop` at each time at which a machine's work can start or finish."""
 
-    def __init__(self, draft: Draft, allowed: Bools) -> None:
+    def __init__(self, draft: GrowingModel, allowed: Bools) -> None:
         model, problem = draft.model, draft.problem
         self._draft, self.executions = draft, executions_in_turn(problem, allowed)
         labels = draft.by_task(self.executions["task"], start=self.executions["step"] * problem.step)
@@ -33,7 +33,7 @@ class WorkInTurn:
 
         self.cost = self._stops_are_runs_of_downtime(np.bincount(point, minlength=len(times)) > 0)
         self._executions_are_in_stops()
-        self.outages = Outages(times.owner, times.time, times.time + times.hours, self.down)
+        self.outages = DownSpans(times.owner, times.time, times.time + times.hours, self.down)
         people = People(draft, self.executions, self.execution)
         people.are_on_shift(times, self.down)
         people.fit_in_stops()
@@ -108,7 +108,7 @@ class WorkInTurn:
         numbers[stopping] = np.cumsum(self.stop.value(values) > 0.5)[self._first]
         return np.asarray(numbers[self.execution.value(values) > 0.5])
 
-    def without(self, is_barred: Bools) -> Problem:
+    def without(self, is_barred: Bools) -> Instance:
         """The problem less the starts whose columns are barred. Nor does work start where a stop may not."""
         problem, barred = self._draft.problem, is_barred[self.execution.columns]
         barred[problem.tasks["needs_stop"][self.executions["task"]]] |= is_barred[self.stop.columns][self._first]

@@ -4,7 +4,7 @@ import numpy as np
 
 from bufsched.algebra import Expression
 from bufsched.milp.chain import Chain
-from bufsched.milp.parts import Draft
+from bufsched.milp.parts import GrowingModel
 from bufsched.milp.windows import Queue
 from bufsched.problem.arrays import Records, records
 from bufsched.problem.choices import EXECUTION, is_included
@@ -14,7 +14,7 @@ from bufsched.problem.spans import ranges
 class Includes:
     """`included` is 1 where a task is done by an includer that starts at some step and finishes at some time."""
 
-    def __init__(self, draft: Draft, executions: Records, execution: Expression) -> None:
+    def __init__(self, draft: GrowingModel, executions: Records, execution: Expression) -> None:
         problem, tasks = draft.problem, draft.problem.tasks
         self._draft = draft
         task, entry = ranges(tasks["includers_from"], tasks["includers_to"])

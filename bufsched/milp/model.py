@@ -5,16 +5,16 @@ import numpy as np
 from bufsched.algebra import Expression, Model
 from bufsched.algebra.expression import concatenate
 from bufsched.milp.chain import Chain
-from bufsched.milp.flow import Flow
+from bufsched.milp.flow import FlowModel
 from bufsched.milp.in_turn import WorkInTurn
 from bufsched.milp.includes import Includes
-from bufsched.milp.parts import Draft
+from bufsched.milp.parts import GrowingModel
 from bufsched.milp.size import size_of
 from bufsched.milp.stock_cuts import stock_covers_stops
 from bufsched.milp.together import WorkTogether
 from bufsched.milp.windows import Queue, opened_by, skip_at_horizon
 from bufsched.plant.rank import Rank
-from bufsched.problem.arrays import FROZEN, KEPT, Bools, Floats, Ints, Problem, Schedule
+from bufsched.problem.arrays import FROZEN, KEPT, Bools, Floats, Instance, Ints, Schedule
 from bufsched.problem.choices import is_included, windows_of
 from bufsched.problem.labels import Labels, sorted_schedule
 from bufsched.problem.spans import ranges
@@ -31,7 +31,7 @@ class PlanModel:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Instance,
         labels: Labels,
         rate_changes: Floats,
         *,
@@ -39,7 +39,7 @@ class PlanModel:
         with_shift: bool = False,
     ) -> None:
         self.model, prices = Model(labels.name), problem.prices
-        self._draft = draft = Draft(self.model, problem, labels)
+        self._draft = draft = GrowingModel(self.model, problem, labels)
         allowed = np.ones((len(problem.machines), problem.steps), dtype=bool) if allowed is None else allowed
         with_shift = with_shift or prices.early > 0 or prices.late > 0
         work = WorkInTurn(draft, allowed) if problem.has_crews else WorkTogether(draft, allowed, with_shift)
@@ -56,9 +56,9 @@ class PlanModel:
             early, late = queue.shifts()
             self.shift = early + late
             cost += early * prices.early + late * prices.late
-        self.flow: Flow | None = None
+        self.flow: FlowModel | None = None
         if len(problem.lines.order):
-            self.flow = flow = Flow(draft, work.outages, rate_changes)
+            self.flow = flow = FlowModel(draft, work.outages, rate_changes)
             flow.stops_limit_output()
             flow.stock_balances()
             if not problem.has_crews:  # The cuts need whole stops, and with crews a stop is a run of many variables.
@@ -116,6 +116,6 @@ class PlanModel:
         """The columns that settle a plan, and their values in this schedule."""
         return self._work.binaries(schedule)
 
-    def without(self, is_barred: Bools) -> Problem:
+    def without(self, is_barred: Bools) -> Instance:
         """The problem, for the search, less the starts whose columns must be zero."""
         return self._work.without(is_barred)

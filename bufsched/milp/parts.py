@@ -7,18 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bufsched.algebra import Expression, Model
-from bufsched.problem.arrays import Floats, Ints, Problem
+from bufsched.problem.arrays import Floats, Instance, Ints
 from bufsched.problem.labels import Labels
 
 Index = dict[str, NDArray[Any]]
 
 
 @attrs.frozen(eq=False)
-class Draft:
+class GrowingModel:
     """A model while it is being written, with its problem and the names for its labels."""
 
     model: Model
-    problem: Problem
+    problem: Instance
     labels: Labels
 
     def by_machine(self, machine: Ints, **more: NDArray[Any]) -> Index:
@@ -33,7 +33,7 @@ class Draft:
 
 
 @attrs.frozen(eq=False)
-class Outages:
+class DownSpans:
     """Spans in which a machine is down if `chosen` is 1. The chosen ones of a machine never overlap."""
 
     machine: Ints
@@ -41,6 +41,6 @@ class Outages:
     finish: Floats
     chosen: Expression
 
-    def of(self, machine: int) -> "Outages":
+    def of(self, machine: int) -> "DownSpans":
         own = self.machine == machine
-        return Outages(self.machine[own], self.start[own], self.finish[own], self.chosen[own])
+        return DownSpans(self.machine[own], self.start[own], self.finish[own], self.chosen[own])

@@ -5,7 +5,7 @@ import numpy as np
 from bufsched.algebra import Expression
 from bufsched.algebra.expression import concatenate
 from bufsched.milp.chain import Chain
-from bufsched.milp.parts import Draft
+from bufsched.milp.parts import GrowingModel
 from bufsched.problem.arrays import Floats, Ints, Records
 from bufsched.problem.choices import is_included
 from bufsched.problem.curves import edge_at, edges_of
@@ -17,7 +17,7 @@ _SLACK = 1e-9
 class People:
     """Time is cut wherever work can start or finish or a shift changes. A turn is an execution at work in a cell."""
 
-    def __init__(self, draft: Draft, executions: Records, execution: Expression) -> None:
+    def __init__(self, draft: GrowingModel, executions: Records, execution: Expression) -> None:
         problem, turn, fixed = draft.problem, draft.problem.in_turn, draft.problem.in_turn.fixed
         start, changes = executions["step"] * problem.step, np.diff(turn.tier).any(axis=(0, 1))
         given = turn.time[fixed["first"]], turn.time[fixed["end"]]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bufsched.milp.stock_cuts import CUT_POINTS
-from bufsched.problem.arrays import Floats, Problem
+from bufsched.problem.arrays import Floats, Instance
 from bufsched.problem.choices import is_included
 
 #: Nonzeros for a task in a stop, and as many again where shifts are priced; with crews, for an execution, and for
@@ -13,7 +13,7 @@ _A_LINK, _AN_EXECUTION, _A_CELL, _AN_INTERVAL = 5, 30, 5, 8
 _AN_ANSWER = 4
 
 
-def size_of(problem: Problem) -> int:
+def size_of(problem: Instance) -> int:
     """About the number of nonzeros, to within a factor of two or three."""
     tasks, machines = problem.tasks, problem.machines[problem.tasks["machine"]]
     finishes = len(np.unique(np.append(0.0, tasks["duration"] % problem.step).round(6)))
@@ -41,7 +41,7 @@ def size_of(problem: Problem) -> int:
     return int(size + _A_LINK * priced * links @ included + stops @ a_stop)
 
 
-def _reached(problem: Problem) -> Floats:
+def _reached(problem: Instance) -> Floats:
     """About the share of the steps at which each task can start. A floating task's windows widen with each cycle."""
     tasks = problem.tasks
     every = np.minimum(tasks["every"], problem.horizon)

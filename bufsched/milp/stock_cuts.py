@@ -8,8 +8,8 @@ import numpy as np
 
 from bufsched.algebra import Expression
 from bufsched.algebra.expression import concatenate
-from bufsched.milp.flow import Flow
-from bufsched.milp.parts import Outages
+from bufsched.milp.flow import FlowModel
+from bufsched.milp.parts import DownSpans
 from bufsched.problem.arrays import EPSILON, Floats, Ints
 from bufsched.problem.curves import running_total
 from bufsched.problem.spans import ranges
@@ -25,7 +25,7 @@ _NEARER = (1, 1 / 2, 1 / 4, 1 / 8)
 _LEAST_NEED = 1e-4
 
 
-def stock_covers_stops(flow: Flow) -> None:
+def stock_covers_stops(flow: FlowModel) -> None:
     draft, problem, time = flow.draft, flow.draft.problem, flow.time
     machines, planned = problem.machines, np.unique(flow.outages.machine)
     # Where other machines supply the same stock, a stop may need none.
@@ -54,7 +54,7 @@ def stock_covers_stops(flow: Flow) -> None:
     draft.model.add("stock_covers_stops", concatenate(rows) >= 0, labels)
 
 
-def _unmet_demand(flow: Flow, lines: Ints) -> dict[int, Expression]:
+def _unmet_demand(flow: FlowModel, lines: Ints) -> dict[int, Expression]:
     """For each of these lines, the demand that it has lost by each time."""
     model, line, count = flow.draft.model, flow.draft.problem.machines["line"], len(flow.time)
     labels = {"time": np.tile(flow.time, len(lines)), "line": np.repeat(lines, count)}
@@ -70,7 +70,9 @@ def _unmet_demand(flow: Flow, lines: Ints) -> dict[int, Expression]:
     return own
 
 
-def _needs(flow: Flow, stops: Outages, supply: Floats, demand: Floats, ahead: float) -> tuple[Ints, Ints, Expression]:
+def _needs(
+    flow: FlowModel, stops: DownSpans, supply: Floats, demand: Floats, ahead: float
+) -> tuple[Ints, Ints, Expression]:
     """At some times, the demand up to the finish of each stop that ends within `ahead`, less what is made before it."""
     time, step = flow.time, flow.draft.problem.step
     # Needs add up only while the machine can keep up, so a slower one is asked for its own rate.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bufsched.milp.chain import Chain
-from bufsched.milp.parts import Draft, Outages
-from bufsched.problem.arrays import Bools, Floats, Ints, Problem, Records, Schedule
+from bufsched.milp.parts import DownSpans, GrowingModel
+from bufsched.problem.arrays import Bools, Floats, Instance, Ints, Records, Schedule
 from bufsched.problem.choices import executions_together, is_included, windows_of
 from bufsched.problem.spans import ranges
 
@@ -12,7 +12,7 @@ from bufsched.problem.spans import ranges
 class WorkTogether:
     """The binaries `stop` and `execution`. A link is a task in a stop, and belongs to one of each."""
 
-    def __init__(self, draft: Draft, allowed: Bools, exact_dues: bool) -> None:
+    def __init__(self, draft: GrowingModel, allowed: Bools, exact_dues: bool) -> None:
         model, problem, together = draft.model, draft.problem, draft.problem.together
         self._draft, self._links = draft, executions_together(problem, allowed)
         is_new = _opens_an_execution(problem, self._links, exact_dues)
@@ -28,7 +28,7 @@ class WorkTogether:
         done = self.executions
         labels = draft.by_task(done["task"], start=done["step"] * problem.step, length=length[done["stop_kind"]])
         self.execution = model.add_variables("execution", labels, upper=1, integer=True)
-        self.outages = Outages(self._machine, start, start + length[self._kind], self.stop)
+        self.outages = DownSpans(self._machine, start, start + length[self._kind], self.stop)
         self.cost = (self.stop * together.cost[self._kind, self._step]).sum()
 
         starts = Chain((self._machine, self._step))
@@ -60,7 +60,7 @@ class WorkTogether:
         labels = draft.by_machine(starts.owner[binds], start=starts.time[binds] * draft.problem.step)
         draft.model.add("crew_limit", crew[binds] <= opened[binds] * limit[starts.owner[binds]], labels)
 
-    def without(self, is_barred: Bools) -> Problem:
+    def without(self, is_barred: Bools) -> Instance:
         """The problem less the stops whose columns are barred, as far as the search can be told of them.
 
         It takes a shorter stop to be possible wherever a longer one is, so only the longest at a step can go.
@@ -84,7 +84,7 @@ class WorkTogether:
         return np.append(self.stop.columns, self.execution.columns), np.append(stops, executions).astype(float)
 
 
-def _opens_an_execution(problem: Problem, links: Records, exact_dues: bool) -> Bools:
+def _opens_an_execution(problem: Instance, links: Records, exact_dues: bool) -> Bools:
     """Stop lengths that give a task the same next window share one execution, unless its finish matters in itself."""
     windows = windows_of(problem, links)
     windows, matters = windows[windows["source"] >= 0], np.zeros((2, len(links)), dtype=np.int64)

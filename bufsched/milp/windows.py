@@ -6,7 +6,7 @@ import numpy as np
 from bufsched.algebra import Expression
 from bufsched.algebra.expression import concatenate
 from bufsched.milp.chain import Chain
-from bufsched.milp.parts import Draft
+from bufsched.milp.parts import GrowingModel
 from bufsched.problem.arrays import EPSILON, Floats, Ints, Records
 from bufsched.problem.choices import is_included
 from bufsched.problem.spans import ranges
@@ -20,7 +20,7 @@ class Queue:
     of successive executions would, in far fewer columns.
     """
 
-    draft: Draft
+    draft: GrowingModel
     windows: Records
     is_open: Expression
     executions: Records
@@ -146,7 +146,7 @@ def opened_by(windows: Records, is_done: Expression) -> Expression:
     return is_done[windows["source"][caused]].sum_by(caused, len(windows)) + (windows["source"] < 0)
 
 
-def skip_at_horizon(draft: Draft, windows: Records, is_left: Expression) -> tuple[Expression, Expression]:
+def skip_at_horizon(draft: GrowingModel, windows: Records, is_left: Expression) -> tuple[Expression, Expression]:
     """`is_left` less the windows that get no execution, and each task's overdue hours up to the horizon."""
     problem, model = draft.problem, draft.model
     optional: Ints = np.flatnonzero((windows["last"] == problem.steps) | problem.has_crews)

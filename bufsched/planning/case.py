@@ -11,7 +11,7 @@ from bufsched.plant.plan import Plan
 from bufsched.plant.rank import Rank
 from bufsched.plant.result import Result
 from bufsched.plant.task import UNKNOWN
-from bufsched.problem.arrays import Bools, Ints, Problem, Schedule
+from bufsched.problem.arrays import Bools, Instance, Ints, Schedule
 from bufsched.problem.compiler import compile_problem
 from bufsched.problem.labels import Labels, plan_of
 from bufsched.run.outcome import relative_gap
@@ -48,7 +48,7 @@ def is_better(own: tuple[float, ...], other: tuple[float, ...]) -> bool:
 @attrs.frozen(eq=False)
 class Case:
     scenario: Scenario
-    problem: Problem
+    problem: Instance
     labels: Labels
     #: New starts are multiples of it. The problem's own step is finer where given starts lie in between.
     step: float

@@ -1,13 +1,13 @@
 """What a run tells the user when its search was not compiled in time."""
 
-from bufsched.problem.arrays import Problem
+from bufsched.problem.arrays import Instance
 from bufsched.search.annealer import compiled_search
 
 #: How each warning opens that says why the search was slower than it can be.
 UNCOMPILED = ("The search had to be compiled", "The search is compiled anew", "The search could not be compiled")
 
 
-def why_uncompiled(problem: Problem) -> str:
+def why_uncompiled(problem: Instance) -> str:
     compiled = compiled_search(problem)
     once, anew, never = UNCOMPILED
     if compiled.failure:

@@ -14,7 +14,7 @@ from bufsched.planning.stages import solve_in_stages
 from bufsched.plant.plan import Plan
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import MINUTE, WEEK
-from bufsched.problem.arrays import ANNOUNCED, FROZEN, KEPT, Problem, Schedule
+from bufsched.problem.arrays import ANNOUNCED, FROZEN, KEPT, Instance, Schedule
 from bufsched.problem.labels import sorted_schedule
 from bufsched.run.run import Run
 from bufsched.scenario.scenario import Scenario, alone
@@ -54,7 +54,7 @@ def first_schedule(case: Case, run: Run) -> Schedule | NoSchedule:
     raise AssertionError
 
 
-def _begun(problem: Problem, run: Run) -> Annealer | None:
+def _begun(problem: Instance, run: Run) -> Annealer | None:
     """Each task placed in turn, keeping to an earlier plan as far as the rules allow. None if the user stopped it."""
     weakest = np.full(len(problem.tasks), ANNOUNCED)
     mending = run.at_least(budget.MENDING)

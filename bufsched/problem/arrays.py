@@ -104,7 +104,7 @@ FIXED = record(machine=int, trade=int, people=float, first=int, end=int, needs_s
 BUFFER = record(line=int, capacity=float, initial=float, safety_stock=float, shortfall=float)
 
 
-class Prices(NamedTuple):
+class WeightedPrices(NamedTuple):
     """What the scenario charges, and the weights that put the aims that come before cost into one objective."""
 
     early: float
@@ -162,7 +162,7 @@ class InTurn(NamedTuple):
     down: Floats
     runs: Floats
     blocked: Ints
-    #: Its cost is in `Problem.constant`, so a plan pays only for what it adds: hours, labour and number of stops.
+    #: Its cost is in `Instance.constant`, so a plan pays only for what it adds: hours, labour and number of stops.
     fixed: Records
 
 
@@ -185,7 +185,7 @@ class Lines(NamedTuple):
     overflow: float
 
 
-class Problem(NamedTuple):
+class Instance(NamedTuple):
     """A plan's avoidable cost is `constant`, plus its stops, executions, labour and missed wishes, plus the flow."""
 
     horizon: float
@@ -194,7 +194,7 @@ class Problem(NamedTuple):
     steps: int
     has_crews: bool
     constant: float
-    prices: Prices
+    prices: WeightedPrices
     tasks: Records
     machines: Records
     windows: Records

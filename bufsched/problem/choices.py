@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bufsched.problem.arrays import WINDOW, Bools, Floats, Ints, Problem, Records, record, records
+from bufsched.problem.arrays import WINDOW, Bools, Floats, Instance, Ints, Records, record, records
 from bufsched.problem.spans import ranges
 from bufsched.problem.windows import first_step, last_step, window_after
 
@@ -15,11 +15,11 @@ OPENED = record(task=int, source=int, due=float, closes=float, since=int, first=
 _WORTH_A_ROUND = 0.002
 
 
-def is_included(problem: Problem) -> Bools:
+def is_included(problem: Instance) -> Bools:
     return np.asarray(problem.tasks["includers_to"] > problem.tasks["includers_from"])
 
 
-def windows_of(problem: Problem, executions: Records) -> Records:
+def windows_of(problem: Instance, executions: Records) -> Records:
     """The windows known in advance, in order, and then the next one after each execution of a floating task."""
     tasks = problem.tasks
     source = np.flatnonzero(~tasks["dated"][executions["task"]])
@@ -45,7 +45,7 @@ def windows_of(problem: Problem, executions: Records) -> Records:
     )
 
 
-def executions_in_turn(problem: Problem, allowed: Bools) -> Records:
+def executions_in_turn(problem: Instance, allowed: Bools) -> Records:
     """With crews: each allowed start that is clear of blackouts, once the task's first window has opened."""
     tasks, turn, steps = problem.tasks, problem.in_turn, np.arange(problem.steps)
     opens = first_step(problem, problem.windows["opens"][tasks["windows_from"]])
@@ -58,7 +58,7 @@ def executions_in_turn(problem: Problem, allowed: Bools) -> Records:
     return every[np.flatnonzero(is_clear | ~tasks["needs_stop"][task])]
 
 
-def executions_together(problem: Problem, allowed: Bools) -> Records:
+def executions_together(problem: Instance, allowed: Bools) -> Records:
     """Without crews: each task in each stop that lies on some chain of its windows from time zero to the horizon."""
     tasks, together = problem.tasks, problem.together
     machines = problem.machines[tasks["machine"]]
@@ -74,7 +74,7 @@ def executions_together(problem: Problem, allowed: Bools) -> Records:
     return every[_on_some_chain(problem, every)]
 
 
-def _on_some_chain(problem: Problem, executions: Records) -> Ints:
+def _on_some_chain(problem: Instance, executions: Records) -> Ints:
     """Drop, round by round, what lies in no window, leads to an empty one, or is in a stop with no task as long."""
     windows, width = windows_of(problem, executions), problem.steps + 1
     key = executions["task"] * width + executions["step"]

@@ -7,7 +7,7 @@ import numpy as np
 from bufsched.plant.layout import is_planned, parts
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
-from bufsched.problem.arrays import MACHINE, Floats, Problem, Records, records
+from bufsched.problem.arrays import MACHINE, Floats, Instance, Records, records
 from bufsched.problem.curves import offsets
 from bufsched.problem.in_turn import NO_TURNS, in_turn_of
 from bufsched.problem.labels import Labels
@@ -17,14 +17,14 @@ from bufsched.problem.starts import start_tables
 from bufsched.problem.tasks import staffing_of, task_tables
 from bufsched.problem.together import NO_STOPS, put_overdue_first, together_of
 from bufsched.problem.weights import weighted_prices, with_prices
-from bufsched.scenario.prices import Prices as ScenarioPrices, prices_of
+from bufsched.scenario.prices import Prices, prices_of
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.step import grid_of, step_count
 
 
 def compile_problem(
     scenario: Scenario, own_step: float, facts: Result | None = None, plans: Sequence[Plan] = ()
-) -> tuple[Problem, Labels]:
+) -> tuple[Instance, Labels]:
     """New starts are sensible ones on `own_step`. Those that are carried over, or are in `plans`, are allowed too.
 
     `facts` is the checker's result for the empty plan. Only frozen machines and work under way need it.
@@ -48,7 +48,7 @@ def compile_problem(
         starts = start_tables(scenario, tables, roster, own_step, step, facts, plans)
         tasks["starts"], tasks["rest"] = starts.rows, np.minimum(tasks["rest"], starts.rest)
         in_turn = in_turn_of(roster, starts, machines, calendars, work, step)
-    problem = Problem(
+    problem = Instance(
         horizon=float(scenario.horizon),
         step=float(step),
         steps=steps,
@@ -76,7 +76,7 @@ def compile_problem(
     )
 
 
-def _machines(scenario: Scenario, prices: ScenarioPrices, tasks: Records, ends: Records) -> Records:
+def _machines(scenario: Scenario, prices: Prices, tasks: Records, ends: Records) -> Records:
     count = len(scenario.machines)
     machines = records(
         MACHINE,

@@ -4,8 +4,8 @@ import numpy as np
 
 from bufsched.problem.arrays import FIXED, Floats, InTurn, Records, records
 from bufsched.problem.curves import edge_at, edges_of, within
-from bufsched.problem.production import Calendar
-from bufsched.problem.roster import Roster
+from bufsched.problem.production import MachineCalendar
+from bufsched.problem.roster import RosterArrays
 from bufsched.problem.starts import StartTables
 
 #: Every possible finish is an edge, as long as that gives no more cells than this for each step, or in all.
@@ -36,7 +36,12 @@ NO_TURNS = InTurn(
 
 
 def in_turn_of(
-    roster: Roster, tables: StartTables, machines: Records, calendars: list[Calendar], work: Floats, step: float
+    roster: RosterArrays,
+    tables: StartTables,
+    machines: Records,
+    calendars: list[MachineCalendar],
+    work: Floats,
+    step: float,
 ) -> InTurn:
     """`work` is given: rows (machine, trade, people, start, finish, needs a stop). Also fills in the profiles."""
     steps, until = roster.finish.shape[1], float(roster.edges[-1])
@@ -55,7 +60,7 @@ def in_turn_of(
     time = finer if len(finer) <= max(_CELLS_A_STEP * steps, _CELLS) else time
     tier = roster.tier[:, :, np.searchsorted(roster.edges, (time[:-1] + time[1:]) / 2) - 1]
 
-    profiles: dict[bytes, Calendar] = {}
+    profiles: dict[bytes, MachineCalendar] = {}
     keys = [b"".join(part.tobytes() for part in (c.edges, c.down, c.runs, c.blackouts)) for c in calendars]
     profiles.update(zip(keys, calendars, strict=True))
     machines["profile"] = list(map({key: row for row, key in enumerate(profiles)}.get, keys))

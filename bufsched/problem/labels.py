@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from bufsched.plant.plan import Plan, Stop
-from bufsched.problem.arrays import EPSILON, Ints, Problem, Schedule
+from bufsched.problem.arrays import EPSILON, Instance, Ints, Schedule
 
 
 @attrs.frozen(kw_only=True)
@@ -24,7 +24,7 @@ def sorted_schedule(task: Ints, step: Ints) -> Schedule:
     return Schedule(task[order].astype(np.int64), step[order].astype(np.int64))
 
 
-def schedule_of(problem: Problem, labels: Labels, plan: Plan) -> Schedule | None:
+def schedule_of(problem: Instance, labels: Labels, plan: Plan) -> Schedule | None:
     """The executions of the problem's tasks, or None if one does not start on a step."""
     owners = (labels.machines[machine] for machine in problem.tasks["machine"])
     row = {key: index for index, key in enumerate(zip(owners, labels.tasks, strict=True))}
@@ -36,7 +36,7 @@ def schedule_of(problem: Problem, labels: Labels, plan: Plan) -> Schedule | None
     return sorted_schedule(task, step)
 
 
-def plan_of(problem: Problem, labels: Labels, schedule: Schedule, numbers: Ints | None = None) -> Plan:
+def plan_of(problem: Instance, labels: Labels, schedule: Schedule, numbers: Ints | None = None) -> Plan:
     """With crews, `numbers` may give the stop of each execution. Otherwise those that can share one cheaply do."""
     tasks = problem.tasks[schedule.task]
     order = np.lexsort((schedule.task, schedule.step, ~tasks["needs_stop"], tasks["machine"]))
@@ -56,7 +56,7 @@ def plan_of(problem: Problem, labels: Labels, schedule: Schedule, numbers: Ints 
     return Plan([*stops, *labels.frozen])
 
 
-def _opens_a_stop(problem: Problem, task: Ints, step: Ints) -> Ints:
+def _opens_a_stop(problem: Instance, task: Ints, step: Ints) -> Ints:
     """Executions that touch share a stop. So do those of a lone machine whose idle gap costs less than a stop."""
     turn, tasks = problem.in_turn, problem.tasks[task]
     machines = problem.machines[tasks["machine"]]

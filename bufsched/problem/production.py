@@ -14,7 +14,7 @@ from bufsched.timing.output import rate_steps
 
 
 @attrs.frozen(eq=False)
-class Calendar:
+class MachineCalendar:
     """One machine's time. The arrays after `edges` have an entry for each interval, or a running total at each edge."""
 
     blackouts: Floats
@@ -29,7 +29,9 @@ class Calendar:
     constant: float
 
 
-def calendar_of(scenario: Scenario, prices: Prices, place: int, given: Floats, until: float, ends: Ints) -> Calendar:
+def calendar_of(
+    scenario: Scenario, prices: Prices, place: int, given: Floats, until: float, ends: Ints
+) -> MachineCalendar:
     """`given` are the spans of stops that are not planned, and `ends` the buffers that it fills and draws on."""
     machine = scenario.machines[place]
     hours, (changes, rates) = spans(scenario, machine.hours, until), rate_steps(scenario, machine)
@@ -45,7 +47,7 @@ def calendar_of(scenario: Scenario, prices: Prices, place: int, given: Floats, u
     # A stop that is under way is a fact, so a blackout bars only the time after it.
     blackouts = np.reshape(blackout_spans(scenario, machine), (-1, 2)).astype(float)
     blackouts = np.maximum(blackouts, given[given[:, 0] < 0, 1].max(initial=-np.inf))
-    return Calendar(
+    return MachineCalendar(
         blackouts=blackouts[blackouts[:, 0] < blackouts[:, 1]],
         edges=edges,
         rate=rate,
@@ -61,7 +63,7 @@ def buffer_ends(scenario: Scenario) -> Ints:
     return np.array(links(scenario), dtype=np.int64).T
 
 
-def lines_of(scenario: Scenario, prices: Prices, calendars: list[Calendar], line: Ints, ends: Ints) -> Lines:
+def lines_of(scenario: Scenario, prices: Prices, calendars: list[MachineCalendar], line: Ints, ends: Ints) -> Lines:
     order = np.array([place for place in flow_order(scenario) if line[place] >= 0], dtype=np.int64)
     time = edges_of(scenario.horizon, [calendars[place].edges for place in order])
     rate, min_rate = np.zeros((2, len(calendars), len(time) - 1))

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from bufsched.problem.arrays import EPSILON, Floats, Problem, Records, record, records
+from bufsched.problem.arrays import EPSILON, Floats, Instance, Records, record, records
 from bufsched.problem.choices import executions_in_turn
 from bufsched.problem.windows import soonest_opening, window_after
 
@@ -16,7 +16,7 @@ from bufsched.problem.windows import soonest_opening, window_after
 REACH = record(task=int, number=int, earliest=float, latest=float, finish=float)
 
 
-def reach_of(problem: Problem, is_on_step: bool) -> Records:
+def reach_of(problem: Instance, is_on_step: bool) -> Records:
     """Task by task, each execution that can start inside the horizon. With crews, starts are always on the step."""
     starts = _Starts(problem, is_on_step)
     own_earliest: dict[int, list[float]] = {}
@@ -72,7 +72,7 @@ def _latest(starts: "_Starts", doers: list[int], closes: float, earliest: list[f
 class _Starts:
     """Where any of some tasks, the `doers` of an execution, can start, and when it then counts as finished."""
 
-    def __init__(self, problem: Problem, is_on_step: bool) -> None:
+    def __init__(self, problem: Instance, is_on_step: bool) -> None:
         self.problem, self._is_on_step = problem, is_on_step or problem.has_crews
         self._times: list[Floats] = []
         self._finishes: list[Floats] = []

@@ -16,7 +16,7 @@ _UNLIMITED = 1e9
 
 
 @attrs.frozen(eq=False)
-class Roster:
+class RosterArrays:
     """The people of each trade between `edges`, and when each kind of work that starts at each step finishes."""
 
     edges: Floats
@@ -27,7 +27,9 @@ class Roster:
     finish: Floats
 
 
-def roster_of(scenario: Scenario, tasks: Records, nights: Floats, step: float, steps: int, least: float) -> Roster:
+def roster_of(
+    scenario: Scenario, tasks: Records, nights: Floats, step: float, steps: int, least: float
+) -> RosterArrays:
     """A roster that reaches at least `least`, and past every finish. Also fills in the tasks' kinds."""
     keys = np.column_stack([tasks["trade"], tasks["people"], tasks["duration"], nights, tasks["statutory"]])
     kinds, tasks["kind"] = np.unique(keys, axis=0, return_inverse=True)
@@ -44,7 +46,7 @@ def roster_of(scenario: Scenario, tasks: Records, nights: Floats, step: float, s
             last = np.searchsorted(worked, target - EPSILON)
             finish[kind] = edges[last] - np.maximum(worked[last] - target, 0.0)
         else:
-            return Roster(edges, tier, wage, works, finish.round(9))
+            return RosterArrays(edges, tier, wage, works, finish.round(9))
         beyond *= 4
     raise InputError("crews: some task would never finish in its trade's hours. Add hours, or shorten the task.")
 

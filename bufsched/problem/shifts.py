@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from bufsched.problem.arrays import DAY, EPSILON, Floats, Problem
+from bufsched.problem.arrays import DAY, EPSILON, Floats, Instance
 from bufsched.timing.starts import LEAST_NIGHT
 
 
-def shift_beginnings(problem: Problem, trade: int) -> Floats:
+def shift_beginnings(problem: Instance, trade: int) -> Floats:
     """[step]: when the trade's shift began, or NaN for a trade that always has the same people.
 
     A shift begins when more people are at work than at any time in the `LEAST_NIGHT` hours before, so a meal break

@@ -12,7 +12,7 @@ from bufsched.plant.result import Result
 from bufsched.plant.units import DAY, SECOND, hours_into_week
 from bufsched.problem.arrays import EPSILON, Bools, Floats, Ints
 from bufsched.problem.curves import running_total
-from bufsched.problem.roster import Roster
+from bufsched.problem.roster import RosterArrays
 from bufsched.problem.tasks import TaskTables
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.starts import nights_in
@@ -36,7 +36,7 @@ class StartTables:
 def start_tables(
     scenario: Scenario,
     tables: TaskTables,
-    roster: Roster,
+    roster: RosterArrays,
     own_step: float,
     step: float,
     facts: Result | None,

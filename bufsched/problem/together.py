@@ -6,13 +6,13 @@ import numpy as np
 
 from bufsched.problem.arrays import EPSILON, Floats, Records, Together
 from bufsched.problem.curves import offsets
-from bufsched.problem.production import Calendar
+from bufsched.problem.production import MachineCalendar
 
 NO_STOPS = Together(np.empty(0), np.empty(0, dtype=np.int64), np.empty((0, 0)), np.empty((0, 0)))
 
 
 def together_of(
-    tasks: Records, machines: Records, calendars: list[Calendar], given: list[Floats], step: float, steps: int
+    tasks: Records, machines: Records, calendars: list[MachineCalendar], given: list[Floats], step: float, steps: int
 ) -> Together:
     """Also fills in the tasks' and the machines' kinds."""
     kinds, tasks["kind"] = np.unique(tasks["machine"] + 1j * tasks["duration"], return_inverse=True)  # Sorts as pairs.

@@ -3,9 +3,9 @@
 import numpy as np
 
 from bufsched.plant.rank import Rank
-from bufsched.problem.arrays import FROZEN, KEPT, Prices, Problem, Records
-from bufsched.problem.production import Calendar
-from bufsched.scenario.prices import Prices as ScenarioPrices
+from bufsched.problem.arrays import FROZEN, KEPT, Instance, Records, WeightedPrices
+from bufsched.problem.production import MachineCalendar
+from bufsched.scenario.prices import Prices
 from bufsched.scenario.scenario import Scenario
 
 #: Each aim weighs this many times a later one. The first counts in the dearest single execution.
@@ -16,8 +16,8 @@ _STRICTER = Rank(frozen_moves=1e7, statutory_hours=1e4, overdue_hours=1e3, moves
 
 
 def weighted_prices(
-    scenario: Scenario, prices: ScenarioPrices, tasks: Records, calendars: list[Calendar], wage: float
-) -> Prices:
+    scenario: Scenario, prices: Prices, tasks: Records, calendars: list[MachineCalendar], wage: float
+) -> WeightedPrices:
     has_crews = bool(scenario.crews)
     counts_moves = bool(scenario.carried.previous.stops) and prices.move is None
     counts_overdue = has_crews and (prices.overdue is None or counts_moves)
@@ -27,7 +27,7 @@ def weighted_prices(
     overdue = _OVERDUE_TO_MOVE * move + (prices.overdue or 0.0)
     statutory = _STATUTORY_TO_OVERDUE * overdue if counts_statutory else 0.0
     frozen = max(_FROZEN_TO_OVERDUE * overdue, _FROZEN_TO_STATUTORY * statutory) if has_crews else overdue
-    return Prices(
+    return WeightedPrices(
         early=float(prices.early),
         late=float(prices.late),
         overdue=float(prices.overdue or 0.0) if has_crews else 0.0,
@@ -43,7 +43,7 @@ def weighted_prices(
     )
 
 
-def _dearest(prices: ScenarioPrices, tasks: Records, calendars: list[Calendar], wage: float) -> float:
+def _dearest(prices: Prices, tasks: Records, calendars: list[MachineCalendar], wage: float) -> float:
     """About the most that one execution can cost. Work that pauses keeps its machine down for longer than it lasts."""
     hourly = np.array([(np.diff(c.down) / np.diff(c.edges) + prices.lost_demand * c.rate).max() for c in calendars])
     hours = tasks["duration"] * (hourly[tasks["machine"]] + wage * tasks["people"])
@@ -51,14 +51,14 @@ def _dearest(prices: ScenarioPrices, tasks: Records, calendars: list[Calendar], 
     return float((hours + shift + tasks["cost"]).max(initial=0.0)) + max(prices.stops) or 1.0
 
 
-def with_strict_weights(problem: Problem) -> Problem:
+def with_strict_weights(problem: Instance) -> Instance:
     """The problem in which a minute of one aim outweighs what one task can change of the next."""
     prices = problem.prices
     weights = Rank(*(weight * factor for weight, factor in zip(prices.weights, _STRICTER, strict=True)))
     return with_prices(problem, prices._replace(weights=weights, broken=prices.broken * _STRICTER.frozen_moves))
 
 
-def with_prices(problem: Problem, prices: Prices) -> Problem:
+def with_prices(problem: Instance, prices: WeightedPrices) -> Instance:
     """The problem at these prices, which its tasks and wishes then carry."""
     tasks, wishes, weights = problem.tasks.copy(), problem.wishes.copy(), prices.weights
     statutory = np.where(tasks["statutory"], weights.statutory_hours, 0.0)

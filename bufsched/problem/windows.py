@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bufsched.problem.arrays import DAY, EPSILON, SECOND, Floats, Ints, Problem
+from bufsched.problem.arrays import DAY, EPSILON, SECOND, Floats, Instance, Ints
 
 
-def window_after(problem: Problem, task: int, finish: Floats) -> tuple[Floats, Floats, Floats]:
+def window_after(problem: Instance, task: int, finish: Floats) -> tuple[Floats, Floats, Floats]:
     """When a floating task is next due after each finish, and when that window opens and closes. Never is infinity."""
     own = problem.tasks[task]
     due = finish + own.every
@@ -32,7 +32,7 @@ def window_after(problem: Problem, task: int, finish: Floats) -> tuple[Floats, F
     return due, opens, closes
 
 
-def soonest_opening(problem: Problem, task: int, finish: Floats) -> Floats:
+def soonest_opening(problem: Instance, task: int, finish: Floats) -> Floats:
     """No window that follows one of these finishes, or a later one, opens before this."""
     own, (due, opens, _) = problem.tasks[task], window_after(problem, task, finish)
     if own.never_late:
@@ -41,24 +41,24 @@ def soonest_opening(problem: Problem, task: int, finish: Floats) -> Floats:
     return opens
 
 
-def day_of(problem: Problem, time: Floats) -> Floats:
+def day_of(problem: Instance, time: Floats) -> Floats:
     """The calendar days of some times, counted from that of time zero."""
     return np.asarray(np.floor((time - problem.in_turn.midnight + EPSILON) / DAY))
 
 
-def _due_days(problem: Problem, due: Floats) -> tuple[Ints, Ints]:
+def _due_days(problem: Instance, due: Floats) -> tuple[Ints, Ints]:
     """Which of these due times are on a day that ends inside the horizon, and those days."""
     day = day_of(problem, due)
     inside = np.flatnonzero(day < problem.in_turn.last_start.shape[1])
     return inside, day[inside].astype(np.int64)
 
 
-def first_step(problem: Problem, opens: Floats) -> Ints:
+def first_step(problem: Instance, opens: Floats) -> Ints:
     """The first step in each window, or `steps` if it opens after the last."""
     return np.clip(np.ceil((opens - EPSILON) / problem.step), 0, problem.steps).astype(np.int64)
 
 
-def last_step(problem: Problem, closes: Floats) -> Ints:
+def last_step(problem: Instance, closes: Floats) -> Ints:
     """The last step in each window. It is `steps` where the window may go unanswered, and −1 if it has closed."""
     last = np.clip(np.floor((closes + EPSILON) / problem.step), -1, problem.steps - 1)
     return np.where(closes >= problem.horizon - EPSILON, problem.steps, last).astype(np.int64)

@@ -14,7 +14,7 @@ from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import UNKNOWN, Task
 from bufsched.plant.units import EPSILON, MINUTE, span_text
-from bufsched.replanning.history import Job, Key, Origin, Record
+from bufsched.replanning.history import Key, PlannedJob, Record, TaskOrigin
 from bufsched.replanning.past import Past
 from bufsched.replanning.today import Today
 from bufsched.scenario.scenario import Scenario
@@ -28,7 +28,7 @@ _FINEST_STEP = 15 * MINUTE
 def carried_over(
     scenario: Scenario,
     past: Past,
-    origins: Mapping[Key, Origin],
+    origins: Mapping[Key, TaskOrigin],
     today: Today,
     *,
     horizon: float,
@@ -75,7 +75,7 @@ def _machine(machine: Machine, tasks: Sequence[Task], today: Today) -> Machine:
 
 
 def _task(
-    scenario: Scenario, machine: Machine, task: Task, records: Sequence[Record], origin: Origin | None, today: Today
+    scenario: Scenario, machine: Machine, task: Task, records: Sequence[Record], origin: TaskOrigin | None, today: Today
 ) -> Task:
     """A floating task counts from its last record. A dated one keeps its dates, and `served` says which are done."""
     cycle, until = cycle_of(scenario, machine, task), None if task.until is None else _from_today(task.until, today)
@@ -98,7 +98,9 @@ def _task(
     return attrs.evolve(moved, first_due=today.hours(first_due))
 
 
-def _has_restarted(task: Task, cycle: Cycle, records: Sequence[Record], origin: Origin | None, today: Today) -> bool:
+def _has_restarted(
+    task: Task, cycle: Cycle, records: Sequence[Record], origin: TaskOrigin | None, today: Today
+) -> bool:
     """Whether the records know better than the scenario when a floating task is next due."""
     if not records:
         return False
@@ -130,10 +132,10 @@ def _date_to_count_from(
     return None if (np.abs(dates - today.shift - served) < MINUTE).any() else served
 
 
-def _plan(scenario: Scenario, jobs: Iterable[Job]) -> Plan:
+def _plan(scenario: Scenario, jobs: Iterable[PlannedJob]) -> Plan:
     """The jobs that a plan for this scenario can hold, in the stops that they had."""
     tasks = {(m.name, task.name): task for m in scenario.machines for task in m.tasks if is_planned(scenario, task)}
-    groups: dict[tuple[object, ...], list[Job]] = defaultdict(list)
+    groups: dict[tuple[object, ...], list[PlannedJob]] = defaultdict(list)
     for job in sorted(jobs, key=lambda job: job.execution.start):
         if job.key in tasks and not job.execution.included_in:
             if not tasks[job.key].needs_stop or (scenario.crews and job.execution.stop is None):

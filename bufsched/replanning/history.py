@@ -36,7 +36,7 @@ class Record:
 
 
 @attrs.frozen(kw_only=True)
-class Origin:
+class TaskOrigin:
     """When a task's hour meter showed `run_since` or, with none, when a task with no history joined the plan."""
 
     machine: str
@@ -46,7 +46,7 @@ class Origin:
 
 
 @attrs.frozen
-class Job:
+class PlannedJob:
     """An execution of an earlier plan."""
 
     machine: str
@@ -75,14 +75,14 @@ class History:
     #: Each buffer's `initial` in the scenario, to tell when the user gives a new one.
     initials: tuple[float, ...] = ()
     done: tuple[Record, ...] = ()
-    missed: tuple[Job, ...] = ()
+    missed: tuple[PlannedJob, ...] = ()
     #: With their windows, which the plan no longer knows.
-    under_way: tuple[Job, ...] = ()
+    under_way: tuple[PlannedJob, ...] = ()
     revisions: tuple[Revision, ...] = ()
     #: Those that are no longer in the plan, but which the next calendar must still correct.
     cancelled: tuple[Event, ...] = ()
     #: None in the histories of release 1.1.0.
-    origins: tuple[Origin, ...] | None = attrs.field(default=None, metadata=ADDED_LATER)
+    origins: tuple[TaskOrigin, ...] | None = attrs.field(default=None, metadata=ADDED_LATER)
 
 
 _Timed = TypeVar("_Timed", Record, Execution)

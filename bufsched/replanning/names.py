@@ -12,13 +12,13 @@ from bufsched.plant.equipment import Machine
 from bufsched.plant.result import Execution
 from bufsched.plant.task import Task
 from bufsched.plant.units import MINUTE, span_text
-from bufsched.replanning.history import History, Job, Key, Origin, Previous, Record
+from bufsched.replanning.history import History, Key, PlannedJob, Previous, Record, TaskOrigin
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.recurrence import cycle_of
 
 #: The task-list reader tells namesakes apart by a site, component, code or period in brackets.
 QUALIFIED = re.compile(r"(.+?) \((.+)\)")
-_Named = TypeVar("_Named", Record, Origin)
+_Named = TypeVar("_Named", Record, TaskOrigin)
 
 
 def new_names(scenarios: Sequence[Scenario], previous: Previous, notes: list[str]) -> dict[Key, str]:
@@ -77,10 +77,10 @@ def _likeness(scenario: Scenario, machine: Machine, task: Task, old: str, execut
     return sum(signs)
 
 
-def renamed_job(job: Job, names: dict[Key, str]) -> Job:
+def renamed_job(job: PlannedJob, names: dict[Key, str]) -> PlannedJob:
     includer = job.execution.included_in
     task, includer = names.get(job.key, job.key[1]), includer and names.get((job.machine, includer), includer)
-    return Job(job.machine, attrs.evolve(job.execution, task=task, included_in=includer)) if names else job
+    return PlannedJob(job.machine, attrs.evolve(job.execution, task=task, included_in=includer)) if names else job
 
 
 def renamed_history(history: History, names: dict[Key, str]) -> History:

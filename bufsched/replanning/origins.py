@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import MINUTE
-from bufsched.replanning.history import Key, Origin, Previous
+from bufsched.replanning.history import Key, Previous, TaskOrigin
 from bufsched.replanning.today import Today
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.recurrence import cycle_of
 
 
-def origins_of(scenarios: Sequence[Scenario], previous: Previous, today: Today, notes: list[str]) -> dict[Key, Origin]:
+def origins_of(
+    scenarios: Sequence[Scenario], previous: Previous, today: Today, notes: list[str]
+) -> dict[Key, TaskOrigin]:
     """What the previous plan did not know dates from today. The rest keeps its date."""
     known = {(origin.machine, origin.task): origin for origin in previous.history.origins or ()}
     dues = dict(sorted(_dues(previous), key=lambda pair: -pair[1]))
@@ -32,7 +34,7 @@ def origins_of(scenarios: Sequence[Scenario], previous: Previous, today: Today, 
                 else:
                     is_new = cycle.first_due < previous.result.horizon - MINUTE
                 time = 0.0 if is_new else time
-            origins[key] = Origin(machine=machine.name, task=task.name, time=time, run_since=task.run_since)
+            origins[key] = TaskOrigin(machine=machine.name, task=task.name, time=time, run_since=task.run_since)
             if task.run_since is not None and time == 0.0 and today.shift:
                 reading = f"{task.run_since:g} running hours since it was done"
                 notes.append(f"{machine.name}: {task.name} has a new meter reading, {reading}. It is taken as today's.")

@@ -9,9 +9,9 @@ import attrs
 from bufsched.plant.layout import is_planned
 from bufsched.plant.result import Compliance, Execution
 from bufsched.plant.units import EPSILON
-from bufsched.replanning.history import Job, Key, Previous, Record, shifted
+from bufsched.replanning.history import Key, PlannedJob, Previous, Record, shifted
 from bufsched.replanning.today import Today
-from bufsched.replanning.track import Entry, Track
+from bufsched.replanning.track import DoneEntry, Track
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.recurrence import cycle_of
 from bufsched.wording import count
@@ -23,15 +23,15 @@ class Past:
 
     #: All that was done, and all that was missed, since the first plan.
     done: list[Record] = attrs.Factory(list)
-    missed: list[Job] = attrs.Factory(list)
+    missed: list[PlannedJob] = attrs.Factory(list)
     #: The previous plan's work that is under way, with the records that it will make if it ends as planned.
-    under_way: list[Job] = attrs.Factory(list)
+    under_way: list[PlannedJob] = attrs.Factory(list)
     expected: list[Record] = attrs.Factory(list)
     #: Its work that is still to do, missed or not, in order; and its work from today on that is done already.
-    pending: list[Job] = attrs.Factory(list)
-    done_ahead: list[tuple[Job, Record]] = attrs.Factory(list)
+    pending: list[PlannedJob] = attrs.Factory(list)
+    done_ahead: list[tuple[PlannedJob, Record]] = attrs.Factory(list)
     #: Its missed work that later work has overtaken.
-    lapsed: list[Job] = attrs.Factory(list)
+    lapsed: list[PlannedJob] = attrs.Factory(list)
     #: By task, the latest of this re-plan's records, if it was not as planned.
     off_plan: dict[Key, Record] = attrs.Factory(dict)
 
@@ -47,22 +47,26 @@ class Past:
         )
 
 
-def jobs_of(previous: Previous, today: Today) -> list[Job]:
+def jobs_of(previous: Previous, today: Today) -> list[PlannedJob]:
     """The previous plan's executions, in hours from today."""
-    own = (Job(m.name, each) for m in previous.result.machines for each in m.executions if not each.under_way)
-    return [Job(job.machine, shifted(job.execution, today.elapsed)) for job in (*previous.history.under_way, *own)]
+    own = (PlannedJob(m.name, each) for m in previous.result.machines for each in m.executions if not each.under_way)
+    return [
+        PlannedJob(job.machine, shifted(job.execution, today.elapsed)) for job in (*previous.history.under_way, *own)
+    ]
 
 
-def as_planned(job: Job) -> Entry:
-    return Entry(machine=job.machine, task=job.execution.task, time=job.execution.finish, planned=job.execution.start)
+def as_planned(job: PlannedJob) -> DoneEntry:
+    return DoneEntry(
+        machine=job.machine, task=job.execution.task, time=job.execution.finish, planned=job.execution.start
+    )
 
 
 def past_of(
     scenarios: Sequence[Scenario],
     previous: Previous,
     today: Today,
-    jobs: Sequence[Job],
-    entries: Sequence[Entry],
+    jobs: Sequence[PlannedJob],
+    entries: Sequence[DoneEntry],
     notes: list[str],
 ) -> Past:
     """`scenarios` are as the user gave them, `jobs` were planned, and `entries` were done."""
@@ -105,7 +109,9 @@ def _enter_last_done(tracks: dict[Key, Track], today: Today) -> None:
     for (machine, task), track in tracks.items():
         heard = max((record.finish for _, record in track.answered), default=track.known)
         if max(track.zero, heard) < track.last_done <= today.latest:
-            entry = Entry(machine=machine, task=task, time=track.last_done, is_day=today.is_midnight(track.last_done))
+            entry = DoneEntry(
+                machine=machine, task=task, time=track.last_done, is_day=today.is_midnight(track.last_done)
+            )
             if track.meant_by(entry):
                 track.enter(entry)
 
@@ -118,7 +124,7 @@ def _enter_included(tracks: dict[Key, Track], scenarios: Sequence[Scenario]) -> 
             for execution, record in sorted(work, key=lambda each: each[1].finish):
                 if all(abs(own.finish - record.finish) > EPSILON for _, own in track.answered):
                     planned = execution.start if execution and _began_as_planned(execution, record) else None
-                    entry = Entry(
+                    entry = DoneEntry(
                         machine=machine.name, task=task, time=record.finish, planned=planned, is_included=True
                     )
                     if track.is_dated and planned is not None and track.named(entry) is None:
@@ -135,14 +141,16 @@ def _settle(past: Past, key: Key, track: Track) -> None:
     machine = key[0]
     answered = sorted(track.answered, key=lambda each: each[1].finish)
     past.done += [record for _, record in answered]
-    past.done_ahead += [(Job(machine, each), record) for each, record in answered if each and each.start > -EPSILON]
+    past.done_ahead += [
+        (PlannedJob(machine, each), record) for each, record in answered if each and each.start > -EPSILON
+    ]
     if answered and (answered[-1][0] is None or answered[-1][0].finish != answered[-1][1].finish):
         past.off_plan[key] = answered[-1][1]
-    past.missed += [Job(machine, each) for each in track.missed]
+    past.missed += [PlannedJob(machine, each) for each in track.missed]
     begun = [each.start for each in track.planned if _is_under_way(each)]
     last_start = max([*begun, *(each.start if each else record.finish for each, record in answered)], default=-math.inf)
     for execution in track.planned:
-        job = Job(machine, execution)
+        job = PlannedJob(machine, execution)
         if twin := _twin(execution, track):
             past.done_ahead.append((job, twin))  # It was planned again, because word of it came a plan late.
         elif _is_under_way(execution) and track.cycle:

@@ -9,7 +9,7 @@ from bufsched.errors import forgiven
 from bufsched.planning.budget import MENDING
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import FROZEN_BUT, Change, Result
-from bufsched.replanning.history import Origin, Previous
+from bufsched.replanning.history import Previous, TaskOrigin
 from bufsched.replanning.pairs import pairs_of
 from bufsched.replanning.past import Past
 from bufsched.replanning.reasons import Reasons
@@ -33,7 +33,7 @@ class Replanning:
     previous: Previous
     today: Today
     past: Past
-    origins: tuple[Origin, ...]
+    origins: tuple[TaskOrigin, ...]
     initials: tuple[float, ...]
 
     @property

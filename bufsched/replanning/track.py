@@ -12,7 +12,7 @@ from bufsched.timing.cycle import Cycle
 
 
 @attrs.frozen(kw_only=True)
-class Entry:
+class DoneEntry:
     """Word that a task was finished at `time`, or with `is_day`, in the day that begins then."""
 
     machine: str
@@ -56,7 +56,7 @@ class Track:
     def is_dated(self) -> bool:
         return self.cycle is not None and self.cycle.dates is not None
 
-    def enter(self, entry: Entry) -> Record | None:
+    def enter(self, entry: DoneEntry) -> Record | None:
         """Record an entry. None if it tells nothing new."""
         execution = self.named(entry)
         if execution is None:
@@ -69,28 +69,28 @@ class Track:
             (self.planned if execution in self.planned else self.missed).remove(execution)
         return record
 
-    def meant_by(self, entry: Entry) -> Execution | None:
+    def meant_by(self, entry: DoneEntry) -> Execution | None:
         return self._on_its_day(entry) or self._opened(entry) or self._done_early(entry)
 
-    def is_on_plan(self, entry: Entry) -> bool:
+    def is_on_plan(self, entry: DoneEntry) -> bool:
         return bool(self.named(entry) or self._on_its_day(entry))
 
-    def _open_to(self, entry: Entry) -> list[Execution]:
+    def _open_to(self, entry: DoneEntry) -> list[Execution]:
         """Word that comes a plan late is about the work that was then taken as missed."""
         return (entry.end < self.zero and [each for each in self.missed if each.start > self.known]) or self.planned
 
-    def named(self, entry: Entry) -> Execution | None:
+    def named(self, entry: DoneEntry) -> Execution | None:
         if entry.planned is None:
             return None
         return next((each for each in self.planned + self.missed if abs(each.start - entry.planned) < MINUTE), None)
 
-    def _on_its_day(self, entry: Entry) -> Execution | None:
+    def _on_its_day(self, entry: DoneEntry) -> Execution | None:
         during = (
             each for each in self._open_to(entry) if each.start <= entry.end and entry.time <= each.finish + EPSILON
         )
         return next(during, None)
 
-    def _opened(self, entry: Entry) -> Execution | None:
+    def _opened(self, entry: DoneEntry) -> Execution | None:
         """The last execution that could have begun by then. Once a later one is done, an earlier one has lapsed."""
         done = max((each.start for each, _ in self.answered if each and each.start <= entry.end), default=-math.inf)
         opened = [e for e in self._open_to(entry) if min(e.earliest, e.start) <= entry.middle and e.start > done]
@@ -98,7 +98,7 @@ class Track:
         # Of several whose windows are open, the one that was planned nearest.
         return min(begun[-1:] + opened[len(begun) :][:1], key=lambda e: abs(e.finish - entry.middle), default=None)
 
-    def _done_early(self, entry: Entry) -> Execution | None:
+    def _done_early(self, entry: DoneEntry) -> Execution | None:
         """The next execution, if the work was nearer to it than to the one before. Else the work was extra."""
         coming = next((each for each in self.planned if each.earliest > entry.middle), None)
         if coming is None or self.cycle is None or entry.is_included or entry.end < self.zero:
@@ -108,7 +108,7 @@ class Track:
             coming if coming.due - entry.middle < entry.middle - max([*dues, coming.due - self.cycle.every]) else None
         )
 
-    def record_of(self, entry: Entry, execution: Execution | None) -> Record:
+    def record_of(self, entry: DoneEntry, execution: Execution | None) -> Record:
         if execution is None:
             return self._unplanned(entry)
         as_planned = self._is_as_planned(entry, execution)
@@ -144,7 +144,7 @@ class Track:
         )
         return due if is_passed else None
 
-    def _is_as_planned(self, entry: Entry, execution: Execution) -> bool:
+    def _is_as_planned(self, entry: DoneEntry, execution: Execution) -> bool:
         """Whether the entry fits the plan. Its clock then restarts as planned, so that nothing moves for no reason."""
         own_finish = execution.finish if self.duration_in_stop is None else execution.start + self.duration_in_stop
         if entry.is_day:  # Any of its days will do, unless it would then be done while it still had days to run.
@@ -152,7 +152,7 @@ class Track:
             return max(first, execution.start) <= entry.end and entry.time <= execution.finish
         return min(own_finish, execution.finish) - MINUTE < entry.time < execution.finish + MINUTE
 
-    def _unplanned(self, entry: Entry) -> Record:
+    def _unplanned(self, entry: DoneEntry) -> Record:
         served, due = entry.middle, None
         if self.cycle:
             served += self.cycle.early

@@ -7,7 +7,7 @@ from itertools import accumulate
 from bufsched.plant.result import EXTENDED, FROZEN_BUT, LEFT_FOR_LATER, Change, Result
 from bufsched.report import words
 from bufsched.report.listings import capped
-from bufsched.report.page import Block, Fold, Headline, Headlines, Table, Text, Tone, render
+from bufsched.report.page import Block, Fold, Headline, Headlines, ReportTable, Text, Tone, render
 from bufsched.report.words import percent, time_columns, when
 from bufsched.wording import count
 
@@ -29,13 +29,13 @@ def _in_order(result: Result) -> tuple[list[Change], list[Change]]:
     return [change for change in changes if change.reason not in _TAIL], tail
 
 
-def change_table(result: Result, *, with_tail: bool = False) -> Table:
+def change_table(result: Result, *, with_tail: bool = False) -> ReportTable:
     news, tail = _in_order(result)
     rows = [
         (c.kind, c.machine, c.task, when(result, c.before), when(result, c.after), c.reason)
         for c in (news + tail if with_tail else news)
     ]
-    return Table(("Change", "Machine", "Task", *time_columns(result, "Was", "Now"), "Why"), rows)
+    return ReportTable(("Change", "Machine", "Task", *time_columns(result, "Was", "Now"), "Why"), rows)
 
 
 def changes_text(result: Result) -> str:
@@ -70,9 +70,9 @@ def change_blocks(result: Result) -> list[Block]:
     shown = sum(used <= _LINES_A_PAGE for used in lines)
     blocks: list[Block] = [Headlines(_headlines(result)), Text(changes_text(result))]
     if shown:
-        blocks.append(Table(table.columns, rows[:shown], dense=True))
+        blocks.append(ReportTable(table.columns, rows[:shown], dense=True))
     if rest := table.rows[shown:]:
-        more = capped(Table(table.columns, rest), "plan.xlsx")
+        more = capped(ReportTable(table.columns, rest), "plan.xlsx")
         blocks.append(Fold(count(len(rest), "later change"), more, "All are in the sheet “changes” of plan.xlsx."))
     return blocks
 

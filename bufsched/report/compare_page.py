@@ -7,7 +7,7 @@ from bufsched.report import savings, words
 from bufsched.report.figures import headlines
 from bufsched.report.listings import statutory_lines
 from bufsched.report.machines import FEW_MACHINES, chart_blocks
-from bufsched.report.page import Block, Chart, Fold, Heading, Headline, Headlines, Table, Text, render
+from bufsched.report.page import Block, Chart, Fold, Heading, Headline, Headlines, ReportTable, Text, render
 from bufsched.report.savings import counts_downtime
 from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from bufsched.report.timeline import overlay_of
@@ -146,7 +146,7 @@ def compare_page(scenario: Scenario, comparison: Comparison) -> str:
     blocks += [
         Text(verdict(scenario, comparison), "good" if is_good else "warning" if best else "bad"),
         Heading("Side by side"),
-        Table(columns, rows, [index for index, row in enumerate(rows) if row[0] in ("Avoidable cost", "Saving")]),
+        ReportTable(columns, rows, [index for index, row in enumerate(rows) if row[0] in ("Avoidable cost", "Saving")]),
         *(Text(line, "note") for line in notes(scenario, comparison)),
         Chart(_cost_chart(planned), "Downtime (h)" if counts_downtime([scenario]) else "Avoidable cost, by its terms"),
         Heading("Timeline"),
@@ -155,7 +155,7 @@ def compare_page(scenario: Scenario, comparison: Comparison) -> str:
     for panel, chart in zip(panels, chart_blocks(panels, axis), strict=True):
         blocks.append(chart if len(scenario.machines) <= FEW_MACHINES else Fold(panel.title, [chart]))
     outcomes = [(label(result), _MEANINGS[str(result.method)], words.status_text(result)) for result in results]
-    blocks += [Heading("The methods"), Table(("Method", "What it does", "Outcome"), outcomes)]
+    blocks += [Heading("The methods"), ReportTable(("Method", "What it does", "Outcome"), outcomes)]
     return render(scenario.name, blocks, subtitle=f"Methods compared · {words.calendar_text(comparison.due_dates)}")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from bufsched.plant.result import Cost, Result
 from bufsched.report import words
 from bufsched.report.listings import total_items
-from bufsched.report.page import Block, Heading, Headline, Table, Text
+from bufsched.report.page import Block, Heading, Headline, ReportTable, Text
 from bufsched.report.savings import counts_downtime, saving, why_not_counted
 from bufsched.report.weeks import hours_run
 from bufsched.report.words import amount, execution_count, overdue_hours, percent
@@ -93,7 +93,7 @@ def cost_blocks(scenarios: Sequence[Scenario], result: Result, baseline: Result)
     strong = [index for index, label in enumerate(labels) if label.endswith(" cost")]
     blocks: list[Block] = [
         Heading("Totals and cost"),
-        Table(("", "This plan", "On due dates", "Difference"), rows, strong),
+        ReportTable(("", "This plan", "On due dates", "Difference"), rows, strong),
     ]
     if result.cost and result.cost.total != result.cost.avoidable:
         blocks.append(Text("Avoidable cost leaves out the cost of making all that is demanded.", "note"))

@@ -10,7 +10,7 @@ from bufsched.plant.equipment import Machine
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plant import blackout_spans
 from bufsched.plant.result import MachineResult, Result
-from bufsched.report.gantt_rows import Row, Rows
+from bufsched.report.gantt_rows import GanttRow, GanttRows
 from bufsched.report.panel import Panel, TimeAxis, Trace
 from bufsched.report.style import MUTED, label_lines, label_width, plain, schedule_text
 from bufsched.scenario.scenario import Scenario
@@ -52,7 +52,7 @@ def gantt_panels(
         title = f"Machine {machine.name}" + (" (frozen)" if machine.plan is not None else "")
         if len(part) < len(machine.tasks):
             title += f", tasks {first + 1} to {first + len(part)} of {len(machine.tasks)}"
-        rows = Rows(axis, planned, part, has_crews=bool(scenario.crews))
+        rows = GanttRows(axis, planned, part, has_crews=bool(scenario.crews))
         traces = [
             *rows.off_hours(off_name, off_hours),
             *rows.blackouts(blackout_spans(scenario, machine)),
@@ -67,11 +67,11 @@ def gantt_panels(
     return panels
 
 
-def _task_rows(scenario: Scenario, machine: Machine) -> list[Row]:
+def _task_rows(scenario: Scenario, machine: Machine) -> list[GanttRow]:
     """The most frequent tasks first, but each included task under one that includes it."""
     cycles = {task.name: cycle_of(scenario, machine, task) for task in machine.tasks}
     by_name, included = {task.name: task for task in machine.tasks}, machine.includers
-    rows: dict[str, Row] = {}
+    rows: dict[str, GanttRow] = {}
 
     tops = [task for task in machine.tasks if not included.get(task.name)]
     tops.sort(key=lambda task: (not task.needs_stop, cycles[task.name].every))
@@ -79,7 +79,7 @@ def _task_rows(scenario: Scenario, machine: Machine) -> list[Row]:
     while stack:
         task = stack.pop()
         if task.name not in rows:
-            rows[task.name] = Row(
+            rows[task.name] = GanttRow(
                 task, cycles[task.name].span, is_planned(scenario, task), bool(included.get(task.name))
             )
             stack += [by_name[name] for name in reversed(task.includes)]
@@ -98,7 +98,7 @@ def _off_hours(scenario: Scenario, machine: Machine, axis: TimeAxis) -> tuple[st
     return name, [(begins, ends) for begins, ends in gaps if ends > begins] if len(on) <= _MOST_STRIPES else []
 
 
-def _panel(title: str, rows: Sequence[Row], traces: list[Trace]) -> Panel:
+def _panel(title: str, rows: Sequence[GanttRow], traces: list[Trace]) -> Panel:
     labels, widths, pitch = [], [50.0], 20 if len(rows) <= 20 else 15
     for row in rows:
         *above, last = label_lines(f"↳ {row.task.name}" if row.is_included else row.task.name)

@@ -18,7 +18,7 @@ _RIM = {"color": "white", "width": 1}
 
 
 @attrs.frozen
-class Row:
+class GanttRow:
     """A task's row. `span` is how long the task stays due, and one that is not planned is only listed."""
 
     task: Task
@@ -27,10 +27,10 @@ class Row:
     is_included: bool
 
 
-class Rows:
+class GanttRows:
     """Row 0 holds the stops, and the tasks follow."""
 
-    def __init__(self, axis: TimeAxis, machine: MachineResult, rows: Sequence[Row], *, has_crews: bool) -> None:
+    def __init__(self, axis: TimeAxis, machine: MachineResult, rows: Sequence[GanttRow], *, has_crews: bool) -> None:
         self.axis, self.machine, self.has_crews = axis, machine, has_crews
         self.rows = {row.task.name: row for row in rows}
         self.places = {name: place for place, name in enumerate(self.rows, 1)}

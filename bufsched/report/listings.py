@@ -8,7 +8,7 @@ import attrs
 
 from bufsched.plant.result import LATE_BY_LAW, Cost, CrewLoad, MachineResult, Overdue, Result, Totals
 from bufsched.report import words
-from bufsched.report.page import Block, Table, Text
+from bufsched.report.page import Block, ReportTable, Text
 from bufsched.report.weeks import weeks_text
 from bufsched.report.words import amount, percent, time_columns, when
 from bufsched.wording import count, some
@@ -17,17 +17,17 @@ from bufsched.wording import count, some
 MOST_ROWS = 2_000
 
 
-def capped(table: Table, where: str, most: int = MOST_ROWS) -> list[Block]:
-    first, more = Table(table.columns, table.rows[:most]), len(table.rows) - most
+def capped(table: ReportTable, where: str, most: int = MOST_ROWS) -> list[Block]:
+    first, more = ReportTable(table.columns, table.rows[:most]), len(table.rows) - most
     return [first, Text(f"{more:,} more are in {where}.", "note")] if more > 0 else [table]
 
 
-def stop_table(result: Result, machine: MachineResult) -> Table:
+def stop_table(result: Result, machine: MachineResult) -> ReportTable:
     rows = [
         (number, when(result, s.start), when(result, s.finish), float(s.finish - s.start), ", ".join(tasks))
         for number, (s, tasks) in enumerate(zip(machine.stops, words.flagged_tasks(machine), strict=True), 1)
     ]
-    return Table(("Stop", *time_columns(result, "Start", "Finish"), "Hours", "Tasks"), rows)
+    return ReportTable(("Stop", *time_columns(result, "Start", "Finish"), "Hours", "Tasks"), rows)
 
 
 def capacity_of(crew: CrewLoad) -> list[float]:
@@ -35,7 +35,7 @@ def capacity_of(crew: CrewLoad) -> list[float]:
     return list(crew.available) if all(map(math.isfinite, crew.available)) else []
 
 
-def trade_table(result: Result) -> Table:
+def trade_table(result: Result) -> ReportTable:
     rows = []
     for crew in result.crews:
         capacity, used = capacity_of(crew), float(sum(crew.used))
@@ -47,16 +47,18 @@ def trade_table(result: Result) -> Table:
         load = percent(used / sum(capacity)) if sum(capacity) else "–"
         late = sum(own.trade == crew.name for own in result.overdue)
         rows.append((crew.name, used, on_shift, load, busiest + 1 if used else "–", peak if used else "–", late))
-    return Table(("Trade", "Person-hours", "On shift", "Load", "Busiest week", "Its load", "Overdue"), rows)
+    return ReportTable(("Trade", "Person-hours", "On shift", "Load", "Busiest week", "Its load", "Overdue"), rows)
 
 
-def overdue_table(result: Result) -> Table:
+def overdue_table(result: Result) -> ReportTable:
     """Statutory work first, and then the longest overdue."""
     rows = [
         (o.machine, o.task, o.trade, when(result, o.due), float(o.hours), "late" if o.done else "not done", _why(o))
         for o in sorted(result.overdue, key=lambda late: (not late.statutory, -late.hours))
     ]
-    return Table(("Machine", "Task", "Trade", *time_columns(result, "Due"), "Hours overdue", "Outcome", "Why"), rows)
+    return ReportTable(
+        ("Machine", "Task", "Trade", *time_columns(result, "Due"), "Hours overdue", "Outcome", "Why"), rows
+    )
 
 
 def _why(late: Overdue) -> str:
@@ -96,12 +98,12 @@ def cause_lines(result: Result) -> list[str]:
     return lines
 
 
-def deferred_table(result: Result) -> Table:
+def deferred_table(result: Result) -> ReportTable:
     rows = [
         (later.machine, later.task, when(result, later.due), when(result, later.latest))
         for later in sorted(result.deferred, key=lambda later: later.due)
     ]
-    return Table(("Machine", "Task", *time_columns(result, "Due", "Start by")), rows)
+    return ReportTable(("Machine", "Task", *time_columns(result, "Due", "Start by")), rows)
 
 
 def deferred_text(result: Result) -> str:
@@ -112,7 +114,7 @@ def deferred_text(result: Result) -> str:
     )
 
 
-def metric_table(machines: Sequence[MachineResult]) -> Table:
+def metric_table(machines: Sequence[MachineResult]) -> ReportTable:
     columns = (
         "Machine",
         "Stops",
@@ -135,7 +137,7 @@ def metric_table(machines: Sequence[MachineResult]) -> Table:
         )
         for name, m in ((machine.name, machine.metrics) for machine in machines)
     ]
-    return Table(columns, rows)
+    return ReportTable(columns, rows)
 
 
 def cost_items(cost: Cost) -> list[tuple[str, float]]:

@@ -7,7 +7,7 @@ from bufsched.report import words
 from bufsched.report.gantt import MOST_EXECUTIONS, too_frequent
 from bufsched.report.listings import MOST_ROWS, capped, stop_table
 from bufsched.report.overview import anchor
-from bufsched.report.page import Block, Chart, Fold, Heading, Table, Text
+from bufsched.report.page import Block, Chart, Fold, Heading, ReportTable, Text
 from bufsched.report.panel import Panel, TimeAxis, stacked
 from bufsched.report.timeline import Timeline, timeline_of
 from bufsched.report.words import amount
@@ -88,5 +88,5 @@ def _stops(result: Result, machine: MachineResult, axis: TimeAxis, most: int) ->
     if not axis.start and axis.unit_hours > 1:  # Ties each row to its place on the charts.
         places = (f"{stop.start / axis.unit_hours:.1f}" for stop in machine.stops)
         rows = [(row[0], place, *row[1:]) for row, place in zip(table.rows, places, strict=True)]
-        table = Table(("Stop", axis.unit.capitalize(), *table.columns[1:]), rows)
+        table = ReportTable(("Stop", axis.unit.capitalize(), *table.columns[1:]), rows)
     return capped(table, "plan.xlsx", most)

@@ -14,7 +14,7 @@ import attrs
 from bufsched.report import words
 from bufsched.report.style import COLOURS, TEMPLATE, Figure, plain
 
-__all__ = ["COLOURS", "Block", "Chart", "Heading", "Headline", "Headlines", "Table", "Text", "plain", "render"]
+__all__ = ["COLOURS", "Block", "Chart", "Heading", "Headline", "Headlines", "ReportTable", "Text", "plain", "render"]
 
 Tone = Literal["", "good", "warning", "bad", "info", "note", "hint"]
 
@@ -59,7 +59,7 @@ class Chart:
 
 
 @attrs.frozen
-class Table:
+class ReportTable:
     """Floats are rounded, None is empty, and numbers stand on the right. `strong` rows, by index, are bold."""
 
     columns: Sequence[str]
@@ -119,7 +119,7 @@ class Fold:
     anchor: str = ""
 
 
-Block = Headlines | Heading | Text | Chart | Table | Grid | Fold
+Block = Headlines | Heading | Text | Chart | ReportTable | Grid | Fold
 
 
 def render(title: str, blocks: Sequence[Block], *, subtitle: str = "") -> str:

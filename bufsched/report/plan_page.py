@@ -10,7 +10,7 @@ from bufsched.report.figures import cost_blocks, headlines
 from bufsched.report.listings import capped
 from bufsched.report.machines import FEW_MACHINES, chart_blocks, machine_blocks, page_timeline
 from bufsched.report.overview import plant_grid, weeks_a_square
-from bufsched.report.page import Block, Fold, Heading, Headlines, Table, Text, Tone, render
+from bufsched.report.page import Block, Fold, Heading, Headlines, ReportTable, Text, Tone, render
 from bufsched.report.timeline import Timeline
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies.baseline import on_due_dates
@@ -63,10 +63,13 @@ def _tone(result: Result) -> Tone:
     return "good" if (result.status == "optimal" or result.backend is None) and not result.overdue else "info"
 
 
-def _shortened(table: Table, noun: str) -> list[Block]:
+def _shortened(table: ReportTable, noun: str) -> list[Block]:
     if len(table.rows) <= 1.5 * _FIRST_ROWS:
         return [table]
-    first, rest = Table(table.columns, table.rows[:_FIRST_ROWS]), Table(table.columns, table.rows[_FIRST_ROWS:])
+    first, rest = (
+        ReportTable(table.columns, table.rows[:_FIRST_ROWS]),
+        ReportTable(table.columns, table.rows[_FIRST_ROWS:]),
+    )
     return [first, Fold(count(len(rest.rows), f"more {noun}"), capped(rest, "plan.xlsx"))]
 
 
@@ -74,14 +77,14 @@ def _warnings(result: Result) -> list[Block]:
     warnings = [warning for warning in result.warnings if warning not in listings.statutory_lines(result)]
     blocks: list[Block] = [Text(warning, "warning") for warning in warnings[:_FIRST_WARNINGS]]
     if rest := warnings[_FIRST_WARNINGS:]:
-        table = Table(["Warning"], [(warning,) for warning in rest])
+        table = ReportTable(["Warning"], [(warning,) for warning in rest])
         blocks.append(Fold(count(len(rest), "more warning"), capped(table, "plan.xlsx")))
     return blocks
 
 
 def _violations(result: Result) -> list[Block]:
     rows = [(v.machine, v.rule.replace("_", " "), v.message) for v in result.violations]
-    table = Table(("Machine", "Rule", "What is wrong"), rows)
+    table = ReportTable(("Machine", "Rule", "What is wrong"), rows)
     return [Heading("Broken rules"), *_shortened(table, "broken rule")] if rows else []
 
 

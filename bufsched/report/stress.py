@@ -3,7 +3,7 @@
 from bufsched.plant.units import time_text
 from bufsched.report import stress_words as words
 from bufsched.report.marks import upright
-from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, Table, Text, render
+from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, ReportTable, Text, render
 from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, Figure, faded, plain
 from bufsched.studies.estimates import Spread
 from bufsched.studies.stress import SafetyStock, StressResult
@@ -20,7 +20,7 @@ def stress_report(result: StressResult) -> str:
         blocks.append(Text(words.violations_text(result), "bad"))
     if result.message:
         blocks.append(Text(result.message, "warning"))
-    blocks += [Heading("What may happen"), Table(*words.spread_table(result), strong=[1])]
+    blocks += [Heading("What may happen"), ReportTable(*words.spread_table(result), strong=[1])]
     blocks.append(Text(words.causes_text(result)))
     for label, spread in words.main_figures(result).items():
         if spread.percentiles[-1] > spread.percentiles[0]:
@@ -29,7 +29,7 @@ def stress_report(result: StressResult) -> str:
         blocks.append(Heading("Riskiest stops"))
         if result.stops[0].chance:
             blocks.append(Chart(_stops(result)))
-        blocks += [Table(words.STOP_COLUMNS, words.stop_rows(result, 30)), Text(words.STOP_NOTE, "note")]
+        blocks += [ReportTable(words.STOP_COLUMNS, words.stop_rows(result, 30)), Text(words.STOP_NOTE, "note")]
     if advice := result.safety_stock:
         blocks += [Heading("Safety stock"), Text(" ".join(words.advice_lines(result, advice)))]
         for index in range(len(advice.current)) if len(advice.trials) > 1 else ():

@@ -4,10 +4,10 @@ from bufsched.plant.result import MachineResult, Result
 from bufsched.plant.units import time_text
 from bufsched.report import listings, words
 from bufsched.report.changes_page import change_table, changes_text, compliance_text, is_replan
-from bufsched.report.page import Heading, Table, Text, Tone
+from bufsched.report.page import Heading, ReportTable, Text, Tone
 from bufsched.wording import count, some
 
-Part = Heading | Table | Text
+Part = Heading | ReportTable | Text
 
 #: Up to this many machines each have their own list of stops.
 _FEW_MACHINES = 4
@@ -25,17 +25,17 @@ def summary(result: Result) -> list[Part]:
         parts += _first_rows(listings.trade_table(result), "trade", 2 * _MOST_ROWS)
     if result.totals and words.has_output(result):
         items = listings.total_items(result.totals, has_buffers=bool(result.flow and result.flow.level))
-        parts.append(Table(("Totals", "", ""), [(label, f"{value:,.2f}", unit) for label, value, unit in items]))
+        parts.append(ReportTable(("Totals", "", ""), [(label, f"{value:,.2f}", unit) for label, value, unit in items]))
     if result.cost:
-        parts.append(Table(("Cost", ""), [(label, f"{v:,.2f}") for label, v in listings.cost_items(result.cost)]))
+        parts.append(ReportTable(("Cost", ""), [(label, f"{v:,.2f}") for label, v in listings.cost_items(result.cost)]))
     parts += [*_changes(result), *listings.already_overdue(result)]
     return [*parts, *_overdue(result), *_deferred(result), Text(""), *_verdict(result)]
 
 
-def _first_rows(table: Table, noun: str, most: int = _MOST_ROWS) -> list[Part]:
+def _first_rows(table: ReportTable, noun: str, most: int = _MOST_ROWS) -> list[Part]:
     more = len(table.rows) - most
     rest = [Text(f"… and {count(more, f'more {noun}')}.", "note")] if more > 0 else []
-    return [Table(table.columns, table.rows[:most]), *rest]
+    return [ReportTable(table.columns, table.rows[:most]), *rest]
 
 
 def _few_machines(result: Result) -> list[Part]:
@@ -56,7 +56,7 @@ def _stops(result: Result, machine: MachineResult, most: int) -> list[Part]:
         for number, (stop, tasks) in enumerate(zip(machine.stops[:most], words.flagged_tasks(machine), strict=False), 1)
     ]
     columns = ("Stop", *words.time_columns(result, "Start", "Finish"), "Hours", "Tasks")
-    parts: list[Part] = [Text(""), Heading(f"Machine {machine.name}"), Table(columns, rows)]
+    parts: list[Part] = [Text(""), Heading(f"Machine {machine.name}"), ReportTable(columns, rows)]
     hidden = len(machine.stops) - len(rows)
     if hidden or any(len(stop.tasks) > _MOST_TASKS for stop in machine.stops):
         rest = f"… and {count(hidden, 'more stop')}. " if hidden else ""

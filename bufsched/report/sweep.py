@@ -3,10 +3,10 @@
 from bufsched.plant.result import Cost
 from bufsched.report import sweep_words as words
 from bufsched.report.marks import upright
-from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, Table, Text, render
+from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, ReportTable, Text, render
 from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, Figure, faded, plain
 from bufsched.report.words import amount
-from bufsched.studies.cases import Case
+from bufsched.studies.cases import SweepCase
 from bufsched.studies.headcount import Headcount
 from bufsched.studies.sizing import NEAR_BEST, Sizing
 from bufsched.studies.sweep import SweepResult
@@ -37,11 +37,11 @@ def sweep_report(result: SweepResult) -> str:
         "The avoidable cost is the total less the cost of making all that is demanded, which no plan avoids. "
         "Downtime is for each machine in the scenario's order, or their sum if they are many."
     )
-    blocks += [Table(*words.case_table(result), strong=cheapest[:1]), Text(note, "note")]
+    blocks += [ReportTable(*words.case_table(result), strong=cheapest[:1]), Text(note, "note")]
     return render(f"Sweep: {result.name}", blocks, subtitle=words.summary_text(result))
 
 
-def _unpriced_overdue(case: Case) -> float:
+def _unpriced_overdue(case: SweepCase) -> float:
     """Work left undone costs nothing unless `overdue` has a price, so it must not make a case look best."""
     assert case.scenario is not None
     assert case.result is not None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.problem.arrays import Floats, Ints, Problem, Schedule
+from bufsched.problem.arrays import Floats, Instance, Ints, Schedule
 from bufsched.search import jobs
 from bufsched.search.draft import empty_draft, schedule_in
 from bufsched.search.tuning import IN_TURN, QUENCH, ROUNDING, Tuning
@@ -27,19 +27,19 @@ _SMALL = 150_000
 _NOTHING = np.empty(0, dtype=np.int64)
 
 
-def is_large(problem: Problem) -> bool:
+def is_large(problem: Instance) -> bool:
     """Whether a pass over the plan takes long unless the search is compiled."""
     return len(problem.tasks) * problem.steps > _SMALL
 
 
-def compiled_search(problem: Problem) -> "Compiled":
+def compiled_search(problem: Instance) -> "Compiled":
     return Annealer(problem, 0).compiled
 
 
 class Annealer:
     """Its course depends on the problem, the seed and the calls made, and not on time or on being compiled."""
 
-    def __init__(self, problem: Problem, seed: int, tuning: Tuning | None = None) -> None:
+    def __init__(self, problem: Instance, seed: int, tuning: Tuning | None = None) -> None:
         self.problem, self.tuning = problem, tuning or (IN_TURN if problem.has_crews else Tuning())
         self.draft = empty_draft(problem, seed)
         self._may_load = True
@@ -57,7 +57,7 @@ class Annealer:
             jobs.work(self._plain, plain_draft(self.draft), self.tuning, job, items.tolist(), heat, int(effort))
 
     @cached_property
-    def _plain(self) -> Problem:
+    def _plain(self) -> Instance:
         return plain_problem(self.problem)
 
     def begin(self, is_over: Callable[[], bool], weakest: Ints | None = None) -> bool:

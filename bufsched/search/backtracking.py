@@ -11,7 +11,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from bufsched.problem.arrays import EPSILON, KEPT, Floats, Ints, Problem, Schedule
+from bufsched.problem.arrays import EPSILON, KEPT, Floats, Instance, Ints, Schedule
 from bufsched.problem.labels import sorted_schedule
 from bufsched.problem.windows import first_step, last_step, window_after
 
@@ -21,7 +21,7 @@ _CHOICES = 6
 _LOOKAHEAD = 12
 
 
-class Found(NamedTuple):
+class Backtracked(NamedTuple):
     schedule: Schedule | None
     #: Whether every choice was tried, and a time that no attempt got past.
     is_exhausted: bool
@@ -48,7 +48,7 @@ class _Level:
     fails_at: int
 
 
-def backtrack(problem: Problem, machine: int, most_stops: int, is_over: Callable[[], bool]) -> Found:
+def backtrack(problem: Instance, machine: int, most_stops: int, is_over: Callable[[], bool]) -> Backtracked:
     """Try `most_stops` stops, besides those of one pass through the horizon."""
     search = _Search(problem, machine)
     trail: list[_Level] = []
@@ -60,7 +60,9 @@ def backtrack(problem: Problem, machine: int, most_stops: int, is_over: Callable
         if deadline == problem.steps:
             stops = [*((level.step, level.tasks) for level in trail), (step, tasks)]
             steps = np.concatenate([np.full(len(tasks), step) for step, tasks in stops])
-            return Found(sorted_schedule(np.concatenate([t for _, t in stops]) + search.offset, steps), False, 0.0)
+            return Backtracked(
+                sorted_schedule(np.concatenate([t for _, t in stops]) + search.offset, steps), False, 0.0
+            )
         fails_at = state.free + dead.get(key, problem.steps)
         if fails_at >= problem.steps:
             most_stops -= deadline <= reached
@@ -75,14 +77,14 @@ def backtrack(problem: Problem, machine: int, most_stops: int, is_over: Callable
             if (choice := next(level.choices, None)) is None:
                 dead[search.key(trail.pop().state)] = fails_at - level.state.free
         if choice is None:
-            return Found(None, search.is_complete, (fails_at + 1) * problem.step)
+            return Backtracked(None, search.is_complete, (fails_at + 1) * problem.step)
         step, tasks = choice
         state = search.after(trail[-1].state, step, tasks)
-    return Found(None, False, (reached + search.longest) * problem.step)
+    return Backtracked(None, False, (reached + search.longest) * problem.step)
 
 
 class _Search:
-    def __init__(self, problem: Problem, machine: int) -> None:
+    def __init__(self, problem: Instance, machine: int) -> None:
         own = problem.machines[machine]
         self.problem, self.offset, self.crew = problem, int(own.tasks_from), float(own.crew) + 1e-9
         self.tasks = tasks = problem.tasks[own.tasks_from : own.tasks_to]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.problem.arrays import ANNOUNCED, Bools, Floats, Ints, Problem, Records, Schedule, record, records
+from bufsched.problem.arrays import ANNOUNCED, Bools, Floats, Instance, Ints, Records, Schedule, record, records
 from bufsched.search.kernels import inlined
 from bufsched.search.tuning import IN_A_LINE
 
@@ -77,7 +77,7 @@ class Floor(NamedTuple):
     lure: Floats
 
 
-class Flow(NamedTuple):
+class FlowScratch(NamedTuple):
     """Space for pricing a line. `cost` is each line's present price, and `reach` the most stock worth holding."""
 
     cost: Floats
@@ -112,7 +112,7 @@ class Draft(NamedTuple):
     #: [step]: how untidy a start is. It guides a path, and is no part of the plan's cost.
     surcharge: Floats
     floor: Floor
-    flow: Flow
+    flow: FlowScratch
 
 
 #: The dice are Lehmer's generator, which gives the same numbers compiled or not.
@@ -127,7 +127,7 @@ def chance(draft: Draft) -> float:
     return float(status.dice * (1 / _MODULUS))
 
 
-def empty_draft(problem: Problem, seed: int) -> Draft:
+def empty_draft(problem: Instance, seed: int) -> Draft:
     tasks = problem.tasks
     floating = problem.horizon / (tasks["duration"] + tasks["rest"]) + 2
     room = np.minimum(np.where(tasks["dated"], tasks["windows_to"] - tasks["windows_from"], floating), problem.steps)
@@ -159,7 +159,7 @@ def schedule_in(draft: Draft, *, best: bool) -> Schedule:
     return Schedule(task, (draft.best_starts if best else draft.starts)[place].astype(np.int64))
 
 
-def _widths(problem: Problem) -> Floats:
+def _widths(problem: Instance) -> Floats:
     """Zero for a task with wishes, all of whose starts must be looked at."""
     tasks, allowed = problem.tasks, problem.in_turn.allowed
     share = (allowed == np.arange(allowed.shape[1])).mean(axis=1)[tasks["starts"]] if problem.has_crews else 1.0
@@ -167,7 +167,7 @@ def _widths(problem: Problem) -> Floats:
     return np.asarray(steps * share * (tasks["wishes_to"] == tasks["wishes_from"]))
 
 
-def _floor(problem: Problem) -> Floor:
+def _floor(problem: Instance) -> Floor:
     turn, machines = problem.in_turn, len(problem.machines)
     columns = len(turn.time) if problem.has_crews else problem.steps
     stops = (0, 0) if problem.has_crews else (machines, columns)
@@ -190,14 +190,14 @@ def _floor(problem: Problem) -> Floor:
     return floor
 
 
-def _flow(problem: Problem, executions: NDArray[Any]) -> Flow:
+def _flow(problem: Instance, executions: NDArray[Any]) -> FlowScratch:
     lines, line = problem.lines, problem.machines["line"]
     edges = 2 * np.minimum(executions, problem.steps).astype(np.int64) * (line >= 0) + 2 * len(problem.in_turn.fixed)
     intervals = len(lines.time) + int(np.bincount(line + 1, edges)[1:].max(initial=0)) + 1
     intervals = min(intervals, len(lines.time) + len(problem.in_turn.time)) if problem.has_crews else intervals
     longest = problem.tasks["duration"].max(initial=0.0)
     beyond = 0.0 if np.isinf(lines.overflow) else longest * lines.rate.max(initial=0.0)
-    return Flow(
+    return FlowScratch(
         cost=np.zeros(line.max() + 1),
         trial=np.zeros(line.max() + 1),
         reach=lines.buffers["capacity"] + beyond,
@@ -211,7 +211,7 @@ def _flow(problem: Problem, executions: NDArray[Any]) -> Flow:
     )
 
 
-def _guides(problem: Problem) -> Records:
+def _guides(problem: Instance) -> Records:
     """Typical values are means over executions, so that frequent tasks count for more."""
     tasks, machines, lines, turn = problem.tasks, problem.machines, problem.lines, problem.in_turn
     often = 1 / np.minimum(tasks["every"], problem.horizon)

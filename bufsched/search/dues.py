@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bufsched.problem.arrays import DAY, EPSILON, KEPT, SECOND, Problem
+from bufsched.problem.arrays import DAY, EPSILON, KEPT, SECOND, Instance
 from bufsched.search.draft import Draft
 from bufsched.search.floor import finish_of
 from bufsched.search.kernels import inlined, kernel
@@ -14,17 +14,17 @@ Window = tuple[float, float, float]
 
 
 @inlined
-def first_step(problem: Problem, opens: float) -> int:
+def first_step(problem: Instance, opens: float) -> int:
     return int(min(max(np.ceil((opens - EPSILON) / problem.step), 0.0), problem.steps))
 
 
 @inlined
-def known_window(problem: Problem, row: int) -> Window:
+def known_window(problem: Instance, row: int) -> Window:
     return problem.windows[row].due, problem.windows[row].opens, problem.windows[row].closes
 
 
 @inlined
-def window_after(problem: Problem, task: Any, finish: float) -> Window:
+def window_after(problem: Instance, task: Any, finish: float) -> Window:
     """A floating task's next window."""
     due = finish + task.every
     if task.seasons_to > task.seasons_from:
@@ -53,12 +53,12 @@ def window_after(problem: Problem, task: Any, finish: float) -> Window:
 
 
 @inlined
-def _day_of(problem: Problem, time: float) -> float:
+def _day_of(problem: Instance, time: float) -> float:
     return float(np.floor((time - problem.in_turn.midnight + EPSILON) / DAY))
 
 
 @inlined
-def overdue_price(problem: Problem, task: Any) -> float:
+def overdue_price(problem: Instance, task: Any) -> float:
     """For each hour after a window has closed. Without crews that breaks a rule."""
     if problem.has_crews:
         return float(task.overdue_price)
@@ -66,7 +66,7 @@ def overdue_price(problem: Problem, task: Any) -> float:
 
 
 @inlined
-def timing_cost(problem: Problem, task: Any, window: Window, time: float) -> float:
+def timing_cost(problem: Instance, task: Any, window: Window, time: float) -> float:
     due, _, closes = window
     early = max(due - time, 0.0) if due > task.phased_by else 0.0
     cost = problem.prices.early * early + problem.prices.late * max(time - due - task.span, 0.0)
@@ -74,7 +74,7 @@ def timing_cost(problem: Problem, task: Any, window: Window, time: float) -> flo
 
 
 @inlined
-def overdue_cost(problem: Problem, task: Any, closes: float, time: float) -> float:
+def overdue_cost(problem: Instance, task: Any, closes: float, time: float) -> float:
     return overdue_price(problem, task) * (time - closes) if time > closes + EPSILON else 0.0
 
 
@@ -92,12 +92,12 @@ def place_of(draft: Draft, path: Any, step: int) -> int:
 
 
 @inlined
-def start_at(problem: Problem, draft: Draft, path: Any, place: int) -> int:
+def start_at(problem: Instance, draft: Draft, path: Any, place: int) -> int:
     return int(draft.starts[place]) if place < path.first + path.count else problem.steps
 
 
 @kernel
-def next_included(problem: Problem, draft: Draft, task: Any, step: int) -> tuple[int, float]:
+def next_included(problem: Instance, draft: Draft, task: Any, step: int) -> tuple[int, float]:
     """The first execution at or after this step of a task that includes this one, and its finish."""
     first, finish = problem.steps, 0.0
     for row in range(task.includers_from, task.includers_to):
@@ -110,7 +110,7 @@ def next_included(problem: Problem, draft: Draft, task: Any, step: int) -> tuple
 
 
 @kernel
-def follow(problem: Problem, draft: Draft, index: int, until: int) -> tuple[Window, int, float, float, int, int]:
+def follow(problem: Instance, draft: Draft, index: int, until: int) -> tuple[Window, int, float, float, int, int]:
     """Walk a task's executions before a step.
 
     Gives the pending window and its row, the last own finish, the cost, the broken rules, and a step of trouble.
@@ -150,7 +150,7 @@ def follow(problem: Problem, draft: Draft, index: int, until: int) -> tuple[Wind
 
 
 @kernel
-def reprice(problem: Problem, draft: Draft, index: int) -> None:
+def reprice(problem: Instance, draft: Draft, index: int) -> None:
     """Bring a task's own cost, and the plan's, up to date."""
     task, path, status = problem.tasks[index], draft.paths[index], draft.status[0]
     window, row, _, cost, broken, trouble = follow(problem, draft, index, problem.steps)

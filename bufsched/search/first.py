@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bufsched.problem.arrays import EPSILON, Problem
+from bufsched.problem.arrays import EPSILON, Instance
 from bufsched.search.draft import Draft
 from bufsched.search.dues import first_step, follow, known_window, next_included, window_after
 from bufsched.search.floor import exact_cost, finish_of, next_allowed
@@ -11,7 +11,7 @@ from bufsched.search.paths import insert
 
 
 @kernel
-def extend(problem: Problem, draft: Draft, index: int) -> None:
+def extend(problem: Instance, draft: Draft, index: int) -> None:
     """Carry a task on from its last execution to the horizon."""
     task, path = problem.tasks[index], draft.paths[index]
     step = draft.starts[path.first + path.count - 1] + 1 if path.count else 0
@@ -37,7 +37,7 @@ def extend(problem: Problem, draft: Draft, index: int) -> None:
 
 
 @kernel
-def _near(problem: Problem, draft: Draft, index: int, first: int, due: float, closes: float) -> int:
+def _near(problem: Instance, draft: Draft, index: int, first: int, due: float, closes: float) -> int:
     """A start in the window, or else the first after it. Without crews it is the cheapest, and else the first found."""
     task, middle = problem.tasks[index], max(first_step(problem, due), first)
     last = min(int(np.floor((closes + EPSILON) / problem.step)), problem.steps - 1)

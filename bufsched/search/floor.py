@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bufsched.problem.arrays import Problem
+from bufsched.problem.arrays import Instance
 from bufsched.search.draft import Draft
 from bufsched.search.kernels import inlined, kernel
 
@@ -13,7 +13,7 @@ _ROUNDING = 1e-3
 
 
 @inlined
-def finish_of(problem: Problem, draft: Draft, task: Any, step: int) -> float:
+def finish_of(problem: Instance, draft: Draft, task: Any, step: int) -> float:
     """When an execution at this step finishes, whether or not it is in the plan yet."""
     if problem.has_crews:
         return float(problem.in_turn.finish[task.kind, step])
@@ -22,13 +22,13 @@ def finish_of(problem: Problem, draft: Draft, task: Any, step: int) -> float:
 
 
 @inlined
-def next_allowed(problem: Problem, task: Any, step: int) -> int:
+def next_allowed(problem: Instance, task: Any, step: int) -> int:
     step = min(step, problem.steps)
     return int(problem.in_turn.allowed[task.starts, step]) if problem.has_crews else step
 
 
 @inlined
-def next_to_try(problem: Problem, draft: Draft, task: Any, step: int, skips: int) -> int:
+def next_to_try(problem: Instance, draft: Draft, task: Any, step: int, skips: int) -> int:
     """The next allowed start after this one, passing over up to `skips` that are beside no stop, present or lured."""
     floor, step = draft.floor, next_allowed(problem, task, step + 1)
     for _ in range(skips):
@@ -50,7 +50,7 @@ def next_to_try(problem: Problem, draft: Draft, task: Any, step: int, skips: int
 
 
 @inlined
-def added_cost(problem: Problem, draft: Draft, task: Any, step: int, hourly: float, discount: float) -> float:
+def added_cost(problem: Instance, draft: Draft, task: Any, step: int, hourly: float, discount: float) -> float:
     """Infinity where the start is not possible. It is exact if a production hour and the discount count for nothing."""
     if problem.has_crews:
         return _added_in_turn(problem, draft, task, step, hourly, discount)
@@ -58,7 +58,7 @@ def added_cost(problem: Problem, draft: Draft, task: Any, step: int, hourly: flo
 
 
 @inlined
-def _added_together(problem: Problem, draft: Draft, task: Any, step: int, hourly: float, discount: float) -> float:
+def _added_together(problem: Instance, draft: Draft, task: Any, step: int, hourly: float, discount: float) -> float:
     floor, stops, machine = draft.floor, problem.together, task.machine
     if floor.cover[machine, step] or floor.people[machine, step] + task.people > problem.machines[machine].crew + 1e-5:
         return np.inf
@@ -78,7 +78,7 @@ def _added_together(problem: Problem, draft: Draft, task: Any, step: int, hourly
 
 
 @inlined
-def _added_in_turn(problem: Problem, draft: Draft, task: Any, step: int, hourly: float, discount: float) -> float:
+def _added_in_turn(problem: Instance, draft: Draft, task: Any, step: int, hourly: float, discount: float) -> float:
     floor, turn, trade, machine = draft.floor, problem.in_turn, task.trade, problem.machines[task.machine]
     first, end, profile = turn.cell[step], turn.end[task.kind, step], machine.profile
     is_limited = task.needs_stop and machine.crew < np.inf
@@ -119,12 +119,12 @@ def _added_in_turn(problem: Problem, draft: Draft, task: Any, step: int, hourly:
 
 
 @kernel
-def exact_cost(problem: Problem, draft: Draft, task: Any, step: int) -> float:
+def exact_cost(problem: Instance, draft: Draft, task: Any, step: int) -> float:
     return added_cost(problem, draft, task, step, 0.0, 0.0)
 
 
 @kernel
-def mark(problem: Problem, draft: Draft, task: Any, step: int, sign: int) -> None:
+def mark(problem: Instance, draft: Draft, task: Any, step: int, sign: int) -> None:
     """Put an execution on the floor, or with a sign of −1 take it off."""
     floor, machine = draft.floor, task.machine
     if problem.has_crews:

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from bufsched.problem.arrays import Problem
+from bufsched.problem.arrays import Instance
 from bufsched.search.draft import Draft
 from bufsched.search.kernels import kernel
 
 
 @kernel
-def line_cost(problem: Problem, draft: Draft, line: int) -> float:
+def line_cost(problem: Instance, draft: Draft, line: int) -> float:
     flow, size = draft.flow, 0
     for machine in problem.lines.order:
         if problem.machines[machine].line == line:
@@ -30,7 +30,7 @@ def line_cost(problem: Problem, draft: Draft, line: int) -> float:
 
 
 @kernel
-def _list_stops(problem: Problem, draft: Draft, machine: int) -> None:
+def _list_stops(problem: Instance, draft: Draft, machine: int) -> None:
     edges, floor, count = draft.flow.edges, draft.floor, 0
     if problem.has_crews:
         for cell in range(len(problem.in_turn.time)):
@@ -48,7 +48,7 @@ def _list_stops(problem: Problem, draft: Draft, machine: int) -> None:
 
 
 @kernel
-def _deliver_early(problem: Problem, draft: Draft, size: int) -> int:
+def _deliver_early(problem: Instance, draft: Draft, size: int) -> int:
     """Cut time wherever a limit changes, and keep the buffers as full as is worth while. Gives the count of cuts."""
     flow, lines, stock, amounts = draft.flow, problem.lines, draft.flow.stock, draft.flow.amounts
     for buffer in range(len(flow.in_line)):
@@ -108,14 +108,14 @@ def _deliver_early(problem: Problem, draft: Draft, size: int) -> int:
 
 
 @kernel
-def _target(problem: Problem, buffer: int, level: float) -> float:
+def _target(problem: Instance, buffer: int, level: float) -> float:
     """The stock to keep for its own sake, of the `level` that can be had."""
     own = problem.lines.buffers[buffer]
     return float(min(own.safety_stock, level)) if own.shortfall > problem.lines.holding else 0.0
 
 
 @kernel
-def _make_late(problem: Problem, draft: Draft, size: int, intervals: int) -> None:
+def _make_late(problem: Instance, draft: Draft, size: int, intervals: int) -> None:
     flow, stock, amounts = draft.flow, draft.flow.stock, draft.flow.amounts
     for buffer in range(len(flow.in_line)):
         stock[intervals, buffer].need = _target(problem, buffer, stock[intervals, buffer].level)
@@ -150,7 +150,7 @@ def _make_late(problem: Problem, draft: Draft, size: int, intervals: int) -> Non
 
 
 @kernel
-def _price(problem: Problem, draft: Draft, size: int, intervals: int) -> float:
+def _price(problem: Instance, draft: Draft, size: int, intervals: int) -> float:
     flow, lines, stock, amounts = draft.flow, problem.lines, draft.flow.stock, draft.flow.amounts
     cost = 0.0
     for now in range(intervals):
@@ -180,7 +180,7 @@ def _price(problem: Problem, draft: Draft, size: int, intervals: int) -> float:
 
 
 @kernel
-def _stock_cost(problem: Problem, buffer: int, stock: Any, closing: float, hours: float) -> float:
+def _stock_cost(problem: Instance, buffer: int, stock: Any, closing: float, hours: float) -> float:
     """Between two levels, the cheapest stock falls as fast as it can, and rises again at the last moment."""
     opening, fall, rise = stock.level, stock.drawn - stock.least, stock.most - stock.drawn
     if opening + closing == 0.0 and problem.lines.buffers[buffer].safety_stock == 0.0:
@@ -197,7 +197,7 @@ def _stock_cost(problem: Problem, buffer: int, stock: Any, closing: float, hours
 
 
 @kernel
-def _slope_cost(problem: Problem, buffer: int, one: float, other: float) -> float:
+def _slope_cost(problem: Instance, buffer: int, one: float, other: float) -> float:
     """The mean hourly cost of a level that goes straight from one value to the other."""
     lines, own = problem.lines, problem.lines.buffers[buffer]
     cost = lines.holding * (one + other) / 2

@@ -1,6 +1,6 @@
 """The one way into the kernels, so that they are compiled once."""
 
-from bufsched.problem.arrays import Ints, Problem
+from bufsched.problem.arrays import Instance, Ints
 from bufsched.search.draft import Draft
 from bufsched.search.dues import reprice
 from bufsched.search.first import extend
@@ -17,7 +17,7 @@ LOAD, EXTEND, PRICE, PRICE_FLOW, PULL, PUSH, PACK, REPLAN, REROUTE, ANNEAL, MEND
 
 
 @kernel
-def work(problem: Problem, draft: Draft, tuning: Tuning, job: int, items: Ints, heat: float, effort: int) -> None:
+def work(problem: Instance, draft: Draft, tuning: Tuning, job: int, items: Ints, heat: float, effort: int) -> None:
     """`items` are executions to load or pack, as task × steps + step; machines to replan; or else tasks."""
     status = draft.status[0]
     if job == LOAD:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bufsched.problem.arrays import Problem
+from bufsched.problem.arrays import Instance
 from bufsched.search.draft import Draft, chance
 from bufsched.search.dues import place_of, reprice, start_at
 from bufsched.search.floor import mark, next_allowed
@@ -14,7 +14,7 @@ from bufsched.search.tuning import Tuning
 
 
 @kernel
-def move(problem: Problem, draft: Draft, tuning: Tuning, heat: float, whole: int, only: int) -> None:
+def move(problem: Instance, draft: Draft, tuning: Tuning, heat: float, whole: int, only: int) -> None:
     """One move, kept or undone. `whole` is a machine to plan afresh and `only` a task, or they are −1."""
     # A path is priced alone, and is late only if it must be. So only chance finds a start that pays by sparing another
     # task's work, as an includer or a longer stop can, or by being late where that costs less than being on time.
@@ -29,7 +29,7 @@ def move(problem: Problem, draft: Draft, tuning: Tuning, heat: float, whole: int
 
 
 @kernel
-def settle(problem: Problem, draft: Draft, tuning: Tuning, heat: float, pinned: int) -> bool:
+def settle(problem: Instance, draft: Draft, tuning: Tuning, heat: float, pinned: int) -> bool:
     """Make the move that is set up, and say whether it is kept. Unless −1, `pinned` is the first task's first step."""
     status, flow = draft.status[0], draft.flow
     cost, broken = status.cost, status.broken
@@ -58,7 +58,7 @@ def settle(problem: Problem, draft: Draft, tuning: Tuning, heat: float, pinned: 
 
 
 @kernel
-def _rebuild(problem: Problem, draft: Draft, tuning: Tuning, pinned: int, limit: float) -> bool:
+def _rebuild(problem: Instance, draft: Draft, tuning: Tuning, pinned: int, limit: float) -> bool:
     """Take the listed tasks out and put them back. Putting back seldom lowers the cost, so it ends past the limit."""
     status, clock = draft.status[0], draft.status[0].clock
     for _ in range(1 + int(tuning.repairs)):
@@ -87,7 +87,7 @@ def _rebuild(problem: Problem, draft: Draft, tuning: Tuning, pinned: int, limit:
 
 
 @kernel
-def _reprice_disturbed(problem: Problem, draft: Draft) -> None:
+def _reprice_disturbed(problem: Instance, draft: Draft) -> None:
     """Without crews, a stop's length sets when its tasks are next due. List those that a change has broken."""
     status = draft.status[0]
     for machine in range(len(problem.machines)):
@@ -107,7 +107,7 @@ def _reprice_disturbed(problem: Problem, draft: Draft) -> None:
 
 
 @kernel
-def _has_changed(problem: Problem, draft: Draft, line: int) -> bool:
+def _has_changed(problem: Instance, draft: Draft, line: int) -> bool:
     for place in range(draft.status[0].saved):
         task, path = problem.tasks[draft.saved[place]], draft.paths[draft.saved[place]]
         if task.needs_stop and problem.machines[task.machine].line == line:
@@ -120,7 +120,7 @@ def _has_changed(problem: Problem, draft: Draft, line: int) -> bool:
 
 
 @kernel
-def _undo(problem: Problem, draft: Draft) -> None:
+def _undo(problem: Instance, draft: Draft) -> None:
     status = draft.status[0]
     for sign in range(-1, 2, 2):  # All that the move put in goes out before anything comes back.
         for place in range(status.saved):
@@ -135,7 +135,7 @@ def _undo(problem: Problem, draft: Draft) -> None:
 
 
 @kernel
-def _clear(problem: Problem, draft: Draft) -> None:
+def _clear(problem: Instance, draft: Draft) -> None:
     status = draft.status[0]
     for place in range(status.saved):
         path = draft.paths[draft.saved[place]]
@@ -163,7 +163,7 @@ def keep_if_best(draft: Draft) -> None:
 
 
 @kernel
-def try_reach(problem: Problem, draft: Draft, tuning: Tuning) -> None:
+def try_reach(problem: Instance, draft: Draft, tuning: Tuning) -> None:
     """Stock that costs more to hold than its demand is worth should not be built. Learn how much that is."""
     flow, buffer = draft.flow, int(chance(draft) * len(draft.flow.reach))
     own, reach = problem.lines.buffers[buffer], flow.reach[buffer]

@@ -1,6 +1,6 @@
 """With crews: start overdue work sooner, in a gap that is free or in one that other jobs give up."""
 
-from bufsched.problem.arrays import EPSILON, Problem
+from bufsched.problem.arrays import EPSILON, Instance
 from bufsched.search.draft import Draft
 from bufsched.search.dues import first_step, follow, place_of, start_at
 from bufsched.search.floor import finish_of, next_allowed
@@ -15,7 +15,7 @@ _FIRST = -1e9
 
 
 @kernel
-def _soonest_if_overdue(problem: Problem, draft: Draft, index: int, place: int) -> int:
+def _soonest_if_overdue(problem: Instance, draft: Draft, index: int, place: int) -> int:
     """The first start in an overdue window, or else `steps`. The place after the last stands for work left undone."""
     path = draft.paths[index]
     start = start_at(problem, draft, path, place)
@@ -27,7 +27,7 @@ def _soonest_if_overdue(problem: Problem, draft: Draft, index: int, place: int) 
 
 
 @kernel
-def pull_forward(problem: Problem, draft: Draft, index: int) -> None:
+def pull_forward(problem: Instance, draft: Draft, index: int) -> None:
     """Give each of a task's overdue executions the first free start that makes the plan better."""
     task, path, status = problem.tasks[index], draft.paths[index], draft.status[0]
     for place in range(path.first, path.first + path.count):
@@ -50,7 +50,7 @@ def pull_forward(problem: Problem, draft: Draft, index: int) -> None:
 
 
 @kernel
-def push_aside(problem: Problem, draft: Draft, tuning: Tuning, index: int, effort: int) -> None:
+def push_aside(problem: Instance, draft: Draft, tuning: Tuning, index: int, effort: int) -> None:
     """Try sooner starts for a task's overdue work, ever further apart, with the other jobs there planned again."""
     task, path, status = problem.tasks[index], draft.paths[index], draft.status[0]
     place, until = path.first, status.effort + effort
@@ -65,7 +65,7 @@ def push_aside(problem: Problem, draft: Draft, tuning: Tuning, index: int, effor
 
 
 @kernel
-def _choose_in_the_way(problem: Problem, draft: Draft, index: int, place: int, step: int) -> bool:
+def _choose_in_the_way(problem: Instance, draft: Draft, index: int, place: int, step: int) -> bool:
     """Set up a move of a task and of the others that are at work when it would be. False if there are none."""
     task, path, status = problem.tasks[index], draft.paths[index], draft.status[0]
     end = first_step(problem, finish_of(problem, draft, task, step))

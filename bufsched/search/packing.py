@@ -1,6 +1,6 @@
 """With crews: one shift's jobs that need no stop, back to back from its beginning."""
 
-from bufsched.problem.arrays import Ints, Problem
+from bufsched.problem.arrays import Instance, Ints
 from bufsched.search.draft import Draft
 from bufsched.search.dues import first_step, place_of, start_at
 from bufsched.search.floor import exact_cost, finish_of, mark, next_allowed
@@ -10,7 +10,7 @@ from bufsched.search.tuning import ROUNDING
 
 
 @kernel
-def pack(problem: Problem, draft: Draft, items: Ints) -> None:
+def pack(problem: Instance, draft: Draft, items: Ints) -> None:
     """Pack executions in their order, between the steps `status.begin` and `status.end`, at no extra cost.
 
     An item is task × steps + step, and no two have one task. A job that then finds no start stays where it was, and
@@ -43,7 +43,7 @@ def pack(problem: Problem, draft: Draft, items: Ints) -> None:
 
 
 @kernel
-def _place(problem: Problem, draft: Draft, job: int) -> bool:
+def _place(problem: Instance, draft: Draft, job: int) -> bool:
     """Set a job down after the one before it, if that is on its machine, or else as soon as there is room."""
     index, place, begin = draft.out[job], draft.saved[job], draft.status[0].begin
     if job > 0 and problem.tasks[draft.out[job - 1]].machine == problem.tasks[index].machine:
@@ -54,7 +54,7 @@ def _place(problem: Problem, draft: Draft, job: int) -> bool:
 
 
 @kernel
-def _place_from(problem: Problem, draft: Draft, index: int, place: int, first: int) -> bool:
+def _place_from(problem: Instance, draft: Draft, index: int, place: int, first: int) -> bool:
     """Take the first start with room that is in no stop, costs no more in its timing, and ends in the shift."""
     task, path, status, turn = problem.tasks[index], draft.paths[index], draft.status[0], problem.in_turn
     start, cost = draft.starts[place], status.cost
@@ -76,7 +76,7 @@ def _place_from(problem: Problem, draft: Draft, index: int, place: int, first: i
 
 
 @kernel
-def _is_in_stop(problem: Problem, draft: Draft, index: int, step: int) -> bool:
+def _is_in_stop(problem: Instance, draft: Draft, index: int, step: int) -> bool:
     task = problem.tasks[index]
     for cell in range(problem.in_turn.cell[step], problem.in_turn.end[task.kind, step]):
         if draft.floor.cover[task.machine, cell] > 0:

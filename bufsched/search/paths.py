@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bufsched.problem.arrays import EPSILON, Problem
+from bufsched.problem.arrays import EPSILON, Instance
 from bufsched.search.draft import Draft, chance
 from bufsched.search.dues import (
     Window,
@@ -28,7 +28,7 @@ from bufsched.search.tuning import Tuning
 
 
 @kernel
-def insert(problem: Problem, draft: Draft, index: int, step: int) -> bool:
+def insert(problem: Instance, draft: Draft, index: int, step: int) -> bool:
     """Add an execution and its cost to the plan, if it is possible there."""
     task, path = problem.tasks[index], draft.paths[index]
     cost = exact_cost(problem, draft, task, step)
@@ -45,7 +45,7 @@ def insert(problem: Problem, draft: Draft, index: int, step: int) -> bool:
 
 
 @kernel
-def put_back(problem: Problem, draft: Draft, tuning: Tuning, index: int, begin: int, budget: float) -> None:
+def put_back(problem: Instance, draft: Draft, tuning: Tuning, index: int, begin: int, budget: float) -> None:
     """Route a task from `begin` to the stretch's end. A late path is tried only if `budget` could pay for one."""
     task, path, status = problem.tasks[index], draft.paths[index], draft.status[0]
     price = max(overdue_price(problem, task), EPSILON)
@@ -74,7 +74,7 @@ def put_back(problem: Problem, draft: Draft, tuning: Tuning, index: int, begin: 
 
 
 @inlined
-def _start_cost(problem: Problem, draft: Draft, tuning: Tuning, task: Any, step: int) -> float:
+def _start_cost(problem: Instance, draft: Draft, tuning: Tuning, task: Any, step: int) -> float:
     """What a start is thought to add, a little at random."""
     status, guide = draft.status[0], draft.guides[task.machine]
     status.effort += 1
@@ -112,7 +112,7 @@ def _enqueue(draft: Draft, queue: int, head: int, tail: int, node: int, price: f
 
 @kernel
 def _floating_path(
-    problem: Problem,
+    problem: Instance,
     draft: Draft,
     tuning: Tuning,
     index: int,
@@ -211,7 +211,7 @@ def _floating_path(
 
 @kernel
 def _dated_path(
-    problem: Problem, draft: Draft, tuning: Tuning, index: int, begin: int, own: int, slack: float
+    problem: Instance, draft: Draft, tuning: Tuning, index: int, begin: int, own: int, slack: float
 ) -> tuple[int, float]:
     """The same for a task whose windows are known: a layer of nodes for each, which `opens` when its work is over.
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bufsched.problem.arrays import Problem
+from bufsched.problem.arrays import Instance
 from bufsched.search.draft import Draft
 from bufsched.search.dues import reprice
 from bufsched.search.floor import exact_cost, mark
@@ -11,7 +11,7 @@ from bufsched.search.kernels import kernel
 
 
 @kernel
-def lift(problem: Problem, draft: Draft, index: int, place: int) -> None:
+def lift(problem: Instance, draft: Draft, index: int, place: int) -> None:
     """Free the people and the machine of the execution at this place in `starts`. It still answers its window."""
     task = problem.tasks[index]
     mark(problem, draft, task, draft.starts[place], -1)
@@ -19,7 +19,7 @@ def lift(problem: Problem, draft: Draft, index: int, place: int) -> None:
 
 
 @kernel
-def set_down(problem: Problem, draft: Draft, index: int, place: int, step: int) -> bool:
+def set_down(problem: Instance, draft: Draft, index: int, place: int, step: int) -> bool:
     """Start a lifted execution at a step, if there is room. The step must lie between its neighbours'."""
     task, status = problem.tasks[index], draft.status[0]
     cost = exact_cost(problem, draft, task, step)
@@ -37,7 +37,7 @@ def set_down(problem: Problem, draft: Draft, index: int, place: int, step: int) 
 
 
 @kernel
-def restart(problem: Problem, draft: Draft, index: int, place: int, step: int) -> None:
+def restart(problem: Instance, draft: Draft, index: int, place: int, step: int) -> None:
     """Change a start, and price the timing of its task and of those that it includes."""
     if draft.starts[place] == step:
         return
@@ -50,7 +50,7 @@ def restart(problem: Problem, draft: Draft, index: int, place: int, step: int) -
 
 
 @kernel
-def includes(problem: Problem, index: int, other: int) -> bool:
+def includes(problem: Instance, index: int, other: int) -> bool:
     for row in range(problem.tasks[other].includers_from, problem.tasks[other].includers_to):
         if problem.includers[row] == index:
             return True

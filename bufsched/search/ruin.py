@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bufsched.problem.arrays import Problem
+from bufsched.problem.arrays import Instance
 from bufsched.search.draft import Draft, chance
 from bufsched.search.dues import first_step, follow, place_of, start_at
 from bufsched.search.floor import exact_cost, mark, next_allowed
@@ -17,7 +17,7 @@ _LOOKS = 200
 
 
 @kernel
-def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int, is_pinned: bool) -> None:
+def choose(problem: Instance, draft: Draft, tuning: Tuning, whole: int, is_pinned: bool) -> None:
     """Set the move's stretch, and list its tasks in the order to put them back. `whole` may name a machine to redo.
 
     If the first of them `is_pinned` to a random start, any task may be the first.
@@ -76,7 +76,7 @@ def choose(problem: Problem, draft: Draft, tuning: Tuning, whole: int, is_pinned
 
 
 @kernel
-def choose_task(problem: Problem, draft: Draft, index: int) -> None:
+def choose_task(problem: Instance, draft: Draft, index: int) -> None:
     """A move of one task, and of those that it includes, over the whole horizon."""
     status, machine = draft.status[0], problem.tasks[index].machine
     status.machine, status.begin, status.end, status.out = machine, 0, problem.steps, 0
@@ -94,7 +94,7 @@ def list_task(draft: Draft, index: int) -> None:
 
 
 @kernel
-def _list_some(problem: Problem, draft: Draft, tuning: Tuning, machine: int, is_whole: bool, is_repair: bool) -> None:
+def _list_some(problem: Instance, draft: Draft, tuning: Tuning, machine: int, is_whole: bool, is_repair: bool) -> None:
     own = problem.machines[machine]
     share, longest = 1.0, np.inf
     if not is_whole and own.tasks_to > own.tasks_from:
@@ -108,7 +108,7 @@ def _list_some(problem: Problem, draft: Draft, tuning: Tuning, machine: int, is_
 
 
 @kernel
-def _make_room(problem: Problem, draft: Draft, tuning: Tuning, seed: int, moment: int) -> None:
+def _make_room(problem: Instance, draft: Draft, tuning: Tuning, seed: int, moment: int) -> None:
     """List some tasks of the seed's trade: a few near a moment of the stretch, or those where a late seed could go."""
     status, task, tasks = draft.status[0], problem.tasks[seed], len(problem.tasks)
     if moment < 0:
@@ -133,7 +133,7 @@ def _make_room(problem: Problem, draft: Draft, tuning: Tuning, seed: int, moment
 
 
 @kernel
-def list_included(problem: Problem, draft: Draft) -> None:
+def list_included(problem: Instance, draft: Draft) -> None:
     """A task goes out with any that includes it. Chains are already followed, so one pass is enough."""
     for place in range(draft.status[0].out if len(problem.includers) else 0):
         machine = problem.machines[problem.tasks[draft.out[place]].machine]
@@ -143,7 +143,7 @@ def list_included(problem: Problem, draft: Draft) -> None:
 
 
 @kernel
-def _lure(problem: Problem, draft: Draft, tuning: Tuning, machine: int) -> None:
+def _lure(problem: Instance, draft: Draft, tuning: Tuning, machine: int) -> None:
     """Mark most of a machine's stops for the discount. In a line, another machine's stop shelters one beside it."""
     floor, status, lured = draft.floor, draft.status[0], False
     if problem.has_crews:
@@ -176,7 +176,7 @@ def save(draft: Draft, index: int) -> None:
 
 
 @kernel
-def take_out(problem: Problem, draft: Draft) -> None:
+def take_out(problem: Instance, draft: Draft) -> None:
     """Take the listed tasks out of the stretch, with their own costs, and sort them by their keys."""
     status, out = draft.status[0], draft.out
     for place in range(status.out):

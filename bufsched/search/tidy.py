@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from bufsched.problem.arrays import DAY, Floats, Ints, Problem, Schedule
+from bufsched.problem.arrays import DAY, Floats, Instance, Ints, Schedule
 from bufsched.problem.curves import edge_at
 from bufsched.problem.shifts import shift_beginnings
 from bufsched.problem.windows import day_of
@@ -19,7 +19,7 @@ _WEEK = 7 * DAY
 
 
 def tidied(
-    problem: Problem, schedule: Schedule, stops: Iterable[tuple[int, float, float]], is_over: Callable[[], bool]
+    problem: Instance, schedule: Schedule, stops: Iterable[tuple[int, float, float]], is_over: Callable[[], bool]
 ) -> Schedule:
     """`stops` are the plan's, as (machine, start, finish). They may hold gaps between their executions."""
     tasks, annealer = problem.tasks, Annealer(problem, 0, TIE_BREAKING)

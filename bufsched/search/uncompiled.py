@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from bufsched.problem.arrays import Problem
+from bufsched.problem.arrays import Instance
 from bufsched.search.draft import Draft
 
 
-def plain_problem(problem: Problem) -> Problem:
+def plain_problem(problem: Instance) -> Instance:
     """A copy whose records are Python's own objects, which are read faster than a view like the draft's."""
     tables = {name: getattr(problem, name) for name in ("tasks", "machines", "windows", "wishes")}
     rows: dict[str, Any] = {

@@ -22,7 +22,7 @@ Builder = Callable[[Changes], Scenario]
 
 
 @attrs.frozen(kw_only=True)
-class Case:
+class SweepCase:
     """One row of a sweep. It has a `result`, or else `error` says why not.
 
     `group` is the named case, and `changes` the point of the grid. `reused` means that the result was read from
@@ -48,7 +48,7 @@ def require_changes(place: str, changes: object) -> None:
         raise InputError(f'{place}: give a mapping with dotted keys, such as "buffers.0.capacity".')
 
 
-def expand(named: Mapping[str, Builder], grid: Grid) -> list[Case]:
+def expand(named: Mapping[str, Builder], grid: Grid) -> list[SweepCase]:
     """A case whose values are bad is kept, with its error. If all are bad, the sweep itself is."""
     axes = {key: _axis(key, values) for key, values in grid.items()}
     if (count := len(named) * math.prod(map(len, axes.values()))) > MAX_CASES:
@@ -57,7 +57,7 @@ def expand(named: Mapping[str, Builder], grid: Grid) -> list[Case]:
     for group, build in named.items():
         for values in itertools.product(*axes.values()):
             changes = dict(zip(axes, values, strict=True))
-            case = Case(name=case_name(group, changes), group=group, changes=changes)
+            case = SweepCase(name=case_name(group, changes), group=group, changes=changes)
             try:
                 cases.append(attrs.evolve(case, scenario=build(changes)))
             except InputError as error:

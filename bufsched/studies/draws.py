@@ -9,9 +9,9 @@ import numpy as np
 from bufsched.plant.result import Result
 from bufsched.plant.units import WEEK
 from bufsched.scenario.scenario import Scenario
-from bufsched.studies.clock import Clock
 from bufsched.studies.outages import Outages, draw_outages, expected_breakdowns
 from bufsched.studies.overruns import stops_in_turn, stops_together
+from bufsched.studies.working_time import WorkingTime
 from bufsched.timing.hours import spans
 from bufsched.timing.staffing import Staffing, Workdays
 
@@ -32,7 +32,7 @@ def batches(scenario: Scenario, checked: Result, runs: int, seed: int, stream: S
     outages = sum(len(timed.stops) + expected_breakdowns(machine, scenario.horizon) + 10 for machine, timed in pairs)
     width = int(np.clip(_OUTAGES_IN_A_BATCH // outages, 1, _WIDEST_BATCH))
     until = 2 * scenario.horizon + WEEK  # The last stops run past the horizon.
-    producing = [Clock(Workdays(spans(scenario, machine.hours, until), until)) for machine, _ in pairs]
+    producing = [WorkingTime(Workdays(spans(scenario, machine.hours, until), until)) for machine, _ in pairs]
     trades = _trade_clocks(scenario)
 
     def draw(index: int, count: int, rng: np.random.Generator) -> Outages:
@@ -48,7 +48,7 @@ def batches(scenario: Scenario, checked: Result, runs: int, seed: int, stream: S
         yield [draw(index, count, np.random.default_rng([stream, first, index, seed])) for index in range(len(pairs))]
 
 
-def _trade_clocks(scenario: Scenario) -> list[dict[str, Clock]]:
+def _trade_clocks(scenario: Scenario) -> list[dict[str, WorkingTime]]:
     """For each machine and task, the hours in which its trade can work on it."""
-    staffing, clock_of = Staffing(scenario), functools.cache(Clock)
+    staffing, clock_of = Staffing(scenario), functools.cache(WorkingTime)
     return [{t.name: clock_of(staffing.workdays(t)) for t in m.stopping_tasks} for m in scenario.machines]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import attrs
 
 from bufsched.scenario.scenario import Scenario
-from bufsched.studies.cases import Case
+from bufsched.studies.cases import SweepCase
 
 #: Overdue hours this close to the fewest are as good. It is a minute.
 _SAME_HOURS = 1 / 60
@@ -32,7 +32,7 @@ class Headcount:
     proven: bool
 
 
-def headcounts(cases: Sequence[Case]) -> tuple[Headcount, ...]:
+def headcounts(cases: Sequence[SweepCase]) -> tuple[Headcount, ...]:
     """A curve for each shift whose size is an axis of the grid, at each setting of everything else."""
     curves: dict[tuple[str, int, str, str], list[tuple[float, float, float, bool]]] = defaultdict(list)
     for case in cases:

@@ -10,7 +10,7 @@ from bufsched.errors import InputError
 from bufsched.plant.equipment import Machine
 from bufsched.plant.result import MachineResult
 from bufsched.plant.units import Floats
-from bufsched.studies.clock import Clock
+from bufsched.studies.working_time import WorkingTime
 
 MAX_BREAKDOWNS = 50_000
 
@@ -41,7 +41,7 @@ def draw_outages(
     machine: Machine,
     planned: MachineResult,
     stops: tuple[Floats, Floats],
-    producing: Clock,
+    producing: WorkingTime,
     horizon: float,
     rng: np.random.Generator,
 ) -> Outages:
@@ -57,7 +57,7 @@ def draw_outages(
 
 
 def _breakdowns(
-    machine: Machine, stopped: Floats, producing: Clock, horizon: float, rng: np.random.Generator
+    machine: Machine, stopped: Floats, producing: WorkingTime, horizon: float, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """[run, breakdown]: the times of failure and of repair."""
     runs = len(stopped)
@@ -86,6 +86,6 @@ def _union(starts: Floats, finishes: Floats) -> Floats:
     return np.ascontiguousarray(edges[:, : np.isfinite(edges).sum(axis=1).max() + 2])
 
 
-def _hours(edges: Floats, producing: Clock, horizon: float) -> Floats:
+def _hours(edges: Floats, producing: WorkingTime, horizon: float) -> Floats:
     inside = producing.reading(np.clip(edges, 0, horizon))
     return np.asarray((inside[:, 1::2] - inside[:, ::2]).sum(axis=1))

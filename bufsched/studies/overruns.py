@@ -7,7 +7,7 @@ import numpy as np
 from bufsched.plant.equipment import Machine
 from bufsched.plant.result import MachineResult
 from bufsched.plant.units import EPSILON, Floats
-from bufsched.studies.clock import Clock
+from bufsched.studies.working_time import WorkingTime
 
 
 def stops_together(
@@ -32,7 +32,7 @@ def stops_together(
 
 
 def stops_in_turn(
-    machine: Machine, planned: MachineResult, clocks: Mapping[str, Clock], runs: int, rng: np.random.Generator
+    machine: Machine, planned: MachineResult, clocks: Mapping[str, WorkingTime], runs: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """With crews, an overrun is worked in its trade's hours, which `clocks` gives for each task.
 

@@ -8,7 +8,7 @@ import attrs
 
 from bufsched.plant.layout import links
 from bufsched.scenario.scenario import Scenario
-from bufsched.studies.cases import Case
+from bufsched.studies.cases import SweepCase
 from bufsched.timing.output import rate_steps
 
 #: The thesis doubles what the longest stop needs.
@@ -45,7 +45,7 @@ def thesis_size(scenario: Scenario, buffer: int) -> float:
     return SAFETY_FACTOR * longest * rate
 
 
-def sizings(cases: Sequence[Case]) -> tuple[Sizing, ...]:
+def sizings(cases: Sequence[SweepCase]) -> tuple[Sizing, ...]:
     """A curve for each buffer whose capacity is an axis of the grid, at each setting of everything else."""
     curves: dict[tuple[int, str], list[tuple[float, float, float, bool, float]]] = defaultdict(list)
     for case in cases:

@@ -22,7 +22,7 @@ from bufsched.run.run import new_run
 from bufsched.run.signals import sigterm_as_ctrl_c
 from bufsched.scenario.scenario import METHODS, Scenario
 from bufsched.solving.solve import solve
-from bufsched.studies.cases import Case, shown
+from bufsched.studies.cases import SweepCase, shown
 from bufsched.studies.headcount import Headcount, headcounts
 from bufsched.studies.sizing import Sizing, sizings
 from bufsched.studies.stress import Counting
@@ -44,7 +44,7 @@ class SweepResult:
     """What `sweep` returns: the cases in the order given, and a curve for each buffer or crew that was sized."""
 
     name: str
-    cases: tuple[Case, ...]
+    cases: tuple[SweepCase, ...]
     sizing: tuple[Sizing, ...]
     seconds: float
     interrupted: bool
@@ -57,7 +57,7 @@ class SweepResult:
         return [{key: row.get(key) for key in keys} for row in rows]
 
 
-def _row(case: Case) -> dict[str, Any]:
+def _row(case: SweepCase) -> dict[str, Any]:
     row: dict[str, Any] = {"case": case.name} | {f"set.{key}": shown(value) for key, value in case.changes.items()}
     result = case.result
     if result is None:
@@ -135,7 +135,7 @@ def _require_one_way_to_run(executor: Executor | None, workers: int | None) -> N
 
 def run_cases(
     name: str,
-    given: Sequence[Case],
+    given: Sequence[SweepCase],
     options: Mapping[str, Any],
     *,
     executor: Executor | None,

@@ -20,7 +20,7 @@ Key = tuple[str, str, float]
 
 
 @attrs.frozen
-class Row:
+class StopRow:
     """A stop of the saved plan. `shift` is how many hours it was moved, and is None unless it is locked."""
 
     index: int
@@ -38,12 +38,12 @@ class Row:
         return attrs.evolve(self.stop, start=self.start, starts=starts)
 
 
-def rows_of(saved: SavedPlan) -> list[Row]:
+def rows_of(saved: SavedPlan) -> list[StopRow]:
     """Every stop, in the saved plan's order of time."""
     shifts = _read(saved)
     stops = sorted((saved.result.plan or Plan()).stops, key=lambda stop: stop.start)
     return [
-        Row(index, stop, next((shifts[key] for key in _keys(stop) if key in shifts), None))
+        StopRow(index, stop, next((shifts[key] for key in _keys(stop) if key in shifts), None))
         for index, stop in enumerate(stops)
     ]
 
@@ -53,15 +53,15 @@ def has_moves(saved: SavedPlan) -> bool:
     return any(_read(saved).values())
 
 
-def adjusted(rows: Iterable[Row]) -> Plan:
+def adjusted(rows: Iterable[StopRow]) -> Plan:
     return Plan(row.moved() for row in rows)
 
 
-def save_locks(saved: SavedPlan, rows: Iterable[Row]) -> None:
+def save_locks(saved: SavedPlan, rows: Iterable[StopRow]) -> None:
     write_files(saved.path, {LOCKS: locks_csv(rows)})
 
 
-def locks_csv(rows: Iterable[Row], *, settled: bool = False) -> bytes:
+def locks_csv(rows: Iterable[StopRow], *, settled: bool = False) -> bytes:
     """If `settled`, it is for a plan that has the stops where they were moved to."""
     out = io.StringIO()
     writer = csv.writer(out)

@@ -18,7 +18,7 @@ _PATIENCE = 30
 _CRASHED = "The planning ended unexpectedly, perhaps for lack of memory. Your files and earlier plans are unharmed."
 
 
-class Job:
+class PlanningJob:
     """A solve. It ends with a `plan` number, or else with a `failure` to show."""
 
     def __init__(self, folder: Folder, order: Order, files: dict[str, bytes]) -> None:
@@ -91,7 +91,7 @@ class Planner:
 
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
-        self.job: Job | None = None
+        self.job: PlanningJob | None = None
 
     @property
     def is_busy(self) -> bool:
@@ -101,7 +101,7 @@ class Planner:
         """`files` are those that the order names. They go into the plan's folder."""
         if self.is_busy:
             raise InputError("A plan is being made. Wait for it, or stop it under Plan.")
-        self.job = Job(self._folder, order, files or {})
+        self.job = PlanningJob(self._folder, order, files or {})
 
     def close(self) -> None:
         if self.job:

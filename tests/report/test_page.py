@@ -6,7 +6,7 @@ from bufsched.plant.equipment import Costs, Machine
 from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.task import Task
 from bufsched.report import timeline
-from bufsched.report.page import Table, render
+from bufsched.report.page import ReportTable, render
 from bufsched.solving.check import check
 from tests.report.examples import (
     HOSTILE,
@@ -92,6 +92,6 @@ def test_tasks_that_are_too_frequent_to_draw_are_named(monkeypatch):
 
 
 def test_a_page_with_no_chart_carries_no_script():
-    html = render("Title", [Table(["name", "value"], [("a", 1234.5), ("b", None)]), Table(["empty"], [])])
+    html = render("Title", [ReportTable(["name", "value"], [("a", 1234.5), ("b", None)]), ReportTable(["empty"], [])])
     assert "<script" not in html
     assert '<td class="number">1,234.5</td>' in html

@@ -10,7 +10,7 @@ import pytest
 
 import bufsched
 from bufsched.web import editing
-from bufsched.web.moves import Row, locks_csv
+from bufsched.web.moves import StopRow, locks_csv
 from bufsched.web.plans import KEPT, saved_plans
 from tests.web.conftest import LIST, Inputs, Site
 
@@ -134,6 +134,6 @@ def test_a_replan_made_around_locks_leaves_a_frozen_machine_alone(site):
     editing.put(document, "costs.move", 0)
     site.folder.save(document)
     site.post("/plans/1/week", Inputs(site.get("/plans/1/week?today=2027-01-04").text).values | QUICK)
-    lock = Row(0, result_of(site, site.finish()).plan.of("Pump")[0], 0.0)
+    lock = StopRow(0, result_of(site, site.finish()).plan.of("Pump")[0], 0.0)
     site.planner.start(attrs.evolve(saved_plans(site.folder)[0].order, around=2), {KEPT: locks_csv([lock])})
     assert result_of(site, site.finish()).plan.of("Fan") == frozen.stops

@@ -23,7 +23,7 @@ _Work = tuple[str, str, float]
 
 
 @attrs.frozen
-class Calendar:
+class RevisedCalendar:
     """The new plan's events, each with its revision, and the cancellations."""
 
     events: tuple[Event, ...] = ()
@@ -33,10 +33,10 @@ class Calendar:
 
 def revised(
     previous: Previous, past: Past, today: Today, pairs: Iterable[Pair], result: Result, timezone: str | None
-) -> Calendar:
+) -> RevisedCalendar:
     """An event that lives on keeps its id. One that took place is left out, and so stays in the user's calendar."""
     if result.start is None:
-        return Calendar()
+        return RevisedCalendar()
     old, zone = _published(previous, timezone)
     new = bookings_of(result, result.start)
     waiting = {(*job.key, moment(job.execution.start)) for job in past.pending + past.lapsed}
@@ -61,10 +61,12 @@ def revised(
     cancelled = [event for event in previous.history.cancelled if event.finish > (previous.result.start or event.start)]
     cancelled += [_raised(attrs.evolve(event, cancelled=True, description=()), sequence) for event in dropped]
     revisions = [Revision(each.event.uid, event.uid, event.sequence) for each, event in zip(new, events, strict=True)]
-    return Calendar(tuple(events), tuple(revisions), tuple(cancelled))
+    return RevisedCalendar(tuple(events), tuple(revisions), tuple(cancelled))
 
 
-def correcting(calendar: Calendar, previous: Previous, replaced: Previous, timezone: str | None) -> Calendar:
+def correcting(
+    calendar: RevisedCalendar, previous: Previous, replaced: Previous, timezone: str | None
+) -> RevisedCalendar:
     """The calendar, made to update that of `replaced` too: another re-plan of the same plan, which may be imported."""
     seen = {booking.event.uid: booking.event for booking in _published(replaced, timezone)[0]}
     seen |= {event.uid: event for event in replaced.history.cancelled}
@@ -83,7 +85,7 @@ def correcting(calendar: Calendar, previous: Previous, replaced: Previous, timez
         if uid not in written and event != before.get(uid)
     ]
     revisions = (attrs.evolve(own, sequence=e.sequence) for own, e in zip(calendar.revisions, events, strict=True))
-    return Calendar(events, tuple(revisions), tuple(map(above, (*calendar.cancelled, *undone))))
+    return RevisedCalendar(events, tuple(revisions), tuple(map(above, (*calendar.cancelled, *undone))))
 
 
 def _raised(event: Event, sequence: int) -> Event:

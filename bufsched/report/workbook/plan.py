@@ -13,7 +13,7 @@ from bufsched.plant.units import calendar_time
 from bufsched.report import listings, words
 from bufsched.report.changes_page import change_table, changes_text, is_replan
 from bufsched.report.flows import sides_of
-from bufsched.report.page import Table
+from bufsched.report.page import ReportTable
 from bufsched.report.weeks import week_text
 from bufsched.report.workbook.book import Book, Rows
 from bufsched.report.workbook.printing import add_grid, add_work_lists
@@ -59,7 +59,7 @@ def _add_summary(book: Book, rows: Rows) -> None:
 def _findings(result: Result) -> dict[str, Rows]:
     """The sheets that exist only if they have something to say."""
 
-    def rows(table: Table) -> Rows:
+    def rows(table: ReportTable) -> Rows:
         return [[column.lower() for column in table.columns], *table.rows]
 
     violations = [(v.machine, v.task, v.rule, v.time, v.message) for v in result.violations]

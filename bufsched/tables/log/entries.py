@@ -8,12 +8,12 @@ from bufsched.disk.text import PathLike, as_path
 from bufsched.errors import InputError, located
 from bufsched.plant import units
 from bufsched.plant.units import EPSILON
-from bufsched.replanning.history import Job, Previous
+from bufsched.replanning.history import PlannedJob, Previous
 from bufsched.replanning.today import Instant, Today
-from bufsched.replanning.track import Entry
+from bufsched.replanning.track import DoneEntry
 from bufsched.scenario.scenario import Scenario
 from bufsched.tables.log.columns import bare_table, log_tables
-from bufsched.tables.log.rows import RowReader
+from bufsched.tables.log.rows import LogReader
 from bufsched.tables.table import Row, Table
 from bufsched.tables.tasklist.options import reading_of
 from bufsched.wording import count
@@ -25,15 +25,15 @@ def entries_of(
     done: Done,
     scenarios: Sequence[Scenario],
     previous: Previous,
-    jobs: Sequence[Job],
+    jobs: Sequence[PlannedJob],
     today: Today,
     date_order: str | None,
     notes: list[str],
-) -> list[Entry]:
+) -> list[DoneEntry]:
     """What the log says was done. `jobs` are the previous plan's. What is skipped or assumed goes into `notes`."""
     is_file = isinstance(done, str | os.PathLike)
     source = str(as_path(done)) if isinstance(done, str | os.PathLike) else "done"
-    reader = RowReader(scenarios, previous, jobs, today, reading_of({"date_order": date_order}).date_order)
+    reader = LogReader(scenarios, previous, jobs, today, reading_of({"date_order": date_order}).date_order)
     told: list[str] = []
     with located(source):
         for log in log_tables(as_path(source), told) if is_file else [bare_table(_table_of(done))]:

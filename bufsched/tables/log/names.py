@@ -54,7 +54,7 @@ def _is_borne_out(name: str, row: Sequence[str]) -> bool:
     return qualified is not None and not set(map(_loose, qualified[2].split(", "))).isdisjoint(map(_loose, row))
 
 
-class Names:
+class LogNames:
     def __init__(self, keys: Iterable[Key]) -> None:
         tasks: dict[str, list[str]] = defaultdict(list)
         for machine, task in keys:

@@ -10,14 +10,14 @@ import attrs
 from bufsched.errors import InputError
 from bufsched.plant import units
 from bufsched.plant.units import DAY, EPSILON
-from bufsched.replanning.history import Job, Key, Previous
+from bufsched.replanning.history import Key, PlannedJob, Previous
 from bufsched.replanning.past import as_planned
 from bufsched.replanning.today import Today
-from bufsched.replanning.track import Entry
+from bufsched.replanning.track import DoneEntry
 from bufsched.scenario.scenario import Scenario
 from bufsched.tables.dates import date_readings
 from bufsched.tables.log.columns import LogTable, is_done
-from bufsched.tables.log.names import Names, UnknownNameError
+from bufsched.tables.log.names import LogNames, UnknownNameError
 from bufsched.tables.numerals import number_readings
 from bufsched.tables.reading import require_no_spill
 from bufsched.tables.table import Cell, Row, text_of
@@ -28,25 +28,30 @@ from bufsched.tables.tasklist.words import is_blank
 from bufsched.wording import quoted
 
 
-class RowReader:
+class LogReader:
     def __init__(
-        self, scenarios: Sequence[Scenario], previous: Previous, jobs: Sequence[Job], today: Today, order: str | None
+        self,
+        scenarios: Sequence[Scenario],
+        previous: Previous,
+        jobs: Sequence[PlannedJob],
+        today: Today,
+        order: str | None,
     ) -> None:
         self.today, self.order = today, order
-        self.jobs: dict[Key, list[Job]] = defaultdict(list)
+        self.jobs: dict[Key, list[PlannedJob]] = defaultdict(list)
         for job in jobs:
             self.jobs[job.key].append(job)
         self.finishes: dict[Key, list[float]] = defaultdict(list)
         for record in previous.history.done:
             self.finishes[record.machine, record.task].append(record.finish - today.elapsed)
         tasks = [(m.name, task.name) for scenario in scenarios for m in scenario.machines for task in m.tasks]
-        self.names = Names([*tasks, *self.jobs, *self.finishes])
+        self.names = LogNames([*tasks, *self.jobs, *self.finishes])
         self.problems, self.warnings = Remarks(), Remarks()
-        self.entries: list[Entry] = []
+        self.entries: list[DoneEntry] = []
         self.open_orders = 0
-        self.rows_of: dict[Entry, list[str]] = defaultdict(list)
+        self.rows_of: dict[DoneEntry, list[str]] = defaultdict(list)
         self.ticks: Counter[Key] = Counter()
-        self._withdrawn: dict[Entry, tuple[LogTable, Row]] = {}
+        self._withdrawn: dict[DoneEntry, tuple[LogTable, Row]] = {}
 
     def read(self, log: LogTable) -> None:
         dates = Dates([row[log.done] for row in log.rows], order=self.order)
@@ -97,7 +102,7 @@ class RowReader:
         with suppress(InputError):  # Nothing else depends on such a row.
             if when := self._when(row[log.done], row[log.clock], dates):
                 for machine, task in self._keys(log, row, machines):
-                    entry = Entry(machine=machine, task=task, time=when[0], is_day=when[1])
+                    entry = DoneEntry(machine=machine, task=task, time=when[0], is_day=when[1])
                     if self._times_recorded((machine, task), entry):
                         self._withdrawn[entry] = log, row
 
@@ -118,7 +123,7 @@ class RowReader:
             machines = [log.table.name]
         return self.names.find(machines, _texts(row, log.tasks), [text_of(cell) for cell in row.cells])
 
-    def _entry(self, log: LogTable, row: Row, keys: list[Key], dates: Dates) -> Entry | None:
+    def _entry(self, log: LogTable, row: Row, keys: list[Key], dates: Dates) -> DoneEntry | None:
         cell = row[log.done]
         start = self._planned(log, row, "start")
         if is_blank(cell) or is_done(cell):
@@ -127,7 +132,7 @@ class RowReader:
             return None
         if when[0] > self.today.latest:
             raise CellError(f"is in the future: today is {self.today.text(0)}. Correct the date, or --today.")
-        entry = Entry(machine="", task="", time=when[0], is_day=when[1], planned=start)
+        entry = DoneEntry(machine="", task="", time=when[0], is_day=when[1], planned=start)
         machine, task = self._the_one(keys, entry)
         return attrs.evolve(entry, machine=machine, task=task)
 
@@ -148,13 +153,13 @@ class RowReader:
         hours = number_readings(row[log.plan.get(f"{key}_hours")])
         return min(hours.values()) - self.today.elapsed if hours else None
 
-    def _ticked(self, log: LogTable, row: Row, key: Key, start: float | None) -> Entry | None:
+    def _ticked(self, log: LogTable, row: Row, key: Key, start: float | None) -> DoneEntry | None:
         """A tick with no date says that the work was done as planned."""
         finish = self._planned(log, row, "finish")
         if start is not None and start > self.today.latest:
             raise CellError("marks work that is planned after today. Write the date on which it was done.")
         if start is not None and finish is not None:
-            return Entry(machine=key[0], task=key[1], time=finish, planned=start)
+            return DoneEntry(machine=key[0], task=key[1], time=finish, planned=start)
         begun = [job for job in self.jobs[key] if job.execution.start < -EPSILON]
         self.ticks[key] += 1
         if self.ticks[key] > len(begun):
@@ -163,10 +168,10 @@ class RowReader:
         self.warnings.add(log.table, row, "it has no date, so it is taken as done when it was planned.")
         return as_planned(begun[self.ticks[key] - 1])
 
-    def _planned_then(self, key: Key, entry: Entry) -> int:
+    def _planned_then(self, key: Key, entry: DoneEntry) -> int:
         return sum(job.execution.start <= entry.end and entry.time <= job.execution.finish for job in self.jobs[key])
 
-    def _the_one(self, keys: list[Key], entry: Entry | None) -> Key:
+    def _the_one(self, keys: list[Key], entry: DoneEntry | None) -> Key:
         """Of namesakes, the one that was planned or recorded at that time."""
         if len(keys) > 1 and entry:
             keys = [key for key in keys if self._times_known(key, entry)] or keys
@@ -175,13 +180,13 @@ class RowReader:
             raise InputError(f"it may be {first} or {second}. Give the machine and the task their whole names.")
         return keys[0]
 
-    def _times_known(self, key: Key, entry: Entry) -> int:
+    def _times_known(self, key: Key, entry: DoneEntry) -> int:
         return self._times_recorded(key, entry) + self._planned_then(key, entry)
 
-    def _times_recorded(self, key: Key, entry: Entry) -> int:
+    def _times_recorded(self, key: Key, entry: DoneEntry) -> int:
         return sum(entry.time - EPSILON <= finish <= entry.end + EPSILON for finish in self.finishes[key])
 
-    def _add(self, log: LogTable, row: Row, entry: Entry) -> None:
+    def _add(self, log: LogTable, row: Row, entry: DoneEntry) -> None:
         rows = self.rows_of[entry]
         if rows and (
             not entry.is_day

@@ -18,7 +18,7 @@ _WHOLE = (2, 0)
 
 
 @attrs.frozen
-class Block:
+class TableBlock:
     header: Row
     rows: list[Row]
     titles: list[Row]
@@ -39,7 +39,7 @@ def is_period_header(text: str, reading: Reading) -> bool:
     return word in PERIODS or word in AMBIGUOUS or word in reading.periods or bool(counted and counted[1] in UNITS)
 
 
-def blocks_of(table: Table, reading: Reading) -> list[Block]:
+def blocks_of(table: Table, reading: Reading) -> list[TableBlock]:
     rows = table.rows
     best, start, header, height = (0, 0), 0, None, 0
     for index in range(min(len(rows), _TITLE_ROWS)):
@@ -50,7 +50,7 @@ def blocks_of(table: Table, reading: Reading) -> list[Block]:
             break
     if header is None:
         return []
-    blocks = [Block(header, [], rows[:start], best >= _WHOLE)]
+    blocks = [TableBlock(header, [], rows[:start], best >= _WHOLE)]
     repeats = [row.cells for row in rows[start : start + height]]  # As at the top of each printed page.
     index = start + height
     while index < len(rows):
@@ -58,7 +58,7 @@ def blocks_of(table: Table, reading: Reading) -> list[Block]:
         is_repeat = row.cells in repeats and len(blocks) == 1
         if not is_repeat and (other := _next_header(rows, index, reading)):
             header, height = other
-            blocks.append(Block(header, [], [], is_whole=True))
+            blocks.append(TableBlock(header, [], [], is_whole=True))
         elif is_repeat:
             blocks[-1].repeats.append(row.number)
         else:

@@ -7,7 +7,7 @@ import attrs
 from bufsched.disk.text import folded
 from bufsched.tables.numerals import number_readings
 from bufsched.tables.table import Cell
-from bufsched.tables.tasklist.blocks import Block
+from bufsched.tables.tasklist.blocks import TableBlock
 from bufsched.tables.tasklist.headers import Header, header_of
 from bufsched.tables.tasklist.questions import CellError
 from bufsched.tables.tasklist.words import is_blank
@@ -48,7 +48,7 @@ class Column:
 Layout = dict[str, list[Column]]
 
 
-def columns_of(block: Block) -> list[Column]:
+def columns_of(block: TableBlock) -> list[Column]:
     """A header that comes again beyond an empty column heads a list of values to pick from, and is left out."""
     columns: list[Column] = []
     before_gap: set[str] = set()

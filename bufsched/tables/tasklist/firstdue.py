@@ -6,7 +6,7 @@ import attrs
 
 from bufsched.plant.days import optional_days
 from bufsched.plant.units import DAY, WEEK
-from bufsched.tables.tasklist.jobs import Job
+from bufsched.tables.tasklist.jobs import ListedJob
 from bufsched.tables.tasklist.patterns import EVERY_DAY, Pattern, keeping_day
 from bufsched.tables.tasklist.questions import offer_to_ignore
 from bufsched.wording import quoted
@@ -15,7 +15,7 @@ from bufsched.wording import quoted
 _SLACK_SHARE, _SLACK_MOST = 0.1, 3 * DAY
 
 
-def fixed(job: Job, pattern: Pattern) -> Pattern:
+def fixed(job: ListedJob, pattern: Pattern) -> Pattern:
     """A fixed schedule keeps its day of the month, and a daily one misses no day."""
     if pattern.every == DAY:
         return attrs.evolve(pattern, on=EVERY_DAY)
@@ -33,7 +33,7 @@ def fixed(job: Job, pattern: Pattern) -> Pattern:
     return attrs.evolve(pattern, on=on, origin=_midnight(day + timedelta(hours=pattern.every - _SLACK_MOST)))
 
 
-def first_due_of(job: Job, pattern: Pattern, *, is_fixed: bool) -> datetime | None:
+def first_due_of(job: ListedJob, pattern: Pattern, *, is_fixed: bool) -> datetime | None:
     """The task's `first_due`, or None if its last completion, or the start, says enough."""
     last = job.last_done if isinstance(job.last_done, datetime) else None
     if due := listed_due(job):
@@ -50,7 +50,7 @@ def first_due_of(job: Job, pattern: Pattern, *, is_fixed: bool) -> datetime | No
     return pattern.first_from(since) if pattern.origin or pattern.days > 1 else None
 
 
-def listed_due(job: Job) -> datetime | None:
+def listed_due(job: ListedJob) -> datetime | None:
     """The date on which the list says that the job is next due, or begins, unless a completion has overtaken it."""
     last = job.last_done if isinstance(job.last_done, datetime) else datetime.min
     if job.next_due and job.next_due <= last:
@@ -59,7 +59,7 @@ def listed_due(job: Job) -> datetime | None:
     return next((day for day in (job.next_due, begins) if day and day > last), None)
 
 
-def _check_due(job: Job, due: datetime, pattern: Pattern, last: datetime | None) -> None:
+def _check_due(job: ListedJob, due: datetime, pattern: Pattern, last: datetime | None) -> None:
     source, row, days = job.entry.source, job.entry.row, optional_days(pattern.on)
     is_named = not days or pattern.days > 1 or next(days.dates(_midnight(due), 1), due) == _midnight(due)
     if not is_named and due == job.next_due:

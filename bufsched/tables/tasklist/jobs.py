@@ -29,7 +29,7 @@ _AGO = re.compile(rf"-(.+[a-z])|{either('ago')}")
 
 
 @attrs.frozen(kw_only=True)
-class Job:
+class ListedJob:
     """`last_done` in hours is a time before the start."""
 
     entry: Entry
@@ -50,15 +50,15 @@ class Job:
         return [date for date in dates if isinstance(date, datetime)]
 
 
-def job_of(entry: Entry, period: Period | None, *, is_order: bool) -> Job:
+def job_of(entry: Entry, period: Period | None, *, is_order: bool) -> ListedJob:
     source, row = entry.source, entry.row
     status = status_of(source.text(row, "active"))
     due, origin = (source.value(row, key, functools.partial(_due, source, key)) for key in ("next_due", "first_due"))
     if not (period or due or origin or source.columns("grid", "on", "weekdays")):
-        return Job(entry=entry, period=None, status=status)
+        return ListedJob(entry=entry, period=None, status=status)
     last_done = source.value(row, "last_done", lambda cell, _: _last_done(source, cell))
     if not is_order:
-        return Job(entry=entry, period=period, status=status, last_done=last_done, next_due=due, origin=origin)
+        return ListedJob(entry=entry, period=period, status=status, last_done=last_done, next_due=due, origin=origin)
     completed = source.value(row, "completed", lambda cell, _: source.dates["completed"].read(cell))
     completed = None if status in ("open", "cancelled") else completed
     status = "done" if completed else status
@@ -70,7 +70,9 @@ def job_of(entry: Entry, period: Period | None, *, is_order: bool) -> Job:
         if not completed and last_done is None:
             source.warn(row, "it is done and has no date of completion, so its due date was taken for that.")
     done = completed or (served if last_done is None else last_done)
-    return Job(entry=entry, period=period, status=status, last_done=done, next_due=due, origin=origin, served=served)
+    return ListedJob(
+        entry=entry, period=period, status=status, last_done=done, next_due=due, origin=origin, served=served
+    )
 
 
 def _is_own_due(source: Source, due: datetime, done: datetime | float | None, period: Period | None) -> bool:
@@ -98,10 +100,10 @@ def _due(source: Source, key: str, cell: Cell, column: Column) -> datetime | Non
     return day if day + timedelta(slot.days) > source.today else slot.begins(source.today.year + 1)
 
 
-def jobs_of(source: Source, rows: list[tuple[Entry, Period | None]]) -> list[Job]:
+def jobs_of(source: Source, rows: list[tuple[Entry, Period | None]]) -> list[ListedJob]:
     is_orders = lists_orders(source.layout)
     jobs = [job_of(entry, period, is_order=is_orders) for entry, period in rows]
-    namesakes: dict[tuple[object, ...], dict[Period | None, list[Job]]] = defaultdict(lambda: defaultdict(list))
+    namesakes: dict[tuple[object, ...], dict[Period | None, list[ListedJob]]] = defaultdict(lambda: defaultdict(list))
     for job in jobs:
         entry = job.entry
         place = "" if entry.machine else entry.place
@@ -119,7 +121,7 @@ def jobs_of(source: Source, rows: list[tuple[Entry, Period | None]]) -> list[Job
     return sorted(merged, key=lambda job: job.first_row or job.entry.row.number)
 
 
-def _merged_namesakes(by_period: dict[Period | None, list[Job]]) -> list[Job]:
+def _merged_namesakes(by_period: dict[Period | None, list[ListedJob]]) -> list[ListedJob]:
     loose = by_period.pop(None, [])
     series = sorted(by_period.values(), key=lambda orders: max(map(_latest, orders)))
     # A job's period was changed if one run of orders ends before another begins.
@@ -135,11 +137,11 @@ def _merged_namesakes(by_period: dict[Period | None, list[Job]]) -> list[Job]:
     return [each for orders in series for each in _merged(orders)] + loose
 
 
-def _latest(job: Job) -> datetime:
+def _latest(job: ListedJob) -> datetime:
     return max(job.dates, default=datetime.min)
 
 
-def _are_twins(rows: list[Job]) -> bool:
+def _are_twins(rows: list[ListedJob]) -> bool:
     """Whether these are jobs that share a name: none is closed, and they are not a period apart."""
     hours = next(job.period.hours for job in rows if job.period)
     gaps = (later - earlier for earlier, later in itertools.pairwise(sorted(map(_latest, rows))))
@@ -147,7 +149,7 @@ def _are_twins(rows: list[Job]) -> bool:
     return not is_closed and any(gap / timedelta(hours=1) < hours / 2 for gap in gaps)
 
 
-def _merged(orders: list[Job]) -> list[Job]:
+def _merged(orders: list[ListedJob]) -> list[ListedJob]:
     """One job, with the cells of its latest order. Cells that it leaves blank are those of earlier ones."""
     if _are_twins(orders):
         return orders

@@ -8,7 +8,7 @@ from bufsched.errors import Problems, suggestion
 from bufsched.tables.dates import date_readings
 from bufsched.tables.table import Cell, text_of
 from bufsched.tables.tasklist import answers
-from bufsched.tables.tasklist.blocks import Block, is_period_header
+from bufsched.tables.tasklist.blocks import TableBlock, is_period_header
 from bufsched.tables.tasklist.columns import Column, Layout, columns_of
 from bufsched.tables.tasklist.daywords import weekday_columns
 from bufsched.tables.tasklist.grid import slots_of
@@ -33,7 +33,7 @@ _CODE = r"[A-Z]{0,4}[-_ .]?\d[\d.-]*|[a-z]{0,4}[-_]?\d[\w-]*|(?=.*\d)[\da-f-]{12
 _ONE_JOB = timedelta(days=7)
 
 
-def layout_of(block: Block, reading: Reading) -> Layout:
+def layout_of(block: TableBlock, reading: Reading) -> Layout:
     columns = columns_of(block)
     layout = _named(columns, reading)
     free = [column for column in columns if not any(column in chosen for chosen in layout.values())]
@@ -138,7 +138,7 @@ def lists_orders(layout: Layout) -> bool:
     )
 
 
-def _coherent(layout: Layout, block: Block, reading: Reading) -> Layout:
+def _coherent(layout: Layout, block: TableBlock, reading: Reading) -> Layout:
     """The layout without the columns that mean something else, or nothing, beside the others."""
     unused = set()
     if not layout.keys() & {"last_meter", "next_meter"} or "meter" not in layout:
@@ -152,7 +152,7 @@ def _coherent(layout: Layout, block: Block, reading: Reading) -> Layout:
     return {key: columns for key, columns in layout.items() if key not in unused or key in reading.columns}
 
 
-def _ends_one_job(layout: Layout, block: Block) -> bool:
+def _ends_one_job(layout: Layout, block: TableBlock) -> bool:
     keys = ("first_due", "next_due", "completed") if lists_orders(layout) else ("first_due",)
     others = [column.index for key in keys for column in layout.get(key, ())]
     near = []

@@ -12,7 +12,7 @@ from bufsched.plant.periods import RunningPeriod, optional_usage
 from bufsched.tables.language import either, phrase
 from bufsched.tables.table import Cell
 from bufsched.tables.tasklist.columns import Column
-from bufsched.tables.tasklist.jobs import Job
+from bufsched.tables.tasklist.jobs import ListedJob
 from bufsched.tables.tasklist.lengths import Context, length, number, period_number
 from bufsched.tables.tasklist.questions import CellError, offer, offer_to_ignore
 from bufsched.tables.tasklist.sections import Entry
@@ -80,7 +80,7 @@ def _reading(entry: Entry, key: str) -> float | None:
     return entry.source.value(entry.row, key, read)
 
 
-def running_of(job: Job, use: Use) -> tuple[RunningPeriod | None, float | None]:
+def running_of(job: ListedJob, use: Use) -> tuple[RunningPeriod | None, float | None]:
     """The job's period if it counts running hours, and those run since it was last done."""
     entry, source, period = job.entry, job.entry.source, job.period
     if not period or not period.counted:

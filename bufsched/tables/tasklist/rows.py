@@ -16,7 +16,7 @@ from bufsched.tables.reading import require_no_spill
 from bufsched.tables.table import Cell, Row
 from bufsched.tables.tasklist import answers
 from bufsched.tables.tasklist.columns import Column
-from bufsched.tables.tasklist.jobs import Job, jobs_of
+from bufsched.tables.tasklist.jobs import ListedJob, jobs_of
 from bufsched.tables.tasklist.lengths import Context
 from bufsched.tables.tasklist.listing import ListedTask, SkippedRow
 from bufsched.tables.tasklist.meters import Use, running_of
@@ -24,7 +24,7 @@ from bufsched.tables.tasklist.names import Found
 from bufsched.tables.tasklist.options import HEADINGS
 from bufsched.tables.tasklist.periods import Period
 from bufsched.tables.tasklist.questions import NO_FIX, Fix, offer
-from bufsched.tables.tasklist.schedule import Schedule, Scheduler
+from bufsched.tables.tasklist.schedule import ListedSchedule, Scheduler
 from bufsched.tables.tasklist.sections import Entry
 from bufsched.tables.tasklist.source import Source
 from bufsched.tables.tasklist.times import Times, offer_duration
@@ -82,7 +82,7 @@ class RowReader:
             return self._skip(entry, f"{source.layout['active'][0].text} is {quoted(status)}")
         return None
 
-    def _skipped(self, job: Job) -> SkippedRow | None:
+    def _skipped(self, job: ListedJob) -> SkippedRow | None:
         source, entry, row = self.source, job.entry, job.entry.row
         if job.status == "cancelled":
             return self._skip(entry, f"{source.layout['active'][0].text} is {quoted(source.text(row, 'active'))}")
@@ -103,14 +103,14 @@ class RowReader:
         until = self.source.value(row, "until", lambda cell, _: self.source.dates["until"].read(cell))
         return until.replace(hour=23, minute=59, second=59) if until and until.time() == time() else until
 
-    def _found(self, job: Job, use: Use) -> Found | None:
+    def _found(self, job: ListedJob, use: Use) -> Found | None:
         source, entry, row = self.source, job.entry, job.entry.row
         before = source.problems.count
         running, run_since = running_of(job, use)
         if job.period or self.scheduler.has_days(row):
             schedule = self.scheduler.recurring(job, running)
         else:
-            schedule = Schedule({"first_due": job.next_due or job.origin}, job.next_due or job.origin)
+            schedule = ListedSchedule({"first_due": job.next_due or job.origin}, job.next_due or job.origin)
             source.warn(row, "has a date and no period, so it is planned once.", subject=f"{quoted(entry.name)} ")
         own = {key: value for key, value in self._keys(entry).items() if value is not None}
         if "every" not in schedule.keys:  # A share of no period is no window.

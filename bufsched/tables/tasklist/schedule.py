@@ -15,7 +15,7 @@ from bufsched.tables.tasklist.days import NO_DAYS, NamedDays, day_name, month_na
 from bufsched.tables.tasklist.daywords import days_in, weekday_columns
 from bufsched.tables.tasklist.firstdue import first_due_of, fixed, listed_due
 from bufsched.tables.tasklist.grid import beginnings, slots_of
-from bufsched.tables.tasklist.jobs import Job
+from bufsched.tables.tasklist.jobs import ListedJob
 from bufsched.tables.tasklist.patterns import Pattern, keeping_day, marked, named, whole
 from bufsched.tables.tasklist.questions import CellError
 from bufsched.tables.tasklist.senses import named_days
@@ -28,7 +28,7 @@ _SLACK = 0.1
 
 
 @attrs.frozen
-class Schedule:
+class ListedSchedule:
     """Keywords of a Task, and the date in the list that sets its first due time."""
 
     keys: dict[str, Any]
@@ -54,7 +54,7 @@ class Scheduler:
         """Whether marks or named days give the row a schedule, though it has no period."""
         return bool(self.source.ticked(row, "grid") or self._days(row).implied_period)
 
-    def recurring(self, job: Job, running: RunningPeriod | None) -> Schedule:
+    def recurring(self, job: ListedJob, running: RunningPeriod | None) -> ListedSchedule:
         """`running` stands in place of the period, if that counts running hours."""
         source, row, period = self.source, job.entry.row, job.period
         days = self._days(row) | (period.days if period else NO_DAYS)
@@ -72,14 +72,18 @@ class Scheduler:
             due = listed_due(job)
             last_done = None if due else job.last_done
             keys = {"every": running, "anchor": anchor, "first_due": due, "last_done": last_done}
-            schedule = Schedule(keys, due, is_undated=due is None and last_done is None)
+            schedule = ListedSchedule(keys, due, is_undated=due is None and last_done is None)
         elif pattern := self._pattern(job, days, marks, anchor):
             schedule = self._on_calendar(job, pattern, anchor, marks)
         else:
-            return Schedule({"first_due": marks[0], "max_late": Allowance(hours=(self._slot_days - 1) * DAY)}, marks[0])
+            return ListedSchedule(
+                {"first_due": marks[0], "max_late": Allowance(hours=(self._slot_days - 1) * DAY)}, marks[0]
+            )
         return attrs.evolve(schedule, keys=schedule.keys | {"during": ", ".join(seasons) or None})
 
-    def _on_calendar(self, job: Job, pattern: Pattern, anchor: str | None, marks: list[datetime]) -> Schedule:
+    def _on_calendar(
+        self, job: ListedJob, pattern: Pattern, anchor: str | None, marks: list[datetime]
+    ) -> ListedSchedule:
         is_fixed = bool(pattern.on) or anchor == "calendar" or (anchor is None and pattern.every <= DAY)
         is_undated = not (job.dates or pattern.on or pattern.origin) and job.last_done is None and pattern.every > DAY
         if is_fixed and not pattern.on and not (is_undated and self.source.reading.blank_dates == UNKNOWN):
@@ -90,7 +94,7 @@ class Scheduler:
         first = first_due_of(job, pattern, is_fixed=is_fixed)
         last_done = None if first else (is_fixed and job.served) or job.last_done
         listed = listed_due(job) or (marks[0] if marks and self._grid_has_year and job.last_done is None else None)
-        return Schedule(keys | {"first_due": first, "last_done": last_done}, listed, is_undated)
+        return ListedSchedule(keys | {"first_due": first, "last_done": last_done}, listed, is_undated)
 
     def _days(self, row: Row) -> NamedDays:
         source = self.source
@@ -117,7 +121,7 @@ class Scheduler:
             source.refuse(row, "its season has only one end. Give both, or neither.")
         return source.value(row, "during", lambda cell, _: read(text_of(cell))) or []
 
-    def _pattern(self, job: Job, days: NamedDays, marks: list[datetime], anchor: str | None) -> Pattern | None:
+    def _pattern(self, job: ListedJob, days: NamedDays, marks: list[datetime], anchor: str | None) -> Pattern | None:
         source, row, period = self.source, job.entry.row, job.period
         if period and period.rule:
             return Pattern(period.hours, period.rule)

@@ -4,7 +4,7 @@ from bufsched.disk.text import folded
 from bufsched.errors import InputError, suggestion
 from bufsched.tables.language import says
 from bufsched.tables.table import Table, text_of
-from bufsched.tables.tasklist.blocks import Block
+from bufsched.tables.tasklist.blocks import TableBlock
 from bufsched.tables.tasklist.headers import header_of
 from bufsched.tables.tasklist.listing import Choice
 from bufsched.tables.tasklist.options import COLUMN_KEYS, Reading
@@ -13,7 +13,7 @@ from bufsched.tables.tasklist.remarks import Remarks
 
 _TITLE_ROWS = 10
 
-Sheet = tuple[Table, list[Block]]
+Sheet = tuple[Table, list[TableBlock]]
 
 
 def chosen_sheets(sheets: list[Sheet], reading: Reading, problems: Remarks, warnings: Remarks) -> list[Sheet]:
@@ -50,7 +50,7 @@ def _ask_for_header(tables: list[Table], reading: Reading, problems: Remarks) ->
     problems.tell(f"no row looks like a header, so no column is known to hold {COLUMN_KEYS[key]}.", fix)
 
 
-def _is_pick_list(table: Table, blocks: list[Block]) -> bool:
+def _is_pick_list(table: Table, blocks: list[TableBlock]) -> bool:
     """Whether each column is a list of its own: no value comes twice, and the lists are not of one length."""
     block = blocks[0]
     columns = [[row[index] for row in block.rows] for index, text in enumerate(block.headers) if text]

@@ -10,7 +10,7 @@ from bufsched.tables.cells import restored
 from bufsched.tables.numerals import decimal_mark
 from bufsched.tables.table import Cell, Row, Table, text_of
 from bufsched.tables.tasklist.answers import yes_or_no
-from bufsched.tables.tasklist.blocks import Block
+from bufsched.tables.tasklist.blocks import TableBlock
 from bufsched.tables.tasklist.columns import Column, columns_of
 from bufsched.tables.tasklist.dated import Dates
 from bufsched.tables.tasklist.layout import layout_of
@@ -28,7 +28,7 @@ class Source:
     """`today` is the plan's start, which tells what has ended and which year a grid is for."""
 
     def __init__(
-        self, table: Table, block: Block, reading: Reading, today: datetime, problems: Remarks, warnings: Remarks
+        self, table: Table, block: TableBlock, reading: Reading, today: datetime, problems: Remarks, warnings: Remarks
     ) -> None:
         self.table, self.block, self.reading, self.today = table, block, reading, today
         self.problems, self.warnings = problems, warnings

@@ -10,7 +10,7 @@ from bufsched.disk.text import read_bytes
 from bufsched.files.plan import MAX_BYTES
 from bufsched.plant.units import EPSILON, MINUTE, WEEK, calendar_time, hours, moment, time_text
 from bufsched.report.savings import counts_downtime
-from bufsched.web.moves import Row, adjusted, locks_csv, rows_of, save_locks
+from bufsched.web.moves import StopRow, adjusted, locks_csv, rows_of, save_locks
 from bufsched.web.plans import KEPT, SavedPlan
 from bufsched.web.steps import go_to, open_plan, paged, time_limit
 
@@ -88,7 +88,7 @@ def _scenario(plan: SavedPlan) -> Scenario:
     return scenario
 
 
-def _shift(result: Result, row: Row, text: str) -> float:
+def _shift(result: Result, row: StopRow, text: str) -> float:
     """How far the start that was typed is from the saved one. The field shows whole minutes."""
     if not text.strip():
         raise InputError("Give a date and a time." if result.start else "Give an hour.")
@@ -104,7 +104,7 @@ def _filters() -> dict[str, str]:
     return {key: request.args[key] for key in _FILTERS if request.args.get(key)}
 
 
-def _is_chosen(row: Row) -> bool:
+def _is_chosen(row: StopRow) -> bool:
     """A moved stop stays in the week that it came from too, so that it does not vanish under the planner's hand."""
     week = request.args.get("week", type=int)
     return (

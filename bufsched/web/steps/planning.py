@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from bufsched import InputError
 from bufsched.report import words
 from bufsched.web import lists
-from bufsched.web.planner import Job
+from bufsched.web.planner import PlanningJob
 from bufsched.web.plans import Order
 from bufsched.web.steps import go_to, time_limit
 
@@ -72,7 +72,7 @@ def progress() -> ResponseReturnValue:
     }
 
 
-def _note(job: Job) -> str:
+def _note(job: PlanningJob) -> str:
     if not job.costs:
         return "looking for a first plan"
     return f"{job.progress['measure']}; the first plan had {words.amount(job.costs[0][1])}"

@@ -6,7 +6,7 @@ from bufsched.plant.units import EPSILON, Floats
 from bufsched.timing.staffing import Workdays
 
 
-class Clock:
+class WorkingTime:
     def __init__(self, days: Workdays) -> None:
         self._begins, self._ends = np.array(days.begins), np.array(days.ends)
         #: The reading at the beginning of each span.
