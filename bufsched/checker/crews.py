@@ -14,6 +14,7 @@ from bufsched.plant.result import CrewLoad
 from bufsched.plant.spans import covering, runs
 from bufsched.plant.units import EPSILON, WEEK, Floats
 from bufsched.timing.staffing import Roster
+from bufsched.wording import some
 
 #: How many of the jobs that share too few people a message names.
 _NAMED = 4
@@ -69,8 +70,7 @@ def trade_load(roster: Roster, jobs: Sequence[tuple[Inspection, Job]], horizon: 
         sharing = [jobs[k] for k in at_work if jobs[k][1].task.crew <= load.size[index] + EPSILON]
         at, job = max(sharing, key=lambda pair: pair[1].start)
         names = [f"{job.task.name} on {at.machine.name}" for at, job in sharing]
-        listed = ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
-        time = float(load.time[index])
+        listed, time = some(names, _NAMED), float(load.time[index])
         needs = f"{roster.name} needs {load.people[index]:g} people at {at.when(time)}"
         at.broken("capacity", job.task.name, time, f"{needs}, and has {load.size[index]:g} on shift: {listed}.")
     return load

@@ -1,27 +1,22 @@
 """What a plan owes to other plans: a machine's frozen one, the executions to keep, and those announced before."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from bufsched.checker.inspection import Inspection
-from bufsched.plant.plan import Stop
+from bufsched.plant.plan import Stop, starts_in
 
-#: Files round starts, so two that are this many hours apart are the same.
-_SAME_START = 1e-3
+#: A plan file may round its starts to three decimals of an hour, so these many seconds off is still the same start.
+_ROUNDINGS = (0, -1, 1, -2, 2, -3, 3, -4, 4)
 
 
-def missing(promised: Iterable[Stop], stops: Iterable[Stop]) -> list[tuple[str, str, float]]:
-    """The machine, task and start of each promised execution that the stops do not hold."""
-    wanted = [(stop.machine, task, start) for stop in promised for task, start in stop.executions]
-    starts = defaultdict(list)
-    for stop in stops if wanted else ():
-        for task, start in stop.executions:
-            starts[stop.machine, task].append(round(start / _SAME_START))
-    known = {key: set(own) for key, own in starts.items()}
+def missing(wanted: Iterable[Stop], stops: Iterable[Stop]) -> list[tuple[str, float]]:
+    """The task and start of each wanted execution that the stops do not hold."""
+    starts = starts_in(wanted)
+    held = starts_in(stops) if starts else {}
     return [
-        (machine, task, start)
-        for machine, task, start in wanted
-        if known.get((machine, task), set()).isdisjoint(round(start / _SAME_START) + side for side in (-1, 0, 1))
+        (task, start)
+        for (machine, task, second), start in starts.items()
+        if not any((machine, task, second + off) in held for off in _ROUNDINGS)
     ]
 
 
@@ -38,8 +33,8 @@ def check_fixed_starts(at: Inspection, stops: Sequence[Stop], kept: Sequence[Sto
             broken("group_start", ", ".join(stop.tasks), stop.start, f"shares stop {stop.label} with {rest}")
     if at.machine.plan is not None:
         frozen = at.machine.plan.of(at.machine.name)
-        for own, others, fault in ((stops, frozen, "is not in"), (frozen, stops, "is missing from")):
-            for _, task, start in missing(own, others):
+        for wanted, others, fault in ((stops, frozen, "is not in"), (frozen, stops, "is missing from")):
+            for task, start in missing(wanted, others):
                 broken("frozen", task, start, f"{fault} the plan that freezes {at.machine.name}")
-    for _, task, start in missing(kept, stops):
+    for task, start in missing(kept, stops):
         broken("kept", task, start, "is to be kept, and is not in the plan")

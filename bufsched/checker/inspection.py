@@ -1,10 +1,10 @@
 """What every part of the check of one machine needs: the scenario's calendars, and a place to note broken rules."""
 
-import math
 from functools import cached_property
 from typing import NamedTuple
 
 from bufsched.plant.equipment import Machine
+from bufsched.plant.plan import ExecutionKey, starts_in
 from bufsched.plant.plant import blackout_spans
 from bufsched.plant.result import Violation
 from bufsched.plant.task import Task
@@ -36,14 +36,11 @@ class Inspection:
         self.violations: list[Violation] = []
 
     @cached_property
-    def held_starts(self) -> dict[tuple[str, float], str]:
-        """By task and rounded start, whether an earlier plan's execution is "frozen" or "kept"."""
-        carried = self.scenario.carried
-        held: dict[tuple[str, float], str] = {}
-        for plan, until, how in ((carried.previous, carried.frozen_until, "frozen"), (carried.kept, math.inf, "kept")):
-            for stop in plan.of(self.machine.name):
-                held |= {(task, round(start, 3)): how for task, start in stop.executions if start < until}
-        return held
+    def held_starts(self) -> dict[ExecutionKey, str]:
+        """Whether an earlier plan's execution is "frozen" or "kept"."""
+        carried, name = self.scenario.carried, self.machine.name
+        frozen = [key for key, start in starts_in(carried.previous.of(name)).items() if start < carried.frozen_until]
+        return dict.fromkeys(frozen, "frozen") | dict.fromkeys(starts_in(carried.kept.of(name)), "kept")
 
     def when(self, time: float) -> str:
         return time_text(self.scenario.start, time)

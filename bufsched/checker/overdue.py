@@ -8,6 +8,7 @@ from bufsched.checker.crews import Load
 from bufsched.checker.inspection import SLACK, Inspection
 from bufsched.checker.windows import Late
 from bufsched.plant.layout import trade_of
+from bufsched.plant.plan import key_of
 from bufsched.plant.result import Execution, Overdue
 from bufsched.plant.units import EPSILON, WEEK, span_text
 from bufsched.timing.recurrence import cycle_of
@@ -90,7 +91,7 @@ def _why_held(at: Inspection, late: Late, executions: Sequence[Execution]) -> st
     starts = starts_of(at.scenario, late.task, at.step)
     first = starts.first(max(late.opens, 0.0))
     for each in reversed(executions):
-        how = at.held_starts.get((each.task, round(each.start, 3)))
+        how = at.held_starts.get(key_of(at.machine.name, each.task, each.start))
         if how is None or each.included_in or not first < each.start <= late.until + SLACK:
             continue
         if each.task == late.task.name and each.start > late.until - SLACK:

@@ -34,7 +34,7 @@ def rank(scenario: Scenario, result: Result) -> Rank[float]:
     moved = missing(carried.previous.stops, plan.stops) if plan else []
     fewest_moves = bool(carried.previous.stops) and costs.move is None
     return Rank(
-        frozen_moves=float(sum(start < carried.frozen_until for _, _, start in moved)),
+        frozen_moves=float(sum(start < carried.frozen_until for _, start in moved)),
         statutory_hours=overdue_hours(scenario, result, statutory_only=True),
         overdue_hours=overdue_hours(scenario, result) if costs.overdue is None or fewest_moves else 0.0,
         moves=float(len(moved)) if fewest_moves else 0.0,

@@ -10,6 +10,7 @@ from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import DAY, WEEK, time_text
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.starts import starts_of
+from bufsched.wording import some
 
 _MOST_NAMED = 30
 
@@ -51,10 +52,9 @@ def left_out_with_no_history(result: Result, scenario: Scenario) -> list[str]:
     ]
     if not names:
         return []
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return [
-        f"Not planned, as it has no history and its first period outlasts the plan: {', '.join(names[:_MOST_NAMED])}"
-        f"{more}. To see when it is due, give its last date or a longer horizon."
+        f"Not planned, as it has no history and its first period outlasts the plan: {some(names, _MOST_NAMED)}. "
+        "To see when it is due, give its last date or a longer horizon."
     ]
 
 

@@ -135,7 +135,7 @@ class WindowWalk:
         """Whether a start before the pending window would answer a date, if each date were done on its own."""
         dates, early = clock.cycle.dates, clock.cycle.early
         assert dates is not None
-        missed = bisect_right(dates, -clock.cycle.span - clock.cycle.late - 2 * EPSILON)
+        missed = bisect_right(dates, clock.cycle.missed_until)
         return 0 < done < bisect_right(dates, job.start + early + SLACK) - max(missed - 1, 0)
 
     def _check_not_at_work(self, job: Job) -> None:

@@ -115,4 +115,4 @@ def _print(listing: TaskList, tasks: list[dict[str, Any]]) -> None:
         ]
         print_table(("Row", "Task", "Why"), rows, title="Skipped")
     print_line()
-    print_line(f"{len(tasks)} task{'s' * (len(tasks) != 1)} read, {len(listing.skipped)} skipped.")
+    print_line(f"{len(tasks)} {'task' if len(tasks) == 1 else 'tasks'} read, {len(listing.skipped)} skipped.")

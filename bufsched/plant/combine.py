@@ -9,6 +9,7 @@ import numpy as np
 
 from bufsched.plant.result import Compliance, Cost, Flow, Result, Status, Totals
 from bufsched.plant.spans import merged_times
+from bufsched.wording import some
 
 _Figures = TypeVar("_Figures", Cost, Totals)
 _WORST_FIRST: tuple[Status, ...] = ("infeasible", "no_plan", "invalid", "feasible", "optimal")
@@ -26,7 +27,7 @@ def combined(results: Sequence[Result], *, name: str | None = None) -> Result:
         raise ValueError("results with different horizons or starts cannot be combined")
     whole = Result(
         status=min((result.status for result in results), key=_WORST_FIRST.index),
-        name=name or _shared_name(results),
+        name=name or some(list(dict.fromkeys(result.name for result in results)), 3),
         rules=first.rules,
         horizon=first.horizon,
         start=first.start,
@@ -60,11 +61,6 @@ def combined(results: Sequence[Result], *, name: str | None = None) -> Result:
         changes=tuple(change for result in results for change in result.changes),
         compliance=_pooled([result.compliance for result in results if result.compliance]),
     )
-
-
-def _shared_name(results: Sequence[Result]) -> str:
-    names = list(dict.fromkeys(result.name for result in results))
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
 def _sum(values: Sequence[float | None]) -> float | None:

@@ -1,7 +1,9 @@
 """A plan: which tasks share which stop, and when each stop starts."""
 
 import bisect
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import attrs
 
@@ -59,3 +61,34 @@ class Plan:
         """One machine's stops, in order of time."""
         first = bisect.bisect_left(self.stops, machine, key=lambda stop: stop.machine)
         return self.stops[first : bisect.bisect_right(self.stops, machine, key=lambda stop: stop.machine)]
+
+
+def stop_of(machine: str, executions: Sequence[tuple[str, float]], label: str | None = None) -> Stop:
+    """The stop that holds these executions, each a task and its start."""
+    tasks, starts = zip(*executions, strict=True)
+    return Stop(machine, min(starts), tasks, label=label, starts=starts)
+
+
+class ExecutionKey(NamedTuple):
+    """Which execution is meant. Starts that round to the same second are the same start."""
+
+    machine: str
+    task: str
+    second: int
+
+
+def key_of(machine: str, task: str, start: float) -> ExecutionKey:
+    return ExecutionKey(machine, task, _second_of(start))
+
+
+def is_same_time(one: float, other: float) -> bool:
+    return one == other or (math.isfinite(one - other) and _second_of(one) == _second_of(other))
+
+
+def _second_of(hours: float) -> int:
+    return round(round(hours, 6) * 3600)  # Files hold six decimals, so a start and its saved copy round alike.
+
+
+def starts_in(stops: Iterable[Stop]) -> dict[ExecutionKey, float]:
+    """The start of each execution in these stops."""
+    return {key_of(stop.machine, task, start): start for stop in stops for task, start in stop.executions}

@@ -6,6 +6,7 @@ from collections import Counter
 from datetime import date
 
 from bufsched.errors import InputError, suggestion
+from bufsched.wording import some
 
 _MOST_DATES, _MOST_REGIONS = 6, 8
 
@@ -91,10 +92,6 @@ def missing_holidays(place: str, first: date, last: date) -> list[str]:
         offers = [f"{place}-{code}" + (f" ({names[code]})" if code in names else "") for code in calendar.subdivisions]
         notes.append(
             f"holidays: {place} alone leaves out days that most of its regions keep, so work is planned on them: "
-            f"{_some(list(map(str, common)), _MOST_DATES)}. Give a region: {_some(offers, _MOST_REGIONS)}."
+            f"{some(list(map(str, common)), _MOST_DATES)}. Give a region: {some(offers, _MOST_REGIONS)}."
         )
     return notes
-
-
-def _some(items: list[str], most: int) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")

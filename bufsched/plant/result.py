@@ -1,6 +1,6 @@
 """A result: a checked and priced plan, or the reason why there is none. Times are hours from time zero."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import datetime
 from typing import Literal
 
@@ -10,7 +10,7 @@ import numpy as np
 from bufsched.errors import InputError, suggestion
 from bufsched.plant.columns import Columns, columns_of
 from bufsched.plant.crews import NO_TRADE
-from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.plan import Plan, Stop, stop_of
 
 #: `invalid` means that a plan breaks a rule. It was given by the user, or comes from a model that lacks the rule.
 Status = Literal["optimal", "feasible", "infeasible", "no_plan", "invalid"]
@@ -276,15 +276,12 @@ def _stops_together(machine: MachineResult) -> list[Stop]:
 
 def _stops_in_turn(machine: MachineResult) -> list[Stop]:
     """With crews, each execution has its own start, and one that needs no stop stands alone."""
-    groups: dict[int, list[Execution]] = {}
+    groups: dict[str, list[Execution]] = defaultdict(list)
     for index, execution in enumerate(sorted(machine.executions, key=lambda execution: execution.start)):
         is_listed = execution.stop is None and execution.trade in (None, NO_TRADE)
         if not (is_listed or execution.included_in or execution.under_way):
-            groups.setdefault(execution.stop or -1 - index, []).append(execution)
-    return [
-        Stop(machine.name, group[0].start, [each.task for each in group], starts=[each.start for each in group])
-        for group in groups.values()
-    ]
+            groups[f"stop {execution.stop}" if execution.stop else f"alone {index}"].append(execution)
+    return [stop_of(machine.name, [(each.task, each.start) for each in group]) for group in groups.values()]
 
 
 @attrs.frozen(kw_only=True)

@@ -12,7 +12,7 @@ import numpy as np
 from bufsched.errors import InputError
 from bufsched.plant import daynames
 from bufsched.plant.spans import merged_spans
-from bufsched.plant.units import Floats
+from bufsched.plant.units import Floats, hours_from
 
 _LEAP_YEAR = 2000
 _MonthDay = tuple[int, int]
@@ -66,4 +66,4 @@ def season_spans(season: Season, zero: datetime, first_year: int, last_year: int
         for year in range(first_year, last_year + 1)
         for first, last in season.parts
     ]
-    return merged_spans(np.array([[(edge - zero) / timedelta(hours=1) for edge in pair] for pair in edges]))
+    return merged_spans(np.array([[hours_from(zero, edge) for edge in pair] for pair in edges]))

@@ -11,7 +11,7 @@ import numpy as np
 from bufsched.plant.carried import Carried
 from bufsched.plant.equipment import Blackout, Machine
 from bufsched.plant.layout import is_planned
-from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.plan import Plan, key_of, stop_of
 from bufsched.plant.task import UNKNOWN, Task
 from bufsched.plant.units import EPSILON, MINUTE, span_text
 from bufsched.replanning.history import Key, PlannedJob, Record, TaskOrigin
@@ -147,23 +147,19 @@ def _plan(scenario: Scenario, jobs: Iterable[PlannedJob]) -> Plan:
     )
 
 
-def stop_of(machine: str, executions: Sequence[tuple[str, float]]) -> Stop:
-    starts = [start for _, start in executions]
-    return Stop(machine, min(starts), [task for task, _ in executions], starts=starts)
-
-
 def _frozen_plans(scenario: Scenario, past: Past, today: Today, horizon: float) -> Plan:
     """What is left of the machines' own plans. They are kept, not frozen: missed work and the new weeks need stops."""
-    done = {(*job.key, round(job.execution.start, 3)) for job, _ in past.done_ahead}
+    done = {key_of(*job.key, job.execution.start) for job, _ in past.done_ahead}
     stops = []
     for machine in scenario.machines:
         for stop in machine.plan.of(machine.name) if machine.plan else ():
             ahead = [
                 (task, start)
                 for task, start in ((task, today.hours(start)) for task, start in stop.executions)
-                if -EPSILON < start < horizon - EPSILON and (machine.name, task, round(start, 3)) not in done
+                if -EPSILON < start < horizon - EPSILON and key_of(machine.name, task, start) not in done
             ]
-            stops += [stop_of(machine.name, ahead)] if ahead else []
+            if ahead:
+                stops.append(stop_of(machine.name, ahead))
     return Plan(stops)
 
 

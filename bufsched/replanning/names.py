@@ -13,7 +13,7 @@ from bufsched.plant.result import Execution
 from bufsched.plant.task import Task
 from bufsched.plant.units import MINUTE, span_text
 from bufsched.replanning.history import History, Key, PlannedJob, Previous, Record, TaskOrigin
-from bufsched.scenario.scenario import Scenario
+from bufsched.scenario.scenario import Scenario, machines_of
 from bufsched.timing.recurrence import cycle_of
 
 #: The task-list reader tells namesakes apart by a site, component, code or period in brackets.
@@ -30,7 +30,7 @@ def new_names(scenarios: Sequence[Scenario], previous: Previous, notes: list[str
         for execution in planned.executions:
             earlier[planned.name].setdefault(execution.task, []).append(execution)
     names: dict[Key, str] = {}
-    for scenario, machine in ((each, own) for each in scenarios for own in each.machines):
+    for scenario, machine in machines_of(scenarios):
         known, present = earlier[machine.name], {task.name for task in machine.tasks}
         likeness = {
             (old, task.name): _likeness(scenario, machine, task, old, executions)

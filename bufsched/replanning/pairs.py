@@ -4,12 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from bufsched.plant.plan import is_same_time, key_of
 from bufsched.plant.result import Execution, Result
 from bufsched.replanning.history import Key
 from bufsched.replanning.past import Past
-
-#: Decimals of an hour to which two starts must agree.
-_DIGITS = 4
 
 
 class Pair(NamedTuple):
@@ -21,12 +19,12 @@ class Pair(NamedTuple):
     new: Execution | None
 
     @property
+    def key(self) -> Key:
+        return self.machine, self.task
+
+    @property
     def is_same(self) -> bool:
-        return bool(self.old and self.new and moment(self.old.start) == moment(self.new.start))
-
-
-def moment(hours: float) -> float:
-    return round(hours, _DIGITS)
+        return bool(self.old and self.new and is_same_time(self.old.start, self.new.start))
 
 
 def pairs_of(past: Past, result: Result) -> dict[Key, list[Pair]]:
@@ -40,19 +38,19 @@ def pairs_of(past: Past, result: Result) -> dict[Key, list[Pair]]:
         for execution in machine.executions:
             if not (execution.included_in or execution.under_way):
                 new[machine.name, execution.task].append(execution)
-    return {key: [Pair(*key, *pair) for pair in _aligned(old[key], new[key])] for key in {**old, **new}}
+    return {key: [Pair(*key, *pair) for pair in _aligned(key, old[key], new[key])] for key in {**old, **new}}
 
 
 _Aligned = Iterator[tuple[Execution | None, Execution | None]]
 
 
-def _aligned(old: Sequence[Execution], new: Sequence[Execution]) -> _Aligned:
+def _aligned(task: Key, old: Sequence[Execution], new: Sequence[Execution]) -> _Aligned:
     old, new = (sorted(each, key=lambda execution: execution.start) for each in (old, new))
-    position = {moment(execution.start): index for index, execution in enumerate(new)}
+    position = {key_of(*task, execution.start): index for index, execution in enumerate(new)}
     waiting: list[Execution] = []
     taken = 0
     for execution in old:
-        if (index := position.pop(moment(execution.start), None)) is None:
+        if (index := position.pop(key_of(*task, execution.start), None)) is None:
             waiting.append(execution)
         else:
             yield from _nearest(waiting, new[taken:index])

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import attrs
 
+from bufsched.plant.equipment import Machine
 from bufsched.plant.layout import is_planned
 from bufsched.plant.result import Compliance, Execution
 from bufsched.plant.units import EPSILON
 from bufsched.replanning.history import Key, PlannedJob, Previous, Record, shifted
 from bufsched.replanning.today import Today
 from bufsched.replanning.track import DoneEntry, Track
-from bufsched.scenario.scenario import Scenario
+from bufsched.scenario.scenario import Scenario, machines_of
 from bufsched.timing.recurrence import cycle_of
 from bufsched.wording import count
 
@@ -49,9 +50,12 @@ class Past:
 
 def jobs_of(previous: Previous, today: Today) -> list[PlannedJob]:
     """The previous plan's executions, in hours from today."""
-    own = (PlannedJob(m.name, each) for m in previous.result.machines for each in m.executions if not each.under_way)
+    planned = (
+        PlannedJob(m.name, each) for m in previous.result.machines for each in m.executions if not each.under_way
+    )
     return [
-        PlannedJob(job.machine, shifted(job.execution, today.elapsed)) for job in (*previous.history.under_way, *own)
+        PlannedJob(job.machine, shifted(job.execution, today.elapsed))
+        for job in (*previous.history.under_way, *planned)
     ]
 
 
@@ -81,18 +85,22 @@ def past_of(
         tracks[job.key].planned.append(job.execution)
     # Entries that fit the plan go first, so that extra work cannot take their executions.
     ordered = sorted(entries, key=lambda entry: (not tracks[entry.machine, entry.task].is_on_plan(entry), entry.time))
-    if stale := sum(tracks[entry.machine, entry.task].enter(entry) is None for entry in ordered):
+    records = [tracks[entry.machine, entry.task].enter(entry) for entry in ordered]
+    if stale := records.count(None):
         notes.append(f"Left out as known already, or older than what is known: {count(stale, 'job')} listed as done.")
     _enter_last_done(tracks, today)
-    _enter_included(tracks, scenarios)
+    for _, machine in machines_of(scenarios):
+        _enter_included(tracks, machine)
     for key, track in tracks.items():
-        _settle(past, key, track)
+        _add_done(past, key, track)
+        _add_not_done(past, key[0], track)
     return past
 
 
 def _tracks(scenarios: Sequence[Scenario], today: Today) -> dict[Key, Track]:
+    """A task that has left the scenario gets a bare track when it is first asked for."""
     tracks: dict[Key, Track] = defaultdict(lambda: Track(zero=-today.elapsed))
-    for scenario, machine in ((each, own) for each in scenarios for own in each.machines):
+    for scenario, machine in machines_of(scenarios):
         only_listed = {task.name for task in machine.tasks if not is_planned(scenario, task)}
         for task in machine.tasks:
             track, cycle = tracks[machine.name, task.name], cycle_of(scenario, machine, task)
@@ -116,20 +124,20 @@ def _enter_last_done(tracks: dict[Key, Track], today: Today) -> None:
                 track.enter(entry)
 
 
-def _enter_included(tracks: dict[Key, Track], scenarios: Sequence[Scenario]) -> None:
-    for machine in (machine for scenario in scenarios for machine in scenario.machines):
-        for task, others in machine.includers.items():
-            track = tracks[machine.name, task]
-            work = [each for other in others for each in tracks[machine.name, other.name].answered]
-            for execution, record in sorted(work, key=lambda each: each[1].finish):
-                if all(abs(own.finish - record.finish) > EPSILON for _, own in track.answered):
-                    planned = execution.start if execution and _began_as_planned(execution, record) else None
-                    entry = DoneEntry(
-                        machine=machine.name, task=task, time=record.finish, planned=planned, is_included=True
-                    )
-                    if track.is_dated and planned is not None and track.named(entry) is None:
-                        entry = attrs.evolve(entry, time=planned)  # It served only a date that was open as it began.
-                    track.enter(entry)
+def _enter_included(tracks: dict[Key, Track], machine: Machine) -> None:
+    """Work that was done has also done the tasks that it includes."""
+    for task, includers in machine.includers.items():
+        track = tracks[machine.name, task]
+        work = [pair for includer in includers for pair in tracks[machine.name, includer.name].answered]
+        for execution, record in sorted(work, key=lambda pair: pair[1].finish):
+            if any(abs(known.finish - record.finish) <= EPSILON for _, known in track.answered):
+                continue
+            entry = DoneEntry(machine=machine.name, task=task, time=record.finish, is_included=True)
+            if execution and _began_as_planned(execution, record):
+                entry = attrs.evolve(entry, planned=execution.start)
+                if track.is_dated and track.named(entry) is None:  # It served only a date that was open as it began.
+                    entry = attrs.evolve(entry, time=execution.start)
+            track.enter(entry)
 
 
 def _began_as_planned(execution: Execution, record: Record) -> bool:
@@ -137,20 +145,26 @@ def _began_as_planned(execution: Execution, record: Record) -> bool:
     return abs(record.finish - execution.finish) < max(execution.finish - execution.start, EPSILON)
 
 
-def _settle(past: Past, key: Key, track: Track) -> None:
-    machine = key[0]
-    answered = sorted(track.answered, key=lambda each: each[1].finish)
-    past.done += [record for _, record in answered]
-    past.done_ahead += [
-        (PlannedJob(machine, each), record) for each, record in answered if each and each.start > -EPSILON
-    ]
-    if answered and (answered[-1][0] is None or answered[-1][0].finish != answered[-1][1].finish):
-        past.off_plan[key] = answered[-1][1]
-    past.missed += [PlannedJob(machine, each) for each in track.missed]
-    begun = [each.start for each in track.planned if _is_under_way(each)]
-    last_start = max([*begun, *(each.start if each else record.finish for each, record in answered)], default=-math.inf)
+def _add_done(past: Past, key: Key, track: Track) -> None:
+    """The work of one task that this re-plan has heard of."""
+    for execution, record in sorted(track.answered, key=lambda pair: pair[1].finish):
+        past.done.append(record)
+        if execution and execution.start > -EPSILON:
+            past.done_ahead.append((PlannedJob(key[0], execution), record))
+        if execution and execution.finish == record.finish:
+            past.off_plan.pop(key, None)
+        else:
+            past.off_plan[key] = record
+
+
+def _add_not_done(past: Past, machine: str, track: Track) -> None:
+    """The executions of one task that no word of work has answered."""
+    past.missed += [PlannedJob(machine, execution) for execution in track.missed]
+    starts = [execution.start for execution in track.planned if _is_under_way(execution)]
+    starts += [execution.start if execution else record.finish for execution, record in track.answered]
+    last_start = max(starts, default=-math.inf)
     for execution in track.planned:
-        job = PlannedJob(machine, execution)
+        job, is_missed = PlannedJob(machine, execution), execution.start < -EPSILON
         if twin := _twin(execution, track):
             past.done_ahead.append((job, twin))  # It was planned again, because word of it came a plan late.
         elif _is_under_way(execution) and track.cycle:
@@ -161,9 +175,11 @@ def _settle(past: Past, key: Key, track: Track) -> None:
                 past.under_way.append(job)
                 past.expected.append(record)
         else:
-            is_overtaken = execution.start < -EPSILON and execution.start < last_start
-            (past.lapsed if is_overtaken else past.pending).append(job)
-            if execution.start < -EPSILON and not execution.included_in:
+            if is_missed and execution.start < last_start:
+                past.lapsed.append(job)
+            else:
+                past.pending.append(job)
+            if is_missed and not execution.included_in:
                 past.missed.append(job)
 
 

@@ -7,11 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from bufsched.plant.layout import trade_of
+from bufsched.plant.plan import is_same_time
 from bufsched.plant.plant import blackout_spans
 from bufsched.plant.result import EXTENDED, FROZEN_BUT, LEFT_FOR_LATER, Change, Execution, Result
 from bufsched.plant.units import DAY, EPSILON, Floats, span_text
 from bufsched.replanning.history import Key
-from bufsched.replanning.pairs import Pair, moment
+from bufsched.replanning.pairs import Pair
 from bufsched.replanning.past import Past
 from bufsched.replanning.today import Today
 from bufsched.scenario.scenario import Scenario
@@ -72,7 +73,7 @@ class Reasons:
             return EXTENDED
         if new.latest > self.end - EPSILON:
             return LEFT_FOR_LATER
-        if pair[:2] not in self.known:
+        if pair.key not in self.known:
             return "The previous plan did not have this task."
         if (after := self._next(pair)) and after.new and after.is_same:
             return f"It fills the gap, so that the next one can stay on {self.today.text(after.new.start)}."
@@ -80,20 +81,19 @@ class Reasons:
         return f"{cause[0].upper()}{cause[1:]}, so it is due on {self.today.text(new.due)}."
 
     def _dropped(self, pair: Pair, before: Pair | None, old: Execution) -> str:
-        if pair[:2] not in self.tasks:
+        if pair.key not in self.tasks:
             return f"the {'task' if pair.machine in self.machines else 'machine'} is no longer in the scenario"
         if old.start > self.result.horizon - EPSILON:
             return "it lies past the new horizon"
-        for each in self.included[pair[:2]]:
+        for each in self.included[pair.key]:
             if old.earliest - (old.latest - old.earliest) <= each.start <= max(old.latest, -old.start):
                 return f"it is now done as part of {each.included_in}, on {self.today.text(each.start)}"
         if old.start < -EPSILON:
-            is_again = any(each.new for each in self.pairs[pair[:2]])
+            is_again = any(each.new for each in self.pairs[pair.key])
             return f"it was not done, and {'one execution makes up for it' if is_again else 'it is not planned again'}"
-        if late := next(
-            (each for each in self.result.overdue if (each.machine, each.task) == pair[:2] and not each.done), None
-        ):
-            return f"it finds no room before the horizon ({late.cause.rstrip('.')})"
+        for late in self.result.overdue:
+            if (late.machine, late.task) == pair.key and not late.done:
+                return f"it finds no room before the horizon ({late.cause.rstrip('.')})"
         if old.latest > self.result.horizon - EPSILON:
             return "it can wait until after the horizon"
         return f"{self._new_due(pair, before)}, so this one is not needed before the horizon"
@@ -103,19 +103,17 @@ class Reasons:
             return "it was not done"
         is_outside = not new.earliest - EPSILON <= old.start <= new.latest + EPSILON
         is_listed = new.stop is None and new.trade is None
-        if (is_outside or is_listed) and (moment(old.earliest), moment(old.latest)) != (
-            moment(new.earliest),
-            moment(new.latest),
-        ):
+        has_same_window = is_same_time(old.earliest, new.earliest) and is_same_time(old.latest, new.latest)
+        if (is_outside or is_listed) and not has_same_window:
             window = f"{self.today.text(new.earliest)} to {self.today.text(new.latest)}"
             return f"{self._new_due(pair, before)}, so its window is now {window}"
         return self._barred(pair, old) or self._displaced(pair, old, new) or self._chosen(pair, old)
 
     def _new_due(self, pair: Pair, before: Pair | None) -> str:
-        if before is None and (record := self.past.off_plan.get(pair[:2])):
+        if before is None and (record := self.past.off_plan.get(pair.key)):
             return f"it was last done on {self.today.text(record.finish)}, not as planned"
-        if before is None or (before.old and before.new and moment(before.old.finish) == moment(before.new.finish)):
-            return "a task that includes it has changed" if self.included[pair[:2]] else "its schedule has changed"
+        if before is None or (before.old and before.new and is_same_time(before.old.finish, before.new.finish)):
+            return "a task that includes it has changed" if self.included[pair.key] else "its schedule has changed"
         if before.old and before.old.start < -EPSILON:
             return "the one before it was not done"
         if before.old and before.new:
@@ -125,7 +123,7 @@ class Reasons:
 
     def _barred(self, pair: Pair, old: Execution) -> str | None:
         """A rule that forbids the old start, whatever else is planned."""
-        task = self.tasks[pair[:2]]
+        task = self.tasks[pair.key]
         for start, end in blackout_spans(self.scenario, self.machines[pair.machine]) if task.needs_stop else ():
             if start < max(old.finish, old.start + task.duration) - EPSILON and old.start < end - EPSILON:
                 return f"{pair.machine} may not stop from {self.today.text(start)} to {self.today.text(end)}"
@@ -146,7 +144,7 @@ class Reasons:
 
     def _displaced(self, pair: Pair, old: Execution, new: Execution) -> str | None:
         """Other changed work that took its place, or that it goes with."""
-        for other in (other for day in _days(old) for other in self.arrivals[day] if other[:2] != pair[:2]):
+        for other in (other for day in _days(old) for other in self.arrivals[day] if other.key != pair.key):
             assert other.new is not None
             if other.new.start < old.finish - EPSILON and old.start < other.new.finish - EPSILON:
                 if new.trade and other.new.trade == new.trade:
@@ -156,12 +154,12 @@ class Reasons:
         mates = [
             other
             for other in self.arrivals[_days(new)[0]]
-            if other[:2] != pair[:2] and other.machine == pair.machine and other.new and other.new.stop == new.stop
+            if other.key != pair.key and other.machine == pair.machine and other.new and other.new.stop == new.stop
         ]
         return f"it shares a stop with {_named(mates[0])}" if mates and new.stop else None
 
     def _next(self, pair: Pair) -> Pair | None:
-        own = self.pairs[pair[:2]]
+        own = self.pairs[pair.key]
         return next((each for each in own[own.index(pair) + 1 :] if each.new), None)
 
     def _chosen(self, pair: Pair, old: Execution) -> str:
@@ -181,8 +179,9 @@ def _reaches(old: Execution, new: Execution, following: Execution) -> bool:
 
 
 def _named(pair: Pair) -> str:
-    is_missed = pair.old and pair.old.start < -EPSILON
-    return f"{'the missed' if is_missed else 'the moved' if pair.old else 'the added'} {pair.task}"
+    if pair.old is None:
+        return f"the added {pair.task}"
+    return f"the missed {pair.task}" if pair.old.start < -EPSILON else f"the moved {pair.task}"
 
 
 def _days(execution: Execution) -> range:

@@ -9,10 +9,9 @@ import attrs
 from bufsched.checker.check import assess_exact
 from bufsched.errors import InputError
 from bufsched.plant.combine import combined
-from bufsched.plant.plan import Plan
+from bufsched.plant.plan import Plan, stop_of
 from bufsched.plant.result import Result
 from bufsched.plant.units import EPSILON, WEEK
-from bufsched.replanning.carry import stop_of
 from bufsched.run.run import Run
 from bufsched.scenario.scenario import Scenario, carrying
 from bufsched.solving.solve import solve_all

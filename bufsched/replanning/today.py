@@ -6,7 +6,7 @@ import attrs
 
 from bufsched.errors import InputError, located
 from bufsched.plant import units
-from bufsched.plant.units import DAY, EPSILON, calendar_time, time_text
+from bufsched.plant.units import DAY, EPSILON, calendar_time, hours_from, time_text
 from bufsched.replanning.history import Previous
 
 Instant = str | float | date | timedelta
@@ -30,7 +30,7 @@ class Today:
             return instant - self.shift
         if self.start is None:
             raise InputError("a date needs a plan with dates. Add --start with the first plan's date.")
-        return _between(self.start, instant)
+        return hours_from(self.start, instant)
 
     def is_midnight(self, hours: float) -> bool:
         return self.start is not None and calendar_time(self.start, hours).time() == time()
@@ -68,13 +68,9 @@ def _dated(instant: float | datetime, start: datetime, previous: Previous, notes
         raise InputError("it is out of range. Give a date, like 2027-02-01.") from None
     zero = previous.result.start or calendar_time(start, previous.history.age)
     # A time such as 14:37 would put every earlier start off the steps.
-    steps = _between(zero, now) / previous.result.step
+    steps = hours_from(zero, now) / previous.result.step
     today = now if abs(steps - round(steps)) < EPSILON else now.replace(minute=0, second=0, microsecond=0)
     if today != now:
         notes.append(f"The plan starts at the whole hour, {today:%Y-%m-%d %H:%M}.")
-    latest = DAY - EPSILON if now.time() == time() else _between(today, now)
-    return Today(today, _between(zero, today), _between(start, today), latest)
-
-
-def _between(first: datetime, second: datetime) -> float:
-    return (second - first).total_seconds() / 3600
+    latest = DAY - EPSILON if now.time() == time() else hours_from(today, now)
+    return Today(today, hours_from(zero, today), hours_from(start, today), latest)

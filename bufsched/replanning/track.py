@@ -26,7 +26,7 @@ class DoneEntry:
 
     @property
     def end(self) -> float:
-        return self.time + (DAY - EPSILON) * self.is_day
+        return self.time + DAY - EPSILON if self.is_day else self.time
 
     @property
     def middle(self) -> float:
@@ -50,6 +50,7 @@ class Track:
     #: The last finish that the history knows, and the last that the scenario does.
     known: float = -math.inf
     last_done: float = -math.inf
+    #: The work that was done, each with the execution that it answers, if any.
     answered: list[tuple[Execution | None, Record]] = attrs.Factory(list)
 
     @property
@@ -65,8 +66,10 @@ class Track:
             execution = self.meant_by(entry)
         record = self.record_of(entry, execution)
         self.answered.append((execution, record))
-        if execution is not None:
-            (self.planned if execution in self.planned else self.missed).remove(execution)
+        if execution in self.planned:
+            self.planned.remove(execution)
+        elif execution in self.missed:
+            self.missed.remove(execution)
         return record
 
     def meant_by(self, entry: DoneEntry) -> Execution | None:
@@ -77,7 +80,8 @@ class Track:
 
     def _open_to(self, entry: DoneEntry) -> list[Execution]:
         """Word that comes a plan late is about the work that was then taken as missed."""
-        return (entry.end < self.zero and [each for each in self.missed if each.start > self.known]) or self.planned
+        missed = [each for each in self.missed if each.start > self.known]
+        return missed if missed and entry.end < self.zero else self.planned
 
     def named(self, entry: DoneEntry) -> Execution | None:
         if entry.planned is None:
@@ -85,18 +89,27 @@ class Track:
         return next((each for each in self.planned + self.missed if abs(each.start - entry.planned) < MINUTE), None)
 
     def _on_its_day(self, entry: DoneEntry) -> Execution | None:
-        during = (
-            each for each in self._open_to(entry) if each.start <= entry.end and entry.time <= each.finish + EPSILON
-        )
-        return next(during, None)
+        for execution in self._open_to(entry):
+            if execution.start <= entry.end and entry.time <= execution.finish + EPSILON:
+                return execution
+        return None
 
     def _opened(self, entry: DoneEntry) -> Execution | None:
-        """The last execution that could have begun by then. Once a later one is done, an earlier one has lapsed."""
+        """Of the executions whose windows had opened, the last that was to begin by then, or the next if it is nearer.
+
+        Once a later one is done, an earlier one has lapsed.
+        """
+        time = entry.middle
         done = max((each.start for each, _ in self.answered if each and each.start <= entry.end), default=-math.inf)
-        opened = [e for e in self._open_to(entry) if min(e.earliest, e.start) <= entry.middle and e.start > done]
-        begun = [each for each in opened if each.start <= entry.middle]
-        # Of several whose windows are open, the one that was planned nearest.
-        return min(begun[-1:] + opened[len(begun) :][:1], key=lambda e: abs(e.finish - entry.middle), default=None)
+        before = after = None
+        for execution in self._open_to(entry):
+            if done < execution.start <= time:
+                before = execution
+            elif after is None and execution.start > done and execution.earliest <= time:
+                after = execution
+        if before and after and abs(after.finish - time) < abs(before.finish - time):
+            return after
+        return before or after
 
     def _done_early(self, entry: DoneEntry) -> Execution | None:
         """The next execution, if the work was nearer to it than to the one before. Else the work was extra."""
@@ -104,9 +117,8 @@ class Track:
         if coming is None or self.cycle is None or entry.is_included or entry.end < self.zero:
             return None
         dues = [each.due for each, _ in self.answered if each and each.due < coming.due]
-        return (
-            coming if coming.due - entry.middle < entry.middle - max([*dues, coming.due - self.cycle.every]) else None
-        )
+        due_before = max([*dues, coming.due - self.cycle.every])
+        return coming if coming.due - entry.middle < entry.middle - due_before else None
 
     def record_of(self, entry: DoneEntry, execution: Execution | None) -> Record:
         if execution is None:
@@ -114,7 +126,7 @@ class Track:
         as_planned = self._is_as_planned(entry, execution)
         finish, length = execution.finish if as_planned else entry.time, execution.finish - execution.start
         is_listed = (execution.included_in or execution.task) in self.only_listed
-        grace = self.cycle.span + self.cycle.late if self.cycle else execution.latest - execution.due
+        missed_until = self.cycle.missed_until if self.cycle else execution.due - execution.latest - 2 * EPSILON
         if as_planned:
             in_window, in_week = execution.start <= execution.latest + EPSILON, True
         else:  # Windows are for starts, and an entry gives the finish.
@@ -126,7 +138,7 @@ class Track:
             finish=finish,
             restart=execution.start if as_planned and is_listed else finish,
             # One execution stands for all the dates whose windows had closed when its plan began.
-            served=execution.due if execution in self.missed else max(execution.due, self.zero - grace - 2 * EPSILON),
+            served=execution.due if execution in self.missed else max(execution.due, self.zero + missed_until),
             due=execution.due,
             planned=None if execution.included_in else execution.start,
             in_window=in_window,
@@ -139,18 +151,16 @@ class Track:
         if self.cycle is None or self.cycle.dates is not None:
             return None
         due = self.cycle.first_due
-        is_passed = any(
-            abs(each.due - due) < MINUTE and each.start < execution.start for each in self.planned + self.missed
-        )
-        return due if is_passed else None
+        earlier = [each for each in self.planned + self.missed if each.start < execution.start]
+        return due if any(abs(each.due - due) < MINUTE for each in earlier) else None
 
     def _is_as_planned(self, entry: DoneEntry, execution: Execution) -> bool:
         """Whether the entry fits the plan. Its clock then restarts as planned, so that nothing moves for no reason."""
-        own_finish = execution.finish if self.duration_in_stop is None else execution.start + self.duration_in_stop
+        task_finish = execution.finish if self.duration_in_stop is None else execution.start + self.duration_in_stop
         if entry.is_day:  # Any of its days will do, unless it would then be done while it still had days to run.
-            first = execution.start if execution.finish <= DAY else own_finish - DAY
+            first = execution.start if execution.finish <= DAY else task_finish - DAY
             return max(first, execution.start) <= entry.end and entry.time <= execution.finish
-        return min(own_finish, execution.finish) - MINUTE < entry.time < execution.finish + MINUTE
+        return min(task_finish, execution.finish) - MINUTE < entry.time < execution.finish + MINUTE
 
     def _unplanned(self, entry: DoneEntry) -> Record:
         served, due = entry.middle, None
@@ -160,8 +170,8 @@ class Track:
                 served = min([served, *(each.due - MINUTE for each in self.planned if each.earliest > entry.middle)])
             if entry.end >= self.zero and math.isfinite(self.cycle.first_due):
                 due = self.cycle.first_due
-                # A one-off job is done however early that was.
-                served = max(served, due) if math.isinf(self.cycle.every) and not entry.is_included else served
+                if math.isinf(self.cycle.every) and not entry.is_included:  # A one-off is done however early that was.
+                    served = max(served, due)
         return Record(
             machine=entry.machine, task=entry.task, finish=entry.time, restart=entry.time, served=served, due=due
         )

@@ -1,6 +1,6 @@
 """A scenario, and the methods that its rules offer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -32,6 +32,11 @@ def scenarios_of(given: Scenario | Sequence[Scenario]) -> list[Scenario]:
     """What a public call was given, as a list: one scenario, or those of `load_each`."""
     listed: Sequence[Any] = given if isinstance(given, Sequence) and given else [given]
     return list(map(require_scenario, listed))
+
+
+def machines_of(scenarios: Iterable[Scenario]) -> list[tuple[Scenario, Machine]]:
+    """Every machine, with its scenario."""
+    return [(scenario, machine) for scenario in scenarios for machine in scenario.machines]
 
 
 def carrying(scenario: Scenario, **changes: Any) -> Scenario:

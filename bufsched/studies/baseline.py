@@ -13,7 +13,7 @@ from bufsched.checker.stops import timed_stops
 from bufsched.checker.windows import in_order
 from bufsched.plant.equipment import Machine
 from bufsched.plant.layout import is_planned
-from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.plan import Plan, Stop, stop_of
 from bufsched.plant.plant import blackout_spans
 from bufsched.plant.result import Result
 from bufsched.plant.task import Task
@@ -127,10 +127,8 @@ def _stops(scenario: Scenario, machine: Machine, jobs: list[Job]) -> list[Stop]:
             groups.append([])
         groups[-1].append(job)
         finish = max(finish, job.finish)
-    return [
-        Stop(machine.name, group[0].start, [job.task.name for job in group], starts=[job.start for job in group])
-        for group in (*groups, *([job] for job in alone))
-    ]
+    groups += [[job] for job in alone]
+    return [stop_of(machine.name, [(job.task.name, job.start) for job in group]) for group in groups]
 
 
 def _turns(at: Inspection, bookings: Bookings) -> list[_Turn]:

@@ -36,6 +36,11 @@ class Cycle:
     def first_opens(self) -> float:
         return self.first_period[0] if self.first_period else self.first_due - self.early
 
+    @property
+    def missed_until(self) -> float:
+        """The windows of due times up to this had closed before time zero. Together they make one execution."""
+        return -self.span - self.late - 2 * EPSILON
+
     def on_time(self, due: float) -> tuple[float, float]:
         """From when until when a start that answers this due time is neither early nor late."""
         if self.first_period and due <= self.first_due + EPSILON:

@@ -34,7 +34,7 @@ def at_fixed_periods(cycle: Cycle, horizon: float) -> Floats:
             end = min(end, float(cycle.seasons[cycle.seasons[:, 1] > due + EPSILON, 1].min(initial=end)) - EPSILON / 2)
         count = max(math.floor((end - due) / cycle.every), 0) + 1
         # Dates missed before time zero make one execution, so very many of them need not be listed.
-        missed = min(math.floor((-cycle.late - due) / cycle.every), count - 1)
+        missed = min(math.floor((cycle.missed_until - due) / cycle.every), count - 1)
         runs.append(due + cycle.every * np.append(0, np.arange(missed if missed > MAX_DATES else 1, count)))
         due = cycle.allowed(due + count * cycle.every)
     return np.concatenate(runs)

@@ -11,7 +11,7 @@ from bufsched.plant.crews import Crew, Shift
 from bufsched.plant.daysoff import Holidays, days_off
 from bufsched.plant.plant import Plant
 from bufsched.plant.spans import merged_spans
-from bufsched.plant.units import DAY, WEEK, Floats
+from bufsched.plant.units import DAY, WEEK, Floats, hours_from
 from bufsched.plant.weekly import Hours
 
 
@@ -51,7 +51,7 @@ def most_on_shift(crew: Crew) -> float:
 @functools.lru_cache(maxsize=256)
 def _spans(hours: Hours, zero: datetime, holidays: Holidays, since: float, until: float) -> Floats:
     monday = datetime.combine(zero.date() - timedelta(zero.weekday()), time())
-    elapsed = (zero - monday) / timedelta(hours=1)
+    elapsed = hours_from(monday, zero)
     # One week more at the front, for a stint that runs over Sunday night.
     weeks = np.arange(math.floor((since + elapsed) / WEEK) - 1, math.ceil((until + elapsed) / WEEK) + 1)
     offsets, lengths = np.array(hours.stints).T

@@ -8,15 +8,13 @@ import attrs
 
 from bufsched import InputError, Plan, Stop
 from bufsched.disk.atomic import write_files
+from bufsched.plant.plan import ExecutionKey, key_of, starts_in
 from bufsched.tables.cells import inert, restored
 from bufsched.web.plans import KEPT, SavedPlan
 
 #: It is a plan file too, so `solve --keep` takes it as it is.
 LOCKS = "locks.csv"
 _COLUMNS = ("machine", "task", "start_hours", "planned_hours")
-
-#: An execution: its machine, its task, and its start in the saved plan.
-Key = tuple[str, str, float]
 
 
 @attrs.frozen
@@ -43,7 +41,7 @@ def rows_of(saved: SavedPlan) -> list[StopRow]:
     shifts = _read(saved)
     stops = sorted((saved.result.plan or Plan()).stops, key=lambda stop: stop.start)
     return [
-        StopRow(index, stop, next((shifts[key] for key in _keys(stop) if key in shifts), None))
+        StopRow(index, stop, next((shifts[key] for key in starts_in([stop]) if key in shifts), None))
         for index, stop in enumerate(stops)
     ]
 
@@ -67,26 +65,23 @@ def locks_csv(rows: Iterable[StopRow], *, settled: bool = False) -> bytes:
     writer = csv.writer(out)
     writer.writerow(_COLUMNS)
     for row in rows:
-        for machine, task, planned in _keys(row.stop) if row.shift is not None else ():
-            start = round(planned + (row.shift or 0.0), 6)
-            writer.writerow([inert(machine), inert(task), start, start if settled else planned])
+        if row.shift is not None:
+            for task, planned in row.stop.executions:
+                start = round(planned + row.shift, 6)
+                writer.writerow([inert(row.stop.machine), inert(task), start, start if settled else round(planned, 6)])
     return out.getvalue().encode()
 
 
-def _keys(stop: Stop) -> list[Key]:
-    return [(stop.machine, task, round(start, 6)) for task, start in stop.executions]
-
-
-def _read(saved: SavedPlan) -> dict[Key, float]:
+def _read(saved: SavedPlan) -> dict[ExecutionKey, float]:
     """Until its locks are changed, a plan has those that it was made around."""
     for file in (saved.path / LOCKS, saved.path / KEPT):
         if file.exists():
             try:
                 _, *rows = csv.reader(io.StringIO(file.read_bytes().decode("utf-8-sig"), newline=""))
                 return {
-                    (restored(machine), restored(task), float(planned)): float(start) - float(planned)
+                    key_of(restored(machine), restored(task), float(planned)): float(start) - float(planned)
                     for machine, task, start, planned in rows
                 }
-            except (OSError, ValueError, csv.Error):
+            except (OSError, ValueError, OverflowError, csv.Error):
                 raise InputError(f"{file} cannot be read. Delete it to unlock every stop.") from None
     return {}

@@ -10,16 +10,14 @@ from bufsched.disk.text import read_bytes
 from bufsched.errors import InputError
 from bufsched.files.result import MAX_BYTES
 from bufsched.plant.event import Event
+from bufsched.plant.plan import ExecutionKey, key_of
 from bufsched.plant.result import Result
 from bufsched.replanning.history import Previous, Revision
-from bufsched.replanning.pairs import Pair, moment
+from bufsched.replanning.pairs import Pair
 from bufsched.replanning.past import Past
 from bufsched.replanning.today import Today
 from bufsched.report.calendar.events import Booking, bookings_of, next_sequence, uid_of
 from bufsched.report.calendar.ics import sequences_in, zone_in
-
-#: A machine, a task, and a start in hours from today.
-_Work = tuple[str, str, float]
 
 
 @attrs.frozen
@@ -39,23 +37,23 @@ def revised(
         return RevisedCalendar()
     old, zone = _published(previous, timezone)
     new = bookings_of(result, result.start)
-    waiting = {(*job.key, moment(job.execution.start)) for job in past.pending + past.lapsed}
+    waiting = {key_of(*job.key, job.execution.start) for job in past.pending + past.lapsed}
     took_place = [
         booking.event.start < result.start and any(work not in waiting for work in _work(booking, today.elapsed))
         for booking in old
     ]
     is_over = [happened and each.event.finish <= result.start for happened, each in zip(took_place, old, strict=True)]
-    heirs = _heirs({i: booking for i, booking in enumerate(old) if not is_over[i]}, new, pairs, today)
+    predecessors = _predecessors({i: booking for i, booking in enumerate(old) if not is_over[i]}, new, pairs, today)
     events, sequence = [], next_sequence()
     for index, booking in enumerate(new):
-        if index in heirs:
-            earlier = old[heirs[index]].event
+        if index in predecessors:
+            earlier = old[predecessors[index]].event
             event = attrs.evolve(booking.event, uid=earlier.uid, sequence=earlier.sequence)
             events.append(event if (event, timezone) == (earlier, zone) else _raised(event, sequence))
         else:  # A fresh plan's ids are numbers, which the earlier events have used.
             uid = uid_of(booking.event.uid, result.start.isoformat(), previous.history.replans + 1)
             events.append(attrs.evolve(booking.event, uid=uid))
-    living = set(heirs.values())
+    living = set(predecessors.values())
     dropped = [booking.event for index, booking in enumerate(old) if index not in living and not took_place[index]]
     # Whoever skipped a calendar must still hear of its cancellations.
     cancelled = [event for event in previous.history.cancelled if event.finish > (previous.result.start or event.start)]
@@ -92,8 +90,8 @@ def _raised(event: Event, sequence: int) -> Event:
     return attrs.evolve(event, sequence=max(event.sequence + 1, sequence))
 
 
-def _work(booking: Booking, elapsed: float) -> list[_Work]:
-    return [(booking.machine, each.task, moment(each.start - elapsed)) for each in booking.executions]
+def _work(booking: Booking, elapsed: float) -> list[ExecutionKey]:
+    return [key_of(booking.machine, each.task, each.start - elapsed) for each in booking.executions]
 
 
 def _published(previous: Previous, timezone: str | None) -> tuple[list[Booking], str | None]:
@@ -113,23 +111,30 @@ def _published(previous: Previous, timezone: str | None) -> tuple[list[Booking],
     return bookings, timezone
 
 
-def _heirs(old: dict[int, Booking], new: list[Booking], pairs: Iterable[Pair], today: Today) -> dict[int, int]:
+def _predecessors(old: dict[int, Booking], new: list[Booking], pairs: Iterable[Pair], today: Today) -> dict[int, int]:
     """The old event that each new one continues. An old one goes on at its time, or else with most of its work."""
-    moved = {(p.machine, p.task, moment(p.old.start)): moment(p.new.start) for p in pairs if p.old and p.new}
+    moved = {
+        key_of(machine, task, before.start): key_of(machine, task, after.start)
+        for machine, task, before, after in pairs
+        if before and after
+    }
     holder = {work: index for index, booking in enumerate(new) for work in _work(booking, 0.0)}
     stop_at = {(booking.machine, booking.event.start): i for i, booking in enumerate(new) if booking.event.is_stop}
     claims = []
     for index, booking in old.items():
-        now = ((*work[:2], moved.get(work, work[2])) for work in _work(booking, today.elapsed))
+        now = (moved.get(work, work) for work in _work(booking, today.elapsed))
         shares = Counter(holder[work] for work in now if work in holder)
         in_place = stop_at.get((booking.machine, booking.event.start)) if booking.event.is_stop else None
         if in_place is not None:
             shares.setdefault(in_place, 0)
-        claims += [(bool(count) and heir == in_place, count, -index, heir) for heir, count in shares.items()]
-    heirs: dict[int, int] = {}
+        claims += [
+            (count > 0 and successor == in_place, count, index, successor) for successor, count in shares.items()
+        ]
+    predecessors: dict[int, int] = {}
     continued = set()
-    for *_, rank, heir in sorted(claims, reverse=True):
-        if heir not in heirs and -rank not in continued:
-            heirs[heir] = -rank
-            continued.add(-rank)
-    return heirs
+    # Of equal claims, that of the earlier old event wins.
+    for *_, index, successor in sorted(claims, key=lambda claim: (*claim[:2], -claim[2], claim[3]), reverse=True):
+        if successor not in predecessors and index not in continued:
+            predecessors[successor] = index
+            continued.add(index)
+    return predecessors

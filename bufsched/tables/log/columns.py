@@ -52,9 +52,10 @@ class LogTable:
 
 def bare_table(table: Table, *, has_machines: bool = True) -> LogTable:
     """Rows of machine, task and date with no header."""
-    header = Row(0, ["machine", "task", "done"] if has_machines else ["task", "done"])
-    last = len(header.cells) - 1
-    return LogTable(table=table, header=header, rows=table.rows, machines=[0][: last - 1], tasks=[last - 1], done=last)
+    if has_machines:
+        header = Row(0, ["machine", "task", "done"])
+        return LogTable(table=table, header=header, rows=table.rows, machines=[0], tasks=[1], done=2)
+    return LogTable(table=table, header=Row(0, ["task", "done"]), rows=table.rows, machines=[], tasks=[0], done=1)
 
 
 def log_tables(file: Path, notes: list[str]) -> list[LogTable]:

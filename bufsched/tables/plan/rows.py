@@ -7,7 +7,7 @@ from contextlib import suppress
 from bufsched.disk.text import folded
 from bufsched.errors import InputError, Problems, suggestion
 from bufsched.plant.layout import is_planned
-from bufsched.plant.plan import Plan, Stop
+from bufsched.plant.plan import Plan, Stop, stop_of
 from bufsched.scenario.scenario import Scenario
 from bufsched.tables.cells import restored
 from bufsched.tables.numerals import number_readings
@@ -72,10 +72,7 @@ def _stops_in_turn(entries: Iterable[tuple[str, str, str, float]]) -> list[Stop]
     groups: dict[tuple[str, str, int], list[tuple[str, float]]] = {}
     for index, (machine, label, task, start) in enumerate(sorted(entries, key=lambda entry: entry[3])):
         groups.setdefault((machine, label, 0 if label else index), []).append((task, start))
-    return [
-        Stop(machine, rows[0][1], [task for task, _ in rows], label=label or None, starts=[start for _, start in rows])
-        for (machine, label, _), rows in groups.items()
-    ]
+    return [stop_of(machine, rows, label or None) for (machine, label, _), rows in groups.items()]
 
 
 def _stops_together(entries: Iterable[tuple[str, str, str, float]]) -> list[Stop]:

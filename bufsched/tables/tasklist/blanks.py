@@ -8,7 +8,7 @@ from bufsched.scenario.scenario import Scenario
 from bufsched.tables.tasklist.listing import ListedTask
 from bufsched.tables.tasklist.questions import how
 from bufsched.timing.recurrence import period_of
-from bufsched.wording import quoted
+from bufsched.wording import quoted, some
 
 _MOST_NAMED = 30
 
@@ -24,8 +24,7 @@ def blank_dates_note(path: Path, undated: Sequence[ListedTask], scenario: Scenar
         if _can_wait(listed, scenario)
     ]
     if names:
-        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-        sentences.append(f"That leaves out of the plan {', '.join(names[:_MOST_NAMED])}{more}.")
+        sentences.append(f"That leaves out of the plan {some(names, _MOST_NAMED)}.")
     sentences.append(f"To plan each within its first period, pass {how('blank_dates', UNKNOWN)}.")
     return " ".join(sentences)
 
