@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -9,7 +10,6 @@ import attrs
 
 from bufsched.disk.text import PathLike, as_path
 from bufsched.errors import InputError, Problems, located
-from bufsched.files.changes import apply_changes
 from bufsched.files.document import build_scenario, place_of
 from bufsched.files.formats import read_toml, require_format
 from bufsched.files.idle import idle_keys
@@ -17,6 +17,7 @@ from bufsched.files.listscenario import Lists, beside
 from bufsched.files.plan import read_frozen_plan
 from bufsched.plant import fields
 from bufsched.plant.fields import Document
+from bufsched.scenario.changes import apply_changes
 from bufsched.scenario.scenario import Scenario
 from bufsched.tables.tasklist.options import ListOptions
 
@@ -79,7 +80,7 @@ def load_each(
     document.setdefault("name", file.stem.strip() or "scenario")
     document |= {key: value for key, value in given.items() if value is not None}
     with located(str(file)):
-        apply_changes(document, {} if changes is None else changes, lambda m: lists.read_tasks(m, document))
+        apply_changes(document, {} if changes is None else changes, partial(lists.change, document))
         scenarios = [_scenario(each, file, lists, problems) for each in lists.planned_apart(document)]
         problems.refuse()
     return [lists.noted(scenario) for scenario in scenarios if scenario is not None]

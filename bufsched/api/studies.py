@@ -17,10 +17,10 @@ from bufsched.files.study import read_study
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
 from bufsched.report.study_files import STRESS_FILES, SWEEP_FILES, stress_files, sweep_files
+from bufsched.scenario.changes import changed
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies import stress as replays
 from bufsched.studies.cases import Changes, Grid, SweepCase, expand, require_changes
-from bufsched.studies.changes import changed
 from bufsched.studies.stress import Counting, StressResult
 from bufsched.studies.sweep import SweepResult, run_cases, solve_options
 

@@ -17,9 +17,9 @@ from bufsched.files.result import result_to_dict
 from bufsched.report import stress_words as words
 from bufsched.report.study_files import STRESS_FILES, stress_files, stress_to_dict
 from bufsched.report.words import safe, status_text
+from bufsched.scenario.changes import changed
 from bufsched.scenario.scenario import Scenario
 from bufsched.solving.solve import solve
-from bufsched.studies.changes import changed
 from bufsched.studies.stress import StressResult, require_sound_draws, stress
 
 HELP = "replay a plan with random breakdowns and overruns, and recommend a safety stock"

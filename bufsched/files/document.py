@@ -1,6 +1,5 @@
 """Build a Scenario from the tables of a TOML document, naming every key that is wrong."""
 
-import functools
 from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from typing import Any, TypeVar, cast
@@ -8,23 +7,14 @@ from typing import Any, TypeVar, cast
 import attrs
 
 from bufsched.errors import InputError, Problems, suggestion
-from bufsched.plant.crews import Crew, Shift
+from bufsched.plant.crews import Crew
 from bufsched.plant.equipment import Blackout, Buffer, Costs, DatedRate, Machine, require_unique
-from bufsched.plant.fields import EXAMPLE, REQUIRED, keys_of
+from bufsched.plant.fields import EXAMPLE, REQUIRED
 from bufsched.plant.task import Task
+from bufsched.scenario.changes import PARTS, file_keys
 from bufsched.scenario.scenario import Scenario
 
 _Part = TypeVar("_Part")
-#: The keys that hold lists of tables. A machine's `rate` may be one.
-PARTS: dict[str, type] = {
-    "machines": Machine,
-    "buffers": Buffer,
-    "crews": Crew,
-    "shifts": Shift,
-    "tasks": Task,
-    "blackouts": Blackout,
-    "rate": DatedRate,
-}
 _SHAPES = {
     "machines": "Start each machine with a line [[machines]].",
     "buffers": "Start each buffer with a line [[buffers]].",
@@ -33,12 +23,6 @@ _SHAPES = {
     "tasks": 'Write tasks = [{ name = "Oil", every = "4 weeks", duration = "2 h" }], or tasks = "tasks.csv".',
     "blackouts": "Write blackouts = [{ from = 2027-03-01, to = 2027-03-08 }].",
 }
-
-
-@functools.cache
-def file_keys(kind: type) -> dict[str, "attrs.Attribute[Any]"]:
-    """The keys of a table. A crew with one shift gives that shift's keys itself."""
-    return keys_of(kind) | keys_of(Shift) if kind is Crew else keys_of(kind)
 
 
 def build_scenario(document: Mapping[str, Any], problems: Problems) -> Scenario | None:

@@ -18,7 +18,7 @@ from bufsched.scenario.scenario import Scenario
 from bufsched.tables.tasklist.blanks import blank_dates_note
 from bufsched.tables.tasklist.documents import machine_keys, machine_tables
 from bufsched.tables.tasklist.listing import ListedTask
-from bufsched.tables.tasklist.options import ALL, PLANT_KEYS, ListOptions, Reading, reading_of
+from bufsched.tables.tasklist.options import ALL, PLANT_KEYS, TABLE_KEYS, ListOptions, Reading, reading_of
 from bufsched.tables.tasklist.patterns import EVERY_DAY
 from bufsched.tables.tasklist.reader import ListFile, day_of
 from bufsched.tables.tasklist.staffing import crew_tables, hours_of, require_people, staffed
@@ -68,7 +68,8 @@ class Lists:
         self._notes: list[str] = []
         self._undated: dict[Path, list[ListedTask]] = {}
         self._told: tuple[str, ...] | None = None
-        for key in [] if self.is_bare else [*self._plant, *(["machine"] if self._reading.machine else [])]:
+        if not self.is_bare and (self._plant or self._reading.machine):
+            key = next(iter(self._plant), "machine")
             raise InputError(f"{file}: {key}: it is for a task list given by itself. {_IN_A_SCENARIO[key]}")
 
     def document(self, given: Document) -> Document:
@@ -98,6 +99,15 @@ class Lists:
         machines = [table | runs for table in machine_tables(tasks, unnamed, as_one=ALL in reading.machine)]
         document = {"start": date.today(), "machines": machines, "crews": crews, "holidays": plant.get("holidays")}
         return {key: value for key, value in document.items() if value}
+
+    def change(self, document: Document, machine: Document, key: str, value: object) -> bool:
+        """Set a key that says how a machine's list is read. For any other key, read the list and return False."""
+        if key not in TABLE_KEYS:
+            self.read_tasks(machine, document)
+            return False
+        source = machine["tasks"] if isinstance(machine["tasks"], dict) else {"file": machine["tasks"]}
+        machine["tasks"] = {**source, key: value}
+        return True
 
     def read_tasks(self, machine: Document, document: Document) -> None:
         """Replace a machine's task file by its tasks."""

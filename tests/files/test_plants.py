@@ -16,7 +16,7 @@ from bufsched.plant.combine import combined
 from bufsched.plant.daysoff import DaysOff
 from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.result import Change, Compliance
-from bufsched.studies.changes import changed
+from bufsched.scenario.changes import changed
 
 SAVED = Path(__file__).parents[1] / "data" / "format2"
 FILE = SAVED / "scenario.toml"

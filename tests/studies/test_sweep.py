@@ -9,9 +9,9 @@ from bufsched.api.load import load
 from bufsched.api.studies import plan_sweep, sweep
 from bufsched.errors import InputError
 from bufsched.files.plan import read_plan
+from bufsched.scenario.changes import changed
 from bufsched.solving.check import check
 from bufsched.studies import sweep as running
-from bufsched.studies.changes import changed
 from bufsched.studies.sizing import thesis_size
 
 THESIS = Path(__file__).parents[2] / "scenarios" / "thesis"
