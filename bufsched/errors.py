@@ -2,16 +2,47 @@
 
 import difflib
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
+
+#: A wrong file can have a fault on each of a million rows.
+_SHOWN = 100
 
 
 class BufschedError(Exception):
     """An error whose message is written for the user."""
 
 
+class Fault(NamedTuple):
+    """One thing that is wrong with the input."""
+
+    text: str
+    fix: str = ""
+    #: From the outside in, such as "plant.toml: machine 'Pump': rate".
+    place: str = ""
+    #: A fixed name, for the few faults that a caller treats in a way of their own.
+    kind: str = ""
+
+    def __str__(self) -> str:
+        return ": ".join(filter(None, (self.place, f"{self.text} {self.fix}" if self.fix else self.text)))
+
+    def inside(self, outer: str) -> "Fault":
+        return self._replace(place=": ".join(filter(None, (outer, self.place))))
+
+
 class InputError(BufschedError, ValueError):
-    """Bad input. The message names the place and the fix, one problem to a line."""
+    """Bad input. The message names the place and the fix, one fault to a line."""
+
+    def __init__(self, text: object = "", fix: str = "", *, at: str = "", kind: str = "") -> None:
+        self.faults = [Fault(line, fix, at, kind) for line in str(text).split("\n")]
+        super().__init__("\n".join(map(str, self.faults)))
+
+    @staticmethod
+    def from_faults(faults: Sequence[Fault]) -> "InputError":
+        error = InputError("\n".join(map(str, faults)))
+        error.faults = list(faults)
+        return error
 
 
 class BackendError(BufschedError, RuntimeError):
@@ -24,11 +55,40 @@ class BoundWarning(RuntimeWarning):
 
 @contextmanager
 def located(place: str) -> Iterator[None]:
-    """Put `place` in front of each problem of an InputError raised inside."""
+    """Put `place` in front of each fault of an InputError raised inside."""
     try:
         yield
     except InputError as error:
-        raise InputError("\n".join(f"{place}: {line}" for line in str(error).split("\n"))) from None
+        raise InputError.from_faults([fault.inside(place) for fault in error.faults]) from None
+
+
+class Faults:
+    """Gathers a file's faults, so that the user hears of them all at once."""
+
+    def __init__(self) -> None:
+        self._found: list[Fault] = []
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def add(self, place: str, text: str, fix: str = "") -> None:
+        self._found += InputError(text, fix, at=place).faults
+
+    @contextmanager
+    def at(self, place: str = "") -> Iterator[None]:
+        """Note an InputError raised inside, and carry on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self._found += [fault.inside(place) for fault in error.faults]
+
+    def refuse(self) -> None:
+        """Raise the faults, if there are any."""
+        faults = list(dict.fromkeys(self._found))
+        if len(faults) > _SHOWN + 1:
+            faults[_SHOWN:] = [Fault(f"There are {len(faults) - _SHOWN:,} more problems.")]
+        if faults:
+            raise InputError.from_faults(faults)
 
 
 @contextmanager
@@ -54,34 +114,3 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if near := difflib.get_close_matches(word.casefold(), folded, n=1):
         return f"Did you mean {folded[near[0]]!r}?"
     return f"Use one of: {', '.join(choices[:15])}{', …' if len(choices) > 15 else ''}."
-
-
-#: A wrong file can have a problem on each of a million rows.
-_SHOWN = 100
-
-
-class Problems:
-    def __init__(self) -> None:
-        self.lines: list[str] = []
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def add(self, place: str, message: object) -> None:
-        self.lines += [f"{place}: {line}" if place else line for line in str(message).split("\n")]
-
-    @contextmanager
-    def at(self, place: str = "") -> Iterator[None]:
-        """Note an InputError raised inside, and carry on after the block."""
-        try:
-            yield
-        except InputError as error:
-            self.add(place, error)
-
-    def refuse(self) -> None:
-        """Raise the problems, if there are any."""
-        lines = list(dict.fromkeys(self.lines))
-        if len(lines) > _SHOWN + 1:
-            lines[_SHOWN:] = [f"There are {len(lines) - _SHOWN:,} more problems."]
-        if lines:
-            raise InputError("\n".join(lines))

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 import attrs
 
 from bufsched.disk.text import PathLike, as_path
-from bufsched.errors import InputError, Problems, located
+from bufsched.errors import Faults, InputError, located
 from bufsched.files.document import build_scenario, place_of
 from bufsched.files.formats import read_toml, require_format
 from bufsched.files.idle import idle_keys
@@ -70,7 +70,7 @@ def load_each(
         with located("horizon"):
             horizon = f"{fields.length(horizon)!r} h"
     given = {"horizon": horizon, "start": start, "tolerance": tolerance, "timezone": timezone}
-    problems = Problems()
+    faults = Faults()
     if lists.is_bare:
         document = lists.document(given | dict(changes if isinstance(changes, Mapping) else {}))
     else:
@@ -81,24 +81,24 @@ def load_each(
     document |= {key: value for key, value in given.items() if value is not None}
     with located(str(file)):
         apply_changes(document, {} if changes is None else changes, partial(lists.change, document))
-        scenarios = [_scenario(each, file, lists, problems) for each in lists.planned_apart(document)]
-        problems.refuse()
+        scenarios = [_scenario(each, file, lists, faults) for each in lists.planned_apart(document)]
+        faults.refuse()
     return [lists.noted(scenario) for scenario in scenarios if scenario is not None]
 
 
-def _scenario(document: Document, file: Path, lists: Lists, problems: Problems) -> Scenario | None:
+def _scenario(document: Document, file: Path, lists: Lists, faults: Faults) -> Scenario | None:
     tables = document.get("machines")
     for index, table in enumerate(tables if isinstance(tables, list) else ()):
         if isinstance(table, dict) and isinstance(table.get("tasks"), str | dict):
-            with problems.at(place_of("machines", index, table)):
+            with faults.at(place_of("machines", index, table)):
                 lists.read_tasks(table, document)
-    scenario = build_scenario(document, problems)
-    if scenario is None or problems:
+    scenario = build_scenario(document, faults)
+    if scenario is None or faults:
         return None
     machines = list(scenario.machines)
     for index, (machine, table) in enumerate(zip(scenario.machines, document["machines"], strict=True)):
         if "plan" in table:
-            with problems.at(f"machine {machine.name!r}: plan"):
+            with faults.at(f"machine {machine.name!r}: plan"):
                 plan = read_frozen_plan(beside(file, "plan", table["plan"]), scenario, machine.name)
                 machines[index] = attrs.evolve(machine, plan=plan)
     return attrs.evolve(scenario, machines=machines, notes=() if lists.is_bare else idle_keys(scenario))

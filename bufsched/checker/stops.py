@@ -16,7 +16,7 @@ from bufsched.plant.units import EPSILON, span_text
 from bufsched.timing.staffing import Workdays
 
 #: The rule, the task and the wording of something that is wrong.
-Fault = tuple[str, str | None, str]
+Breach = tuple[str, str | None, str]
 
 
 def timed_stops(
@@ -49,7 +49,7 @@ def _together(
     return timed, jobs
 
 
-def _group_faults(at: Inspection, stop: Stop) -> Iterator[Fault]:
+def _group_faults(at: Inspection, stop: Stop) -> Iterator[Breach]:
     if not stop.tasks:
         yield "empty_stop", None, "holds no task"
     for name, start in stop.executions:
@@ -134,7 +134,7 @@ def _check_start(at: Inspection, job: Job, workdays: Workdays, step: float | Non
         at.broken(rule, job.task.name, job.start, f"{job.task.name} at {at.when(job.start)} {fault}.")
 
 
-def _start_faults(at: Inspection, start: float, step: float | None) -> Iterator[Fault]:
+def _start_faults(at: Inspection, start: float, step: float | None) -> Iterator[Breach]:
     if not -SLACK <= start < at.scenario.horizon - EPSILON:
         inside = f"from {at.when(0)} up to {at.when(at.scenario.horizon)}"
         yield "horizon", None, f"starts outside the horizon, which runs {inside}"
@@ -142,17 +142,17 @@ def _start_faults(at: Inspection, start: float, step: float | None) -> Iterator[
         yield "step", None, f"does not start on a multiple of the step, {span_text(step)}"
 
 
-def _blackout_faults(at: Inspection, start: float, finish: float) -> Iterator[Fault]:
+def _blackout_faults(at: Inspection, start: float, finish: float) -> Iterator[Breach]:
     for begins, ends in at.blackouts[: bisect_left(at.blackouts, (finish - SLACK,))]:
         if start < min(ends, finish) - SLACK:
             yield "blackout", None, f"overlaps the blackout {at.when(begins)} to {at.when(ends)}"
 
 
-def _overlap(at: Inspection, other: TimedStop) -> Fault:
+def _overlap(at: Inspection, other: TimedStop) -> Breach:
     return "overlap", None, f"overlaps the stop for {', '.join(other.tasks)}, which runs until {at.when(other.finish)}"
 
 
-def _report(at: Inspection, stop: TimedStop, faults: list[Fault]) -> None:
+def _report(at: Inspection, stop: TimedStop, faults: list[Breach]) -> None:
     for rule, task, fault in faults:
         longest = max(stop.tasks, key=lambda name: at.tasks[name].duration, default=None)
         subject = f"The stop at {at.when(stop.start)} ({', '.join(stop.tasks)})"

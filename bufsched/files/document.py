@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 import attrs
 
-from bufsched.errors import InputError, Problems, suggestion
+from bufsched.errors import Faults, InputError, suggestion
 from bufsched.plant.crews import Crew
 from bufsched.plant.equipment import Blackout, Buffer, Costs, DatedRate, Machine, require_unique
 from bufsched.plant.fields import EXAMPLE, REQUIRED
@@ -25,9 +25,9 @@ _SHAPES = {
 }
 
 
-def build_scenario(document: Mapping[str, Any], problems: Problems) -> Scenario | None:
+def build_scenario(document: Mapping[str, Any], faults: Faults) -> Scenario | None:
     """The scenario, with its task files already read and its plan files left out. None if it has problems."""
-    return _build(Scenario, {key: value for key, value in document.items() if key != "format"}, "", problems)
+    return _build(Scenario, {key: value for key, value in document.items() if key != "format"}, "", faults)
 
 
 def place_of(key: str, index: int, table: object) -> str:
@@ -37,29 +37,29 @@ def place_of(key: str, index: int, table: object) -> str:
     return f"{key[:-1]} {name!r}" if is_named else f"{key}.{index}"
 
 
-def _build(kind: type[_Part], table: object, place: str, problems: Problems) -> _Part | None:
-    before, fields = len(problems), file_keys(cast(type, kind))
+def _build(kind: type[_Part], table: object, place: str, faults: Faults) -> _Part | None:
+    before, fields = len(faults), file_keys(cast(type, kind))
     if not isinstance(table, Mapping):
-        problems.add(place, f"{table!r} is not a table. Give keys and values, such as: {', '.join(fields)}.")
+        faults.add(place, f"{table!r} is not a table.", f"Give keys and values, such as: {', '.join(fields)}.")
         return None
     values: dict[str, Any] = {}
     prefix = f"{place}: " if place else ""
     for key, value in table.items():
         if key not in fields:
-            problems.add(place, _unknown(key, kind, fields))
+            faults.add(prefix + key, "unknown key.", _advice_for(key, kind, fields))
         elif key in PARTS and (key != "rate" or (kind is Machine and isinstance(value, list))):
-            values[key] = _build_list(key, value, prefix, problems)
+            values[key] = _build_list(key, value, prefix, faults)
         elif key == "costs":
-            values[key] = _build(Costs, value, f"{prefix}costs", problems)
+            values[key] = _build(Costs, value, f"{prefix}costs", faults)
         elif key != "plan":
-            with problems.at(place):
+            with faults.at(place):
                 values[fields[key].name] = _checked(key, fields[key], value)
     for key, field in fields.items():
         if key not in table and _is_needed(field, table):
             example = f"Add it, like {key} = {field.metadata[EXAMPLE]}." if EXAMPLE in field.metadata else "Add it."
-            problems.add(place, f"{key}: it is missing. {_SHAPES.get(key, example)}")
-    if len(problems) == before:
-        with problems.at(place):
+            faults.add(prefix + key, "it is missing.", _SHAPES.get(key, example))
+    if len(faults) == before:
+        with faults.at(place):
             return kind(**values)
     return None
 
@@ -70,14 +70,14 @@ def _is_needed(field: "attrs.Attribute[Any]", table: Mapping[str, Any]) -> bool:
     return field.default is attrs.NOTHING or REQUIRED in field.metadata
 
 
-def _build_list(key: str, tables: object, prefix: str, problems: Problems) -> list[Any]:
+def _build_list(key: str, tables: object, prefix: str, faults: Faults) -> list[Any]:
     if not isinstance(tables, list | tuple):
-        problems.add(prefix + key, f"it is not a list of tables. {_SHAPES[key]}")
+        faults.add(prefix + key, "it is not a list of tables.", _SHAPES[key])
         return []
     names = [table.get("name") for table in tables if isinstance(table, Mapping)]
-    with problems.at(prefix.removesuffix(": ")):
+    with faults.at(prefix.removesuffix(": ")):
         require_unique(key, (name.strip() for name in names if isinstance(name, str)))
-    return [_build(PARTS[key], table, prefix + place_of(key, i, table), problems) for i, table in enumerate(tables)]
+    return [_build(PARTS[key], table, prefix + place_of(key, i, table), faults) for i, table in enumerate(tables)]
 
 
 def _checked(key: str, field: "attrs.Attribute[Any]", value: Any) -> Any:
@@ -85,17 +85,18 @@ def _checked(key: str, field: "attrs.Attribute[Any]", value: Any) -> Any:
     for item in value if key == "every" and isinstance(value, list) else [value]:
         if EXAMPLE in field.metadata and not isinstance(item, str | date) and (item != 0 or item is False):
             fault = "has no unit" if type(item) in (int, float) else "is the wrong kind of value"
-            raise InputError(f"{key}: {item} {fault}. Write it like {field.metadata[EXAMPLE]}.")
+            raise InputError(f"{item} {fault}.", f"Write it like {field.metadata[EXAMPLE]}.", at=key)
     convert: Callable[[Any], Any] | Any = field.converter
     if convert is not None:
         try:
             convert(value)
         except InputError as error:
-            raise InputError(key + str(error).removeprefix(field.name)) from None
+            renamed = [fault._replace(place=key + fault.place.removeprefix(field.name)) for fault in error.faults]
+            raise InputError.from_faults(renamed) from None
     return value
 
 
-def _unknown(key: str, kind: type, known: Collection[str]) -> str:
+def _advice_for(key: str, kind: type, known: Collection[str]) -> str:
     homes = {
         Scenario: "at the top of the file, above the first [table]",
         Machine: "under [[machines]]",
@@ -108,4 +109,4 @@ def _unknown(key: str, kind: type, known: Collection[str]) -> str:
     elsewhere = [home for other, home in homes.items() if key in file_keys(other)]
     if elsewhere and kind not in (Blackout, DatedRate):
         advice += f" `{key}` belongs {' or '.join(elsewhere)}."
-    return f"{key}: unknown key. {advice}"
+    return advice

@@ -9,7 +9,7 @@ from pathlib import Path
 import attrs
 
 from bufsched.disk.text import as_path, read_bytes
-from bufsched.errors import InputError, Problems, located
+from bufsched.errors import Faults, InputError, located
 from bufsched.files.formats import MAX_TOML_BYTES
 from bufsched.plant.fields import Document
 from bufsched.plant.periods import optional_usage
@@ -74,18 +74,18 @@ class Lists:
 
     def document(self, given: Document) -> Document:
         """The bare list as a scenario document. `given` holds the keys that the caller will set, such as `start`."""
-        problems, reading, plant = Problems(), self._reading, self._plant
+        faults, reading, plant = Faults(), self._reading, self._plant
         if given.get("horizon") is None:
-            problems.add(str(self.file), 'horizon: a task list does not say how far to plan. Add --horizon "1 year".')
+            faults.add(str(self.file), 'horizon: a task list does not say how far to plan. Add --horizon "1 year".')
         crews: list[Document] = []
         runs: Document = {}
-        with problems.at():
+        with faults.at():
             crews = crew_tables(plant.get("crew"), plant.get("shift"))
-        with problems.at():
+        with faults.at():
             runs = {"hours": hours_of("runs", plant["runs"])} if "runs" in plant else {}
-        with problems.at():
+        with faults.at():
             tasks = self._read(self._open(self.file, reading, given), reading.machine, reading.usage)
-        problems.refuse()
+        faults.refuse()
         if crews:
             tasks = staffed(tasks, [crew["name"] for crew in crews])
             with located(str(self.file)):

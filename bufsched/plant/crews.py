@@ -42,9 +42,13 @@ class Crew:
         listed = fields.parts(shifts, Shift)
         own = [key for key, value in (("size", size), ("hours", hours), ("cost", cost)) if value is not None]
         if listed and own:
-            raise InputError(f"{own[0]}: this crew has `shifts`, and each has its own. Move `{own[0]}` into a shift.")
+            raise InputError(
+                "this crew has `shifts`, and each has its own.", f"Move `{own[0]}` into a shift.", at=own[0]
+            )
         if len(listed) > MAX_SHIFTS:
-            raise InputError(f"shifts: {len(listed)} is past the limit of {MAX_SHIFTS}. Merge those of one size.")
+            raise InputError(
+                f"{len(listed)} is past the limit of {MAX_SHIFTS}.", "Merge those of one size.", at="shifts"
+            )
         self.__attrs_init__(name, listed or (Shift(hours, size, cost or 0.0),))
         if self.name.casefold() == NO_TRADE:
-            raise InputError(f'name: "{NO_TRADE}" is the trade of tasks that take no people. Use another name.')
+            raise InputError(f'"{NO_TRADE}" is the trade of tasks that take no people.', "Use another name.", at="name")

@@ -38,14 +38,14 @@ def is_month(word: str) -> bool:
 def month(word: str) -> int:
     """A month's number, from 1."""
     if (index := _index(word, MONTHS)) is None:
-        raise InputError(f"{word!r} is not a month. {suggestion(word, (name[:3] for name in MONTHS))}")
+        raise InputError(f"{word!r} is not a month.", suggestion(word, (name[:3] for name in MONTHS)))
     return index + 1
 
 
 def weekday(word: str) -> int:
     """A weekday's number, with Monday as 0."""
     if (index := _index(word, WEEKDAYS)) is None:
-        raise InputError(f"{word!r} is not a weekday. {suggestion(word, (name[:3] for name in WEEKDAYS))}")
+        raise InputError(f"{word!r} is not a weekday.", suggestion(word, (name[:3] for name in WEEKDAYS)))
     return index
 
 

@@ -69,8 +69,9 @@ class Days:
         if not (is_whole or (several and every < self.unit)) or self.interval not in (None, count):
             fitting = self.interval or count
             raise InputError(
-                f"every: {units.span_text(every)} does not fit on = {self.text!r}. "
-                f'Use every = "{fitting} {self.unit_name}{"s" * (fitting > 1)}", or name other days.'
+                f"{units.span_text(every)} does not fit on = {self.text!r}.",
+                f'Use every = "{fitting} {self.unit_name}{"s" * (fitting > 1)}", or name other days.',
+                at="every",
             )
         return count
 
@@ -81,8 +82,10 @@ class Days:
             f"FREQ={self.frequency};INTERVAL={interval}{self.rules[0]}", self.first
         ):
             raise InputError(
-                f"on: {self.text!r} gives no date: every {interval} {self.unit_name}s from DTSTART, it never meets "
-                "the days that it names. Change DTSTART or the interval."
+                f"{self.text!r} gives no date: every {interval} {self.unit_name}s from DTSTART, it never meets "
+                "the days that it names.",
+                "Change DTSTART or the interval.",
+                at="on",
             )
 
     def dates(self, since: datetime, interval: int) -> Iterator[datetime]:
@@ -96,7 +99,7 @@ def optional_days(value: Days | str | Sequence[str] | None) -> Days | None:
         return value
     text = ", ".join(map(str, value)) if isinstance(value, list | tuple) else value
     if not isinstance(text, str) or not text.strip():
-        raise InputError(f"{value!r} does not name days. Write it like {_EXAMPLES}.")
+        raise InputError(f"{value!r} does not name days.", f"Write it like {_EXAMPLES}.")
     return _read(text.strip())
 
 
@@ -149,7 +152,7 @@ def _monthly(text: str) -> list[str]:
         elif found := re.fullmatch(r"(?:days? )?(\d{1,4})(?:st|nd|rd|th)?(?: day)?", item):
             rules.append(_day_of_month(int(found[1])))
         elif ordinal in ("fifth", "5th"):
-            raise InputError(f'most months have no {item}. Use "last".')
+            raise InputError(f"most months have no {item}.", 'Use "last".')
         else:
             raise InputError(f"{item!r} is not a day of the month.")
     return rules[::-1]

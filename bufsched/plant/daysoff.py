@@ -50,10 +50,10 @@ def _entry(value: object) -> DaysOff | str:
 
 def _day(value: object) -> date:
     if not isinstance(value, str | date):
-        raise InputError(f"{value!r} is not a holiday. {_SHAPES}")
+        raise InputError(f"{value!r} is not a holiday.", _SHAPES)
     moment = units.moment(value)
     if moment.time() != time():
-        raise InputError(f"{moment} has a time of day, and a holiday is a whole day. Write {moment.date()}.")
+        raise InputError(f"{moment} has a time of day, and a holiday is a whole day.", f"Write {moment.date()}.")
     return moment.date()
 
 

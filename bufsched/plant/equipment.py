@@ -25,7 +25,7 @@ from bufsched.plant.weekly import Hours, optional_hours
 
 def require_unique(key: str, names: Iterable[str]) -> None:
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise InputError(f"{key}: duplicate name {repeated[0]!r}. Give each one its own name.")
+        raise InputError(f"duplicate name {repeated[0]!r}.", "Give each one its own name.", at=key)
 
 
 @attrs.frozen(field_transformer=fields.naming_keys)
@@ -54,7 +54,7 @@ class Costs:
 
     def __attrs_post_init__(self) -> None:
         if self.overflow is not None and self.overflow < (self.holding or 0) * (1 - 1e-12):
-            raise InputError("overflow: it is cheaper than `holding`. Raise it to that price or above.")
+            raise InputError("it is cheaper than `holding`.", "Raise it to that price or above.", at="overflow")
 
 
 @attrs.frozen(field_transformer=fields.naming_keys)
@@ -81,7 +81,7 @@ def _own_costs(value: Costs | Mapping[str, Any] | None) -> Costs:
     if not isinstance(given, Mapping):
         raise InputError('give a table, like costs = { downtime = "250/h" }.')
     if others := [key for key, price in given.items() if key not in ("downtime", "stop") and price is not None]:
-        raise InputError(f"{others[0]}: a machine has only its own `downtime` and `stop`. Move it under [costs].")
+        raise InputError("a machine has only its own `downtime` and `stop`.", "Move it under [costs].", at=others[0])
     return Costs(downtime=given.get("downtime"), stop=given.get("stop"))
 
 
@@ -121,16 +121,16 @@ class Machine:
         require_unique("tasks", names)
         rates = [step.rate for step in self.rate] if isinstance(self.rate, tuple) else [self.rate or 0.0]
         if self.rate is not None and max(rates) == 0:
-            raise InputError('rate: a machine must make something. Use a rate above zero, like "80/week".')
+            raise InputError("a machine must make something.", 'Use a rate above zero, like "80/week".', at="rate")
         if self.min_rate > min(rates) * (1 + 1e-12):
-            raise InputError("min_rate: it is above `rate`. Lower it, or raise `rate`.")
+            raise InputError("it is above `rate`.", "Lower it, or raise `rate`.", at="min_rate")
         if (self.mtbf is None) != (self.mttr is None):
-            raise InputError("mtbf, mttr: breakdowns need both keys. Give both, or neither.")
+            raise InputError("breakdowns need both keys.", "Give both, or neither.", at="mtbf, mttr")
         if self.plan is not None and not isinstance(self.plan, Plan):
-            raise InputError("plan: give a Plan, for instance from bufsched.read_plan().")
+            raise InputError("give a Plan, for instance from bufsched.read_plan().", at="plan")
         for stop in self.plan.of(self.name) if self.plan else ():
             if unknown := [task for task in stop.tasks if task not in names]:
-                raise InputError(f"plan: there is no task {unknown[0]!r}. {suggestion(unknown[0], names)}")
+                raise InputError(f"there is no task {unknown[0]!r}.", suggestion(unknown[0], names), at="plan")
 
     @property
     def plain_rate(self) -> float:
@@ -164,6 +164,6 @@ class Buffer:
 
     def __attrs_post_init__(self) -> None:
         if bool(self.source) != bool(self.target):
-            raise InputError(f"{'to' if self.source else 'from'}: it is missing. Give `from` and `to`, or neither.")
+            raise InputError("it is missing.", "Give `from` and `to`, or neither.", at="to" if self.source else "from")
         if self.safety_stock > self.capacity:
-            raise InputError(f"safety_stock: it is above `capacity`. Use {self.capacity:g} or less.")
+            raise InputError("it is above `capacity`.", f"Use {self.capacity:g} or less.", at="safety_stock")

@@ -53,13 +53,13 @@ def keys_of(kind: type) -> dict[str, "attrs.Attribute[Any]"]:
 
 def not_negative(amount: float, given: object) -> float:
     if amount < 0:
-        raise InputError(f"{given!r} is negative. Use zero or more.")
+        raise InputError(f"{given!r} is negative.", "Use zero or more.")
     return amount
 
 
 def name(value: object) -> str:
     if not isinstance(value, str) or not value.strip():
-        raise InputError(f"{value!r} is not a name. Give some text, in quotes.")
+        raise InputError(f"{value!r} is not a name.", "Give some text, in quotes.")
     return value.strip()
 
 
@@ -80,7 +80,7 @@ def parts(values: Iterable[_Part], kind: type[_Part]) -> tuple[_Part, ...]:
 
 def flag(value: bool) -> bool:
     if not isinstance(value, bool):
-        raise InputError(f"{value!r} is neither true nor false. Write true or false, with no quotes.")
+        raise InputError(f"{value!r} is neither true nor false.", "Write true or false, with no quotes.")
     return value
 
 
@@ -95,7 +95,7 @@ def optional_amount(value: float | None) -> float | None:
 def length(value: float | str | timedelta) -> float:
     result = units.hours(value)
     if result < 1 / 3600:
-        raise InputError(f"{value!r} is {'negative' if result < 0 else 'too short'}. Use a time above zero.")
+        raise InputError(f"{value!r} is {'negative' if result < 0 else 'too short'}.", "Use a time above zero.")
     return result
 
 
@@ -129,4 +129,4 @@ def optional_moment(value: str | date | None) -> datetime | None:
 
 def require_choice(key: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
-        raise InputError(f"{key}: {value!r} is unknown. Use one of: {', '.join(choices)}.")
+        raise InputError(f"{value!r} is unknown.", f"Use one of: {', '.join(choices)}.", at=key)

@@ -18,7 +18,7 @@ def includers_among(own: Sequence[Task]) -> dict[str, tuple[Task, ...]]:
             for name in tasks[outer].includes:
                 if name not in tasks:
                     advice = suggestion(name, (other for other in tasks if other != outer))
-                    raise InputError(f"task {outer!r}: includes: this machine has no task {name!r}. {advice}")
+                    raise InputError(f"this machine has no task {name!r}.", advice, at=f"task {outer!r}: includes")
                 if name not in reached_from:
                     reached_from[name] = outer
                     found[name].append(task)
@@ -27,5 +27,7 @@ def includers_among(own: Sequence[Task]) -> dict[str, tuple[Task, ...]]:
             loop = [task.name]
             while len(loop) == 1 or loop[0] != task.name:
                 loop.insert(0, reached_from[loop[0]])
-            raise InputError(f"task {task.name!r}: includes: it is a loop, {' → '.join(loop)}. Remove one of these.")
+            raise InputError(
+                f"it is a loop, {' → '.join(loop)}.", "Remove one of these.", at=f"task {task.name!r}: includes"
+            )
     return {name: tuple(outer) for name, outer in found.items()}

@@ -21,14 +21,14 @@ def links(plant: Plant) -> tuple[list[int], list[int]]:
         for key, verb, linked, machines in sides:
             with located(f"buffers.{index}: {key}"):
                 if not machines:
-                    raise InputError("no machine is left for it. Name its machines with `from` and `to`.")
+                    raise InputError("no machine is left for it.", "Name its machines with `from` and `to`.")
                 for name in machines:
                     if name not in index_of:
-                        raise InputError(f"there is no machine {name!r}. {suggestion(name, names)}")
+                        raise InputError(f"there is no machine {name!r}.", suggestion(name, names))
                     if (other := linked[index_of[name]]) not in (-1, index):
                         raise InputError(
-                            f"machine {name!r} already {verb} buffers.{other}, and a machine {verb} at most one. "
-                            "Merge the two buffers, or take the machine off one."
+                            f"machine {name!r} already {verb} buffers.{other}, and a machine {verb} at most one.",
+                            "Merge the two buffers, or take the machine off one.",
                         )
                     linked[index_of[name]] = index
     return fills, draws
@@ -48,7 +48,7 @@ def flow_order(plant: Plant) -> list[int]:
     except graphlib.CycleError as error:
         loop = [plant.machines[node].name for node in error.args[1][1:] if node < count]
         path = " → ".join([*loop, loop[0]])
-        raise InputError(f"buffers: they form a loop, {path}. Change a `from` or a `to` to open it.") from None
+        raise InputError(f"they form a loop, {path}.", "Change a `from` or a `to` to open it.", at="buffers") from None
 
 
 def parts(plant: Plant) -> list[list[int]]:
@@ -80,10 +80,10 @@ def trade_of(plant: Plant, task: Task) -> int:
     if task.trade is None and len(names) == 1:
         return 0
     if task.trade is None:
-        raise InputError(f'it is missing, and there are several crews. Use one of: {", ".join(names)}, or "none".')
+        raise InputError("it is missing, and there are several crews.", f'Use one of: {", ".join(names)}, or "none".')
     alike = [index for index, name in enumerate(names) if name.casefold() == task.trade.casefold()]
     if len(alike) != 1:
-        raise InputError(f"there is no crew {task.trade!r}. {suggestion(task.trade, names)} Or add that crew.")
+        raise InputError(f"there is no crew {task.trade!r}.", f"{suggestion(task.trade, names)} Or add that crew.")
     return alike[0]
 
 

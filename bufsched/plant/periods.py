@@ -39,7 +39,7 @@ def optional_period(value: RunningPeriod | _Length | Sequence[_Length] | None) -
         else:
             calendar = min(calendar, fields.length(item))
     if running == calendar == math.inf:
-        raise InputError('the list is empty. Write it like ["6 months", "500 running hours"].')
+        raise InputError("the list is empty.", 'Write it like ["6 months", "500 running hours"].')
     return calendar if running == math.inf else RunningPeriod(running, calendar)
 
 
@@ -60,10 +60,10 @@ def optional_usage(value: float | str | None) -> float | None:
         run = found[1] if re.search(r"[^\W\d]", found[1]) else f"{found[1]} h"
         share = running_hours(run) * units.per_hour(f"1/{found[2]}")
     elif isinstance(value, str) and "%" not in value:
-        raise InputError(f'{value!r} is not running hours for each day, week or month. Write it like "80 h/week".')
+        raise InputError(f"{value!r} is not running hours for each day, week or month.", 'Write it like "80 h/week".')
     else:
         share = units.fraction(value)
     if not 0 < share <= 1 + 1e-9:
         fault = "more than round the clock" if share > 0 else "no running at all"
-        raise InputError(f'{value!r} is {fault}. Write it like "80 h/week".')
+        raise InputError(f"{value!r} is {fault}.", 'Write it like "80 h/week".')
     return min(share, 1.0)

@@ -37,7 +37,9 @@ class Stop:
 
     def __attrs_post_init__(self) -> None:
         if self.starts is not None and len(self.starts) != len(self.tasks):
-            raise InputError(f"starts: there are {len(self.starts)} for {len(self.tasks)} tasks. Give one for each.")
+            raise InputError(
+                f"there are {len(self.starts)} for {len(self.tasks)} tasks.", "Give one for each.", at="starts"
+            )
         if self.starts is not None and all(start == self.start for start in self.starts):
             object.__setattr__(self, "starts", None)  # So that equal stops compare equal.
 

@@ -45,7 +45,7 @@ def _timezone(value: str | None) -> str | None:
     except (KeyError, ValueError, OSError):
         advice = suggestion(name, sorted(available_timezones()))
         advice = advice if advice.startswith("Did") else 'Give its IANA name, like "America/Santiago".'
-        raise InputError(f"{value!r} is not a time zone. {advice}") from None
+        raise InputError(f"{value!r} is not a time zone.", advice) from None
 
 
 def _costs(value: Costs | None) -> Costs:

@@ -22,7 +22,7 @@ def place_code(text: str) -> str:
         if code := next((code for name, code in regions.items() if _plain(name) == _plain(rest)), None):
             return f"{country}-{code}"
         advice = suggestion(rest, regions) if regions else f'Write "{country}" alone.'
-        raise InputError(f"{country} has no subdivision {rest!r}. {advice}")
+        raise InputError(f"{country} has no subdivision {rest!r}.", advice)
     from holidays.registry import COUNTRIES
 
     found = [
@@ -34,8 +34,8 @@ def place_code(text: str) -> str:
     if len(found) == 1:
         return found[0]
     if found:
-        raise InputError(f"{text!r} is a region of several countries. Write one of: {', '.join(found)}.")
-    raise InputError(f'{text!r} is not a country code. Use its two ISO letters, like "CL", or "DE-BY" for a region.')
+        raise InputError(f"{text!r} is a region of several countries.", f"Write one of: {', '.join(found)}.")
+    raise InputError(f"{text!r} is not a country code.", 'Use its two ISO letters, like "CL", or "DE-BY" for a region.')
 
 
 def _plain(text: str) -> str:

@@ -228,7 +228,7 @@ class Result:
         """The "executions", the "stops" or the "flow", as a dict of equal-length arrays."""
         tables = {"executions": _executions_table, "stops": _stops_table, "flow": _flow_table}
         if name not in tables:
-            raise InputError(f"A result has no table {name!r}. {suggestion(str(name), tables)}")
+            raise InputError(f"A result has no table {name!r}.", suggestion(str(name), tables))
         return tables[name](self)
 
 

@@ -67,9 +67,11 @@ def read_rule(text: str) -> dict[str, Any]:
     frequency = parts.pop("FREQ")
     plain, numbered = _kinds_of_weekday(parts)
     if numbered and frequency in ("DAILY", "WEEKLY"):
-        raise InputError(f"{text!r} numbers a weekday, which needs FREQ=MONTHLY or FREQ=YEARLY. Change one of the two.")
+        raise InputError(
+            f"{text!r} numbers a weekday, which needs FREQ=MONTHLY or FREQ=YEARLY.", "Change one of the two."
+        )
     if plain and numbered and "BYSETPOS" in parts:
-        raise InputError(f"{text!r} has BYSETPOS beside both plain and numbered weekdays. Make it two tasks.")
+        raise InputError(f"{text!r} has BYSETPOS beside both plain and numbered weekdays.", "Make it two tasks.")
     numbers = {key.lower(): int(parts.pop(key)) for key in ("INTERVAL", "COUNT") if key in parts}
     try:
         dates = {
@@ -82,7 +84,7 @@ def read_rule(text: str) -> dict[str, Any]:
     except (ValueError, IndexError):
         gives_a_date = False
     if not gives_a_date:
-        raise InputError(f"{text!r} names no date that exists. Check its days and months.")
+        raise InputError(f"{text!r} names no date that exists.", "Check its days and months.")
     return {"frequency": frequency, "rules": (rule,), **numbers, **dates}
 
 
@@ -111,15 +113,17 @@ def _parts(text: str) -> dict[str, str]:
         key, _, value = part.partition("=")
         if key in _WITHIN_A_DAY or value in _WITHIN_A_DAY:
             raise InputError(
-                f"{part} gives times of day, which can run to millions, and `on` names whole days. Remove it, "
-                'or use a period in place of `on`, like every = "8 h" with anchor = "calendar".'
+                f"{part} gives times of day, which can run to millions, and `on` names whole days.",
+                'Remove it, or use a period in place of `on`, like every = "8 h" with anchor = "calendar".',
             )
         if key not in _PARTS:
-            raise InputError(f"{key!r} is no part of an RFC 5545 rule. {suggestion(key, _PARTS)}")
+            raise InputError(f"{key!r} is no part of an RFC 5545 rule.", suggestion(key, _PARTS))
         items = value.split(",") if key.startswith("BY") else [value]
         if key in parts or not all(re.fullmatch(_PARTS[key], item) for item in items):
-            raise InputError(f'cannot read {part} in {text!r}. Write a rule like "FREQ=MONTHLY;INTERVAL=3;BYDAY=2TU".')
+            raise InputError(
+                f"cannot read {part} in {text!r}.", 'Write a rule like "FREQ=MONTHLY;INTERVAL=3;BYDAY=2TU".'
+            )
         parts[key] = value
     if "FREQ" not in parts:
-        raise InputError(f"{text!r} has no FREQ. Add one of: {', '.join(f'FREQ={each}' for each in _FREQUENCIES)}.")
+        raise InputError(f"{text!r} has no FREQ.", f"Add one of: {', '.join(f'FREQ={each}' for each in _FREQUENCIES)}.")
     return parts

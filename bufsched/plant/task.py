@@ -27,7 +27,7 @@ def _last_done(value: float | str | timedelta | date | None) -> float | datetime
 
 def _duration(value: float | str | timedelta | None) -> float:
     if value is None:
-        raise InputError('it is missing. Add it, like duration = "8 h".')
+        raise InputError("it is missing.", 'Add it, like duration = "8 h".')
     return fields.length(value)
 
 
@@ -38,7 +38,7 @@ def _trade(value: str | None) -> str | None:
 
 def _priority(value: float) -> float:
     if (weight := fields.amount(value)) == 0:
-        raise InputError("it weighs each overdue hour, so with 0 the task would never be done. Use more, like 0.1.")
+        raise InputError("it weighs each overdue hour, so with 0 the task would never be done.", "Use more, like 0.1.")
     return weight
 
 
@@ -91,25 +91,29 @@ class Task:
         fields.require_choice("anchor", self.anchor, ("finish", "calendar"))
         if self.is_one_off and self.first_due is None:
             raise InputError(
-                'every: it is missing. Add it, like every = "4 weeks", or give `first_due` for a job done once.'
+                "it is missing.", 'Add it, like every = "4 weeks", or give `first_due` for a job done once.', at="every"
             )
         for key in ("last_done", "run_since"):
             if self.first_due is not None and getattr(self, key) is not None:
-                raise InputError(f"first_due: it stands in place of `{key}`. Give one of the two.")
+                raise InputError(f"it stands in place of `{key}`.", "Give one of the two.", at="first_due")
         if self.run_since is not None and not isinstance(self.every, RunningPeriod):
-            raise InputError('run_since: it needs a period in running hours, like every = "500 running hours".')
+            raise InputError('it needs a period in running hours, like every = "500 running hours".', at="run_since")
         if self.run_since is not None and self.last_done == UNKNOWN:
-            raise InputError('last_done: it is "unknown", but `run_since` says when the task is due. Remove one.')
+            raise InputError(
+                'it is "unknown", but `run_since` says when the task is due.', "Remove one.", at="last_done"
+            )
         if self.statutory and self.max_late not in (None, Allowance()) and self.every and not self.on:
-            raise InputError("max_late: a statutory task is never late. Remove `max_late`, or `statutory`.")
+            raise InputError("a statutory task is never late.", "Remove `max_late`, or `statutory`.", at="max_late")
         if self.on is not None:
             if isinstance(self.every, RunningPeriod):
-                raise InputError("on: named days cannot follow running hours. Remove `on`, or give a plain period.")
+                raise InputError(
+                    "named days cannot follow running hours.", "Remove `on`, or give a plain period.", at="on"
+                )
             self.on.require_a_date(self.every)
         for key in ("tolerance", "max_early", "max_late") if self.is_one_off else ():
             if getattr(self, key) and getattr(self, key).share:
                 raise InputError(
-                    f'{key}: a job done once has no period to take a share of. Give a time, like "3 days".'
+                    "a job done once has no period to take a share of.", 'Give a time, like "3 days".', at=key
                 )
 
     @property

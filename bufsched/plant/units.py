@@ -24,6 +24,9 @@ MONTH = YEAR / 12
 #: Times closer than this, in hours, are the same time. It absorbs rounding in files and solvers.
 EPSILON = 1e-6
 
+#: The kind of fault of a date in a scenario that has no `start`.
+NO_START = "no start"
+
 _SPELLINGS = {
     SECOND: "s sec secs second seconds",
     MINUTE: "min mins minute minutes",
@@ -41,22 +44,22 @@ _LARGEST = 1e12
 def number(value: object) -> float:
     """A plain finite number."""
     if isinstance(value, bool) or not isinstance(value, int | float | numbers.Real):
-        raise InputError(f"{value!r} is not a plain number. Write one like 150 or 2.5, with no quotes.")
+        raise InputError(f"{value!r} is not a plain number.", "Write one like 150 or 2.5, with no quotes.")
     if not abs(cast(float, value)) < _LARGEST:
-        raise InputError(f"{value!r} is out of range. Use a finite number below {_LARGEST:g}.")
+        raise InputError(f"{value!r} is out of range.", f"Use a finite number below {_LARGEST:g}.")
     return float(value)
 
 
 def _tidy(text: str) -> str:
     if re.search(r"\d,\d", text):
-        raise InputError(f"{text!r} has a comma. Use a point for decimals and no thousands separator.")
+        raise InputError(f"{text!r} has a comma.", "Use a point for decimals and no thousands separator.")
     return " ".join(text.replace("−", "-").lower().split())
 
 
 def _unit(word: str, text: str) -> float:
     if word not in _HOURS_IN:
         known = ["min", "h", "days", "weeks", "months", "years"]
-        raise InputError(f"{text!r} has the unknown unit {word!r}. {suggestion(word, known)}")
+        raise InputError(f"{text!r} has the unknown unit {word!r}.", suggestion(word, known))
     return _HOURS_IN[word]
 
 
@@ -71,9 +74,9 @@ def hours(value: float | str | timedelta) -> float:
 def _hours_in(value: str) -> float:
     match = re.fullmatch(rf"({_NUMBER}) ?([^\W\d]*)", _tidy(value))
     if not match:
-        raise InputError(f'{value!r} is not a length of time. Write it like "8 h" or "3 months".')
+        raise InputError(f"{value!r} is not a length of time.", 'Write it like "8 h" or "3 months".')
     if not match[2]:
-        raise InputError(f'{value!r} has no unit. Write it like "{match[1]} h" or "{match[1]} weeks".')
+        raise InputError(f"{value!r} has no unit.", f'Write it like "{match[1]} h" or "{match[1]} weeks".')
     return number(float(match[1]) * _unit(match[2], value))
 
 
@@ -83,7 +86,7 @@ def per_hour(value: float | str) -> float:
         return number(value)
     match = re.fullmatch(rf"({_NUMBER}) ?(?:units? ?)?(?:/|per ) ?([^\W\d]+)", _tidy(value))
     if not match:
-        raise InputError(f'{value!r} has no unit of time. Write it like "80/week" or "2.5/h".')
+        raise InputError(f"{value!r} has no unit of time.", 'Write it like "80/week" or "2.5/h".')
     return number(float(match[1]) / _unit(match[2], value))
 
 
@@ -93,7 +96,7 @@ def fraction(value: float | str) -> float:
         return number(value)
     match = re.fullmatch(rf"({_NUMBER}) ?%", _tidy(value))
     if not match:
-        raise InputError(f'{value!r} is not a percentage. Write it like "5%".')
+        raise InputError(f"{value!r} is not a percentage.", 'Write it like "5%".')
     return number(float(match[1]) / 100)
 
 
@@ -103,13 +106,13 @@ def moment(value: str | date) -> datetime:
         try:
             value = datetime.fromisoformat(value.strip())
         except ValueError:
-            raise InputError(f"{value!r} is not a date. Write it year first, like 2027-01-04.") from None
+            raise InputError(f"{value!r} is not a date.", "Write it year first, like 2027-01-04.") from None
     if not isinstance(value, date):
-        raise InputError(f"{value!r} is not a date. Write it like 2027-01-04.")
+        raise InputError(f"{value!r} is not a date.", "Write it like 2027-01-04.")
     if not isinstance(value, datetime):
         return datetime.combine(value, time())
     if value.tzinfo is not None:
-        raise InputError(f"{value.isoformat()} has a time zone. Give the plant's local time, with no offset.")
+        raise InputError(f"{value.isoformat()} has a time zone.", "Give the plant's local time, with no offset.")
     return value
 
 
@@ -139,14 +142,14 @@ def allowance(value: Allowance | float | str | timedelta) -> Allowance:
     elif isinstance(value, timedelta) or (isinstance(value, str) and "%" not in value):
         is_bare = isinstance(value, str) and re.fullmatch(_NUMBER, value.strip())
         if is_bare and float(str(value)) != 0:  # Zero is the same in every unit.
-            raise InputError(f'{value!r} has no unit. Write it like "5%" or "2 days".')
+            raise InputError(f"{value!r} has no unit.", 'Write it like "5%" or "2 days".')
         result = Allowance(hours=0.0 if is_bare else hours(value))
     else:
         result = Allowance(share=fraction(value))
     if result.share < 0 or result.hours < 0:
-        raise InputError(f"{value!r} is negative. Use zero or more.")
+        raise InputError(f"{value!r} is negative.", "Use zero or more.")
     if result.share >= 1:
-        raise InputError(f'{value!r} is 100% of the period or more. Use less, like "10%".')
+        raise InputError(f"{value!r} is 100% of the period or more.", 'Use less, like "10%".')
     return result
 
 
@@ -171,7 +174,7 @@ def hours_from(start: datetime | None, instant: float | datetime | None) -> floa
     if not isinstance(instant, datetime):
         return instant or 0.0
     if start is None:
-        raise InputError("a date needs `start` at the top of the scenario, like start = 2027-01-04.")
+        raise InputError("a date needs `start` at the top of the scenario, like start = 2027-01-04.", kind=NO_START)
     return (instant - start).total_seconds() / 3600
 
 

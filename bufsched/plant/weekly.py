@@ -41,7 +41,7 @@ def optional_hours(value: Hours | str | Sequence[str] | None) -> Hours | None:
         return value
     texts = list(value) if isinstance(value, list | tuple) else [value]
     if not texts or not all(isinstance(text, str) and text.strip() for text in texts):
-        raise InputError(f'{value!r} is not a weekly pattern. Write it like "Mon-Fri 07:00-15:00", or as a list.')
+        raise InputError(f"{value!r} is not a weekly pattern.", 'Write it like "Mon-Fri 07:00-15:00", or as a list.')
     stints: set[tuple[float, float]] = set()
     for text in map(str, texts):
         try:

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from bufsched.errors import InputError, Problems, located, suggestion
+from bufsched.errors import Faults, InputError, located, suggestion
 from bufsched.plant.crews import Crew, Shift
 from bufsched.plant.equipment import Blackout, Buffer, Costs, DatedRate, Machine
 from bufsched.plant.fields import Document, keys_of
@@ -39,14 +39,14 @@ def file_keys(kind: type) -> dict[str, "attrs.Attribute[Any]"]:
 def apply_changes(document: Document, changes: Mapping[str, Any], change_list: ChangeList | None = None) -> None:
     """Set each key, or remove it if its value is None."""
     if not isinstance(changes, Mapping) or not all(isinstance(key, str) for key in changes):
-        raise InputError('changes: give a mapping of dotted keys to values, like {"buffers.0.capacity": 40}.')
-    problems = Problems()
+        raise InputError('give a mapping of dotted keys to values, like {"buffers.0.capacity": 40}.', at="changes")
+    faults = Faults()
     for key, value in changes.items():
-        with problems.at(f"cannot change {key}"):
+        with faults.at(f"cannot change {key}"):
             # A sweep's values often come from numpy.
             plain = value.tolist() if hasattr(value, "tolist") else copy.deepcopy(value)
             _set(document, Scenario, key.strip(), plain, change_list)
-    problems.refuse()
+    faults.refuse()
 
 
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
@@ -92,7 +92,7 @@ def _set(table: Document, kind: type, path: str, value: Any, change_list: Change
     if isinstance(table, _Opened):  # In Python a field also goes by its own name, such as `source` for `from`.
         key = next((known for known, field in table.fields.items() if field.name == key), key)
     if key not in file_keys(kind):
-        raise InputError(f"{key!r} is an unknown key. {suggestion(key, file_keys(kind))}")
+        raise InputError(f"{key!r} is an unknown key.", suggestion(key, file_keys(kind)))
     if kind is Crew and key in file_keys(Shift) and table.get("shifts"):
         # A crew's own size, hours or cost is that of its first shift, the ordinary one.
         key, rest = "shifts", f"0.{path}"
@@ -104,29 +104,29 @@ def _set(table: Document, kind: type, path: str, value: Any, change_list: Change
             del table[key]
         return
     if key not in _KINDS or (key == "rate" and not isinstance(table.get(key), list | tuple)):
-        raise InputError(f"`{key}` is one value, with no keys inside. End the key there.")
+        raise InputError(f"`{key}` is one value, with no keys inside.", "End the key there.")
     if change_list and key == "tasks" and isinstance(table.get(key), str | dict) and change_list(table, rest, value):
         return
     inner = table[key] = _opened(table.get(key, {} if key == "costs" else []))
     if key != "costs":
         inner, rest = _member(key, inner, rest)
     if not isinstance(inner, dict):
-        raise InputError(f"`{key}` does not hold tables. Mend it in the scenario.")
+        raise InputError(f"`{key}` does not hold tables.", "Mend it in the scenario.")
     _set(inner, _KINDS[key], rest, value, change_list)
 
 
 def _member(key: str, tables: Any, path: str) -> tuple[Any, str]:
     """The table that the start of `path` names, and the rest of `path`. A name goes before an index."""
     if not isinstance(tables, list) or not tables:
-        raise InputError(f"the scenario has no list of {key}. Add one first.")
+        raise InputError(f"the scenario has no list of {key}.", "Add one first.")
     named = {t["name"].strip(): t for t in tables if isinstance(t, dict) and isinstance(t.get("name"), str)}
     members = {str(index): table for index, table in enumerate(tables)} | named
     if path in members:
-        raise InputError(f"this is a whole table. Add one of its keys: {', '.join(file_keys(_KINDS[key]))}.")
+        raise InputError("this is a whole table.", f"Add one of its keys: {', '.join(file_keys(_KINDS[key]))}.")
     # Names may hold dots, so take the longest that fits.
     if name := max((name for name in members if path.startswith(f"{name}.")), key=len, default=""):
         return members[name], path[len(name) + 1 :]
     head = path.partition(".")[0]
     indices = "index 0" if len(tables) == 1 else f"an index from 0 to {len(tables) - 1}"
     advice = f"{suggestion(head, named)} Or use {indices}." if named else f"Use {indices}."
-    raise InputError(f"there is no {key.removesuffix('s')} {head!r}. {advice}")
+    raise InputError(f"there is no {key.removesuffix('s')} {head!r}.", advice)

@@ -24,7 +24,7 @@ class Scenario(Plant):
 
 def require_scenario(value: Scenario) -> Scenario:
     if not isinstance(value, Scenario):
-        raise InputError('scenario: give a Scenario. To read one from a file, call bufsched.load("plant.toml").')
+        raise InputError('give a Scenario. To read one from a file, call bufsched.load("plant.toml").', at="scenario")
     return value
 
 
@@ -62,5 +62,5 @@ def chosen_method(scenario: Scenario, method: str | None) -> str:
         return methods_for(scenario)[-1]
     fields.require_choice("method", method, METHODS)
     if method not in methods_for(scenario):
-        raise InputError(f'method: {method} needs the exact rules. Set rules = "exact", or use sequential.')
+        raise InputError(f"{method} needs the exact rules.", 'Set rules = "exact", or use sequential.', at="method")
     return method

@@ -4,12 +4,13 @@ import math
 
 import attrs
 
-from bufsched.errors import InputError, located
+from bufsched.errors import Fault, InputError, located
 from bufsched.plant import fields, units
 from bufsched.plant.equipment import Costs, Machine, require_unique
 from bufsched.plant.layout import flow_order, is_planned, links, trade_of
 from bufsched.plant.plant import MAX_HORIZON, Plant, offset
 from bufsched.plant.task import Task
+from bufsched.plant.units import NO_START
 from bufsched.timing.hours import most_on_shift
 from bufsched.timing.recurrence import cycle_of, period_of, usage_of
 
@@ -17,8 +18,6 @@ from bufsched.timing.recurrence import cycle_of, period_of, usage_of
 MAX_MACHINES = 1000
 MAX_CREWS = 100
 MAX_TASKS = 2000
-
-_NEEDS_START = "it needs `start` at the top of the scenario, like start = 2027-01-04."
 
 
 def require_valid(plant: Plant) -> None:
@@ -43,11 +42,11 @@ def require_valid(plant: Plant) -> None:
 
 def _require_counts(plant: Plant) -> None:
     if not plant.machines:
-        raise InputError("machines: there is none. Add a [[machines]] table with a name and tasks.")
+        raise InputError("there is none.", "Add a [[machines]] table with a name and tasks.", at="machines")
     if (count := len(plant.machines)) > MAX_MACHINES:
-        raise InputError(f"machines: {count} is past the limit of {MAX_MACHINES}. Split the plant.")
+        raise InputError(f"{count} is past the limit of {MAX_MACHINES}.", "Split the plant.", at="machines")
     if (count := len(plant.crews)) > MAX_CREWS:
-        raise InputError(f"crews: {count} is past the limit of {MAX_CREWS}. Merge trades that share people.")
+        raise InputError(f"{count} is past the limit of {MAX_CREWS}.", "Merge trades that share people.", at="crews")
     require_unique("machines", (machine.name for machine in plant.machines))
     require_unique("crews", (crew.name for crew in plant.crews))
 
@@ -56,31 +55,33 @@ def _require_layout(plant: Plant) -> None:
     machines, buffers, costs = plant.machines, plant.buffers, plant.costs
     if buffers and not any(buffer.source for buffer in buffers) and len(buffers) != len(machines) - 1:
         raise InputError(
-            f"buffers: {len(machines)} machine(s) in series need {len(machines) - 1} buffer(s), one between each "
-            f"pair, but there are {len(buffers)}. Add or remove [[buffers]] tables, or give each `from` and `to`."
+            f"{len(machines)} machine(s) in series need {len(machines) - 1} buffer(s), one between each "
+            f"pair, but there are {len(buffers)}.",
+            "Add or remove [[buffers]] tables, or give each `from` and `to`.",
+            at="buffers",
         )
     flow_order(plant)
     prices_nothing = (costs.lost_demand or costs.production) and all(machine.rate is None for machine in machines)
     fix = 'Add a price under [costs], like overflow = "50/week"'
     for machine, filled, drawn in zip(machines, *links(plant), strict=True):
         if machine.rate is None and (max(filled, drawn) >= 0 or prices_nothing):
-            raise InputError(f'machine {machine.name!r}: rate: it is missing. Add one, like rate = "80/week".')
+            raise InputError("it is missing.", 'Add one, like rate = "80/week".', at=f"machine {machine.name!r}: rate")
         if machine.min_rate and drawn >= 0:
-            raise InputError(f"machine {machine.name!r}: min_rate: only the first machine has one. Remove it.")
+            raise InputError("only the first machine has one.", "Remove it.", at=f"machine {machine.name!r}: min_rate")
         if machine.min_rate and filled >= 0 and costs.overflow is None and costs.lost_demand is not None:
-            raise InputError(f"machine {machine.name!r}: min_rate: it can overfill the buffer. {fix}.")
+            raise InputError("it can overfill the buffer.", f"{fix}.", at=f"machine {machine.name!r}: min_rate")
     if buffers and costs.lost_demand is None:
-        raise InputError("costs: lost_demand: a line needs this price. Add one, like lost_demand = 150.")
+        raise InputError("a line needs this price.", "Add one, like lost_demand = 150.", at="costs: lost_demand")
     for index, buffer in enumerate(buffers):
         if buffer.initial > buffer.capacity and costs.overflow is None:
-            raise InputError(f"buffers.{index}: initial: it is above `capacity`. {fix}, or lower it.")
+            raise InputError("it is above `capacity`.", f"{fix}, or lower it.", at=f"buffers.{index}: initial")
 
 
 def _require_calendar(plant: Plant) -> None:
     if plant.horizon > MAX_HORIZON:
-        raise InputError(f"horizon: it is past the limit of {units.span_text(MAX_HORIZON)}. Shorten it.")
+        raise InputError(f"it is past the limit of {units.span_text(MAX_HORIZON)}.", "Shorten it.", at="horizon")
     if plant.start and not 1900 <= plant.start.year <= 3000:
-        raise InputError(f"start: the year {plant.start.year} is out of range. Use one from 1900 to 3000.")
+        raise InputError(f"the year {plant.start.year} is out of range.", "Use one from 1900 to 3000.", at="start")
     if plant.start is None and plant.rules != "thesis":
         dated = ["holidays"] if plant.holidays else []
         dated += [f"crew {c.name!r}: hours" for c in plant.crews if any(shift.hours for shift in c.shifts)]
@@ -91,49 +92,58 @@ def _require_calendar(plant: Plant) -> None:
                 f"{place}: task {t.name!r}: {k}" for t in machine.tasks for k in ("on", "during") if getattr(t, k)
             ]
         if dated:
-            raise InputError(f"{dated[0]}: {_NEEDS_START}")
+            needs = "it needs `start` at the top of the scenario, like start = 2027-01-04."
+            raise InputError(needs, at=dated[0], kind=NO_START)
+
+
+def too_few_people(trade: str) -> str:
+    """The kind of fault of a task that needs more people than this trade has."""
+    return f"too few people in {trade}"
 
 
 def _require_people(plant: Plant) -> None:
     """One line for each cause, however many tasks it touches."""
     most = [most_on_shift(crew) for crew in plant.crews]
-    causes: dict[str, list[str]] = {}
+    causes: dict[Fault, list[str]] = {}
     for machine in plant.machines if plant.crews else ():
         for task in machine.tasks:
             try:
                 with located("trade"):
                     trade = trade_of(plant, task)
                 if trade >= 0 and task.crew > most[trade] + 1e-9:
+                    name = plant.crews[trade].name
                     raise InputError(
-                        f"crew: it needs {task.crew:g} people, and {plant.crews[trade].name} never has more than "
-                        f"{most[trade]:g} on shift. Raise that crew's `size`, or lower the task's `crew`."
+                        f"it needs {task.crew:g} people, and {name} never has more than {most[trade]:g} on shift.",
+                        "Raise that crew's `size`, or lower the task's `crew`.",
+                        at="crew",
+                        kind=too_few_people(name),
                     )
             except InputError as error:
-                causes.setdefault(str(error), []).append(f"machine {machine.name!r}: task {task.name!r}")
+                causes.setdefault(error.faults[0], []).append(f"machine {machine.name!r}: task {task.name!r}")
     if causes:
         more = {cause: f" (and {len(at) - 1} more)" if at[1:] else "" for cause, at in causes.items()}
-        raise InputError("\n".join(f"{at[0]}{more[cause]}: {cause}" for cause, at in causes.items()))
+        raise InputError.from_faults([cause.inside(f"{at[0]}{more[cause]}") for cause, at in causes.items()])
 
 
 def _require_times(plant: Plant, machine: Machine) -> None:
     if len(machine.tasks) > MAX_TASKS:
         raise InputError(
-            f"tasks: {len(machine.tasks)} is past the limit of {MAX_TASKS}. Merge tasks that share a period."
+            f"{len(machine.tasks)} is past the limit of {MAX_TASKS}.", "Merge tasks that share a period.", at="tasks"
         )
     for index, blackout in enumerate(machine.blackouts):
         with located(f"blackouts.{index}"):
             if offset(plant, blackout.end) <= offset(plant, blackout.start):
                 raise InputError("`to` is not after `from`. `to` is exclusive, so one day ends on the next date.")
             if max(abs(offset(plant, edge)) for edge in (blackout.start, blackout.end)) > 2 * MAX_HORIZON:
-                raise InputError("it reaches over 200 years from time zero. Check `from` and `to`.")
+                raise InputError("it reaches over 200 years from time zero.", "Check `from` and `to`.")
     previous = -math.inf
     for index, step in enumerate(machine.rate if isinstance(machine.rate, tuple) else ()):
         with located(f"rate.{index}: from"):
             since = offset(plant, step.start)
             if index == 0 and since > units.EPSILON:
-                raise InputError(f"no rate holds before it. Add one from {units.time_text(plant.start, 0)}.")
+                raise InputError("no rate holds before it.", f"Add one from {units.time_text(plant.start, 0)}.")
             if since <= previous:
-                raise InputError("it is not after the one before. List the rates in order of time.")
+                raise InputError("it is not after the one before.", "List the rates in order of time.")
             previous = since
 
 
@@ -147,7 +157,7 @@ def _require_plausible_times(plant: Plant, machine: Machine, task: Task) -> None
         times[key] = getattr(task, key).hours if getattr(task, key) else 0.0
     for key, time in times.items():
         if abs(time) > 2 * MAX_HORIZON and key != "until":  # Exports write "no end" as the year 9999.
-            raise InputError(f"{key}: it is over 200 years. Check the value and its unit.")
+            raise InputError("it is over 200 years.", "Check the value and its unit.", at=key)
 
 
 def _require_tolerance(plant: Plant, machine: Machine, task: Task) -> None:
@@ -155,8 +165,9 @@ def _require_tolerance(plant: Plant, machine: Machine, task: Task) -> None:
     for key, hours in (("max_early", cycle.early), ("max_late", cycle.late)):
         if hours >= cycle.every:
             raise InputError(
-                f"{key if getattr(task, key) else 'tolerance'}: {units.span_text(hours)} is 100% of "
-                f"the period or more. Use less than {units.span_text(cycle.every)}."
+                f"{units.span_text(hours)} is 100% of the period or more.",
+                f"Use less than {units.span_text(cycle.every)}.",
+                at=key if getattr(task, key) else "tolerance",
             )
 
 
@@ -168,9 +179,9 @@ def _require_includes(plant: Plant, machine: Machine) -> None:
         for inner in (tasks[name] for name in task.includes):
             with located(f"task {task.name!r}: includes"):
                 if inner.needs_stop and not task.needs_stop:
-                    raise InputError(f"{inner.name!r} needs a stop and this task does not. Set needs_stop = true.")
+                    raise InputError(f"{inner.name!r} needs a stop and this task does not.", "Set needs_stop = true.")
                 if is_planned(plant, inner) and not is_planned(plant, task):
-                    raise InputError(f"{inner.name!r} takes people and this task is only listed. Give it a `trade`.")
+                    raise InputError(f"{inner.name!r} takes people and this task is only listed.", "Give it a `trade`.")
 
 
 def _require_thesis_keys(plant: Plant) -> None:
@@ -200,4 +211,4 @@ def _require_thesis_keys(plant: Plant) -> None:
                 used[f"{place}: task {task.name!r}: {field.name}"] = differs
             used[f"{place}: task {task.name!r}: running hours"] = not isinstance(task.every, float)
     if places := [place for place, is_used in used.items() if is_used]:
-        raise InputError(f'{places[0]}: the thesis rules have no such thing. Remove it, or set rules = "exact".')
+        raise InputError("the thesis rules have no such thing.", 'Remove it, or set rules = "exact".', at=places[0])

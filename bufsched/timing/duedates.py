@@ -24,8 +24,10 @@ def at_fixed_periods(cycle: Cycle, horizon: float) -> Floats:
         return np.array([due] if due < math.inf else [])
     if min(last, cycle.until) / cycle.every > MAX_DATES:
         raise InputError(
-            f"every: {span_text(cycle.every)} gives about {last / cycle.every:,.0f} executions, past the limit of "
-            f"{MAX_DATES:,}. Lengthen it, or shorten the horizon."
+            f"{span_text(cycle.every)} gives about {last / cycle.every:,.0f} executions, past the limit of "
+            f"{MAX_DATES:,}.",
+            "Lengthen it, or shorten the horizon.",
+            at="every",
         )
     runs = [np.empty(0)]
     while due < math.inf and not (len(runs[-1]) and runs[-1][-1] > last):

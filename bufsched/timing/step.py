@@ -86,8 +86,9 @@ def _window_step(plant: Plant) -> float:
                 return step
     machine, task = next((m, t) for m in machines if (t := _misfit(plant, m, FINE_STEPS[-1], False)))
     raise InputError(
-        f"machine {machine.name!r}: task {task.name!r}: its windows fall between whole minutes. Give it a "
-        'tolerance, like "1%", or round `every`, `duration` and `last_done` to the minute.'
+        "its windows fall between whole minutes.",
+        'Give it a tolerance, like "1%", or round `every`, `duration` and `last_done` to the minute.',
+        at=f"machine {machine.name!r}: task {task.name!r}",
     )
 
 
@@ -160,8 +161,10 @@ def _require_few_executions(plant: Plant) -> None:
     if count > limit:
         often, cycle = min(cycles, key=lambda pair: pair[1].every)
         raise InputError(
-            f"horizon: about {count:,.0f} executions is past the limit of {limit:,}. Shorten the horizon, or "
-            f"leave out the most frequent tasks, such as {often.name!r} (every {span_text(cycle.every)})."
+            f"about {count:,.0f} executions is past the limit of {limit:,}.",
+            "Shorten the horizon, or "
+            f"leave out the most frequent tasks, such as {often.name!r} (every {span_text(cycle.every)}).",
+            at="horizon",
         )
 
 
@@ -174,6 +177,7 @@ def _require_few_steps(plant: Plant, step: float) -> None:
         coarser = span_text(math.ceil(plant.horizon / limit / MINUTE) * MINUTE)
         fix = f"Use a step of {coarser} or more" if plant.step else "Widen the narrowest tolerance"
         raise InputError(
-            f"step: {count:,} steps of {span_text(step)} is past the limit of {limit:,} for {tasks} tasks. "
-            f"{fix}, or shorten the horizon."
+            f"{count:,} steps of {span_text(step)} is past the limit of {limit:,} for {tasks} tasks.",
+            f"{fix}, or shorten the horizon.",
+            at="step",
         )

@@ -137,8 +137,8 @@ def reading(file: Path) -> Iterator[list[str]]:
         try:
             yield notes
         except InputError as error:
-            error.args = (shortened(error),)
-            raise
+            places = [fault._replace(place=shortened(f"{fault.place}: ")[:-2]) for fault in error.faults]
+            raise InputError.from_faults([fault._replace(text=shortened(fault.text)) for fault in places]) from None
 
 
 def _load(file: Path) -> Scenario:

@@ -7,6 +7,8 @@ from typing import Any
 from bufsched import InputError
 from bufsched.disk.text import folded
 from bufsched.files.document import place_of
+from bufsched.plant.units import NO_START
+from bufsched.scenario.validation import too_few_people
 from bufsched.web import fields
 from bufsched.web.editing import Table, add_table, drop_tables, put, tables
 from bufsched.web.fields import Field
@@ -22,28 +24,30 @@ class Submission:
         self.errors: dict[str, str] = {}
         #: Each field's name, by the place that the library's messages give its key.
         self._names: dict[str, str] = {}
+        #: The name of each trade's first `size` field, by the kind of fault that says it is too small.
+        self._sizes: dict[str, str] = {}
         self._write(document, (*fields.CALENDAR, *fields.COSTS), "", "")
         self._write_machines(document)
         self._write_crews(document)
         self._write_buffers(document)
 
     def blame(self, error: InputError) -> list[str]:
-        """Put each problem beside its field, and give back those that have none."""
+        """Put each fault beside its field, and give back those that have none."""
         rest = []
-        for line in str(error).split("\n"):
-            place = max((place for place in self._names if line.startswith(place)), key=len, default="")
-            if "needs `start`" in line:
+        for fault in error.faults:
+            path = f"{fault.place}: "
+            place = max((place for place in self._names if path.startswith(place)), key=len, default="")
+            if fault.kind == NO_START:
                 self.errors.setdefault("start", "Hours, holidays and dates need a start. Give one.")
             elif place:
-                self.errors.setdefault(self._names[place], _for_the_form(line.removeprefix(place)))
-            elif short := re.search(r"people, and (.*) never has more than [\d.]+ on shift\.", line):
-                self.errors.setdefault(
-                    self._names.get(f"crew {short[1]!r}: size: ", "crews"), _for_the_form(line[: short.end()])
-                )
-            elif re.search(r": trade: |^crews?\b", line):
-                self.errors["crews"] = f"{self.errors.get('crews', '')}\n{line}".strip()
+                self.errors.setdefault(self._names[place], _for_the_form(str(fault).removeprefix(place)))
+            elif fault.kind in self._sizes:
+                task = fault.place.removesuffix(": crew")
+                self.errors.setdefault(self._sizes[fault.kind], _for_the_form(task + fault.text.removeprefix("it")))
+            elif path.endswith(": trade: ") or path.startswith("crew"):
+                self.errors["crews"] = f"{self.errors.get('crews', '')}\n{fault}".strip()
             else:
-                rest.append(line)
+                rest.append(str(fault))
         return rest
 
     def _value(self, field: Field, name: str) -> Any:
@@ -74,19 +78,20 @@ class Submission:
         gone = [index for index, crew in enumerate(tables(document, "crews")) if crew.get("name") not in trades]
         drop_tables(document, "crews", gone)
         crews = {crew["name"]: crew for crew in tables(document, "crews")}
-        for trade, own in trades.items():
+        for trade, trade_rows in trades.items():
             crew = crews[trade] if trade in crews else add_table(document, "crews")
             put(crew, "name", trade)
+            self._sizes[too_few_people(trade)] = f"{trade_rows[0]}size"
             for field in (fields.TRADE, *fields.SHIFT):
-                self._names[f"crew {trade!r}: {field.key}: "] = own[0] + field.key
-                for index, row in enumerate(own):
+                self._names[f"crew {trade!r}: {field.key}: "] = trade_rows[0] + field.key
+                for index, row in enumerate(trade_rows):
                     self._names[f"crew {trade!r}: shifts.{index}: {field.key}: "] = row + field.key
-            if _shift_texts(self._form, own) != _shift_texts(self._before, before.get(trade, [])):
-                self._write_shifts(crew, own)
+            if _shift_texts(self._form, trade_rows) != _shift_texts(self._before, before.get(trade, [])):
+                self._write_shifts(crew, trade_rows)
 
-    def _write_shifts(self, crew: Table, own: list[str]) -> None:
-        shifts = [{field.key: self._value(field, row + field.key) for field in fields.SHIFT} for row in own]
-        is_listed = len(own) > 1 or "shifts" in crew
+    def _write_shifts(self, crew: Table, trade_rows: list[str]) -> None:
+        shifts = [{field.key: self._value(field, row + field.key) for field in fields.SHIFT} for row in trade_rows]
+        is_listed = len(trade_rows) > 1 or "shifts" in crew
         for key, value in shifts[0].items():
             put(crew, key, None if is_listed else value)
         if is_listed:
@@ -115,12 +120,12 @@ def _trades(form: Form) -> dict[str, list[str]]:
     return trades
 
 
-def _shift_texts(form: Form, own: list[str]) -> list[str]:
-    return [form.get(row + field.key, "") for row in own for field in fields.SHIFT]
+def _shift_texts(form: Form, trade_rows: list[str]) -> list[str]:
+    return [form.get(row + field.key, "") for row in trade_rows for field in fields.SHIFT]
 
 
 def _for_the_form(message: str) -> str:
     """The library's advice, without the keys and quotes that only the file needs."""
     message = re.sub(r"(like|or) (?:\w+ = )?\"([^\"]*)\"", r"\1 \2", message).replace("`", "")
     message = re.sub(r"like \w+ = ", "like ", message).replace(", or as a list", "")
-    return fields.sentence(message.replace(": crew: it needs", " needs"))
+    return fields.sentence(message)

@@ -1,9 +1,11 @@
+import pickle
 from datetime import date, datetime, time, timedelta
 
 import numpy as np
 import pytest
 
 from bufsched.api.load import load, load_each
+from bufsched.errors import InputError
 from bufsched.plant.units import WEEK, YEAR, Allowance
 
 LINE = """\
@@ -153,3 +155,12 @@ def test_a_machine_is_never_given_the_tasks_of_another_in_the_line(save, refusal
     save("Machine,Task,Frequency,Hours\nA,Oil,Weekly,1")
     path = save(LINE.replace('"60/week"', '"60/week"\ntasks = "tasks.csv"'), "plant.toml")
     assert "none is 'B'" in refusal(load, path)
+
+
+def test_a_fault_has_its_place_and_its_fix_apart_from_its_sentence(save):
+    file = save('horizon = "1 week"\n[[machines]]\nname = "A: B"\nrate = "1/h"\nmin_rate = "2/h"', "plant.toml")
+    with pytest.raises(InputError) as caught:
+        load(file)
+    place = f"{file}: machine 'A: B': min_rate"
+    assert caught.value.faults == [("it is above `rate`.", "Lower it, or raise `rate`.", place, "")]
+    assert str(pickle.loads(pickle.dumps(caught.value))) == f"{place}: it is above `rate`. Lower it, or raise `rate`."

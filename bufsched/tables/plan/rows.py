@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from bufsched.disk.text import folded
-from bufsched.errors import InputError, Problems, suggestion
+from bufsched.errors import Faults, InputError, suggestion
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Plan, Stop, stop_of
 from bufsched.scenario.scenario import Scenario
@@ -32,7 +32,7 @@ def plan_in(table: Table, header: Row, scenarios: list[Scenario], only: str | No
     columns = {key: index for index, key in enumerate(keys)}
     tasks = {m.name: {t.name: is_planned(each, t) for t in m.tasks} for each in scenarios for m in each.machines}
     sole = only or (next(iter(tasks)) if len(tasks) == 1 else None)
-    problems, strangers = Problems(), Problems()
+    faults, strangers = Faults(), Faults()
     entries: list[tuple[Row, str, str, str]] = []
     for row in table.rows[table.rows.index(header) + 1 :]:
         machine, label, task, *start = (text_of(row[columns.get(key)]) for key in PLAN_COLUMNS)
@@ -47,7 +47,7 @@ def plan_in(table: Table, header: Row, scenarios: list[Scenario], only: str | No
             continue
         if text_of(row[columns.get("included_in")]) or folded(text_of(row[columns.get("under_way")])) not in _NO:
             continue
-        with problems.at(table.place(row)):
+        with faults.at(table.place(row)):
             require_no_spill(table, header, row)
             if table.separator:
                 machine, task = restored(machine), restored(task)
@@ -61,8 +61,8 @@ def plan_in(table: Table, header: Row, scenarios: list[Scenario], only: str | No
                     entries.append((row, machine, label, task))
     if not entries:  # Other machines' rows are harmless, unless they are this machine's under another name.
         strangers.refuse()
-    starts = read_starts(table, columns, [entry[:3] for entry in entries], scenarios[0], problems)
-    problems.refuse()
+    starts = read_starts(table, columns, [entry[:3] for entry in entries], scenarios[0], faults)
+    faults.refuse()
     executions = [(machine, label, task, starts[row.number]) for row, machine, label, task in entries]
     return Plan(_stops_in_turn(executions) if scenarios[0].crews else _stops_together(executions))
 

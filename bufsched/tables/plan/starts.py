@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
-from bufsched.errors import InputError, Problems
+from bufsched.errors import Faults, InputError
 from bufsched.plant.plant import MAX_HORIZON, offset
 from bufsched.plant.units import DAY, EPSILON, MINUTE, calendar_time, time_text
 from bufsched.scenario.scenario import Scenario
@@ -28,7 +28,7 @@ def read_starts(
     columns: Mapping[str, int],
     entries: Sequence[tuple[Row, str, str]],
     scenario: Scenario,
-    problems: Problems,
+    faults: Faults,
 ) -> dict[int, float]:
     """Hours from time zero, by row number. Each entry is a row, its machine and its stop's label."""
     rows = [row for row, _, _ in entries]
@@ -37,7 +37,7 @@ def read_starts(
     mark = mark or decimal_mark(row[index] for row in rows for index in numeric)
     hours: dict[int, float] = {}
     for row in rows:
-        with problems.at(f"{table.place(row)}: start_hours"):
+        with faults.at(f"{table.place(row)}: start_hours"):
             if (cell := row[columns.get("start_hours")]) != "":
                 hours[row.number] = _hours(cell, mark, table.separator, scenario.horizon)
             elif row[columns.get("start")] == "":
@@ -46,11 +46,11 @@ def read_starts(
                 raise InputError("it is missing, and a date needs `start` in the scenario. Give one or the other.")
     if scenario.start is None or "start" not in columns:
         return hours
-    dates = _dates(table, columns, rows, hours, scenario, problems)
+    dates = _dates(table, columns, rows, hours, scenario, faults)
     # A column formatted as dates alone was saved without its times of day.
     cells = [row[columns["start"]] for row in rows]
     lost = DAY if all(isinstance(cell, str) and ":" not in cell for cell in cells) else MINUTE
-    _require_agreement(table, rows, hours, dates, lost, scenario, problems)
+    _require_agreement(table, rows, hours, dates, lost, scenario, faults)
     # A spreadsheet drops a date's seconds, which must not tear a row from the rest of its stop.
     exact = {(machine, label): hours[row.number] for row, machine, label in entries if row.number in hours and label}
     for row, machine, label in entries:
@@ -81,7 +81,7 @@ def _dates(
     rows: Sequence[Row],
     hours: Mapping[int, float],
     scenario: Scenario,
-    problems: Problems,
+    faults: Faults,
 ) -> dict[int, datetime]:
     readings = {row.number: date_readings(row[columns["start"]]) for row in rows}
     orders = possible_orders(row[columns.get(key)] for row in rows for key in _DATE_COLUMNS) or ["dmy", "mdy"]
@@ -103,7 +103,7 @@ def _dates(
         elif cell != "":
             cause = "may be day first or month first" if values else "is not a date like the others"
             fix = "Write it year first, like 2027-01-04 08:00" + (", or clear it" if row.number in hours else "")
-            problems.add(f"{table.place(row)}: start", f"{quoted(cell)} {cause}. {fix}.")
+            faults.add(f"{table.place(row)}: start", f"{quoted(cell)} {cause}. {fix}.")
     return dates
 
 
@@ -114,7 +114,7 @@ def _require_agreement(
     dates: Mapping[int, datetime],
     lost: float,
     scenario: Scenario,
-    problems: Problems,
+    faults: Faults,
 ) -> None:
     assert scenario.start is not None
     gaps = {number: hours[number] - offset(scenario, moment) for number, moment in dates.items() if number in hours}
@@ -123,11 +123,11 @@ def _require_agreement(
         shift = round(min(wrong.values()) / MINUTE) * MINUTE
         if abs(shift) < MAX_HORIZON:
             mismatch = other_time_zero(calendar_time(scenario.start, -shift), scenario.start)
-            problems.add("", f"{mismatch} Or clear start_hours to keep the dates, or start to keep the hours.")
+            faults.add("", f"{mismatch} Or clear start_hours to keep the dates, or start to keep the hours.")
             return
     for row in rows:
         if row.number in wrong:
-            problems.add(
+            faults.add(
                 table.place(row),
                 f"start is {dates[row.number]:%Y-%m-%d %H:%M}, but start_hours is {hours[row.number]:.10g}, which is "
                 f"{time_text(scenario.start, hours[row.number])}. Clear start_hours to keep the date, or clear start "

@@ -4,7 +4,7 @@ import re
 from datetime import timedelta
 
 from bufsched.disk.text import folded
-from bufsched.errors import Problems, suggestion
+from bufsched.errors import Faults, suggestion
 from bufsched.tables.dates import date_readings
 from bufsched.tables.table import Cell, text_of
 from bufsched.tables.tasklist import answers
@@ -75,7 +75,7 @@ def layout_of(block: TableBlock, reading: Reading) -> Layout:
 def _named(columns: list[Column], reading: Reading) -> Layout:
     """The columns that the user names, by header or by letter. An empty header means that there is none."""
     layout: Layout = {}
-    problems = Problems()
+    problems = Faults()
     for key, wanted in reading.columns.items():
         found = [column for column in columns if wanted and folded(column.text) == folded(wanted)]
         if not found and re.fullmatch("[A-Z]", wanted):

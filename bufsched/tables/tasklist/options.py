@@ -7,7 +7,7 @@ from typing import Any, TypedDict
 import attrs
 
 from bufsched.disk.text import folded
-from bufsched.errors import InputError, Problems, located, suggestion
+from bufsched.errors import Faults, InputError, located, suggestion
 from bufsched.plant import fields, units
 from bufsched.plant.periods import optional_usage
 from bufsched.plant.seasons import optional_season
@@ -138,7 +138,7 @@ class Reading:
 
 def reading_of(*layers: Mapping[str, Any]) -> Reading:
     """The options of all the layers. A later layer overrides an earlier one."""
-    problems = Problems()
+    problems = Faults()
     values: dict[str, Any] = {}
     for key, value in (item for layer in layers for item in layer.items()):
         with problems.at(key):

@@ -11,7 +11,7 @@ from typing import Unpack
 import attrs
 
 from bufsched.disk.text import MEGABYTE, PathLike, as_path, folded, read_bytes, tidy
-from bufsched.errors import InputError, Problems, located, suggestion
+from bufsched.errors import Faults, InputError, located, suggestion
 from bufsched.plant.units import moment
 from bufsched.tables.reading import read_tables
 from bufsched.tables.tasklist.blocks import blocks_of
@@ -172,7 +172,7 @@ class ListFile:
 
     def refuse(self) -> None:
         """Raise the problems found since the last call, if there are any."""
-        problems = Problems()
+        problems = Faults()
         for line in self.problems.lines():
             problems.add(str(self.path), line)
         self.problems.clear()

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from bufsched.disk.text import folded, tidy
-from bufsched.errors import InputError, Problems, located
+from bufsched.errors import Faults, InputError, located
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.fields import Document
 from bufsched.plant.weekly import optional_hours
@@ -76,7 +76,7 @@ def require_people(tasks: Sequence[ListedTask], crews: Sequence[Document]) -> No
         trade = listed.task.trade or (crews[0]["name"] if len(crews) == 1 else "")
         if listed.task.crew > sizes.get(trade, -1.0):
             unstaffed[trade].append(listed)
-    problems = Problems()
+    problems = Faults()
     for trade, rows in unstaffed.items():
         first, most = rows[0], max(listed.task.crew for listed in rows)
         if trade in sizes:
