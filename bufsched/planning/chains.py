@@ -109,7 +109,7 @@ def nearer_to_due(keeper: Keeper, run: Run) -> None:
     """Break ties: search on with a price on shifts that is too small to buy anything."""
     problem, schedule = keeper.case.problem, keeper.best.schedule
     annealer = Annealer(problem, run.seed)
-    trace = TIE_PRICE * float(annealer.draft.guides["scale"].min()) / problem.horizon
+    trace = TIE_PRICE * float(annealer.state.guides["scale"].min()) / problem.horizon
     prices = problem.prices._replace(early=problem.prices.early + trace, late=problem.prices.late + trace)
     annealer = Annealer(problem._replace(prices=prices), run.seed, TIE_BREAKING)
     if annealer.compiled.ready() and not run.is_over():

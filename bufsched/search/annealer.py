@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from bufsched.problem.arrays import Floats, Instance, Ints, Schedule
 from bufsched.search import jobs
-from bufsched.search.draft import empty_draft, schedule_in
+from bufsched.search.state import NONE, empty_state, schedule_in
 from bufsched.search.tuning import IN_TURN, QUENCH, ROUNDING, Tuning
-from bufsched.search.uncompiled import plain_draft, plain_problem
+from bufsched.search.uncompiled import plain_problem, plain_state
 
 if TYPE_CHECKING:
     from bufsched.search.compiled import Compiled
 
-#: The effort of one call, which is some milliseconds when compiled. Uncompiled, a call is one move.
+#: The effort of one call, which is some milliseconds when compiled.
 CALL = 500_000
 #: The most effort with which one late task looks for room.
 _PUSH_EFFORT = 10 * CALL
@@ -41,20 +41,20 @@ class Annealer:
 
     def __init__(self, problem: Instance, seed: int, tuning: Tuning | None = None) -> None:
         self.problem, self.tuning = problem, tuning or (IN_TURN if problem.has_crews else Tuning())
-        self.draft = empty_draft(problem, seed)
+        self.state = empty_state(problem, seed)
         self._may_load = True
 
     @cached_property
     def compiled(self) -> "Compiled":
         from bufsched.search.compiled import Compiled  # A small first plan need not wait for numba.
 
-        return Compiled(jobs.work, (self.problem, self.draft, self.tuning, 0, _NOTHING, 0.0, 0))
+        return Compiled(jobs.work, (self.problem, self.state, self.tuning, 0, _NOTHING, 0.0, 0))
 
-    def _do(self, job: int, items: Ints = _NOTHING, heat: float = 0.0, effort: int = 0) -> None:
-        if (self._may_load or job > jobs.PRICE_FLOW) and (work := self.compiled.ready()):
-            work(self.problem, self.draft, self.tuning, job, np.ascontiguousarray(items), heat, int(effort))
+    def _do(self, job: int, items: Ints = _NOTHING, temperature: float = 0.0, effort: int = 0) -> None:
+        if (self._may_load or job not in jobs.OF_A_FIRST_PLAN) and (work := self.compiled.ready()):
+            work(self.problem, self.state, self.tuning, job, np.ascontiguousarray(items), temperature, int(effort))
         else:
-            jobs.work(self._plain, plain_draft(self.draft), self.tuning, job, items.tolist(), heat, int(effort))
+            jobs.work(self._plain, plain_state(self.state), self.tuning, job, items.tolist(), temperature, int(effort))
 
     @cached_property
     def _plain(self) -> Instance:
@@ -82,8 +82,8 @@ class Annealer:
 
     def load(self, schedule: Schedule) -> None:
         """Go on from a schedule, and forget the best one so far."""
-        draft, self.draft = self.draft, empty_draft(self.problem, 0)
-        self.draft.status["dice"], self.draft.flow.reach[:] = draft.status["dice"], draft.flow.reach
+        state, self.state = self.state, empty_state(self.problem, 0)
+        self.state.status["random_state"], self.state.flow.reach[:] = state.status["random_state"], state.flow.reach
         self._do(jobs.LOAD, schedule.task * self.problem.steps + schedule.step)
         self._do(jobs.PRICE)
         if self._may_load:
@@ -99,24 +99,24 @@ class Annealer:
 
     def reroute(self, index: int, surcharge: Floats, tie_price: float) -> None:
         """Give a task the path with the least surcharge, and then nearest its due times, if that costs no more."""
-        status = self.draft.status[0]
-        self.draft.surcharge[:], status.tie_price = surcharge, tie_price
+        status = self.state.status[0]
+        self.state.surcharge[:], status.tie_price = surcharge, tie_price
         total, status.cost = status.cost, 0.0  # A small change would be lost in the total.
         best, status.best = status.best, -np.inf
-        self._do(jobs.REROUTE, np.array([index]), heat=ROUNDING)
+        self._do(jobs.REROUTE, np.array([index]), temperature=ROUNDING)
         status.cost, status.best, status.tie_price = status.cost + total, best, 0.0
 
     def pack(self, executions: Schedule, begin: int, end: int) -> None:
         """Put these executions of different tasks back to back, in their order, from the step `begin` up to `end`."""
-        status = self.draft.status[0]
+        status = self.state.status[0]
         status.begin, status.end = begin, end
         self._do(jobs.PACK, executions.task * self.problem.steps + executions.step)
 
     def pull_forward(self, is_over: Callable[[], bool]) -> None:
         """Until no overdue execution can start sooner, with nothing else changed, and make the plan better."""
         before = None
-        while not is_over() and (before is None or not np.array_equal(before, self.draft.starts)):
-            before = self.draft.starts.copy()
+        while not is_over() and (before is None or not np.array_equal(before, self.state.starts)):
+            before = self.state.starts.copy()
             self._each(jobs.PULL, self._late_tasks(), 1, is_over)
 
     def push_aside(self, is_over: Callable[[], bool]) -> None:
@@ -125,12 +125,16 @@ class Annealer:
         while not is_over() and self.cost < cost - 1e-12 * abs(self.cost):
             cost = self.cost
             self._each(jobs.REROUTE, self._late_tasks(), 1, is_over)
-            self._each(jobs.PUSH, self._late_tasks(), 1, is_over, _PUSH_EFFORT if self.compiled.ready() else 1)
+            self._each(jobs.PUSH, self._late_tasks(), 1, is_over, self._allowed(_PUSH_EFFORT))
+
+    def _allowed(self, effort: int) -> int:
+        """Uncompiled, a call makes only one move."""
+        return effort if self.compiled.ready() else 1
 
     def _late_tasks(self) -> Ints:
         """Those with the dearest lateness come first."""
-        late = np.flatnonzero(self.draft.paths["trouble"] >= 0)
-        return late[np.argsort(-self.draft.paths["cost"][late], kind="stable")]
+        late = np.flatnonzero(self.state.paths["late_at"] != NONE)
+        return late[np.argsort(-self.state.paths["cost"][late], kind="stable")]
 
     def _each(self, job: int, items: Ints, batch: int, is_over: Callable[[], bool], effort: int = 0) -> bool:
         for first in range(0, len(items), batch):
@@ -140,13 +144,10 @@ class Annealer:
         return True
 
     def anneal(self, progress: float, effort: int = CALL, warmth: float = 1.0) -> None:
-        """One call, at the temperature for this share of a round. From its end on, that is zero."""
-        heat = (
-            self.tuning.hot * (self.tuning.cold / self.tuning.hot) ** (progress / (1 - QUENCH))
-            if progress <= 1 - QUENCH
-            else 0.0
-        )
-        self._do(jobs.ANNEAL, heat=warmth * heat, effort=effort if self.compiled.ready() else 1)
+        """One call, at this share of a round of geometric cooling. From the round's end on, the temperature is zero."""
+        hot, cold = self.tuning.hot, self.tuning.cold
+        temperature = hot * (cold / hot) ** (progress / (1 - QUENCH)) if progress <= 1 - QUENCH else 0.0
+        self._do(jobs.ANNEAL, temperature=warmth * temperature, effort=self._allowed(effort))
 
     def round(self, effort: int, least_calls: int, is_over: Callable[[], bool]) -> None:
         calls = max(effort // CALL, least_calls)
@@ -156,17 +157,13 @@ class Annealer:
 
     def mend(self, effort: int, is_over: Callable[[], bool]) -> None:
         """Move until no rule is broken, or the effort is spent."""
-        status = self.draft.status[0]
+        status = self.state.status[0]
         until = status.effort + effort
         while status.broken and status.effort < until and not is_over():
-            self._do(
-                jobs.MEND,
-                heat=self.tuning.cold,
-                effort=min(CALL, until - status.effort) if self.compiled.ready() else 1,
-            )
+            self._do(jobs.MEND, temperature=self.tuning.cold, effort=self._allowed(min(CALL, until - status.effort)))
 
     def broken_tasks(self) -> Ints:
-        return np.flatnonzero(self.draft.paths["broken"])
+        return np.flatnonzero(self.state.paths["broken"])
 
     def broken_machines(self) -> list[int]:
         return sorted(set(self.problem.tasks["machine"][self.broken_tasks()].tolist()))
@@ -174,19 +171,19 @@ class Annealer:
     @property
     def cost(self) -> float:
         """Of the plan in hand: the avoidable cost, with the weights of whatever comes before it."""
-        return float(self.draft.status[0].cost) + self.problem.constant
+        return float(self.state.status[0].cost) + self.problem.constant
 
     @property
     def best_cost(self) -> float:
         """Infinity until some plan has kept every rule."""
-        return float(self.draft.status[0].best) + self.problem.constant
+        return float(self.state.status[0].best) + self.problem.constant
 
     def best(self) -> Schedule:
-        return schedule_in(self.draft, best=True)
+        return schedule_in(self.state, best=True)
 
     def starts_of(self, index: int) -> NDArray[np.int32]:
-        path = self.draft.paths[index]
-        return self.draft.starts[path.first : path.first + path.count]
+        path = self.state.paths[index]
+        return self.state.starts[path.first : path.first + path.count]
 
     def present(self) -> Schedule:
-        return schedule_in(self.draft, best=False)
+        return schedule_in(self.state, best=False)

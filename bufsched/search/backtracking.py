@@ -65,7 +65,8 @@ def backtrack(problem: Instance, machine: int, most_stops: int, is_over: Callabl
             )
         fails_at = state.free + dead.get(key, problem.steps)
         if fails_at >= problem.steps:
-            most_stops -= deadline <= reached
+            if deadline <= reached:
+                most_stops -= 1
             fails_at = search.shortage(state)
         if fails_at < 0:
             trail.append(_Level(state, step, tasks, search.choices(state, deadline), deadline + search.longest - 1))
@@ -85,9 +86,9 @@ def backtrack(problem: Instance, machine: int, most_stops: int, is_over: Callabl
 
 class _Search:
     def __init__(self, problem: Instance, machine: int) -> None:
-        own = problem.machines[machine]
-        self.problem, self.offset, self.crew = problem, int(own.tasks_from), float(own.crew) + 1e-9
-        self.tasks = tasks = problem.tasks[own.tasks_from : own.tasks_to]
+        row = problem.machines[machine]
+        self.problem, self.offset, self.crew = problem, int(row.tasks_from), float(row.crew) + 1e-9
+        self.tasks = tasks = problem.tasks[row.tasks_from : row.tasks_to]
         self.kind, self.people = tasks["kind"], tasks["people"]
         self.is_crowded = self.people.sum() > self.crew
         #: [includer, task], and [task] for the steps at which it must be done.
@@ -105,7 +106,7 @@ class _Search:
         self.cycle = np.where(is_plain, np.maximum(cycle, 1), 2 * problem.steps).astype(np.int64)
         self.longest = int(problem.together.steps[self.kind].max())
         #: Where the rules are the same at all times, so is what can follow a state.
-        is_open = np.isfinite(problem.together.cost[own.kinds_from : own.kinds_to]).all()
+        is_open = np.isfinite(problem.together.cost[row.kinds_from : row.kinds_to]).all()
         self.is_timeless = bool(is_plain.all() and is_open and not self.kept)
         self.is_complete = True
         self._windows: dict[tuple[int, float], tuple[int, int]] = {}
@@ -146,7 +147,9 @@ class _Search:
                 waiting = np.asarray(~self.includes[tasks].any(axis=0))
                 waiting[tasks] = False
                 is_kept = all(
-                    kept == step and set(own) <= set(tasks) for kept, own in self.kept.items() if step <= kept < free
+                    kept == step and set(kept_tasks) <= set(tasks)
+                    for kept, kept_tasks in self.kept.items()
+                    if step <= kept < free
                 )
                 if is_kept and not (state.last[waiting] < min(free, self.problem.steps)).any():
                     yield step, tasks
@@ -155,15 +158,15 @@ class _Search:
         """Sets of tasks that one stop can hold, the most urgent and the largest first."""
         if len(ready) <= _CHOICES or 2 * self.people[ready].min() > self.crew:
             most = int(np.searchsorted(np.cumsum(np.sort(self.people[ready])), self.crew, "right"))
-            sets = (np.array(own) for size in range(most, 0, -1) for own in combinations(ready, size))
-            yield from (own for own in sets if self.people[own].sum() <= self.crew and not self._doubles(own))
+            sets = (np.array(tasks) for size in range(most, 0, -1) for tasks in combinations(ready, size))
+            yield from (tasks for tasks in sets if self.people[tasks].sum() <= self.crew and not self._doubles(tasks))
             return
         self.is_complete = False
         for kind in np.unique(self.kind[ready])[::-1]:
-            own = ready[(self.kind[ready] <= kind) | is_urgent]
-            own = own[~self.includes[np.ix_(own, own)].any(axis=0)]
-            if len(own := own[np.cumsum(self.people[own]) <= self.crew]):
-                yield own
+            tasks = ready[(self.kind[ready] <= kind) | is_urgent]
+            tasks = tasks[~self.includes[np.ix_(tasks, tasks)].any(axis=0)]
+            if len(tasks := tasks[np.cumsum(self.people[tasks]) <= self.crew]):
+                yield tasks
 
     def _doubles(self, tasks: Ints) -> bool:
         """Whether a floating task would be done beside one that includes it, and so too early."""

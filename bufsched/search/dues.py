@@ -1,16 +1,33 @@
 """When a task is due, and what its timing costs: early, late and overdue hours, moves and broken rules."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bufsched.problem.arrays import DAY, EPSILON, KEPT, SECOND, Instance
-from bufsched.search.draft import Draft
-from bufsched.search.floor import finish_of
+from bufsched.search.booking import finish_of
 from bufsched.search.kernels import inlined, kernel
+from bufsched.search.state import NONE, State
 
-#: A due time, and when its window opens and closes.
-Window = tuple[float, float, float]
+
+class Pending(NamedTuple):
+    """The window that a task has yet to answer."""
+
+    due: float
+    opens: float
+    closes: float
+
+
+class Followed(NamedTuple):
+    """A task after some of its executions. `row` is the pending window's, if it is known in advance."""
+
+    window: Pending
+    row: int
+    #: The finish of its own last execution.
+    free: float
+    cost: float
+    broken: int
+    late_at: int
 
 
 @inlined
@@ -19,12 +36,12 @@ def first_step(problem: Instance, opens: float) -> int:
 
 
 @inlined
-def known_window(problem: Instance, row: int) -> Window:
-    return problem.windows[row].due, problem.windows[row].opens, problem.windows[row].closes
+def known_window(problem: Instance, row: int) -> Pending:
+    return Pending(problem.windows[row].due, problem.windows[row].opens, problem.windows[row].closes)
 
 
 @inlined
-def window_after(problem: Instance, task: Any, finish: float) -> Window:
+def window_after(problem: Instance, task: Any, finish: float) -> Pending:
     """A floating task's next window."""
     due = finish + task.every
     if task.seasons_to > task.seasons_from:
@@ -33,23 +50,23 @@ def window_after(problem: Instance, task: Any, finish: float) -> Window:
             season += 1
         due = max(due, problem.seasons[season, 0]) if season < task.seasons_to else np.inf
     if due > task.until + EPSILON:
-        return np.inf, np.inf, np.inf
+        return Pending(np.inf, np.inf, np.inf)
     opens, closes = due - task.early, due + task.late
     if not problem.has_crews:
-        return due, opens, closes
+        return Pending(due, opens, closes)
     turn = problem.in_turn
     first = turn.allowed[task.kind, first_step(problem, opens)] * problem.step
     if task.grace > 0.0:
         first = min(first + task.grace, turn.midnight + (_day_of(problem, first) + 1.0) * DAY - SECOND)
     if not task.never_late or _day_of(problem, due) >= turn.last_start.shape[1]:
-        return due, opens, max(closes, first)
+        return Pending(due, opens, max(closes, first))
     day = int(_day_of(problem, due))
     last, back = turn.last_start[task.kind, day], turn.reach_back[task.kind, day]
     if first <= last + EPSILON:
         closes = max(closes, first)
     elif _day_of(problem, back) > _day_of(problem, due - task.every):
         opens = min(opens, back)
-    return due, opens, max(last, due - task.every) if task.statutory else closes
+    return Pending(due, opens, max(last, due - task.every) if task.statutory else closes)
 
 
 @inlined
@@ -66,7 +83,7 @@ def overdue_price(problem: Instance, task: Any) -> float:
 
 
 @inlined
-def timing_cost(problem: Instance, task: Any, window: Window, time: float) -> float:
+def timing_cost(problem: Instance, task: Any, window: Pending, time: float) -> float:
     due, _, closes = window
     early = max(due - time, 0.0) if due > task.phased_by else 0.0
     cost = problem.prices.early * early + problem.prices.late * max(time - due - task.span, 0.0)
@@ -79,12 +96,12 @@ def overdue_cost(problem: Instance, task: Any, closes: float, time: float) -> fl
 
 
 @kernel
-def place_of(draft: Draft, path: Any, step: int) -> int:
+def place_of(state: State, path: Any, step: int) -> int:
     """Where in `starts` the task's first execution at or after this step is, or would be."""
     low, high = path.first, path.first + path.count
     while low < high:
         middle = (low + high) // 2
-        if draft.starts[middle] < step:
+        if state.starts[middle] < step:
             low = middle + 1
         else:
             high = middle
@@ -92,84 +109,87 @@ def place_of(draft: Draft, path: Any, step: int) -> int:
 
 
 @inlined
-def start_at(problem: Instance, draft: Draft, path: Any, place: int) -> int:
-    return int(draft.starts[place]) if place < path.first + path.count else problem.steps
+def start_at(problem: Instance, state: State, path: Any, place: int) -> int:
+    return int(state.starts[place]) if place < path.first + path.count else problem.steps
 
 
 @kernel
-def next_included(problem: Instance, draft: Draft, task: Any, step: int) -> tuple[int, float]:
+def next_included(problem: Instance, state: State, task: Any, step: int) -> tuple[int, float]:
     """The first execution at or after this step of a task that includes this one, and its finish."""
     first, finish = problem.steps, 0.0
     for row in range(task.includers_from, task.includers_to):
         other = problem.includers[row]
-        start = start_at(problem, draft, draft.paths[other], place_of(draft, draft.paths[other], step))
+        start = start_at(problem, state, state.paths[other], place_of(state, state.paths[other], step))
         if start <= first and start < problem.steps:
-            own = finish_of(problem, draft, problem.tasks[other], start)
-            first, finish = start, max(own, finish) if start == first else own
+            ends = finish_of(problem, state, problem.tasks[other], start)
+            first, finish = start, max(ends, finish) if start == first else ends
     return first, finish
 
 
 @kernel
-def follow(problem: Instance, draft: Draft, index: int, until: int) -> tuple[Window, int, float, float, int, int]:
-    """Walk a task's executions before a step.
-
-    Gives the pending window and its row, the last own finish, the cost, the broken rules, and a step of trouble.
-    """
-    task, path = problem.tasks[index], draft.paths[index]
+def follow(problem: Instance, state: State, index: int, until: int) -> Followed:
+    """Walk through a task's executions before a step, with those of the tasks that include it."""
+    task, path = problem.tasks[index], state.paths[index]
     row, place, window = task.windows_from, path.first, known_window(problem, task.windows_from)
-    included, included_finish = next_included(problem, draft, task, 0)
-    free, cost, broken, trouble = -np.inf, 0.0, 0, -1
+    included, included_finish = next_included(problem, state, task, 0)
+    free, cost, broken, late_at = -np.inf, 0.0, 0, NONE
     while True:
-        own = start_at(problem, draft, path, place)
-        step = min(own, included)
+        start = start_at(problem, state, path, place)
+        step = min(start, included)
         if step >= until:
-            return window, row, free, cost, broken, trouble
-        time, faults = step * problem.step, 0
-        if included <= own:
+            return Followed(window, row, free, cost, broken, late_at)
+        time, is_too_early = step * problem.step, False
+        if included <= start:
             finish = included_finish
-            included, included_finish = next_included(problem, draft, task, step + 1)
-            if window[1] == np.inf or (task.dated and time < window[1] - EPSILON):
+            included, included_finish = next_included(problem, state, task, step + 1)
+            if window.opens == np.inf or (task.dated and time < window.opens - EPSILON):
                 continue
-            cost += overdue_cost(problem, task, window[2], time)
+            cost += overdue_cost(problem, task, window.closes, time)
         else:
-            if time < max(window[1], free) - EPSILON:
-                faults = 1
-            else:
+            is_too_early = time < max(window.opens, free) - EPSILON
+            if not is_too_early:
                 cost += timing_cost(problem, task, window, time)
-            finish = free = finish_of(problem, draft, task, step)
+            finish = free = finish_of(problem, state, task, step)
             cost, place = cost + task.cost, place + 1
-        if faults or time > window[2] + EPSILON:
-            broken += 1 if faults or not problem.has_crews else 0
-            if trouble < 0 or draft.status[0].dice % (place - path.first + 1) == 0:
-                trouble = min(step, first_step(problem, window[2]))
+        if is_too_early or time > window.closes + EPSILON:
+            if is_too_early or not problem.has_crews:
+                broken += 1
+            # Of several such steps, each has about the same chance to be the one that is kept.
+            if late_at == NONE or state.status[0].random_state % (place - path.first + 1) == 0:
+                late_at = min(step, first_step(problem, window.closes))
         if task.dated:
             row = min(row + 1, task.windows_to - 1)
             window = known_window(problem, row)
-        elif window[1] < np.inf:
+        elif window.opens < np.inf:
             window = window_after(problem, task, finish)
 
 
 @kernel
-def reprice(problem: Instance, draft: Draft, index: int) -> None:
+def reprice(problem: Instance, state: State, index: int) -> None:
     """Bring a task's own cost, and the plan's, up to date."""
-    task, path, status = problem.tasks[index], draft.paths[index], draft.status[0]
-    window, row, _, cost, broken, trouble = follow(problem, draft, index, problem.steps)
-    if window[2] < problem.horizon - EPSILON:
-        broken += 0 if problem.has_crews else 1
-        trouble = trouble if trouble >= 0 else min(first_step(problem, window[2]), problem.steps - 1)
-        cost += overdue_cost(problem, task, window[2], problem.horizon)
+    task, path, status = problem.tasks[index], state.paths[index], state.status[0]
+    window, row, _, cost, broken, late_at = follow(problem, state, index, problem.steps)
+    if window.closes < problem.horizon - EPSILON:
+        if not problem.has_crews:
+            broken += 1
+        if late_at == NONE:
+            late_at = min(first_step(problem, window.closes), problem.steps - 1)
+        cost += overdue_cost(problem, task, window.closes, problem.horizon)
         for later in range(row + 1, task.windows_to):
             cost += overdue_cost(problem, task, problem.windows[later].closes, problem.horizon)
     place = path.first
     for row in range(task.wishes_from, task.wishes_to):
         wish = problem.wishes[row]
-        while start_at(problem, draft, path, place) < wish.step:
+        while start_at(problem, state, path, place) < wish.step:
             place += 1
-        if start_at(problem, draft, path, place) != wish.step:
-            broken += 1 if wish.firmness == KEPT else 0
-            cost += 0.0 if wish.firmness == KEPT else wish.price
-            trouble = trouble if trouble >= 0 else wish.step
+        if start_at(problem, state, path, place) != wish.step:
+            if wish.firmness == KEPT:
+                broken += 1
+            else:
+                cost += wish.price
+            if late_at == NONE:
+                late_at = wish.step
     cost += broken * problem.prices.broken
     status.cost += cost - path.cost
     status.broken += broken - path.broken
-    path.cost, path.broken, path.trouble, path.priced_at = cost, broken, trouble, status.clock
+    path.cost, path.broken, path.late_at, path.priced_at = cost, broken, late_at, status.clock

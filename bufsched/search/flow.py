@@ -9,48 +9,31 @@ from typing import Any
 import numpy as np
 
 from bufsched.problem.arrays import Instance
-from bufsched.search.draft import Draft
+from bufsched.search.booking import list_stops
 from bufsched.search.kernels import kernel
+from bufsched.search.state import State
 
 
 @kernel
-def line_cost(problem: Instance, draft: Draft, line: int) -> float:
-    flow, size = draft.flow, 0
+def line_cost(problem: Instance, state: State, line: int) -> float:
+    flow, size = state.flow, 0
     for machine in problem.lines.order:
         if problem.machines[machine].line == line:
             flow.members[size] = machine
             size += 1
-            _list_stops(problem, draft, machine)
+            list_stops(problem, state, machine)
     for buffer in range(len(flow.in_line)):
         flow.in_line[buffer] = problem.lines.buffers[buffer].line == line
-    intervals = _deliver_early(problem, draft, size)
-    draft.status[0].effort += intervals * size
-    _make_late(problem, draft, size, intervals)
-    return _price(problem, draft, size, intervals)
+    intervals = _deliver_early(problem, state, size)
+    state.status[0].effort += intervals * size
+    _make_late(problem, state, size, intervals)
+    return _price(problem, state, size, intervals)
 
 
 @kernel
-def _list_stops(problem: Instance, draft: Draft, machine: int) -> None:
-    edges, floor, count = draft.flow.edges, draft.floor, 0
-    if problem.has_crews:
-        for cell in range(len(problem.in_turn.time)):
-            if (floor.cover[machine, cell] > 0) != (count % 2 == 1):
-                edges[machine, count] = problem.in_turn.time[cell]
-                count += 1
-    else:
-        for step in range(problem.steps):
-            if floor.longest[machine, step] >= 0:
-                edges[machine, count] = step * problem.step
-                edges[machine, count + 1] = step * problem.step + problem.together.length[floor.longest[machine, step]]
-                count += 2
-    edges[machine, count] = np.inf
-    draft.flow.passed[machine] = 0
-
-
-@kernel
-def _deliver_early(problem: Instance, draft: Draft, size: int) -> int:
+def _deliver_early(problem: Instance, state: State, size: int) -> int:
     """Cut time wherever a limit changes, and keep the buffers as full as is worth while. Gives the count of cuts."""
-    flow, lines, stock, amounts = draft.flow, problem.lines, draft.flow.stock, draft.flow.amounts
+    flow, lines, stock, amounts = state.flow, problem.lines, state.flow.stock, state.flow.amounts
     for buffer in range(len(flow.in_line)):
         stock[0, buffer].level = lines.buffers[buffer].initial
     time, period, now = 0.0, 0, 0
@@ -65,15 +48,18 @@ def _deliver_early(problem: Instance, draft: Draft, size: int) -> int:
             until = min(until, flow.edges[machine, flow.passed[machine]])
         flow.width[now] = until - time
         for buffer in range(len(flow.in_line)):
-            own = stock[now, buffer]
-            own.need, own.drawn, own.filled, own.most, own.least = flow.reach[buffer] - own.level, 0.0, 0.0, 0.0, 0.0
+            stocked = stock[now, buffer]
+            stocked.need, stocked.drawn, stocked.filled, stocked.most, stocked.least = (
+                flow.reach[buffer] - stocked.level,
+                0.0,
+                0.0,
+                0.0,
+                0.0,
+            )
         for member in range(size - 1, -1, -1):  # What each machine is asked for.
             machine = flow.members[member]
-            amount, fills, draws = (
-                amounts[now, machine],
-                problem.machines[machine].fills,
-                problem.machines[machine].draws,
-            )
+            fills, draws = problem.machines[machine].fills, problem.machines[machine].draws
+            amount = amounts[now, machine]
             hours = 0.0 if flow.passed[machine] % 2 else flow.width[now]
             amount.most, amount.least = hours * lines.rate[machine, period], hours * lines.min_rate[machine, period]
             amount.made = amount.most if fills < 0 else min(amount.most, max(stock[now, fills].need, 0.0))
@@ -81,11 +67,8 @@ def _deliver_early(problem: Instance, draft: Draft, size: int) -> int:
                 stock[now, draws].need += amount.made
         for member in range(size):  # What it can give.
             machine = flow.members[member]
-            amount, fills, draws = (
-                amounts[now, machine],
-                problem.machines[machine].fills,
-                problem.machines[machine].draws,
-            )
+            fills, draws = problem.machines[machine].fills, problem.machines[machine].draws
+            amount = amounts[now, machine]
             supply = amount.most
             if fills >= 0:
                 amount.made = max(min(amount.made, stock[now, fills].need - stock[now, fills].filled), amount.least)
@@ -99,9 +82,9 @@ def _deliver_early(problem: Instance, draft: Draft, size: int) -> int:
                 target.filled, target.most = target.filled + amount.made, target.most + supply
                 target.least += amount.least
         for buffer in range(len(flow.in_line)):
-            own = stock[now, buffer]
+            stocked = stock[now, buffer]
             stock[now + 1, buffer].level = min(
-                own.level + own.filled - own.drawn, max(flow.reach[buffer], own.level + own.least)
+                stocked.level + stocked.filled - stocked.drawn, max(flow.reach[buffer], stocked.level + stocked.least)
             )
         time, now = until, now + 1
     return now
@@ -110,13 +93,13 @@ def _deliver_early(problem: Instance, draft: Draft, size: int) -> int:
 @kernel
 def _target(problem: Instance, buffer: int, level: float) -> float:
     """The stock to keep for its own sake, of the `level` that can be had."""
-    own = problem.lines.buffers[buffer]
-    return float(min(own.safety_stock, level)) if own.shortfall > problem.lines.holding else 0.0
+    limits = problem.lines.buffers[buffer]
+    return float(min(limits.safety_stock, level)) if limits.shortfall > problem.lines.holding else 0.0
 
 
 @kernel
-def _make_late(problem: Instance, draft: Draft, size: int, intervals: int) -> None:
-    flow, stock, amounts = draft.flow, draft.flow.stock, draft.flow.amounts
+def _make_late(problem: Instance, state: State, size: int, intervals: int) -> None:
+    flow, stock, amounts = state.flow, state.flow.stock, state.flow.amounts
     for buffer in range(len(flow.in_line)):
         stock[intervals, buffer].need = _target(problem, buffer, stock[intervals, buffer].level)
     for now in range(intervals - 1, -1, -1):
@@ -124,11 +107,8 @@ def _make_late(problem: Instance, draft: Draft, size: int, intervals: int) -> No
             stock[now, buffer].need = stock[now + 1, buffer].need
         for member in range(size - 1, -1, -1):  # Each machine makes all it can of what is needed later.
             machine = flow.members[member]
-            amount, fills, draws = (
-                amounts[now, machine],
-                problem.machines[machine].fills,
-                problem.machines[machine].draws,
-            )
+            fills, draws = problem.machines[machine].fills, problem.machines[machine].draws
+            amount = amounts[now, machine]
             if fills >= 0:
                 target = stock[now, fills]
                 amount.made = min(amount.most, max(target.need - _target(problem, fills, target.level), 0.0))
@@ -137,11 +117,8 @@ def _make_late(problem: Instance, draft: Draft, size: int, intervals: int) -> No
                 stock[now, draws].need += amount.made
         for member in range(size):  # What its buffer could not have held until now, it must have made sooner.
             machine = flow.members[member]
-            amount, fills, draws = (
-                amounts[now, machine],
-                problem.machines[machine].fills,
-                problem.machines[machine].draws,
-            )
+            fills, draws = problem.machines[machine].fills, problem.machines[machine].draws
+            amount = amounts[now, machine]
             if fills >= 0 and draws >= 0:
                 sooner = min(max(stock[now, draws].need - flow.reach[draws], 0.0), amount.made)
                 amount.made -= sooner
@@ -150,30 +127,27 @@ def _make_late(problem: Instance, draft: Draft, size: int, intervals: int) -> No
 
 
 @kernel
-def _price(problem: Instance, draft: Draft, size: int, intervals: int) -> float:
-    flow, lines, stock, amounts = draft.flow, problem.lines, draft.flow.stock, draft.flow.amounts
+def _price(problem: Instance, state: State, size: int, intervals: int) -> float:
+    flow, lines, stock, amounts = state.flow, problem.lines, state.flow.stock, state.flow.amounts
     cost = 0.0
     for now in range(intervals):
         for buffer in range(len(flow.in_line)):
             stock[now, buffer].drawn, stock[now, buffer].is_settled = 0.0, False
         for member in range(size - 1, -1, -1):
             machine = flow.members[member]
-            made, fills, draws = (
-                amounts[now, machine].made,
-                problem.machines[machine].fills,
-                problem.machines[machine].draws,
-            )
+            fills, draws = problem.machines[machine].fills, problem.machines[machine].draws
+            made = amounts[now, machine].made
             if fills < 0:
                 cost -= (lines.lost_demand - lines.production) * made
             else:
-                own, then = stock[now, fills], stock[now + 1, fills]
-                if not own.is_settled:
-                    then.level = max(then.need, own.level + own.least - own.drawn)
-                    own.filled, own.is_settled = then.level - own.level + own.drawn, True
-                    cost += lines.production * (then.level - own.level)
-                    cost += _stock_cost(problem, fills, own, then.level, flow.width[now])
-                made = min(made, own.filled)
-                own.filled -= made
+                stocked, then = stock[now, fills], stock[now + 1, fills]
+                if not stocked.is_settled:
+                    then.level = max(then.need, stocked.level + stocked.least - stocked.drawn)
+                    stocked.filled, stocked.is_settled = then.level - stocked.level + stocked.drawn, True
+                    cost += lines.production * (then.level - stocked.level)
+                    cost += _stock_cost(problem, fills, stocked, then.level, flow.width[now])
+                made = min(made, stocked.filled)
+                stocked.filled -= made
             if draws >= 0:
                 stock[now, draws].drawn += made
     return float(cost)
@@ -189,9 +163,9 @@ def _stock_cost(problem: Instance, buffer: int, stock: Any, closing: float, hour
         return _slope_cost(problem, buffer, opening, closing) * hours
     falling = min((opening - closing + rise) / (fall + rise), 1.0)
     low, rising = opening - fall * falling, 1.0 - falling
-    floor = _target(problem, buffer, min(opening, closing))
-    if low < floor and fall > 0.0 and rise > 0.0:
-        low, falling, rising = floor, (opening - floor) / fall, (closing - floor) / rise
+    target = _target(problem, buffer, min(opening, closing))
+    if low < target and fall > 0.0 and rise > 0.0:
+        low, falling, rising = target, (opening - target) / fall, (closing - target) / rise
     cost = falling * _slope_cost(problem, buffer, low, opening) + rising * _slope_cost(problem, buffer, low, closing)
     return float(hours * (cost + (1.0 - falling - rising) * _slope_cost(problem, buffer, low, low)))
 
@@ -199,12 +173,12 @@ def _stock_cost(problem: Instance, buffer: int, stock: Any, closing: float, hour
 @kernel
 def _slope_cost(problem: Instance, buffer: int, one: float, other: float) -> float:
     """The mean hourly cost of a level that goes straight from one value to the other."""
-    lines, own = problem.lines, problem.lines.buffers[buffer]
+    lines, limits = problem.lines, problem.lines.buffers[buffer]
     cost = lines.holding * (one + other) / 2
-    if own.safety_stock > 0.0:
-        cost += own.shortfall * _mean_above_zero(own.safety_stock - one, own.safety_stock - other)
+    if limits.safety_stock > 0.0:
+        cost += limits.shortfall * _mean_above_zero(limits.safety_stock - one, limits.safety_stock - other)
     if lines.overflow < np.inf:
-        cost += (lines.overflow - lines.holding) * _mean_above_zero(one - own.capacity, other - own.capacity)
+        cost += (lines.overflow - lines.holding) * _mean_above_zero(one - limits.capacity, other - limits.capacity)
     return float(cost)
 
 

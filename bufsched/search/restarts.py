@@ -3,50 +3,50 @@
 import numpy as np
 
 from bufsched.problem.arrays import Instance
-from bufsched.search.draft import Draft
+from bufsched.search.booking import book, exact_cost
 from bufsched.search.dues import reprice
-from bufsched.search.floor import exact_cost, mark
 from bufsched.search.flow import line_cost
 from bufsched.search.kernels import kernel
+from bufsched.search.state import State
 
 
 @kernel
-def lift(problem: Instance, draft: Draft, index: int, place: int) -> None:
+def lift(problem: Instance, state: State, index: int, place: int) -> None:
     """Free the people and the machine of the execution at this place in `starts`. It still answers its window."""
     task = problem.tasks[index]
-    mark(problem, draft, task, draft.starts[place], -1)
-    draft.status[0].cost -= exact_cost(problem, draft, task, draft.starts[place])
+    book(problem, state, task, state.starts[place], -1)
+    state.status[0].cost -= exact_cost(problem, state, task, state.starts[place])
 
 
 @kernel
-def set_down(problem: Instance, draft: Draft, index: int, place: int, step: int) -> bool:
+def set_down(problem: Instance, state: State, index: int, place: int, step: int) -> bool:
     """Start a lifted execution at a step, if there is room. The step must lie between its neighbours'."""
-    task, status = problem.tasks[index], draft.status[0]
-    cost = exact_cost(problem, draft, task, step)
+    task, status = problem.tasks[index], state.status[0]
+    cost = exact_cost(problem, state, task, step)
     if cost == np.inf:
         return False
-    mark(problem, draft, task, step, 1)
+    book(problem, state, task, step, 1)
     status.cost += cost
-    restart(problem, draft, index, place, step)
+    restart(problem, state, index, place, step)
     line = problem.machines[task.machine].line
     if task.needs_stop and line >= 0:
-        cost = line_cost(problem, draft, line)
-        status.cost += cost - draft.flow.cost[line]
-        draft.flow.cost[line] = cost
+        cost = line_cost(problem, state, line)
+        status.cost += cost - state.flow.cost[line]
+        state.flow.cost[line] = cost
     return True
 
 
 @kernel
-def restart(problem: Instance, draft: Draft, index: int, place: int, step: int) -> None:
+def restart(problem: Instance, state: State, index: int, place: int, step: int) -> None:
     """Change a start, and price the timing of its task and of those that it includes."""
-    if draft.starts[place] == step:
+    if state.starts[place] == step:
         return
-    draft.starts[place] = step
-    reprice(problem, draft, index)
+    state.starts[place] = step
+    reprice(problem, state, index)
     machine = problem.machines[problem.tasks[index].machine]
     for other in range(machine.tasks_from, machine.tasks_to):
         if includes(problem, index, other):
-            reprice(problem, draft, other)
+            reprice(problem, state, other)
 
 
 @kernel

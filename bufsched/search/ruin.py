@@ -1,198 +1,209 @@
-"""The first half of a move: choose a stretch of time and some tasks, and take their executions out."""
+"""Ruin, the first half of a move: choose a stretch of time and some tasks, and take their executions out."""
 
 import numpy as np
 
 from bufsched.problem.arrays import Instance
-from bufsched.search.draft import Draft, chance
+from bufsched.search.booking import book, exact_cost, next_allowed, offer_discounts
 from bufsched.search.dues import first_step, follow, place_of, start_at
-from bufsched.search.floor import exact_cost, mark, next_allowed
 from bufsched.search.kernels import kernel
 from bufsched.search.restarts import includes
+from bufsched.search.state import NONE, State, chance
 from bufsched.search.tuning import Tuning
 
 #: Steps in the order of putting back, each wider than any difference between two tasks' own keys.
 _OTHER_MACHINE, _NO_STOP, _INCLUDED = 50.0, 100.0, 200.0
-#: How many tasks are looked at to find one in trouble, or to find work that is in the way.
+#: How many tasks are looked at to find one that is late, or to find work that is in the way.
 _LOOKS = 200
 
 
 @kernel
-def choose(problem: Instance, draft: Draft, tuning: Tuning, whole: int, is_pinned: bool) -> None:
-    """Set the move's stretch, and list its tasks in the order to put them back. `whole` may name a machine to redo.
+def choose(problem: Instance, state: State, tuning: Tuning, whole: int, is_pinned: bool) -> None:
+    """Set the move's stretch, and list its tasks in the order to put them back.
 
-    If the first of them `is_pinned` to a random start, any task may be the first.
+    Unless `NONE`, `whole` is a machine: the move is then widened to all of its tasks and the whole horizon. If the
+    first task back `is_pinned` to a random start, any task may be the first.
     """
-    status, tasks = draft.status[0], len(problem.tasks)
-    seed, moment = int(chance(draft) * tasks), -1
-    if whole < 0 and (status.broken > 0 or chance(draft) < tuning.at_trouble):
-        for look in range(tasks if status.broken > 0 else min(tasks, _LOOKS)):
-            path = draft.paths[(seed + look) % tasks]
-            if path.trouble >= 0 and (path.broken > 0 or status.broken == 0):
-                seed, moment = (seed + look) % tasks, path.trouble
-                break
-    status.machine = problem.tasks[seed].machine if whole < 0 else whole
-    periods = tuning.shortest * (tuning.longest / tuning.shortest) ** chance(draft)
-    width = int(periods * draft.guides[status.machine].period) + 2
-    first = (status.fresh if chance(draft) < tuning.at_fresh else 0) - width // 2
-    begin = first + int(chance(draft) * (problem.steps - first)) if moment < 0 else moment - int(chance(draft) * width)
+    status, is_whole = state.status[0], whole != NONE
+    seed, late_at = int(chance(state) * len(problem.tasks)), NONE
+    if not is_whole and (status.broken > 0 or chance(state) < tuning.at_late_task):
+        seed, late_at = _late_task_from(problem, state, seed)
+    is_late = late_at != NONE
+    status.machine, status.out = whole if is_whole else problem.tasks[seed].machine, 0
+    _choose_stretch(problem, state, tuning, late_at)
+    status.discount = tuning.discount * chance(state)
+    frequency = tuning.frequency * (3.0 * chance(state) - 1.0)
+    length = tuning.length * 2.0 * chance(state)
+    if is_whole:
+        status.begin, status.end, status.discount = 0, problem.steps, 0.0
+        frequency, length = tuning.whole_frequency, tuning.whole_length
+
+    _list_from_line(problem, state, tuning, is_whole, is_late)
+    if is_late or is_pinned:
+        list_task(state, seed)
+    if problem.has_crews and not is_whole:
+        _make_room(problem, state, tuning, seed, late_at)
+    list_included(problem, state)
+
+    _set_order(problem, state, tuning, frequency, length)
+    if is_pinned or (is_late and chance(state) < tuning.late_first):
+        state.paths[seed].key -= _NO_STOP + _OTHER_MACHINE
+
+
+@kernel
+def _late_task_from(problem: Instance, state: State, first: int) -> tuple[int, int]:
+    """The next task that breaks a rule or, if none does, that is late; and a step at which it is."""
+    tasks, is_broken = len(problem.tasks), state.status[0].broken > 0
+    for look in range(tasks if is_broken else min(tasks, _LOOKS)):
+        path = state.paths[(first + look) % tasks]
+        if path.late_at != NONE and (path.broken > 0 or not is_broken):
+            return (first + look) % tasks, path.late_at
+    return first, NONE
+
+
+@kernel
+def _choose_stretch(problem: Instance, state: State, tuning: Tuning, late_at: int) -> None:
+    """A few of the machine's typical periods: around the step `late_at`, or else anywhere."""
+    status = state.status[0]
+    periods = tuning.shortest * (tuning.longest / tuning.shortest) ** chance(state)
+    width = int(periods * state.guides[status.machine].period) + 2
+    first = (status.fresh if chance(state) < tuning.at_fresh else 0) - width // 2
+    if late_at == NONE:
+        begin, to_horizon = first + int(chance(state) * (problem.steps - first)), tuning.to_horizon
+    else:
+        begin, to_horizon = late_at - int(chance(state) * width), tuning.late_to_horizon
     status.begin, status.end = max(begin, 0), min(begin + width, problem.steps)
-    if chance(draft) < (tuning.to_horizon if moment < 0 else tuning.trouble_to_horizon):
+    if chance(state) < to_horizon:
         status.end = problem.steps
-    if whole >= 0:
-        status.begin, status.end = 0, problem.steps
-    status.discount, status.out = tuning.discount * chance(draft), 0
-    frequency = tuning.frequency * (3.0 * chance(draft) - 1.0)
-    length = tuning.length * 2.0 * chance(draft)
-    if whole >= 0:
-        status.discount, frequency, length = 0.0, 4.0 if problem.has_crews else 0.0, 0.0 if problem.has_crews else 4.0
 
-    line, share = problem.machines[status.machine].line, tuning.least_share ** chance(draft)
-    for other in range(1 if line < 0 else len(problem.machines)):
-        machine = status.machine if line < 0 else other
+
+@kernel
+def _list_from_line(problem: Instance, state: State, tuning: Tuning, is_whole: bool, is_late: bool) -> None:
+    """List tasks of the move's machine and of some others in its line, and guess what an hour of each is worth."""
+    chosen, share = state.status[0].machine, tuning.least_share ** chance(state)
+    line = problem.machines[chosen].line
+    for machine in range(chosen, chosen + 1) if line < 0 else range(len(problem.machines)):
         if problem.machines[machine].line == line:
-            guide = draft.guides[machine]
-            guide.hourly = guide.worth * (1.0 if problem.machines[machine].fills < 0 else share)
-            guide.is_touched = machine == status.machine or (whole < 0 and chance(draft) < tuning.neighbour)
+            guide = state.guides[machine]
+            guide.hourly = guide.worth if problem.machines[machine].fills < 0 else guide.worth * share
+            guide.is_touched = machine == chosen or (not is_whole and chance(state) < tuning.neighbour)
             if guide.is_touched:
-                _list_some(problem, draft, tuning, machine, whole >= 0, moment >= 0)
-            if guide.is_touched or not problem.has_crews:
-                _lure(problem, draft, tuning, machine)
-    if moment >= 0 or is_pinned:
-        list_task(draft, seed)
-    if (
-        problem.has_crews
-        and whole < 0
-        and (chance(draft) < tuning.make_room or (moment >= 0 and chance(draft) < tuning.make_room))
-    ):
-        _make_room(problem, draft, tuning, seed, moment)
-    list_included(problem, draft)
+                _list_some(problem, state, tuning, machine, is_whole, is_late)
+            offer_discounts(problem, state, tuning.discounted_stops, machine)
+
+
+@kernel
+def _set_order(problem: Instance, state: State, tuning: Tuning, frequency: float, length: float) -> None:
+    """Frequent and long tasks go back first, by these weights. Other machines', and those with no stop, go last."""
+    status = state.status[0]
     for place in range(status.out):
-        task, path = problem.tasks[draft.out[place]], draft.paths[draft.out[place]]
+        task, path = problem.tasks[state.out[place]], state.paths[state.out[place]]
         path.key = frequency * np.log(min(task.every, problem.horizon)) - length * np.log(task.duration)
-        path.key += tuning.disorder * chance(draft)
+        path.key += tuning.disorder * chance(state)
         path.key += (0.0 if task.needs_stop else _NO_STOP) + (0.0 if task.machine == status.machine else _OTHER_MACHINE)
-    if is_pinned or (moment >= 0 and chance(draft) < tuning.trouble_first):
-        draft.paths[seed].key -= _NO_STOP + _OTHER_MACHINE
 
 
 @kernel
-def choose_task(problem: Instance, draft: Draft, index: int) -> None:
+def choose_task(problem: Instance, state: State, index: int) -> None:
     """A move of one task, and of those that it includes, over the whole horizon."""
-    status, machine = draft.status[0], problem.tasks[index].machine
+    status, machine = state.status[0], problem.tasks[index].machine
     status.machine, status.begin, status.end, status.out = machine, 0, problem.steps, 0
-    draft.guides[machine].is_touched, draft.guides[machine].hourly = True, draft.guides[machine].worth
-    list_task(draft, index)
-    list_included(problem, draft)
+    state.guides[machine].is_touched, state.guides[machine].hourly = True, state.guides[machine].worth
+    list_task(state, index)
+    list_included(problem, state)
 
 
 @kernel
-def list_task(draft: Draft, index: int) -> None:
-    if not draft.paths[index].is_out:
-        draft.paths[index].is_out, draft.paths[index].key = True, 0.0
-        draft.out[draft.status[0].out] = index
-        draft.status[0].out += 1
+def list_task(state: State, index: int) -> None:
+    if not state.paths[index].is_out:
+        state.paths[index].is_out, state.paths[index].key = True, 0.0
+        state.out[state.status[0].out] = index
+        state.status[0].out += 1
 
 
 @kernel
-def _list_some(problem: Instance, draft: Draft, tuning: Tuning, machine: int, is_whole: bool, is_repair: bool) -> None:
-    own = problem.machines[machine]
+def _list_some(problem: Instance, state: State, tuning: Tuning, machine: int, is_whole: bool, is_late: bool) -> None:
+    row = problem.machines[machine]
     share, longest = 1.0, np.inf
-    if not is_whole and own.tasks_to > own.tasks_from:
-        share = 1.0 if chance(draft) < tuning.all_tasks else chance(draft)
-        share *= chance(draft) ** 2 if is_repair else 1.0
-        if chance(draft) < tuning.spare_long:
-            longest = problem.tasks[own.tasks_from + int(chance(draft) * (own.tasks_to - own.tasks_from))].duration
-    for index in range(own.tasks_from, own.tasks_to):
-        if problem.tasks[index].duration <= longest and chance(draft) < share:
-            list_task(draft, index)
+    if not is_whole and row.tasks_to > row.tasks_from:
+        share = 1.0 if chance(state) < tuning.all_tasks else chance(state)
+        if is_late:
+            share *= chance(state) ** 2
+        if chance(state) < tuning.spare_long:
+            longest = problem.tasks[row.tasks_from + int(chance(state) * (row.tasks_to - row.tasks_from))].duration
+    for index in range(row.tasks_from, row.tasks_to):
+        if problem.tasks[index].duration <= longest and chance(state) < share:
+            list_task(state, index)
 
 
 @kernel
-def _make_room(problem: Instance, draft: Draft, tuning: Tuning, seed: int, moment: int) -> None:
-    """List some tasks of the seed's trade: a few near a moment of the stretch, or those where a late seed could go."""
-    status, task, tasks = draft.status[0], problem.tasks[seed], len(problem.tasks)
-    if moment < 0:
-        first = status.begin + int(chance(draft) * (status.end - status.begin))
+def _make_room(problem: Instance, state: State, tuning: Tuning, seed: int, late_at: int) -> None:
+    """Perhaps list tasks of the seed's trade: a few near one moment, or those where a late seed could go."""
+    if not (chance(state) < tuning.make_room or (late_at != NONE and chance(state) < tuning.make_room)):
+        return
+    status, task, tasks = state.status[0], problem.tasks[seed], len(problem.tasks)
+    if late_at == NONE:
+        first = status.begin + int(chance(state) * (status.end - status.begin))
         end, stride = first + int(tuning.room_hours / problem.step) + 1, tasks / _LOOKS
-        most = status.out + 1 + int(chance(draft) * tuning.room_tasks)
+        most = status.out + 1 + int(chance(state) * tuning.room_tasks)
     else:
         width = (task.early + task.span + task.late) / problem.step + 1
-        first = min(
-            next_allowed(problem, task, max(moment - int(chance(draft) * width), status.begin)), problem.steps - 1
-        )
-        end, stride = first_step(problem, problem.in_turn.finish[task.kind, first]), 1.0 / chance(draft) ** 0.5
-        first, most = first - int(chance(draft) * tuning.room_hours / 4 / problem.step), tasks
-    index, looked = int(chance(draft) * tasks), 0
+        first = max(late_at - int(chance(state) * width), status.begin)
+        first = min(next_allowed(problem, task, first), problem.steps - 1)
+        end, stride = first_step(problem, problem.in_turn.finish[task.kind, first]), 1.0 / chance(state) ** 0.5
+        first, most = first - int(chance(state) * tuning.room_hours / 4 / problem.step), tasks
+    index, looked = int(chance(state) * tasks), 0
     while looked < tasks and status.out < most:
-        path = draft.paths[(index + looked) % tasks]
+        path = state.paths[(index + looked) % tasks]
         if problem.tasks[(index + looked) % tasks].trade == task.trade:
-            start = start_at(problem, draft, path, place_of(draft, path, max(first, status.begin)))
+            start = start_at(problem, state, path, place_of(state, path, max(first, status.begin)))
             if start < min(end, status.end):
-                list_task(draft, (index + looked) % tasks)
-        looked += 1 + int(chance(draft) * 2 * max(stride - 1, 0.0) + 0.5)
+                list_task(state, (index + looked) % tasks)
+        looked += 1 + int(chance(state) * 2 * max(stride - 1, 0.0) + 0.5)
 
 
 @kernel
-def list_included(problem: Instance, draft: Draft) -> None:
+def list_included(problem: Instance, state: State) -> None:
     """A task goes out with any that includes it. Chains are already followed, so one pass is enough."""
-    for place in range(draft.status[0].out if len(problem.includers) else 0):
-        machine = problem.machines[problem.tasks[draft.out[place]].machine]
-        for index in range(machine.tasks_from, machine.tasks_to):
-            if includes(problem, draft.out[place], index):
-                list_task(draft, index)
-
-
-@kernel
-def _lure(problem: Instance, draft: Draft, tuning: Tuning, machine: int) -> None:
-    """Mark most of a machine's stops for the discount. In a line, another machine's stop shelters one beside it."""
-    floor, status, lured = draft.floor, draft.status[0], False
-    if problem.has_crews:
-        for cell in range(problem.in_turn.cell[status.begin], problem.in_turn.cell[status.end]):
-            if floor.cover[machine, cell] > 0:
-                if cell == 0 or floor.cover[machine, cell - 1] == 0:
-                    lured = chance(draft) < tuning.lure
-                floor.lure[cell] = 1.0 if lured else 0.0
+    if len(problem.includers) == 0:
         return
-    for step in range(status.begin, status.end):
-        kind = floor.longest[machine, step]
-        if kind >= 0 and chance(draft) < tuning.lure:
-            steps = 1 if machine == status.machine else problem.together.steps[kind]
-            for later in range(step, min(step + steps, status.end)):
-                hours = problem.together.length[kind] - (later - step) * problem.step
-                floor.lure[later] = max(floor.lure[later], hours)
+    for place in range(state.status[0].out):
+        machine = problem.machines[problem.tasks[state.out[place]].machine]
+        for index in range(machine.tasks_from, machine.tasks_to):
+            if includes(problem, state.out[place], index):
+                list_task(state, index)
 
 
 @kernel
-def save(draft: Draft, index: int) -> None:
+def save(state: State, index: int) -> None:
     """Remember a task as it was before the move."""
-    path, status = draft.paths[index], draft.status[0]
+    path, status = state.paths[index], state.status[0]
     if not path.is_saved:
         path.is_saved, path.saved_count, path.saved_cost = True, path.count, path.cost
-        path.saved_broken, path.saved_trouble = path.broken, path.trouble
+        path.saved_broken, path.saved_late_at = path.broken, path.late_at
         for place in range(path.first, path.first + path.count):
-            draft.saved_starts[place] = draft.starts[place]
-        draft.saved[status.saved] = index
+            state.saved_starts[place] = state.starts[place]
+        state.saved[status.saved] = index
         status.saved += 1
 
 
 @kernel
-def take_out(problem: Instance, draft: Draft) -> None:
+def take_out(problem: Instance, state: State) -> None:
     """Take the listed tasks out of the stretch, with their own costs, and sort them by their keys."""
-    status, out = draft.status[0], draft.out
+    status, out = state.status[0], state.out
     for place in range(status.out):
-        save(draft, out[place])
+        save(state, out[place])
         task = problem.tasks[out[place]]
-        draft.paths[out[place]].key += _INCLUDED * (task.includers_to - task.includers_from)
+        state.paths[out[place]].key += _INCLUDED * (task.includers_to - task.includers_from)
         if task.dated:
-            draft.paths[out[place]].next_date = follow(problem, draft, out[place], status.end)[1]
+            state.paths[out[place]].next_date = follow(problem, state, out[place], status.end).row
     for place in range(status.out):
-        task, path = problem.tasks[out[place]], draft.paths[out[place]]
-        first, end = place_of(draft, path, status.begin), place_of(draft, path, status.end)
+        task, path = problem.tasks[out[place]], state.paths[out[place]]
+        first, end = place_of(state, path, status.begin), place_of(state, path, status.end)
         for gone in range(first, end):
-            mark(problem, draft, task, draft.starts[gone], -1)
-            status.cost -= exact_cost(problem, draft, task, draft.starts[gone])
+            book(problem, state, task, state.starts[gone], -1)
+            status.cost -= exact_cost(problem, state, task, state.starts[gone])
         for later in range(end, path.first + path.count):
-            draft.starts[later - (end - first)] = draft.starts[later]
+            state.starts[later - (end - first)] = state.starts[later]
         status.cost, status.broken = status.cost - path.cost, status.broken - path.broken
         path.count, path.cost, path.broken = path.count - (end - first), 0.0, 0
     gap = status.out
@@ -200,7 +211,7 @@ def take_out(problem: Instance, draft: Draft) -> None:
         gap = gap // 3 + 1 if gap > 2 else 1
         for place in range(gap, status.out):
             index, at = out[place], place
-            while at >= gap and draft.paths[out[at - gap]].key > draft.paths[index].key:
+            while at >= gap and state.paths[out[at - gap]].key > state.paths[index].key:
                 out[at] = out[at - gap]
                 at -= gap
             out[at] = index

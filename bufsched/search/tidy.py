@@ -26,8 +26,8 @@ def tidied(
     annealer.load(schedule)
     for machine, *span in stops:
         first, end = edge_at(problem.in_turn.time, np.array(span))
-        cover = annealer.draft.floor.cover[machine, first:end]
-        cover[cover == 0] = 1
+        stopping = annealer.state.work.stopping[machine, first:end]
+        stopping[stopping == 0] = 1
     running = np.flatnonzero(~tasks["needs_stop"])
     beginnings = {trade: shift_beginnings(problem, trade) for trade in np.unique(tasks["trade"][running]).tolist()}
     includers = (tasks["includers_to"] - tasks["includers_from"])[running]
@@ -45,9 +45,9 @@ def _route(annealer: Annealer, index: int, began: Floats) -> bool:
     """Give a task its tidiest path, and say whether that keeps out of every stop and to its weekday."""
     problem, turn = annealer.problem, annealer.problem.in_turn
     task, times = problem.tasks[index], np.arange(problem.steps) * problem.step
-    scale = float(annealer.draft.guides[task.machine].scale)
+    scale = float(annealer.state.guides[task.machine].scale)
     began = np.where(np.isnan(began), times, began)
-    stopped = np.append(0, np.cumsum(annealer.draft.floor.cover[task.machine] > 0))
+    stopped = np.append(0, np.cumsum(annealer.state.work.stopping[task.machine] > 0))
     in_stop = IN_STOP * (stopped[turn.end[task.kind]] > stopped[turn.cell[:-1]])
 
     def untidiness_by(surcharge: Floats) -> float:
@@ -61,11 +61,11 @@ def _route(annealer: Annealer, index: int, began: Floats) -> bool:
     weekday, can_start = days % 7, turn.allowed[task.starts, :-1] == np.arange(problem.steps)
     # By weekday, on how many days the task can start.
     working = np.bincount(np.unique(days[can_start]) % 7, minlength=7)
-    own = int(day_of(problem, problem.windows[task.windows_from].due) % 7)
-    if not working[own] or np.isfinite(task.phased_by):
-        own = weekday[annealer.starts_of(index)[0]]
+    usual = int(day_of(problem, problem.windows[task.windows_from].due) % 7)
+    if not working[usual] or np.isfinite(task.phased_by):
+        usual = weekday[annealer.starts_of(index)[0]]
     tried: dict[int, float] = {}
-    for day in sorted(np.flatnonzero(working).tolist(), key=lambda day: abs((day - own + 3) % 7 - 3)):
+    for day in sorted(np.flatnonzero(working).tolist(), key=lambda day: abs((day - usual + 3) % 7 - 3)):
         tried[day] = round(untidiness_by(in_stop + OFF_WEEKDAY * (weekday != day)) / OFF_WEEKDAY)
         holidays = working.max() - working[day]
         if tried[day] <= holidays:

@@ -13,10 +13,10 @@ class Tuning(NamedTuple):
     #: The chance that a stretch runs on to the horizon, which lets a task's phase change.
     to_horizon: float = 0.15
     #: The chance to start from a task that is late or breaks a rule, if there is one.
-    at_trouble: float = 0.15
+    at_late_task: float = 0.15
     #: The chances that the stretch then runs to the horizon, and that this task goes back first.
-    trouble_to_horizon: float = 0.3
-    trouble_first: float = 0.8
+    late_to_horizon: float = 0.3
+    late_first: float = 0.8
     #: In a repair, the chance that the stretch lies in the time that the earlier plan did not reach.
     at_fresh: float = 0.7
     #: The chances to take out all of the machine's tasks, and to spare those above some duration.
@@ -36,12 +36,15 @@ class Tuning(NamedTuple):
     flow_gain: float = 30.0
     #: The most that the discount can be.
     discount: float = 0.8
-    #: The first task back cannot see who will join it, so each stop just removed gets a discount with this chance.
-    lure: float = 0.75
+    #: The chance that a stop which was just removed gets it.
+    discounted_stops: float = 0.75
     #: The mean weights, in the order of putting back, of being frequent, of being long, and of chance.
     frequency: float = 0.3
     length: float = 0.9
     disorder: float = 0.5
+    #: The first two where a whole machine is planned afresh.
+    whole_frequency: float = 0.0
+    whole_length: float = 4.0
     #: The most random price that is added to a start which costs something, and to any start.
     noise: float = 0.15
     jitter: float = 0.001
@@ -68,13 +71,15 @@ IN_TURN = Tuning(
     cold=0.03,
     longest=5.0,
     to_horizon=0.07,
-    at_trouble=0.04,
+    at_late_task=0.04,
     all_tasks=0.1,
     spare_long=0.6,
     discount=0.5,
-    lure=0.85,
+    discounted_stops=0.85,
     frequency=0.15,
     length=1.3,
+    whole_frequency=4.0,
+    whole_length=0.0,
     noise=0.03,
     leaning=0.0,
     jitter=0.0005,

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from bufsched.problem.arrays import Instance
-from bufsched.search.draft import Draft
+from bufsched.search.state import State
 
 
 def plain_problem(problem: Instance) -> Instance:
-    """A copy whose records are Python's own objects, which are read faster than a view like the draft's."""
+    """A copy whose records are Python's own objects, which are read faster than a view like the state's."""
     tables = {name: getattr(problem, name) for name in ("tasks", "machines", "windows", "wishes")}
     rows: dict[str, Any] = {
         name: [SimpleNamespace(**dict(zip(table.dtype.names, row, strict=True))) for row in table.tolist()]
@@ -21,9 +21,9 @@ def plain_problem(problem: Instance) -> Instance:
     return problem._replace(**rows)
 
 
-def plain_draft(draft: Draft) -> Draft:
+def plain_state(state: State) -> State:
     """A view, since the kernels write to it."""
-    return draft._replace(paths=draft.paths.view(_with_properties(draft.paths.dtype)))
+    return state._replace(paths=state.paths.view(_with_properties(state.paths.dtype)))
 
 
 @cache

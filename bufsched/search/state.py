@@ -6,8 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bufsched.problem.arrays import ANNOUNCED, Bools, Floats, Instance, Ints, Records, Schedule, record, records
+from bufsched.search.in_turn import BookedWork, given_work
 from bufsched.search.kernels import inlined
+from bufsched.search.together import BookedStops, no_stops
 from bufsched.search.tuning import IN_A_LINE
+
+#: In a kernel, this stands for no step, no task, no machine or no node.
+NONE = -1
 
 #: A task's executions are `count` steps from `first`, in order. `cost` is what it pays for its own timing.
 PATH = record(
@@ -16,8 +21,8 @@ PATH = record(
     count=int,
     cost=float,
     broken=int,
-    # A step at which it is late or breaks a rule, or −1.
-    trouble=int,
+    # A step at which it is late or breaks a rule, or `NONE`.
+    late_at=int,
     priced_at=int,
     # About how many starts one of its windows holds.
     width=float,
@@ -27,13 +32,28 @@ PATH = record(
     saved_count=int,
     saved_cost=float,
     saved_broken=int,
-    saved_trouble=int,
+    saved_late_at=int,
     is_out=bool,
     key=float,
     next_date=int,
 )
 #: A start that a path can reach, at what cost and from which node, and the window that it leads to.
 NODE = record(step=int, value=float, source=int, due=float, opens=float, closes=float)
+#: Where the sweep over a floating task's starts has got to: see `floating_path.py`.
+SWEEP = record(
+    # How many nodes there are, and of how many the window has opened, fallen due and closed.
+    count=int,
+    opened=int,
+    fell_due=int,
+    closed=int,
+    # The prices of an hour early and late, and whether the problem has any.
+    early=float,
+    late=float,
+    is_sloped=bool,
+    # The best node whose window has closed.
+    overdue_node=int,
+    overdue_value=float,
+)
 #: Estimates for one machine: a short stop's price, a typical period in steps, and the worth of a production hour.
 GUIDE = record(scale=float, period=float, worth=float, hourly=float, is_touched=bool)
 STATUS = record(
@@ -42,7 +62,7 @@ STATUS = record(
     # Whether the cost counts the flow yet. A first plan need not wait for that.
     has_flow=bool,
     best=float,
-    dice=int,
+    random_state=int,
     # The step from which no earlier plan holds the work in place.
     fresh=int,
     # Rises whenever a stop with tasks in it changes length.
@@ -59,22 +79,6 @@ STATUS = record(
     # How many starts have been priced: a measure of work that is the same on every computer.
     effort=int,
 )
-
-
-class Floor(NamedTuple):
-    """Who is working where. Without crews a column is a step, and with crews a cell."""
-
-    #: [machine, column]: the executions in hand that need a stop. Without crews: whether an earlier stop still runs.
-    cover: NDArray[np.int16]
-    people: NDArray[np.float32]
-    #: With crews, [trade, cell]: the people at work.
-    load: Floats
-    #: Without crews: [kind, step] executions; [machine, step] the stop's kind or −1, and when that last changed.
-    held: NDArray[np.int16]
-    longest: NDArray[np.int32]
-    changed_at: Ints
-    #: [column]: the hours of a stop that starts there which get the move's discount.
-    lure: Floats
 
 
 class FlowScratch(NamedTuple):
@@ -98,7 +102,7 @@ AMOUNT = record(most=float, least=float, made=float)
 STOCK = record(level=float, need=float, drawn=float, filled=float, most=float, least=float, is_settled=bool)
 
 
-class Draft(NamedTuple):
+class State(NamedTuple):
     status: Records
     paths: Records
     starts: NDArray[np.int32]
@@ -108,35 +112,42 @@ class Draft(NamedTuple):
     saved: Ints
     out: Ints
     nodes: Records
+    sweep: Records
+    #: Two queues of nodes, and the head and the tail of each.
     queues: Ints
+    queue_ends: Ints
     #: [step]: how untidy a start is. It guides a path, and is no part of the plan's cost.
     surcharge: Floats
-    floor: Floor
+    #: Who is working where. One of the two is empty: the first with crews, and the second without.
+    stops: BookedStops
+    work: BookedWork
     flow: FlowScratch
 
 
-#: The dice are Lehmer's generator, which gives the same numbers compiled or not.
+#: Lehmer's generator, with the multiplier of Park, Miller and Stockmeyer (1993). It is the same compiled or not.
 _MULTIPLIER, _MODULUS = 48271, 2**31 - 1
 
 
 @inlined
-def chance(draft: Draft) -> float:
+def chance(state: State) -> float:
     """A random number above 0 and below 1."""
-    status = draft.status[0]
-    status.dice = status.dice * _MULTIPLIER % _MODULUS
-    return float(status.dice * (1 / _MODULUS))
+    status = state.status[0]
+    status.random_state = status.random_state * _MULTIPLIER % _MODULUS
+    return float(status.random_state * (1 / _MODULUS))
 
 
-def empty_draft(problem: Instance, seed: int) -> Draft:
+def empty_state(problem: Instance, seed: int) -> State:
     tasks = problem.tasks
     floating = problem.horizon / (tasks["duration"] + tasks["rest"]) + 2
     room = np.minimum(np.where(tasks["dated"], tasks["windows_to"] - tasks["windows_from"], floating), problem.steps)
     room = room.astype(np.int64)
-    dice = np.random.default_rng(seed).integers(1, _MODULUS)
+    first_number = np.random.default_rng(seed).integers(1, _MODULUS)
     is_held = (problem.wishes["firmness"] == ANNOUNCED) & (problem.wishes["price"] > 0)
     starts, saved, best = np.zeros((3, room.sum()), dtype=np.int32)
-    return Draft(
-        status=records(STATUS, 1, best=np.inf, dice=dice, fresh=problem.wishes["step"][is_held].max(initial=0)),
+    return State(
+        status=records(
+            STATUS, 1, best=np.inf, random_state=first_number, fresh=problem.wishes["step"][is_held].max(initial=0)
+        ),
         paths=records(PATH, len(tasks), first=np.cumsum(room) - room, room=room, width=_widths(problem)),
         starts=starts,
         saved_starts=saved,
@@ -145,18 +156,21 @@ def empty_draft(problem: Instance, seed: int) -> Draft:
         saved=np.zeros(len(tasks), dtype=np.int64),
         out=np.zeros(len(tasks), dtype=np.int64),
         nodes=records(NODE, 4 * problem.steps + 2 * int(room.max(initial=0)) + 1000),
+        sweep=records(SWEEP, 1),
+        queue_ends=np.zeros((2, 2), dtype=np.int64),
         queues=np.zeros((2, problem.steps + 2), dtype=np.int64),
         surcharge=np.zeros(problem.steps),
-        floor=_floor(problem),
+        stops=no_stops(problem),
+        work=given_work(problem),
         flow=_flow(problem, np.bincount(tasks["machine"], room, len(problem.machines))),
     )
 
 
-def schedule_in(draft: Draft, *, best: bool) -> Schedule:
-    counts = draft.paths["best_count" if best else "count"]
+def schedule_in(state: State, *, best: bool) -> Schedule:
+    counts = state.paths["best_count" if best else "count"]
     task = np.repeat(np.arange(len(counts)), counts)
-    place = np.arange(len(task)) + (draft.paths["first"] - np.cumsum(counts) + counts)[task]
-    return Schedule(task, (draft.best_starts if best else draft.starts)[place].astype(np.int64))
+    place = np.arange(len(task)) + (state.paths["first"] - np.cumsum(counts) + counts)[task]
+    return Schedule(task, (state.best_starts if best else state.starts)[place].astype(np.int64))
 
 
 def _widths(problem: Instance) -> Floats:
@@ -167,34 +181,12 @@ def _widths(problem: Instance) -> Floats:
     return np.asarray(steps * share * (tasks["wishes_to"] == tasks["wishes_from"]))
 
 
-def _floor(problem: Instance) -> Floor:
-    turn, machines = problem.in_turn, len(problem.machines)
-    columns = len(turn.time) if problem.has_crews else problem.steps
-    stops = (0, 0) if problem.has_crews else (machines, columns)
-    floor = Floor(
-        cover=np.zeros((machines, columns), dtype=np.int16),
-        people=np.zeros((machines, columns), dtype=np.float32),
-        load=np.zeros(turn.size.shape),
-        held=np.zeros(problem.together.cost.shape, dtype=np.int16),
-        longest=np.full(stops, -1, dtype=np.int32),
-        changed_at=np.zeros(stops, dtype=np.int64),
-        lure=np.zeros(columns),
-    )
-    for work in turn.fixed:
-        cells = slice(work.first, work.end)
-        people = work.people * (turn.size[work.trade, cells] >= work.people)
-        floor.load[work.trade, cells] += people
-        if work.needs_stop:
-            floor.cover[work.machine, cells] = 1
-            floor.people[work.machine, cells] += people
-    return floor
-
-
 def _flow(problem: Instance, executions: NDArray[Any]) -> FlowScratch:
     lines, line = problem.lines, problem.machines["line"]
     edges = 2 * np.minimum(executions, problem.steps).astype(np.int64) * (line >= 0) + 2 * len(problem.in_turn.fixed)
     intervals = len(lines.time) + int(np.bincount(line + 1, edges)[1:].max(initial=0)) + 1
-    intervals = min(intervals, len(lines.time) + len(problem.in_turn.time)) if problem.has_crews else intervals
+    if problem.has_crews:
+        intervals = min(intervals, len(lines.time) + len(problem.in_turn.time))
     longest = problem.tasks["duration"].max(initial=0.0)
     beyond = 0.0 if np.isinf(lines.overflow) else longest * lines.rate.max(initial=0.0)
     return FlowScratch(
@@ -226,13 +218,12 @@ def _guides(problem: Instance) -> Records:
     if problem.has_crews:
         hourly = turn.down[:, -1] / np.maximum(turn.runs[:, -1], problem.step) * problem.horizon / turn.time[-1]
         alone = machines["stop"] + hourly[machines["profile"]] * typical(tasks["duration"])
+        in_a_line = 1.0
     else:
         allowed = np.isfinite(problem.together.cost)
         mean = np.where(allowed, problem.together.cost, 0.0).sum(axis=1) / np.maximum(allowed.sum(axis=1), 1)
-        alone = typical(mean[tasks["kind"]])
+        alone, in_a_line = typical(mean[tasks["kind"]]), IN_A_LINE
     shift = (problem.prices.early * tasks["early"] + problem.prices.late * tasks["late"]) / 4
     scale = np.abs(alone) + typical(tasks["cost"] + shift) + worth * typical(tasks["duration"])
-    scale = np.where(scale > 0, scale, scale.max() or 1.0) * np.where(
-        (line >= 0) & (not problem.has_crews), IN_A_LINE, 1.0
-    )
+    scale = np.where(scale > 0, scale, scale.max() or 1.0) * np.where(line >= 0, in_a_line, 1.0)
     return records(GUIDE, len(machines), scale=scale, period=typical(1 / often) / problem.step, worth=worth)
