@@ -1,1 +1,1 @@
-"""Lower bounds at any size: price what the tasks share, and give each task its cheapest path."""
+"""Lower bounds at any size, by Lagrangian relaxation. `lower.py` gives the mathematics."""

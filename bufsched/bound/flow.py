@@ -67,7 +67,8 @@ def best_charges(problem: Instance, known: Schedule) -> Charges:
     longest = np.zeros((len(line), problem.steps if len(problem.lines.order) else 0))
     if longest.size:
         np.maximum.at(longest, (tasks["machine"], known.step), tasks["duration"] * tasks["needs_stop"])
-    stops = [(step := np.flatnonzero(own)) * problem.step + own[step] * [[0], [1]] for own in longest]
+    starts = [np.flatnonzero(hours).astype(float) * problem.step for hours in longest]
+    stops = [(start, start + hours[hours > 0]) for start, hours in zip(starts, longest, strict=True)]
 
     def value(charges: Charges) -> float:
         charged = {*np.flatnonzero(charges.worth).tolist(), *(bridge.place for bridge in charges.bridges)}
@@ -94,7 +95,8 @@ def _charges(problem: Instance, line: int) -> Iterator[Charges]:
         for price in (share * margin for share in _SHARES):
             short = demand - most[suppliers].sum() - opening
             yield Charges(problem, constant + price * short, worth + price * suppliers - price * lasts)
-            # With crews, a machine's downtime is charged by the hour.
-            for place in np.flatnonzero((rates > surplus) & (surplus > 0) & (not problem.has_crews)).tolist():
+            if problem.has_crews or surplus <= 0:  # With crews, a machine's downtime is charged by the hour.
+                continue
+            for place in np.flatnonzero(rates > surplus).tolist():
                 bridge = Bridge(place, rates[place] - surplus, surplus, room, min(lines.holding, lines.overflow), price)
                 yield Charges(problem, constant - price * (added + opening), worth - price * lasts, (bridge,))

@@ -1,4 +1,14 @@
-"""With crews: what a machine costs on a day is cut into layers, and the tasks that need a layer share it."""
+"""With crews: what a machine costs on a day is cut into layers, and the tasks that need a layer share it.
+
+An execution needs some amount on each day that it meets (`days.py`), and the machine pays at least the highest need.
+Cut the amounts at 0 = top[0] < top[1] < …, and let layer l be the slice from top[l] to top[l + 1]. Then
+
+    cost(day) ≥ Σ over layers of thickness[l] × (how much of layer l the highest need covers)
+
+With shares that add up to no more than each thickness, a start pays
+
+    price(start) = Σ over days and layers of share[task, day, l] × (how much of layer l its need covers) + its labour
+"""
 
 import numpy as np
 from scipy import sparse
@@ -14,7 +24,7 @@ from bufsched.problem.choices import is_included
 
 #: Needs that agree to so many decimals are the same.
 _DECIMALS = 6
-#: A start that is so many heats dearer than another has no chance beside it.
+#: A start that is so many temperatures dearer than another has no chance beside it.
 _HOPELESS = 50
 
 
@@ -26,42 +36,46 @@ class StopsInTurn:
     def __init__(self, problem: Instance, place: int, charges: Charges, days: DayEdges, labour: Labour) -> None:
         machine, turn = problem.machines[place], problem.in_turn
         tasks = np.arange(machine.tasks_from, machine.tasks_to)
-        own, is_own = problem.tasks[tasks], ~is_included(problem)[tasks]
+        rows, pays_itself = problem.tasks[tasks], ~is_included(problem)[tasks]
         payer, kind, step = _starts(problem, tasks)
         finish, day = turn.finish[kind, step], slot_at(days.edges, step)
+
+        # The options, each a run of starts.
         last_day = slot_at(days.edges, ((finish - EPSILON) // problem.step).astype(np.int64))
         self._firsts = firsts = np.flatnonzero(np.diff([payer, kind, day, last_day], prepend=-1).any(axis=0))
-        self._counts = np.diff(firsts, append=len(step))
-        options = PathOptions(tasks[payer[firsts]], day[firsts], finish[firsts], finish[firsts + self._counts - 1])
+        self._counts, self._payer = np.diff(firsts, append=len(step)), payer[firsts]
+        options = PathOptions(tasks[self._payer], day[firsts], finish[firsts], finish[firsts + self._counts - 1])
         self.paths, self._order = paths_of(problem, tasks, days.edges, options)
-        self._payer, self._cost = payer[firsts], (own["cost"] * is_own)[payer[firsts]]
-        # An includer's people are not the included task's to pay for.
-        self._labour, self._work = labour, np.where(is_own[payer], kind * problem.steps + step, labour.NOBODY)
+        # An includer's cost and people are not the included task's to pay for.
+        self._cost = np.where(pays_itself, rows["cost"], 0.0)[self._payer]
+        self._labour, self._work = labour, np.where(pays_itself[payer], kind * problem.steps + step, labour.NOBODY)
 
-        # No stop reaches into a blackout, so any price there is valid.
-        price = np.maximum(np.diff(turn.down[machine.profile] + charges.running_total(place, turn.time)), 0.0)
-        down = np.append(0.0, np.cumsum(price + machine.stop * np.diff(turn.blocked[machine.profile])))
+        # The need of each start on each day for which it pays.
+        down = _running_downtime(problem, place, charges)
         start, met, need = needs_of(problem, days, down, machine.stop, turn.time[turn.cell[step]], finish)
         reach = np.zeros(len(tasks), dtype=np.int64)
         np.maximum.at(reach, payer[start], met - day[start])
         repeats, rests = self._spacing(problem, tasks, days, reach)
-        pays = own["needs_stop"][payer[start]] & ((met == day[start]) | (rests & is_own)[payer[start]]) & (need > 0)
+        may_pay = (met == day[start]) | (rests & pays_itself)[payer[start]]
+        pays = may_pay & rows["needs_stop"][payer[start]] & (need > 0)
         start, met, need = start[pays], met[pays], need[pays]
 
+        # The layers that those needs cover.
         tops = _layer_tops(need)
         self._shape = len(tasks), len(days.edges) - 1, len(tops) - 1
         entry, layer, part = _between_layers(tops, need)
-        row = start[entry]
-        column = np.ravel_multi_index((payer[row], met[entry], layer), self._shape)
+        needer = payer[start[entry]]
+        places = start[entry], np.ravel_multi_index((needer, met[entry], layer), self._shape)
         #: [start, share]: turns running totals of shares, layer by layer, into the price of each start.
         self._table = sparse.csr_array(
-            (part / repeats[payer[row]], (row.astype(np.int32), column.astype(np.int32))),
+            (part / repeats[needer], (places[0].astype(np.int32), places[1].astype(np.int32))),
             shape=(len(step), int(np.prod(self._shape))),
         )
 
+        # The first shares.
         typical = np.bincount(payer[start], need, len(tasks)) / np.maximum(np.bincount(payer, minlength=len(tasks)), 1)
-        self.scale = scale_of(np.maximum(typical, turn.wage.max() * own["people"] * own["duration"]))
-        share = fair_parts(problem, tasks, self._usual_layers(payer[row], layer)) * np.diff(tops)
+        self.scale = scale_of(np.maximum(typical, turn.wage.max() * rows["people"] * rows["duration"]))
+        share = fair_parts(problem, tasks, self._usual_layers(needer, layer)) * np.diff(tops)
         self.shares = Shares(np.tile(share, self._shape[1]), np.tile(np.diff(tops), self._shape[1]))
         self._weight = self._total = np.empty(0)
 
@@ -70,10 +84,10 @@ class StopsInTurn:
 
         Work that runs on for `reach` days pays for them only if the task rests too long to start again on one.
         """
-        own, repeats = problem.tasks[tasks], most_dates(self.paths, 0 * reach)
+        rows, repeats = problem.tasks[tasks], most_dates(self.paths, np.zeros_like(reach))
         longest = np.diff(days.edges).max() * problem.step
-        rests = own["rest"] >= 2 * longest
-        return repeats, np.where(own["dated"], most_dates(self.paths, reach) == repeats, rests)
+        rests = rows["rest"] >= 2 * longest
+        return repeats, np.where(rows["dated"], most_dates(self.paths, reach) == repeats, rests)
 
     def _usual_layers(self, payer: Ints, layer: Ints) -> Floats:
         """[task, layer]: 1 if the task always needs the layer, and far less if it can often do without."""
@@ -82,16 +96,16 @@ class StopsInTurn:
         above = np.cumsum(count[:, ::-1], axis=1)[:, ::-1]
         return np.asarray((above / np.maximum(above[:, :1], 1)) ** tuning.NEED_BIAS)
 
-    def prices(self, share: Floats, heats: Floats) -> Floats:
-        """Each option's price: the least of its starts'. With heat, also notes how likely each of those is."""
+    def prices(self, share: Floats, temperatures: Floats) -> Floats:
+        """Each option's price: the least of its starts'. With temperature, also notes how likely each of those is."""
         price = self._table @ np.cumsum(share.reshape(self._shape), axis=2).ravel() + self._labour.paid[self._work]
         least = np.minimum.reduceat(price, self._firsts)
-        if heats.any():
-            heat = heats[self._payer]
-            above = (price - np.repeat(least, self._counts)) / np.repeat(heat, self._counts)
+        if temperatures.any():
+            temperature = temperatures[self._payer]
+            above = (price - np.repeat(least, self._counts)) / np.repeat(temperature, self._counts)
             self._weight = np.exp(-np.minimum(above, _HOPELESS))
             self._total = np.add.reduceat(self._weight, self._firsts)
-            least -= heat * np.log(self._total)
+            least -= temperature * np.log(self._total)
         return np.asarray((least + self._cost)[self._order])
 
     def uses(self, chance: Floats) -> Floats:
@@ -104,18 +118,26 @@ class StopsInTurn:
         return np.asarray(np.cumsum(reaches[:, :, ::-1], axis=2)[:, :, ::-1].reshape(len(reaches), -1))
 
 
+def _running_downtime(problem: Instance, place: int, charges: Charges) -> Floats:
+    """A running total of what being down costs that never falls. In a blackout, any price is valid."""
+    machine, turn = problem.machines[place], problem.in_turn
+    price = np.maximum(np.diff(turn.down[machine.profile] + charges.running_total(place, turn.time)), 0.0)
+    return np.append(0.0, np.cumsum(price + machine.stop * np.diff(turn.blocked[machine.profile])))
+
+
 def _starts(problem: Instance, tasks: Ints) -> tuple[Ints, Ints, Ints]:
     """Each task's place among `tasks`, and the kind and step of every start by which it can be done."""
     turn, steps, parts = problem.in_turn, np.arange(problem.steps), []
     for payer, task in enumerate(tasks.tolist()):
-        own, doers = problem.tasks[task], doers_of(problem, task)
-        blocked = turn.blocked[problem.machines[own.machine].profile] * own.needs_stop
-        opens = problem.windows["opens"][own.windows_from] if len(doers) == 1 else 0.0
+        row, doers = problem.tasks[task], doers_of(problem, task)
+        blocked = turn.blocked[problem.machines[row.machine].profile]
+        opens = problem.windows["opens"][row.windows_from] if len(doers) == 1 else 0.0
         for kind in np.unique(problem.tasks["kind"][doers]):
             rows = problem.tasks["starts"][doers[problem.tasks["kind"][doers] == kind]]
             is_allowed = (turn.allowed[rows, :-1] == steps).any(axis=0)
             step = np.flatnonzero(is_allowed & (steps * problem.step >= opens - EPSILON))
-            step = step[blocked[turn.end[kind, step]] == blocked[turn.cell[step]]]
+            if row.needs_stop:
+                step = step[blocked[turn.end[kind, step]] == blocked[turn.cell[step]]]
             parts.append(np.broadcast_arrays(payer, kind, step))
     payer, kind, step = np.hstack(parts)
     return payer, kind, step

@@ -27,12 +27,12 @@ class Labour:
         self._last, self._left = turn.end - 1, np.maximum(turn.time[turn.end] - turn.finish, 0.0)
         #: No more of a trade can ever be at work, however large its shift.
         self._most = np.minimum(turn.size, np.bincount(tasks["trade"], tasks["people"], len(turn.size))[:, None])
-        self._floor = np.where(turn.tier > 0, turn.wage[:, :, None], turn.wage.max()).min(axis=1)
-        self.price = self._previous = self._floor
+        self._least_wage = np.where(turn.tier > 0, turn.wage[:, :, None], turn.wage.max()).min(axis=1)
+        self.price = self._previous = self._least_wage
         self.charge(self.price)
 
     def trial(self, momentum: float) -> Floats:
-        return np.asarray(np.maximum(self.price + momentum * (self.price - self._previous), self._floor))
+        return np.asarray(np.maximum(self.price + momentum * (self.price - self._previous), self._least_wage))
 
     def charge(self, price: Floats) -> float:
         """Let work pay this price from now on, and return the credit."""
@@ -50,7 +50,7 @@ class Labour:
         price = self._charged + rate * load
         for people, wage in zip(turn.tier.transpose(1, 0, 2), turn.wage.T, strict=True):
             price = np.maximum(price - rate * people, np.minimum(price, wage[:, None]))
-        self._previous, self.price = self.price, np.maximum(price, self._floor)
+        self._previous, self.price = self.price, np.maximum(price, self._least_wage)
 
     def _load(self) -> Floats:
         """[trade, cell]: the people at work, on average."""

@@ -1,8 +1,13 @@
-"""Lower bounds on the avoidable cost plus the weighted tiers.
+"""Lower bounds on the avoidable cost plus the weighted aims before it, by Lagrangian relaxation (Fisher, 1981).
 
-Tasks are tied together only by the stops and the people that they share. Put a price on those, and each task's
-cheapest path can be found alone: no plan costs less than their sum. Rounds then move the prices toward the point
-where the paths agree. Wishes are ignored, which can only lower a bound.
+A plan pays budget[i] for each item i, such as a stop, that any task uses. Give each task a share[task, i] ≥ 0, with
+Σ share[task, i] ≤ budget[i] over the tasks, and put a price on a person's hour in place of the limit on people. Then
+
+    cost of any plan ≥ Σ over tasks of (the task's cheapest path at its shares and those prices) − labour credit
+
+and each path can be found alone. The shares are the multipliers. To raise the bound, the minimum over paths is
+smoothed at a temperature (Nesterov, 2005), and rounds climb its gradient with momentum: that gradient is the chance
+that a task uses an item. Only bounds at temperature zero are reported. Wishes are ignored, which can only lower them.
 """
 
 import itertools
@@ -97,30 +102,30 @@ class _Rounds:
 
     def _bound(self, machines: Sequence[Stops]) -> float:
         credit = self._labour.charge(self._labour.price) if self._labour else 0.0
-        total = sum(self._walked(stops, stops.shares.share, 0 * stops.scale)[0] for stops in machines)
+        total = sum(self._walked(stops, stops.shares.share, np.zeros_like(stops.scale))[0] for stops in machines)
         if total > NEVER / 2:  # Some task has no path, so there is no plan to bound.
             raise _Over
         return total * (1 - _ROUNDING) - credit
 
     def _round(self, machines: Sequence[Stops], age: float) -> None:
-        heat, step = tuning.HEAT / age**tuning.HEAT_FALL, tuning.STEP / age**tuning.STEP_FALL
+        temperature, step = tuning.TEMPERATURE / age**tuning.COOLING, tuning.STEP / age**tuning.STEP_FALL
         momentum = 1 - tuning.FRICTION / age**tuning.FRICTION_FALL
         if self._labour:
             self._labour.charge(self._labour.trial(momentum))
         for stops in machines:
-            trial, heats = stops.shares.trial(momentum), heat * stops.scale
-            use = stops.uses(self._walked(stops, trial, heats)[1])
-            stops.shares.move(trial, use, step * heats)
+            trial, temperatures = stops.shares.trial(momentum), temperature * stops.scale
+            use = stops.uses(self._walked(stops, trial, temperatures)[1])
+            stops.shares.move(trial, use, step * temperatures)
         if self._labour:
-            self._labour.move(tuning.WAGE_PACE * step * heat * sum(stops.scale.sum() for stops in machines))
+            self._labour.move(tuning.WAGE_PACE * step * temperature * sum(stops.scale.sum() for stops in machines))
 
-    def _walked(self, stops: Stops, share: Floats, heats: Floats) -> tuple[float, Floats]:
+    def _walked(self, stops: Stops, share: Floats, temperatures: Floats) -> tuple[float, Floats]:
         """The cost of a machine's paths, and the chance of each option."""
         from bufsched.search.compiled import Compiled  # A first plan need not wait for numba.
 
-        price, paths = stops.prices(share, heats), stops.paths
+        price, paths = stops.prices(share, temperatures), stops.paths
         chance = np.empty(len(price))
-        args = (paths, price, heats[: len(paths.slope)], chance, scratch_for(paths))
+        args = (paths, price, temperatures[: len(paths.slope)], chance, scratch_for(paths))
         self._walk = self._walk or Compiled(walk, args).wait(self._is_over)
         if self._walk is None or self._is_over():
             raise _Over

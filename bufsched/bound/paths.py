@@ -40,20 +40,18 @@ def paths_of(problem: Instance, tasks: Ints, edges: Ints, options: PathOptions) 
     firsts = np.searchsorted(options.task, np.append(tasks, len(problem.tasks)))
     order, (opens, soonest, latest, closes) = np.arange(firsts[-1]), np.full((4, firsts[-1]), _DISTANT)
     is_free = is_included(problem)
-    for task, a, b in zip(tasks.tolist(), firsts, firsts[1:], strict=False):
+    for task, head, tail in zip(tasks.tolist(), firsts, firsts[1:], strict=False):
         if problem.tasks[task].dated:
             continue
-        due, begins = (
-            window_after(problem, task, options.soonest[a:b])[0],
-            soonest_opening(problem, task, options.soonest[a:b]),
-        )
-        begins = np.maximum(0.0 if is_free[task] else begins, edges[options.slot[a:b] + 1] * problem.step)
+        due = window_after(problem, task, options.soonest[head:tail])[0]
+        begins = soonest_opening(problem, task, options.soonest[head:tail])
+        begins = np.maximum(0.0 if is_free[task] else begins, edges[options.slot[head:tail] + 1] * problem.step)
         rising = np.lexsort((due, begins))
-        order[a:b], opens[a:b] = a + rising, begins[rising]
+        order[head:tail], opens[head:tail] = head + rising, begins[rising]
         # Widening the few windows that are out of order lets them all slide.
-        soonest[a:b] = np.minimum.accumulate(due[rising][::-1])[::-1]
-        finish = np.maximum.accumulate(options.latest[a:b][rising])
-        latest[a:b], _, closes[a:b] = window_after(problem, task, finish)
+        soonest[head:tail] = np.minimum.accumulate(due[rising][::-1])[::-1]
+        finish = np.maximum.accumulate(options.latest[head:tail][rising])
+        latest[head:tail], _, closes[head:tail] = window_after(problem, task, finish)
     after = _windows(problem, edges, options.task, opens, soonest, latest, closes)
 
     own = problem.tasks[tasks]
@@ -64,7 +62,7 @@ def paths_of(problem: Instance, tasks: Ints, edges: Ints, options: PathOptions) 
     known = _windows(problem, edges, task, begins, on_time, given["due"], given["closes"])
     first, last = edges[:-1] * problem.step, (edges[1:] - 1) * problem.step
     early, late, overdue = _prices(problem, tasks)
-    slope = np.column_stack([-early, 0 * early, late, late + overdue])[:, _pieces(problem)]
+    slope = np.column_stack([-early, np.zeros_like(early), late, late + overdue])[:, _pieces(problem)]
     time = np.array([last, first, first, first])[_pieces(problem)]
     known_from = np.searchsorted(owner, np.arange(len(tasks) + 1))
     return Paths(firsts, options.slot[order], after, known_from, known, np.ascontiguousarray(slope), time), order
@@ -104,7 +102,7 @@ def _windows(problem: Instance, edges: Ints, task: Ints, *times: Floats) -> Pric
     else:
         unanswered = np.where(closes >= problem.horizon - EPSILON, 0.0, NEVER)
     pieces, cuts = _pieces(problem), (begin, on_time, behind, end, over)
-    bases = (early * soonest, 0 * early, -late * latest, -late * latest - overdue * closes)
+    bases = (early * soonest, np.zeros_like(early), -late * latest, -late * latest - overdue * closes)
     cut = np.column_stack([*(cuts[piece] for piece in pieces), cuts[pieces[-1] + 1]]).astype(np.int32)
     return PricedWindows(cut, np.column_stack([bases[piece] for piece in pieces]), unanswered)
 

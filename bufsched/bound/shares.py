@@ -46,5 +46,5 @@ def fair_parts(problem: Instance, tasks: Ints, needs: Floats) -> Floats:
 
 
 def scale_of(cost: Floats) -> Floats:
-    """The amounts by which tasks' heats and steps are measured, from about what an execution of each costs."""
+    """The amounts by which tasks' temperatures and steps are measured, from about what an execution of each costs."""
     return np.asarray(np.maximum(cost, tuning.CHEAPEST * cost.max() + 1e-6))

@@ -42,7 +42,7 @@ class StopsTogether:
         self._item = kind * cost.shape[1] + slot[order]
         self._share, self._cost = payer * cost.size + self._item, (own["cost"] * is_own)[payer]
         # Several dates can be answered in one stop if an includer is there, and in one slot if that is long.
-        self._part = 1 / np.where(is_own & (stride == 1), 1, most_dates(self.paths, 0 * tasks))[payer]
+        self._part = 1 / np.where(is_own & (stride == 1), 1, most_dates(self.paths, np.zeros_like(tasks)))[payer]
 
         budget = np.where(np.isfinite(cost), cost, 0.0)
         typical = np.maximum.accumulate(budget.sum(axis=1) / np.maximum(np.isfinite(cost).sum(axis=1), 1) + 1e-12)
@@ -53,7 +53,7 @@ class StopsTogether:
             self._others.append((own["people"] * is_own / max(machine.crew, 1e-9))[payer])
             scale.append(typical[size].sum() * tuning.CREW_PACE)
         if stride == 1:  # In longer slots a path leaves out some executions, and would miss their rebates.
-            self._others.append(1.0 * (own["kind"][payer] - kinds.start == kind))
+            self._others.append(np.where(own["kind"][payer] - kinds.start == kind, 1.0, 0.0))
             scale.append(typical.mean() * tuning.REBATE_PACE)
         self.scale = np.append(scale_of(np.array(scale[: len(tasks)])), scale[len(tasks) :])
 
@@ -62,7 +62,7 @@ class StopsTogether:
         share[: len(tasks)] = fits * parts[:, None, None] * (budget / typical[:, None])
         self.shares = Shares(share.reshape(len(share), -1), budget.ravel(), rebates=int(stride == 1))
 
-    def prices(self, share: Floats, heats: Floats) -> Floats:
+    def prices(self, share: Floats, temperatures: Floats) -> Floats:
         price: Floats = share.ravel()[self._share] * self._part + self._cost
         for row, part in enumerate(self._others, -len(self._others)):
             price += share[row][self._item] * part

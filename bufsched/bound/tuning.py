@@ -1,10 +1,10 @@
 """Every value that steers the bound. None of them can make it invalid."""
 
-#: At first: the heat, in shares of what an execution costs; how many heats a round moves a share by, at most; and how
-#: much of the last change it forgets.
-HEAT, STEP, FRICTION = 0.012, 0.35, 0.12
+#: At first: the temperature, in shares of what an execution costs; the most that a round moves a share by, in
+#: temperatures; and how much of the last change it forgets.
+TEMPERATURE, STEP, FRICTION = 0.012, 0.35, 0.12
 #: Each falls with its own power of 1 + rounds / `SETTLING`, so that a short run is bold and a long one is exact.
-SETTLING, HEAT_FALL, STEP_FALL, FRICTION_FALL = 10, 0.5, 0.35, 0.5
+SETTLING, COOLING, STEP_FALL, FRICTION_FALL = 10, 0.5, 0.35, 0.5
 #: How fast the price of a person's hour moves, beside a share spread over an execution's person-hours.
 WAGE_PACE = 2.0
 #: Shares of something that no task is this likely to use hardly move.

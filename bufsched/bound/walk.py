@@ -1,6 +1,6 @@
-"""Each task's cheapest path through its windows, and how likely it is to take each option when the path is blurred.
+"""Each task's cheapest path through its windows, and how likely it is to take each option when the minimum is smoothed.
 
-At a `heat` above zero a minimum becomes −heat × log Σ exp(−cost / heat), so that every path has a chance.
+At a temperature T above zero a minimum becomes −T × log Σ exp(−cost / T), so that every path has a chance.
 """
 
 import math
@@ -14,7 +14,7 @@ from bufsched.search.kernels import inlined, kernel
 
 #: Stands for "impossible", where an infinity would turn differences into NaN.
 NEVER = 1e30
-#: A cost that is this many heats above another adds nothing to it. The table has so many entries for each heat.
+#: A cost that is this many temperatures above another adds nothing to it. The table has so many entries for each.
 _FAR, _FINE = 16, 64
 _SOFTENING = np.log1p(np.exp(-np.arange(_FAR * _FINE + 2) / _FINE))
 
@@ -66,32 +66,31 @@ def scratch_for(paths: Paths) -> Scratch:
 
 
 @kernel
-def walk(paths: Paths, price: Floats, heats: Floats, chance: Floats, scratch: Scratch) -> float:
-    """The sum of the tasks' cheapest paths at these prices of their options. With heat, also fills in `chance`."""
+def walk(paths: Paths, price: Floats, temperatures: Floats, chance: Floats, scratch: Scratch) -> float:
+    """The sum of the tasks' cheapest paths at these prices of their options. Above zero, also fills in `chance`."""
     total = 0.0
-    for task in range(len(heats)):
-        heat = heats[task]
-        _walk_back(paths, task, price, heat, chance, scratch)
-        total += _answer_known_windows(paths, task, heat, scratch)
-        if heat > 0:
-            _walk_on(paths, task, price, heat, chance, scratch)
+    for task in range(len(temperatures)):
+        temperature = temperatures[task]
+        _walk_back(paths, task, price, temperature, chance, scratch)
+        total += _answer_known_windows(paths, task, temperature, scratch)
+        if temperature > 0:
+            _walk_on(paths, task, price, temperature, chance, scratch)
     return total
 
 
 @inlined
-def _least(one: float, other: float, heat: float) -> float:
+def _least(one: float, other: float, temperature: float) -> float:
     gap = abs(one - other)
-    if gap >= _FAR * heat:
+    if gap >= _FAR * temperature:
         return min(one, other)
-    place = gap * (_FINE / heat)
+    place = gap * (_FINE / temperature)
     entry = int(place)
-    return float(
-        min(one, other) - heat * (_SOFTENING[entry] + (_SOFTENING[entry + 1] - _SOFTENING[entry]) * (place - entry))
-    )
+    softening = _SOFTENING[entry] + (_SOFTENING[entry + 1] - _SOFTENING[entry]) * (place - entry)
+    return float(min(one, other) - temperature * softening)
 
 
 @inlined
-def _slide(scratch: Scratch, piece: int, first: int, end: int, heat: float) -> float:
+def _slide(scratch: Scratch, piece: int, first: int, end: int, temperature: float) -> float:
     """The least of `values[first:end]`, in constant time on average as long as neither end ever falls.
 
     `sums` holds the least from each entry up to a pivot, and `tail` the least from the pivot as far as it has reached.
@@ -103,15 +102,15 @@ def _slide(scratch: Scratch, piece: int, first: int, end: int, heat: float) -> f
         marks[piece, _PIVOT] = marks[piece, _REACH] = end
         tail[piece] = sums[piece, end] = NEVER
         for entry in range(end - 1, first - 1, -1):
-            sums[piece, entry] = _least(values[piece, entry], sums[piece, entry + 1], heat)
+            sums[piece, entry] = _least(values[piece, entry], sums[piece, entry + 1], temperature)
     for entry in range(marks[piece, _REACH], end):
-        tail[piece] = _least(tail[piece], values[piece, entry], heat)
+        tail[piece] = _least(tail[piece], values[piece, entry], temperature)
     marks[piece, _REACH] = end
-    return _least(sums[piece, first], tail[piece], heat)
+    return _least(sums[piece, first], tail[piece], temperature)
 
 
 @kernel
-def _walk_back(paths: Paths, task: int, price: Floats, heat: float, cost: Floats, scratch: Scratch) -> None:
+def _walk_back(paths: Paths, task: int, price: Floats, temperature: float, cost: Floats, scratch: Scratch) -> None:
     """Fill in each option's `cost` to the horizon, and each slot's. The slots slide in reverse."""
     (pieces, slots), cut, onward = paths.time.shape, paths.after.cut, scratch.onward
     for slot in range(slots):
@@ -127,14 +126,14 @@ def _walk_back(paths: Paths, task: int, price: Floats, heat: float, cost: Floats
                 scratch.values[piece, slots - 1 - settled] = onward[settled] + tilt
         least = paths.after.unanswered[option]
         for piece in range(pieces):
-            inside = _slide(scratch, piece, slots - cut[option, piece + 1], slots - cut[option, piece], heat)
-            least = _least(least, paths.after.base[option, piece] + inside, heat)
+            inside = _slide(scratch, piece, slots - cut[option, piece + 1], slots - cut[option, piece], temperature)
+            least = _least(least, paths.after.base[option, piece] + inside, temperature)
         cost[option] = price[option] + least
-        onward[paths.slot[option]] = _least(onward[paths.slot[option]], cost[option], heat)
+        onward[paths.slot[option]] = _least(onward[paths.slot[option]], cost[option], temperature)
 
 
 @kernel
-def _answer_known_windows(paths: Paths, task: int, heat: float, scratch: Scratch) -> float:
+def _answer_known_windows(paths: Paths, task: int, temperature: float, scratch: Scratch) -> float:
     (pieces, slots), known, before = paths.time.shape, paths.known, scratch.before
     for slot in range(slots):
         before[slot] = NEVER
@@ -144,17 +143,17 @@ def _answer_known_windows(paths: Paths, task: int, heat: float, scratch: Scratch
         for piece in range(pieces):
             for slot in range(known.cut[window, piece], known.cut[window, piece + 1]):
                 shift = known.base[window, piece] + paths.slope[task, piece] * paths.time[piece, slot]
-                least = _least(least, shift + scratch.onward[slot], heat)
+                least = _least(least, shift + scratch.onward[slot], temperature)
         for piece in range(pieces):
             for slot in range(known.cut[window, piece], known.cut[window, piece + 1]):
                 shift = known.base[window, piece] + paths.slope[task, piece] * paths.time[piece, slot]
-                before[slot] = _least(before[slot], shift - least, heat)
+                before[slot] = _least(before[slot], shift - least, temperature)
         total += least
     return total
 
 
 @kernel
-def _walk_on(paths: Paths, task: int, price: Floats, heat: float, chance: Floats, scratch: Scratch) -> None:
+def _walk_on(paths: Paths, task: int, price: Floats, temperature: float, chance: Floats, scratch: Scratch) -> None:
     """Turn the costs that `_walk_back` left in `chance` into chances. The options slide, as their windows pass."""
     (pieces, slots), cut, before, marks = paths.time.shape, paths.after.cut, scratch.before, scratch.marks
     first, count = paths.options_from[task], paths.options_from[task + 1] - paths.options_from[task]
@@ -172,7 +171,7 @@ def _walk_on(paths: Paths, task: int, price: Floats, heat: float, chance: Floats
                 ended += 1
             marks[piece, _BEGUN], marks[piece, _ENDED] = begun, ended
             tilt = paths.slope[task, piece] * paths.time[piece, slot]
-            before[slot] = _least(before[slot], _slide(scratch, piece, ended, begun, heat) + tilt, heat)
+            before[slot] = _least(before[slot], _slide(scratch, piece, ended, begun, temperature) + tilt, temperature)
     for option in range(first, first + count):
         detour = before[paths.slot[option]] + chance[option]
-        chance[option] = math.exp(-detour / heat) if detour < _FAR * heat else 0.0
+        chance[option] = math.exp(-detour / temperature) if detour < _FAR * temperature else 0.0

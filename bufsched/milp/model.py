@@ -25,7 +25,7 @@ __all__ = ["PlanModel", "size_of"]
 class PlanModel:
     """The objective is the avoidable cost. Work starts only where [machine, step] `allowed` says, if that is given.
 
-    `tiers` are the aims that come before `cost`, in order, and `weighted` is their sum with it.
+    `earlier_aims` come before `cost`, in order, and `weighted` is their sum with it.
     `shift` is the summed hours early and late. It exists if those are priced, or if `with_shift` asks for it.
     """
 
@@ -67,8 +67,8 @@ class PlanModel:
         self.model.minimise(cost)
         self.cost = self.model.objective
         rank = Rank(frozen_moves=frozen, statutory_hours=statutory, overdue_hours=overdue, moves=moved, cost=self.cost)
-        self.tiers, weights = rank.in_use(prices.weights), prices.weights.in_use(prices.weights)
-        self.weighted = sum((tier * weight for tier, weight in zip(self.tiers, weights, strict=True)), self.cost)
+        self.earlier_aims, weights = rank.in_use(prices.weights), prices.weights.in_use(prices.weights)
+        self.weighted = sum((aim * weight for aim, weight in zip(self.earlier_aims, weights, strict=True)), self.cost)
 
     def _executions_answer_windows(self, with_shift: bool) -> tuple[Queue, Expression]:
         """The queue of the tasks' own executions, and each task's overdue hours."""

@@ -33,7 +33,7 @@ CALLS = 20
 FIRST_ROUND, GROWTH = 0.25, 4.0
 #: No round is longer, in seconds, than the square of the plan's executions over this.
 ROUND_EXECUTIONS = 70
-#: Rounds of that length start from the first plan with this chance, at no less than this share of the usual heat.
+#: Rounds of that length start from the first plan with this chance, at no less than this share of the temperature.
 AFRESH, LEAST_WARMTH = 0.5, 0.15
 #: On a line up to `MEDIUM`, after so many of them a MILP of so many seconds chooses among the stops of the best few.
 POOL_ROUNDS, POOL_SECONDS, POOL = 10, 5.0, 5

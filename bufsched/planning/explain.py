@@ -86,7 +86,10 @@ class _Trial:
         return self.verdict(machine, horizon) == "infeasible"
 
     def core(self, until: float) -> tuple[Machine, float]:
-        """The shortest horizon that fails, and a least set of tasks, blackouts and crew limit that fails on it."""
+        """The shortest horizon that fails, and a least set of tasks, blackouts and crew limit that fails on it.
+
+        The set is found by a deletion filter (Chinneck and Dravnieks, 1991), in blocks of halving size.
+        """
         machine, count = self.machine, step_count(until, self.step)
         steps = _least(lambda steps: self.fails(machine, min(steps * self.step, until)), count)
         horizon = min((steps or count) * self.step, until)
@@ -201,12 +204,9 @@ def _conflict(scenario: Scenario, core: Machine, step: float, horizon: float) ->
         cycle = cycle_of(scenario, core, task)
         first = due = cycle.first_due
         early, late, is_floating = cycle.early, cycle.span + cycle.late, cycle.dates is None
-        period = cycle.every + task.duration * is_floating
-        repeats = (
-            max(math.floor((horizon - first - late - EPSILON) / (period + late * is_floating)), 0)
-            if math.isfinite(first)
-            else 0
-        )
+        period = cycle.every + task.duration if is_floating else cycle.every
+        slowest = period + late if is_floating else period
+        repeats = max(math.floor((horizon - first - late - EPSILON) / slowest), 0) if math.isfinite(first) else 0
         what = f"{task.name} ({span_text(task.duration)}{'' if core.crew is None else f', crew {task.crew:g}'})"
         if cycle.first_period:
             early, late = due - cycle.first_opens, 0.0

@@ -120,5 +120,7 @@ def _by_milp(case: Case, run: Run) -> Schedule | Literal["infeasible", "no_plan"
 
 
 def _spliced(case: Case, schedule: Schedule, found: Schedule, machine: int) -> Schedule:
-    kept = (case.problem.tasks["machine"][schedule.task] != machine) & (not case.problem.has_crews)
+    if case.problem.has_crews:  # All machines share the people, so all were planned again.
+        return found
+    kept = case.problem.tasks["machine"][schedule.task] != machine
     return sorted_schedule(np.append(schedule.task[kept], found.task), np.append(schedule.step[kept], found.step))

@@ -61,15 +61,14 @@ def plan_from(opening: Opening, method: str, run: Run, starts: Sequence[Result] 
         outcome = _one_by_one(opening, [alone(scenario, machine) for machine in scenario.machines], run, (), False)
         return attrs.evolve(outcome, message="" if outcome.objective == _total(outcome.checked) else _INDEPENDENT)
     if len(scenario.machines) > 1 and not scenario.buffers and not scenario.crews:
-        return _one_by_one(
-            opening, [_apart(scenario, place) for place in range(len(scenario.machines))], run, starts, True
-        )
+        apart = [_apart(scenario, place) for place in range(len(scenario.machines))]
+        return _one_by_one(opening, apart, run, starts, True)
     return _improved(opening, run, starts, "search")
 
 
 def _improved(opening: Opening, run: Run, starts: Sequence[Result], stage: str) -> Outcome:
     known = [candidate for start in starts if (candidate := _candidate(opening.case, start))]
-    return improve(opening.case, opening.first, known, run, stage, opening.check_seconds)
+    return improve(opening, run, stage, known)
 
 
 def _candidate(case: Case, result: Result) -> Candidate | None:
@@ -128,7 +127,7 @@ def _one_by_one(
     plan = _joined(parts)
     objective = round(sum(part.objective or 0.0 for part in parts), 9)
     bound = None if any(part.bound is None for part in parts) else sum(part.bound or 0.0 for part in parts)
-    unavoidable = prices_of(scenario).unavoidable * adds_up
+    unavoidable = prices_of(scenario).unavoidable if adds_up else 0.0
     gap = None if bound is None else relative_gap(objective - unavoidable, bound - unavoidable)
     is_proven = all(part.status == "optimal" for part in parts) and gap is not None and gap <= run.gap + PRECISION
     return Outcome(
@@ -153,18 +152,18 @@ def _joined(parts: Sequence[Outcome]) -> Plan:
     return Plan(stop for part in parts for stop in (part.plan or Plan()).stops)
 
 
-def led_case(opening: Opening, run: Run) -> tuple[Case, bool, str]:
+def case_after_last_machines(opening: Opening, run: Run) -> tuple[Case, bool, str]:
     """The case with each line's last machine frozen at its least downtime, whether that is proven, and their names."""
     scenario, step = opening.case.scenario, opening.case.step
     ends = zip(scenario.machines, *links(scenario), strict=True)
-    leaders = {p: m for p, (m, fills, draws) in enumerate(ends) if fills < 0 <= draws and m.plan is None}
-    parts = improve_each([_part(opening, alone(scenario, machine)) for machine in leaders.values()], run, (), False)
-    case = case_of(scenario, step, _joined(parts), tuple(leaders))
-    return case, all(part.status == "optimal" for part in parts), " and ".join(m.name for m in leaders.values())
+    last = {p: m for p, (m, fills, draws) in enumerate(ends) if fills < 0 <= draws and m.plan is None}
+    parts = improve_each([_part(opening, alone(scenario, machine)) for machine in last.values()], run, (), False)
+    case = case_of(scenario, step, _joined(parts), tuple(last))
+    return case, all(part.status == "optimal" for part in parts), " and ".join(m.name for m in last.values())
 
 
 def _sequential(opening: Opening, run: Run, starts: Sequence[Result]) -> Outcome:
-    case, is_settled, names = led_case(opening, run.part(0.5))
+    case, is_settled, names = case_after_last_machines(opening, run.part(0.5))
     outcome = _improved(_narrowed(opening, case), run, starts, "the rest of the line")
     if not is_settled:
         message = f"{names}'s plan is not proven to have the least downtime, so there is no bound. Allow more time."

@@ -93,12 +93,8 @@ def _finer_steps(case: Case) -> list[float]:
     The rules bound differences between starts, so if any plan exists, one exists on that last step.
     """
     problem, scenario = case.problem, case.scenario
-    times: list[Floats] = [
-        np.array([problem.step]),
-        problem.windows["opens"],
-        problem.windows["closes"],
-        problem.seasons.ravel(),
-    ]
+    times: list[Floats] = [np.array([problem.step]), problem.seasons.ravel()]
+    times += [problem.windows[key] for key in ("opens", "closes")]
     times += [problem.tasks[key] for key in ("duration", "every", "early", "late")]
     times += [np.ravel(blackout_spans(scenario, machine)) for machine in scenario.machines]
     minutes = np.concatenate(times) / MINUTE
@@ -106,12 +102,8 @@ def _finer_steps(case: Case) -> list[float]:
     common = math.gcd(*map(int, np.round(minutes))) if np.allclose(minutes, np.round(minutes), 0, 1e-4) else 1
     whole, steps = round(problem.step / MINUTE), [problem.step]
     for size in sorted({common, *(round(step / MINUTE) for step in (*STEPS, *FINE_STEPS))}, reverse=True):
-        if (
-            size >= common
-            and whole % size == 0
-            and size * MINUTE < problem.step
-            and _is_allowed(scenario, size * MINUTE)
-        ):
+        is_finer = common <= size and size * MINUTE < problem.step and whole % size == 0
+        if is_finer and _is_allowed(scenario, size * MINUTE):
             steps = steps[:-1] if len(steps) > 2 and steps[-2] <= 6 * size * MINUTE else steps
             steps.append(size * MINUTE)
     return steps[1:]

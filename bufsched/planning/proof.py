@@ -16,17 +16,17 @@ from bufsched.bound.lower import rising_bounds
 from bufsched.milp.model import PlanModel
 from bufsched.milp.size import size_of
 from bufsched.planning import budget
-from bufsched.planning.keeper import Keeper
+from bufsched.planning.incumbent import Incumbent
 from bufsched.planning.stages import compiled_for, solve_in_stages
 from bufsched.run.outcome import relative_gap
 from bufsched.run.run import Run
 
 
 class Proof:
-    """`own` keeps what does not depend on timing, and `shared` all that is known."""
+    """`repeatable` keeps what does not depend on timing, and `shared` all that is known."""
 
-    def __init__(self, own: Keeper, shared: Keeper) -> None:
-        self.own, self.shared, self.case = own, shared, own.case
+    def __init__(self, repeatable: Incumbent, shared: Incumbent) -> None:
+        self.repeatable, self.shared, self.case = repeatable, shared, repeatable.case
         self.size = size_of(self.case.problem)
         #: Whether the whole MILP was solved to the end. Its plan's checked price may still lie above the gap.
         self.is_exhausted = False
@@ -34,15 +34,15 @@ class Proof:
         self.has_linear_bound = False
 
     def is_done(self, run: Run) -> bool:
-        return self.is_exhausted or self.own.is_proven(run.gap)
+        return self.is_exhausted or self.repeatable.is_proven(run.gap)
 
     def relax(self, run: Run, most: int | None = None) -> None:
         def is_over() -> bool:
             return run.is_over() or self.is_done(run)
 
         if not is_over():
-            for bound in islice(rising_bounds(self.case.problem, self.own.best.schedule, is_over), most):
-                self.own.raise_bound(bound)
+            for bound in islice(rising_bounds(self.case.problem, self.repeatable.best.schedule, is_over), most):
+                self.repeatable.raise_bound(bound)
                 if is_over():
                     return
 
@@ -62,7 +62,7 @@ class Proof:
     def _linear(self, whole: PlanModel, run: Run) -> None:
         root = run.backend.solve(relaxed(compiled_for(whole.model, whole.weighted)), run.options())
         if root.status == "optimal" and root.objective is not None:
-            self.own.raise_bound(root.objective)
+            self.repeatable.raise_bound(root.objective)
             self.has_linear_bound = True
 
     def _whole(self, whole: PlanModel, run: Run, patience: Run) -> None:
@@ -70,7 +70,7 @@ class Proof:
             self.shared.offer(whole.schedule(values))
 
         def on_bound(bound: float) -> None:
-            if not whole.tiers and relative_gap(bound, self.shared.bound or 0.0) > run.gap / 10:
+            if not whole.earlier_aims and relative_gap(bound, self.shared.bound or 0.0) > run.gap / 10:
                 self.shared.raise_bound(bound)
 
         def should_stop() -> bool:
@@ -81,32 +81,31 @@ class Proof:
 
         # The checker can price a line a little above the model, so the model is solved a little closer.
         closer = attrs.evolve(run, gap=run.gap / 2 if len(self.case.problem.lines.order) else run.gap)
-        start = whole.binaries(self.own.best.schedule)
+        start = whole.binaries(self.repeatable.best.schedule)
         listeners = {"on_solution": on_solution, "on_bound": on_bound, "should_stop": should_stop}
-        solution, least = solve_in_stages(whole.model, [*whole.tiers, whole.cost], start, closer, **listeners)
-        if solution.values is not None and not self.own.offer(whole.schedule(solution.values)):
+        solution, least = solve_in_stages(whole.model, [*whole.earlier_aims, whole.cost], start, closer, **listeners)
+        if solution.values is not None and not self.repeatable.offer(whole.schedule(solution.values)):
             return  # A back end that returns a broken plan is not believed.
         if solution.values is not None and self.case.problem.has_crews and whole.flow:
             # In a line, only the model knows where it pays to stay down between two jobs.
-            self.own.offer(whole.schedule(solution.values), whole.stop_numbers(solution.values))
+            self.repeatable.offer(whole.schedule(solution.values), whole.stop_numbers(solution.values))
         if solution.bound is not None:
-            self.own.raise_bound(solution.bound, least)
+            self.repeatable.raise_bound(solution.bound, least)
             self.is_exhausted = solution.status == "optimal"
 
-    def break_ties(self, keeper: Keeper, run: Run) -> bool:
+    def break_ties(self, incumbent: Incumbent, run: Run) -> bool:
         """Find the least shift among the plans that are as good as the best, if the model is small enough."""
         if self.size > (budget.TIES / 4 if len(self.case.problem.lines.order) else budget.TIES) or run.is_over():
             return False
-        whole, best = self.case.model(with_shift=True), keeper.best
+        whole, best = self.case.model(with_shift=True), incumbent.best
         aims = best.rank.in_use(self.case.problem.prices.weights)
-        for number, (aim, most) in enumerate(zip([*whole.tiers, whole.cost], [*aims, best.cost], strict=True)):
+        for number, (aim, most) in enumerate(zip([*whole.earlier_aims, whole.cost], [*aims, best.cost], strict=True)):
             whole.model.add(f"no_worse_{number}", aim <= most + 1e-4 + 1e-8 * abs(most))
         with suppress(ModelTooLarge):
             start, exact = whole.binaries(best.schedule), attrs.evolve(run, gap=1e-6)
-            solution = solve_in_stages(whole.model, [whole.cost if whole.shift is None else whole.shift], start, exact)[
-                0
-            ]
+            aim = whole.cost if whole.shift is None else whole.shift
+            solution, _ = solve_in_stages(whole.model, [aim], start, exact)
             if solution.values is not None:
-                keeper.offer(whole.schedule(solution.values))
+                incumbent.offer(whole.schedule(solution.values))
                 return True
         return False

@@ -4,19 +4,22 @@ The first does a fixed amount of work at each stage and takes no plan from the o
 returns the same plan whatever the timing.
 """
 
+import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 
 import attrs
 
 from bufsched.errors import forgiven
 from bufsched.planning import budget
-from bufsched.planning.case import Candidate, Case
-from bufsched.planning.chains import Leader, anneal_by_clock, anneal_by_effort, nearer_to_due, proof_effort
+from bufsched.planning.annealing import Elite, anneal_by_clock, anneal_by_effort, nearer_to_due, proof_effort
+from bufsched.planning.case import Candidate
 from bufsched.planning.compiling import why_uncompiled
 from bufsched.planning.finish import finish
-from bufsched.planning.keeper import Keeper
+from bufsched.planning.incumbent import Incumbent
+from bufsched.planning.opening import Opening
 from bufsched.planning.proof import Proof
 from bufsched.run.outcome import Outcome, relative_gap
 from bufsched.run.run import Run
@@ -24,80 +27,101 @@ from bufsched.scenario.prices import prices_of
 from bufsched.search.annealer import compiled_search
 
 
-def improve(
-    case: Case, first: Candidate, starts: Sequence[Candidate], run: Run, stage: str, check_seconds: float
-) -> Outcome:
-    """`first` does not depend on timing, and took `check_seconds` to check. No given plan beats the outcome."""
-    problem, warnings = case.problem, list[str]()
-    if not len(problem.tasks) or (run.is_over() and not starts):
-        keeper = Keeper(case, first)
-        if not len(problem.tasks):
-            keeper.raise_bound(first.cost, first.rank.in_use(problem.prices.weights))
-        elif problem.has_crews:
-            finish(keeper, run, warnings)
-        return _outcome(keeper, run.gap, warnings)
-    compiled = compiled_search(problem)
-    began_uncompiled = not compiled.ready()
+def improve(opening: Opening, run: Run, stage: str, starts: Sequence[Candidate] = ()) -> Outcome:
+    """Search and prove until the run ends, and then finish the best plan. None of the `starts` beats the outcome."""
+    problem, incumbent, warnings = opening.case.problem, Incumbent(opening.case, opening.first), list[str]()
+    if not len(problem.tasks):
+        incumbent.raise_bound(opening.first.cost, opening.first.rank.in_use(problem.prices.weights))
+        return _outcome(incumbent, run.gap, warnings)
+    began_uncompiled, refuted_bounds = False, list[str]()
+    if starts or not run.is_over():
+        began_uncompiled = not compiled_search(problem).ready()
+        threads = _Threads(opening, starts, run, stage)
+        incumbent, warnings, refuted_bounds = threads.best_plan(), threads.warnings, threads.shared.warnings
+    if problem.has_crews:
+        finish(incumbent, run, warnings)
+    if began_uncompiled and not incumbent.is_proven(run.gap):
+        warnings.append(why_uncompiled(problem))
+    return _outcome(incumbent, run.gap, [*refuted_bounds, *warnings])
 
-    def report() -> None:
-        run.report(
-            stage if compiled.ready() or compiled.failure else f"{stage} (waiting: it is being compiled, once)",
-            shared.best.cost,
-            shared.bound,
+
+class _Threads:
+    """`shared` holds all that either thread finds. `repeatable` holds only what does not depend on timing."""
+
+    def __init__(self, opening: Opening, starts: Sequence[Candidate], run: Run, stage: str) -> None:
+        self.problem, self.first, self.run, self.stage = opening.case.problem, opening.first, run, stage
+        self.compiled, self.warnings, self.ended = compiled_search(self.problem), list[str](), threading.Event()
+        self.shared = Incumbent(opening.case, opening.first, on_change=self._report)
+        self.shared.check_seconds = opening.check_seconds
+        self.repeatable = Incumbent(opening.case, opening.first, self.shared)
+        for candidate in starts:
+            self.repeatable.keep(candidate)
+        self._report()
+        self.proof, self.elite = Proof(self.repeatable, self.shared), Elite(self.shared)
+        self.has_ties = not (self.problem.prices.early and self.problem.prices.late)
+        self.is_repair = run.is_repair and len(self.problem.wishes) > 0
+
+    def best_plan(self) -> Incumbent:
+        run, searching = self.run, self._searching()
+        jobs = [partial(self._prove_then_search, searching), partial(self._search, searching)]
+        _side_by_side(jobs[: run.threads], self.ended)
+        if self.repeatable.is_proven(run.gap) and not self.shared.warnings:
+            return self._with_ties_broken(self.repeatable, math.inf)
+        is_in_haste = run.interrupt.is_set() and self.shared.check_seconds > budget.QUICK_CHECK
+        self.elite.check(budget.WORTH_A_WAIT if is_in_haste else 0.0)
+        return self._with_ties_broken(self.shared, budget.TIE_SECONDS)
+
+    def _searching(self) -> Run:
+        """The run, less the time that the last passes need. A repair's time goes by its share of new work."""
+        run, check = self.run, self.shared.check_seconds
+        passes = [self.has_ties, self.problem.has_crews].count(True)
+        spare = check + passes * (min(budget.TIE_SHARE * run.remaining(), budget.TIE_SECONDS) + check)
+        deadline = run.deadline - min(spare, budget.MOST_SPARE * run.remaining())
+        searching = attrs.evolve(run, deadline=deadline).until(self.ended.is_set)
+        if not self.is_repair:
+            return searching
+        self.compiled.wait(searching.is_over)
+        executions = len(self.first.schedule.task)
+        new_share = max(1 - len(self.problem.wishes) / max(executions, 1), 0.0)
+        return searching.within(
+            budget.REPAIR_SECONDS + min(new_share * run.remaining(), budget.REPAIR_PACE * executions)
         )
 
-    shared = Keeper(case, first, on_change=report)
-    own, shared.check_seconds = Keeper(case, first, shared), check_seconds
-    for candidate in starts:
-        own.keep(candidate)
-    report()
-    breaks_ties = not (problem.prices.early and problem.prices.late)
-    last_passes = [breaks_ties, problem.has_crews].count(True)
-    spare = check_seconds + last_passes * (min(budget.TIE_SHARE * run.remaining(), budget.TIE_SECONDS) + check_seconds)
-    spare = min(spare, budget.MOST_SPARE * run.remaining())
-    ended, proof, leader = threading.Event(), Proof(own, shared), Leader(shared)
-    searching = attrs.evolve(run, deadline=run.deadline - spare).until(ended.is_set)
-    if is_repair := run.is_repair and len(problem.wishes) > 0:
-        compiled.wait(searching.is_over)
-        fresh = max(1 - len(problem.wishes) / max(len(first.schedule.task), 1), 0.0)
-        searching = searching.within(budget.REPAIR_SECONDS + min(fresh * run.remaining(), _enough(first)))
-
-    def lead() -> None:
+    def _prove_then_search(self, searching: Run) -> None:
+        proof, run = self.proof, self.run
         proving = searching if run.threads > 1 else searching.part(budget.PROOF_SHARE_ALONE)
-        with forgiven("The search for a bound or a proof", warnings):
-            if proof.size <= (budget.EASY if is_repair else budget.TINY):
+        with forgiven("The search for a bound or a proof", self.warnings):
+            if proof.size <= (budget.EASY if self.is_repair else budget.TINY):
                 proof.solve(proving)
-            if not is_repair:
+            if not self.is_repair:
                 _prove(proof, proving)
         if not proof.is_done(run):
-            unproven = searching.until(lambda: shared.is_proven(run.gap))
-            recombines = len(problem.lines.order) > 0 and proof.size <= budget.MEDIUM
-            anneal_by_clock(leader, unproven, 2 * run.seed + 1, recombines=recombines)
-        effort = proof_effort(first.schedule)
-        while not searching.is_over() and not proof.is_done(run):  # The plan that is good enough depends on timing.
-            anneal_by_effort(own, searching, effort := 2 * effort)
+            unproven = searching.until(lambda: self.shared.is_proven(run.gap))
+            recombines = len(self.problem.lines.order) > 0 and proof.size <= budget.MEDIUM
+            anneal_by_clock(self.elite, unproven, 2 * run.seed + 1, recombines=recombines)
+        # A plan is now known to be good enough, but it depends on timing. Find one that does not.
+        effort = proof_effort(self.first.schedule)
+        while not searching.is_over() and not proof.is_done(run):
+            effort *= 2
+            anneal_by_effort(self.repeatable, searching, effort)
 
-    def follow() -> None:
-        if not ended.wait(budget.HEAD_START * (proof.size <= budget.TINY)):
-            anneal_by_clock(leader, searching, 2 * run.seed)
+    def _search(self, searching: Run) -> None:
+        if not self.ended.wait(budget.HEAD_START if self.proof.size <= budget.TINY else 0.0):
+            anneal_by_clock(self.elite, searching, 2 * self.run.seed)
 
-    _side_by_side([lead, follow][: run.threads], ended)
-    keeper = own if own.is_proven(run.gap) and not shared.warnings else shared
-    if keeper is shared:
-        leader.check(budget.WORTH_A_WAIT * (run.interrupt.is_set() and shared.check_seconds > budget.QUICK_CHECK))
-    with forgiven("The choice among equal plans", warnings):
-        if breaks_ties and keeper.best.shift and not (proof.is_done(run) and proof.break_ties(keeper, run)):
-            nearer_to_due(keeper, run if keeper is own else run.within(budget.TIE_SECONDS))
-    if problem.has_crews:
-        finish(keeper, run, warnings)
-    if began_uncompiled and not keeper.is_proven(run.gap):
-        warnings.append(why_uncompiled(problem))
-    return _outcome(keeper, run.gap, [*shared.warnings, *warnings])
+    def _with_ties_broken(self, incumbent: Incumbent, seconds: float) -> Incumbent:
+        """Among plans of equal rank, prefer one that is nearer to the due times: by the MILP, or else by the search."""
+        with forgiven("The choice among equal plans", self.warnings):
+            if not self.has_ties or not incumbent.best.shift:
+                return incumbent
+            if not (self.proof.is_done(self.run) and self.proof.break_ties(incumbent, self.run)):
+                nearer_to_due(incumbent, self.run.within(seconds))
+        return incumbent
 
-
-def _enough(first: Candidate) -> float:
-    """Seconds past which a repair of this size gains little."""
-    return budget.REPAIR_PACE * len(first.schedule.task)
+    def _report(self) -> None:
+        is_waiting = not self.compiled.ready() and not self.compiled.failure
+        stage = f"{self.stage} (waiting: it is being compiled, once)" if is_waiting else self.stage
+        self.run.report(stage, self.shared.best.cost, self.shared.bound)
 
 
 def _prove(proof: Proof, run: Run) -> None:
@@ -107,7 +131,7 @@ def _prove(proof: Proof, run: Run) -> None:
         bounding = run.part(budget.BOUND_SHARE)
         proof.relax(bounding, budget.QUICK_BOUNDS)
         if compiled_search(proof.case.problem).wait(bounding.part(0.9).is_over):
-            anneal_by_effort(proof.own, run, proof_effort(proof.own.best.schedule))
+            anneal_by_effort(proof.repeatable, run, proof_effort(proof.repeatable.best.schedule))
     proof.relax(run.part(budget.BOUND_SHARE), budget.FIRST_BOUNDS if proof.size <= budget.SMALL else 1)
     if proof.size > budget.TINY:
         proof.solve(run)
@@ -128,10 +152,10 @@ def _side_by_side(jobs: Sequence[Callable[[], None]], ended: threading.Event) ->
             future.result()
 
 
-def _outcome(keeper: Keeper, gap: float, warnings: Sequence[str]) -> Outcome:
-    best, bound, unavoidable = keeper.best, keeper.bound, prices_of(keeper.case.scenario).unavoidable
+def _outcome(incumbent: Incumbent, gap: float, warnings: Sequence[str]) -> Outcome:
+    best, bound, unavoidable = incumbent.best, incumbent.bound, prices_of(incumbent.case.scenario).unavoidable
     return Outcome(
-        status="optimal" if keeper.is_proven(gap) else "feasible",
+        status="optimal" if incumbent.is_proven(gap) else "feasible",
         plan=best.result.plan,
         checked=best.result,
         objective=best.cost + unavoidable,

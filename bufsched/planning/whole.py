@@ -11,7 +11,7 @@ from bufsched.milp.formulation import time_label
 from bufsched.milp.size import size_of
 from bufsched.planning.case import Case, case_of
 from bufsched.planning.first import first_schedule
-from bufsched.planning.methods import led_case, require_method
+from bufsched.planning.methods import case_after_last_machines, require_method
 from bufsched.planning.opening import may_change_step, opened, opening_of
 from bufsched.planning.threads import improve
 from bufsched.plant.plan import Plan
@@ -44,14 +44,14 @@ class WholeModel:
         if method == "sequential" or may_change_step(scenario):
             opening = opening_of(scenario, run.part(_OPENING_SHARE))
             if not isinstance(opening, Outcome):
-                case = led_case(opening, run)[0] if method == "sequential" else opening.case
+                case = case_after_last_machines(opening, run)[0] if method == "sequential" else opening.case
             elif method == "sequential":
                 raise InputError(f"method: sequential needs a plan of the last machine first. {opening.message}")
             _require_small(case)
         self._case, self._whole, self.step = case, case.model(), case.step
         self.model = self._whole.model
         self.model.minimise(self._whole.weighted + prices_of(scenario).unavoidable)
-        self.aims: list[Expression] = [*self._whole.tiers, self._whole.cost]
+        self.aims: list[Expression] = [*self._whole.earlier_aims, self._whole.cost]
 
     def plan(self, values: Floats) -> Plan:
         """With the solution's own stops."""
@@ -98,8 +98,7 @@ class WholeModel:
             if not isinstance(found, Schedule):
                 return Outcome(status="no_plan")
             first = found
-        opening = opened(case, first)
-        outcome = improve(case, opening.first, [], run, "search", opening.check_seconds)
+        outcome = improve(opened(case, first), run, "search")
         if is_barred.any() and case.problem.has_crews:  # That also barred work inside a stop that had begun.
             return attrs.evolve(outcome, status="feasible", bound=None, gap=None)
         return outcome

@@ -54,16 +54,16 @@ def flow_order(plant: Plant) -> list[int]:
 def parts(plant: Plant) -> list[list[int]]:
     """The indexes of the machines that buffers join, part by part. A lone machine is a part."""
     fills, draws = links(plant)
-    leader = list(range(len(plant.buffers)))
+    parent = list(range(len(plant.buffers)))
 
     def root(buffer: int) -> int:
-        while leader[buffer] != buffer:
-            buffer = leader[buffer]
+        while parent[buffer] != buffer:
+            buffer = parent[buffer]
         return buffer
 
     for filled, drawn in zip(fills, draws, strict=True):
         if filled >= 0 and drawn >= 0:
-            leader[root(filled)] = root(drawn)
+            parent[root(filled)] = root(drawn)
     groups: dict[int, list[int]] = {}
     for machine, buffer in enumerate(map(max, fills, draws)):
         groups.setdefault(root(buffer) if buffer >= 0 else -1 - machine, []).append(machine)

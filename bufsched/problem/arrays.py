@@ -17,9 +17,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Records = NDArray[Any]
 
-#: Times closer than this, in hours, are the same time.
-EPSILON = 1e-6
-DAY, SECOND = units.DAY, units.SECOND
+DAY, SECOND, EPSILON = units.DAY, units.SECOND, units.EPSILON
 #: How firmly an earlier plan asks for a start: as a rule, unless a rule forbids it, or at the price of a move.
 KEPT, FROZEN, ANNOUNCED = 0, 1, 2
 
@@ -28,12 +26,17 @@ def record(**fields: type) -> "np.dtype[Any]":
     return np.dtype((np.record, [(name, np.int64 if kind is int else kind) for name, kind in fields.items()]))
 
 
-def records(kind: "np.dtype[Any]", count: int, **columns: Any) -> Records:
+def records(kind: "np.dtype[Any]", count: int, /, **columns: Any) -> Records:
     """A table with these columns. The others are zero."""
     table = np.zeros(count, kind)
     for name, values in columns.items():
         table[name] = values
     return table
+
+
+def with_columns(table: Records, **columns: Any) -> Records:
+    """A copy with these columns replaced."""
+    return records(table.dtype, len(table), **{name: table[name] for name in table.dtype.names or ()} | columns)
 
 
 #: The tasks to plan, machine by machine. Those that are only listed, and those of frozen machines, are left out.
@@ -99,7 +102,9 @@ MACHINE = record(
 WINDOW = record(due=float, opens=float, closes=float)
 #: A start that an earlier plan asks for, in order of step. `price` is all that the search pays for missing it.
 WISH = record(step=int, firmness=int, price=float)
-#: Work that is given: it holds people from cell `first` up to `end`, and the machine too if it `needs_stop`.
+#: Work that is frozen or under way. A stop has a row too, as it may have idle gaps.
+GIVEN = record(machine=int, trade=int, people=float, start=float, finish=float, needs_stop=bool)
+#: The same with crews: it holds people from cell `first` up to `end`, and the machine too if it `needs_stop`.
 FIXED = record(machine=int, trade=int, people=float, first=int, end=int, needs_stop=bool)
 BUFFER = record(line=int, capacity=float, initial=float, safety_stock=float, shortfall=float)
 

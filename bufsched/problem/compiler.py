@@ -7,15 +7,15 @@ import numpy as np
 from bufsched.plant.layout import is_planned, parts
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
-from bufsched.problem.arrays import MACHINE, Floats, Instance, Records, records
+from bufsched.problem.arrays import GIVEN, MACHINE, Instance, Records, records, with_columns
 from bufsched.problem.curves import offsets
 from bufsched.problem.in_turn import NO_TURNS, in_turn_of
 from bufsched.problem.labels import Labels
-from bufsched.problem.production import buffer_ends, calendar_of, lines_of
+from bufsched.problem.production import buffer_ends, calendars_of, lines_of
 from bufsched.problem.roster import roster_of
 from bufsched.problem.starts import start_tables
 from bufsched.problem.tasks import staffing_of, task_tables
-from bufsched.problem.together import NO_STOPS, put_overdue_first, together_of
+from bufsched.problem.together import NO_STOPS, together_of, with_overdue_first
 from bufsched.problem.weights import weighted_prices, with_prices
 from bufsched.scenario.prices import Prices, prices_of
 from bufsched.scenario.scenario import Scenario
@@ -32,27 +32,29 @@ def compile_problem(
     prices, step = prices_of(scenario), grid_of(scenario, own_step)
     steps = step_count(scenario.horizon, step)
     tables, work = task_tables(scenario, own_step, step, steps), _given_work(scenario, facts)
-    tasks, windows = tables.tasks, tables.windows
-    ends = buffer_ends(scenario)
+    tasks, windows, ends = tables.tasks, tables.windows, buffer_ends(scenario)
     machines = _machines(scenario, prices, tasks, ends)
-
-    until = max(steps * step + tasks["duration"].max(initial=0.0), work[:, 4].max(initial=0.0)) + step
-    roster = roster_of(scenario, tasks, tables.most_nights, step, steps, until) if scenario.crews else None
-    until = float(roster.edges[-1]) if roster else until
-    stopping = work[work[:, 5] > 0]
-    given = [stopping[stopping[:, 0] == place, 3:5] for place in range(len(machines))]
-    calendars = [calendar_of(scenario, prices, place, given[place], until, own) for place, own in enumerate(ends)]
-    weights = weighted_prices(scenario, prices, tasks, calendars, roster.wage.max() if roster else 0.0)
-    in_turn = NO_TURNS
-    if roster:
+    until = max(steps * step + tasks["duration"].max(initial=0.0), work["finish"].max(initial=0.0)) + step
+    together, in_turn = NO_STOPS, NO_TURNS
+    if scenario.crews:
+        roster = roster_of(scenario, tasks, tables.most_nights, step, steps, until)
+        calendars = calendars_of(scenario, prices, work, float(roster.edges[-1]), ends)
         starts = start_tables(scenario, tables, roster, own_step, step, facts, plans)
-        tasks["starts"], tasks["rest"] = starts.rows, np.minimum(tasks["rest"], starts.rest)
-        in_turn = in_turn_of(roster, starts, machines, calendars, work, step)
+        in_turn, profiles = in_turn_of(roster, starts, calendars, work, step)
+        tasks = with_columns(tasks, kind=roster.kind, starts=starts.rows, rest=np.minimum(tasks["rest"], starts.rest))
+        machines = with_columns(machines, profile=profiles)
+    else:
+        calendars = calendars_of(scenario, prices, work, until, ends)
+        together, kind, owners = together_of(tasks, machines, calendars, step, steps)
+        tasks = with_columns(tasks, kind=kind)
+        machines = with_columns(machines, **offsets(np.bincount(owners, minlength=len(machines)), "kinds"))
+        together, windows = with_overdue_first(together, tasks, machines, windows, step)
+    weights = weighted_prices(scenario, prices, tasks, calendars, in_turn.wage.max(initial=0.0))
     problem = Instance(
         horizon=float(scenario.horizon),
         step=float(step),
         steps=steps,
-        has_crews=roster is not None,
+        has_crews=bool(scenario.crews),
         constant=sum(c.constant for c in calendars) + _given_cost(scenario, facts) + weights.move * tables.lost_wishes,
         prices=weights,
         tasks=tasks,
@@ -61,12 +63,10 @@ def compile_problem(
         seasons=tables.seasons,
         includers=tables.includers,
         wishes=tables.wishes,
-        together=NO_STOPS if roster else together_of(tasks, machines, calendars, given, step, steps),
+        together=together,
         in_turn=in_turn,
         lines=lines_of(scenario, prices, calendars, machines["line"], ends),
     )
-    if not roster:
-        put_overdue_first(problem.together, tasks, machines, windows, step)
     return with_prices(problem, weights), Labels(
         name=scenario.name,
         machines=tuple(machine.name for machine in scenario.machines),
@@ -93,8 +93,7 @@ def _machines(scenario: Scenario, prices: Prices, tasks: Records, ends: Records)
     return machines
 
 
-def _given_work(scenario: Scenario, facts: Result | None) -> Floats:
-    """Rows (machine, trade, people, start, finish, needs a stop). A stop has a row too, as it may have idle gaps."""
+def _given_work(scenario: Scenario, facts: Result | None) -> Records:
     rows: list[tuple[float, ...]] = []
     for place, (machine, done) in enumerate(zip(scenario.machines, facts.machines if facts else (), strict=False)):
         rows += [(place, len(scenario.crews), 0.0, stop.start, stop.finish, True) for stop in done.stops]
@@ -104,7 +103,7 @@ def _given_work(scenario: Scenario, facts: Result | None) -> Floats:
             for e in done.executions
             if e.task in tasks and not e.included_in
         ]
-    return np.reshape(rows, (-1, 6)).astype(float)
+    return np.array(rows, GIVEN)
 
 
 def _given_cost(scenario: Scenario, facts: Result | None) -> float:
@@ -113,5 +112,5 @@ def _given_cost(scenario: Scenario, facts: Result | None) -> float:
         return 0.0
     priority = {(m.name, task.name): task.priority for m in scenario.machines if m.plan for task in m.tasks}
     overdue = sum(late.hours * priority.get((late.machine, late.task), 0.0) for late in facts.overdue)
-    own = cost.downtime + cost.stop + cost.early + cost.late + cost.tasks + cost.labour
-    return own + overdue * (scenario.costs.overdue or 0.0)
+    charges = cost.downtime + cost.stop + cost.early + cost.late + cost.tasks + cost.labour
+    return charges + overdue * (scenario.costs.overdue or 0.0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bufsched.problem.arrays import FIXED, Floats, InTurn, Records, records
+from bufsched.problem.arrays import FIXED, InTurn, Records, records
 from bufsched.problem.curves import edge_at, edges_of, within
 from bufsched.problem.production import MachineCalendar
 from bufsched.problem.roster import RosterArrays
@@ -36,37 +36,24 @@ NO_TURNS = InTurn(
 
 
 def in_turn_of(
-    roster: RosterArrays,
-    tables: StartTables,
-    machines: Records,
-    calendars: list[MachineCalendar],
-    work: Floats,
-    step: float,
-) -> InTurn:
-    """`work` is given: rows (machine, trade, people, start, finish, needs a stop). Also fills in the profiles."""
+    roster: RosterArrays, tables: StartTables, calendars: list[MachineCalendar], work: Records, step: float
+) -> tuple[InTurn, list[int]]:
+    """Also gives each machine's profile. Machines with the same hours and prices share one."""
     steps, until = roster.finish.shape[1], float(roster.edges[-1])
     starts = np.arange(steps + 1) * step
     is_allowed = tables.of_kind
-    time = edges_of(
-        until,
-        [
-            starts[np.append(is_allowed.any(axis=0), True)],
-            roster.edges,
-            work[:, 3:5],
-            *(t for c in calendars for t in (c.edges, c.blackouts)),
-        ],
-    )
+    changes = [times for calendar in calendars for times in (calendar.edges, calendar.blackouts)]
+    changes += [starts[np.append(is_allowed.any(axis=0), True)], roster.edges, work["start"], work["finish"]]
+    time = edges_of(until, changes)
     finer = edges_of(until, [time, roster.finish[is_allowed]])
     time = finer if len(finer) <= max(_CELLS_A_STEP * steps, _CELLS) else time
     tier = roster.tier[:, :, np.searchsorted(roster.edges, (time[:-1] + time[1:]) / 2) - 1]
 
-    profiles: dict[bytes, MachineCalendar] = {}
     keys = [b"".join(part.tobytes() for part in (c.edges, c.down, c.runs, c.blackouts)) for c in calendars]
-    profiles.update(zip(keys, calendars, strict=True))
-    machines["profile"] = list(map({key: row for row, key in enumerate(profiles)}.get, keys))
-    machine, trade, people, start, finish, needs_stop = work.T
-    cells = {"first": edge_at(time, start), "end": edge_at(time, finish)}
-    return InTurn(
+    profiles = dict(zip(keys, calendars, strict=True))
+    rows = {key: row for row, key in enumerate(profiles)}
+    given = {key: work[key] for key in ("machine", "trade", "people", "needs_stop")}
+    in_turn = InTurn(
         time=time,
         cell=edge_at(time, starts),
         allowed=tables.allowed,
@@ -81,5 +68,6 @@ def in_turn_of(
         down=np.array([np.interp(time, own.edges, own.down) for own in profiles.values()]),
         runs=np.array([np.interp(time, own.edges, own.runs) for own in profiles.values()]),
         blocked=np.array([np.append(0, np.cumsum(within(time, c.blackouts))) for c in profiles.values()], np.int64),
-        fixed=records(FIXED, len(work), machine=machine, trade=trade, people=people, needs_stop=needs_stop, **cells),
+        fixed=records(FIXED, len(work), first=edge_at(time, work["start"]), end=edge_at(time, work["finish"]), **given),
     )
+    return in_turn, [rows[key] for key in keys]

@@ -5,7 +5,7 @@ import numpy as np
 
 from bufsched.plant.layout import flow_order, links
 from bufsched.plant.plant import blackout_spans
-from bufsched.problem.arrays import BUFFER, Floats, Ints, Lines, records
+from bufsched.problem.arrays import BUFFER, Floats, Ints, Lines, Records, records
 from bufsched.problem.curves import edges_of, running_total, within
 from bufsched.scenario.prices import Prices
 from bufsched.scenario.scenario import Scenario
@@ -17,7 +17,9 @@ from bufsched.timing.output import rate_steps
 class MachineCalendar:
     """One machine's time. The arrays after `edges` have an entry for each interval, or a running total at each edge."""
 
+    #: Rows (start, end): its blackouts, and the stops that are not planned.
     blackouts: Floats
+    given: Floats
     edges: Floats
     rate: Floats
     min_rate: Floats
@@ -29,10 +31,16 @@ class MachineCalendar:
     constant: float
 
 
-def calendar_of(
+def calendars_of(scenario: Scenario, prices: Prices, work: Records, until: float, ends: Ints) -> list[MachineCalendar]:
+    stops = work[work["needs_stop"]]
+    given = np.column_stack([stops["start"], stops["finish"]])
+    return [_calendar(scenario, prices, m, given[stops["machine"] == m], until, ends[m]) for m in range(len(ends))]
+
+
+def _calendar(
     scenario: Scenario, prices: Prices, place: int, given: Floats, until: float, ends: Ints
 ) -> MachineCalendar:
-    """`given` are the spans of stops that are not planned, and `ends` the buffers that it fills and draws on."""
+    """`ends` are the buffers that the machine fills and draws on."""
     machine = scenario.machines[place]
     hours, (changes, rates) = spans(scenario, machine.hours, until), rate_steps(scenario, machine)
     edges = edges_of(until, [hours, np.asarray(changes), given, np.array([scenario.horizon])])
@@ -43,18 +51,20 @@ def calendar_of(
     min_rate = np.minimum(machine.min_rate, rate)
     margin = prices.lost_demand - prices.production
     # A lone machine runs flat out if that pays, and else at its least rate.
-    earns = margin * (rate if margin >= 0 else min_rate) * (ends.max() < 0)
+    earns = margin * (rate if margin >= 0 else min_rate) if ends.max() < 0 else 0.0
+    owed = margin * demand if ends[0] < 0 else 0.0 * demand
     # A stop that is under way is a fact, so a blackout bars only the time after it.
     blackouts = np.reshape(blackout_spans(scenario, machine), (-1, 2)).astype(float)
     blackouts = np.maximum(blackouts, given[given[:, 0] < 0, 1].max(initial=-np.inf))
     return MachineCalendar(
         blackouts=blackouts[blackouts[:, 0] < blackouts[:, 1]],
+        given=given,
         edges=edges,
         rate=rate,
         min_rate=min_rate,
         down=running_total(edges, prices.downtimes[place] * is_open * is_free + earns),
         runs=running_total(edges, is_open & counts),
-        constant=float(np.diff(edges) @ (margin * demand * (ends[0] < 0) - earns)),
+        constant=float(np.diff(edges) @ (owed - earns)),
     )
 
 

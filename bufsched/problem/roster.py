@@ -6,7 +6,7 @@ import numpy as np
 from bufsched.errors import InputError
 from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.units import WEEK
-from bufsched.problem.arrays import EPSILON, Bools, Floats, Records
+from bufsched.problem.arrays import EPSILON, Bools, Floats, Ints, Records
 from bufsched.problem.curves import edges_of, running_total, within
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.hours import stints
@@ -25,14 +25,16 @@ class RosterArrays:
     #: [kind, interval]: whether the work goes on.
     works: Bools
     finish: Floats
+    #: [task].
+    kind: Ints
 
 
 def roster_of(
     scenario: Scenario, tasks: Records, nights: Floats, step: float, steps: int, least: float
 ) -> RosterArrays:
-    """A roster that reaches at least `least`, and past every finish. Also fills in the tasks' kinds."""
+    """A roster that reaches at least `least`, and past every finish."""
     keys = np.column_stack([tasks["trade"], tasks["people"], tasks["duration"], nights, tasks["statutory"]])
-    kinds, tasks["kind"] = np.unique(keys, axis=0, return_inverse=True)
+    kinds, of_task = np.unique(keys, axis=0, return_inverse=True)
     starts, beyond = np.arange(steps) * step, WEEK + tasks["duration"].max(initial=0.0)
     finish = np.empty((len(kinds), steps))
     while beyond < 4 * MAX_HORIZON:
@@ -46,7 +48,7 @@ def roster_of(
             last = np.searchsorted(worked, target - EPSILON)
             finish[kind] = edges[last] - np.maximum(worked[last] - target, 0.0)
         else:
-            return RosterArrays(edges, tier, wage, works, finish.round(9))
+            return RosterArrays(edges, tier, wage, works, finish.round(9), of_task)
         beyond *= 4
     raise InputError("crews: some task would never finish in its trade's hours. Add hours, or shorten the task.")
 

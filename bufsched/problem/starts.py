@@ -43,7 +43,7 @@ def start_tables(
     plans: Sequence[Plan],
 ) -> StartTables:
     tasks, (kinds, steps) = tables.tasks, roster.finish.shape
-    times, examples = np.arange(steps) * step, np.unique(tasks["kind"], return_index=True)[1]
+    times, examples = np.arange(steps) * step, np.unique(roster.kind, return_index=True)[1]
     interval = np.searchsorted(roster.edges, times + EPSILON) - 1
     on_shift = roster.works[:, interval]
     sensible = on_shift & (np.arange(steps) % round(own_step / step) == 0)
@@ -59,10 +59,10 @@ def start_tables(
             last_start[kind] = _to_finish_by(day_ends, roster.edges, roster.works[kind], tasks[example].duration)
         reach_back[kind] = _mornings(times[sensible[kind]], last_start[kind], midnight)
 
-    rows, own_rows, of_kind = tasks["kind"].copy(), list[Bools](), sensible.copy()
+    rows, own_rows, of_kind = roster.kind.copy(), list[Bools](), sensible.copy()
     given, busy_until = _given_steps(scenario, tables, plans, step, steps), _busy_until(tables, facts)
     for index in sorted(given.keys() | busy_until.keys()):
-        kind, own = tasks[index].kind, sensible[tasks[index].kind].copy()
+        kind, own = roster.kind[index], sensible[roster.kind[index]].copy()
         own[given[index]] = on_shift[kind, given[index]]
         own &= times >= busy_until.get(index, 0.0) - EPSILON  # A task's next execution may not overlap its own.
         if not np.array_equal(own, sensible[kind]):
@@ -76,7 +76,7 @@ def start_tables(
         last_start=last_start,
         reach_back=reach_back,
         rows=rows,
-        rest=np.where(tasks["never_late"], np.maximum(tasks["every"] - furthest_back[tasks["kind"]], 0.0), np.inf),
+        rest=np.where(tasks["never_late"], np.maximum(tasks["every"] - furthest_back[roster.kind], 0.0), np.inf),
         of_kind=of_kind,
     )
 

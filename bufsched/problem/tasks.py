@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from bufsched.plant.layout import is_planned, trade_of
+from bufsched.plant.plan import key_of, starts_in
 from bufsched.plant.task import Task
 from bufsched.problem.arrays import ANNOUNCED, EPSILON, FROZEN, KEPT, TASK, WINDOW, WISH, Floats, Ints, Records, records
 from bufsched.problem.curves import offsets
@@ -106,7 +107,7 @@ def _wishes(
 ) -> tuple[list[dict[int, int]], int]:
     """For each task the firmness of each step that is asked for, and the count of announced starts that are lost."""
     carried, frozen = scenario.carried, {machine.name: machine.plan for machine in scenario.machines if machine.plan}
-    given = {(name, *execution) for name, plan in frozen.items() for s in plan.of(name) for execution in s.executions}
+    given = starts_in(stop for name, plan in frozen.items() for stop in plan.of(name))
     wishes: defaultdict[int, dict[int, int]] = defaultdict(dict)
     lost = 0
     for plan in (carried.previous, carried.kept):
@@ -116,6 +117,6 @@ def _wishes(
                 if index is not None and 0 <= at < steps and abs(at * step - start) <= 10 * EPSILON:
                     firmness = FROZEN if start < carried.frozen_until - EPSILON else ANNOUNCED
                     wishes[index][at] = KEPT if plan is carried.kept else firmness
-                else:
-                    lost += plan is carried.previous and (stop.machine, task, start) not in given
+                elif plan is carried.previous and key_of(stop.machine, task, start) not in given:
+                    lost += 1
     return [wishes[index] for index in range(len(row))], lost

@@ -22,7 +22,7 @@ def test_no_plan_costs_less_than_the_bound(kind, monkeypatch):
     def holds(scenario, most_shares):
         model, (problem, _) = built(scenario), compiled(scenario)
         model.model.minimise(model.weighted)
-        model.tiers = []
+        model.earlier_aims = []
         found = solved(model)
         assume(found)
         (least,), values = found

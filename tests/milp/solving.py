@@ -33,7 +33,7 @@ def built(scenario, **options):
 def solved(model, backend="highs", fixed=None):
     """The least of each tier and then of the cost, and the values that give them. None if there are none."""
     least = []
-    for place, aim in enumerate([*model.tiers, model.model.objective]):
+    for place, aim in enumerate([*model.earlier_aims, model.model.objective]):
         model.model.minimise(aim)
         problem = model.model.compile()
         if fixed:

@@ -20,7 +20,7 @@ def broken(*_, **__):
 @pytest.mark.parametrize("part", ["proof.Proof.relax", "proof.Proof.solve", "finish.tidied", "finish.is_large"])
 def test_a_fault_beside_the_search_is_a_warning(part, monkeypatch, forgiven_faults):
     monkeypatch.setattr("bufsched.planning.budget.TINY", 0)
-    monkeypatch.setattr("bufsched.planning.keeper.Keeper.is_proven", lambda *_: False)
+    monkeypatch.setattr("bufsched.planning.incumbent.Incumbent.is_proven", lambda *_: False)
     monkeypatch.setattr(f"bufsched.planning.{part}", broken)
     result = solve(PLANT, time_limit=1)
     assert check(PLANT, result.plan).cost == result.cost
@@ -73,7 +73,7 @@ def test_a_line_with_a_backlog_and_a_machine_with_no_rate_are_planned():
 def test_a_large_plan_is_not_tidied_before_the_search_is_compiled_and_says_why(limit, is_proven, monkeypatch):
     monkeypatch.setattr("bufsched.search.annealer._SMALL", 0)
     monkeypatch.setattr("bufsched.search.compiled.Compiled.ready", lambda _: None)
-    monkeypatch.setattr("bufsched.planning.keeper.Keeper.is_proven", lambda *_: is_proven)
+    monkeypatch.setattr("bufsched.planning.incumbent.Incumbent.is_proven", lambda *_: is_proven)
     monkeypatch.setattr("bufsched.planning.finish.tidied", broken)
     (warning,) = solve(PLANT, time_limit=limit).warnings
     assert warning.startswith("The search had to be compiled")

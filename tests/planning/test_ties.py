@@ -8,7 +8,7 @@ from bufsched import Costs, Plan, Stop
 from bufsched.algebra import Model
 from bufsched.backends import get_backend
 from bufsched.planning.case import case_of
-from bufsched.planning.keeper import Keeper
+from bufsched.planning.incumbent import Incumbent
 from bufsched.planning.proof import Proof
 from bufsched.plant.carried import Carried
 from bufsched.problem.labels import schedule_of
@@ -31,7 +31,7 @@ BEFORE = Plan([Stop("A", 8, "announced"), Stop("A", 16, ["first", "second"]), St
 def shift_after_breaking_ties():
     case = case_of(SCENARIO, SCENARIO.step)
     first = case.checked(schedule_of(case.problem, case.labels, BEFORE))
-    keeper, run = Keeper(case, first), Run(backend=get_backend("highs"), gap=0, seed=0, began=0, deadline=math.inf)
+    keeper, run = Incumbent(case, first), Run(backend=get_backend("highs"), gap=0, seed=0, began=0, deadline=math.inf)
     assert Proof(keeper, keeper).break_ties(keeper, run)
     assert keeper.best.rank == first.rank
     return keeper.best.shift

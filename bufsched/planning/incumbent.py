@@ -1,4 +1,4 @@
-"""The best plan and bound so far. A plan gets in only through the rule checker."""
+"""The incumbent: the best plan and bound so far. A plan gets in only through the rule checker."""
 
 import threading
 import time
@@ -18,11 +18,15 @@ class _Settled(NamedTuple):
     cost: float
 
 
-class Keeper:
+class Incumbent:
     """Safe to share between threads. What it is given, its `parent` is given too."""
 
     def __init__(
-        self, case: Case, first: Candidate, parent: "Keeper | None" = None, on_change: Callable[[], None] = lambda: None
+        self,
+        case: Case,
+        first: Candidate,
+        parent: "Incumbent | None" = None,
+        on_change: Callable[[], None] = lambda: None,
     ) -> None:
         self.case, self.best, self.parent, self.on_change = case, first, parent, on_change
         self.warnings: list[str] = []
@@ -87,9 +91,8 @@ class Keeper:
 
     def _has_least_aims(self) -> bool:
         least = self._settled.least if self._settled else [0.0 for _ in self._weights.in_use(self._weights)]
-        return all(
-            own <= proven + 1e-3 for own, proven in zip(self.best.rank.in_use(self._weights), least, strict=True)
-        )
+        amounts = self.best.rank.in_use(self._weights)
+        return all(amount <= proven + 1e-3 for amount, proven in zip(amounts, least, strict=True))
 
     @property
     def bound(self) -> float | None:
@@ -100,7 +103,6 @@ class Keeper:
 
     def is_proven(self, gap: float) -> bool:
         with self._lock:
-            bound = self.bound
-            return (
-                bound is not None and self._has_least_aims() and relative_gap(self.best.cost, bound) <= gap + PRECISION
-            )
+            if (bound := self.bound) is None or not self._has_least_aims():
+                return False
+            return relative_gap(self.best.cost, bound) <= gap + PRECISION

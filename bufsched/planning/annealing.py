@@ -1,4 +1,4 @@
-"""Rounds of annealing, by the clock or by effort, whose plans go to a keeper."""
+"""Rounds of annealing, by the clock or by effort, whose plans are offered to the incumbent."""
 
 import threading
 import time
@@ -9,7 +9,7 @@ import numpy as np
 
 from bufsched.backends.interface import ModelTooLarge
 from bufsched.planning import budget
-from bufsched.planning.keeper import Keeper
+from bufsched.planning.incumbent import Incumbent
 from bufsched.planning.stages import solve_in_stages
 from bufsched.problem.arrays import Schedule
 from bufsched.run.run import Run
@@ -17,11 +17,11 @@ from bufsched.search.annealer import CALL, Annealer
 from bufsched.search.tuning import TIE_BREAKING, TIE_PRICE
 
 
-class Leader:
-    """The best schedule of any chain by the search's own price, which is known long before the checker's."""
+class Elite:
+    """The best schedules of both threads by the search's price, which is known long before the checker's."""
 
-    def __init__(self, keeper: Keeper) -> None:
-        self.keeper, self.cost, self.schedule = keeper, np.inf, keeper.best.schedule
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent, self.cost, self.schedule = incumbent, np.inf, incumbent.best.schedule
         self.first = self.schedule
         #: The best schedules of recent rounds, by their costs.
         self.finished: dict[float, Schedule] = {}
@@ -34,7 +34,7 @@ class Leader:
             if annealer.best_cost < self.cost - 1e-9 * abs(annealer.best_cost):
                 self.cost, self.schedule = annealer.best_cost, annealer.best()
         # Plans improve fastest at first, so the waits between checks begin short, and double.
-        seconds = self.keeper.check_seconds
+        seconds = self.incumbent.check_seconds
         wait = min(max(self._checked_at - self._began, seconds), seconds / budget.CHECK_SHARE)
         if time.monotonic() - self._checked_at > wait:
             self.check()
@@ -46,68 +46,68 @@ class Leader:
             if not self.cost + least_gain * abs(self.cost) < self._checked_cost:
                 return
             self._checked_cost, self._checked_at = self.cost, time.monotonic()
-        self.keeper.offer(schedule)
+        self.incumbent.offer(schedule)
 
 
-def anneal_by_clock(leader: Leader, run: Run, seed: int, *, recombines: bool = False) -> None:
+def anneal_by_clock(elite: Elite, run: Run, seed: int, *, recombines: bool = False) -> None:
     """Ever longer rounds from the best plan so far. Once longer ones would gain little, unlike rounds take turns."""
-    annealer, random = Annealer(leader.keeper.case.problem, seed), np.random.default_rng(seed)
+    annealer, random = Annealer(elite.incumbent.case.problem, seed), np.random.default_rng(seed)
     # Uncompiled, one move can take seconds. That is only worth while if compiling has failed.
     is_compiled = annealer.compiled.wait(run.is_over)
     if run.is_over():
         return
-    annealer.load(leader.schedule)
+    annealer.load(elite.schedule)
     if is_compiled:
         annealer.replan_machines(run.is_over)
-    leader.hear(annealer)
+    elite.hear(annealer)
     seconds = budget.FIRST_ROUND
-    longest = max((len(leader.schedule.task) / budget.ROUND_EXECUTIONS) ** 2, seconds)
+    longest = max((len(elite.schedule.task) / budget.ROUND_EXECUTIONS) ** 2, seconds)
     while not run.is_over():
         is_varied = seconds >= longest
-        annealer.load(leader.first if is_varied and random.random() < budget.AFRESH else leader.schedule)
+        annealer.load(elite.first if is_varied and random.random() < budget.AFRESH else elite.schedule)
         warmth = budget.LEAST_WARMTH ** random.random() if is_varied else 1.0
         seconds = min(seconds, longest)
         seconds = seconds if run.remaining() > seconds + min(budget.GROWTH * seconds, longest) else run.remaining()
         began = time.monotonic()
         while not run.is_over() and (elapsed := time.monotonic() - began) < seconds:
             annealer.anneal(elapsed / seconds, min(CALL, int(CALL * seconds)), warmth)
-            leader.hear(annealer)
+            elite.hear(annealer)
         seconds *= budget.GROWTH
         if is_varied and annealer.best_cost < np.inf:
-            leader.finished[round(annealer.best_cost, 6)] = annealer.best()
-        if recombines and len(leader.finished) >= budget.POOL_ROUNDS and (schedule := _recombined(leader, run)):
+            elite.finished[round(annealer.best_cost, 6)] = annealer.best()
+        if recombines and len(elite.finished) >= budget.POOL_ROUNDS and (schedule := _recombined(elite, run)):
             annealer.load(schedule)
-            leader.hear(annealer)
+            elite.hear(annealer)
 
 
-def _recombined(leader: Leader, run: Run) -> Schedule | None:
+def _recombined(elite: Elite, run: Run) -> Schedule | None:
     """The best plan whose stops start where those of the best rounds do. A MILP sees the flow that paths cannot."""
-    case, finished, leader.finished = leader.keeper.case, leader.finished, {}
+    case, finished, elite.finished = elite.incumbent.case, elite.finished, {}
     allowed = np.zeros((len(case.problem.machines), case.problem.steps), dtype=bool)
-    for schedule in [leader.schedule, *(finished[cost] for cost in sorted(finished)[: budget.POOL])]:
+    for schedule in [elite.schedule, *(finished[cost] for cost in sorted(finished)[: budget.POOL])]:
         allowed[case.problem.tasks["machine"][schedule.task], schedule.step] = True
     few, brief = case.model(allowed=allowed), attrs.evolve(run.within(budget.POOL_SECONDS), gap=run.gap / 10)
     with suppress(ModelTooLarge):
-        solution = solve_in_stages(few.model, [few.weighted], few.binaries(leader.schedule), brief)[0]
-        if solution.values is not None and leader.keeper.offer(found := few.schedule(solution.values)):
+        solution = solve_in_stages(few.model, [few.weighted], few.binaries(elite.schedule), brief)[0]
+        if solution.values is not None and elite.incumbent.offer(found := few.schedule(solution.values)):
             return found
     return None
 
 
-def anneal_by_effort(keeper: Keeper, run: Run, effort: int) -> None:
-    """One round from the keeper's best plan, with the same result on every run that lets it finish."""
-    annealer = Annealer(keeper.case.problem, run.seed + effort)
+def anneal_by_effort(incumbent: Incumbent, run: Run, effort: int) -> None:
+    """One round from the incumbent's best plan, with the same result on every run that lets it finish."""
+    annealer = Annealer(incumbent.case.problem, run.seed + effort)
     if annealer.compiled.wait(run.is_over):
-        annealer.load(keeper.best.schedule)
+        annealer.load(incumbent.best.schedule)
         annealer.replan_machines(run.is_over)
         annealer.round(effort, budget.CALLS, run.is_over)
         if not run.interrupt.is_set():
-            keeper.offer(annealer.best())
+            incumbent.offer(annealer.best())
 
 
-def nearer_to_due(keeper: Keeper, run: Run) -> None:
+def nearer_to_due(incumbent: Incumbent, run: Run) -> None:
     """Break ties: search on with a price on shifts that is too small to buy anything."""
-    problem, schedule = keeper.case.problem, keeper.best.schedule
+    problem, schedule = incumbent.case.problem, incumbent.best.schedule
     annealer = Annealer(problem, run.seed)
     trace = TIE_PRICE * float(annealer.state.guides["scale"].min()) / problem.horizon
     prices = problem.prices._replace(early=problem.prices.early + trace, late=problem.prices.late + trace)
@@ -119,7 +119,7 @@ def nearer_to_due(keeper: Keeper, run: Run) -> None:
             if not run.is_over():
                 annealer.anneal(np.inf)
         if not run.interrupt.is_set():
-            keeper.offer(annealer.present())
+            incumbent.offer(annealer.present())
 
 
 def proof_effort(schedule: Schedule) -> int:
