@@ -45,9 +45,9 @@ def gantt(scenario: Scenario, result: Result, *, machine: str | None = None) -> 
     if machine is not None and machine not in (names := [planned.name for planned in result.machines]):
         raise InputError(f"machine: there is no machine {machine!r}. {suggestion(str(machine), names)}")
     axis = time_axis(result)
-    hidden = too_frequent([own for own in result.machines if machine in (None, own.name)], MOST_EXECUTIONS)
-    chosen = [(own, m) for own in scenarios for m in own.machines if machine in (None, m.name)]
-    return _figure([panel for own, m in chosen for panel in gantt_panels(own, m, result, axis, hidden)], axis)
+    hidden = too_frequent([planned for planned in result.machines if machine in (None, planned.name)], MOST_EXECUTIONS)
+    chosen = [(each, m) for each in scenarios for m in each.machines if machine in (None, m.name)]
+    return _figure([panel for each, m in chosen for panel in gantt_panels(each, m, result, axis, hidden)], axis)
 
 
 def buffer_levels(scenario: Scenario, result: Result) -> Figure:

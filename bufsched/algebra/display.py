@@ -121,9 +121,9 @@ class Equations:
 
     def _row(self, row: int) -> str:
         matrix, lower, upper = self.problem.matrix, self.problem.row_lower[row], self.problem.row_upper[row]
-        own = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
         relation, side = ("<=", upper) if lower == -np.inf else ("=" if lower == upper else ">=", lower)
-        terms = self._terms(matrix.indices[own].astype(np.int64), matrix.data[own]) or ["0"]
+        terms = self._terms(matrix.indices[entries].astype(np.int64), matrix.data[entries]) or ["0"]
         return _wrapped(f"{self.names.rows[row]}:", [*terms, f"{relation} {_number(side)}"])
 
     def _domain(self, column: int) -> str:

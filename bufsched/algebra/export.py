@@ -32,8 +32,9 @@ def _number(value: float) -> str:
 
 def _senses(problem: Problem) -> list[tuple[str, float]]:
     """Each row as E, G or L with its right-hand side. A row with two sides is given by its lower one."""
-    sides = zip(problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True)
-    return [("E", low) if low == high else ("G", low) if low > -math.inf else ("L", high) for low, high in sides]
+    has_lower = problem.row_lower > -math.inf
+    senses = np.select([problem.row_lower == problem.row_upper, has_lower], ["E", "G"], "L")
+    return list(zip(senses.tolist(), np.where(has_lower, problem.row_lower, problem.row_upper).tolist(), strict=True))
 
 
 def mps_lines(problem: Problem, title: str, columns: Sequence[str], rows: Sequence[str]) -> Iterator[str]:

@@ -75,9 +75,15 @@ class Expression:
     def __mul__(self, factor: ArrayLike) -> Expression:
         if isinstance(factor, Expression):
             raise TypeError("A product of two expressions is not linear.")
-        own, other = _same_length(self, _as_expression(factor))
+        aligned, other = _same_length(self, _as_expression(factor))
         scale = other._constant
-        return Expression(own._entry, own._column, own._weight * scale[own._entry], own._constant * scale, own._origins)
+        return Expression(
+            aligned._entry,
+            aligned._column,
+            aligned._weight * scale[aligned._entry],
+            aligned._constant * scale,
+            aligned._origins,
+        )
 
     __rmul__ = __mul__
 

@@ -51,13 +51,13 @@ def entry_names(blocks: Iterable[tuple[str, Labels]]) -> list[str]:
     blocks_with = Counter(prefix for prefix, _ in prefixed)
     names, seen = [], Counter[str]()
     for prefix, index in prefixed:
-        own = _block_names(prefix, index)
-        if blocks_with[prefix] > 1 or len(set(own)) < len(own):
-            for place, name in enumerate(own):
+        block_names = _block_names(prefix, index)
+        if blocks_with[prefix] > 1 or len(set(block_names)) < len(block_names):
+            for place, name in enumerate(block_names):
                 seen[name] += 1
                 if seen[name] > 1:
-                    own[place] = f"{name}~{seen[name]}"
-        names += own
+                    block_names[place] = f"{name}~{seen[name]}"
+        names += block_names
     return names
 
 

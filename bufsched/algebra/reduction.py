@@ -23,9 +23,9 @@ class Part:
     columns: Ints
     values: Floats
 
-    def whole(self, own: Floats) -> Floats:
+    def whole(self, amounts: Floats) -> Floats:
         values = self.values.copy()
-        values[self.columns] = np.where(self.problem.integer, own.round(), own)
+        values[self.columns] = np.where(self.problem.integer, amounts.round(), amounts)
         return values
 
 
@@ -43,16 +43,18 @@ def part_of(
     is_open = upper - lower > _NO_ROOM
     every_row = np.arange(len(rows))
     second = _substituted(first.problem, every_row, is_open, np.where(is_open, 0.0, upper), np.zeros_like(is_open))
-    own = second.problem
-    least, most = _activity(own.matrix, own.lower, own.upper)
-    if (least > own.row_upper + _slack(least)).any() or (most < own.row_lower - _slack(most)).any():
+    inner = second.problem
+    least, most = _activity(inner.matrix, inner.lower, inner.upper)
+    if (least > inner.row_upper + _slack(least)).any() or (most < inner.row_lower - _slack(most)).any():
         return None
-    can_bind = (least < own.row_lower - _NO_ROOM) | (most > own.row_upper + _NO_ROOM)
-    kept = np.flatnonzero(can_bind & (np.diff(own.matrix.indptr) > 0))
-    own = attrs.evolve(own, matrix=own.matrix[kept], row_lower=own.row_lower[kept], row_upper=own.row_upper[kept])
+    can_bind = (least < inner.row_lower - _NO_ROOM) | (most > inner.row_upper + _NO_ROOM)
+    kept = np.flatnonzero(can_bind & (np.diff(inner.matrix.indptr) > 0))
+    inner = attrs.evolve(
+        inner, matrix=inner.matrix[kept], row_lower=inner.row_lower[kept], row_upper=inner.row_upper[kept]
+    )
     values = first.values.copy()
     values[first.columns[~is_open]] = upper[~is_open]
-    return Part(own, first.columns[is_open], values)
+    return Part(inner, first.columns[is_open], values)
 
 
 def rows_alone(problem: Problem, rows: Ints) -> Problem:
@@ -115,7 +117,7 @@ def _substituted(problem: Problem, rows: Ints, free: Bools, values: Floats, unkn
     matrix, columns = problem.matrix[rows], np.flatnonzero(free)
     held = np.where(free | unknown, 0.0, values)
     least, most = _activity(matrix, np.where(unknown, problem.lower, held), np.where(unknown, problem.upper, held))
-    own = Problem(
+    selected = Problem(
         cost=problem.cost[columns],
         offset=problem.offset + float(problem.cost @ held),
         matrix=matrix[:, columns],
@@ -125,4 +127,4 @@ def _substituted(problem: Problem, rows: Ints, free: Bools, values: Floats, unkn
         upper=problem.upper[columns],
         integer=problem.integer[columns],
     )
-    return Part(own, columns, values)
+    return Part(selected, columns, values)

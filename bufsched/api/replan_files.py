@@ -36,7 +36,7 @@ class Replan(Replanning):
     def own_files(self, folder: PathLike, result: Result) -> dict[str, str | bytes]:
         """What a re-plan adds to the files of a plan."""
         zone = self.scenarios[0].timezone
-        pairs = (pair for own in pairs_of(self.past, result).values() for pair in own)
+        pairs = (pair for task_pairs in pairs_of(self.past, result).values() for pair in task_pairs)
         calendar = revised(self.previous, self.past, self.today, pairs, result, zone)
         if replaced := self._replaced(as_path(folder)):
             calendar = correcting(calendar, self.previous, replaced, zone)

@@ -112,8 +112,8 @@ def plan_sweep(
             "`cases`), or give a study file with [[cases]]."
         )
 
-    def build(origin: Scenario | Path, own: Changes, point: Changes) -> Scenario:
-        changes = {**own, **point}
+    def build(origin: Scenario | Path, case_changes: Changes, point: Changes) -> Scenario:
+        changes = {**case_changes, **point}
         return changed(origin, changes) if isinstance(origin, Scenario) else read(origin, changes=changes)
 
     planned = expand({name: partial(build, *case) for name, case in (named or {"": (base, {})}).items()}, grid)

@@ -63,7 +63,7 @@ def write(
     made, failures = _plan_files(scenarios_of(scenario), result, extra or {})
     files |= made
     stale = [name for name, mark in _OPTIONAL.items() if name not in files and _opens_with(folder / name, mark)]
-    notes = [note for own in failures.values() for note in own]
+    notes = [note for warnings_of in failures.values() for note in warnings_of]
     with reading_folder(folder):
         ticks = filled_in_workbook(folder)
     if ticks and ticks not in files.values():

@@ -105,7 +105,9 @@ def _solution(model: Any, problem: Problem, is_mip: bool) -> Solution:
     if model.Status in (GRB.UNBOUNDED, GRB.INF_OR_UNBD):
         raise MaybeUnbounded
     proven = model.Status == GRB.OPTIMAL
-    bound = getattr(model, "ObjBound", GRB.INFINITY) if is_mip else model.ObjVal if proven else GRB.INFINITY
+    bound = model.ObjVal if proven and not is_mip else GRB.INFINITY
+    if is_mip:
+        bound = getattr(model, "ObjBound", GRB.INFINITY)
     bound = bound if abs(bound) < GRB.INFINITY else None
     if not model.SolCount or not (is_mip or proven):
         return Solution(status="no_solution", bound=bound, message=message)

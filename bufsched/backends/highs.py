@@ -118,7 +118,8 @@ def _solution(solver: Any, is_mip: bool) -> Solution:
     if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
         raise MaybeUnbounded
     proven = status == _STATUS.kOptimal
-    bound = info.mip_dual_bound if is_mip else info.objective_function_value if proven else math.nan
+    linear_bound = info.objective_function_value if proven else math.nan
+    bound = info.mip_dual_bound if is_mip else linear_bound
     bound = bound if math.isfinite(bound) else None
     if info.primal_solution_status != FEASIBLE:
         return Solution(status="no_solution", bound=bound, message=message)

@@ -75,8 +75,13 @@ def best_charges(problem: Instance, known: Schedule) -> Charges:
         return charges.constant + sum(float(charges.of(place, *stops[place]).sum()) for place in sorted(charged))
 
     best = [max(_charges(problem, index), key=value) for index in range(line.max(initial=-1) + 1)]
-    worth = sum((own.worth for own in best), np.zeros(len(line)))
-    return Charges(problem, sum(own.constant for own in best), worth, tuple(b for own in best for b in own.bridges))
+    worth = sum((line_charges.worth for line_charges in best), np.zeros(len(line)))
+    return Charges(
+        problem,
+        sum(line_charges.constant for line_charges in best),
+        worth,
+        tuple(b for line_charges in best for b in line_charges.bridges),
+    )
 
 
 def _charges(problem: Instance, line: int) -> Iterator[Charges]:

@@ -37,7 +37,7 @@ class Labour:
     def charge(self, price: Floats) -> float:
         """Let work pay this price from now on, and return the credit."""
         turn, hourly = self._turn, price[self._trade] * self._people
-        total = np.reshape([running_total(turn.time, own) for own in hourly], (-1, len(turn.time)))
+        total = np.reshape([running_total(turn.time, prices) for prices in hourly], (-1, len(turn.time)))
         whole = np.take_along_axis(total, turn.end, 1) - total[:, turn.cell[:-1]]
         self.paid = np.append(whole - np.take_along_axis(hourly, self._last, 1) * self._left, 0.0)
         self.started, self._charged = np.zeros_like(self.paid), price

@@ -54,11 +54,11 @@ def paths_of(problem: Instance, tasks: Ints, edges: Ints, options: PathOptions) 
         latest[head:tail], _, closes[head:tail] = window_after(problem, task, finish)
     after = _windows(problem, edges, options.task, opens, soonest, latest, closes)
 
-    own = problem.tasks[tasks]
-    owner, row = ranges(own["windows_from"], own["windows_to"])
+    rows = problem.tasks[tasks]
+    owner, row = ranges(rows["windows_from"], rows["windows_to"])
     given, task = problem.windows[row], tasks[owner]
-    begins = np.where(is_free[task] & ~own["dated"][owner], 0.0, given["opens"])
-    on_time = np.where(given["due"] <= own["phased_by"][owner], given["opens"], given["due"])
+    begins = np.where(is_free[task] & ~rows["dated"][owner], 0.0, given["opens"])
+    on_time = np.where(given["due"] <= rows["phased_by"][owner], given["opens"], given["due"])
     known = _windows(problem, edges, task, begins, on_time, given["due"], given["closes"])
     first, last = edges[:-1] * problem.step, (edges[1:] - 1) * problem.step
     early, late, overdue = _prices(problem, tasks)
@@ -109,8 +109,8 @@ def _windows(problem: Instance, edges: Ints, task: Ints, *times: Floats) -> Pric
 
 def doers_of(problem: Instance, task: int) -> Ints:
     """A task and those that include it."""
-    own = problem.tasks[task]
-    return np.append(task, problem.includers[own.includers_from : own.includers_to])
+    row = problem.tasks[task]
+    return np.append(task, problem.includers[row.includers_from : row.includers_to])
 
 
 def most_dates(paths: Paths, reach: Ints) -> Ints:

@@ -39,8 +39,8 @@ class Shares:
 
 def fair_parts(problem: Instance, tasks: Ints, needs: Floats) -> Floats:
     """[task, item]: parts that add up to 1 among the tasks that need an item, and fall mostly on the frequent ones."""
-    own = problem.tasks[tasks]
-    cycle = np.minimum(own["every"] + own["late"] * ~own["dated"], 2 * problem.horizon)
+    rows = problem.tasks[tasks]
+    cycle = np.minimum(rows["every"] + rows["late"] * ~rows["dated"], 2 * problem.horizon)
     weight = needs * (cycle.min() / cycle[:, None]) ** tuning.FREQUENCY_BIAS
     return np.asarray(weight / (weight.sum(axis=0) + _TINY))
 

@@ -22,11 +22,11 @@ class StopsTogether:
     def __init__(self, problem: Instance, place: int, charges: Charges) -> None:
         machine, together = problem.machines[place], problem.together
         tasks, kinds = np.arange(machine.tasks_from, machine.tasks_to), slice(machine.kinds_from, machine.kinds_to)
-        own, length = problem.tasks[tasks], together.length[kinds]
+        rows, length = problem.tasks[tasks], together.length[kinds]
         start: Floats = np.arange(problem.steps, dtype=float) * problem.step
         cost = np.maximum(together.cost[kinds] + charges.of(place, start, start + length[:, None]), 0.0)
         #: How many hundredths every cost is a multiple of, if any.
-        self.cents = None if problem.prices.early or problem.prices.late else _cents(np.append(cost, own["cost"]))
+        self.cents = None if problem.prices.early or problem.prices.late else _cents(np.append(cost, rows["cost"]))
 
         stride = math.ceil(len(tasks) * cost.size / tuning.MOST_SHARES_A_MACHINE)
         edges = np.append(np.arange(0, problem.steps, stride), problem.steps)
@@ -40,7 +40,7 @@ class StopsTogether:
 
         payer, kind, is_own = payer[order], kind[order], ~is_included(problem)[tasks]
         self._item = kind * cost.shape[1] + slot[order]
-        self._share, self._cost = payer * cost.size + self._item, (own["cost"] * is_own)[payer]
+        self._share, self._cost = payer * cost.size + self._item, (rows["cost"] * is_own)[payer]
         # Several dates can be answered in one stop if an includer is there, and in one slot if that is long.
         self._part = 1 / np.where(is_own & (stride == 1), 1, most_dates(self.paths, np.zeros_like(tasks)))[payer]
 
@@ -49,11 +49,11 @@ class StopsTogether:
         #: For each payer after the tasks, the part of its share that each option pays.
         self._others: list[Floats] = []
         scale = typical[size].tolist()
-        if own["people"].sum() > machine.crew + 1e-9:
-            self._others.append((own["people"] * is_own / max(machine.crew, 1e-9))[payer])
+        if rows["people"].sum() > machine.crew + 1e-9:
+            self._others.append((rows["people"] * is_own / max(machine.crew, 1e-9))[payer])
             scale.append(typical[size].sum() * tuning.CREW_PACE)
         if stride == 1:  # In longer slots a path leaves out some executions, and would miss their rebates.
-            self._others.append(np.where(own["kind"][payer] - kinds.start == kind, 1.0, 0.0))
+            self._others.append(np.where(rows["kind"][payer] - kinds.start == kind, 1.0, 0.0))
             scale.append(typical.mean() * tuning.REBATE_PACE)
         self.scale = np.append(scale_of(np.array(scale[: len(tasks)])), scale[len(tasks) :])
 

@@ -84,9 +84,9 @@ def check_machine_crew(at: Inspection, jobs: Sequence[Job]) -> None:
     for job in jobs:
         if job.stop and (trade := trade_of(at.scenario, job.task)) >= 0:
             by_trade[trade].append(job)
-    if not (staffed := [job for own in by_trade.values() for job in own]):
+    if not (staffed := [job for trade_jobs in by_trade.values() for job in trade_jobs]):
         return
-    loads = [Load(at.staffing.rosters[trade], own, np.empty(0)) for trade, own in by_trade.items()]
+    loads = [Load(at.staffing.rosters[trade], trade_jobs, np.empty(0)) for trade, trade_jobs in by_trade.items()]
     time = np.unique(np.concatenate([load.time for load in loads]))
     people = np.sum([np.append(x.people, 0)[np.searchsorted(x.time, time[:-1], "right") - 1] for x in loads], axis=0)
     for index, at_work in _excesses(time, people > at.machine.crew + EPSILON, staffed):

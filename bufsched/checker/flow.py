@@ -55,7 +55,7 @@ def _limits(scenario: Scenario, time: Floats, downtimes: Downtimes, places: Sequ
 def _filling(scenario: Scenario) -> Floats:
     """[buffer, machine]: 1 where the machine fills the buffer, and −1 where it draws on it."""
     buffers, (fills, draws) = np.arange(len(scenario.buffers))[:, None], links(scenario)
-    return np.asarray(1.0 * (buffers == np.array(fills)) - (buffers == np.array(draws)))
+    return np.select([buffers == np.array(fills), buffers == np.array(draws)], [1.0, -1.0], 0.0)
 
 
 def _levels(scenario: Scenario, output: Floats) -> Floats:
@@ -91,9 +91,9 @@ def best_flow(scenario: Scenario, prices: Prices, downtimes: Downtimes) -> Flow:
         if len(places) == 1:
             solved.append((places, time, most if prices.lost_demand >= prices.production else least))
             continue
-        own = np.flatnonzero(filling[:, places].any(axis=1))
-        buffers, shortfall = [scenario.buffers[b] for b in own], [prices.shortfall[b] for b in own]
-        part = JoinedMachines(prices, buffers, shortfall, filling[own][:, places], time, least, most)
+        inside = np.flatnonzero(filling[:, places].any(axis=1))
+        buffers, shortfall = [scenario.buffers[b] for b in inside], [prices.shortfall[b] for b in inside]
+        part = JoinedMachines(prices, buffers, shortfall, filling[inside][:, places], time, least, most)
         solved.append((places, *cheapest_rates(part, allowed)))
     time = merged_times(scenario.horizon, *changes, *(own_time for _, own_time, _ in solved))
     output = np.zeros((len(machines), len(time) - 1))

@@ -12,6 +12,9 @@ from bufsched.plant.equipment import Buffer
 from bufsched.plant.units import Floats
 from bufsched.scenario.prices import Prices
 
+#: Rates or levels that differ by less than this share of the largest are the same.
+SAME = 1e-9
+
 
 @attrs.frozen(eq=False)
 class JoinedMachines:
@@ -42,7 +45,11 @@ class JoinedMachines:
         """Each level past which stock has an extra price: its buffer, 1 above or −1 below, the level, the price."""
         extra = 0.0 if self.prices.overflow is None else self.prices.overflow - self.prices.holding
         above = [(b, 1, buffer.capacity, extra) for b, buffer in enumerate(self.buffers)]
-        below = [(b, -1, own.safety_stock, self.shortfall[b]) for b, own in enumerate(self.buffers) if own.safety_stock]
+        below = [
+            (b, -1, buffer.safety_stock, self.shortfall[b])
+            for b, buffer in enumerate(self.buffers)
+            if buffer.safety_stock
+        ]
         return [threshold for threshold in above + below if threshold[-1] > 0]
 
     def cost(self, time: Floats, rates: Floats, levels: Floats) -> float:

@@ -8,7 +8,7 @@ limit changes, and each next one looks closer around the times at which the rate
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.checker.programme import JoinedMachines, solve_rates
+from bufsched.checker.programme import SAME, JoinedMachines, solve_rates
 from bufsched.checker.sampling import closer_at_thresholds, even_points
 from bufsched.plant.spans import merged_times
 from bufsched.plant.units import EPSILON, Floats
@@ -22,8 +22,6 @@ _SPREAD = 3
 #: Refining ends when a round saves less than this share of the cost, or after so many rounds. While the rounds
 #: are small it goes on until they save nothing, which as a rule is at the price on all the times.
 _SETTLED, _MOST_ROUNDS, _SMALL_ROUND = 2e-4, 16, 2000
-#: Rates or levels that differ by less than this share of the largest are the same.
-_SAME = 1e-9
 
 
 def cheapest_rates(part: JoinedMachines, allowed: Floats) -> tuple[Floats, Floats]:
@@ -51,14 +49,14 @@ def _is_limit(part: JoinedMachines, time: Floats) -> NDArray[np.bool_]:
 
 def _turns(rates: Floats) -> NDArray[np.bool_]:
     """[time]: whether some machine's rate changes then."""
-    return np.pad((np.abs(np.diff(rates)) > _SAME * rates.max()).any(axis=0), 1, constant_values=True)
+    return np.pad((np.abs(np.diff(rates)) > SAME * rates.max()).any(axis=0), 1, constant_values=True)
 
 
 def _crossings(part: JoinedMachines, levels: Floats) -> NDArray[np.bool_]:
     """[time]: whether it is beside an interval in which a level passes a priced threshold."""
     passes = np.zeros(levels.shape[1] - 1, bool)
     for buffer, sign, threshold, _ in part.thresholds():
-        passes |= np.diff(sign * (levels[buffer] - threshold) > _SAME * levels.max())
+        passes |= np.diff(sign * (levels[buffer] - threshold) > SAME * levels.max())
     return np.asarray(np.append(passes, False) | np.append(False, passes))
 
 
@@ -69,7 +67,7 @@ def _refined(part: JoinedMachines, allowed: Floats) -> tuple[Floats, Floats, Flo
         time = allowed[used]
         rates, levels = solve_rates(part, time)
         before, cost = cost, part.cost(time, rates, levels)
-        if before - cost <= (_SAME if rates.size <= _SMALL_ROUND else _SETTLED) * abs(cost):
+        if before - cost <= (SAME if rates.size <= _SMALL_ROUND else _SETTLED) * abs(cost):
             break
         turns = np.union1d(limits, used[_turns(rates) | _crossings(part, levels)])
         # The rates found stay possible, so no round costs more than the one before.

@@ -59,19 +59,24 @@ def left_out_with_no_history(result: Result, scenario: Scenario) -> list[str]:
 
 
 def _missed_dates(at: Inspection, windows: WindowWalk) -> Iterator[str]:
-    for name, own in windows.of.items():
-        if own.missed_since is not None:
-            yield f"{name} was missed from {at.when(own.missed_since)} on. Its first execution makes up for that."
+    for name, task_windows in windows.of.items():
+        if task_windows.missed_since is not None:
+            since = at.when(task_windows.missed_since)
+            yield f"{name} was missed from {since} on. Its first execution makes up for that."
 
 
 def _last_chances(at: Inspection, windows: WindowWalk) -> Iterator[str]:
     """Never-late work whose due day is past the horizon, with too little working time in between."""
     for name, due in windows.next_due.items():
-        own, horizon = windows.of[name], at.scenario.horizon
-        if own.starts and own.cycle.never_late and due < horizon + 4 * WEEK:
-            start = own.starts.first(horizon)
-            needed = own.starts.workdays.finish(start, own.starts.duration) if own.cycle.statutory else start
-            if needed > own.deadline(due) + SLACK:
+        task_windows, horizon = windows.of[name], at.scenario.horizon
+        if task_windows.starts and task_windows.cycle.never_late and due < horizon + 4 * WEEK:
+            start = task_windows.starts.first(horizon)
+            needed = (
+                task_windows.starts.workdays.finish(start, task_windows.starts.duration)
+                if task_windows.cycle.statutory
+                else start
+            )
+            if needed > task_windows.deadline(due) + SLACK:
                 yield (
                     f"{name} may not be late, and is due on {at.when(due)}. After this plan ends, there is no time "
                     "left for it. Plan with a longer horizon."
@@ -84,11 +89,11 @@ def _first_of(at: Inspection, starts: Sequence[float]) -> str:
 
 
 def _days_off(at: Inspection, windows: WindowWalk) -> Iterator[str]:
-    for name, own in windows.of.items():
-        count = sum(window.dates - 1 for window in own.known if window.opens < at.scenario.horizon)
+    for name, task_windows in windows.of.items():
+        count = sum(window.dates - 1 for window in task_windows.known if window.opens < at.scenario.horizon)
         if count:
             dates = "1 date that falls on a day off" if count == 1 else f"{count} dates that fall on days off"
-            dates += " or between shifts" if own.cycle.every < DAY else ""
+            dates += " or between shifts" if task_windows.cycle.every < DAY else ""
             yield f"{name} has {dates}. Dates with nobody at work between them are done once."
 
 

@@ -32,9 +32,13 @@ def walk(at: Inspection, stops: Sequence[Stop], under_way: Sequence[Stop], step:
         check_machine_crew(at, jobs)
     windows = WindowWalk(at, jobs)
     downtime, producing = _production_hours(at, timed)
-    cycles = {name: own.cycle for name, own in windows.of.items()}
+    cycles = {name: task_windows.cycle for name, task_windows in windows.of.items()}
     result = machine_result(at.machine.name, timed, windows.executions, producing, downtime=downtime, cycles=cycles)
-    missed = {name: own.missed_since for name, own in windows.of.items() if own.missed_since is not None}
+    missed = {
+        name: task_windows.missed_since
+        for name, task_windows in windows.of.items()
+        if task_windows.missed_since is not None
+    }
     return Walk(result, jobs, windows.late, windows.deferred, remarks(at, jobs, windows), missed)
 
 

@@ -6,17 +6,15 @@ It takes that stock to be linear between two points, which is too much where the
 import numpy as np
 from numpy.typing import NDArray
 
-from bufsched.checker.programme import JoinedMachines, solve_rates
+from bufsched.checker.programme import SAME, JoinedMachines, solve_rates
 from bufsched.plant.units import Floats
 
 #: A short flow begins with about this many points, and at most so many to an interval. As many again may be added.
 _POINTS, _POINTS_AN_INTERVAL = 2000, 8
 #: The gap between two points is cut into at most so many pieces, and the programme solved again at most so often.
-_MOST_PIECES, _MOST_ROUNDS = 32, 4
+_MOST_PIECES, _MOST_SOLVES = 32, 4
 #: With more outputs (machines × times) than this, only gaps that hold this share of the cost are worth the time.
-_FEW_OUTPUTS, _NOTICEABLE = 500, 5e-3
-#: A level is at a threshold if it is nearer than this share of the highest level.
-_SAME = 1e-9
+_MANY_OUTPUTS, _NOTICEABLE = 500, 5e-3
 
 
 def even_points(time: Floats) -> Floats:
@@ -27,9 +25,9 @@ def even_points(time: Floats) -> Floats:
 def closer_at_thresholds(part: JoinedMachines, time: Floats, points: Floats, rates: Floats, levels: Floats) -> Floats:
     """Improve the rates that were found on these points, with more points where a level meets a threshold."""
     first, is_cut = points, np.zeros(len(points) - 1, bool)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_SOLVES):
         meets, cost = _gaps(part, time, first, levels)
-        if rates.size > _FEW_OUTPUTS:
+        if rates.size > _MANY_OUTPUTS:
             meets &= cost > _NOTICEABLE * abs(part.cost(time, rates, levels))
         meets &= ~is_cut
         if not meets.any():
@@ -50,7 +48,7 @@ def _gaps(part: JoinedMachines, time: Floats, points: Floats, levels: Floats) ->
     meets, cost = np.zeros(len(hours), bool), np.zeros(len(hours))
     for buffer, sign, threshold, price in part.thresholds():
         excess = sign * (np.interp(points, places, levels[buffer]) - threshold)
-        own = np.diff(np.sign(excess) * (np.abs(excess) > _SAME * levels.max())) != 0
-        meets |= own
-        cost += own * price * hours * np.convolve(np.maximum(excess, 0.0), [0.5, 0.5], "valid")
+        crosses = np.diff(np.sign(excess) * (np.abs(excess) > SAME * levels.max())) != 0
+        meets |= crosses
+        cost += crosses * price * hours * np.convolve(np.maximum(excess, 0.0), [0.5, 0.5], "valid")
     return meets, cost

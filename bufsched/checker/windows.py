@@ -28,10 +28,10 @@ class Late(NamedTuple):
     is_backlog: bool
 
 
-def in_order(own: Iterable[Job], others: Iterable[Job]) -> list[Job]:
+def in_order(own_jobs: Iterable[Job], others: Iterable[Job]) -> list[Job]:
     """A task's own jobs and its includers' by start, an includer first on a tie. Includers that tie count once."""
     last_to_finish = {job.start: job for job in sorted(others, key=lambda job: job.finish)}
-    return sorted((*last_to_finish.values(), *own), key=lambda job: job.start)
+    return sorted((*last_to_finish.values(), *own_jobs), key=lambda job: job.start)
 
 
 class WindowWalk:

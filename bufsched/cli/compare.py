@@ -1,7 +1,6 @@
 """`bufsched compare`: the methods side by side."""
 
 import argparse
-import sys
 import warnings
 from collections.abc import Sequence
 
@@ -13,7 +12,7 @@ from bufsched.cli import options
 from bufsched.cli.interruption import INTERRUPTED
 from bufsched.cli.terminal import live_progress, print_line, print_table
 from bufsched.report.compare_page import notes, side_by_side, verdict
-from bufsched.report.words import calendar_text, safe
+from bufsched.report.words import calendar_text
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies.compare import compare
 
@@ -56,8 +55,7 @@ def run(args: argparse.Namespace) -> int:
         if args.out and not is_whole and any((args.out / name).exists() for name in COMPARISON_FILES):
             warnings.warn(f"{args.out}: this comparison is incomplete, so the earlier files stay.", stacklevel=1)
         elif args.out:
-            paths = write_comparison(args.out, scenario, comparison)
-            print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
+            options.tell_written(write_comparison(args.out, scenario, comparison))
     if comparison.interrupted:
         return INTERRUPTED
     return 0 if comparison.best else 1

@@ -1,12 +1,10 @@
 """`bufsched export`: write the MILP for another solver."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from bufsched.api.write import require_writable
 from bufsched.cli import options
-from bufsched.report.words import safe
 from bufsched.scenario.scenario import METHODS
 from bufsched.solving.build import build, model_form
 
@@ -24,5 +22,5 @@ def run(args: argparse.Namespace) -> int:
     scenario = options.load_scenario(args)
     require_writable(args.model.parent, [args.model.name], inputs=[args.scenario])
     build(scenario, method=args.method).export(args.model)
-    print(f"Wrote {safe(str(args.model))}", file=sys.stderr)
+    options.tell_written([args.model])
     return 0

@@ -2,9 +2,11 @@
 
 import argparse
 import json
+import sys
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from bufsched.api.load import load, load_each
 from bufsched.backends import get_backend
@@ -12,7 +14,10 @@ from bufsched.cli.interruption import INTERRUPTED
 from bufsched.cli.listoptions import add_tasklist_options, tasklist_options
 from bufsched.errors import InputError
 from bufsched.plant.result import Result
+from bufsched.report.words import safe
 from bufsched.scenario.scenario import METHODS, Scenario
+
+_Shown = TypeVar("_Shown")
 
 
 def add_scenario_argument(parser: argparse.ArgumentParser) -> None:
@@ -97,6 +102,21 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
 
 def print_json(data: object) -> None:
     print(json.dumps(data, indent=1, allow_nan=False))
+
+
+def show(
+    args: argparse.Namespace, value: _Shown, to_data: Callable[[_Shown], object], to_terminal: Callable[[_Shown], None]
+) -> None:
+    """Print a result as JSON or for people, as the flags ask."""
+    if args.json:
+        print_json(to_data(value))
+    else:
+        to_terminal(value)
+
+
+def tell_written(paths: Sequence[Path]) -> None:
+    if paths:
+        print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
 
 
 def exit_code(result: Result) -> int:

@@ -11,7 +11,6 @@ from bufsched.cli import options
 from bufsched.cli.terminal import print_result
 from bufsched.files.result import result_to_dict
 from bufsched.plant.result import Result
-from bufsched.report.words import safe
 from bufsched.scenario.scenario import Scenario
 
 
@@ -29,12 +28,9 @@ def deliver(
             warnings.warn(warning, stacklevel=1)
     # Neither a closed pipe nor a locked file may cost the user the other output.
     try:
-        if args.json:
-            options.print_json(result_to_dict(result))
-        else:
-            print_result(result)
+        options.show(args, result, result_to_dict, print_result)
         sys.stdout.flush()
     finally:
-        if args.out and (paths := write(args.out, scenarios, result, inputs=inputs, extra=extra)):
-            print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
+        if args.out:
+            options.tell_written(write(args.out, scenarios, result, inputs=inputs, extra=extra))
     return options.exit_code(result)

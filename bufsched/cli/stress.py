@@ -16,7 +16,7 @@ from bufsched.files.plan import plan_csv
 from bufsched.files.result import result_to_dict
 from bufsched.report import stress_words as words
 from bufsched.report.study_files import STRESS_FILES, stress_files, stress_to_dict
-from bufsched.report.words import safe, status_text
+from bufsched.report.words import status_text
 from bufsched.scenario.changes import changed
 from bufsched.scenario.scenario import Scenario
 from bufsched.solving.solve import solve
@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
         with live_progress() as progress:
             solved = solve(scenario, progress=progress, method=args.method, **solving)
         if solved.plan is None:
-            options.print_json(result_to_dict(solved)) if args.json else print_result(solved)
+            options.show(args, solved, result_to_dict, print_result)
             return options.exit_code(solved)
         print(status_text(solved), file=sys.stderr)
         plan, interrupted, files = solved.plan, solved.interrupted, {_SOLVED_PLAN: plan_csv(solved)}
@@ -68,11 +68,12 @@ def run(args: argparse.Namespace) -> int:
         result = stress(scenario, plan, runs=runs, seed=args.seed, recommend=not args.no_recommend, progress=bar)
     try:
         if args.out:
-            paths = write_files(args.out, stress_files(result) | files, inputs=inputs)
-            print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
+            options.tell_written(write_files(args.out, stress_files(result) | files, inputs=inputs))
     finally:
-        options.print_json(stress_to_dict(result)) if args.json else _print(result)
-    return INTERRUPTED if interrupted else 1 if result.violations else 0
+        options.show(args, result, stress_to_dict, _print)
+    if interrupted:
+        return INTERRUPTED
+    return 1 if result.violations else 0
 
 
 def _count_and_hours(given: list[str]) -> tuple[int, list[str] | None]:

@@ -16,7 +16,6 @@ from bufsched.cli.terminal import print_line, print_table
 from bufsched.errors import InputError
 from bufsched.report import sweep_words as words
 from bufsched.report.study_files import sweep_to_dict
-from bufsched.report.words import safe
 from bufsched.studies.cluster import dask_executor
 from bufsched.studies.sweep import SweepResult, run_cases, solve_options
 
@@ -53,10 +52,10 @@ def run(args: argparse.Namespace) -> int:
         with progress_bar(log_every=0) as bar:
             result = run_cases(name, cases, solving, executor=executor, workers=args.workers, store=store, progress=bar)
     try:
-        if args.out and (paths := write_sweep(args.out, result, inputs)):
-            print(f"Wrote {safe(', '.join(map(str, paths)))}", file=sys.stderr)
+        if args.out:
+            options.tell_written(write_sweep(args.out, result, inputs))
     finally:
-        options.print_json(sweep_to_dict(result)) if args.json else _print(result)
+        options.show(args, result, sweep_to_dict, _print)
     if result.interrupted:
         return INTERRUPTED
     return max(options.exit_code(case.result) if case.result else 1 for case in result.cases)

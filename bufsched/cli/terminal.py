@@ -15,8 +15,6 @@ from bufsched.report import page, words
 from bufsched.report.summary import summary
 from bufsched.report.words import safe
 
-__all__ = ["live_progress", "print_line", "print_result", "print_table", "safe"]
-
 _STYLES = {"good": "green", "warning": "yellow", "bad": "bold red", "note": "dim"}
 #: Seconds between progress lines in a log.
 _LOG_EVERY = 5.0
@@ -71,7 +69,7 @@ def print_result(result: Result) -> None:
 
 def _progress_text(progress: Progress, seconds: float) -> str:
     cost = "no plan yet" if progress.cost is None else f"best avoidable cost {words.amount(progress.cost)}"
-    gap = "" if progress.gap is None else f", gap {words.percent(progress.gap)}" if progress.gap < 1 else ""
+    gap = "" if progress.gap is None or progress.gap >= 1 else f", gap {words.percent(progress.gap)}"
     return f"{seconds:4.0f} s  {cost}{gap}  ({safe(progress.stage)})"
 
 

@@ -128,20 +128,23 @@ def _code_page(data: bytes, warn: Warn) -> str:
 
 def _plausibility(text: str) -> float:
     """The share of the characters beyond ASCII that stand where a western language would put them."""
-    scores = []
-    for match in re.finditer(r"[^\x00-\x7f]", text):
-        char, before, after = match[0], text[match.start() - 1 : match.start()], text[match.end() : match.end() + 2]
-        if not after.isascii() and not before.isascii():
-            scores.append(0.0)
-        elif char.lower() in _LETTERS:
-            odd_case = before.islower() if char.isupper() else after[:1].isupper()
-            scores.append(0.2 if odd_case else 1.0 if char.lower() in _LETTERS[:12] else 0.8)
-        elif char in _SIGNS:
-            inside_word = before.isalpha() and after[:1].isalpha()
-            scores.append(0.95 if not inside_word else 0.75 if char in "’´\xa0" else 0.1)
-        else:
-            scores.append(0.3 if char.isalpha() else 0.0)
+    places = [match.start() for match in re.finditer(r"[^\x00-\x7f]", text)]
+    scores = [_fit(text[at], text[at - 1 : at], text[at + 1 : at + 3]) for at in places]
     return sum(scores) / len(scores) if scores else 1.0
+
+
+def _fit(char: str, before: str, after: str) -> float:
+    if not after.isascii() and not before.isascii():
+        return 0.0
+    if char.lower() in _LETTERS:
+        if before.islower() if char.isupper() else after[:1].isupper():
+            return 0.2
+        return 1.0 if char.lower() in _LETTERS[:12] else 0.8
+    if char not in _SIGNS:
+        return 0.3 if char.isalpha() else 0.0
+    if before.isalpha() and after[:1].isalpha():
+        return 0.75 if char in "’´\xa0" else 0.1
+    return 0.95
 
 
 def tidy(text: str) -> str:

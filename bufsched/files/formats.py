@@ -39,8 +39,8 @@ def read_toml(file: Path) -> Document:
 
 
 def _is_too_deep(value: object, depth: int = 0) -> bool:
-    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    return depth > _DEEPEST or any(_is_too_deep(each, depth + 1) for each in inner)
+    inner = list(value.values()) if isinstance(value, dict) else value
+    return depth > _DEEPEST or (isinstance(inner, list) and any(_is_too_deep(each, depth + 1) for each in inner))
 
 
 def _syntax_advice(line: str) -> str:

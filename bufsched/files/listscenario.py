@@ -138,7 +138,9 @@ class Lists:
                 file.taken.update(*(other.taken for other in self._files.values() if other.path == file.path))
                 file.tell_of_other_machines()
             if scenario.rules != "thesis":
-                self._notes += [blank_dates_note(path, own, scenario) for path, own in self._undated.items() if own]
+                self._notes += [
+                    blank_dates_note(path, undated, scenario) for path, undated in self._undated.items() if undated
+                ]
             self._told = tuple(
                 dict.fromkeys([*(n for file in self._files.values() for n in file.notes()), *self._notes])
             )

@@ -46,8 +46,8 @@ def read_study(file: Path) -> Study | None:
         for index, table in enumerate(tables):
             with located(f"cases.{index}"):
                 _require_keys(table, ("name", "scenario", "set"))
-                own = _scenario_file(file, table["scenario"]) if "scenario" in table else base
-                cases.append((_name(table, ""), (own, _dotted("set", table.get("set", {})))))
+                case_file = _scenario_file(file, table["scenario"]) if "scenario" in table else base
+                cases.append((_name(table, ""), (case_file, _dotted("set", table.get("set", {})))))
         require_unique("cases", (name for name, _ in cases))
         grid = _dotted("grid", document.get("grid", {}))
         return Study(name=_name(document, file.stem.strip() or "study"), scenario=base, cases=dict(cases), grid=grid)

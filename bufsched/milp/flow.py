@@ -18,9 +18,9 @@ _SAMPLES, _SAMPLES_AN_INTERVAL = 400, 32
 class FlowModel:
     """`made` has an expression for each machine of a line, and `level` one for each buffer."""
 
-    def __init__(self, draft: GrowingModel, outages: DownSpans, rate_changes: Floats) -> None:
-        problem, model, lines = draft.problem, draft.model, draft.problem.lines
-        self.draft, self.outages, self.places = draft, outages, np.sort(lines.order)
+    def __init__(self, growing: GrowingModel, outages: DownSpans, rate_changes: Floats) -> None:
+        problem, model, lines = growing.problem, growing.model, growing.problem.lines
+        self.growing, self.outages, self.places = growing, outages, np.sort(lines.order)
         ends = np.array([outages.start, outages.finish])[:, np.isin(outages.machine, self.places)]
         self.time = edges_of(problem.horizon, [rate_changes, lines.time, ends])
         self.width = np.diff(self.time)
@@ -44,15 +44,15 @@ class FlowModel:
         self.level = _split(level * self.unit, len(lines.buffers))
 
     def _by_machine(self, places: Ints) -> Index:
-        return self.draft.by_machine(np.repeat(places, len(self.width)), time=np.tile(self.time[:-1], len(places)))
+        return self.growing.by_machine(np.repeat(places, len(self.width)), time=np.tile(self.time[:-1], len(places)))
 
     def stops_limit_output(self) -> None:
-        model, planned = self.draft.model, np.intersect1d(self.places, self.outages.machine)
+        model, planned = self.growing.model, np.intersect1d(self.places, self.outages.machine)
         most, least = [], []
         for place in planned.tolist():
-            own = self.outages.of(place)
-            interval, which, hours = overlaps(self.time, own.start, own.finish)
-            running = self.width - (own.chosen[which] * hours).sum_by(interval, len(self.width))
+            spans = self.outages.of(place)
+            interval, which, hours = overlaps(self.time, spans.start, spans.finish)
+            running = self.width - (spans.chosen[which] * hours).sum_by(interval, len(self.width))
             most.append(self.made[place] - running * self.rate[place])
             if self.min_rate[place].any():
                 least.append(self.made[place] - running * self.min_rate[place])
@@ -63,16 +63,16 @@ class FlowModel:
     def stock_balances(self) -> None:
         change = [level[1:] - level[:-1] for level in self.level]
         for place, made in self.made.items():
-            machine = self.draft.problem.machines[place]
+            machine = self.growing.problem.machines[place]
             if machine.fills >= 0:
                 change[machine.fills] -= made
             if machine.draws >= 0:
                 change[machine.draws] += made
         labels = _by_buffer(np.arange(len(change)), self.time[:-1])
-        self.draft.model.add("stock_balance", concatenate(change) / self.unit == 0, labels)
+        self.growing.model.add("stock_balance", concatenate(change) / self.unit == 0, labels)
 
     def cost(self) -> Expression:
-        machines, lines = self.draft.problem.machines, self.draft.problem.lines
+        machines, lines = self.growing.problem.machines, self.growing.problem.lines
         price = lines.production * (machines["draws"] < 0) - lines.lost_demand * self.is_last
         made = concatenate([made.sum() * price[place] for place, made in self.made.items()]).sum()
         held = concatenate([level * np.convolve(self.width, [0.5, 0.5]) for level in self.level]).sum() * lines.holding
@@ -89,9 +89,9 @@ class FlowModel:
         left = np.repeat(np.arange(len(self.width)), samples)
         along = np.tile((np.arange(samples) + 0.5) / samples, len(self.width))
         labels = _by_buffer(priced, self.time[left] + along * self.width[left])
-        amount = self.draft.model.add_variables(name, labels)
+        amount = self.growing.model.add_variables(name, labels)
         excess = [self.level[b][left] * (1 - along) + self.level[b][left + 1] * along - threshold[b] for b in priced]
-        self.draft.model.add(f"{name}_counts", amount >= concatenate(excess) * (sign / self.unit), labels)
+        self.growing.model.add(f"{name}_counts", amount >= concatenate(excess) * (sign / self.unit), labels)
         return (amount * np.outer(price[priced], self.width[left] / samples).ravel()).sum() * self.unit
 
 

@@ -9,7 +9,6 @@ from bufsched.milp.flow import FlowModel
 from bufsched.milp.in_turn import WorkInTurn
 from bufsched.milp.includes import Includes
 from bufsched.milp.parts import GrowingModel
-from bufsched.milp.size import size_of
 from bufsched.milp.stock_cuts import stock_covers_stops
 from bufsched.milp.together import WorkTogether
 from bufsched.milp.windows import Queue, opened_by, skip_at_horizon
@@ -18,8 +17,6 @@ from bufsched.problem.arrays import FROZEN, KEPT, Bools, Floats, Instance, Ints,
 from bufsched.problem.choices import is_included, windows_of
 from bufsched.problem.labels import Labels, sorted_schedule
 from bufsched.problem.spans import ranges
-
-__all__ = ["PlanModel", "size_of"]
 
 
 class PlanModel:
@@ -39,10 +36,10 @@ class PlanModel:
         with_shift: bool = False,
     ) -> None:
         self.model, prices = Model(labels.name), problem.prices
-        self._draft = draft = GrowingModel(self.model, problem, labels)
+        self._growing = growing = GrowingModel(self.model, problem, labels)
         allowed = np.ones((len(problem.machines), problem.steps), dtype=bool) if allowed is None else allowed
         with_shift = with_shift or prices.early > 0 or prices.late > 0
-        work = WorkInTurn(draft, allowed) if problem.has_crews else WorkTogether(draft, allowed, with_shift)
+        work = WorkInTurn(growing, allowed) if problem.has_crews else WorkTogether(growing, allowed, with_shift)
         self._work: WorkInTurn | WorkTogether = work
         queue, hours = self._executions_answer_windows(with_shift)
         weighted_hours = hours * problem.tasks["priority"]
@@ -58,7 +55,7 @@ class PlanModel:
             cost += early * prices.early + late * prices.late
         self.flow: FlowModel | None = None
         if len(problem.lines.order):
-            self.flow = flow = FlowModel(draft, work.outages, rate_changes)
+            self.flow = flow = FlowModel(growing, work.outages, rate_changes)
             flow.stops_limit_output()
             flow.stock_balances()
             if not problem.has_crews:  # The cuts need whole stops, and with crews a stop is a run of many variables.
@@ -72,8 +69,8 @@ class PlanModel:
 
     def _executions_answer_windows(self, with_shift: bool) -> tuple[Queue, Expression]:
         """The queue of the tasks' own executions, and each task's overdue hours."""
-        draft, problem, work = self._draft, self._draft.problem, self._work
-        includes = Includes(draft, work.executions, work.execution)
+        growing, problem, work = self._growing, self._growing.problem, self._work
+        includes = Includes(growing, work.executions, work.execution)
         done = np.append(work.executions, includes.executions)
         is_done = concatenate([work.execution, includes.included])
         windows = windows_of(problem, done)
@@ -87,20 +84,20 @@ class PlanModel:
         included, is_left = includes.take(windows, is_open[matters])
         if with_shift:
             includes.answer_dates_in_order(included, done, is_done)
-        is_left, unanswered = skip_at_horizon(draft, windows, is_left)
-        own = Queue(draft, windows, is_left, work.executions, work.execution)
-        return own, own.keeps_its_windows() + included.keeps_its_windows() + unanswered
+        is_left, unanswered = skip_at_horizon(growing, windows, is_left)
+        task_queue = Queue(growing, windows, is_left, work.executions, work.execution)
+        return task_queue, task_queue.keeps_its_windows() + included.keeps_its_windows() + unanswered
 
     def _wishes_are_met(self) -> tuple[Expression, Expression]:
         """How many frozen starts are missed, and how many announced ones in all. Kept ones must be met."""
-        problem, done = self._draft.problem, self._work.executions
+        problem, done = self._growing.problem, self._work.executions
         task, _ = ranges(problem.tasks["wishes_from"], problem.tasks["wishes_to"])
         step, firmness = problem.wishes["step"], problem.wishes["firmness"]
         wishes = Chain((task, step))
         after, before = wishes.after(done["task"], done["step"]), wishes.before(done["task"], done["step"])
         missed = 1 - wishes.gather(self._work.execution, np.where(after == before, after, -1))[wishes.after(task, step)]
         kept = firmness == KEPT
-        labels = self._draft.by_task(task[kept], start=step[kept] * problem.step)
+        labels = self._growing.by_task(task[kept], start=step[kept] * problem.step)
         self.model.add("kept_executions_stay", missed[kept] == 0, labels)
         return missed[firmness == FROZEN].sum(), missed[~kept].sum()
 

@@ -42,5 +42,5 @@ class DownSpans:
     chosen: Expression
 
     def of(self, machine: int) -> "DownSpans":
-        own = self.machine == machine
-        return DownSpans(self.machine[own], self.start[own], self.finish[own], self.chosen[own])
+        is_its = self.machine == machine
+        return DownSpans(self.machine[is_its], self.start[is_its], self.finish[is_its], self.chosen[is_its])

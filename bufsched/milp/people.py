@@ -17,11 +17,11 @@ _SLACK = 1e-9
 class People:
     """Time is cut wherever work can start or finish or a shift changes. A turn is an execution at work in a cell."""
 
-    def __init__(self, draft: GrowingModel, executions: Records, execution: Expression) -> None:
-        problem, turn, fixed = draft.problem, draft.problem.in_turn, draft.problem.in_turn.fixed
+    def __init__(self, growing: GrowingModel, executions: Records, execution: Expression) -> None:
+        problem, turn, fixed = growing.problem, growing.problem.in_turn, growing.problem.in_turn.fixed
         start, changes = executions["step"] * problem.step, np.diff(turn.tier).any(axis=(0, 1))
         given = turn.time[fixed["first"]], turn.time[fixed["end"]]
-        self._draft = draft
+        self._growing = growing
         self._time = edges_of(turn.time[-1], [start, executions["finish"], turn.time[1:-1][changes], *given])
         self._tier = turn.tier[:, :, np.searchsorted(turn.time, (self._time[:-1] + self._time[1:]) / 2) - 1]
         self._size = self._tier.sum(axis=1)
@@ -47,7 +47,7 @@ class People:
         counts = np.flatnonzero((owner >= 0) & (weight > 0))
         keys = owner[counts] * len(self._time) + self._cell[counts]
         _, first, row = np.unique(keys, return_index=True, return_inverse=True)
-        _, once = np.unique(row * len(self._draft.problem.tasks) + self._task[counts], return_index=True)
+        _, once = np.unique(row * len(self._growing.problem.tasks) + self._task[counts], return_index=True)
         binds = np.bincount(row[once], weight[counts[once]], len(first)) > room[counts[first]] + _SLACK
         return counts[first[binds]], (self._works[counts] * weight[counts]).sum_by(row, len(first))[binds]
 
@@ -56,7 +56,7 @@ class People:
 
         People cannot be split, so three of them make one pair: each limit also holds in whole teams of any size.
         """
-        draft, trade, cell = self._draft, self._trade, self._cell
+        growing, trade, cell = self._growing, self._trade, self._cell
         free = (self._size - self._busy)[trade, cell]
         on_machine = np.where(self._machine >= 0, self._machine * len(self._size) + trade, -1)
         teams = [0.0, *np.unique(self._people[(self._people > 0) & (self._people != 1)]).tolist()]
@@ -72,31 +72,31 @@ class People:
                 rows.append(load - is_down * room[turn])
                 turns.append(turn)
             turn = np.concatenate(turns)
-            labels = draft.by_trade(
+            labels = growing.by_trade(
                 trade[turn], time=self._time[cell[turn]], team=np.repeat(teams, list(map(len, turns)))
             )
-            labels = labels if owner is trade else draft.by_machine(self._machine[turn], **labels)
-            draft.model.add(name, concatenate(rows) <= 0, labels)
+            labels = labels if owner is trade else growing.by_machine(self._machine[turn], **labels)
+            growing.model.add(name, concatenate(rows) <= 0, labels)
 
     def fit_in_stops(self) -> None:
-        room = self._draft.problem.machines["crew"][self._machine] - self._in_stop[self._machine, self._cell]
+        room = self._growing.problem.machines["crew"][self._machine] - self._in_stop[self._machine, self._cell]
         turn, load = self._loads(self._machine, self._people, room)
-        labels = self._draft.by_machine(self._machine[turn], start=self._time[self._cell[turn]])
-        self._draft.model.add("crew_limit", load <= room[turn], labels)
+        labels = self._growing.by_machine(self._machine[turn], start=self._time[self._cell[turn]])
+        self._growing.model.add("crew_limit", load <= room[turn], labels)
 
     def do_a_task_once_at_a_time(self) -> None:
         """A stop, or a window that opens only after the task's own finish, already sees to this for other tasks."""
-        problem = self._draft.problem
-        own = (self._machine < 0) & (problem.tasks["dated"] | is_included(problem))[self._task]
-        cells = Chain((self._task[own], self._cell[own]))
-        at_work = cells.gather(self._works[own], cells.after(self._task[own], self._cell[own]))
-        labels = self._draft.by_task(cells.owner, time=self._time[cells.time.astype(np.int64)])
-        self._draft.model.add("task_does_not_overlap", at_work <= 1, labels)
+        problem = self._growing.problem
+        is_by_task = (self._machine < 0) & (problem.tasks["dated"] | is_included(problem))[self._task]
+        cells = Chain((self._task[is_by_task], self._cell[is_by_task]))
+        at_work = cells.gather(self._works[is_by_task], cells.after(self._task[is_by_task], self._cell[is_by_task]))
+        labels = self._growing.by_task(cells.owner, time=self._time[cells.time.astype(np.int64)])
+        self._growing.model.add("task_does_not_overlap", at_work <= 1, labels)
 
     def labour(self) -> Expression:
         """Cheaper people work first, so each rise in wage is paid for those at work beyond all who cost less."""
-        draft, trade, cell = self._draft, self._trade, self._cell
-        wage, cheaper = draft.problem.in_turn.wage, np.cumsum(self._tier, axis=1) - self._tier
+        growing, trade, cell = self._growing, self._trade, self._cell
+        wage, cheaper = growing.problem.in_turn.wage, np.cumsum(self._tier, axis=1) - self._tier
         rise = np.diff(wage, prepend=0.0)
         rows, turns, tiers = [], [], []
         for tier in range(wage.shape[1]):
@@ -107,8 +107,8 @@ class People:
             turns.append(turn)
             tiers.append(np.full(len(turn), tier))
         turn, paid_tier = np.concatenate(turns), np.concatenate(tiers)
-        labels = draft.by_trade(trade[turn], time=self._time[cell[turn]], wage=wage[trade[turn], paid_tier])
-        paid = draft.model.add_variables("paid", labels)
-        draft.model.add("dearer_people_are_paid", paid >= concatenate(rows), labels)
+        labels = growing.by_trade(trade[turn], time=self._time[cell[turn]], wage=wage[trade[turn], paid_tier])
+        paid = growing.model.add_variables("paid", labels)
+        growing.model.add("dearer_people_are_paid", paid >= concatenate(rows), labels)
         price: Floats = rise[trade[turn], paid_tier] * np.diff(self._time)[cell[turn]]
         return (paid * price).sum()

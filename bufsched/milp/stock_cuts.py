@@ -26,7 +26,7 @@ _LEAST_NEED = 1e-4
 
 
 def stock_covers_stops(flow: FlowModel) -> None:
-    draft, problem, time = flow.draft, flow.draft.problem, flow.time
+    growing, problem, time = flow.growing, flow.growing.problem, flow.time
     machines, planned = problem.machines, np.unique(flow.outages.machine)
     # Where other machines supply the same stock, a stop may need none.
     sole = [p for p in planned if machines[p].fills >= 0 and downstream(problem, machines[p].fills)[1].sum() == 1]
@@ -38,43 +38,43 @@ def stock_covers_stops(flow: FlowModel) -> None:
     for place in sole:
         buffers, _, lasts = downstream(problem, machines[place].fills)
         first, *others = (flow.level[buffer] for buffer in np.flatnonzero(buffers))
-        stock, lost, own = sum(others, first), unmet[machines[place].line], flow.outages.of(place)
+        stock, lost, spans = sum(others, first), unmet[machines[place].line], flow.outages.of(place)
         supply, demand = flow.rate[place], flow.rate[lasts].sum(axis=0)
         surplus = max(supply.max() - demand.max(), supply.max() / _FURTHEST)
-        steps = np.ceil((own.finish - own.start).max() * supply.max() / surplus / problem.step)
+        steps = np.ceil((spans.finish - spans.start).max() * supply.max() / surplus / problem.step)
         for ahead in sorted(
             {np.ceil(steps * part) * problem.step for part in (_NEARER if lasts[planned].any() else [1])}
         ):
-            point, until, need = _needs(flow, own, supply, demand, ahead)
+            point, until, need = _needs(flow, spans, supply, demand, ahead)
             rows.append((stock[point] - need) / flow.unit + lost[until] - lost[point])
             places += [place] * len(point)
             times += time[point].tolist()
             aheads += [ahead] * len(point)
-    labels = draft.by_machine(np.array(places, dtype=np.int64), time=np.array(times), lookahead=np.array(aheads))
-    draft.model.add("stock_covers_stops", concatenate(rows) >= 0, labels)
+    labels = growing.by_machine(np.array(places, dtype=np.int64), time=np.array(times), lookahead=np.array(aheads))
+    growing.model.add("stock_covers_stops", concatenate(rows) >= 0, labels)
 
 
 def _unmet_demand(flow: FlowModel, lines: Ints) -> dict[int, Expression]:
     """For each of these lines, the demand that it has lost by each time."""
-    model, line, count = flow.draft.model, flow.draft.problem.machines["line"], len(flow.time)
+    model, line, count = flow.growing.model, flow.growing.problem.machines["line"], len(flow.time)
     labels = {"time": np.tile(flow.time, len(lines)), "line": np.repeat(lines, count)}
     unmet = model.add_variables("unmet", labels, upper=np.where(labels["time"] > 0, np.inf, 0.0))
-    own = {index: unmet.where(line=index) for index in lines.tolist()}
+    line_unmet = {index: unmet.where(line=index) for index in lines.tolist()}
     rows = []
-    for index, total in own.items():
+    for index, total in line_unmet.items():
         lasts = np.flatnonzero(flow.is_last & (line == index))
         missed = [(flow.rate[last] * flow.width - flow.made[last]) / flow.unit for last in lasts]
         rows.append(total[1:] - total[:-1] - sum(missed))
     begins = labels["time"] < flow.time[-1]
     model.add("unmet_demand_adds_up", concatenate(rows) == 0, {key: values[begins] for key, values in labels.items()})
-    return own
+    return line_unmet
 
 
 def _needs(
     flow: FlowModel, stops: DownSpans, supply: Floats, demand: Floats, ahead: float
 ) -> tuple[Ints, Ints, Expression]:
     """At some times, the demand up to the finish of each stop that ends within `ahead`, less what is made before it."""
-    time, step = flow.time, flow.draft.problem.step
+    time, step = flow.time, flow.growing.problem.step
     # Needs add up only while the machine can keep up, so a slower one is asked for its own rate.
     made, asked = running_total(time, supply), running_total(time, np.minimum(demand, supply))
     stride = step * np.ceil(ahead / step / CUT_POINTS)

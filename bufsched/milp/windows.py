@@ -20,7 +20,7 @@ class Queue:
     of successive executions would, in far fewer columns.
     """
 
-    draft: GrowingModel
+    growing: GrowingModel
     windows: Records
     is_open: Expression
     executions: Records
@@ -30,11 +30,11 @@ class Queue:
 
     def keeps_its_windows(self) -> Expression:
         """Returns each task's overdue hours. Without crews there are none: being late is forbidden."""
-        problem, model, windows = self.draft.problem, self.draft.model, self.windows
+        problem, model, windows = self.growing.problem, self.growing.model, self.windows
         task, step = self.executions["task"], self.executions["step"]
         # A window that closes before any execution lands on a point before time zero.
         chain = Chain((task, step), (np.unique(windows["task"]), -1))
-        labels = self.draft.by_task(chain.owner, time=chain.time * problem.step)
+        labels = self.growing.by_task(chain.owner, time=chain.time * problem.step)
         done = chain.gather(self.is_done, chain.after(task, step))
         opened = chain.gather(self.is_open, chain.after(windows["task"], windows["first"]))
         waiting = model.add_variables(f"{self.prefix}waiting", labels)
@@ -49,7 +49,7 @@ class Queue:
     def shifts(self) -> tuple[Expression, Expression]:
         """The hours early and late. A task that is due all day is late only once that day is over."""
         queue = self._with_chosen_phases()
-        due, span = queue.windows["due"], self.draft.problem.tasks["span"][queue.windows["task"]]
+        due, span = queue.windows["due"], self.growing.problem.tasks["span"][queue.windows["task"]]
         chain, early, late = queue._counts("shift_from_due", "early", "late", due)
         hours_early = self._area(chain, early).sum()
         if span.any():
@@ -58,23 +58,23 @@ class Queue:
 
     def _with_chosen_phases(self) -> "Queue":
         """Where a history is unknown, the model may bring the first due time forward to any start before it."""
-        draft, windows, executions = self.draft, self.windows, self.executions
-        free = np.flatnonzero(windows["due"] <= draft.problem.tasks["phased_by"][windows["task"]])
+        growing, windows, executions = self.growing, self.windows, self.executions
+        free = np.flatnonzero(windows["due"] <= growing.problem.tasks["phased_by"][windows["task"]])
         if not len(free):
             return self
         task, starts = windows["task"][free], Chain((executions["task"], executions["step"]))
-        last = starts.before(task, windows["due"][free] / draft.problem.step)
+        last = starts.before(task, windows["due"][free] / growing.problem.step)
         which, point = ranges(np.searchsorted(starts.owner, task), last + 1)
         sooner = windows[free[which]]
-        sooner["due"] = starts.time[point] * draft.problem.step
-        phase = draft.model.add_variables("phase", draft.by_task(sooner["task"], due=sooner["due"]), upper=1)
+        sooner["due"] = starts.time[point] * growing.problem.step
+        phase = growing.model.add_variables("phase", growing.by_task(sooner["task"], due=sooner["due"]), upper=1)
         is_left = self.is_open - phase.sum_by(free[which], len(windows))
-        draft.model.add("one_phase_is_chosen", is_left[free] >= 0, draft.by_task(task))
+        growing.model.add("one_phase_is_chosen", is_left[free] >= 0, growing.by_task(task))
         return attrs.evolve(self, windows=np.append(windows, sooner), is_open=concatenate([is_left, phase]))
 
     def _overdue_hours(self) -> Expression:
         """Each task's area between the running counts of closed windows and of executions."""
-        windows, step = self.windows, self.draft.problem.step
+        windows, step = self.windows, self.growing.problem.step
         overtaking, until = self._overtaking()
         task = windows["task"][overtaking]
         chain, _, overdue = self._counts("not_too_late", "ahead", "overdue", windows["closes"], exact_for=task)
@@ -89,32 +89,32 @@ class Queue:
 
         Only never-late work has them, since its windows close early where days off follow.
         """
-        windows, tasks = self.windows, self.draft.problem.tasks
+        windows, tasks = self.windows, self.growing.problem.tasks
         until = np.full(len(windows), -np.inf)
         if not self.prefix:  # Windows that are passed to includers stay in order.
             for task in np.flatnonzero(tasks["never_late"] & ~tasks["dated"]):
-                own = np.flatnonzero(windows["task"] == task)
-                own = own[np.argsort(windows["first"][own], kind="stable")]
-                latest = np.append(-np.inf, np.maximum.accumulate(windows["closes"][own]))
-                until[own] = latest[np.searchsorted(windows["first"][own], windows["since"][own])]
+                places = np.flatnonzero(windows["task"] == task)
+                places = places[np.argsort(windows["first"][places], kind="stable")]
+                latest = np.append(-np.inf, np.maximum.accumulate(windows["closes"][places]))
+                until[places] = latest[np.searchsorted(windows["first"][places], windows["since"][places])]
         overtaking = np.flatnonzero(until > windows["closes"] + EPSILON)
         return overtaking, until[overtaking]
 
     def _is_overdue_until_answered(self, window: Ints, at: Floats, overdue: Expression) -> None:
         """The counts alone would pair such a window with the execution before it, and so miss that it is waiting."""
-        draft, own, executions = self.draft, self.windows[window], self.executions
+        growing, pending, executions = self.growing, self.windows[window], self.executions
         starts = Chain((executions["task"], executions["step"]))
         done = starts.gather(self.is_done, starts.after(executions["task"], executions["step"]))
-        row, start = starts.between(own["task"], own["since"], at)
-        is_waiting = self.is_open[window] - done[start].sum_by(row, len(own))
-        labels = draft.by_task(own["task"], due=own["due"], time=at * draft.problem.step)
-        draft.model.add("overtaking_window_is_overdue", overdue >= is_waiting, labels)
+        row, start = starts.between(pending["task"], pending["since"], at)
+        is_waiting = self.is_open[window] - done[start].sum_by(row, len(pending))
+        labels = growing.by_task(pending["task"], due=pending["due"], time=at * growing.problem.step)
+        growing.model.add("overtaking_window_is_overdue", overdue >= is_waiting, labels)
 
     def _counts(
         self, rows: str, ahead: str, behind: str, time: Floats, exact_for: Ints | None = None
     ) -> tuple[Chain, Expression, Expression]:
         """By how much the running count of executions is ahead of that of the windows' times, and behind it."""
-        problem, model, owner = self.draft.problem, self.draft.model, self.windows["task"]
+        problem, model, owner = self.growing.problem, self.growing.model, self.windows["task"]
         tasks, task, step = problem.tasks, self.executions["task"], self.executions["step"]
         # A time is shared between the steps around it. That is exact unless two can fall inside one step.
         crowded = tasks["dated"] | is_included(problem) | (tasks["rest"] < problem.step)
@@ -128,7 +128,7 @@ class Queue:
         passed += chain.gather(self.is_open * (exact - before), chain.after(owner, after))
         done = chain.gather(self.is_done, chain.after(task, step))
 
-        labels = self.draft.by_task(chain.owner, time=chain.time * problem.step)
+        labels = self.growing.by_task(chain.owner, time=chain.time * problem.step)
         most = np.where(chain.goes_on, np.inf, 0)
         more, fewer = (model.add_variables(self.prefix + name, labels, upper=most) for name in (ahead, behind))
         model.add(self.prefix + rows, chain.change_of(more - fewer) == done - passed, labels)
@@ -136,7 +136,7 @@ class Queue:
 
     def _area(self, chain: Chain, count: Expression) -> Expression:
         """For each task, a count times the hours for which it holds."""
-        problem = self.draft.problem
+        problem = self.growing.problem
         return (count * (chain.hours * problem.step)).sum_by(chain.owner, len(problem.tasks))
 
 
@@ -146,12 +146,12 @@ def opened_by(windows: Records, is_done: Expression) -> Expression:
     return is_done[windows["source"][caused]].sum_by(caused, len(windows)) + (windows["source"] < 0)
 
 
-def skip_at_horizon(draft: GrowingModel, windows: Records, is_left: Expression) -> tuple[Expression, Expression]:
+def skip_at_horizon(growing: GrowingModel, windows: Records, is_left: Expression) -> tuple[Expression, Expression]:
     """`is_left` less the windows that get no execution, and each task's overdue hours up to the horizon."""
-    problem, model = draft.problem, draft.model
+    problem, model = growing.problem, growing.model
     optional: Ints = np.flatnonzero((windows["last"] == problem.steps) | problem.has_crews)
     task, is_known = windows["task"][optional], windows["source"][optional] < 0
-    labels = draft.by_task(task, due=windows["due"][optional])
+    labels = growing.by_task(task, due=windows["due"][optional])
     skipped = model.add_variables("skipped", labels, upper=1, integer=is_known)
     model.add("only_open_windows_are_skipped", skipped <= is_left[optional], labels)
     dated = np.flatnonzero(is_known[:-1] & is_known[1:] & (task[:-1] == task[1:]))

@@ -37,9 +37,9 @@ class Candidate:
         return is_better((*self.rank, self.shift), (*other.rank, other.shift))
 
 
-def is_better(own: tuple[float, ...], other: tuple[float, ...]) -> bool:
+def is_better(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
     """Whether one rank is lower than another by more than rounding."""
-    for ours, theirs in zip(own, other, strict=True):
+    for ours, theirs in zip(one, other, strict=True):
         if relative_gap(ours, theirs) or relative_gap(theirs, ours):
             return ours < theirs
     return False

@@ -78,8 +78,8 @@ def _candidate(case: Case, result: Result) -> Candidate | None:
 
 def _schedule(case: Case, result: Result) -> Schedule | None:
     """The case's own machines' part of a result."""
-    own = attrs.evolve(result, machines=tuple(m for m in result.machines if m.name in case.labels.machines))
-    return schedule_of(case.problem, case.labels, own.plan or Plan())
+    narrowed = attrs.evolve(result, machines=tuple(m for m in result.machines if m.name in case.labels.machines))
+    return schedule_of(case.problem, case.labels, narrowed.plan or Plan())
 
 
 def _narrowed(opening: Opening, case: Case) -> Opening:
@@ -112,9 +112,11 @@ def improve_each(
             costs[index] = costs[index] if latest.cost is None else latest.cost
             run.report(latest.stage, sum(costs) if adds_up else None)
 
-        own = attrs.evolve(run.part(1 / (len(openings) - len(outcomes))), progress=report)
+        part_run = attrs.evolve(run.part(1 / (len(openings) - len(outcomes))), progress=report)
         stage = openings[index].case.scenario.machines[0].name
-        outcomes[index] = _improved(openings[index], own if len(openings) > 1 or not adds_up else run, starts, stage)
+        outcomes[index] = _improved(
+            openings[index], part_run if len(openings) > 1 or not adds_up else run, starts, stage
+        )
     return [outcomes[index] for index in range(len(openings))]
 
 
@@ -123,7 +125,7 @@ def _one_by_one(
 ) -> Outcome:
     """Plan scenarios of one machine each. The objective and the bound are the sums of theirs."""
     scenario, step = opening.case.scenario, opening.case.step
-    parts = improve_each([_part(opening, own) for own in scenarios], run, starts, adds_up)
+    parts = improve_each([_part(opening, each) for each in scenarios], run, starts, adds_up)
     plan = _joined(parts)
     objective = round(sum(part.objective or 0.0 for part in parts), 9)
     bound = None if any(part.bound is None for part in parts) else sum(part.bound or 0.0 for part in parts)

@@ -33,8 +33,8 @@ def solve_in_stages(
         return solution, [] if solution.values is None else [float(aim.value(problem.cost)[0]) for aim in aims[:-1]]
     least: list[float] = []
     for stage, aim in enumerate(aims):
-        own = compiled_for(model, aim) if stage else problem
-        problem, is_last = attrs.evolve(problem, cost=own.cost, offset=own.offset), stage == len(aims) - 1
+        staged = compiled_for(model, aim) if stage else problem
+        problem, is_last = attrs.evolve(problem, cost=staged.cost, offset=staged.offset), stage == len(aims) - 1
         if values is None and start is not None:
             values = run.backend.solve(with_fixed(problem, *start), run.options(gap=0.0)).values
         if run.is_over():

@@ -105,15 +105,15 @@ class WholeModel:
 
     def flow(self, values: Floats, best: Flow) -> Flow:
         """The solution's own rates in the lines, and the `best` ones elsewhere."""
-        if (own := self._whole.flow) is None:
+        if (model_flow := self._whole.flow) is None:
             return best
-        time = merged_times(self._case.problem.horizon, own.time, np.array(best.time))
+        time = merged_times(self._case.problem.horizon, model_flow.time, np.array(best.time))
         rows = [
-            (own.time, own.made[p].value(values)) if p in own.made else (best.time, row)
+            (model_flow.time, model_flow.made[p].value(values)) if p in model_flow.made else (best.time, row)
             for p, row in enumerate(best.output)
         ]
         output = [np.diff(np.interp(time, times, np.cumsum([0.0, *made]))) for times, made in rows]
-        level = [np.interp(time, own.time, level.value(values)) for level in own.level]
+        level = [np.interp(time, model_flow.time, level.value(values)) for level in model_flow.level]
         made, stock = (tuple(tuple(np.maximum(row, 0.0).tolist()) for row in table) for table in (output, level))
         return Flow(time=tuple(time.tolist()), output=made, level=stock)
 

@@ -40,10 +40,10 @@ class Crew:
         cost: float | str | None = None,
     ) -> None:
         listed = fields.parts(shifts, Shift)
-        own = [key for key, value in (("size", size), ("hours", hours), ("cost", cost)) if value is not None]
-        if listed and own:
+        given = [key for key, value in (("size", size), ("hours", hours), ("cost", cost)) if value is not None]
+        if listed and given:
             raise InputError(
-                "this crew has `shifts`, and each has its own.", f"Move `{own[0]}` into a shift.", at=own[0]
+                "this crew has `shifts`, and each has its own.", f"Move `{given[0]}` into a shift.", at=given[0]
             )
         if len(listed) > MAX_SHIFTS:
             raise InputError(

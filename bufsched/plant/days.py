@@ -70,7 +70,7 @@ class Days:
             fitting = self.interval or count
             raise InputError(
                 f"{units.span_text(every)} does not fit on = {self.text!r}.",
-                f'Use every = "{fitting} {self.unit_name}{"s" * (fitting > 1)}", or name other days.',
+                f'Use every = "{fitting} {self.unit_name}{"s" if fitting > 1 else ""}", or name other days.',
                 at="every",
             )
         return count

@@ -6,11 +6,11 @@ from bufsched.errors import InputError, suggestion
 from bufsched.plant.task import Task
 
 
-def includers_among(own: Sequence[Task]) -> dict[str, tuple[Task, ...]]:
+def includers_among(machine_tasks: Sequence[Task]) -> dict[str, tuple[Task, ...]]:
     """For each task, all the tasks that include it, directly or along a chain, in their order."""
-    tasks = {task.name: task for task in own}
+    tasks = {task.name: task for task in machine_tasks}
     found: dict[str, list[Task]] = {name: [] for name in tasks}
-    for task in own:
+    for task in machine_tasks:
         reached_from: dict[str, str] = {}
         waiting = [task.name]
         while waiting:

@@ -102,8 +102,10 @@ def in_words(rule: str) -> str:
 
 
 def _place(number: int) -> str:
+    if number == -1:
+        return "the last"
     ordinal = _ORDINALS[abs(number) - 1] if abs(number) <= len(_ORDINALS) else f"number {abs(number)}"
-    return "the last" if number == -1 else f"the {ordinal} last" if number < 0 else f"the {ordinal}"
+    return f"the {ordinal} last" if number < 0 else f"the {ordinal}"
 
 
 def _parts(text: str) -> dict[str, str]:

@@ -27,8 +27,10 @@ def windows_of(problem: Instance, executions: Records) -> Records:
     opener, following = executions[source], records(WINDOW, len(source))
     owners, firsts, counts = np.unique(opener["task"], return_index=True, return_counts=True)
     for task, first, count in zip(owners.tolist(), firsts, counts, strict=True):
-        own = following[first : first + count]
-        own["due"], own["opens"], own["closes"] = window_after(problem, task, opener["finish"][first : first + count])
+        next_windows = following[first : first + count]
+        next_windows["due"], next_windows["opens"], next_windows["closes"] = window_after(
+            problem, task, opener["finish"][first : first + count]
+        )
     known, _ = ranges(tasks["windows_from"], tasks["windows_to"])
     both, none = np.concatenate([problem.windows, following]), np.full(len(known), -1)
     since = np.append(none, opener["step"]) + 1

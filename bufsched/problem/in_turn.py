@@ -65,8 +65,8 @@ def in_turn_of(
         size=np.ascontiguousarray(tier.sum(axis=1)),
         tier=np.ascontiguousarray(tier),
         wage=roster.wage,
-        down=np.array([np.interp(time, own.edges, own.down) for own in profiles.values()]),
-        runs=np.array([np.interp(time, own.edges, own.runs) for own in profiles.values()]),
+        down=np.array([np.interp(time, calendar.edges, calendar.down) for calendar in profiles.values()]),
+        runs=np.array([np.interp(time, calendar.edges, calendar.runs) for calendar in profiles.values()]),
         blocked=np.array([np.append(0, np.cumsum(within(time, c.blackouts))) for c in profiles.values()], np.int64),
         fixed=records(FIXED, len(work), first=edge_at(time, work["start"]), end=edge_at(time, work["finish"]), **given),
     )

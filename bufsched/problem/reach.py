@@ -78,9 +78,9 @@ class _Starts:
         self._finishes: list[Floats] = []
         if problem.has_crews:
             every = executions_in_turn(problem, np.ones((len(problem.machines), problem.steps), dtype=bool))
-            for own in np.split(every, np.searchsorted(every["task"], np.arange(1, len(problem.tasks)))):
-                self._times.append(own["step"] * problem.step)
-                self._finishes.append(own["finish"].copy())
+            for executions in np.split(every, np.searchsorted(every["task"], np.arange(1, len(problem.tasks)))):
+                self._times.append(executions["step"] * problem.step)
+                self._finishes.append(executions["finish"].copy())
         elif is_on_step:
             by_kind = [np.flatnonzero(np.isfinite(cost)).astype(float) * problem.step for cost in problem.together.cost]
             self._times = [by_kind[kind] for kind in problem.tasks["kind"]]

@@ -55,14 +55,14 @@ def roster_of(
 
 def _people(scenario: Scenario, until: float) -> tuple[Floats, Floats, Floats]:
     on_shift = [[stints(scenario, shift, until) for shift in crew.shifts] for crew in scenario.crews]
-    edges = edges_of(until, [own for crew in on_shift for own in crew])
+    edges = edges_of(until, [shift_spans for crew in on_shift for shift_spans in crew])
     wages = [sorted({shift.cost or 0.0 for shift in crew.shifts}) for crew in scenario.crews]
     wage = np.zeros((len(wages) + 1, max(map(len, wages))))
     tier = np.zeros((*wage.shape, len(edges) - 1))
     tier[-1, 0] = _UNLIMITED
     for trade, crew in enumerate(scenario.crews):
         wage[trade] = np.pad(wages[trade], (0, wage.shape[1] - len(wages[trade])), mode="edge")
-        for shift, own in zip(crew.shifts, on_shift[trade], strict=True):
+        for shift, shift_spans in zip(crew.shifts, on_shift[trade], strict=True):
             size = _UNLIMITED if shift.size is None else shift.size
-            tier[trade, wages[trade].index(shift.cost or 0.0)] += size * within(edges, own)
+            tier[trade, wages[trade].index(shift.cost or 0.0)] += size * within(edges, shift_spans)
     return edges, tier, wage

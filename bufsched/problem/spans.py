@@ -30,10 +30,10 @@ def meeting(owner: Ints, begin: Floats, end: Floats) -> tuple[Ints, Ints]:
     """Every two spans of one owner that share a moment, the lower place first, in order."""
     firsts, seconds = [np.empty(0, dtype=np.int64)], [np.empty(0, dtype=np.int64)]
     order = np.lexsort((begin, owner))
-    for own in np.split(order, np.flatnonzero(np.diff(owner[order])) + 1):
-        one, other = ranges(np.arange(len(own)) + 1, np.searchsorted(begin[own], end[own] + EPSILON, "right"))
-        firsts.append(np.minimum(own[one], own[other]))
-        seconds.append(np.maximum(own[one], own[other]))
+    for places in np.split(order, np.flatnonzero(np.diff(owner[order])) + 1):
+        one, other = ranges(np.arange(len(places)) + 1, np.searchsorted(begin[places], end[places] + EPSILON, "right"))
+        firsts.append(np.minimum(places[one], places[other]))
+        seconds.append(np.maximum(places[one], places[other]))
     first, second = np.concatenate(firsts), np.concatenate(seconds)
     order = np.argsort(first * len(owner) + second)
     return first[order], second[order]

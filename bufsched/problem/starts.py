@@ -62,13 +62,13 @@ def start_tables(
     rows, own_rows, of_kind = roster.kind.copy(), list[Bools](), sensible.copy()
     given, busy_until = _given_steps(scenario, tables, plans, step, steps), _busy_until(tables, facts)
     for index in sorted(given.keys() | busy_until.keys()):
-        kind, own = roster.kind[index], sensible[roster.kind[index]].copy()
-        own[given[index]] = on_shift[kind, given[index]]
-        own &= times >= busy_until.get(index, 0.0) - EPSILON  # A task's next execution may not overlap its own.
-        if not np.array_equal(own, sensible[kind]):
+        kind, task_starts = roster.kind[index], sensible[roster.kind[index]].copy()
+        task_starts[given[index]] = on_shift[kind, given[index]]
+        task_starts &= times >= busy_until.get(index, 0.0) - EPSILON  # A task's next execution may not overlap its own.
+        if not np.array_equal(task_starts, sensible[kind]):
             rows[index] = kinds + len(own_rows)
-            own_rows.append(own)
-            of_kind[kind] |= own
+            own_rows.append(task_starts)
+            of_kind[kind] |= task_starts
     furthest_back = np.where(np.isfinite(reach_back), day_ends - reach_back, 0.0).max(axis=1, initial=0.0)
     return StartTables(
         allowed=_next_allowed(np.vstack([sensible, *own_rows])),

@@ -44,7 +44,7 @@ def task_tables(scenario: Scenario, step: float, grid: float, steps: int) -> Tas
     seasons = [np.empty((0, 2)) if cycle.seasons is None else cycle.seasons for cycle in cycles]
     doers = [[row[machines[p].name, other.name] for other in machines[p].includers[task.name]] for p, task in planned]
     wishes, lost = _wishes(scenario, row, grid, steps)
-    kept = [[at * grid for at, firmness in sorted(own.items()) if firmness == KEPT] for own in wishes]
+    kept = [[at * grid for at, firmness in sorted(asked.items()) if firmness == KEPT] for asked in wishes]
     known = [_known_windows(timing, starts) for timing, starts in zip(timings, kept, strict=True)]
     staffing = np.reshape([staffing_of(scenario, task) for _, task in planned], (-1, 2))
     tasks = records(
@@ -64,14 +64,14 @@ def task_tables(scenario: Scenario, step: float, grid: float, steps: int) -> Tas
         **offsets(map(len, doers), "includers"),
         **offsets(map(len, wishes), "wishes"),
     )
-    due, opens, closes = np.reshape([window[:3] for own in known for window in own], (-1, 3)).T
-    starts, firmness = np.reshape([pair for own in wishes for pair in sorted(own.items())], (-1, 2)).T
+    due, opens, closes = np.reshape([window[:3] for task_windows in known for window in task_windows], (-1, 3)).T
+    starts, firmness = np.reshape([pair for asked in wishes for pair in sorted(asked.items())], (-1, 2)).T
     return TaskTables(
         names=tuple(task.name for _, task in planned),
         tasks=tasks,
         windows=records(WINDOW, len(due), due=due, opens=opens, closes=closes),
         seasons=np.vstack([np.empty((0, 2)), *seasons]),
-        includers=np.array([index for own in doers for index in own], dtype=np.int64),
+        includers=np.array([index for includers in doers for index in includers], dtype=np.int64),
         wishes=records(WISH, len(starts), step=starts, firmness=firmness),
         lost_wishes=lost,
         most_nights=np.array([timing.starts.most_nights if timing.starts else math.inf for timing in timings]),

@@ -7,37 +7,37 @@ from bufsched.problem.arrays import DAY, EPSILON, SECOND, Floats, Instance, Ints
 
 def window_after(problem: Instance, task: int, finish: Floats) -> tuple[Floats, Floats, Floats]:
     """When a floating task is next due after each finish, and when that window opens and closes. Never is infinity."""
-    own = problem.tasks[task]
-    due = finish + own.every
-    if own.seasons_to > own.seasons_from:
-        begins, ends = problem.seasons[own.seasons_from : own.seasons_to].T
+    row = problem.tasks[task]
+    due = finish + row.every
+    if row.seasons_to > row.seasons_from:
+        begins, ends = problem.seasons[row.seasons_from : row.seasons_to].T
         due = np.maximum(due, np.append(begins, np.inf)[np.searchsorted(ends, due + EPSILON)])
-    due = np.where(due > own.until + EPSILON, np.inf, due)
-    opens, closes = due - own.early, due + own.late
+    due = np.where(due > row.until + EPSILON, np.inf, due)
+    opens, closes = due - row.early, due + row.late
     if not problem.has_crews:
         return due, opens, closes
     # A window closes no sooner than its first sensible start.
     turn = problem.in_turn
-    first = turn.allowed[own.kind, first_step(problem, opens)] * problem.step
-    first = np.minimum(first + own.grace, turn.midnight + (day_of(problem, first) + 1) * DAY - SECOND)
-    if not own.never_late:
+    first = turn.allowed[row.kind, first_step(problem, opens)] * problem.step
+    first = np.minimum(first + row.grace, turn.midnight + (day_of(problem, first) + 1) * DAY - SECOND)
+    if not row.never_late:
         return due, opens, np.maximum(closes, first)
     firm, day = _due_days(problem, due)
-    last, back = turn.last_start[own.kind, day], turn.reach_back[own.kind, day]
-    is_empty, finished = first[firm] > last + EPSILON, due[firm] - own.every
+    last, back = turn.last_start[row.kind, day], turn.reach_back[row.kind, day]
+    is_empty, finished = first[firm] > last + EPSILON, due[firm] - row.every
     reaches = is_empty & (day_of(problem, back) > day_of(problem, finished))
     opens[firm] = np.where(reaches, np.minimum(opens[firm], back), opens[firm])
     closes = np.maximum(closes, first)
-    closes[firm] = np.maximum(last, finished) if own.statutory else np.where(is_empty, due[firm], closes[firm])
+    closes[firm] = np.maximum(last, finished) if row.statutory else np.where(is_empty, due[firm], closes[firm])
     return due, opens, closes
 
 
 def soonest_opening(problem: Instance, task: int, finish: Floats) -> Floats:
     """No window that follows one of these finishes, or a later one, opens before this."""
-    own, (due, opens, _) = problem.tasks[task], window_after(problem, task, finish)
-    if own.never_late:
+    row, (due, opens, _) = problem.tasks[task], window_after(problem, task, finish)
+    if row.never_late:
         firm, day = _due_days(problem, due)
-        opens[firm] = np.minimum(opens[firm], np.maximum(problem.in_turn.reach_back[own.kind, day], finish[firm]))
+        opens[firm] = np.minimum(opens[firm], np.maximum(problem.in_turn.reach_back[row.kind, day], finish[firm]))
     return opens
 
 

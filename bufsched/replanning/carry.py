@@ -50,7 +50,7 @@ def carried_over(
         previous=_plan(scenario, (job for job in past.pending if -EPSILON < job.execution.start < horizon - EPSILON)),
         frozen_until=freeze,
         under_way=_plan(scenario, past.under_way),
-        served={key: max(record.served for record in own) for key, own in records.items() if own},
+        served={key: max(record.served for record in done) for key, done in records.items() if done},
         on_record=frozenset(on_record),
         added={key: origin.time for key, origin in origins.items() if origin.run_since is None},
     )

@@ -20,7 +20,7 @@ def origins_of(
     for scenario in scenarios:
         # A scenario that has been given a later start was brought up to date then.
         has_moved = previous.origin not in (None, scenario.start)
-        for machine, task in ((owner, own) for owner in scenario.machines for own in owner.tasks):
+        for machine, task in ((owner, each) for owner in scenario.machines for each in owner.tasks):
             if task.run_since is None and task.last_done != UNKNOWN:
                 continue
             key, time = (machine.name, task.name), today.hours(0.0)

@@ -43,13 +43,15 @@ class Reasons:
                     self.included[machine.name, execution.task].append(execution)
         #: By day, the work that is there now and was not before.
         self.arrivals: dict[int, list[Pair]] = defaultdict(list)
-        for pair in (pair for own in pairs.values() for pair in own if not pair.is_same):
+        for pair in (pair for task_pairs in pairs.values() for pair in task_pairs if not pair.is_same):
             for day in _days(pair.new) if pair.new else ():
                 self.arrivals[day].append(pair)
 
     def changes(self) -> tuple[Change, ...]:
-        found = [change for own in self.pairs.values() for change in self._of_task(own)]
-        gone = [(job, f"It was done already, on {self.today.text(own.finish)}.") for job, own in self.past.done_ahead]
+        found = [change for task_pairs in self.pairs.values() for change in self._of_task(task_pairs)]
+        gone = [
+            (job, f"It was done already, on {self.today.text(record.finish)}.") for job, record in self.past.done_ahead
+        ]
         gone += [(job, "It was not done, and a later one has made up for it.") for job in self.past.lapsed]
         for job, reason in gone:
             if not job.execution.included_in:
@@ -159,8 +161,8 @@ class Reasons:
         return f"it shares a stop with {_named(mates[0])}" if mates and new.stop else None
 
     def _next(self, pair: Pair) -> Pair | None:
-        own = self.pairs[pair.key]
-        return next((each for each in own[own.index(pair) + 1 :] if each.new), None)
+        task_pairs = self.pairs[pair.key]
+        return next((each for each in task_pairs[task_pairs.index(pair) + 1 :] if each.new), None)
 
     def _chosen(self, pair: Pair, old: Execution) -> str:
         after = self._next(pair)

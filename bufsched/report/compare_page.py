@@ -7,7 +7,7 @@ from bufsched.report import savings, words
 from bufsched.report.figures import headlines
 from bufsched.report.listings import statutory_lines
 from bufsched.report.machines import FEW_MACHINES, chart_blocks
-from bufsched.report.page import Block, Chart, Fold, Heading, Headline, Headlines, ReportTable, Text, render
+from bufsched.report.page import Block, Chart, Fold, Heading, Headline, Headlines, ReportTable, Text, Tone, render
 from bufsched.report.savings import counts_downtime
 from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from bufsched.report.timeline import overlay_of
@@ -95,8 +95,8 @@ def verdict(scenario: Scenario, comparison: Comparison) -> str:
     saved, share = savings.saving(best, comparison.due_dates)
     size = amount(abs(saved), beside=best.cost.total if best.cost else 0.0)
     size += "" if share is None else f" ({percent(abs(share))} of the avoidable cost)"
-    outcome = f"saves {size} against" if saved > 0 else f"costs {size} more than" if saved else "costs the same as"
-    outcome = f"It {outcome} doing each task on its due date."
+    outcome = f"saves {size} against" if saved > 0 else f"costs {size} more than"
+    outcome = f"It {outcome if saved else 'costs the same as'} doing each task on its due date."
     if reason := savings.why_not_counted(best, comparison.due_dates):
         outcome = f"No saving is counted, as its plan {reason}."
     verdict = f"The {_superlative(comparison)} method is {best.method}. {outcome}"
@@ -140,11 +140,14 @@ def compare_page(scenario: Scenario, comparison: Comparison) -> str:
     columns, rows = side_by_side(scenario, comparison)
     blocks: list[Block] = []
     if best:
-        own = [figure for figure in headlines([scenario], best, comparison.due_dates) if figure.label != "Lost demand"]
-        blocks.append(Headlines([Headline(f"{_superlative(comparison).capitalize()} method", label(best)), *own]))
+        shown = [
+            figure for figure in headlines([scenario], best, comparison.due_dates) if figure.label != "Lost demand"
+        ]
+        blocks.append(Headlines([Headline(f"{_superlative(comparison).capitalize()} method", label(best)), *shown]))
     is_good = best and not comparison.interrupted and savings.saving(best, comparison.due_dates)[0] >= 0
+    short_of_good: Tone = "warning" if best else "bad"
     blocks += [
-        Text(verdict(scenario, comparison), "good" if is_good else "warning" if best else "bad"),
+        Text(verdict(scenario, comparison), "good" if is_good else short_of_good),
         Heading("Side by side"),
         ReportTable(columns, rows, [index for index, row in enumerate(rows) if row[0] in ("Avoidable cost", "Saving")]),
         *(Text(line, "note") for line in notes(scenario, comparison)),

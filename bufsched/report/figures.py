@@ -73,13 +73,13 @@ def _saving(result: Result, baseline: Result, unit: str) -> Headline:
 
 
 def cost_blocks(scenarios: Sequence[Scenario], result: Result, baseline: Result) -> list[Block]:
-    def figures(own: Result) -> dict[str, float]:
-        cost = own.cost or Cost(total=0.0, avoidable=0.0)
-        listed = {"Executions": float(execution_count(own)), "Left for later": float(len(own.deferred))}
-        listed |= {"Overdue (h)": overdue_hours(own)} if own.crews else {}
-        listed |= {"Stops": float(words.stop_count(own)), "Downtime (h)": float(words.downtime(own))}
-        if own.totals and words.has_output(own):
-            totals = total_items(own.totals, has_buffers=bool(scenarios[0].buffers))
+    def figures(of_result: Result) -> dict[str, float]:
+        cost = of_result.cost or Cost(total=0.0, avoidable=0.0)
+        listed = {"Executions": float(execution_count(of_result)), "Left for later": float(len(of_result.deferred))}
+        listed |= {"Overdue (h)": overdue_hours(of_result)} if of_result.crews else {}
+        listed |= {"Stops": float(words.stop_count(of_result)), "Downtime (h)": float(words.downtime(of_result))}
+        if of_result.totals and words.has_output(of_result):
+            totals = total_items(of_result.totals, has_buffers=bool(scenarios[0].buffers))
             listed |= {f"{label} ({unit})": value for label, value, unit in totals}
         if not counts_downtime(scenarios):
             listed |= {f"Cost: {label.lower()}": getattr(cost, key) for key, label in words.COST_TERMS.items()}

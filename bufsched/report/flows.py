@@ -28,7 +28,7 @@ def sides_of(scenario: Scenario) -> list[tuple[Side, Side]]:
     """For each buffer, who fills it and who draws on it."""
 
     def side(buffer: int, linked: Sequence[int]) -> Side:
-        indexes = [index for index, own in enumerate(linked) if own == buffer]
+        indexes = [index for index, end in enumerate(linked) if end == buffer]
         return Side(indexes, some(tuple(scenario.machines[index].name for index in indexes), 3).replace(", ", " + "))
 
     fills, draws = links(scenario)
@@ -87,13 +87,13 @@ def _rate_panel(
 ) -> Panel:
     """A line for each name, which sums the machines given with it."""
     time = np.array(flow.time)
-    limits = [[rate_steps(scenario, scenario.machines[index])[1] for index in own] for _, own in lines]
-    unit, hours = rate_unit([float(rate) for own in limits for rates in own for rate in rates])
+    limits = [[rate_steps(scenario, scenario.machines[index])[1] for index in side] for _, side in lines]
+    unit, hours = rate_unit([float(rate) for limit in limits for rates in limit for rate in rates])
     traces: list[Trace] = []
-    for (name, own), colour in zip(lines, (BLUE, PURPLE), strict=False):
-        rates = np.sum([flow.output[index] for index in own], axis=0) / np.diff(time) * hours
+    for (name, side_line), colour in zip(lines, (BLUE, PURPLE), strict=False):
+        rates = np.sum([flow.output[index] for index in side_line], axis=0) / np.diff(time) * hours
         traces.append(line(axis, name, time, np.append(rates, rates[-1]), colour, filled=not traces, stepped=True))
-    fastest = max(sum(max(rates) for rates in own) for own in limits)
+    fastest = max(sum(max(rates) for rates in limit) for limit in limits)
     return curve_panel(title, traces, f"units per {unit}", 1.08 * fastest * hours or 1.0)
 
 

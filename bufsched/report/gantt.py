@@ -40,7 +40,7 @@ def gantt_panels(
     scenario: Scenario, machine: Machine, result: Result, axis: TimeAxis, hidden: set[tuple[str, str]]
 ) -> list[Panel]:
     """A machine's tasks, in as many panels as they need."""
-    planned = next(own for own in result.machines if own.name == machine.name)
+    planned = next(each for each in result.machines if each.name == machine.name)
     tasks = [row for row in _task_rows(scenario, machine) if (machine.name, row.task.name) not in hidden]
     size = math.ceil(len(tasks) / math.ceil(len(tasks) / _MOST_ROWS)) if tasks else 1
     violations = [violation for violation in result.violations if violation.machine == machine.name]

@@ -110,10 +110,10 @@ class GanttRows:
 
     def broken(self, violations: Sequence[Violation]) -> list[Trace]:
         """A violation goes on its task's row, or with the stops if it has no one task."""
-        own = [v for v in violations if v.task in self.places or v.task is None or v.rule == "group_start"]
-        points = [(self.places.get(violation.task or "", 0), violation.time) for violation in own]
+        shown = [v for v in violations if v.task in self.places or v.task is None or v.rule == "group_start"]
+        points = [(self.places.get(violation.task or "", 0), violation.time) for violation in shown]
         marker = {"symbol": "x", "size": 11, "color": RED, "line": _RIM}
-        return marks(self.axis, "Broken rule", points, marker=marker, hovertext=[wrapped(v.message) for v in own])
+        return marks(self.axis, "Broken rule", points, marker=marker, hovertext=[wrapped(v.message) for v in shown])
 
     def _links(self, grouped: Sequence[tuple[int, Execution]]) -> list[Trace]:
         """A thin line from each stop of several tasks down to the last of them."""

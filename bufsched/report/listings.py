@@ -40,12 +40,14 @@ def trade_table(result: Result) -> ReportTable:
     for crew in result.crews:
         capacity, used = capacity_of(crew), float(sum(crew.used))
         # With no limit, the busiest week is the one with the most hours.
-        loads = [own / (most or math.inf) for own, most in zip(crew.used, capacity, strict=False)] or list(crew.used)
+        loads = [hours / (most or math.inf) for hours, most in zip(crew.used, capacity, strict=False)] or list(
+            crew.used
+        )
         busiest = loads.index(max(loads))
         peak = percent(loads[busiest]) if capacity else f"{amount(crew.used[busiest])} h"
         on_shift = float(sum(capacity)) if capacity else "no limit"
         load = percent(used / sum(capacity)) if sum(capacity) else "–"
-        late = sum(own.trade == crew.name for own in result.overdue)
+        late = sum(late.trade == crew.name for late in result.overdue)
         rows.append((crew.name, used, on_shift, load, busiest + 1 if used else "–", peak if used else "–", late))
     return ReportTable(("Trade", "Person-hours", "On shift", "Load", "Busiest week", "Its load", "Overdue"), rows)
 
@@ -91,9 +93,9 @@ def cause_lines(result: Result) -> list[str]:
     for late in result.overdue:
         by_trade[late.trade or "No trade"].append(late)
     lines = []
-    for trade, own in sorted(by_trade.items(), key=lambda item: -sum(late.hours for late in item[1])):
-        text = f"{trade}: {count(len(own), 'execution')} overdue by {amount(sum(late.hours for late in own))} h"
-        weeks = weeks_text(week for late in own for week in late.weeks)
+    for trade, entries in sorted(by_trade.items(), key=lambda item: -sum(late.hours for late in item[1])):
+        text = f"{trade}: {count(len(entries), 'execution')} overdue by {amount(sum(late.hours for late in entries))} h"
+        weeks = weeks_text(week for late in entries for week in late.weeks)
         lines.append(f"{text}; the cause lies in {weeks}." if weeks else f"{text}.")
     return lines
 

@@ -69,7 +69,7 @@ def _on_demand(result: Result, timeline: Timeline) -> list[Block]:
 
 def _summary(result: Result, machine: MachineResult) -> str:
     said = [count(machine.metrics.stops, "stop"), f"{amount(machine.metrics.downtime)} h of downtime"]
-    if late := sum(own.machine == machine.name for own in result.overdue):
+    if late := sum(late.machine == machine.name for late in result.overdue):
         said.append(f"{late:,} overdue")
     if broken := sum(violation.machine == machine.name for violation in result.violations):
         said.append(count(broken, "broken rule"))

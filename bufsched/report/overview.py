@@ -31,7 +31,7 @@ def weeks_a_square(result: Result) -> int:
 
 def darkest_from(tallied: dict[str, list[Tally]]) -> float:
     """The downtime that gets the darkest shade. One long overhaul should not make every other week look alike."""
-    hours = [tally.downtime for own in tallied.values() for tally in own if tally.downtime]
+    hours = [tally.downtime for weeks in tallied.values() for tally in weeks if tally.downtime]
     return float(np.quantile(hours, 0.95)) if hours else 1.0
 
 
@@ -49,7 +49,8 @@ def plant_grid(scenarios: Sequence[Scenario], result: Result) -> Grid:
         hours = f"{max(tally.downtime, 1):.0f}" if tally.downtime > 1e-6 else "0"
         said = [count(tally.executions, "execution"), f"{amount(tally.downtime)} h of downtime"]
         note = f"{name}: {', '.join(said)}" + (f", {tally.overdue} overdue" if tally.overdue else "")
-        text = hours if tally.stops else "·" if tally.executions else ""
+        mark = "·" if tally.executions else ""
+        text = hours if tally.stops else mark
         return Square(text, shade_of(tally, darkest), bool(tally.overdue), note)
 
     rows = [
@@ -118,9 +119,9 @@ def _load_panel(result: Result, crew: CrewLoad, axis: TimeAxis) -> Panel:
     weeks = range(len(crew.used))
     kinds = (("Planned", False, BLUE), ("In a week that causes overdue work", True, RED))
     traces = [
-        columns(name, own, colour)
+        columns(name, marked, colour)
         for name, is_cause, colour in kinds
-        if (own := [week for week in weeks if (week in causes) == is_cause])
+        if (marked := [week for week in weeks if (week in causes) == is_cause])
     ]
     if capacity:
         traces.append(line(axis, "On shift", edges, np.array([*capacity, capacity[-1]]), INK, stepped=True))

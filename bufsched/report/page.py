@@ -12,9 +12,7 @@ from typing import ClassVar, Literal
 import attrs
 
 from bufsched.report import words
-from bufsched.report.style import COLOURS, TEMPLATE, Figure, plain
-
-__all__ = ["COLOURS", "Block", "Chart", "Heading", "Headline", "Headlines", "ReportTable", "Text", "plain", "render"]
+from bufsched.report.style import TEMPLATE, Figure
 
 Tone = Literal["", "good", "warning", "bad", "info", "note", "hint"]
 

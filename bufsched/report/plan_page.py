@@ -30,7 +30,7 @@ _METRICS_KEY = (
 
 def plan_page(scenarios: Sequence[Scenario], result: Result) -> str:
     timeline = page_timeline(scenarios, result)
-    baseline = combined([on_due_dates(own) for own in scenarios])
+    baseline = combined([on_due_dates(each) for each in scenarios])
     blocks: list[Block] = [
         *(Text(line, "bad") for line in listings.statutory_lines(result)),
         Headlines(headlines(scenarios, result, baseline)),

@@ -47,7 +47,9 @@ def from_fewer_jobs(scenarios: Sequence[Scenario], result: Result, baseline: Res
     """
     assert result.cost
     assert baseline.cost
-    tasks = {(machine.name, task.name): task for own in scenarios for machine in own.machines for task in machine.tasks}
+    tasks = {
+        (machine.name, task.name): task for each in scenarios for machine in each.machines for task in machine.tasks
+    }
 
     def share_not_done(size: Callable[[Task], float]) -> float:
         ours, theirs = (

@@ -23,7 +23,7 @@ _STATISTICS = {
 
 def figure(value: float, scale: float) -> str:
     """Three or four figures of `scale`: a sample supports no more."""
-    decimals = 0 if abs(scale) >= 1000 or abs(scale) < 1e-6 else 1 if abs(scale) >= 10 else 2 if abs(scale) >= 1 else 3
+    decimals = next((digits for least, digits in ((1000, 0), (10, 1), (1, 2), (1e-6, 3)) if abs(scale) >= least), 0)
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 

@@ -94,7 +94,9 @@ def _json(data: object) -> str:
 
 def _csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     def cell(value: object) -> object:
-        return inert(value) if isinstance(value, str) else f"{value:.12g}" if isinstance(value, float) else value
+        if isinstance(value, str):
+            return inert(value)
+        return f"{value:.12g}" if isinstance(value, float) else value
 
     out = io.StringIO()
     csv.writer(out).writerows(map(cell, row) for row in (columns, *rows))

@@ -64,10 +64,13 @@ def label_lines(name: str) -> list[str]:
 
 def label_width(text: str) -> float:
     """About how many pixels a line takes on an axis, in the widest of the fonts."""
-    return sum(
-        11.0 if east_asian_width(sign) in "WF" or sign in "MW%@" else 6.2 if sign.islower() or sign == " " else 7.6
-        for sign in text
-    )
+    return sum(map(_sign_width, text))
+
+
+def _sign_width(sign: str) -> float:
+    if east_asian_width(sign) in "WF" or sign in "MW%@":
+        return 11.0
+    return 6.2 if sign.islower() or sign == " " else 7.6
 
 
 def wrapped(text: str) -> str:

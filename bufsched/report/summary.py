@@ -66,7 +66,7 @@ def _stops(result: Result, machine: MachineResult, most: int) -> list[Part]:
 
 def _many_machines(result: Result) -> list[Part]:
     counts = (len(result.machines), "machine"), (words.execution_count(result), "execution")
-    whole = f"{', '.join(count(*own) for own in counts)}, {count(words.stop_count(result), 'stop')}"
+    whole = f"{', '.join(count(*pair) for pair in counts)}, {count(words.stop_count(result), 'stop')}"
     longest = listings.metric_table(sorted(result.machines, key=lambda machine: -machine.metrics.downtime))
     return [
         Text(""),
@@ -98,7 +98,8 @@ def _deferred(result: Result) -> list[Part]:
 
 
 def _verdict(result: Result) -> list[Part]:
-    tone: Tone = "bad" if result.status not in ("optimal", "feasible") else "warning" if result.overdue else "good"
+    if_valid: Tone = "warning" if result.overdue else "good"
+    tone = if_valid if result.status in ("optimal", "feasible") else "bad"
     return [
         Text(words.status_text(result), tone),
         *(Text(f"  {violation.machine}: {violation.message} [{violation.rule}]") for violation in result.violations),

@@ -39,11 +39,11 @@ def case_table(result: SweepResult) -> tuple[list[str], list[list[object]]]:
     rows = result.table()
     solved = [case.result for case in result.cases if case.result and case.result.machines]
     keys = ["total", "avoidable"] if solved else []
-    if any(own.flow and own.flow.level for own in solved):
-        is_thesis = all(own.rules == "thesis" for own in solved)
+    if any(each.flow and each.flow.level for each in solved):
+        is_thesis = all(each.rules == "thesis" for each in solved)
         keys = ["avoidable", "flow_cost", "inventory_sum"] if is_thesis else [*keys, "inventory"]
         keys += ["production", "lost_demand"]
-    keys += ["labour", "overdue_hours"] if any(own.crews for own in solved) else []
+    keys += ["labour", "overdue_hours"] if any(each.crews for each in solved) else []
     axes = [key for key in rows[0] if key.startswith("set.")]
     named = any(case.group for case in result.cases)
     columns = [*(["Case"] if named else []), *(key.removeprefix("set.") for key in axes), "Status"]

@@ -32,7 +32,7 @@ class Timeline:
 
     @property
     def panels(self) -> list[Panel]:
-        gantts = (panel for own in self.gantts.values() for panel in own)
+        gantts = (panel for panels in self.gantts.values() for panel in panels)
         return [*self.loads, *gantts, *self.levels, *self.rates, *self.outputs.values(), *self.losses]
 
 
@@ -65,7 +65,7 @@ def timeline_of(
     return Timeline(
         axis=axis,
         loads=load_panels(result, axis),
-        gantts={m.name: gantt_panels(own, m, result, axis, hidden) for own in scenarios for m in own.machines},
+        gantts={m.name: gantt_panels(each, m, result, axis, hidden) for each in scenarios for m in each.machines},
         outputs=output_panels(first, flow, axis) if flow else {},
         levels=level_panels(first, result, flow, axis) if flow else [],
         rates=rate_panels(first, flow, axis) if flow else [],
@@ -76,7 +76,7 @@ def timeline_of(
 
 def overlay_of(scenario: Scenario, results: Sequence[Result]) -> tuple[list[Panel], TimeAxis]:
     """Several methods' plans together: each machine's stops in a row for each method, then each buffer's levels."""
-    axis = max(map(time_axis, results), key=lambda own: own.last)
+    axis = max(map(time_axis, results), key=lambda each: each.last)
     colours = {"independent": ORANGE, "sequential": GREEN, "joint": BLUE}
     plans = [
         (str(result.method).replace("_", " "), colours.get(str(result.method), GREY), result) for result in results

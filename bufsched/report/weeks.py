@@ -44,7 +44,7 @@ def month_bands(result: Result, size: int = 1) -> list[tuple[str, int]]:
         return []
     days = [calendar_time(result.start, week * WEEK) for week in range(0, week_count(result), size)]
     names = (f"{day:%b %Y}" if size == 1 else f"{day:%Y}" for day in days)
-    return [(name, len(list(own))) for name, own in groupby(names)]
+    return [(name, len(list(run))) for name, run in groupby(names)]
 
 
 def weeks_text(weeks: Iterable[int], most: int = 6) -> str:
@@ -81,16 +81,17 @@ def tallies(scenarios: Sequence[Scenario], result: Result, size: int = 1) -> dic
     tallied = {m.name: [Tally() for _ in range(0, week_count(result), size)] for m in result.machines}
     machines = [(scenario, machine) for scenario in scenarios for machine in scenario.machines]
     for (scenario, machine), planned in zip(machines, result.machines, strict=True):
-        own = tallied[machine.name]
+        weeks = tallied[machine.name]
         pieces = [piece for stop in planned.stops for piece in _pieces(result, stop, size)]
         run = hours_run(scenario, machine, np.reshape([piece[1:] for piece in pieces], (-1, 2)))
         for (index, _, _), hours in zip(pieces, (run[:, 1] - run[:, 0]).tolist(), strict=True):
-            own[index].stops += 1
-            own[index].downtime += hours
+            weeks[index].stops += 1
+            weeks[index].downtime += hours
         for execution in planned.executions:
-            tally = own[week_of(result, execution.start) // size]
+            tally = weeks[week_of(result, execution.start) // size]
             tally.executions += 1
-            tally.overdue += is_overdue(execution)
+            if is_overdue(execution):
+                tally.overdue += 1
     for late in result.overdue:
         if not late.done:
             tallied[late.machine][week_of(result, late.due) // size].overdue += 1

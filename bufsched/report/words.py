@@ -40,7 +40,7 @@ def safe(text: object) -> str:
 def amount(value: float, *, beside: float = 0.0) -> str:
     """A number with thousands separators, and decimals only where they matter, also `beside` a larger one."""
     size = abs(value) if abs(value) < 100 else max(abs(value), abs(beside))
-    decimals = 0 if size >= 10_000 or size < 1e-6 else 2 if size >= 1 else 2 - math.floor(math.log10(size))
+    decimals = 0 if size >= 10_000 or size < 1e-6 else 2 - min(math.floor(math.log10(size)), 0)
     text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
 
@@ -49,7 +49,9 @@ def cell(value: object) -> str:
     """A value as a table shows it."""
     if isinstance(value, datetime):
         return f"{value:%a %Y-%m-%d %H:%M}"
-    return "" if value is None else amount(value) if isinstance(value, float) else safe(value)
+    if value is None:
+        return ""
+    return amount(value) if isinstance(value, float) else safe(value)
 
 
 def when(result: Result, hours: float | None) -> datetime | float | None:
@@ -171,7 +173,9 @@ def shift_text(execution: Execution, span: float = 0.0) -> str:
     size = f"{hours / DAY:.1f} days" if hours > 3 * DAY else span_text(hours)
     if execution.overdue_hours:
         return f"{size} late and past its window"
-    return f"{size} {'overdue' if execution.overdue else 'early' if execution.start < execution.due else 'late'}"
+    if execution.overdue:
+        return f"{size} overdue"
+    return f"{size} {'early' if execution.start < execution.due else 'late'}"
 
 
 def is_overdue(execution: Execution) -> bool:
@@ -192,7 +196,9 @@ def flagged_tasks(machine: MachineResult) -> list[tuple[str, ...]]:
     included, remarks = included_under(machine), {}
     for execution in machine.executions:
         also = included.get((execution.task, execution.start))
-        said = ["overdue"] * is_overdue(execution) + ([f"includes {' and '.join(also)}"] if also else [])
+        said = ["overdue"] if is_overdue(execution) else []
+        if also:
+            said.append(f"includes {' and '.join(also)}")
         if said and not execution.included_in:
             remarks[execution.stop, execution.task] = f" ({'; '.join(said)})"
 

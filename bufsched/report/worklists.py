@@ -80,11 +80,11 @@ def work_lists(scenarios: Sequence[Scenario], result: Result) -> list[WorkList]:
             task = tasks[machine.name, done.task]
             people = done.people if trades else task.crew
             # With no crews, an execution's finish is that of its whole stop.
-            own = done if trades else attrs.evolve(done, finish=done.start + task.duration)
+            shown = done if trades else attrs.evolve(done, finish=done.start + task.duration)
             others = included.get((done.task, done.start), ())
             is_statutory = any(tasks[machine.name, name].statutory for name in (done.task, *others))
-            job = _Job(machine.name, own, task.duration, people, others, is_statutory)
-            for week in weeks_between(result, own.start, own.finish):
+            job = _Job(machine.name, shown, task.duration, people, others, is_statutory)
+            for week in weeks_between(result, shown.start, shown.finish):
                 jobs[week, trades.get(done.trade or "", len(trades))].append(job)
     names = [*trades, "No trade" if trades else ""]
     return [_work_list(result, week, names[trade], jobs[week, trade]) for week, trade in sorted(jobs)]
@@ -99,8 +99,8 @@ def _work_list(result: Result, week: int, trade: str, jobs: list[_Job]) -> WorkL
 
     jobs.sort(key=lambda job: job.execution.start)
     rows: list[Row] = []
-    for text, own in groupby(jobs, heading):
-        rows += [(text,), *(row for job in own for row in _rows(result, job, is_carried(job)))]
+    for text, day_jobs in groupby(jobs, heading):
+        rows += [(text,), *(row for job in day_jobs for row in _rows(result, job, is_carried(job)))]
     starting = [job for job in jobs if not is_carried(job)]
     summary = count(len(starting), "job")
     if effort := sum(job.hours * job.people for job in starting):
@@ -120,7 +120,7 @@ def _day(result: Result, hours: float) -> str:
 
 def _rows(result: Result, job: _Job, is_carried: bool) -> Iterator[Row]:
     done = job.execution
-    name = done.task + " (statutory)" * job.statutory + " (overdue)" * is_overdue(done)
+    name = done.task + (" (statutory)" if job.statutory else "") + (" (overdue)" if is_overdue(done) else "")
     yield _time(result, done, is_carried), job.machine, name, job.people or None, job.hours, done.stop, "☐"
     for task in job.included:
         yield None, None, f"↳ {task}", None, None, None, None
@@ -131,7 +131,8 @@ def _time(result: Result, done: Execution, is_carried: bool) -> str:
         return f"{amount(done.start)}–{amount(done.finish)} h"
     start, finish = (calendar_time(result.start, hours) for hours in (done.start, done.finish))
     days = (finish.date() - start.date()).days
-    day = "" if not days else f"{finish:%a} " if days < 7 else f"{finish.day} {finish:%b} "
+    other_day = f"{finish:%a} " if days < 7 else f"{finish.day} {finish:%b} "
+    day = other_day if days else ""
     return f"to {day}{finish:%H:%M}" if is_carried else f"{start:%H:%M}–{day}{finish:%H:%M}"
 
 
@@ -150,14 +151,14 @@ def _set_in(rows: list[Row], points: int, abreast: int) -> Setting:
     lines = [_row_lines(row, machine, task) for row in rows]
     tables: list[list[Row]] = [[]]
     share, used, heading = math.ceil(sum(lines) / abreast), 0, rows[0]
-    for row, own in zip(rows, lines, strict=True):
+    for row, height in zip(rows, lines, strict=True):
         heading = row if len(row) == 1 else heading
         # An included task stays under the one that does it, and a day under its heading.
         if used >= share and row[0] and len(tables[-1][-1]) > 1:
             tables.append([] if row is heading else [heading])
             used = 0
         tables[-1].append(row)
-        used += own
+        used += height
     fits = task >= _LEAST_TASK_WIDTH and (share + abreast) * _LINE * points <= _PAGE_HEIGHT
     return Setting(points=points, tables=tables, time_width=time, machine_width=machine, task_width=task, fits=fits)
 

@@ -35,8 +35,8 @@ class Prices:
 
 def prices_of(scenario: Scenario) -> Prices:
     costs = scenario.costs
-    own = [machine.costs for machine in scenario.machines]
-    if not scenario.buffers and {attrs.evolve(costs, overdue=None, move=None), *own} == {Costs()}:
+    machine_costs = [machine.costs for machine in scenario.machines]
+    if not scenario.buffers and {attrs.evolve(costs, overdue=None, move=None), *machine_costs} == {Costs()}:
         costs = attrs.evolve(costs, downtime=1.0)
     # The thesis weighs stop length and shift at 1 a week.
     fallback = 1 / WEEK if scenario.rules == "thesis" and scenario.buffers else 0.0
@@ -54,8 +54,8 @@ def prices_of(scenario: Scenario) -> Prices:
         unavoidable=costs.production * demand_of(scenario) if costs.production else 0.0,
         overdue=costs.overdue,
         move=costs.move,
-        downtimes=tuple(downtime if each.downtime is None else each.downtime for each in own),
-        stops=tuple((costs.stop or 0.0) if each.stop is None else each.stop for each in own),
+        downtimes=tuple(downtime if each.downtime is None else each.downtime for each in machine_costs),
+        stops=tuple((costs.stop or 0.0) if each.stop is None else each.stop for each in machine_costs),
     )
 
 

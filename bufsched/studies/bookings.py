@@ -85,7 +85,9 @@ class Bookings:
 
     def _places(self, task: Task, trade: int) -> float:
         """What a task takes of its machine's room."""
-        return 1.0 if not self._scenario.crews else task.crew if trade >= 0 else 0.0
+        if not self._scenario.crews:
+            return 1.0
+        return task.crew if trade >= 0 else 0.0
 
     def _rooms(self, machine: Machine, task: Task, *, spares_one: bool) -> list[tuple[_Room, float]]:
         """Where a task takes places besides its trade, and how many."""

@@ -50,7 +50,7 @@ def lines_of(scenario: Scenario) -> list[list[int]]:
     faults = []
     for buffer in range(len(scenario.buffers)):
         for verb, ends in (("fill", fills), ("draw on", draws)):
-            names = [repr(machine.name) for machine, own in zip(scenario.machines, ends, strict=True) if own == buffer]
+            names = [repr(machine.name) for machine, end in zip(scenario.machines, ends, strict=True) if end == buffer]
             if len(names) > 1:
                 faults.append(
                     f"buffers.{buffer}: stress cannot replay parallel machines: {', '.join(names)} {verb} it."

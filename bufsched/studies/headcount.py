@@ -62,7 +62,7 @@ def _headcount(
     crew: str, shift: int, when: str, case: str, points: list[tuple[float, float, float, bool]]
 ) -> Headcount:
     sizes, hours, avoidable, proven = zip(*sorted(points), strict=True)
-    enough = next(size for size, own in zip(sizes, hours, strict=True) if own <= min(hours) + _SAME_HOURS)
+    enough = next(size for size, overdue in zip(sizes, hours, strict=True) if overdue <= min(hours) + _SAME_HOURS)
     return Headcount(
         crew=crew,
         shift=shift,

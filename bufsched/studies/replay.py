@@ -36,7 +36,7 @@ class Replays:
 
 
 def replay(course: Course, outages: Sequence[Outages], *, blaming: bool = False) -> Replays:
-    blame = tuple(np.zeros_like(own.overrun) for own in outages) if blaming else ()
+    blame = tuple(np.zeros_like(each.overrun) for each in outages) if blaming else ()
     sums = np.zeros((6, len(outages[0].edges)))
     for legs in course.lines:
         line = _Line(course, legs, outages, blame)
@@ -45,7 +45,7 @@ def replay(course: Course, outages: Sequence[Outages], *, blaming: bool = False)
         sums += line.made, line.unmet, line.starved, line.stock, line.overflow, line.shortfall
     made, unmet, starved, stock, overflow, shortfall = sums
     prices, planned = course.prices, course.cost
-    unplanned = np.array([own.overrun.sum(axis=1) + own.repair for own in outages])
+    unplanned = np.array([each.overrun.sum(axis=1) + each.repair for each in outages])
     terms = (
         prices.lost_demand * unmet,
         prices.production * made,
@@ -83,8 +83,8 @@ class _Line:
         #: Amounts closer than this are equal. It is far above rounding, and far below anything that matters.
         self.hair = 1e-12 * (float(legs.most.max()) * course.scenario.horizon + float(self.level.max(initial=0)))
         #: The place of the next edge in each machine's flattened edges, and its time.
-        self.edge = np.array([np.arange(runs) * own.edges.shape[1] for own in outages])
-        self.next_edge = np.array([own.edges[:, 0] for own in outages])
+        self.edge = np.array([np.arange(runs) * each.edges.shape[1] for each in outages])
+        self.next_edge = np.array([each.edges[:, 0] for each in outages])
         self.up = np.ones((len(machines), runs), dtype=bool)
         self.recovering = np.zeros_like(self.up)
         self.made, self.unmet, self.starved, self.stock, self.overflow, self.shortfall = np.zeros((6, runs))
@@ -121,11 +121,11 @@ class _Line:
 
     def _pass_edges(self) -> None:
         """Times that all but coincide are one, as in the plan's flow. Else a trace of stock would change the rates."""
-        for index, own in enumerate(self.outages):
+        for index, each in enumerate(self.outages):
             while (due := self.next_edge[index] <= self.clock + EPSILON).any():
                 self.edge[index] += due
                 self.up[index] ^= due
-                self.next_edge[index] = own.edges.take(self.edge[index])
+                self.next_edge[index] = each.edges.take(self.edge[index])
 
     def _rates(
         self, rate: Floats, planned: Floats, slope: Floats, empty: Flags, full: Flags, below: Flags, above: Flags

@@ -63,25 +63,25 @@ def search(
 def _best_for_one(scenario: Scenario, index: int, others: Stocks, cost_of: Callable[[Stocks], float]) -> Stocks:
     """Try stocks that double in size, then halve the gaps on both sides of the best."""
 
-    def stocks(own: float) -> Stocks:
-        return (*others[:index], own, *others[index + 1 :])
+    def stocks(stock: float) -> Stocks:
+        return (*others[:index], stock, *others[index + 1 :])
 
     def cheapest(tried: set[float]) -> float:
-        least = min(cost_of(stocks(own)) for own in tried)
-        return min(own for own in tried if cost_of(stocks(own)) <= least + 1e-9 * abs(least))
+        least = min(cost_of(stocks(trial_stocks)) for trial_stocks in tried)
+        return min(trial_stocks for trial_stocks in tried if cost_of(stocks(trial_stocks)) <= least + 1e-9 * abs(least))
 
     capacity = scenario.buffers[index].capacity
     tried = {0.0, others[index]}
     for rung in _ladder(scenario, index):
-        tried.add(own := capacity if rung >= capacity else min(_rounded(rung), capacity))
+        tried.add(stock := capacity if rung >= capacity else min(_rounded(rung), capacity))
         best = cheapest(tried)
-        worse = [s for s in tried if best < s <= own and cost_of(stocks(s)) > cost_of(stocks(best)) * (1 + 1e-9)]
+        worse = [s for s in tried if best < s <= stock and cost_of(stocks(s)) > cost_of(stocks(best)) * (1 + 1e-9)]
         if len(worse) >= 2:
             break
     for _ in range(_HALVINGS):
         best = cheapest(tried)
-        lower = max((own for own in tried if own < best), default=best)
-        upper = min((own for own in tried if own > best), default=best)
+        lower = max((trial_stocks for trial_stocks in tried if trial_stocks < best), default=best)
+        upper = min((trial_stocks for trial_stocks in tried if trial_stocks > best), default=best)
         tried |= {min(_rounded((best + side) / 2), capacity) for side in (lower, upper) if side != best}
     return stocks(cheapest(tried))
 

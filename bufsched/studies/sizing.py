@@ -37,7 +37,7 @@ class Sizing:
 
 def thesis_size(scenario: Scenario, buffer: int) -> float:
     """Safety factor × the longest task on either side of the buffer × the most that the other side makes."""
-    sides = [[m for m, own in zip(scenario.machines, ends, strict=True) if own == buffer] for ends in links(scenario)]
+    sides = [[m for m, end in zip(scenario.machines, ends, strict=True) if end == buffer] for ends in links(scenario)]
     rates = [sum(float(rate_steps(scenario, machine)[1].max()) for machine in side) for side in sides]
     facing = zip(sides, reversed(rates), strict=True)
     tasks = [(task.duration, rate) for side, rate in facing for machine in side for task in machine.stopping_tasks]

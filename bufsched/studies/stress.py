@@ -112,15 +112,15 @@ def stress(
     sums = [np.zeros((4, len(machine.stops))) for machine in checked.machines]
     done, fastest = 0, max((line.most.max() for line in course.lines), default=0.0)
     for outages in batches(exact, checked, runs, seed, Stream.JUDGING):
-        own = replay(course, outages, blaming=True)
-        other = replay(rival, outages) if rival else own
-        figures = (own.lost_demand, own.starved, own.downtime, own.cost)
-        judged = (real_cost(other), other.lost_demand, real_cost(own) - real_cost(other))
-        samples[:, done : done + len(own.cost)] = figures + judged
-        for total, blame, drawn in zip(sums, own.blame, outages, strict=True):
+        replayed = replay(course, outages, blaming=True)
+        other = replay(rival, outages) if rival else replayed
+        figures = (replayed.lost_demand, replayed.starved, replayed.downtime, replayed.cost)
+        judged = (real_cost(other), other.lost_demand, real_cost(replayed) - real_cost(other))
+        samples[:, done : done + len(replayed.cost)] = figures + judged
+        for total, blame, drawn in zip(sums, replayed.blame, outages, strict=True):
             lost = blame * (blame > 1e-5 * fastest)  # Times within EPSILON are one, so less is rounding.
             total += [part.sum(axis=0) for part in (lost, lost**2, lost > 0, drawn.overrun)]
-        done += len(own.cost)
+        done += len(replayed.cost)
         tell("Replaying", done, runs)
 
     cost, lost_demand, saving = map(mean_of, samples[4:])

@@ -112,8 +112,8 @@ def _settings(backend: object) -> object:
 def solve_case(scenario: Scenario, options: Mapping[str, Any], release: str) -> Result | str:
     """Runs on a worker. A failure comes back as text, since an exception may not survive the journey."""
     try:
-        if (own := version("bufsched")) != release:
-            return f"Its worker has bufsched {own}, and the sweep {release}. Install the same release on both."
+        if (our_version := version("bufsched")) != release:
+            return f"Its worker has bufsched {our_version}, and the sweep {release}. Install the same release on both."
         wait_for_compiler(scenario)
         return solve(scenario, threads=1, **options)
     except Exception as error:

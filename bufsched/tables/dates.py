@@ -18,6 +18,7 @@ WEEKDAYS = series("weekdays", 0)
 _CLOCK = re.compile(
     r"(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.? ?m\.?|h|hrs|uhr)? ?(?:z|utc|[-+]\d\d:?\d\d)?$"
 )
+_HALVES = {"a": 0, "p": 12}
 _EXCEL_ZERO = datetime(1899, 12, 30)
 #: Excel's day numbers for 1970 to 2099. A number outside them is no date.
 _SERIALS = (25_569, 73_051)
@@ -35,7 +36,7 @@ def date_readings(cell: Cell) -> Mapping[str, datetime]:
         return dict.fromkeys(ORDERS, moment) if _SERIALS[0] <= days < _SERIALS[1] else {}
     clock = timedelta()
     if match := _CLOCK.search(text):
-        hour = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1])
+        hour = int(match[1]) % 12 + _HALVES[match[4]] if match[4] else int(match[1])
         if hour > 24 or int(match[2]) > 59:
             return {}
         clock = timedelta(hours=hour, minutes=int(match[2]), seconds=float((match[3] or "0").replace(",", ".")))

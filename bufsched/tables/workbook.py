@@ -97,7 +97,7 @@ def _spread_merged(rows: dict[int, Row], ranges: list[tuple[bytes, bytes]]) -> N
         if top not in rows or (value := rows[top][left - 1]) == "":
             continue
         for number in numbers[bisect.bisect_left(numbers, top) : bisect.bisect_right(numbers, bottom)]:
-            columns = range(left - (number != top), min(right, MAX_COLUMNS))
+            columns = range(left if number == top else left - 1, min(right, MAX_COLUMNS))
             _put(rows[number], columns, value)
             rows[number].merged |= set(columns)
             filled += len(rows[number].merged)

@@ -118,7 +118,9 @@ def _plan_each_alone(scenario: Scenario, step: float, run: Run, start: Sequence[
     constant, hourly = downtime_prices(scenario)
     cost = hourly * sum(search.cost for search in searches)
     bound = hourly * sum(search.bound for search in searches)
-    message = "The objective and the bound are hours of downtime, summed over both machines." * bool(scenario.buffers)
+    message = (
+        "The objective and the bound are hours of downtime, summed over both machines." if scenario.buffers else ""
+    )
     if hourly < 0:
         message = "The base model keeps downtime least, although at these prices a stop saves money."
     is_bounded = hourly >= 0 and math.isfinite(bound)

@@ -120,11 +120,11 @@ def ungrouped_starts(executions: Executions, step: float) -> Floats:
     """
     start = np.full(len(executions), np.nan)
     for first in np.flatnonzero(executions.number == 0):
-        own = np.flatnonzero(executions.task == executions.task[first])
+        places = np.flatnonzero(executions.task == executions.task[first])
         every, duration, tolerance = (v[first] for v in (executions.every, executions.duration, executions.tolerance))
         length = np.array([duration])
         lead = float(lead_time(length, step)[0]) if slots_taken(length, step)[0] else step
-        start[own] = _chain(len(own), every, duration, tolerance, step, lead)
+        start[places] = _chain(len(places), every, duration, tolerance, step, lead)
     return start
 
 

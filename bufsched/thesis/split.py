@@ -46,12 +46,13 @@ def rule_out(search: Search, built: ProposedModel, problem: Problem, root: Float
             break
         heapq.heappop(parts)
         bounds = [np.inf if solution.objective is None else solution.objective for solution in solutions]
-        idle += max(bounds) - bound < _PROGRESS * (search.cost - bound)
-        for own, mask, solution in zip(bounds, masks, solutions, strict=True):
-            if solution.values is None or relative_gap(search.cost, own) <= run.gap:
-                ruled_out_bound = min(ruled_out_bound, own)
+        if max(bounds) - bound < _PROGRESS * (search.cost - bound):
+            idle += 1
+        for part_bound, mask, solution in zip(bounds, masks, solutions, strict=True):
+            if solution.values is None or relative_gap(search.cost, part_bound) <= run.gap:
+                ruled_out_bound = min(ruled_out_bound, part_bound)
             else:
-                heapq.heappush(parts, (own, next(tick), mask, solution.values))
+                heapq.heappush(parts, (part_bound, next(tick), mask, solution.values))
         search.raise_bound(min(ruled_out_bound, parts[0][0] if parts else search.cost))
     return np.logical_and.reduce([~nothing, *(barred for _, _, barred, _ in parts)]), ruled_out_bound
 

@@ -117,7 +117,9 @@ def period_of(task: Task, usage: float) -> float:
 def _cycle(task: Task, inherited: Allowance, usage: float, zero: datetime | None, horizon: float) -> Cycle:
     every = _kept_by_law(task, period_of(task, usage))
     tolerance = task.tolerance or (Allowance() if task.on and task.on.names_weekdays else inherited)
-    early, late = ((own or tolerance).of(0.0 if task.is_one_off else every) for own in (task.max_early, task.max_late))
+    early, late = (
+        (allowance or tolerance).of(0.0 if task.is_one_off else every) for allowance in (task.max_early, task.max_late)
+    )
     until = math.inf if task.until is None else hours_from(zero, task.until)
     first = first_due_of(task, usage, zero)
     # Work that floats and comes round every day cannot keep to its days when nobody is at work.

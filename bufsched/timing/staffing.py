@@ -69,11 +69,14 @@ class Roster:
         shifts = sorted(crew.shifts, key=lambda shift: shift.cost)
         spans = [stints(plant, shift, until, since=since) for shift in shifts]
         self.name = crew.name
-        self.time = np.unique(np.concatenate([[since, until], *(own.ravel() for own in spans)]))
+        self.time = np.unique(np.concatenate([[since, until], *(shift_spans.ravel() for shift_spans in spans)]))
         #: Each shift's wage and its people in each interval, cheapest first.
         self.shifts = [
-            (shift.cost, np.where(covering(own, self.time[:-1]), math.inf if shift.size is None else shift.size, 0.0))
-            for shift, own in zip(shifts, spans, strict=True)
+            (
+                shift.cost,
+                np.where(covering(shift_spans, self.time[:-1]), math.inf if shift.size is None else shift.size, 0.0),
+            )
+            for shift, shift_spans in zip(shifts, spans, strict=True)
         ]
         self.size: Floats = np.sum([people for _, people in self.shifts], axis=0)
         self._workdays: dict[float, Workdays] = {}

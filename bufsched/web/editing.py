@@ -34,7 +34,9 @@ def put(table: Table, key: str, value: Any) -> None:
 def get(table: Mapping[str, Any], key: str) -> Any:
     outer, _, inner = key.partition(".")
     value = table.get(outer)
-    return value if not inner else get(value, inner) if isinstance(value, Mapping) else None
+    if not inner:
+        return value
+    return get(value, inner) if isinstance(value, Mapping) else None
 
 
 def tables(document: Mapping[str, Any], key: str) -> list[Any]:

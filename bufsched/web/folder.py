@@ -111,7 +111,9 @@ class Folder:
 def source_of(machine: Mapping[str, Any]) -> dict[str, Any]:
     """A machine's `tasks` table: the list's `file` and how to read it. It is empty if the tasks stand in place."""
     source = machine.get("tasks")
-    return {"file": str(source)} if isinstance(source, str) else dict(source) if isinstance(source, Mapping) else {}
+    if isinstance(source, str):
+        return {"file": str(source)}
+    return dict(source) if isinstance(source, Mapping) else {}
 
 
 def safe_name(name: str) -> tuple[str, str]:

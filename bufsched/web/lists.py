@@ -82,8 +82,10 @@ def answer(folder: Folder, options: Mapping[str, Any]) -> None:
         if before and source_of(machine).get("file") == before["file"]
     }
     for machine in listed.values():
-        own = {key: value for key, value in source_of(machine).items() if key in _OWN_KEYS and key not in before}
-        _name_source(machine, {**options, **own})
+        reading_keys = {
+            key: value for key, value in source_of(machine).items() if key in _OWN_KEYS and key not in before
+        }
+        _name_source(machine, {**options, **reading_keys})
     picks_rows = any(source_of(machine).keys() & _OWN_KEYS - options.keys() for machine in listed.values())
     if not listed or not (read.problems or picks_rows):
         # A list that names no machine, or whose rows are picked by an option, is one machine.

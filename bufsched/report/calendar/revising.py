@@ -82,7 +82,9 @@ def correcting(
         for uid, event in seen.items()
         if uid not in written and event != before.get(uid)
     ]
-    revisions = (attrs.evolve(own, sequence=e.sequence) for own, e in zip(calendar.revisions, events, strict=True))
+    revisions = (
+        attrs.evolve(revision, sequence=e.sequence) for revision, e in zip(calendar.revisions, events, strict=True)
+    )
     return RevisedCalendar(events, tuple(revisions), tuple(map(above, (*calendar.cancelled, *undone))))
 
 

@@ -29,7 +29,8 @@ class Book:
         self._book = xlsxwriter.Workbook(self._stream, {"in_memory": True, "nan_inf_to_errors": True})
         self._book.set_properties({"author": "bufsched"})
         self._styles: dict[frozenset[tuple[str, object]], Style] = {}
-        self._dates = [self.style(num_format=f"yyyy-mm-dd hh:mm{end}", align="left") for end in ("", ":ss")]
+        self._to_the_minute = self.style(num_format="yyyy-mm-dd hh:mm", align="left")
+        self._to_the_second = self.style(num_format="yyyy-mm-dd hh:mm:ss", align="left")
         self._number = self.style(align="right", indent=1)
         self._quoted = self.style(quote_prefix=True)
 
@@ -55,7 +56,7 @@ class Book:
                 style = self._quoted if style is None else self._with_quote(style)
             sheet.write_string(row, column, value[:_CELL_LENGTH].encode("utf-8", "replace").decode(), style)
         elif isinstance(value, datetime):
-            sheet.write_datetime(row, column, value, self._dates[bool(value.second)])
+            sheet.write_datetime(row, column, value, self._to_the_second if value.second else self._to_the_minute)
         elif value is not None:
             sheet.write_number(row, column, value, style or self._number)
         elif style is not None:
@@ -111,4 +112,6 @@ def _guards_in_lower_case(content: bytes) -> bytes:
 
 
 def _width(value: object) -> int:
-    return 8 if isinstance(value, float) else 14 if isinstance(value, datetime) else len(str(value or ""))
+    if isinstance(value, float):
+        return 8
+    return 14 if isinstance(value, datetime) else len(str(value or ""))

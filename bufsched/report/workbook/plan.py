@@ -118,7 +118,7 @@ def _rates(scenarios: Sequence[Scenario], result: Result) -> Rows:
     machines = [machine for scenario in scenarios for machine in scenario.machines]
     rated = [index for index, machine in enumerate(machines) if machine.rate is not None]
     header += [f"{machines[index].name} (units per hour)" for index in rated]
-    header += [f"level after {feeders.name} (units at the end)" for own in scenarios for feeders, _ in sides_of(own)]
+    header += [f"level after {feeders.name} (units at the end)" for each in scenarios for feeders, _ in sides_of(each)]
     time = np.array(flow.time)
     rates = np.array([flow.output[index] for index in rated]) / np.diff(time)
     changes = np.flatnonzero(~np.isclose(rates[:, 1:], rates[:, :-1], rtol=1e-8, atol=1e-9).all(axis=0)) + 1

@@ -68,7 +68,7 @@ def _grid_header(book: Book, sheet: Sheet, machines: Sequence[Machine], result: 
     book.put(sheet, 0, 0, _GRID_KEY, book.style(font_size=9))
     labels = [_labels(machine, task) for machine in machines for task in machine.tasks]
     for column, name in enumerate(_GRID_COLUMNS):
-        width = max([_NARROWEST, *(len(own[column]) + 1 for own in labels)])
+        width = max([_NARROWEST, *(len(texts[column]) + 1 for texts in labels)])
         sheet.set_column(column, column, min(width, _WIDEST), book.style(**_RULE))
         book.put(sheet, _GRID_TOP - 1, column, name, book.style(**HEADER))
     sheet.set_column(left, left + week_count(result) - 1, 2.8, book.style(**_SQUARE))
@@ -87,12 +87,12 @@ def _task_rows(book: Book, sheet: Sheet, top: int, machine: Machine, planned: Ma
         for column, text in enumerate(_labels(machine, task)):
             book.put(sheet, rows[task.name], column, text or None)
     squares = [((e.task, week_of(result, e.start)), e) for e in planned.executions]
-    own = Counter(square for square, execution in squares if not execution.included_in)
+    counts = Counter(square for square, execution in squares if not execution.included_in)
     late = {square for square, execution in squares if is_overdue(execution)}
     late |= {(o.task, week_of(result, o.due)) for o in result.overdue if o.machine == machine.name and not o.done}
     usual, red = book.style(**_SQUARE, bg_color=SHADES[2]), book.style(**_SQUARE, bg_color=RED, font_color="white")
     marks: dict[tuple[str, int], object] = dict.fromkeys(late, 0) | {
-        square: own[square] or "↳" for square, _ in squares
+        square: counts[square] or "↳" for square, _ in squares
     }
     for (name, week), mark in marks.items():
         book.put(sheet, rows[name], len(_GRID_COLUMNS) + week, mark, red if (name, week) in late else usual)
@@ -101,19 +101,19 @@ def _task_rows(book: Book, sheet: Sheet, top: int, machine: Machine, planned: Ma
 def add_work_lists(book: Book, result: Result, lists: Sequence[WorkList]) -> None:
     """A sheet for each list, after one that links to them all."""
     lists, left_out = lists[:_MOST_LISTS], len(lists) - _MOST_LISTS
-    trades = list(dict.fromkeys(own.trade for own in lists))
-    rows = {week: row for row, week in enumerate(dict.fromkeys(own.week for own in lists), 1)}
+    trades = list(dict.fromkeys(work_list.trade for work_list in lists))
+    rows = {week: row for row, week in enumerate(dict.fromkeys(work_list.week for work_list in lists), 1)}
     header = ["week", *(f"{trade} (jobs)" if trade else "jobs" for trade in trades)]
     index = book.table("work lists", [header, *([week_text(result, week)] for week in rows)])
     if left_out > 0:
         book.put(index, len(rows) + 2, 0, f"{left_out:,} later lists are in worklists.html.")
     names, link = _tab_names(trades), book.style(font_color=BLUE, underline=1)
-    for own in lists:
-        title = f"W{own.week + 1:02d} {names[own.trade]}".strip()
-        place = rows[own.week], 1 + trades.index(own.trade)
+    for work_list in lists:
+        title = f"W{work_list.week + 1:02d} {names[work_list.trade]}".strip()
+        place = rows[work_list.week], 1 + trades.index(work_list.trade)
         index.write_url(*place, f"internal:'{title}'!A1", link)
-        book.put(index, *place, own.jobs, link)
-        _work_list(book, book.sheet(title), result, own)
+        book.put(index, *place, work_list.jobs, link)
+        _work_list(book, book.sheet(title), result, work_list)
 
 
 def _tab_names(trades: Sequence[str]) -> dict[str, str]:
@@ -126,11 +126,11 @@ def _tab_names(trades: Sequence[str]) -> dict[str, str]:
     }
 
 
-def _work_list(book: Book, sheet: Sheet, result: Result, own: WorkList) -> None:
-    setting, across = own.setting, len(COLUMNS) + 1
+def _work_list(book: Book, sheet: Sheet, result: Result, work_list: WorkList) -> None:
+    setting, across = work_list.setting, len(COLUMNS) + 1
     warning = f" · {status_text(result)}" if result.status == "invalid" else ""
-    book.put(sheet, 0, 0, safe(own.title), book.style(bold=True, font_size=16))
-    book.put(sheet, 1, 0, f"{safe(result.name)} · {own.summary}{warning}")
+    book.put(sheet, 0, 0, safe(work_list.title), book.style(bold=True, font_size=16))
+    book.put(sheet, 1, 0, f"{safe(result.name)} · {work_list.summary}{warning}")
     text, number = (
         book.style(**_RULE, **look, valign="top", font_size=10) for look in ({"text_wrap": True}, {"align": "right"})
     )

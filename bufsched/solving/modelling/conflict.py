@@ -97,8 +97,14 @@ def _can_hold(problem: Problem, rows: Ints, run: Run) -> bool | None:
     """None if time ran out."""
     if run.is_over():
         return None
-    own = rows_alone(problem, rows)
-    part = part_of(own, np.arange(len(rows)), np.ones(len(own.cost), dtype=bool), nearest_to_zero(own), rounds=_ROUNDS)
+    subproblem = rows_alone(problem, rows)
+    part = part_of(
+        subproblem,
+        np.arange(len(rows)),
+        np.ones(len(subproblem.cost), dtype=bool),
+        nearest_to_zero(subproblem),
+        rounds=_ROUNDS,
+    )
     if part is None:
         return False
     if not len(part.problem.row_lower):

@@ -63,13 +63,13 @@ class ModelSearch:
 
     def _offer(self, values: Floats) -> None:
         """With or without the columns that say by how much the added rows are missed."""
-        completion, own = self._completion, values[: self._completion.width]
+        completion, model_values = self._completion, values[: self._completion.width]
         if completion.missed(values):
             if self._nearest is None or completion.missed(values) < completion.missed(self._nearest):
                 self._nearest = values
-        elif self.best is None or objective_of(self._problem, own) < objective_of(self._problem, self.best):
-            self.best = own
-            self._on_solution(own)
+        elif self.best is None or objective_of(self._problem, model_values) < objective_of(self._problem, self.best):
+            self.best = model_values
+            self._on_solution(model_values)
 
     def _is_done(self) -> bool:
         if self.best is None or self.bound is None:

@@ -99,7 +99,9 @@ class _Columns:
     def headed(self, *keys: str) -> list[int]:
         """The columns that may hold one of these keys, the best fit first."""
         ranks = [header_of(text).ranks for text in self.texts]
-        fitting = ((own[key], order, i) for order, key in enumerate(keys) for i, own in enumerate(ranks) if key in own)
+        fitting = (
+            (fits[key], order, i) for order, key in enumerate(keys) for i, fits in enumerate(ranks) if key in fits
+        )
         return list(dict.fromkeys(index for *_, index in sorted(fitting)))
 
     def mostly(self, column: int, test: Callable[[Cell], object]) -> bool:
@@ -146,7 +148,7 @@ class _Columns:
         # In a log, though not in a task list, "End date" and a bare "Date" say so too.
         words = [header_of(text).words for text in self.texts]
         yield from (index for index in dated if "end" in words[index] and words[index] <= {"date", *_OF_A_CLOCK})
-        yield from (index for index, own in enumerate(words) if own == {"date"})
+        yield from (index for index, header_words in enumerate(words) if header_words == {"date"})
         others = [index for index in dated if index not in self.headed("next_due", "first_due")]
         if len(others) == 1:
             notes.append(f"column {quoted(self.texts[others[0]])} is taken to say when work was finished.")

@@ -28,7 +28,10 @@ _TIME_OF_DAY = re.compile(r"(?: (?:at|a las|as|um|a))? \d\d?(?::\d\d|h\d\d| ?(?=
 
 # Each token has a letter for its kind, so that a phrase is a pattern of letters. N is a number, Q a number with an
 # ordinal's ending, O an ordinal word, W a weekday, K a working day, M a month, D the word "day", U another unit,
-# e "every" and g a word such as "on" or "the".
+# e "every", g a word such as "on" or "the", and x any other. A token that has been read becomes #.
+_SMALL_WORDS = (("-", "through", "-"), (",", "and", ",;/&+|"), ("g", "day_glue", "():"), ("e", "every", ""))
+#: Here these are the Spanish "and" and the French "of", and not the units year and day.
+_LONE_LETTERS = {"y": ",", "d": "g"}
 _DATE = "(?:[NQO]g*M|M[NQ](?![UD])|M)"
 _NUMBERS = "[NQ](?:,g*[NQ])*"
 _FORMS = (
@@ -63,14 +66,7 @@ def split_days(
     """
     text = _spelled_out(text, seasons)
     if but := phrase("except").search(text):
-        (rest, days), (more, off) = (split_days(part, {}) for part in (text[: but.start()], text[but.end() :]))
-        if (
-            more
-            or not off.weekdays
-            or not (days.weekdays or PERIODS.get(rest) == DAY or UNITS.get(rest.rpartition(" ")[2]) == DAY)
-        ):
-            return text, NO_DAYS
-        return rest, attrs.evolve(days, weekdays=tuple(d for d in days.weekdays or range(7) if d not in off.weekdays))
+        return _with_days_off(text[: but.start()], text[but.end() :]) or (text, NO_DAYS)
     tokens = list(_TOKEN.finditer(text))
     kinds, values = _kinds(tokens, bare=bare, of_months=of_months)
     days = NO_DAYS
@@ -80,11 +76,24 @@ def split_days(
         for match in re.finditer(form, kinds):
             found = [(kinds[at], values[at]) for at in range(*match.span()) if kinds[at] not in "g,D"]
             days |= NamedDays(**{field: _meaning(field, found)})
-            kinds = kinds[: match.start()] + "#" * len(match[0]) + kinds[match.end() :]
-    kinds = re.sub(r"[-,g]*#[-,g#]*", lambda match: "#" * len(match[0]), kinds)
-    for token, kind in zip(tokens, kinds, strict=True):
-        text = text[: token.start()] + " " * len(token[0]) + text[token.end() :] if kind == "#" else text
+            kinds = _blanked(kinds, match, "#")
+    for match in re.finditer(r"[-,g]*#[-,g#]*", kinds):  # What was read goes, with the small words around it.
+        for token in tokens[match.start() : match.end()]:
+            text = _blanked(text, token, " ")
     return " ".join(text.split()).strip(" .'"), days
+
+
+def _blanked(text: str, match: re.Match[str], filler: str) -> str:
+    return text[: match.start()] + filler * len(match[0]) + text[match.end() :]
+
+
+def _with_days_off(usual: str, exceptions: str) -> tuple[str, NamedDays] | None:
+    """The two halves of "daily except Sunday". None unless weekdays are taken from weekdays, or from every day."""
+    (rest, days), (unread, off) = split_days(usual, {}), split_days(exceptions, {})
+    is_daily = DAY in (PERIODS.get(rest), UNITS.get(rest.rpartition(" ")[2]))
+    if unread or not off.weekdays or not (days.weekdays or is_daily):
+        return None
+    return rest, attrs.evolve(days, weekdays=tuple(day for day in days.weekdays or range(7) if day not in off.weekdays))
 
 
 def _spelled_out(text: str, seasons: Mapping[str, str]) -> str:
@@ -105,44 +114,46 @@ def _spelled_out(text: str, seasons: Mapping[str, str]) -> str:
 
 
 def _kinds(tokens: list[re.Match[str]], *, bare: bool, of_months: bool) -> tuple[str, list[int]]:
+    """Each token's letter, and its number."""
     words = [token[0] for token in tokens]
-    pairs = {word for word in words if len(word) == 2 and any(word in names for names in _SHORT)}
-    is_worded = any(
-        word in WEEKDAYS or word in MONTHS or UNITS.get(word) == MONTH for word in words if word not in pairs
-    )
-    short = (
-        {} if is_worded and pairs <= {"do", "ma"} else next((names for names in _SHORT if pairs <= names.keys()), {})
-    )
-    of_months |= any(word in MONTHS and word not in WEEKDAYS for word in words)
-    of_months |= any(YEAR in (UNITS.get(word), PERIODS.get(word)) for word in words if word != "y")
-    weekdays = {w: n for w, n in (WEEKDAYS | short).items() if w in words and not (of_months and w in MONTHS)}
+    weekdays = _weekdays_among(words, of_months)
     # In Portuguese, "segunda" is both Monday and second.
-    is_list = sum(word in weekdays for word in words) > 2 and not any(UNITS.get(word) == MONTH for word in words)
+    is_list = len([word for word in words if word in weekdays]) > 2 and MONTH not in map(UNITS.get, words)
     found = []
     for token, word, following in zip(tokens, words, [*words[1:], ""], strict=False):
         if token[1]:
             found.append(("Q" if token[2] or token[3] or bare else "N", int(token[1][:6])))
         elif word in _ORDINALS and (word not in weekdays or (following in weekdays and not is_list)):
             found.append(("O", _ORDINALS[word]))
-        elif word in weekdays or word == "workday":
-            found.append(("W", weekdays[word]) if word in weekdays else ("K", WORKDAY))
+        elif word in weekdays:
+            found.append(("W", weekdays[word]))
+        elif word in MONTHS:
+            found.append(("M", MONTHS[word]))
         else:
-            found.append(("M", MONTHS[word]) if word in MONTHS else (_kind(word), 0))
+            found.append(("K", WORKDAY) if word == "workday" else (_kind(word), 0))
     return "".join(kind for kind, _ in found), [value for _, value in found]
 
 
+def _weekdays_among(words: list[str], of_months: bool) -> dict[str, int]:
+    """The words that name a weekday here. Beside a month or a year, "mar" is March and not Tuesday."""
+    pairs = {word for word in words if len(word) == 2 and any(word in names for names in _SHORT)}
+    short = next((names for names in _SHORT if pairs <= names.keys()), {})
+    others = [word for word in words if word not in pairs]
+    if pairs <= {"do", "ma"} and any(word in WEEKDAYS or word in MONTHS or UNITS.get(word) == MONTH for word in others):
+        short = {}  # Beside longer names, these two are ordinary words.
+    of_months |= any(word in MONTHS and word not in WEEKDAYS for word in words)
+    of_months |= any(YEAR in (UNITS.get(word), PERIODS.get(word)) for word in words if word != "y")
+    return {
+        word: day for word, day in (WEEKDAYS | short).items() if word in words and not (of_months and word in MONTHS)
+    }
+
+
 def _kind(word: str) -> str:
+    if word in _LONE_LETTERS:
+        return _LONE_LETTERS[word]
     if word in UNITS or word in PERIODS:
-        return "D" if UNITS.get(word) == DAY and len(word) > 1 else "," if word == "y" else "g" if word == "d" else "U"
-    for kind, name, signs in (
-        ("-", "through", "-"),
-        (",", "and", ",;/&+|"),
-        ("g", "day_glue", "():"),
-        ("e", "every", ""),
-    ):
-        if word in signs or says(name, word):
-            return kind
-    return "x"
+        return "D" if UNITS.get(word) == DAY and len(word) > 1 else "U"
+    return next((kind for kind, name, signs in _SMALL_WORDS if word in signs or says(name, word)), "x")
 
 
 def _meaning(field: str, found: list[tuple[str, int]]) -> tuple[Any, ...]:
@@ -170,8 +181,10 @@ def _date(found: list[tuple[str, int]]) -> tuple[int, int]:
     """A month and its day, which is 0 if none is given."""
     month = next(value for kind, value in found if kind == "M")
     longest = calendar.monthrange(2000, month)[1]
-    day = next((longest if value == LAST else value or 99 for kind, value in found if kind != "M"), 0)
-    if day > longest:
+    day = next((value for kind, value in found if kind != "M"), None)
+    if day is None or day == LAST:
+        return month, longest if day else 0
+    if day == 0 or day > longest:
         raise CellError("names a day that its month does not have. Check it.")
     return month, day
 
