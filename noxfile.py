@@ -10,8 +10,18 @@ import nox
 nox.options.sessions = ["lint", "types", "tests"]
 nox.options.reuse_existing_virtualenvs = True
 
-BENCHMARKS = ("solvers", "building", "race", "added_rows", "waits", "scaling", "replan", "thesis", "studies")
-BENCHMARKS += ("fingerprints",)
+BENCHMARKS = (
+    "solvers",
+    "building",
+    "race",
+    "added_rows",
+    "waits",
+    "scaling",
+    "replan",
+    "thesis",
+    "studies",
+    "fingerprints",
+)
 #: What a plain `nox -s bench` runs, each part with its arguments.
 USUAL_BENCHMARKS = {
     "solvers": "",

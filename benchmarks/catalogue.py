@@ -12,6 +12,11 @@ import attrs
 
 import bufsched
 from benchmarks.generator import GENERATED
+from bufsched.planning.opening import opening_of
+from bufsched.run.outcome import Outcome
+from bufsched.run.run import new_run
+from bufsched.solving.solve import result_of
+from bufsched.timing.step import step_of
 
 FOLDER = Path(__file__).parent / "instances"
 PAUSE = "+pause"
@@ -48,3 +53,12 @@ def scenario_of(instance, **sizes):
 
 def method_of(instance):
     return instance.partition(":")[2] or "joint"
+
+
+def first_plan(scenario, *, seed=0):
+    """The plan from which the search starts, under exact rules."""
+    run = new_run(seed=seed)
+    opening = opening_of(scenario, run)
+    if isinstance(opening, Outcome):
+        return result_of(scenario, "joint", step_of(scenario), run, opening)
+    return opening.first.result

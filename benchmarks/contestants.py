@@ -65,7 +65,7 @@ class Clock:
 
 def first_result(instance, seed):
     """The rivals' hint. It is made in a process of its own, since OR-Tools and highspy cannot share one."""
-    from bufsched.solving.solve import first_plan
+    from benchmarks.catalogue import first_plan
 
     return first_plan(scenario_of(instance), seed=seed)
 

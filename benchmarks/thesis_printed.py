@@ -9,10 +9,10 @@ import itertools
 
 import numpy as np
 
+from bufsched import Scenario
 from bufsched.algebra import Expression, Model
 from bufsched.plant.units import WEEK
 from bufsched.scenario.prices import prices_of
-from bufsched.scenario.scenario import Scenario
 from bufsched.thesis.flow import line_of
 from bufsched.thesis.rules import check_thesis_machine
 from bufsched.thesis.windows import Executions, executions_of, overlapping_pairs

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from bufsched import InputError
 from bufsched.cli.main import main
-from bufsched.errors import InputError
 from bufsched.planning.warmup import warm_up
 
 

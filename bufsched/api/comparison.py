@@ -1,7 +1,5 @@
 """The files of a comparison. Their names differ from a plan's, so both can share a folder."""
 
-import csv
-import io
 import json
 from collections.abc import Iterable
 from pathlib import Path
@@ -14,6 +12,7 @@ from bufsched.files.result import result_to_dict
 from bufsched.report.compare_page import compare_page, figures
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies.compare import Comparison
+from bufsched.tables.cells import csv_text
 
 FORMAT = 1
 COMPARISON_FILES = ("compare.json", "compare.csv", "compare.html")
@@ -40,10 +39,8 @@ def write_comparison(
 ) -> list[Path]:
     """Write compare.json, compare.csv and compare.html, all or none, and return their paths."""
     require_writable(folder, COMPARISON_FILES, inputs=inputs)
-    rows, table = _rows(comparison), io.StringIO()
-    writer = csv.DictWriter(table, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
+    rows = _rows(comparison)
+    table = csv_text([rows[0], *(row.values() for row in rows)])
     data = json.dumps(comparison_to_dict(comparison), indent=1, allow_nan=False)
-    contents = (data, table.getvalue(), compare_page(scenario, comparison))
+    contents = (data, table, compare_page(scenario, comparison))
     return write_files(folder, dict(zip(COMPARISON_FILES, contents, strict=True)))

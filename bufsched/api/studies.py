@@ -42,7 +42,7 @@ def stress(
     """
     if out is not None:
         require_replaceable(as_path(out), STRESS_FILES)
-    result = replays.stress(scenario, plan, runs=runs, seed=seed, recommend=recommend, progress=progress)
+    result = replays.stress(scenario, plan, runs, seed, recommend, progress)
     if out is not None:
         write_files(out, stress_files(result))
     return result

@@ -4,14 +4,11 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
+from bufsched import InputError, Plan, Scenario, check, read_plan
 from bufsched.cli import options
 from bufsched.cli.results import deliver
-from bufsched.errors import InputError
-from bufsched.files.plan import read_plan
 from bufsched.plant.combine import combined
-from bufsched.plant.plan import Plan
-from bufsched.scenario.scenario import METHODS, Scenario
-from bufsched.solving.check import check
+from bufsched.scenario.scenario import METHODS
 
 HELP = "price a given plan, and list every rule that it breaks"
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import attrs
 
+from bufsched import Scenario, compare
 from bufsched.api.comparison import COMPARISON_FILES, comparison_to_dict, write_comparison
 from bufsched.api.write import require_writable
 from bufsched.cli import options
@@ -13,8 +14,6 @@ from bufsched.cli.interruption import INTERRUPTED
 from bufsched.cli.terminal import live_progress, print_line, print_table
 from bufsched.report.compare_page import notes, side_by_side, verdict
 from bufsched.report.words import calendar_text
-from bufsched.scenario.scenario import Scenario
-from bufsched.studies.compare import compare
 
 HELP = "plan by each method, and show the saving against doing every task on its due date"
 

@@ -9,9 +9,9 @@ import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from bufsched import BufschedError
 from bufsched.backends.threads import exit_if_solving
 from bufsched.cli.interruption import interrupted
-from bufsched.errors import BufschedError
 from bufsched.report.words import safe
 from bufsched.run.signals import sigterm_as_ctrl_c
 

@@ -3,10 +3,11 @@
 import argparse
 from pathlib import Path
 
+from bufsched import build
 from bufsched.api.write import require_writable
 from bufsched.cli import options
 from bufsched.scenario.scenario import METHODS
-from bufsched.solving.build import build, model_form
+from bufsched.solving.build import model_form
 
 HELP = "write the MILP as an MPS or LP file, with readable names"
 

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from bufsched.errors import InputError
+from bufsched import InputError
 from bufsched.tables.tasklist.options import ListOptions
 
 

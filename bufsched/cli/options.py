@@ -8,14 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from bufsched.api.load import load, load_each
+from bufsched import InputError, Result, Scenario, load, load_each
 from bufsched.backends import get_backend
 from bufsched.cli.interruption import INTERRUPTED
 from bufsched.cli.listoptions import add_tasklist_options, tasklist_options
-from bufsched.errors import InputError
-from bufsched.plant.result import Result
 from bufsched.report.words import safe
-from bufsched.scenario.scenario import METHODS, Scenario
+from bufsched.scenario.scenario import METHODS
 
 _Shown = TypeVar("_Shown")
 

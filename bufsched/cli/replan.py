@@ -3,16 +3,14 @@
 import argparse
 from pathlib import Path
 
-from bufsched.api.load import load_each
+from bufsched import InputError, Scenario, load_each
 from bufsched.api.replan import prepare
 from bufsched.cli import options
 from bufsched.cli.results import deliver
 from bufsched.cli.terminal import live_progress
-from bufsched.errors import InputError
 from bufsched.files.listscenario import is_task_list
 from bufsched.files.previous import read_previous
 from bufsched.replanning.history import Previous
-from bufsched.scenario.scenario import Scenario
 
 HELP = "plan again from what was really done, moving as little as possible"
 

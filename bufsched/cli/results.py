@@ -6,12 +6,10 @@ import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from bufsched.api.write import write
+from bufsched import Result, Scenario, write
 from bufsched.cli import options
 from bufsched.cli.terminal import print_result
 from bufsched.files.result import result_to_dict
-from bufsched.plant.result import Result
-from bufsched.scenario.scenario import Scenario
 
 
 def deliver(

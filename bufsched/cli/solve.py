@@ -3,11 +3,11 @@
 import argparse
 from pathlib import Path
 
+from bufsched import read_plan
 from bufsched.api.write import require_writable
 from bufsched.cli import options
 from bufsched.cli.results import deliver
 from bufsched.cli.terminal import live_progress
-from bufsched.files.plan import read_plan
 from bufsched.run.run import new_run
 from bufsched.solving.solve import solve_all
 

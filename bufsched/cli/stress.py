@@ -5,22 +5,21 @@ import re
 import sys
 from pathlib import Path
 
+from bufsched import InputError, Scenario, solve, stress
 from bufsched.cli import options
 from bufsched.cli.bar import progress_bar
 from bufsched.cli.check import read_plans
 from bufsched.cli.interruption import INTERRUPTED
 from bufsched.cli.terminal import live_progress, print_line, print_result, print_table
 from bufsched.disk.atomic import require_replaceable, write_files
-from bufsched.errors import InputError, located, suggestion
+from bufsched.errors import located, suggestion
 from bufsched.files.plan import plan_csv
 from bufsched.files.result import result_to_dict
 from bufsched.report import stress_words as words
 from bufsched.report.study_files import STRESS_FILES, stress_files, stress_to_dict
 from bufsched.report.words import status_text
 from bufsched.scenario.changes import changed
-from bufsched.scenario.scenario import Scenario
-from bufsched.solving.solve import solve
-from bufsched.studies.stress import StressResult, require_sound_draws, stress
+from bufsched.studies.stress import StressResult, require_sound_draws
 
 HELP = "replay a plan with random breakdowns and overruns, and recommend a safety stock"
 

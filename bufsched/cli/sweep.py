@@ -7,13 +7,12 @@ from contextlib import nullcontext, suppress
 from functools import partial
 from typing import Any
 
-from bufsched.api.load import load
+from bufsched import InputError, load
 from bufsched.api.studies import case_store, plan_sweep, write_sweep
 from bufsched.cli import options
 from bufsched.cli.bar import progress_bar
 from bufsched.cli.interruption import INTERRUPTED
 from bufsched.cli.terminal import print_line, print_table
-from bufsched.errors import InputError
 from bufsched.report import sweep_words as words
 from bufsched.report.study_files import sweep_to_dict
 from bufsched.studies.cluster import dask_executor

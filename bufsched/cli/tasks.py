@@ -7,15 +7,14 @@ from typing import Any
 
 import attrs
 
+from bufsched import InputError, read_tasks
 from bufsched.cli.listoptions import add_reading_options, tasklist_options
 from bufsched.cli.options import print_json
 from bufsched.cli.terminal import print_line, print_table
-from bufsched.errors import InputError
 from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.units import WEEK, Allowance, span_text
 from bufsched.tables.tasklist.listing import ListedTask, TaskList
 from bufsched.tables.tasklist.outlook import said
-from bufsched.tables.tasklist.reader import read_tasks
 from bufsched.timing.recurrence import period_of
 
 HELP = "show how a task list (CSV, TSV or xlsx) was read"

@@ -10,7 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bufsched.plant.result import Progress, Result
+from bufsched import Result
+from bufsched.plant.result import Progress
 from bufsched.report import page, words
 from bufsched.report.summary import summary
 from bufsched.report.words import safe

@@ -1,7 +1,5 @@
 """Plan files: one row for each execution."""
 
-import csv
-import io
 import itertools
 import re
 from collections.abc import Sequence
@@ -15,7 +13,7 @@ from bufsched.plant.plan import Plan
 from bufsched.plant.result import Execution, MachineResult, Result
 from bufsched.plant.units import calendar_time
 from bufsched.scenario.scenario import Scenario, scenarios_of
-from bufsched.tables.cells import inert
+from bufsched.tables.cells import csv_text, inert
 from bufsched.tables.plan.rows import PLAN_COLUMNS, column_key, plan_in
 from bufsched.tables.plan.starts import other_time_zero
 from bufsched.tables.reading import read_tables
@@ -31,24 +29,17 @@ _TIMES = ("finish", "due", "earliest", "latest")
 
 def plan_csv(result: Result) -> str:
     """The text of plan.csv. The columns for crews, included tasks and work under way appear where they apply."""
-    out = io.StringIO()
-    # With "\r\n" as the line end, the writer quotes a name that holds either character.
-    writer = csv.writer(out)
     dated = ("start", *_TIMES) if result.start else ()
     extras = ["overdue", *(("overdue_hours", "trade", "people") if result.crews else ())]
     extras += [key for key in _NOT_PLANNED if any(getattr(e, key) for m in result.machines for e in m.executions)]
-    writer.writerow([*PLAN_COLUMNS[:4], *dated, *(f"{key}_hours" for key in _TIMES), *extras])
+    rows: list[list[object]] = [[*PLAN_COLUMNS[:4], *dated, *(f"{key}_hours" for key in _TIMES), *extras]]
     for machine in result.machines:
         for done in _in_order(machine, in_turn=bool(result.crews)):
             dates = [calendar_time(result.start, getattr(done, key)) for key in dated] if result.start else []
-            writer.writerow(
-                [
-                    *(inert(machine.name), done.stop, inert(done.task), _digits(done.start)),
-                    *(moment.isoformat(" ", "seconds" if moment.second else "minutes") for moment in dates),
-                    *(_cell(getattr(done, key)) for key in (*_TIMES, *extras)),
-                ]
-            )
-    return out.getvalue().replace("\r\n", "\n")
+            texts = [moment.isoformat(" ", "seconds" if moment.second else "minutes") for moment in dates]
+            texts += [_cell(getattr(done, key)) for key in (*_TIMES, *extras)]
+            rows.append([inert(machine.name), done.stop, inert(done.task), _digits(done.start), *texts])
+    return csv_text(rows)
 
 
 def _in_order(machine: MachineResult, in_turn: bool) -> list[Execution]:

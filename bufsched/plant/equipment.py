@@ -15,10 +15,9 @@ import attrs
 from bufsched.errors import InputError, suggestion
 from bufsched.plant import fields, units
 from bufsched.plant.fields import INSTANT, KEY, RATE, SHARE, TIME, parts
-from bufsched.plant.includes import includers_among
 from bufsched.plant.periods import optional_usage
 from bufsched.plant.plan import Plan
-from bufsched.plant.task import Task
+from bufsched.plant.task import Task, includers_among
 from bufsched.plant.units import Allowance
 from bufsched.plant.weekly import Hours, optional_hours
 
@@ -93,28 +92,24 @@ def _blackouts(values: Iterable[Blackout]) -> tuple[Blackout, ...]:
     return parts(values, Blackout)
 
 
-@attrs.frozen(field_transformer=fields.naming_keys)
+@attrs.frozen(field_transformer=fields.keywords_after("tasks"))
 class Machine:
     """A machine and its tasks. A `plan` freezes it. Only `stress` reads `mtbf`, `mttr` and `overrun`."""
 
     name: str = attrs.field(converter=fields.name)
     tasks: tuple[Task, ...] = attrs.field(default=(), converter=_tasks)
-    rate: float | tuple[DatedRate, ...] | None = attrs.field(default=None, converter=_rate, metadata=RATE, kw_only=True)
-    min_rate: float = attrs.field(default=0.0, converter=fields.rate, metadata=RATE, kw_only=True)
-    tolerance: Allowance | None = attrs.field(
-        default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
-    )
-    crew: float | None = attrs.field(default=None, converter=fields.optional_amount, kw_only=True)
-    blackouts: tuple[Blackout, ...] = attrs.field(default=(), converter=_blackouts, kw_only=True)
-    plan: Plan | None = attrs.field(default=None, kw_only=True)
-    mtbf: float | None = attrs.field(default=None, converter=fields.optional_length, metadata=TIME, kw_only=True)
-    mttr: float | None = attrs.field(default=None, converter=fields.optional_length, metadata=TIME, kw_only=True)
-    overrun: float = attrs.field(default=0.0, converter=fields.share, metadata=SHARE, kw_only=True)
-    hours: Hours | None = attrs.field(default=None, converter=optional_hours, kw_only=True)
-    costs: Costs = attrs.field(default=None, converter=_own_costs, kw_only=True)
-    usage: float | None = attrs.field(
-        default=None, converter=optional_usage, metadata={fields.EXAMPLE: '"80 h/week"'}, kw_only=True
-    )
+    rate: float | tuple[DatedRate, ...] | None = attrs.field(default=None, converter=_rate, metadata=RATE)
+    min_rate: float = attrs.field(default=0.0, converter=fields.rate, metadata=RATE)
+    tolerance: Allowance | None = attrs.field(default=None, converter=fields.optional_allowance, metadata=SHARE)
+    crew: float | None = attrs.field(default=None, converter=fields.optional_amount)
+    blackouts: tuple[Blackout, ...] = attrs.field(default=(), converter=_blackouts)
+    plan: Plan | None = attrs.field(default=None)
+    mtbf: float | None = attrs.field(default=None, converter=fields.optional_length, metadata=TIME)
+    mttr: float | None = attrs.field(default=None, converter=fields.optional_length, metadata=TIME)
+    overrun: float = attrs.field(default=0.0, converter=fields.share, metadata=SHARE)
+    hours: Hours | None = attrs.field(default=None, converter=optional_hours)
+    costs: Costs = attrs.field(default=None, converter=_own_costs)
+    usage: float | None = attrs.field(default=None, converter=optional_usage, metadata={fields.EXAMPLE: '"80 h/week"'})
 
     def __attrs_post_init__(self) -> None:
         names = [task.name for task in self.tasks]
@@ -149,7 +144,7 @@ class Machine:
         return tuple(task for task in self.tasks if task.needs_stop)
 
 
-@attrs.frozen(field_transformer=fields.naming_keys)
+@attrs.frozen(field_transformer=fields.keywords_after("initial"))
 class Buffer:
     """The stock that the `source` machines fill and the `target` machines draw on.
 
@@ -158,9 +153,9 @@ class Buffer:
 
     capacity: float = attrs.field(converter=fields.amount)
     initial: float = attrs.field(default=0.0, converter=fields.amount)
-    safety_stock: float = attrs.field(default=0.0, converter=fields.amount, kw_only=True)
-    source: tuple[str, ...] = attrs.field(default=(), converter=fields.names, metadata={KEY: "from"}, kw_only=True)
-    target: tuple[str, ...] = attrs.field(default=(), converter=fields.names, metadata={KEY: "to"}, kw_only=True)
+    safety_stock: float = attrs.field(default=0.0, converter=fields.amount)
+    source: tuple[str, ...] = attrs.field(default=(), converter=fields.names, metadata={KEY: "from"})
+    target: tuple[str, ...] = attrs.field(default=(), converter=fields.names, metadata={KEY: "to"})
 
     def __attrs_post_init__(self) -> None:
         if bool(self.source) != bool(self.target):

@@ -26,9 +26,10 @@ INSTANT = {EXAMPLE: '"-20 days" or, with `start`, a date such as 2027-01-04'}
 Document = dict[str, Any]
 
 _Part = TypeVar("_Part")
+_Fields = list["attrs.Attribute[Any]"]
 
 
-def naming_keys(_: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.Attribute[Any]]":
+def naming_keys(_: type, fields: _Fields) -> _Fields:
     """An attrs field transformer that puts the field's name in front of its converter's errors."""
 
     def named(key: str, convert: Any) -> Callable[[object], object]:
@@ -42,6 +43,16 @@ def naming_keys(_: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.At
         return converter
 
     return [f.evolve(converter=named(f.name, f.converter)) if f.converter else f for f in fields]
+
+
+def keywords_after(last: str) -> Callable[[type, _Fields], _Fields]:
+    """`naming_keys`, for a class whose fields after this one can be given only by name."""
+
+    def transform(kind: type, fields: _Fields) -> _Fields:
+        count = [field.name for field in fields].index(last) + 1
+        return naming_keys(kind, [*fields[:count], *(field.evolve(kw_only=True) for field in fields[count:])])
+
+    return transform
 
 
 def keys_of(kind: type) -> dict[str, "attrs.Attribute[Any]"]:

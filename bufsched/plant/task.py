@@ -1,12 +1,13 @@
 """A task: what is done, by whom, and when it falls due."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from typing import Final, Literal
 
 import attrs
 
-from bufsched.errors import InputError
+from bufsched.errors import InputError, suggestion
 from bufsched.plant import fields
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.days import Days, optional_days
@@ -49,43 +50,35 @@ def _until(value: float | str | timedelta | date | None) -> float | datetime | N
     return moment.replace(hour=23, minute=59, second=59) if is_day and isinstance(moment, datetime) else moment
 
 
-@attrs.frozen(field_transformer=fields.naming_keys)
+@attrs.frozen(field_transformer=fields.keywords_after("duration"))
 class Task:
     """Work that takes `duration`, and is due `every` so often, `on` named days, or once at `first_due`."""
 
     name: str = attrs.field(converter=fields.name)
     every: float | RunningPeriod | None = attrs.field(default=None, converter=optional_period, metadata=TIME)
     duration: float = attrs.field(default=None, converter=_duration, metadata={**TIME, fields.REQUIRED: True})
-    tolerance: Allowance | None = attrs.field(
-        default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
-    )
-    max_early: Allowance | None = attrs.field(
-        default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
-    )
-    max_late: Allowance | None = attrs.field(
-        default=None, converter=fields.optional_allowance, metadata=SHARE, kw_only=True
-    )
+    tolerance: Allowance | None = attrs.field(default=None, converter=fields.optional_allowance, metadata=SHARE)
+    max_early: Allowance | None = attrs.field(default=None, converter=fields.optional_allowance, metadata=SHARE)
+    max_late: Allowance | None = attrs.field(default=None, converter=fields.optional_allowance, metadata=SHARE)
     last_done: float | datetime | Literal["unknown"] | None = attrs.field(
-        default=None, converter=_last_done, metadata=INSTANT, kw_only=True
+        default=None, converter=_last_done, metadata=INSTANT
     )
-    anchor: Literal["finish", "calendar"] = attrs.field(default="finish", kw_only=True)
-    crew: float = attrs.field(default=1.0, converter=fields.amount, kw_only=True)
-    cost: float = attrs.field(default=0.0, converter=fields.amount, kw_only=True)
-    needs_stop: bool = attrs.field(default=True, converter=fields.flag, kw_only=True)
-    trade: str | None = attrs.field(default=None, converter=_trade, kw_only=True)
-    priority: float = attrs.field(default=1.0, converter=_priority, kw_only=True)
-    on: Days | None = attrs.field(default=None, converter=optional_days, kw_only=True)
-    first_due: float | datetime | None = attrs.field(
-        default=None, converter=fields.optional_instant, metadata=INSTANT, kw_only=True
-    )
-    until: float | datetime | None = attrs.field(default=None, converter=_until, metadata=INSTANT, kw_only=True)
-    during: Season | None = attrs.field(default=None, converter=optional_season, kw_only=True)
+    anchor: Literal["finish", "calendar"] = "finish"
+    crew: float = attrs.field(default=1.0, converter=fields.amount)
+    cost: float = attrs.field(default=0.0, converter=fields.amount)
+    needs_stop: bool = attrs.field(default=True, converter=fields.flag)
+    trade: str | None = attrs.field(default=None, converter=_trade)
+    priority: float = attrs.field(default=1.0, converter=_priority)
+    on: Days | None = attrs.field(default=None, converter=optional_days)
+    first_due: float | datetime | None = attrs.field(default=None, converter=fields.optional_instant, metadata=INSTANT)
+    until: float | datetime | None = attrs.field(default=None, converter=_until, metadata=INSTANT)
+    during: Season | None = attrs.field(default=None, converter=optional_season)
     run_since: float | None = attrs.field(
-        default=None, converter=optional_run_since, metadata={fields.EXAMPLE: '"320 h"'}, kw_only=True
+        default=None, converter=optional_run_since, metadata={fields.EXAMPLE: '"320 h"'}
     )
-    includes: tuple[str, ...] = attrs.field(default=(), converter=fields.names, kw_only=True)
-    statutory: bool = attrs.field(default=False, converter=fields.flag, kw_only=True)
-    may_pause: bool = attrs.field(default=False, converter=fields.flag, kw_only=True)
+    includes: tuple[str, ...] = attrs.field(default=(), converter=fields.names)
+    statutory: bool = attrs.field(default=False, converter=fields.flag)
+    may_pause: bool = attrs.field(default=False, converter=fields.flag)
 
     def __attrs_post_init__(self) -> None:
         fields.require_choice("anchor", self.anchor, ("finish", "calendar"))
@@ -134,3 +127,30 @@ class Task:
         """`every` in hours, where it is known to be a plain period, as under the thesis rules."""
         assert isinstance(self.every, float)
         return self.every
+
+
+def includers_among(machine_tasks: Sequence[Task]) -> dict[str, tuple[Task, ...]]:
+    """For each task, all the tasks that include it, directly or along a chain, in their order."""
+    tasks = {task.name: task for task in machine_tasks}
+    found: dict[str, list[Task]] = {name: [] for name in tasks}
+    for task in machine_tasks:
+        reached_from: dict[str, str] = {}
+        waiting = [task.name]
+        while waiting:
+            outer = waiting.pop()
+            for name in tasks[outer].includes:
+                if name not in tasks:
+                    advice = suggestion(name, (other for other in tasks if other != outer))
+                    raise InputError(f"this machine has no task {name!r}.", advice, at=f"task {outer!r}: includes")
+                if name not in reached_from:
+                    reached_from[name] = outer
+                    found[name].append(task)
+                    waiting.append(name)
+        if task.name in reached_from:
+            loop = [task.name]
+            while len(loop) == 1 or loop[0] != task.name:
+                loop.insert(0, reached_from[loop[0]])
+            raise InputError(
+                f"it is a loop, {' → '.join(loop)}.", "Remove one of these.", at=f"task {task.name!r}: includes"
+            )
+    return {name: tuple(outer) for name, outer in found.items()}

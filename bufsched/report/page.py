@@ -1,6 +1,6 @@
 """The offline HTML page that every report is built on.
 
-    render("Title", [Headlines([Headline("Cost", "1,200")]), Heading("Stops"), Table(columns, rows), Chart(figure)])
+    render("Title", [Headlines([Headline("Cost", "1,200")]), Heading("Stops"), Chart(figure)])
 
 All text is escaped here, except inside a figure: pass users' names through `plain` there.
 """

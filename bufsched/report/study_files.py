@@ -1,7 +1,5 @@
 """The results of sweeps and stress tests as JSON and CSV."""
 
-import csv
-import io
 import json
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -13,7 +11,7 @@ from bufsched.plant.units import calendar_time
 from bufsched.studies.estimates import CONFIDENCE
 from bufsched.studies.stress import StressResult
 from bufsched.studies.sweep import SweepResult
-from bufsched.tables.cells import inert
+from bufsched.tables.cells import csv_text, inert
 
 FORMAT = 1
 
@@ -98,6 +96,4 @@ def _csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
             return inert(value)
         return f"{value:.12g}" if isinstance(value, float) else value
 
-    out = io.StringIO()
-    csv.writer(out).writerows(map(cell, row) for row in (columns, *rows))
-    return out.getvalue().replace("\r\n", "\n")
+    return csv_text(map(cell, row) for row in (columns, *rows))

@@ -13,7 +13,6 @@ from bufsched.backends.registry import BackendChoice
 from bufsched.checker.check import bare_result
 from bufsched.errors import BackendError, InputError
 from bufsched.planning.methods import plan_each, plan_exact
-from bufsched.planning.opening import opening_of
 from bufsched.plant.combine import combined
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Progress, Result
@@ -75,15 +74,6 @@ def solve_all(
             outcomes = plan_each(scenarios, attrs.evolve(run, backend=backend))
         result = combined([result_of(each, method, step_of(each), run, outcome) for each, outcome in outcomes])
     return attrs.evolve(result, seconds=time.monotonic() - run.began, warnings=(*result.warnings, *backend.warnings()))
-
-
-def first_plan(scenario: Scenario, *, seed: int = 0) -> Result:
-    """The plan from which the search starts, under exact rules."""
-    run = new_run(seed=seed)
-    opening = opening_of(scenario, run)
-    if isinstance(opening, Outcome):
-        return result_of(scenario, "joint", step_of(scenario), run, opening)
-    return opening.first.result
 
 
 def _keeping(scenarios: Sequence[Scenario], keep: Plan | None) -> Sequence[Scenario]:

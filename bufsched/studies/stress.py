@@ -86,13 +86,7 @@ def require_sound_draws(scenario: Scenario, runs: int, seed: int) -> None:
 
 
 def stress(
-    scenario: Scenario,
-    plan: Plan | Result,
-    *,
-    runs: int = 10_000,
-    seed: int = 0,
-    recommend: bool = True,
-    progress: Counting | None = None,
+    scenario: Scenario, plan: Plan | Result, runs: int, seed: int, recommend: bool, progress: Counting | None
 ) -> StressResult:
     began = time.monotonic()
     require_sound_draws(require_scenario(scenario), runs, seed)

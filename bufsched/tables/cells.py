@@ -1,6 +1,9 @@
 """Users' text in CSV cells: a spreadsheet must neither run it as a formula nor turn it into a number or a date."""
 
+import csv
+import io
 import re
+from collections.abc import Iterable
 
 _FORMULA = r"[ ]*[-=+@'\t\r＝＋－＠]"
 _MONTH = "(?:jan|ene|feb|fev|mar|mrz|apr|abr|avr|may|mai|jun|jui|jul|aug|ago|sep|set|oct|okt|out|nov|dec|dic|dez)[a-z]*"
@@ -30,3 +33,10 @@ def restored(cell: str) -> str:
     if cell.startswith("'") and _needs_mark(cell[1:]):
         cell = cell[1:]
     return re.sub(rf"{_BREAK}'(?={_FORMULA})", "", cell)
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    out = io.StringIO()
+    # With "\r\n" as the line end, the writer quotes a name that holds either character.
+    csv.writer(out).writerows(rows)
+    return out.getvalue().replace("\r\n", "\n")

@@ -2,14 +2,14 @@
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import attrs
 
 from bufsched import InputError, Plan, Stop
 from bufsched.disk.atomic import write_files
 from bufsched.plant.plan import ExecutionKey, key_of, starts_in
-from bufsched.tables.cells import inert, restored
+from bufsched.tables.cells import csv_text, inert, restored
 from bufsched.web.plans import KEPT, SavedPlan
 
 #: It is a plan file too, so `solve --keep` takes it as it is.
@@ -61,15 +61,13 @@ def save_locks(saved: SavedPlan, rows: Iterable[StopRow]) -> None:
 
 def locks_csv(rows: Iterable[StopRow], *, settled: bool = False) -> bytes:
     """If `settled`, it is for a plan that has the stops where they were moved to."""
-    out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerow(_COLUMNS)
+    lines: list[Sequence[object]] = [_COLUMNS]
     for row in rows:
         if row.shift is not None:
             for task, planned in row.stop.executions:
                 start = round(planned + row.shift, 6)
-                writer.writerow([inert(row.stop.machine), inert(task), start, start if settled else round(planned, 6)])
-    return out.getvalue().encode()
+                lines.append([inert(row.stop.machine), inert(task), start, start if settled else round(planned, 6)])
+    return csv_text(lines).encode()
 
 
 def _read(saved: SavedPlan) -> dict[ExecutionKey, float]:

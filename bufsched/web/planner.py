@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from bufsched.errors import InputError
+from bufsched import InputError
 from bufsched.processes import kill_child, start_child
 from bufsched.web import worker
 from bufsched.web.folder import Folder

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from werkzeug.serving import make_server
 
-from bufsched.errors import InputError
+from bufsched import InputError
 from bufsched.web.app import create_app
 from bufsched.web.folder import Folder
 from bufsched.web.guard import HOST, Guard

@@ -6,11 +6,11 @@ import highspy
 import numpy as np
 import pytest
 
+from bufsched import InputError
 from bufsched.algebra import Model
 from bufsched.algebra.export import model_text
 from bufsched.backends import Options, get_backend
 from bufsched.backends.pulp import _find_cbc
-from bufsched.errors import InputError
 
 AWKWARD = ["=1+1", "<script>", "two\nlines", "two lines", "Lubricación", "轴承", "x" * 999, "x" * 998, "", "\\ End"]
 

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings, strategies as st
 from scipy import sparse
 
+from bufsched import InputError
 from bufsched.algebra import Model
 from bufsched.algebra.expression import concatenate
-from bufsched.errors import InputError
 
 MATRIX = np.array([[1.0, 0, -2, 0], [0, 3, 0, 4]])
 FORMULAS = [

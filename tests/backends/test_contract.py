@@ -14,10 +14,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
+from bufsched import BackendError, InputError
 from bufsched.algebra import Model
 from bufsched.algebra.problem import is_feasible
 from bufsched.backends import ModelTooLarge, Options, get_backend
-from bufsched.errors import BackendError, InputError
 from bufsched.run.signals import catching_ctrl_c
 
 BUILT_IN = ["highs", "pulp", "gurobi"]

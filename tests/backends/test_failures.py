@@ -13,10 +13,11 @@ import highspy
 import psutil
 import pytest
 
+from bufsched import BackendError
 from bufsched.backends import Options, Solution, get_backend
 from bufsched.backends.adapter import Adapter
 from bufsched.backends.forgiving import Forgiving
-from bufsched.errors import BackendError, BoundWarning
+from bufsched.errors import BoundWarning
 from bufsched.run.signals import catching_ctrl_c
 from tests.backends.test_contract import assert_consistent, knapsack, market_split
 

@@ -5,9 +5,8 @@ from datetime import UTC, datetime
 import attrs
 from icalendar import Calendar
 
-from bufsched.plant.plan import Plan, Stop
+from bufsched import Plan, Stop, check
 from bufsched.report.calendar.ics import plan_ics
-from bufsched.solving.check import check
 from tests.report.examples import HOSTILE, hostile, pump, workshop
 
 

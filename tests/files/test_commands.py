@@ -7,7 +7,7 @@ from pathlib import Path
 import attrs
 import pytest
 
-from bufsched.api.load import load
+from bufsched import load
 
 SAMPLES = Path(__file__).parents[1] / "data" / "tasklists"
 EXPECTED = {

@@ -7,15 +7,9 @@ from pathlib import Path
 import attrs
 import pytest
 
-from bufsched.api.load import load
+from bufsched import Blackout, Buffer, Costs, Machine, Plan, Scenario, Stop, Task, check, load, read_plan, read_result
 from bufsched.checker.check import bare_result
-from bufsched.files.plan import read_plan
-from bufsched.files.result import read_result, result_from_dict, result_to_dict
-from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
-from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.task import Task
-from bufsched.scenario.scenario import Scenario
-from bufsched.solving.check import check
+from bufsched.files.result import result_from_dict, result_to_dict
 
 SAVED = Path(__file__).parents[1] / "data" / "format1"
 PLAN = Plan([Stop("Mill", 672, ["=1+1", "007"]), Stop("Packer", 840, ["Rodillos", "Balanza"])])

@@ -6,10 +6,7 @@ import zipfile
 
 import pytest
 
-from bufsched.api.load import load
-from bufsched.files.plan import read_plan
-from bufsched.files.result import read_result
-from bufsched.tables.tasklist.reader import read_tasks
+from bufsched import load, read_plan, read_result, read_tasks
 from tests.files.test_plans import SCENARIO
 
 READERS = {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from bufsched.api.load import load, load_each
+from bufsched import load, load_each
 from bufsched.timing.recurrence import cycle_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

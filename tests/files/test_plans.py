@@ -6,13 +6,9 @@ import attrs
 import pytest
 from hypothesis import example, given, strategies as st
 
-from bufsched.files.plan import plan_csv, read_frozen_plan, read_plan
-from bufsched.plant.equipment import Machine
-from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.task import Task
+from bufsched import Machine, Plan, Scenario, Stop, Task, check, read_plan
+from bufsched.files.plan import plan_csv, read_frozen_plan
 from bufsched.report.workbook.plan import plan_xlsx
-from bufsched.scenario.scenario import Scenario
-from bufsched.solving.check import check
 from bufsched.tables.cells import inert, restored
 
 

@@ -4,8 +4,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 import pytest
 
-from bufsched.api.load import load, load_each
-from bufsched.errors import InputError
+from bufsched import InputError, load, load_each
 from bufsched.plant.units import WEEK, YEAR, Allowance
 
 LINE = """\

@@ -10,15 +10,11 @@ import numpy as np
 import pytest
 
 import bufsched
+from benchmarks.catalogue import first_plan
 from benchmarks.generator import generate
-from bufsched import InputError
+from bufsched import Costs, InputError, Machine, Plan, Scenario, Stop, Task, solve
 from bufsched.backends import ModelTooLarge, Solution, get_backend
 from bufsched.errors import BoundWarning
-from bufsched.plant.equipment import Costs, Machine
-from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.task import Task
-from bufsched.scenario.scenario import Scenario
-from bufsched.solving.solve import first_plan, solve
 
 INSTANCES = Path("benchmarks/instances")
 

@@ -3,9 +3,8 @@ from datetime import date, datetime, timedelta
 import pytest
 from hypothesis import given, strategies as st
 
-from bufsched import Crew, Machine, Scenario, Shift, Task
+from bufsched import Crew, Machine, Plan, Scenario, Shift, Stop, Task
 from bufsched.plant.carried import Carried
-from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.weekly import optional_hours
 from bufsched.timing.hours import most_on_shift, spans
 from bufsched.timing.step import grid_of, step_of

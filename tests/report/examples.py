@@ -5,14 +5,10 @@ import re
 
 import attrs
 
-from bufsched.plant.crews import Crew
-from bufsched.plant.equipment import Blackout, Buffer, Costs, Machine
-from bufsched.plant.plan import Plan, Stop
+from bufsched import Blackout, Buffer, Costs, Crew, Machine, Plan, Scenario, Stop, Task, check
 from bufsched.plant.result import EXTENDED, FROZEN_BUT, LEFT_FOR_LATER, Change, Compliance
-from bufsched.plant.task import Task
 from bufsched.report.plan_page import plan_page
-from bufsched.scenario.scenario import Scenario, scenarios_of
-from bufsched.solving.check import check
+from bufsched.scenario.scenario import scenarios_of
 
 HOSTILE = (
     "=1+1",

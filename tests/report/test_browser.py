@@ -7,13 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from bufsched.api.load import load
+from bufsched import compare, load
 from bufsched.report.changes_page import changes_page
 from bufsched.report.compare_page import compare_page
 from bufsched.report.worklists import work_lists
 from bufsched.report.worklists_page import worklists_page
 from bufsched.studies.baseline import on_due_dates
-from bufsched.studies.compare import compare
 from tests.report.examples import (
     HOSTILE,
     hostile,

@@ -1,6 +1,6 @@
 import attrs
 
-from bufsched.api.write import write
+from bufsched import write
 from bufsched.plant.result import Compliance
 from bufsched.report.changes_page import changes_page
 from tests.report.examples import page_body, page_headlines, plant, replanned, report_of

@@ -2,12 +2,9 @@ import attrs
 import numpy as np
 import pytest
 
-from bufsched import charts
+from bufsched import Costs, InputError, charts, check
 from bufsched.checker.check import bare_result
-from bufsched.errors import InputError
-from bufsched.plant.equipment import Costs
 from bufsched.report.flows import rate_unit
-from bufsched.solving.check import check
 from tests.report.examples import hostile, line, pump, traces, workshop
 
 HOUR = 3_600_000

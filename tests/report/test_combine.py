@@ -1,12 +1,9 @@
 import attrs
 import pytest
 
+from bufsched import Machine, Plan, Stop, Task, check
 from bufsched.checker.check import bare_result
 from bufsched.plant.combine import combined
-from bufsched.plant.equipment import Machine
-from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.task import Task
-from bufsched.solving.check import check
 from tests.report.examples import page_figures, page_headlines, pump, report_of
 
 

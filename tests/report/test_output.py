@@ -6,12 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from bufsched.api.write import require_writable, write
+from bufsched import InputError, read_plan, read_result, write
+from bufsched.api.write import require_writable
 from bufsched.checker.check import bare_result
 from bufsched.disk.atomic import write_files
-from bufsched.errors import InputError
-from bufsched.files.plan import read_plan
-from bufsched.files.result import read_result
 from tests.report.examples import hostile, pump
 
 OLD = {"a": b"old a", "b": b"old b", "c": b"old c"}

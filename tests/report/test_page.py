@@ -2,12 +2,9 @@ import html as markup
 
 import attrs
 
-from bufsched.plant.equipment import Costs, Machine
-from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.task import Task
+from bufsched import Costs, Machine, Plan, Stop, Task, check
 from bufsched.report import timeline
 from bufsched.report.page import ReportTable, render
-from bufsched.solving.check import check
 from tests.report.examples import (
     HOSTILE,
     hostile,

@@ -6,17 +6,11 @@ import attrs
 import numpy as np
 import pytest
 
-from bufsched import charts
-from bufsched.errors import InputError
-from bufsched.plant.equipment import Machine
-from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.task import Task
+from bufsched import InputError, Machine, Plan, Scenario, Stop, Task, charts, check
 from bufsched.report import machines
 from bufsched.report.overview import plant_grid
 from bufsched.report.weeks import weeks_text
 from bufsched.report.words import status_text
-from bufsched.scenario.scenario import Scenario
-from bufsched.solving.check import check
 from bufsched.studies.baseline import on_due_dates
 from tests.report.examples import HOSTILE, network, page_body, page_headlines, plant, pump, report_of, traces
 from tests.report.test_terminal import printed

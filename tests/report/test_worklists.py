@@ -1,13 +1,9 @@
 import attrs
 import pytest
 
-from bufsched.plant.equipment import Machine
-from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.task import Task
+from bufsched import Machine, Plan, Scenario, Stop, Task, check
 from bufsched.report.worklists import work_lists
 from bufsched.report.worklists_page import worklists_page
-from bufsched.scenario.scenario import Scenario
-from bufsched.solving.check import check
 from tests.report.examples import HOSTILE, plant, pump
 
 

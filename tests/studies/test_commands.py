@@ -3,11 +3,9 @@ import json
 
 import pytest
 
-from bufsched.api.load import load
-from bufsched.api.studies import stress
+from bufsched import load, solve, stress
 from bufsched.cli import sweep as sweep_command
 from bufsched.cli.main import main
-from bufsched.solving.solve import solve
 
 HOSTILE = "=1+1<img src=x>\x1b[2J[bold]"
 

@@ -4,16 +4,11 @@ import json
 import attrs
 import pytest
 
-from bufsched.api.load import load
+from bufsched import Costs, InputError, Machine, Task, check, compare, load
 from bufsched.cli.main import main
-from bufsched.errors import InputError
 from bufsched.files.result import result_from_dict
-from bufsched.plant.equipment import Costs, Machine
-from bufsched.plant.task import Task
 from bufsched.report.savings import work_text
-from bufsched.solving.check import check
 from bufsched.studies import compare as study
-from bufsched.studies.compare import compare
 from tests.checker.cases import once, plan, staffed
 from tests.report.examples import page_body, page_figures, page_headlines, pump
 

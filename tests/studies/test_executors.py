@@ -11,11 +11,8 @@ import attrs
 import psutil
 import pytest
 
-from bufsched.api.load import load
-from bufsched.api.studies import sweep
+from bufsched import BackendError, InputError, Scenario, load, sweep
 from bufsched.cli.main import main
-from bufsched.errors import BackendError, InputError
-from bufsched.scenario.scenario import Scenario
 from bufsched.studies.cluster import dask_executor
 from bufsched.studies.workers import Workers
 

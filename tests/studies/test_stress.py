@@ -6,19 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings, strategies as st
 
+from bufsched import Buffer, Costs, InputError, Machine, Plan, Scenario, Stop, Task, check, stress
 from bufsched.checker.check import bare_result
-from bufsched.errors import InputError
-from bufsched.plant.equipment import Buffer, Costs, Machine
-from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.task import Task
-from bufsched.scenario.scenario import Scenario
-from bufsched.solving.check import check
 from bufsched.studies.baseline import on_due_dates
 from bufsched.studies.course import course_of
 from bufsched.studies.draws import Stream, batches
 from bufsched.studies.estimates import mean_of, percentile_of
 from bufsched.studies.replay import replay
-from bufsched.studies.stress import stress
 
 
 def random_line(seed, *, unreliable=False):

@@ -5,12 +5,9 @@ import attrs
 import numpy as np
 import pytest
 
-from bufsched.api.load import load
-from bufsched.api.studies import plan_sweep, sweep
-from bufsched.errors import InputError
-from bufsched.files.plan import read_plan
+from bufsched import InputError, check, load, read_plan, sweep
+from bufsched.api.studies import plan_sweep
 from bufsched.scenario.changes import changed
-from bufsched.solving.check import check
 from bufsched.studies import sweep as running
 from bufsched.studies.sizing import thesis_size
 

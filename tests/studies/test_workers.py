@@ -11,7 +11,7 @@ from concurrent.futures import Future
 import psutil
 import pytest
 
-from bufsched.api.studies import sweep
+from bufsched import sweep
 from bufsched.studies.workers import as_they_end
 
 

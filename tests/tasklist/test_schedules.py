@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from bufsched import read_tasks
 from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.units import MONTH, WEEK, YEAR
-from bufsched.tables.tasklist.reader import read_tasks
 
 SAMPLES = Path(__file__).parents[1] / "data" / "tasklists" / "dates"
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text(encoding="utf-8"))

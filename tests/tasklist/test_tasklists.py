@@ -4,8 +4,8 @@ from datetime import date, datetime, time, timedelta
 
 import pytest
 
+from bufsched import read_tasks
 from bufsched.plant.units import MONTH, WEEK, YEAR, Allowance
-from bufsched.tables.tasklist.reader import read_tasks
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

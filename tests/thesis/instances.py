@@ -5,12 +5,7 @@ from pathlib import Path
 
 from hypothesis import strategies as st
 
-from bufsched.api.load import load
-from bufsched.files.plan import read_plan
-from bufsched.plant.equipment import Buffer, Costs, Machine
-from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.task import Task
-from bufsched.scenario.scenario import Scenario
+from bufsched import Buffer, Costs, Machine, Plan, Scenario, Stop, Task, load, read_plan
 
 FOLDER = Path(__file__).parents[2] / "scenarios" / "thesis"
 

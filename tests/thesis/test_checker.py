@@ -1,11 +1,9 @@
 import attrs
 import pytest
 
-from bufsched.plant.equipment import Buffer, Costs, Machine
-from bufsched.plant.plan import Plan, Stop
-from bufsched.plant.task import Task
-from bufsched.scenario.scenario import Scenario, alone
-from bufsched.solving.check import assess, check
+from bufsched import Buffer, Costs, Machine, Plan, Scenario, Stop, Task, check
+from bufsched.scenario.scenario import alone
+from bufsched.solving.check import assess
 
 #: Each task has one execution. `long` takes two slots of 4 h, and may start up to 1 h before the first.
 LINE = Scenario(

@@ -3,9 +3,9 @@
 import attrs
 import pytest
 
+from bufsched import BackendError, InputError, check
 from bufsched.backends import get_backend
-from bufsched.errors import BackendError, BoundWarning, InputError
-from bufsched.solving.check import check
+from bufsched.errors import BoundWarning
 from bufsched.thesis.methods import plan_thesis, thesis_formulation
 from tests.thesis.instances import case
 from tests.thesis.test_planning import new_run

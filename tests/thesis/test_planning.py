@@ -5,13 +5,11 @@ import time
 import attrs
 import pytest
 
+from bufsched import BackendError, Costs, InputError, solve
 from bufsched.backends import Options, get_backend
-from bufsched.errors import BackendError, InputError
-from bufsched.plant.equipment import Costs
 from bufsched.run.run import Run
 from bufsched.scenario.scenario import alone
 from bufsched.solving.check import assess
-from bufsched.solving.solve import solve
 from bufsched.thesis.methods import plan_thesis, thesis_formulation
 from tests.thesis.instances import case, published
 

@@ -4,8 +4,8 @@ import attrs
 import pytest
 
 from benchmarks.thesis_printed import printed_model
+from bufsched import solve
 from bufsched.backends import Options, get_backend
-from bufsched.solving.solve import solve
 from tests.thesis.instances import case
 from tests.thesis.test_published import flow_cost
 

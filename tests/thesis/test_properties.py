@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import assume, example, given, settings
 
+from bufsched import Plan, Stop, check, solve
 from bufsched.backends import Options, get_backend
-from bufsched.plant.plan import Plan, Stop
 from bufsched.scenario.scenario import alone
-from bufsched.solving.check import assess, check
-from bufsched.solving.solve import solve
+from bufsched.solving.check import assess
 from bufsched.thesis.base_model import BaseModel
 from bufsched.thesis.proposed_model import ProposedModel
 from bufsched.thesis.rules import check_thesis_machine, slots_inside

@@ -2,9 +2,8 @@
 
 import pytest
 
+from bufsched import check, solve
 from bufsched.scenario.scenario import alone
-from bufsched.solving.check import check
-from bufsched.solving.solve import solve
 from tests.thesis.instances import case, published
 
 FLOWS = {  # inventory sum, made, lost, flow cost, downtime

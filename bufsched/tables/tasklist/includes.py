@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from bufsched.disk.text import folded, tidy
 from bufsched.errors import InputError, suggestion
-from bufsched.plant.includes import includers_among
+from bufsched.plant.task import includers_among
 from bufsched.tables.language import either
 from bufsched.tables.table import text_of
 from bufsched.tables.tasklist.listing import SkippedRow
