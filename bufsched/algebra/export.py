@@ -85,14 +85,12 @@ def _mps_columns(problem: Problem, columns: Sequence[str], rows: Sequence[str]) 
     matrix = problem.matrix.tocsc()
     distinct, which = np.unique(matrix.data.astype(float), return_inverse=True)
     numbers = [_number(value) for value in distinct.tolist()]
-    terms = [
-        f"{rows[row]} {numbers[value]}" for row, value in zip(matrix.indices.tolist(), which.tolist(), strict=True)
-    ]
+    entries = zip(matrix.indices.tolist(), which.tolist(), strict=True)
+    terms = [f"{rows[row]} {numbers[value]}" for row, value in entries]
     among_integers = False
     spans = pairwise(matrix.indptr.tolist())
-    for name, cost, integer, (first, end) in zip(
-        columns, problem.cost.tolist(), problem.integer.tolist(), spans, strict=True
-    ):
+    costs, is_integer = problem.cost.tolist(), problem.integer.tolist()
+    for name, cost, integer, (first, end) in zip(columns, costs, is_integer, spans, strict=True):
         if integer != among_integers:
             among_integers = integer
             yield f" MARKER 'MARKER' '{'INTORG' if integer else 'INTEND'}'"
@@ -115,9 +113,8 @@ def _lp_lines(problem: Problem, title: str, columns: Sequence[str], rows: Sequen
     yield from _wrapped(["cost:", *objective, f"{_signed(float(problem.offset))} {CONSTANT}"])
     yield "Subject To"
     places, weights = problem.matrix.indices.tolist(), problem.matrix.data.tolist()
-    for row, (sense, side), (first, end) in zip(
-        rows, _senses(problem), pairwise(problem.matrix.indptr.tolist()), strict=True
-    ):
+    spans = pairwise(problem.matrix.indptr.tolist())
+    for row, (sense, side), (first, end) in zip(rows, _senses(problem), spans, strict=True):
         relation = {"E": "=", "G": ">=", "L": "<="}[sense]
         yield from _wrapped([f"{row}:", *terms(places[first:end], weights[first:end]), f"{relation} {_number(side)}"])
     yield f"Bounds\n {CONSTANT} = 1"

@@ -45,9 +45,8 @@ def word(label: object) -> str:
 
 def entry_names(blocks: Iterable[tuple[str, Labels]]) -> list[str]:
     """A name for each entry of each block. Names that came out alike are told apart by `~2`, `~3` and so on."""
-    prefixed = [
-        (f"_{word(block)}(" if _NUMERIC.match(word(block)) else f"{word(block)}(", index) for block, index in blocks
-    ]
+    words = [(word(block), index) for block, index in blocks]
+    prefixed = [(f"_{text}(" if _NUMERIC.match(text) else f"{text}(", index) for text, index in words]
     blocks_with = Counter(prefix for prefix, _ in prefixed)
     names, seen = [], Counter[str]()
     for prefix, index in prefixed:

@@ -49,9 +49,8 @@ def part_of(
         return None
     can_bind = (least < inner.row_lower - _NO_ROOM) | (most > inner.row_upper + _NO_ROOM)
     kept = np.flatnonzero(can_bind & (np.diff(inner.matrix.indptr) > 0))
-    inner = attrs.evolve(
-        inner, matrix=inner.matrix[kept], row_lower=inner.row_lower[kept], row_upper=inner.row_upper[kept]
-    )
+    row_lower, row_upper = inner.row_lower[kept], inner.row_upper[kept]
+    inner = attrs.evolve(inner, matrix=inner.matrix[kept], row_lower=row_lower, row_upper=row_upper)
     values = first.values.copy()
     values[first.columns[~is_open]] = upper[~is_open]
     return Part(inner, first.columns[is_open], values)

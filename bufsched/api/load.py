@@ -12,13 +12,13 @@ from bufsched.disk.text import PathLike, as_path
 from bufsched.errors import Faults, InputError, located
 from bufsched.files.document import build_scenario, place_of
 from bufsched.files.formats import read_toml, require_format
-from bufsched.files.idle import idle_keys
 from bufsched.files.listscenario import Lists, beside
 from bufsched.files.plan import read_frozen_plan
 from bufsched.plant import fields
 from bufsched.plant.fields import Document
 from bufsched.scenario.changes import apply_changes
 from bufsched.scenario.scenario import Scenario
+from bufsched.scenario.validation import idle_keys
 from bufsched.tables.tasklist.options import ListOptions
 
 FORMAT = 1

@@ -100,13 +100,10 @@ def prepare(
     else:
         entries = entries_of(done, given, earlier, jobs, now, date_order, notes)
     past = past_of(given, earlier, now, jobs, entries, notes)
-    scenarios = [
-        attrs.evolve(
-            carried_over(each, past, origins, now, horizon=length, freeze=frozen, notes=notes),
-            buffers=buffers_today(each, earlier, now, levels, notes),
-        )
-        for each in given
-    ]
+    scenarios = []
+    for each in given:
+        carried = carried_over(each, past, origins, now, horizon=length, freeze=frozen, notes=notes)
+        scenarios.append(attrs.evolve(carried, buffers=buffers_today(each, earlier, now, levels, notes)))
     for note in (notes := list(dict.fromkeys(notes))):
         warnings.warn(note, stacklevel=3)
     scenarios[0] = attrs.evolve(scenarios[0], notes=(*scenarios[0].notes, *notes))
@@ -130,9 +127,7 @@ def _given(scenarios: Sequence[Scenario], previous: Previous) -> list[Scenario]:
     """One that has no date of its own was given the first plan's."""
     if "thesis" in (scenarios[0].rules, previous.result.rules):
         raise InputError('rules: the thesis rules plan a new plant, and know no history. Use rules = "exact".')
-    return [
-        each if each.start or not previous.origin else attrs.evolve(each, start=previous.origin) for each in scenarios
-    ]
+    return [each if each.start else attrs.evolve(each, start=previous.origin) for each in scenarios]
 
 
 def _differences(scenarios: Sequence[Scenario], previous: Previous, keeps_horizon: bool) -> Iterator[str]:

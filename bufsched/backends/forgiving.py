@@ -35,9 +35,8 @@ class Forgiving:
 
             return listener and call
 
-        listeners: dict[str, Any] = {
-            name: marking(getattr(options, name)) for name in ("should_stop", "on_solution", "on_bound")
-        }
+        names = ("should_stop", "on_solution", "on_bound")
+        listeners: dict[str, Any] = {name: marking(getattr(options, name)) for name in names}
         try:
             solution = self._backend.solve(problem, attrs.evolve(options, **listeners))
         except Exception as error:

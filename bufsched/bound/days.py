@@ -29,9 +29,8 @@ def days_of(problem: Instance) -> DayEdges:
     is_first = np.diff(morning + (begins - morning + EPSILON) // DAY * DAY, prepend=np.inf) > 0
     edges, first = np.unique(np.ceil((begins[is_first] - EPSILON) / problem.step).astype(np.int64), return_index=True)
     inside = (edges > 0) & (edges < problem.steps)
-    return DayEdges(
-        np.concatenate([[0], edges[inside], [problem.steps]]), np.append(0.0, paused[is_first][first[inside]])
-    )
+    pauses = np.append(0.0, paused[is_first][first[inside]])
+    return DayEdges(np.concatenate([[0], edges[inside], [problem.steps]]), pauses)
 
 
 def needs_of(

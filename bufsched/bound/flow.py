@@ -76,12 +76,8 @@ def best_charges(problem: Instance, known: Schedule) -> Charges:
 
     best = [max(_charges(problem, index), key=value) for index in range(line.max(initial=-1) + 1)]
     worth = sum((line_charges.worth for line_charges in best), np.zeros(len(line)))
-    return Charges(
-        problem,
-        sum(line_charges.constant for line_charges in best),
-        worth,
-        tuple(b for line_charges in best for b in line_charges.bridges),
-    )
+    bridges = tuple(bridge for charges in best for bridge in charges.bridges)
+    return Charges(problem, sum(charges.constant for charges in best), worth, bridges)
 
 
 def _charges(problem: Instance, line: int) -> Iterator[Charges]:

@@ -60,9 +60,8 @@ def scratch_for(paths: Paths) -> Scratch:
     pieces, slots = paths.time.shape
     longest = max(slots, np.diff(paths.options_from).max(initial=0)) + 1
     rows = np.empty((2, pieces, longest))
-    return Scratch(
-        np.empty(slots), np.empty(slots), rows[0], rows[1], np.empty(pieces), np.empty((pieces, 4), np.int64)
-    )
+    marks = np.empty((pieces, 4), np.int64)
+    return Scratch(np.empty(slots), np.empty(slots), rows[0], rows[1], np.empty(pieces), marks)
 
 
 @kernel

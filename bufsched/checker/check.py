@@ -76,9 +76,8 @@ def assess_exact(
             by_trade[trade_of(scenario, job.task)].append((at, job))
     rosters = next(iter(stops)).staffing.rosters
     loads = [trade_load(roster, by_trade[trade], scenario.horizon) for trade, roster in enumerate(rosters)]
-    overdue = [
-        explained(at, late, loads, walked.result.executions) for at, walked in walks.items() for late in walked.late
-    ]
+    late = [(at, each, walked.result.executions) for at, walked in walks.items() for each in walked.late]
+    overdue = [explained(at, each, loads, executions) for at, each, executions in late]
     machines = tuple(walked.result for walked in walks.values())
     remarks = [remark for walked in walks.values() for remark in walked.remarks]
     result = attrs.evolve(

@@ -7,7 +7,7 @@ import numpy as np
 from bufsched.checker.programme import JoinedMachines
 from bufsched.checker.rates import cheapest_rates
 from bufsched.plant.layout import links, parts
-from bufsched.plant.result import Flow, MachineResult, Violation
+from bufsched.plant.result import Flow, MachineResult, Violation, flow_of
 from bufsched.plant.spans import covering, merged_times
 from bufsched.plant.units import Floats, time_text
 from bufsched.scenario.prices import Prices
@@ -100,12 +100,7 @@ def best_flow(scenario: Scenario, prices: Prices, downtimes: Downtimes) -> Flow:
     for places, own_time, rates in solved:
         output[places] = _output_on(time, own_time, rates)
     level = np.maximum(_levels(scenario, output).round(10), 0.0)
-    nothing = (0.0,) * (len(time) - 1)
-    return Flow(
-        time=tuple(time.tolist()),
-        output=tuple(tuple(made.tolist()) if made.any() else nothing for made in output),
-        level=tuple(map(tuple, level.tolist())),
-    )
+    return flow_of(time, output, level)
 
 
 def flow_violations(scenario: Scenario, flow: Flow, downtimes: Downtimes) -> list[Violation]:

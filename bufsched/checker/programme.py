@@ -45,11 +45,8 @@ class JoinedMachines:
         """Each level past which stock has an extra price: its buffer, 1 above or −1 below, the level, the price."""
         extra = 0.0 if self.prices.overflow is None else self.prices.overflow - self.prices.holding
         above = [(b, 1, buffer.capacity, extra) for b, buffer in enumerate(self.buffers)]
-        below = [
-            (b, -1, buffer.safety_stock, self.shortfall[b])
-            for b, buffer in enumerate(self.buffers)
-            if buffer.safety_stock
-        ]
+        stocks = [buffer.safety_stock for buffer in self.buffers]
+        below = [(b, -1, stock, self.shortfall[b]) for b, stock in enumerate(stocks) if stock]
         return [threshold for threshold in above + below if threshold[-1] > 0]
 
     def cost(self, time: Floats, rates: Floats, levels: Floats) -> float:

@@ -3,6 +3,7 @@
 import math
 
 from bufsched.checker.fixed_starts import missing
+from bufsched.plant.plant import tasks_of
 from bufsched.plant.rank import Rank
 from bufsched.plant.result import Result
 from bufsched.scenario.scenario import Scenario
@@ -12,12 +13,8 @@ def overdue_hours(scenario: Scenario, result: Result, *, statutory_only: bool = 
     """The plan's overdue hours, each weighted by its task's priority."""
     if not result.overdue:
         return 0.0
-    priority = {
-        (machine.name, task.name): task.priority
-        for machine in scenario.machines
-        for task in machine.tasks
-        if task.statutory or not statutory_only
-    }
+    counted = [(machine, task) for machine, task in tasks_of(scenario) if task.statutory or not statutory_only]
+    priority = {(machine.name, task.name): task.priority for machine, task in counted}
     return round(sum(late.hours * priority.get((late.machine, late.task), 0.0) for late in result.overdue), 9)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from bufsched.checker.inspection import SLACK, Inspection, Job
 from bufsched.checker.windows import WindowWalk
+from bufsched.plant.plant import tasks_of
 from bufsched.plant.result import LATE_BY_LAW, Result
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import DAY, WEEK, time_text
@@ -44,12 +45,8 @@ def left_out_with_no_history(result: Result, scenario: Scenario) -> list[str]:
     """One sentence that names the tasks of unknown history whose first period outlasts the plan."""
     known = {(machine.name, each.task) for machine in result.machines for each in machine.executions}
     known |= {(late.machine, late.task) for late in result.overdue}
-    names = [
-        f"{task.name} on {machine.name}"
-        for machine in scenario.machines
-        for task in machine.tasks
-        if task.last_done == UNKNOWN and (machine.name, task.name) not in known
-    ]
+    unknown = [(machine.name, task.name) for machine, task in tasks_of(scenario) if task.last_done == UNKNOWN]
+    names = [f"{task} on {machine}" for machine, task in unknown if (machine, task) not in known]
     if not names:
         return []
     return [
@@ -71,11 +68,8 @@ def _last_chances(at: Inspection, windows: WindowWalk) -> Iterator[str]:
         task_windows, horizon = windows.of[name], at.scenario.horizon
         if task_windows.starts and task_windows.cycle.never_late and due < horizon + 4 * WEEK:
             start = task_windows.starts.first(horizon)
-            needed = (
-                task_windows.starts.workdays.finish(start, task_windows.starts.duration)
-                if task_windows.cycle.statutory
-                else start
-            )
+            finish = task_windows.starts.workdays.finish(start, task_windows.starts.duration)
+            needed = finish if task_windows.cycle.statutory else start
             if needed > task_windows.deadline(due) + SLACK:
                 yield (
                     f"{name} may not be late, and is due on {at.when(due)}. After this plan ends, there is no time "

@@ -34,11 +34,7 @@ def walk(at: Inspection, stops: Sequence[Stop], under_way: Sequence[Stop], step:
     downtime, producing = _production_hours(at, timed)
     cycles = {name: task_windows.cycle for name, task_windows in windows.of.items()}
     result = machine_result(at.machine.name, timed, windows.executions, producing, downtime=downtime, cycles=cycles)
-    missed = {
-        name: task_windows.missed_since
-        for name, task_windows in windows.of.items()
-        if task_windows.missed_since is not None
-    }
+    missed = {name: each.missed_since for name, each in windows.of.items() if each.missed_since is not None}
     return Walk(result, jobs, windows.late, windows.deferred, remarks(at, jobs, windows), missed)
 
 

@@ -39,9 +39,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    name, cases, inputs = plan_sweep(
-        args.scenario, _grid(args.set), None, partial(load, **options.scenario_options(args))
-    )
+    read = partial(load, **options.scenario_options(args))
+    name, cases, inputs = plan_sweep(args.scenario, _grid(args.set), None, read)
     solving = solve_options(method=args.method, **options.run_options(args))
     store = case_store(args.out, inputs)
     cluster = nullcontext() if args.scheduler is None else dask_executor(args.scheduler)

@@ -101,9 +101,8 @@ def _unmarked(data: bytes, warn: Warn) -> str:
     if re.search(rb"\xc3[\x80-\xbf]", data) and max(map(len, strays), default=0) < 3:
         pieces[1::2] = [stray.decode(_WESTERN[0], "replace") for stray in strays]
         return "".join(pieces)
-    return data.decode(
-        _code_page(b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE], warn), "replace"
-    )
+    foreign = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    return data.decode(_code_page(foreign[:_SAMPLE], warn), "replace")
 
 
 def _code_page(data: bytes, warn: Warn) -> str:

@@ -138,12 +138,9 @@ class Lists:
                 file.taken.update(*(other.taken for other in self._files.values() if other.path == file.path))
                 file.tell_of_other_machines()
             if scenario.rules != "thesis":
-                self._notes += [
-                    blank_dates_note(path, undated, scenario) for path, undated in self._undated.items() if undated
-                ]
-            self._told = tuple(
-                dict.fromkeys([*(n for file in self._files.values() for n in file.notes()), *self._notes])
-            )
+                self._notes += [blank_dates_note(path, rows, scenario) for path, rows in self._undated.items() if rows]
+            notes = [note for file in self._files.values() for note in file.notes()]
+            self._told = tuple(dict.fromkeys([*notes, *self._notes]))
             for note in self._told:
                 warnings.warn(note, stacklevel=4)
         return attrs.evolve(scenario, notes=(*scenario.notes, *self._told)) if self._told else scenario
@@ -178,9 +175,8 @@ class Lists:
 
 def _names(document: Document, key: str) -> list[str]:
     tables = document.get(key)
-    return (
-        [str(each.get("name")).strip() for each in tables if isinstance(each, dict)] if isinstance(tables, list) else []
-    )
+    listed = tables if isinstance(tables, list) else []
+    return [str(each.get("name")).strip() for each in listed if isinstance(each, dict)]
 
 
 def _usage_of(machine: Document) -> float | None:

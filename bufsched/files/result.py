@@ -14,18 +14,8 @@ import attrs
 from bufsched.disk.text import MEGABYTE, PathLike, as_path, decode, read_bytes
 from bufsched.errors import InputError, located
 from bufsched.files.formats import require_format
-from bufsched.plant import units
-from bufsched.plant.result import (
-    ADDED_LATER,
-    Change,
-    CrewLoad,
-    Deferred,
-    Execution,
-    Overdue,
-    Result,
-    TimedStop,
-    Violation,
-)
+from bufsched.plant import result as parts, units
+from bufsched.plant.result import ADDED_LATER, Result
 from bufsched.wording import quoted
 
 FORMAT = 2
@@ -33,12 +23,12 @@ MAX_BYTES = 200 * MEGABYTE
 
 #: The hours that get a calendar date beside them, under the same key with `_date` added.
 _DATED = {
-    TimedStop: ("start", "finish"),
-    Execution: ("start", "finish", "due", "earliest", "latest"),
-    Violation: ("time",),
-    Overdue: ("due",),
-    Deferred: ("due", "latest"),
-    Change: ("before", "after"),
+    parts.TimedStop: ("start", "finish"),
+    parts.Execution: ("start", "finish", "due", "earliest", "latest"),
+    parts.Violation: ("time",),
+    parts.Overdue: ("due",),
+    parts.Deferred: ("due", "latest"),
+    parts.Change: ("before", "after"),
 }
 #: The keys of a result or a history that hold hours from time zero, and how far those can be with a date to show.
 _TIMES = {*(key for keys in _DATED.values() for key in keys), "horizon", "age", "restart", "served", "planned"}
@@ -106,11 +96,8 @@ def typed(value: Any, kind: Any, key: str, *, whole: bool = False) -> Any:
     """`value` as the annotated type `kind`."""
     if kind is float and key.rpartition(".")[2] in _TIMES and type(value) in (int, float) and abs(value) > _FURTHEST:
         raise InputError(f"{key}: hour {quoted(value)} is out of range. Write the file again with `--out`.")
-    if (
-        kind is float
-        and type(value) in (int, float)
-        and (abs(value) < 1e300 or (value == math.inf and "available" in key))
-    ):
+    is_unlimited = value == math.inf and "available" in key
+    if kind is float and type(value) in (int, float) and (abs(value) < 1e300 or is_unlimited):
         return float(value)
     if kind is int and type(value) is float and value.is_integer():
         return int(value)
@@ -128,7 +115,7 @@ def typed(value: Any, kind: Any, key: str, *, whole: bool = False) -> Any:
             return units.moment(value)
     if origin is None and attrs.has(kind) and isinstance(value, Mapping):
         values = {}
-        if kind is CrewLoad and isinstance(value.get("available"), list):  # JSON has no infinity, so it is null.
+        if kind is parts.CrewLoad and isinstance(value.get("available"), list):  # JSON has no infinity, so it is null.
             value = {**value, "available": [math.inf if hours is None else hours for hours in value["available"]]}
         for field in attrs.fields(kind):
             inner = f"{key}.{field.name}".lstrip(".")

@@ -78,9 +78,8 @@ class FlowModel:
         held = concatenate([level * np.convolve(self.width, [0.5, 0.5]) for level in self.level]).sum() * lines.holding
         buffers, extra = lines.buffers, 0.0 if np.isinf(lines.overflow) else lines.overflow - lines.holding
         over = self._beyond("overflow", 1.0, buffers["capacity"], extra * np.isfinite(buffers["capacity"]))
-        short = self._beyond(
-            "shortfall", -1.0, buffers["safety_stock"], buffers["shortfall"] * (buffers["safety_stock"] > 0)
-        )
+        shortfall_price = np.where(buffers["safety_stock"] > 0, buffers["shortfall"], 0.0)
+        short = self._beyond("shortfall", -1.0, buffers["safety_stock"], shortfall_price)
         return made + held + over + short
 
     def _beyond(self, name: str, sign: float, threshold: Floats, price: Floats) -> Expression:

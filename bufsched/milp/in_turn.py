@@ -47,18 +47,16 @@ class WorkInTurn:
         profile, price = machines["profile"], np.zeros(len(times))
         for row in np.unique(profile):
             has_profile = profile == row
-            price[has_profile] = np.diff(
-                np.interp([times.time[has_profile], until[has_profile]], turn.time, turn.down[row]), axis=0
-            )[0]
+            before, after = np.interp([times.time[has_profile], until[has_profile]], turn.time, turn.down[row])
+            price[has_profile] = after - before
         first = np.searchsorted(turn.time, times.time + 1e-5) - 1
         is_clear = turn.blocked[profile, edge_at(turn.time, until)] == turn.blocked[profile, first]
         given = np.diff(is_given.astype(float), prepend=0.0)
 
         labels = growing.by_machine(times.owner, time=times.time)
         self.down = model.add_variables("down", labels, lower=is_given, upper=(times.goes_on & is_clear) | is_given)
-        self.stop = model.add_variables(
-            "stop", growing.by_machine(times.owner, start=times.time), upper=1, integer=True
-        )
+        stop_labels = growing.by_machine(times.owner, start=times.time)
+        self.stop = model.add_variables("stop", stop_labels, upper=1, integer=True)
         self._ends = self.stop - times.change_of(self.down)
         starting, finishing = (times.gather(self._is_done, point) for point in (self._first, self._end))
         model.add("downtime_begins_with_a_stop", self._ends >= 0, labels)

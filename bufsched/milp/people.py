@@ -65,16 +65,14 @@ class People:
             for team in teams:
                 weight, room = (np.floor(x / team + _SLACK) if team else x for x in (self._people, free))
                 # Where the people divide into whole teams, rounding adds nothing.
-                turn, load = self._loads(
-                    np.where(room * team < free - _SLACK, owner, -1) if team else owner, weight, room
-                )
+                counted = np.where(room * team < free - _SLACK, owner, -1) if team else owner
+                turn, load = self._loads(counted, weight, room)
                 is_down = 1.0 if owner is trade else down[times.before(self._machine[turn], self._time[cell[turn]])]
                 rows.append(load - is_down * room[turn])
                 turns.append(turn)
             turn = np.concatenate(turns)
-            labels = growing.by_trade(
-                trade[turn], time=self._time[cell[turn]], team=np.repeat(teams, list(map(len, turns)))
-            )
+            team_of_row = np.repeat(teams, list(map(len, turns)))
+            labels = growing.by_trade(trade[turn], time=self._time[cell[turn]], team=team_of_row)
             labels = labels if owner is trade else growing.by_machine(self._machine[turn], **labels)
             growing.model.add(name, concatenate(rows) <= 0, labels)
 

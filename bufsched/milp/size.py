@@ -35,9 +35,8 @@ def size_of(problem: Instance) -> int:
     longer = np.append(0.0, np.cumsum(stops))
     links = starts * (1 + (longer[machines["kinds_to"]] - longer[tasks["kind"] + 1]) / problem.steps)
     a_stop = np.zeros(kinds)
-    a_stop[tasks["kind"]] = (
-        covered / finishes + covered * (machines["line"] >= 0) + CUT_POINTS * (machines["fills"] >= 0)
-    )
+    of_flow = np.where(machines["line"] >= 0, covered, 0)
+    a_stop[tasks["kind"]] = covered / finishes + of_flow + np.where(machines["fills"] >= 0, CUT_POINTS, 0)
     return int(size + _A_LINK * priced * links @ included + stops @ a_stop)
 
 

@@ -42,9 +42,8 @@ def stock_covers_stops(flow: FlowModel) -> None:
         supply, demand = flow.rate[place], flow.rate[lasts].sum(axis=0)
         surplus = max(supply.max() - demand.max(), supply.max() / _FURTHEST)
         steps = np.ceil((spans.finish - spans.start).max() * supply.max() / surplus / problem.step)
-        for ahead in sorted(
-            {np.ceil(steps * part) * problem.step for part in (_NEARER if lasts[planned].any() else [1])}
-        ):
+        parts = _NEARER if lasts[planned].any() else [1]
+        for ahead in sorted({np.ceil(steps * part) * problem.step for part in parts}):
             point, until, need = _needs(flow, spans, supply, demand, ahead)
             rows.append((stock[point] - need) / flow.unit + lost[until] - lost[point])
             places += [place] * len(point)

@@ -70,9 +70,8 @@ class _Trial:
         if self.run.is_over():
             return "no_plan"
         try:
-            scenario = attrs.evolve(
-                self.scenario, machines=[machine], horizon=horizon or self.scenario.horizon, step=step or self.step
-            )
+            horizon = horizon or self.scenario.horizon
+            scenario = attrs.evolve(self.scenario, machines=[machine], horizon=horizon, step=step or self.step)
             case = case_of(scenario, step or self.step)
         except InputError:  # The change itself is not allowed.
             return "no_plan"
@@ -148,9 +147,8 @@ class _Trial:
         others = [other for other in self.machine.blackouts if other != blackout]
 
         def works(start: float, end: float) -> bool:
-            return self.works(
-                attrs.evolve(self.machine, blackouts=others + ([Blackout(start, end)] if end > start else []))
-            )
+            blackouts = [*others, Blackout(start, end)] if end > start else others
+            return self.works(attrs.evolve(self.machine, blackouts=blackouts))
 
         hours = math.ceil(ends - begins)
         if (sooner := _least(lambda cut: works(begins, ends - cut), hours)) is None:
@@ -220,9 +218,8 @@ def _conflict(scenario: Scenario, core: Machine, step: float, horizon: float) ->
         lines.append(f"- {text}.")
     if len(core.tasks) > 12:
         lines.append(f"- {len(core.tasks) - 12} more tasks need stops in the same period.")
-    lines += [
-        f"- No stop may touch the blackout from {when(a)} to {when(b)}." for a, b in blackout_spans(scenario, core)[:6]
-    ]
+    blackouts = blackout_spans(scenario, core)[:6]
+    lines += [f"- No stop may touch the blackout from {when(start)} to {when(end)}." for start, end in blackouts]
     if core.crew is not None:
         lines.append(f"- The crew limit for one stop is {core.crew:g}.")
     lines.append(f"- Stops start on multiples of {span_text(step)}, and cannot overlap.")

@@ -114,9 +114,8 @@ def improve_each(
 
         part_run = attrs.evolve(run.part(1 / (len(openings) - len(outcomes))), progress=report)
         stage = openings[index].case.scenario.machines[0].name
-        outcomes[index] = _improved(
-            openings[index], part_run if len(openings) > 1 or not adds_up else run, starts, stage
-        )
+        is_the_whole = len(openings) == 1 and adds_up
+        outcomes[index] = _improved(openings[index], run if is_the_whole else part_run, starts, stage)
     return [outcomes[index] for index in range(len(openings))]
 
 

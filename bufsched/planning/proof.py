@@ -75,9 +75,8 @@ class Proof:
 
         def should_stop() -> bool:
             """A gap that is still wide by now will not close, and the thread is of more use to the plan."""
-            return run.is_over() or (
-                patience.is_over() and not self.shared.is_proven(max(budget.HOPELESS, 3 * run.gap))
-            )
+            within_reach = max(budget.HOPELESS, 3 * run.gap)
+            return run.is_over() or (patience.is_over() and not self.shared.is_proven(within_reach))
 
         # The checker can price a line a little above the model, so the model is solved a little closer.
         closer = attrs.evolve(run, gap=run.gap / 2 if len(self.case.problem.lines.order) else run.gap)

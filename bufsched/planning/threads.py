@@ -21,7 +21,7 @@ from bufsched.planning.finish import finish
 from bufsched.planning.incumbent import Incumbent
 from bufsched.planning.opening import Opening
 from bufsched.planning.proof import Proof
-from bufsched.run.outcome import Outcome, relative_gap
+from bufsched.run.outcome import Outcome, outcome_of
 from bufsched.run.run import Run
 from bufsched.scenario.prices import prices_of
 from bufsched.search.annealer import compiled_search
@@ -83,9 +83,8 @@ class _Threads:
         self.compiled.wait(searching.is_over)
         executions = len(self.first.schedule.task)
         new_share = max(1 - len(self.problem.wishes) / max(executions, 1), 0.0)
-        return searching.within(
-            budget.REPAIR_SECONDS + min(new_share * run.remaining(), budget.REPAIR_PACE * executions)
-        )
+        seconds = min(new_share * run.remaining(), budget.REPAIR_PACE * executions)
+        return searching.within(budget.REPAIR_SECONDS + seconds)
 
     def _prove_then_search(self, searching: Run) -> None:
         proof, run = self.proof, self.run
@@ -154,12 +153,5 @@ def _side_by_side(jobs: Sequence[Callable[[], None]], ended: threading.Event) ->
 
 def _outcome(incumbent: Incumbent, gap: float, warnings: Sequence[str]) -> Outcome:
     best, bound, unavoidable = incumbent.best, incumbent.bound, prices_of(incumbent.case.scenario).unavoidable
-    return Outcome(
-        status="optimal" if incumbent.is_proven(gap) else "feasible",
-        plan=best.result.plan,
-        checked=best.result,
-        objective=best.cost + unavoidable,
-        bound=None if bound is None else bound + unavoidable,
-        gap=None if bound is None else relative_gap(best.cost, bound),
-        warnings=tuple(dict.fromkeys(warnings)),
-    )
+    outcome = outcome_of(best.result.plan, best.cost, bound, unavoidable, is_proven=incumbent.is_proven(gap))
+    return attrs.evolve(outcome, checked=best.result, warnings=tuple(dict.fromkeys(warnings)))

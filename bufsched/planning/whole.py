@@ -15,7 +15,7 @@ from bufsched.planning.methods import case_after_last_machines, require_method
 from bufsched.planning.opening import may_change_step, opened, opening_of
 from bufsched.planning.threads import improve
 from bufsched.plant.plan import Plan
-from bufsched.plant.result import Flow
+from bufsched.plant.result import Flow, flow_of
 from bufsched.plant.spans import merged_times
 from bufsched.problem.arrays import Bools, Schedule
 from bufsched.problem.labels import plan_of, schedule_of
@@ -73,9 +73,8 @@ class WholeModel:
         # The starts alone would leave a solver free to join stops, by keeping a machine down for days.
         machines, stop = assess_exact(case.scenario, plan, case.step).machines, self.model["stop"]
         begins = {(machine.name, round(max(each.start, 0.0), 4)) for machine in machines for each in machine.stops}
-        places = zip(
-            stop.index["machine"].tolist(), np.maximum(stop.index["start"], 0.0).round(4).tolist(), strict=True
-        )
+        starts = np.maximum(stop.index["start"], 0.0).round(4)
+        places = zip(stop.index["machine"].tolist(), starts.tolist(), strict=True)
         return np.append(columns, stop.columns), np.append(values, [place in begins for place in places])
 
     def has_starts(self, plan: Plan, values: Floats) -> bool:
@@ -114,8 +113,7 @@ class WholeModel:
         ]
         output = [np.diff(np.interp(time, times, np.cumsum([0.0, *made]))) for times, made in rows]
         level = [np.interp(time, model_flow.time, level.value(values)) for level in model_flow.level]
-        made, stock = (tuple(tuple(np.maximum(row, 0.0).tolist()) for row in table) for table in (output, level))
-        return Flow(time=tuple(time.tolist()), output=made, level=stock)
+        return flow_of(time, np.maximum(output, 0.0), np.maximum(level, 0.0))
 
 
 def _require_small(case: Case) -> None:

@@ -7,7 +7,7 @@ from typing import TypeVar
 import attrs
 import numpy as np
 
-from bufsched.plant.result import Compliance, Cost, Flow, Result, Status, Totals
+from bufsched.plant.result import Compliance, Cost, Flow, Result, Status, Totals, flow_of
 from bufsched.plant.spans import merged_times
 from bufsched.wording import some
 
@@ -87,8 +87,4 @@ def _side_by_side(flows: Sequence[Flow], horizon: float) -> Flow:
     time = merged_times(horizon, *(np.array(flow.time) for flow in flows))
     output = [np.diff(np.interp(time, f.time, np.cumsum((0.0, *made)))) for f in flows for made in f.output]
     level = [np.interp(time, flow.time, levels) for flow in flows for levels in flow.level]
-    return Flow(
-        time=tuple(time.tolist()),
-        output=tuple(tuple(row.tolist()) for row in output),
-        level=tuple(tuple(row.tolist()) for row in level),
-    )
+    return flow_of(time, output, level)

@@ -78,9 +78,8 @@ class Days:
     def require_a_date(self, every: float | None) -> None:
         """A rule's own first day and its interval may step over all the days that it names."""
         interval = self.interval_for(every)
-        if self.first and not rfc5545.ever_fires(
-            f"FREQ={self.frequency};INTERVAL={interval}{self.rules[0]}", self.first
-        ):
+        rule = f"FREQ={self.frequency};INTERVAL={interval}{self.rules[0]}"
+        if self.first and not rfc5545.ever_fires(rule, self.first):
             raise InputError(
                 f"{self.text!r} gives no date: every {interval} {self.unit_name}s from DTSTART, it never meets "
                 "the days that it names.",

@@ -57,9 +57,8 @@ def keywords_after(last: str) -> Callable[[type, _Fields], _Fields]:
 
 def keys_of(kind: type) -> dict[str, "attrs.Attribute[Any]"]:
     """A part's fields, by their keys in a file."""
-    return {
-        field.metadata.get(KEY, field.name): field for field in attrs.fields(kind) if INTERNAL not in field.metadata
-    }
+    in_files = [field for field in attrs.fields(kind) if INTERNAL not in field.metadata]
+    return {field.metadata.get(KEY, field.name): field for field in in_files}
 
 
 def not_negative(amount: float, given: object) -> float:

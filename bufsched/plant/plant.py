@@ -14,6 +14,7 @@ from bufsched.plant.crews import Crew
 from bufsched.plant.daysoff import Holidays, holidays_from
 from bufsched.plant.equipment import Buffer, Costs, Machine
 from bufsched.plant.fields import SHARE, TIME, parts
+from bufsched.plant.task import Task
 from bufsched.plant.units import Allowance
 
 MAX_HORIZON = 100 * units.YEAR
@@ -73,6 +74,11 @@ class Plant:
     notes: tuple[str, ...] = attrs.field(default=(), converter=_notes, eq=False, repr=False, metadata=_INTERNAL)
     #: Internal: what re-planning and `keep` bring from an earlier plan.
     carried: Carried = attrs.field(factory=Carried, repr=False, metadata=_INTERNAL)
+
+
+def tasks_of(plant: Plant) -> list[tuple[Machine, Task]]:
+    """Every task, with its machine."""
+    return [(machine, task) for machine in plant.machines for task in machine.tasks]
 
 
 def offset(plant: Plant, instant: float | datetime | None) -> float:

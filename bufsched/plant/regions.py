@@ -25,12 +25,10 @@ def place_code(text: str) -> str:
         raise InputError(f"{country} has no subdivision {rest!r}.", advice)
     from holidays.registry import COUNTRIES
 
-    found = [
-        f"{entry[1]}-{code}"
-        for entry in COUNTRIES.values()
-        for name, code in _regions(entry[1]).items()
-        if name != code and len(name) > 3 and _plain(name) == _plain(text)
-    ]
+    found = []
+    for entry in COUNTRIES.values():
+        named = [(name, code) for name, code in _regions(entry[1]).items() if name != code and len(name) > 3]
+        found += [f"{entry[1]}-{code}" for name, code in named if _plain(name) == _plain(text)]
     if len(found) == 1:
         return found[0]
     if found:
@@ -82,11 +80,8 @@ def missing_holidays(place: str, first: date, last: date) -> list[str]:
     years = first.year, min(last.year, first.year + 1)
     regions = Counter(day for code in calendar.subdivisions for day in public_holidays(f"{place}-{code}", *years))
     national = public_holidays(place, *years)
-    common = sorted(
-        day
-        for day, count in regions.items()
-        if 2 * count >= len(calendar.subdivisions) and first <= day <= last and day not in national
-    )
+    kept_by_most = {day for day, count in regions.items() if 2 * count >= len(calendar.subdivisions)}
+    common = sorted(day for day in kept_by_most - national if first <= day <= last)
     if common:
         names = {code: name for name, code in reversed(calendar.subdivisions_aliases.items())}
         offers = [f"{place}-{code}" + (f" ({names[code]})" if code in names else "") for code in calendar.subdivisions]

@@ -1,6 +1,7 @@
 """A result: a checked and priced plan, or the reason why there is none. Times are hours from time zero."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Literal
 
@@ -11,6 +12,7 @@ from bufsched.errors import InputError, suggestion
 from bufsched.plant.columns import Columns, columns_of
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.plan import Plan, Stop, stop_of
+from bufsched.plant.units import Floats
 
 #: `invalid` means that a plan breaks a rule. It was given by the user, or comes from a model that lacks the rule.
 Status = Literal["optimal", "feasible", "infeasible", "no_plan", "invalid"]
@@ -83,6 +85,12 @@ class Flow:
     time: tuple[float, ...] = attrs.field(repr=False)
     output: tuple[tuple[float, ...], ...] = attrs.field(repr=False)
     level: tuple[tuple[float, ...], ...] = attrs.field(repr=False)
+
+
+def flow_of(time: Floats, output: Iterable[Floats], level: Iterable[Floats]) -> Flow:
+    nothing = (0.0,) * (len(time) - 1)  # Machines that make nothing share one row, as there may be hundreds.
+    made = tuple(tuple(row.tolist()) if row.any() else nothing for row in output)
+    return Flow(time=tuple(time.tolist()), output=made, level=tuple(tuple(row.tolist()) for row in level))
 
 
 @attrs.frozen(kw_only=True)

@@ -74,11 +74,8 @@ def read_rule(text: str) -> dict[str, Any]:
         raise InputError(f"{text!r} has BYSETPOS beside both plain and numbered weekdays.", "Make it two tasks.")
     numbers = {key.lower(): int(parts.pop(key)) for key in ("INTERVAL", "COUNT") if key in parts}
     try:
-        dates = {
-            name: datetime.strptime(parts.pop(key)[:8], "%Y%m%d")
-            for name, key in (("first", "DTSTART"), ("last", "UNTIL"))
-            if key in parts
-        }
+        ends = {"first": "DTSTART", "last": "UNTIL"}
+        dates = {name: datetime.strptime(parts.pop(key)[:8], "%Y%m%d") for name, key in ends.items() if key in parts}
         rule = "".join(f";{key}={value}" for key, value in parts.items())
         gives_a_date = any(expand(f"FREQ={frequency}{rule}", _PROBE))
     except (ValueError, IndexError):

@@ -62,7 +62,7 @@ def season_spans(season: Season, zero: datetime, first_year: int, last_year: int
         return datetime(year, month, min(day, calendar.monthrange(year, month)[1]))
 
     edges = [
-        (midnight(year, *first), midnight(year + (last < first), *last) + timedelta(1))
+        (midnight(year, *first), midnight(year + 1 if last < first else year, *last) + timedelta(1))
         for year in range(first_year, last_year + 1)
         for first, last in season.parts
     ]

@@ -28,9 +28,8 @@ def windows_of(problem: Instance, executions: Records) -> Records:
     owners, firsts, counts = np.unique(opener["task"], return_index=True, return_counts=True)
     for task, first, count in zip(owners.tolist(), firsts, counts, strict=True):
         next_windows = following[first : first + count]
-        next_windows["due"], next_windows["opens"], next_windows["closes"] = window_after(
-            problem, task, opener["finish"][first : first + count]
-        )
+        finish = opener["finish"][first : first + count]
+        next_windows["due"], next_windows["opens"], next_windows["closes"] = window_after(problem, task, finish)
     known, _ = ranges(tasks["windows_from"], tasks["windows_to"])
     both, none = np.concatenate([problem.windows, following]), np.full(len(known), -1)
     since = np.append(none, opener["step"]) + 1

@@ -98,11 +98,8 @@ def _given_work(scenario: Scenario, facts: Result | None) -> Records:
     for place, (machine, done) in enumerate(zip(scenario.machines, facts.machines if facts else (), strict=False)):
         rows += [(place, len(scenario.crews), 0.0, stop.start, stop.finish, True) for stop in done.stops]
         tasks = {task.name: task for task in machine.tasks if is_planned(scenario, task)}
-        rows += [
-            (place, *staffing_of(scenario, tasks[e.task]), e.start, e.finish, e.stop is not None)
-            for e in done.executions
-            if e.task in tasks and not e.included_in
-        ]
+        jobs = [each for each in done.executions if each.task in tasks and not each.included_in]
+        rows += [(place, *staffing_of(scenario, tasks[e.task]), e.start, e.finish, e.stop is not None) for e in jobs]
     return np.array(rows, GIVEN)
 
 

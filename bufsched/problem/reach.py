@@ -28,9 +28,8 @@ def reach_of(problem: Instance, is_on_step: bool) -> Records:
         known, doers = problem.windows[task.windows_from : task.windows_to], [index, *includers]
         if task.dated:
             earliest = [start for opens in known["opens"] if (start := starts.first(doers, opens)) < math.inf]
-            latest = [
-                max(starts.last(doers, closes), start) for start, closes in zip(earliest, known["closes"], strict=False)
-            ]
+            windows = zip(earliest, known["closes"], strict=False)
+            latest = [max(starts.last(doers, closes), start) for start, closes in windows]
             own_earliest[index] = earliest
         else:
             visits = [start for includer in includers for start in own_earliest[includer]]

@@ -63,11 +63,8 @@ def _from_today(instant: float | datetime, today: Today) -> float | datetime:
 
 
 def _machine(machine: Machine, tasks: Sequence[Task], today: Today) -> Machine:
-    blackouts = [
-        Blackout(max(today.hours(blackout.start), 0.0), today.hours(blackout.end))
-        for blackout in machine.blackouts
-        if today.hours(blackout.end) > EPSILON
-    ]
+    spans = [(today.hours(blackout.start), today.hours(blackout.end)) for blackout in machine.blackouts]
+    blackouts = [Blackout(max(start, 0.0), end) for start, end in spans if end > EPSILON]
     rate = machine.rate
     if isinstance(rate, tuple):
         rate = tuple(attrs.evolve(step, start=_from_today(step.start, today)) for step in rate)
@@ -153,11 +150,9 @@ def _frozen_plans(scenario: Scenario, past: Past, today: Today, horizon: float) 
     stops = []
     for machine in scenario.machines:
         for stop in machine.plan.of(machine.name) if machine.plan else ():
-            ahead = [
-                (task, start)
-                for task, start in ((task, today.hours(start)) for task, start in stop.executions)
-                if -EPSILON < start < horizon - EPSILON and key_of(machine.name, task, start) not in done
-            ]
+            starts = [(task, today.hours(start)) for task, start in stop.executions]
+            inside = [(task, start) for task, start in starts if -EPSILON < start < horizon - EPSILON]
+            ahead = [(task, start) for task, start in inside if key_of(machine.name, task, start) not in done]
             if ahead:
                 stops.append(stop_of(machine.name, ahead))
     return Plan(stops)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from bufsched.plant.plant import tasks_of
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import MINUTE
 from bufsched.replanning.history import Key, Previous, TaskOrigin
@@ -20,7 +21,7 @@ def origins_of(
     for scenario in scenarios:
         # A scenario that has been given a later start was brought up to date then.
         has_moved = previous.origin not in (None, scenario.start)
-        for machine, task in ((owner, each) for owner in scenario.machines for each in owner.tasks):
+        for machine, task in tasks_of(scenario):
             if task.run_since is None and task.last_done != UNKNOWN:
                 continue
             key, time = (machine.name, task.name), today.hours(0.0)

@@ -50,9 +50,8 @@ class Past:
 
 def jobs_of(previous: Previous, today: Today) -> list[PlannedJob]:
     """The previous plan's executions, in hours from today."""
-    planned = (
-        PlannedJob(m.name, each) for m in previous.result.machines for each in m.executions if not each.under_way
-    )
+    machines = previous.result.machines
+    planned = [PlannedJob(m.name, each) for m in machines for each in m.executions if not each.under_way]
     return [
         PlannedJob(job.machine, shifted(job.execution, today.elapsed))
         for job in (*previous.history.under_way, *planned)
@@ -60,9 +59,8 @@ def jobs_of(previous: Previous, today: Today) -> list[PlannedJob]:
 
 
 def as_planned(job: PlannedJob) -> DoneEntry:
-    return DoneEntry(
-        machine=job.machine, task=job.execution.task, time=job.execution.finish, planned=job.execution.start
-    )
+    execution = job.execution
+    return DoneEntry(machine=job.machine, task=execution.task, time=execution.finish, planned=execution.start)
 
 
 def past_of(
@@ -117,9 +115,8 @@ def _enter_last_done(tracks: dict[Key, Track], today: Today) -> None:
     for (machine, task), track in tracks.items():
         heard = max((record.finish for _, record in track.answered), default=track.known)
         if max(track.zero, heard) < track.last_done <= today.latest:
-            entry = DoneEntry(
-                machine=machine, task=task, time=track.last_done, is_day=today.is_midnight(track.last_done)
-            )
+            is_day = today.is_midnight(track.last_done)
+            entry = DoneEntry(machine=machine, task=task, time=track.last_done, is_day=is_day)
             if track.meant_by(entry):
                 track.enter(entry)
 

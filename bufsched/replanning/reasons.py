@@ -49,9 +49,7 @@ class Reasons:
 
     def changes(self) -> tuple[Change, ...]:
         found = [change for task_pairs in self.pairs.values() for change in self._of_task(task_pairs)]
-        gone = [
-            (job, f"It was done already, on {self.today.text(record.finish)}.") for job, record in self.past.done_ahead
-        ]
+        gone = [(job, f"It was done already, on {self.today.text(done.finish)}.") for job, done in self.past.done_ahead]
         gone += [(job, "It was not done, and a later one has made up for it.") for job in self.past.lapsed]
         for job, reason in gone:
             if not job.execution.included_in:
@@ -153,10 +151,9 @@ class Reasons:
                     return f"the {new.trade} crew is needed then for {_named(other)} on {other.machine}"
                 if other.machine == pair.machine and other.new.stop not in (None, new.stop):
                     return f"it makes room for {_named(other)}"
+        others = [other for other in self.arrivals[_days(new)[0]] if other.key != pair.key]
         mates = [
-            other
-            for other in self.arrivals[_days(new)[0]]
-            if other.key != pair.key and other.machine == pair.machine and other.new and other.new.stop == new.stop
+            other for other in others if other.machine == pair.machine and other.new and other.new.stop == new.stop
         ]
         return f"it shares a stop with {_named(mates[0])}" if mates and new.stop else None
 

@@ -172,9 +172,8 @@ class Track:
                 due = self.cycle.first_due
                 if math.isinf(self.cycle.every) and not entry.is_included:  # A one-off is done however early that was.
                     served = max(served, due)
-        return Record(
-            machine=entry.machine, task=entry.task, finish=entry.time, restart=entry.time, served=served, due=due
-        )
+        finish = entry.time
+        return Record(machine=entry.machine, task=entry.task, finish=finish, restart=finish, served=served, due=due)
 
     def _week(self, time: float) -> int:
         return math.floor((time - self.zero) / WEEK + EPSILON / WEEK / 2)

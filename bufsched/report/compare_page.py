@@ -78,11 +78,9 @@ def side_by_side(scenario: Scenario, comparison: Comparison) -> tuple[list[str],
     def text(key: str, value: Any) -> str:
         if value is None or isinstance(value, str):
             return (value or "–").replace("_", " ")
-        return (
-            percent(value)
-            if key in ("saving_share", "gap")
-            else amount(round(value, 4), beside=plans[0]["total"] if key == "saving" else 0.0)
-        )
+        if key in ("saving_share", "gap"):
+            return percent(value)
+        return amount(round(value, 4), beside=plans[0]["total"] if key == "saving" else 0.0)
 
     rows: list[list[object]] = [[name, *(text(key, plan[key]) for plan in plans)] for name, key, on in shown if on]
     return ["", *map(label, results)], rows
@@ -100,11 +98,7 @@ def verdict(scenario: Scenario, comparison: Comparison) -> str:
     if reason := savings.why_not_counted(best, comparison.due_dates):
         outcome = f"No saving is counted, as its plan {reason}."
     verdict = f"The {_superlative(comparison)} method is {best.method}. {outcome}"
-    sentences = [
-        *statutory_lines(best),
-        f"{opening}{verdict}",
-        savings.work_text([scenario], best, comparison.due_dates),
-    ]
+    sentences = [*statutory_lines(best), opening + verdict, savings.work_text([scenario], best, comparison.due_dates)]
     return " ".join(sentences)
 
 
@@ -116,16 +110,13 @@ def _superlative(comparison: Comparison) -> str:
 def notes(scenario: Scenario, comparison: Comparison) -> list[str]:
     """Why a method has no plan, and what a reader needs to weigh the figures."""
     messages = dict.fromkeys(result.message for result in comparison.results if result.message)
-    lines = [
-        f"{', '.join(label(result) for result in comparison.results if result.message == message)}: {line}"
-        for message in messages
-        for line in message.split("\n")
-    ]
-    told = {
-        *scenario.notes,
-        *comparison.due_dates.warnings,
-        *(statutory_lines(comparison.best) if comparison.best else ()),
-    }
+    lines = []
+    for message in messages:
+        methods = ", ".join(label(result) for result in comparison.results if result.message == message)
+        lines += [f"{methods}: {line}" for line in message.split("\n")]
+    told = {*scenario.notes, *comparison.due_dates.warnings}
+    if comparison.best:
+        told.update(statutory_lines(comparison.best))
     lines += dict.fromkeys(line for result in comparison.results for line in result.warnings if line not in told)
     if not counts_downtime([scenario]) and comparison.best:
         lines.append("Each status and gap is about that method's own aim, so an optimal plan may not be the cheapest.")
@@ -140,9 +131,7 @@ def compare_page(scenario: Scenario, comparison: Comparison) -> str:
     columns, rows = side_by_side(scenario, comparison)
     blocks: list[Block] = []
     if best:
-        shown = [
-            figure for figure in headlines([scenario], best, comparison.due_dates) if figure.label != "Lost demand"
-        ]
+        shown = [each for each in headlines([scenario], best, comparison.due_dates) if each.label != "Lost demand"]
         blocks.append(Headlines([Headline(f"{_superlative(comparison).capitalize()} method", label(best)), *shown]))
     is_good = best and not comparison.interrupted and savings.saving(best, comparison.due_dates)[0] >= 0
     short_of_good: Tone = "warning" if best else "bad"

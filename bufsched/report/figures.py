@@ -43,9 +43,8 @@ def _overdue(result: Result) -> Headline:
     if not result.overdue:
         return Headline("Overdue", "0", "no work waits past its window")
     noun = "execution" if len(result.overdue) == 1 else "executions"
-    return Headline(
-        "Overdue", f"{len(result.overdue):,}", f"{noun}, by {amount(overdue_hours(result))} h in all", "bad"
-    )
+    note = f"{noun}, by {amount(overdue_hours(result))} h in all"
+    return Headline("Overdue", f"{len(result.overdue):,}", note, "bad")
 
 
 def _lost_demand(result: Result) -> Headline:

@@ -79,9 +79,8 @@ def _task_rows(scenario: Scenario, machine: Machine) -> list[GanttRow]:
     while stack:
         task = stack.pop()
         if task.name not in rows:
-            rows[task.name] = GanttRow(
-                task, cycles[task.name].span, is_planned(scenario, task), bool(included.get(task.name))
-            )
+            is_included = bool(included.get(task.name))
+            rows[task.name] = GanttRow(task, cycles[task.name].span, is_planned(scenario, task), is_included)
             stack += [by_name[name] for name in reversed(task.includes)]
     return list(rows.values())
 

@@ -67,9 +67,8 @@ class GanttRows:
     def executions(self) -> list[Trace]:
         kinds: dict[str, list[tuple[int, Execution]]] = defaultdict(list)
         for place, execution in self.shown:
-            kind = (
-                "Included" if execution.included_in else ("No stop", "Alone", "Grouped")[min(self._group(execution), 2)]
-            )
+            sharing = {0: "No stop", 1: "Alone"}.get(self._group(execution), "Grouped")
+            kind = "Included" if execution.included_in else sharing
             kinds[kind].append((place, execution))
         dues = [(place - 0.36, e.due) for place, e in self.shown if self._is_planned(e)]
         due = {"symbol": "triangle-down", "size": 6, "color": MUTED}
@@ -96,15 +95,10 @@ class GanttRows:
     def overdue(self, undone: Sequence[Overdue]) -> list[Trace]:
         """Overdue work where it starts or, if it is not done at all, where it was due."""
         flags = [(place, e.start, self._note(e)) for place, e in self.shown if is_overdue(e)]
-        flags += [
-            (
-                self.places[late.task],
-                max(late.due, 0.0),
-                f"<b>{wrapped(late.task)}</b>, not done<br>{wrapped(late.cause)}",
-            )
-            for late in undone
-            if late.task in self.places
-        ]
+        for late in undone:
+            if late.task in self.places:
+                text = f"<b>{wrapped(late.task)}</b>, not done<br>{wrapped(late.cause)}"
+                flags.append((self.places[late.task], max(late.due, 0.0), text))
         marker = {"symbol": "diamond", "size": 10, "color": RED, "line": _RIM}
         return marks(self.axis, "Overdue", [flag[:2] for flag in flags], marker=marker, hovertext=[f[2] for f in flags])
 

@@ -40,9 +40,8 @@ def trade_table(result: Result) -> ReportTable:
     for crew in result.crews:
         capacity, used = capacity_of(crew), float(sum(crew.used))
         # With no limit, the busiest week is the one with the most hours.
-        loads = [hours / (most or math.inf) for hours, most in zip(crew.used, capacity, strict=False)] or list(
-            crew.used
-        )
+        shares = [hours / (most or math.inf) for hours, most in zip(crew.used, capacity, strict=False)]
+        loads = shares or list(crew.used)
         busiest = loads.index(max(loads))
         peak = percent(loads[busiest]) if capacity else f"{amount(crew.used[busiest])} h"
         on_shift = float(sum(capacity)) if capacity else "no limit"
@@ -58,9 +57,8 @@ def overdue_table(result: Result) -> ReportTable:
         (o.machine, o.task, o.trade, when(result, o.due), float(o.hours), "late" if o.done else "not done", _why(o))
         for o in sorted(result.overdue, key=lambda late: (not late.statutory, -late.hours))
     ]
-    return ReportTable(
-        ("Machine", "Task", "Trade", *time_columns(result, "Due"), "Hours overdue", "Outcome", "Why"), rows
-    )
+    columns = ("Machine", "Task", "Trade", *time_columns(result, "Due"), "Hours overdue", "Outcome", "Why")
+    return ReportTable(columns, rows)
 
 
 def _why(late: Overdue) -> str:
@@ -74,9 +72,7 @@ def statutory_lines(result: Result) -> list[str]:
 
 def already_overdue(result: Result) -> list[Text]:
     """Overdue work that starts as soon as it can. What has to wait is in the section on overdue work."""
-    late = tuple(
-        f"{e.task} ({m.name})" for m in result.machines for e in m.executions if e.overdue and not e.overdue_hours
-    )
+    late = [f"{e.task} ({m.name})" for m in result.machines for e in m.executions if e.overdue and not e.overdue_hours]
     how = ", and started at once" if result.crews else ""
     return [Text(f"Already overdue when the plan begins{how}: {some(late, 12)}.", "warning")] if late else []
 
@@ -117,17 +113,8 @@ def deferred_text(result: Result) -> str:
 
 
 def metric_table(machines: Sequence[MachineResult]) -> ReportTable:
-    columns = (
-        "Machine",
-        "Stops",
-        "Downtime",
-        "Unavailability",
-        "Early",
-        "On time",
-        "Late",
-        "Mean advance",
-        "Mean delay",
-    )
+    use_of_windows = ("Early", "On time", "Late", "Mean advance", "Mean delay")
+    columns = ("Machine", "Stops", "Downtime", "Unavailability", *use_of_windows)
     rows = [
         (
             name,

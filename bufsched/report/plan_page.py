@@ -66,10 +66,8 @@ def _tone(result: Result) -> Tone:
 def _shortened(table: ReportTable, noun: str) -> list[Block]:
     if len(table.rows) <= 1.5 * _FIRST_ROWS:
         return [table]
-    first, rest = (
-        ReportTable(table.columns, table.rows[:_FIRST_ROWS]),
-        ReportTable(table.columns, table.rows[_FIRST_ROWS:]),
-    )
+    first = ReportTable(table.columns, table.rows[:_FIRST_ROWS])
+    rest = ReportTable(table.columns, table.rows[_FIRST_ROWS:])
     return [first, Fold(count(len(rest.rows), f"more {noun}"), capped(rest, "plan.xlsx"))]
 
 

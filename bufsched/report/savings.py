@@ -4,22 +4,20 @@ import math
 from collections.abc import Callable, Sequence
 
 from bufsched.plant.equipment import Costs
+from bufsched.plant.plant import tasks_of
 from bufsched.plant.result import Result
 from bufsched.plant.task import Task
 from bufsched.report.words import amount, execution_count, overdue_hours
-from bufsched.scenario.scenario import Scenario
+from bufsched.scenario.scenario import Scenario, machines_of
 from bufsched.wording import count
 
 
 def counts_downtime(scenarios: Sequence[Scenario]) -> bool:
     """Whether no price was given, so that the cost is hours of downtime."""
-    return all(
-        scenario.costs == Costs()
-        and all(machine.costs == Costs() for machine in scenario.machines)
-        and not any(task.cost for machine in scenario.machines for task in machine.tasks)
-        and not any(shift.cost for crew in scenario.crews for shift in crew.shifts)
-        for scenario in scenarios
-    )
+    prices = [each.costs for each in scenarios] + [machine.costs for _, machine in machines_of(scenarios)]
+    task_costs = [task.cost for each in scenarios for _, task in tasks_of(each)]
+    wages = [shift.cost for each in scenarios for crew in each.crews for shift in crew.shifts]
+    return set(prices) == {Costs()} and not any(task_costs + wages)
 
 
 def saving(result: Result, baseline: Result) -> tuple[float, float | None]:
@@ -47,9 +45,7 @@ def from_fewer_jobs(scenarios: Sequence[Scenario], result: Result, baseline: Res
     """
     assert result.cost
     assert baseline.cost
-    tasks = {
-        (machine.name, task.name): task for each in scenarios for machine in each.machines for task in machine.tasks
-    }
+    tasks = {(machine.name, task.name): task for each in scenarios for machine, task in tasks_of(each)}
 
     def share_not_done(size: Callable[[Task], float]) -> float:
         ours, theirs = (

@@ -2,9 +2,8 @@
 
 from bufsched.plant.units import time_text
 from bufsched.report import stress_words as words
-from bufsched.report.marks import upright
 from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, ReportTable, Text, render
-from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, Figure, faded, plain
+from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, Figure, faded, plain, upright
 from bufsched.studies.estimates import Spread
 from bufsched.studies.stress import SafetyStock, StressResult
 
@@ -44,17 +43,15 @@ def stress_report(result: StressResult) -> str:
 def _headlines(result: StressResult) -> list[Headline]:
     figures = []
     for label, spread in words.main_figures(result).items():
-        mean, planned, bad = (
-            words.figure(value, spread.mean.value) for value in (spread.mean.value, spread.planned, spread.p95.value)
-        )
+        scale = spread.mean.value
+        mean, planned, bad = (words.figure(value, scale) for value in (scale, spread.planned, spread.p95.value))
         figures.append(Headline(f"Mean {label.lower()}", mean, f"planned {planned} · 1 in 20 over {bad}"))
     if advice := result.safety_stock:
         saving = advice.saving
         confirmed = saving.low is not None and saving.low > 0
         note = f"saves {words.figure(saving.value, saving.value)}" if confirmed else "no saving is confirmed"
-        figures.append(
-            Headline("Best safety stock", words.stocks_text(advice.recommended), note, "good" if confirmed else "")
-        )
+        stocks = words.stocks_text(advice.recommended)
+        figures.append(Headline("Best safety stock", stocks, note, "good" if confirmed else ""))
     return figures
 
 

@@ -94,9 +94,8 @@ def stocks_text(stocks: tuple[float, ...]) -> str:
 
 def advice_lines(result: StressResult, advice: SafetyStock) -> list[str]:
     if advice.recommended == advice.current:
-        return [
-            f"Keep the safety stock at {stocks_text(advice.current)}: none of those tried is expected to cost less."
-        ]
+        current = stocks_text(advice.current)
+        return [f"Keep the safety stock at {current}: none of those tried is expected to cost less."]
     saving, lost = advice.saving, result.lost_demand.mean.value
     lines = [
         f"Recommended safety stock: {stocks_text(advice.recommended)} (now {stocks_text(advice.current)}"

@@ -65,15 +65,11 @@ def _figures_csv(result: StressResult) -> str:
 
 def _stops_csv(result: StressResult) -> str:
     columns = "machine stop start_hours finish_hours start tasks lost_demand low high chance overrun_hours"
-    rows = (
-        (
-            *(risk.machine, risk.stop, risk.start, risk.finish),
-            calendar_time(result.start, risk.start) if result.start else None,
-            ", ".join(risk.tasks),
-            *(*attrs.astuple(risk.lost_demand), risk.chance, risk.overrun),
-        )
-        for risk in result.stops
-    )
+    rows = []
+    for risk in result.stops:
+        date = calendar_time(result.start, risk.start) if result.start else None
+        stop = (risk.machine, risk.stop, risk.start, risk.finish, date, ", ".join(risk.tasks))
+        rows.append((*stop, *attrs.astuple(risk.lost_demand), risk.chance, risk.overrun))
     return _csv(columns.split(), rows)
 
 

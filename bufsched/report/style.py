@@ -85,3 +85,9 @@ def solid(colour: str) -> dict[str, object]:
 
 def faded(colour: str, opacity: float) -> str:
     return f"rgba({','.join(str(int(colour[i : i + 2], 16)) for i in (1, 3, 5))},{opacity})"
+
+
+def upright(x: float, name: str, colour: str, dash: str) -> Figure:
+    """A marker line across a chart, named in the legend, where its label cannot collide with another."""
+    span = {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"}
+    return {"type": "line", **span, "name": name, "showlegend": True, "line": {"color": colour, "dash": dash}}

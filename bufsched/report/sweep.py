@@ -2,9 +2,8 @@
 
 from bufsched.plant.result import Cost
 from bufsched.report import sweep_words as words
-from bufsched.report.marks import upright
 from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, ReportTable, Text, render
-from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, Figure, faded, plain
+from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, Figure, faded, plain, upright
 from bufsched.report.words import amount
 from bufsched.studies.cases import SweepCase
 from bufsched.studies.headcount import Headcount

@@ -48,16 +48,13 @@ def case_table(result: SweepResult) -> tuple[list[str], list[list[object]]]:
     named = any(case.group for case in result.cases)
     columns = [*(["Case"] if named else []), *(key.removeprefix("set.") for key in axes), "Status"]
     columns += [*(_LABELS[key] for key in keys), *(["Downtime (h)"] if solved else [])]
-    cells: list[list[object]] = [
-        [
-            *([case.group] if named else []),
-            *(row[key] for key in axes),
-            _status(row),
-            *(_figure(row[key]) for key in keys),
-            *([_downtime(case.result)] if case.result and solved else []),
-        ]
-        for case, row in zip(result.cases, rows, strict=True)
-    ]
+    cells: list[list[object]] = []
+    for case, row in zip(result.cases, rows, strict=True):
+        name = [case.group] if named else []
+        downtime = [_downtime(case.result)] if case.result and solved else []
+        cells.append(
+            [*name, *(row[key] for key in axes), _status(row), *(_figure(row[key]) for key in keys), *downtime]
+        )
     return columns, [row + [None] * (len(columns) - len(row)) for row in cells]
 
 
@@ -87,12 +84,8 @@ def summary_text(result: SweepResult) -> str:
 
 
 def failure_lines(result: SweepResult) -> list[str]:
-    return [
-        f"{row['case']}: {line}"
-        for row in result.table()
-        if row["status"] not in ("optimal", "feasible", "not_run")
-        for line in row["message"].split("\n")
-    ]
+    failed = [row for row in result.table() if row["status"] not in ("optimal", "feasible", "not_run")]
+    return [f"{row['case']}: {line}" for row in failed for line in row["message"].split("\n")]
 
 
 def warning_lines(result: SweepResult) -> list[str]:
@@ -138,13 +131,11 @@ def headcount_lines(curve: Headcount) -> list[str]:
     if hours == 0:
         lines = [f"With {people}, none of this trade's work is overdue."]
     else:
-        lines = [
-            f"Every size tried leaves some of this trade's work overdue. The least is {amount(hours)} h, with {people}."
-        ]
+        least = f"The least is {amount(hours)} h, with {people}."
+        lines = [f"Every size tried leaves some of this trade's work overdue. {least}"]
     if at > 0:
-        lines.append(
-            f"With {_people(curve.sizes[at - 1])}, it is overdue by {amount(curve.overdue_hours[at - 1])} h in all."
-        )
+        fewer, overdue = _people(curve.sizes[at - 1]), amount(curve.overdue_hours[at - 1])
+        lines.append(f"With {fewer}, it is overdue by {overdue} h in all.")
     if hours > 0 and curve.enough == curve.sizes[-1]:
         lines.append("Overdue hours are still falling at the largest size tried, so try larger ones.")
     elif hours > 0:

@@ -204,8 +204,7 @@ def flagged_tasks(machine: MachineResult) -> list[tuple[str, ...]]:
 
     def flagged(number: int, tasks: tuple[str, ...]) -> tuple[str, ...]:
         pairs = [(task, remarks.get((number, task), "")) for task in tasks]
-        return tuple(
-            task + remark for task, remark in sorted(pairs, key=lambda pair: not pair[1].startswith(" (overdue"))
-        )
+        pairs.sort(key=lambda pair: not pair[1].startswith(" (overdue"))
+        return tuple(task + remark for task, remark in pairs)
 
     return [flagged(number, stop.tasks) for number, stop in enumerate(machine.stops, 1)]

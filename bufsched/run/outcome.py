@@ -1,5 +1,7 @@
 """What a method found, and how near to its bound that is."""
 
+import math
+
 import attrs
 
 from bufsched.plant.plan import Plan
@@ -29,3 +31,11 @@ class Outcome:
     message: str = ""
     #: What went wrong on the way without costing the plan, such as a back end that failed.
     warnings: tuple[str, ...] = ()
+
+
+def outcome_of(plan: Plan | None, cost: float, bound: float | None, unavoidable: float, *, is_proven: bool) -> Outcome:
+    """For a plan with this avoidable cost and bound. A bound of minus infinity is none."""
+    outcome = Outcome(status="optimal" if is_proven else "feasible", plan=plan, objective=cost + unavoidable)
+    if bound is None or not math.isfinite(bound):
+        return outcome
+    return attrs.evolve(outcome, bound=bound + unavoidable, gap=relative_gap(cost, bound))

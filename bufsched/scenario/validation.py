@@ -1,11 +1,14 @@
 """What makes a scenario whole. Each error names the key, and the fix."""
 
+import itertools
 import math
+from collections.abc import Iterator
 
 import attrs
 
 from bufsched.errors import Fault, InputError, located
 from bufsched.plant import fields, units
+from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.equipment import Costs, Machine, require_unique
 from bufsched.plant.layout import flow_order, is_planned, links, trade_of
 from bufsched.plant.plant import MAX_HORIZON, Plant, offset
@@ -32,12 +35,10 @@ def require_valid(plant: Plant) -> None:
         with located(f"machine {machine.name!r}"):
             _require_times(plant, machine)
             _require_includes(plant, machine)
-            for task in machine.tasks:
+            # A tolerance is read from the task's cycle, which needs the times of its includers to be plausible.
+            for require, task in itertools.product((_require_plausible_times, _require_tolerance), machine.tasks):
                 with located(f"task {task.name!r}"):
-                    _require_plausible_times(plant, machine, task)
-            for task in machine.tasks:
-                with located(f"task {task.name!r}"):
-                    _require_tolerance(plant, machine, task)
+                    require(plant, machine, task)
 
 
 def _require_counts(plant: Plant) -> None:
@@ -88,9 +89,8 @@ def _require_calendar(plant: Plant) -> None:
         for machine in plant.machines:
             place = f"machine {machine.name!r}"
             dated += [f"{place}: hours"] if machine.hours else []
-            dated += [
-                f"{place}: task {t.name!r}: {k}" for t in machine.tasks for k in ("on", "during") if getattr(t, k)
-            ]
+            for task in machine.tasks:
+                dated += [f"{place}: task {task.name!r}: {key}" for key in ("on", "during") if getattr(task, key)]
         if dated:
             needs = "it needs `start` at the top of the scenario, like start = 2027-01-04."
             raise InputError(needs, at=dated[0], kind=NO_START)
@@ -212,3 +212,16 @@ def _require_thesis_keys(plant: Plant) -> None:
             used[f"{place}: task {task.name!r}: running hours"] = not isinstance(task.every, float)
     if places := [place for place, is_used in used.items() if is_used]:
         raise InputError("the thesis rules have no such thing.", 'Remove it, or set rules = "exact".', at=places[0])
+
+
+def idle_keys(plant: Plant) -> Iterator[str]:
+    """The keys that are valid but change nothing, so that nobody relies on them unawares."""
+    hours = [machine.hours for machine in plant.machines] + [s.hours for c in plant.crews for s in c.shifts]
+    if plant.holidays and not any(hours):
+        yield "`holidays` has no effect, because no machine or shift has `hours`. Without them, work never pauses."
+    if plant.crews:
+        return
+    if any(task.trade not in (None, NO_TRADE) for machine in plant.machines for task in machine.tasks):
+        yield "`trade` has no effect without [[crews]], so the plan assumes enough people at any hour."
+    if plant.costs.overdue is not None:
+        yield "`overdue` in [costs] has no effect without [[crews]], because no execution may then leave its window."

@@ -60,9 +60,8 @@ def backtrack(problem: Instance, machine: int, most_stops: int, is_over: Callabl
         if deadline == problem.steps:
             stops = [*((level.step, level.tasks) for level in trail), (step, tasks)]
             steps = np.concatenate([np.full(len(tasks), step) for step, tasks in stops])
-            return Backtracked(
-                sorted_schedule(np.concatenate([t for _, t in stops]) + search.offset, steps), False, 0.0
-            )
+            tasks = np.concatenate([in_stop for _, in_stop in stops])
+            return Backtracked(sorted_schedule(tasks + search.offset, steps), False, 0.0)
         fails_at = state.free + dead.get(key, problem.steps)
         if fails_at >= problem.steps:
             if deadline <= reached:
@@ -118,9 +117,8 @@ class _Search:
 
     def key(self, state: _State) -> bytes:
         now = state.free if self.is_timeless and state.last.max() < self.problem.steps else 0
-        return np.concatenate(
-            [[state.free - now], np.maximum(state.first, state.free) - now, state.last - now, state.row]
-        ).tobytes()
+        first = np.maximum(state.first, state.free)
+        return np.concatenate([[state.free - now], first - now, state.last - now, state.row]).tobytes()
 
     def deadline(self, state: _State) -> int:
         """The last step for the next stop."""
@@ -146,11 +144,8 @@ class _Search:
                 free = step + int(together.steps[self.kind[tasks].max()])
                 waiting = np.asarray(~self.includes[tasks].any(axis=0))
                 waiting[tasks] = False
-                is_kept = all(
-                    kept == step and set(kept_tasks) <= set(tasks)
-                    for kept, kept_tasks in self.kept.items()
-                    if step <= kept < free
-                )
+                covered = [(kept, held) for kept, held in self.kept.items() if step <= kept < free]
+                is_kept = all(kept == step and set(held) <= set(tasks) for kept, held in covered)
                 if is_kept and not (state.last[waiting] < min(free, self.problem.steps)).any():
                     yield step, tasks
 

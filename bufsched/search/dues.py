@@ -7,7 +7,7 @@ import numpy as np
 from bufsched.problem.arrays import DAY, EPSILON, KEPT, SECOND, Instance
 from bufsched.search.booking import finish_of
 from bufsched.search.kernels import inlined, kernel
-from bufsched.search.state import NONE, State
+from bufsched.search.state import NONE, State, place_of, start_at
 
 
 class Pending(NamedTuple):
@@ -93,24 +93,6 @@ def timing_cost(problem: Instance, task: Any, window: Pending, time: float) -> f
 @inlined
 def overdue_cost(problem: Instance, task: Any, closes: float, time: float) -> float:
     return overdue_price(problem, task) * (time - closes) if time > closes + EPSILON else 0.0
-
-
-@kernel
-def place_of(state: State, path: Any, step: int) -> int:
-    """Where in `starts` the task's first execution at or after this step is, or would be."""
-    low, high = path.first, path.first + path.count
-    while low < high:
-        middle = (low + high) // 2
-        if state.starts[middle] < step:
-            low = middle + 1
-        else:
-            high = middle
-    return int(low)
-
-
-@inlined
-def start_at(problem: Instance, state: State, path: Any, place: int) -> int:
-    return int(state.starts[place]) if place < path.first + path.count else problem.steps
 
 
 @kernel

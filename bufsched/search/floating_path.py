@@ -15,19 +15,10 @@ import numpy as np
 
 from bufsched.problem.arrays import EPSILON, Instance
 from bufsched.search.booking import finish_of, next_allowed, next_to_try
-from bufsched.search.dues import (
-    Pending,
-    first_step,
-    follow,
-    overdue_cost,
-    overdue_price,
-    place_of,
-    timing_cost,
-    window_after,
-)
+from bufsched.search.dues import Pending, first_step, follow, overdue_cost, overdue_price, timing_cost, window_after
 from bufsched.search.kernels import inlined, kernel
 from bufsched.search.nodes import set_node, start_cost
-from bufsched.search.state import NONE, State, chance
+from bufsched.search.state import NONE, State, chance, place_of
 from bufsched.search.tuning import Tuning
 
 _EARLY, _LATE = range(2)

@@ -49,13 +49,8 @@ def _deliver_early(problem: Instance, state: State, size: int) -> int:
         flow.width[now] = until - time
         for buffer in range(len(flow.in_line)):
             stocked = stock[now, buffer]
-            stocked.need, stocked.drawn, stocked.filled, stocked.most, stocked.least = (
-                flow.reach[buffer] - stocked.level,
-                0.0,
-                0.0,
-                0.0,
-                0.0,
-            )
+            stocked.need = flow.reach[buffer] - stocked.level
+            stocked.drawn = stocked.filled = stocked.most = stocked.least = 0.0
         for member in range(size - 1, -1, -1):  # What each machine is asked for.
             machine = flow.members[member]
             fills, draws = problem.machines[machine].fills, problem.machines[machine].draws
@@ -83,9 +78,8 @@ def _deliver_early(problem: Instance, state: State, size: int) -> int:
                 target.least += amount.least
         for buffer in range(len(flow.in_line)):
             stocked = stock[now, buffer]
-            stock[now + 1, buffer].level = min(
-                stocked.level + stocked.filled - stocked.drawn, max(flow.reach[buffer], stocked.level + stocked.least)
-            )
+            highest = max(flow.reach[buffer], stocked.level + stocked.least)
+            stock[now + 1, buffer].level = min(stocked.level + stocked.filled - stocked.drawn, highest)
         time, now = until, now + 1
     return now
 

@@ -25,12 +25,8 @@ class BookedWork(NamedTuple):
 def given_work(problem: Instance) -> BookedWork:
     """Only the work that is frozen or under way."""
     turn, shape = problem.in_turn, (len(problem.machines), len(problem.in_turn.time))
-    work = BookedWork(
-        np.zeros(shape, dtype=np.int16),
-        np.zeros(shape, dtype=np.float32),
-        np.zeros(turn.size.shape),
-        np.zeros(shape[1]),
-    )
+    stopping, at_work = np.zeros(shape, dtype=np.int16), np.zeros(shape, dtype=np.float32)
+    work = BookedWork(stopping, at_work, load=np.zeros(turn.size.shape), discounted=np.zeros(shape[1]))
     for given in turn.fixed:
         cells = slice(given.first, given.end)
         people = np.where(turn.size[given.trade, cells] >= given.people, given.people, 0.0)

@@ -8,12 +8,12 @@ import numpy as np
 
 from bufsched.problem.arrays import Instance
 from bufsched.search.booking import book, end_discounts, next_allowed
-from bufsched.search.dues import place_of, reprice, start_at
+from bufsched.search.dues import reprice
 from bufsched.search.flow import line_cost
 from bufsched.search.kernels import kernel
 from bufsched.search.recreate import insert, put_back
 from bufsched.search.ruin import choose, list_included, list_task, save, take_out
-from bufsched.search.state import NONE, State, chance
+from bufsched.search.state import NONE, State, chance, place_of, start_at
 from bufsched.search.tuning import Tuning
 
 

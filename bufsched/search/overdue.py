@@ -2,12 +2,12 @@
 
 from bufsched.problem.arrays import EPSILON, Instance
 from bufsched.search.booking import finish_of, next_allowed
-from bufsched.search.dues import first_step, follow, place_of, start_at
+from bufsched.search.dues import first_step, follow
 from bufsched.search.kernels import kernel
 from bufsched.search.moves import settle
 from bufsched.search.restarts import includes, lift, set_down
 from bufsched.search.ruin import list_included, list_task
-from bufsched.search.state import State
+from bufsched.search.state import State, place_of, start_at
 from bufsched.search.tuning import PUSH_STRIDE, ROUNDING, Tuning
 
 #: A key that comes before all others in the order of putting back.
@@ -77,9 +77,8 @@ def _choose_in_the_way(problem: Instance, state: State, index: int, place: int, 
         if not competes or other == index or includes(problem, other, index):
             continue
         last = place_of(state, state.paths[other], end) - 1
-        if last >= state.paths[other].first and (
-            finish_of(problem, state, rival, state.starts[last]) > step * problem.step + EPSILON
-        ):
+        has_begun, time = last >= state.paths[other].first, step * problem.step
+        if has_begun and finish_of(problem, state, rival, state.starts[last]) > time + EPSILON:
             list_task(state, other)
             state.paths[other].key = rival.early + rival.span + rival.late - rival.duration
     status.effort += len(problem.tasks) // 8

@@ -2,10 +2,10 @@
 
 from bufsched.problem.arrays import Instance, Ints
 from bufsched.search.booking import book, exact_cost, finish_of, next_allowed
-from bufsched.search.dues import first_step, place_of, start_at
+from bufsched.search.dues import first_step
 from bufsched.search.kernels import kernel
 from bufsched.search.restarts import lift, restart, set_down
-from bufsched.search.state import State
+from bufsched.search.state import State, place_of, start_at
 from bufsched.search.tuning import ROUNDING
 
 

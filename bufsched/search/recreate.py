@@ -8,15 +8,10 @@ import numpy as np
 from bufsched.problem.arrays import EPSILON, Instance
 from bufsched.search.booking import book, exact_cost
 from bufsched.search.dated_path import dated_path
-from bufsched.search.dues import (
-    next_included,
-    overdue_price,
-    place_of,
-    start_at,
-)
+from bufsched.search.dues import next_included, overdue_price
 from bufsched.search.floating_path import best_end, floating_path
 from bufsched.search.kernels import kernel
-from bufsched.search.state import NONE, State
+from bufsched.search.state import NONE, State, place_of, start_at
 from bufsched.search.tuning import Tuning
 
 

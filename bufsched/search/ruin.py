@@ -4,10 +4,10 @@ import numpy as np
 
 from bufsched.problem.arrays import Instance
 from bufsched.search.booking import book, exact_cost, next_allowed, offer_discounts
-from bufsched.search.dues import first_step, follow, place_of, start_at
+from bufsched.search.dues import first_step, follow
 from bufsched.search.kernels import kernel
 from bufsched.search.restarts import includes
-from bufsched.search.state import NONE, State, chance
+from bufsched.search.state import NONE, State, chance, place_of, start_at
 from bufsched.search.tuning import Tuning
 
 #: Steps in the order of putting back, each wider than any difference between two tasks' own keys.

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from bufsched.problem.arrays import ANNOUNCED, Bools, Floats, Instance, Ints, Records, Schedule, record, records
 from bufsched.search.in_turn import BookedWork, given_work
-from bufsched.search.kernels import inlined
+from bufsched.search.kernels import inlined, kernel
 from bufsched.search.together import BookedStops, no_stops
 from bufsched.search.tuning import IN_A_LINE
 
@@ -227,3 +227,21 @@ def _guides(problem: Instance) -> Records:
     scale = np.abs(alone) + typical(tasks["cost"] + shift) + worth * typical(tasks["duration"])
     scale = np.where(scale > 0, scale, scale.max() or 1.0) * np.where(line >= 0, in_a_line, 1.0)
     return records(GUIDE, len(machines), scale=scale, period=typical(1 / often) / problem.step, worth=worth)
+
+
+@kernel
+def place_of(state: State, path: Any, step: int) -> int:
+    """Where in `starts` the task's first execution at or after this step is, or would be."""
+    low, high = path.first, path.first + path.count
+    while low < high:
+        middle = (low + high) // 2
+        if state.starts[middle] < step:
+            low = middle + 1
+        else:
+            high = middle
+    return int(low)
+
+
+@inlined
+def start_at(problem: Instance, state: State, path: Any, place: int) -> int:
+    return int(state.starts[place]) if place < path.first + path.count else problem.steps

@@ -20,9 +20,9 @@ from bufsched.errors import InputError
 from bufsched.planning.whole import WholeModel
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.plan import Plan
-from bufsched.plant.result import Progress, Result, Status
+from bufsched.plant.result import Progress, Result
 from bufsched.plant.units import span_text
-from bufsched.run.outcome import PRECISION, Outcome, relative_gap
+from bufsched.run.outcome import PRECISION, Outcome, outcome_of, relative_gap
 from bufsched.run.run import Run, new_run
 from bufsched.run.signals import catching_ctrl_c
 from bufsched.scenario.scenario import Scenario, chosen_method, require_scenario
@@ -221,6 +221,7 @@ class BuiltModel:
             return attrs.evolve(outcome, warnings=(_PADDED,))
         if (bound := credible_bound(solution.bound, objective)) is None:
             return attrs.evolve(outcome, warnings=(refuted(solution.bound, objective),))
-        found_gap = relative_gap(objective, bound)
-        status: Status = "optimal" if found_gap <= gap + PRECISION else "feasible"
-        return attrs.evolve(outcome, status=status, bound=bound + unavoidable, gap=found_gap)
+        is_proven = relative_gap(objective, bound) <= gap + PRECISION
+        return attrs.evolve(
+            outcome_of(checked.plan, objective, bound, unavoidable, is_proven=is_proven), checked=checked
+        )

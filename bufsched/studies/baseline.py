@@ -83,9 +83,8 @@ def _levelled_stops(scenario: Scenario, step: float) -> list[Stop]:
         turn = turns[index]
         machine, task, clock = turn.machine, turn.task, turn.clock
         if turn.coming is None:
-            turn.coming = in_order((), (job for other in turn.includers for job in jobs[machine.name, other.name]))[
-                ::-1
-            ]
+            includers_jobs = [job for other in turn.includers for job in jobs[machine.name, other.name]]
+            turn.coming = in_order((), includers_jobs)[::-1]
         if clock.closes >= scenario.horizon - EPSILON:
             continue
         if scenario.crews:
@@ -106,13 +105,11 @@ def _levelled_stops(scenario: Scenario, step: float) -> list[Stop]:
         else:
             continue
         heapq.heappush(queue, (turn.place_in_line, index))
-    return [
-        stop
-        for machine in scenario.machines
-        for stop in _stops(
-            scenario, machine, [job for t in machine.tasks for job in jobs.get((machine.name, t.name), ())]
-        )
-    ]
+    stops = []
+    for machine in scenario.machines:
+        machine_jobs = [job for task in machine.tasks for job in jobs.get((machine.name, task.name), ())]
+        stops += _stops(scenario, machine, machine_jobs)
+    return stops
 
 
 def _stops(scenario: Scenario, machine: Machine, jobs: list[Job]) -> list[Stop]:

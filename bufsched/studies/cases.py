@@ -85,9 +85,8 @@ def shown(value: object) -> str | int | float:
 def _axis(key: str, values: Iterable[Any]) -> list[Any]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{key}: {values!r} is one value. Give a list of them, like [10, 20, 40].")
-    listed = [
-        value.tolist() if hasattr(value, "tolist") else value for value in itertools.islice(values, MAX_CASES + 1)
-    ]
+    first = itertools.islice(values, MAX_CASES + 1)
+    listed = [value.tolist() if hasattr(value, "tolist") else value for value in first]
     if not listed:
         raise InputError(f"{key}: it has no values. Give some, like [10, 20, 40].")
     return list({repr(value): value for value in listed}.values())

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 import attrs
 
@@ -72,6 +73,7 @@ def compare(
     is_plain = scenario == alone(scenario, scenario.machines[0])
     same = {} if scenario.buffers else dict.fromkeys(methods[1 : None if is_plain else 2])
     results: list[Result] = []
+    settings: dict[str, Any] = {"backend": backend, "gap": gap, "seed": seed}
 
     def relay(report: Progress) -> None:
         if progress:
@@ -87,18 +89,8 @@ def compare(
             left = max(run.remaining(), (run.deadline - run.began) / 100)  # Even a late method gets its start.
             earlier = [due_dates] if scenario.crews and not due_dates.violations else results
             plans = [plan for result in earlier if (plan := result.plan) is not None]
-            results.append(
-                solve(
-                    scenario,
-                    method=method,
-                    backend=backend,
-                    time_limit=share * left,
-                    gap=gap,
-                    seed=seed,
-                    progress=relay if progress else None,
-                    start=plans,
-                )
-            )
+            limit, listener = share * left, relay if progress else None
+            results.append(solve(scenario, method=method, time_limit=limit, progress=listener, start=plans, **settings))
             if results[-1].interrupted:
                 break
         interrupted = results[-1].interrupted

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bufsched.checker.costing import totals_and_cost
-from bufsched.checker.flow import best_flow, full_rates, running_hours
+from bufsched.checker.flow import best_flow, downtimes_of, full_rates, running_hours
 from bufsched.errors import InputError
 from bufsched.plant.layout import flow_order, links, parts
 from bufsched.plant.result import Cost, Flow, MachineResult, Result, Totals
@@ -52,9 +52,8 @@ def lines_of(scenario: Scenario) -> list[list[int]]:
         for verb, ends in (("fill", fills), ("draw on", draws)):
             names = [repr(machine.name) for machine, end in zip(scenario.machines, ends, strict=True) if end == buffer]
             if len(names) > 1:
-                faults.append(
-                    f"buffers.{buffer}: stress cannot replay parallel machines: {', '.join(names)} {verb} it."
-                )
+                parallel = f"{', '.join(names)} {verb} it"
+                faults.append(f"buffers.{buffer}: stress cannot replay parallel machines: {parallel}.")
     if faults:
         fix = "It replays lines and lone machines. Stress a copy with one machine of their joint rate in each place."
         raise InputError("\n".join([*faults, fix]))
@@ -79,7 +78,7 @@ def with_safety_stocks(scenario: Scenario, stocks: Sequence[float]) -> Scenario:
 def course_of(scenario: Scenario, checked: Result) -> Course:
     """The course for the stops of a checked plan, at the rates that this scenario's prices call for."""
     prices = prices_of(scenario)
-    downtimes = [np.reshape([(stop.start, stop.finish) for stop in m.stops], (-1, 2)) for m in checked.machines]
+    downtimes = downtimes_of(checked.machines)
     flow = best_flow(scenario, prices, downtimes)
     assert checked.cost is not None
     terms = {key: getattr(checked.cost, key) for key in ("labour", "overdue", "move")}

@@ -55,9 +55,8 @@ def sizings(cases: Sequence[SweepCase]) -> tuple[Sizing, ...]:
             if match := re.fullmatch(r"buffers\.(\d+)\.capacity", key.strip()):
                 index, cost = int(match[1]), case.result.cost
                 capacity, rule = case.scenario.buffers[index].capacity, thesis_size(case.scenario, index)
-                curves[index, case.name_without(key)].append(
-                    (capacity, cost.avoidable, cost.total, case.result.status == "optimal", rule)
-                )
+                point = (capacity, cost.avoidable, cost.total, case.result.status == "optimal", rule)
+                curves[index, case.name_without(key)].append(point)
     found = []
     for (index, rest), points in curves.items():
         capacities, avoidable, total, proven, rules = zip(*sorted(points), strict=True)

@@ -4,9 +4,9 @@ import attrs
 import numpy as np
 
 from bufsched.checker.check import bare_result, inspected, with_verdict
-from bufsched.checker.flow import flow_violations, running_hours
+from bufsched.checker.flow import downtimes_of, flow_violations, running_hours
 from bufsched.plant.plan import Plan
-from bufsched.plant.result import Cost, Flow, MachineResult, Result, Totals, Violation
+from bufsched.plant.result import Cost, Flow, MachineResult, Result, Totals, Violation, flow_of
 from bufsched.plant.spans import merged_times
 from bufsched.scenario.prices import Prices, prices_of
 from bufsched.scenario.scenario import Scenario
@@ -90,11 +90,11 @@ def _price_alone(
 ) -> tuple[Flow, Totals, Cost, list[Violation]]:
     """The base model has no slots and sees only summed stop length, so every price applies to that."""
     rate, downtime = scenario.machines[0].plain_rate, machine.metrics.downtime
-    stops = np.reshape([(stop.start, stop.finish) for stop in machine.stops], (-1, 2))
+    (stops,) = downtimes_of([machine])
     time = merged_times(scenario.horizon, stops.ravel())
     most = rate * running_hours(time, [stops])[0]
     broken = flow_violations(scenario, flow, [stops]) if flow else []
-    flow = flow or Flow(time=tuple(time.tolist()), output=(tuple(most.tolist()),), level=())
+    flow = flow or flow_of(time, [most], [])
     made = _tidy(sum(flow.output[0]))
     totals = Totals(
         production=made,

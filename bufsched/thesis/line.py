@@ -42,9 +42,8 @@ def _stops_pick_a_slot(slots: Slots) -> None:
     model.add("leader_picks_one_slot", leading[long] == groups.leads[long], groups.labels(long))
     joined = np.flatnonzero(np.isin(pairs.member, long))
     index = groups.labels(pairs.member[joined], pairs.leader[joined])
-    model.add(
-        "member_picks_one_slot", placed.sum_by(placements.pair, len(pairs))[joined] == groups.joins[joined], index
-    )
+    picked = placed.sum_by(placements.pair, len(pairs))
+    model.add("member_picks_one_slot", picked[joined] == groups.joins[joined], index)
     members = np.flatnonzero(placements.pair >= 0)
     sample, row = distinct(placements.stop[members], groups.executions.task[placements.execution[members]])
     index = {key: labels[members[sample]] for key, labels in slots.index.items() if key != "execution"}
@@ -54,10 +53,8 @@ def _stops_pick_a_slot(slots: Slots) -> None:
 
 def _slots_lie_inside_stops(slots: Slots) -> None:
     groups, placements, long = slots.groups, slots.placements, slots.long
-    earliest, latest = (
-        (slots.placed * time).sum_by(placements.execution, len(groups.executions))[long]
-        for time in (placements.earliest, placements.latest)
-    )
+    earliest = (slots.placed * placements.earliest).sum_by(placements.execution, len(groups.executions))[long]
+    latest = (slots.placed * placements.latest).sum_by(placements.execution, len(groups.executions))[long]
     groups.model.add("starts_by_first_slot", groups.start[long] <= latest, groups.labels(long))
     groups.model.add("lasts_through_last_slot", groups.start[long] >= earliest, groups.labels(long))
 

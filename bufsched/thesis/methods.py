@@ -10,7 +10,7 @@ from bufsched.errors import InputError
 from bufsched.milp.formulation import Formulation
 from bufsched.plant.plan import Plan
 from bufsched.plant.units import span_text
-from bufsched.run.outcome import Outcome, relative_gap
+from bufsched.run.outcome import Outcome, outcome_of
 from bufsched.run.run import Run
 from bufsched.run.signals import sigterm_as_ctrl_c
 from bufsched.scenario.prices import prices_of
@@ -20,12 +20,7 @@ from bufsched.thesis.checker import thesis_cost
 from bufsched.thesis.proposed_model import ProposedModel
 from bufsched.thesis.rules import check_thesis_machine
 from bufsched.thesis.search import Search
-from bufsched.thesis.stages import (
-    is_buildable,
-    least_downtime,
-    least_flow_cost,
-    unplaceable_tasks,
-)
+from bufsched.thesis.stages import is_buildable, least_downtime, least_flow_cost, unplaceable_tasks
 from bufsched.thesis.windows import executions_of
 
 #: The share of the time that the last machine may take, when the first is still to be planned against it.
@@ -63,31 +58,17 @@ def _plan_in_turn(scenario: Scenario, step: float, run: Run, start: Sequence[Pla
     if first.plan:
         plan = Plan(stop for machine in scenario.machines if machine.plan for stop in machine.plan.of(machine.name))
         total = thesis_cost(scenario, plan, step).total
-        return Outcome(
-            status="optimal" if downstream.is_proven(run.gap) else "feasible",
-            plan=plan,
-            objective=total,
-            bound=total,
-            gap=0.0,
-            message=" ".join(notes),
-            warnings=_warnings(downstream),
-        )
+        outcome = outcome_of(plan, total, total, 0.0, is_proven=downstream.is_proven(run.gap))
+        return attrs.evolve(outcome, message=" ".join(notes), warnings=_warnings(downstream))
     search = least_flow_cost(scenario, step, run, start)
     if not is_buildable(search.executions, step):
         notes.append(_TOO_LARGE)
     if search.plan is None:
         return _no_plan(scenario, step, proven=search.is_infeasible)
     search.settle(thesis_cost(scenario, search.plan, step).avoidable)
-    bound, unavoidable = search.bound, prices_of(scenario).unavoidable
-    return Outcome(
-        status="optimal" if downstream.is_proven(run.gap) and search.is_proven(run.gap) else "feasible",
-        plan=search.plan,
-        objective=search.cost + unavoidable,
-        bound=bound + unavoidable if math.isfinite(bound) else None,
-        gap=relative_gap(search.cost, bound) if math.isfinite(bound) else None,
-        message=" ".join(notes),
-        warnings=_warnings(downstream, search),
-    )
+    is_proven = downstream.is_proven(run.gap) and search.is_proven(run.gap)
+    outcome = outcome_of(search.plan, search.cost, search.bound, prices_of(scenario).unavoidable, is_proven=is_proven)
+    return attrs.evolve(outcome, message=" ".join(notes), warnings=_warnings(downstream, search))
 
 
 def _warnings(*searches: Search) -> tuple[str, ...]:
@@ -118,31 +99,23 @@ def _plan_each_alone(scenario: Scenario, step: float, run: Run, start: Sequence[
     constant, hourly = downtime_prices(scenario)
     cost = hourly * sum(search.cost for search in searches)
     bound = hourly * sum(search.bound for search in searches)
-    message = (
-        "The objective and the bound are hours of downtime, summed over both machines." if scenario.buffers else ""
-    )
+    summed = "The objective and the bound are hours of downtime, summed over both machines."
+    message = summed if scenario.buffers else ""
     if hourly < 0:
         message = "The base model keeps downtime least, although at these prices a stop saves money."
     is_bounded = hourly >= 0 and math.isfinite(bound)
-    return Outcome(
-        status="optimal" if is_bounded and all(search.is_proven(run.gap) for search in searches) else "feasible",
-        plan=Plan(stop for search in searches if search.plan for stop in search.plan.stops),
-        objective=constant + cost,
-        bound=constant + bound if is_bounded else None,
-        gap=relative_gap(cost, bound) if is_bounded else None,
-        message=message,
-        warnings=_warnings(*searches),
-    )
+    is_proven = is_bounded and all(search.is_proven(run.gap) for search in searches)
+    plan = Plan(stop for search in searches if search.plan for stop in search.plan.stops)
+    outcome = outcome_of(plan, cost, bound if is_bounded else None, constant, is_proven=is_proven)
+    return attrs.evolve(outcome, message=message, warnings=_warnings(*searches))
 
 
 def _no_plan(scenario: Scenario, step: float, proven: bool) -> Outcome:
     names = ", ".join(unplaceable_tasks(scenario, step)[:5])
     fault = f"the windows of {names} are too narrow for a stop to hold its whole slots of {span_text(step)}"
     if proven:
-        return Outcome(
-            status="infeasible", message=f"There is no plan: {fault}. Widen the tolerance, or shorten the step."
-        )
-    message = (
-        f"No plan was found in time: ungrouped, {fault}. Allow more time, widen the tolerance, or shorten the step."
-    )
+        message = f"There is no plan: {fault}. Widen the tolerance, or shorten the step."
+        return Outcome(status="infeasible", message=message)
+    advice = "Allow more time, widen the tolerance, or shorten the step."
+    message = f"No plan was found in time: ungrouped, {fault}. {advice}"
     return Outcome(status="no_plan", message=message)

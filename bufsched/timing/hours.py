@@ -39,9 +39,9 @@ def most_on_shift(crew: Crew) -> float:
     """The most people that a crew has on shift at once, in a week with no holiday."""
 
     def is_on(shift: Shift, moment: float) -> bool:
-        return shift.hours is None or any(
-            (moment - start) % WEEK < length - 1e-9 for start, length in shift.hours.stints
-        )
+        if shift.hours is None:
+            return True
+        return any((moment - start) % WEEK < length - 1e-9 for start, length in shift.hours.stints)
 
     moments = {start for shift in crew.shifts if shift.hours for start, _ in shift.hours.stints} or {0.0}
     sizes = [(shift, math.inf if shift.size is None else shift.size) for shift in crew.shifts]

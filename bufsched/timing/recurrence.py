@@ -12,18 +12,7 @@ from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.plant import Plant
 from bufsched.plant.seasons import season_spans
 from bufsched.plant.task import UNKNOWN, Task
-from bufsched.plant.units import (
-    DAY,
-    EPSILON,
-    MINUTE,
-    MONTH,
-    SECOND,
-    WEEK,
-    YEAR,
-    Allowance,
-    Floats,
-    hours_from,
-)
+from bufsched.plant.units import DAY, EPSILON, MINUTE, MONTH, SECOND, WEEK, YEAR, Allowance, Floats, hours_from
 from bufsched.timing import duedates
 from bufsched.timing.cycle import Cycle
 
@@ -117,9 +106,8 @@ def period_of(task: Task, usage: float) -> float:
 def _cycle(task: Task, inherited: Allowance, usage: float, zero: datetime | None, horizon: float) -> Cycle:
     every = _kept_by_law(task, period_of(task, usage))
     tolerance = task.tolerance or (Allowance() if task.on and task.on.names_weekdays else inherited)
-    early, late = (
-        (allowance or tolerance).of(0.0 if task.is_one_off else every) for allowance in (task.max_early, task.max_late)
-    )
+    period = 0.0 if task.is_one_off else every
+    early, late = (task.max_early or tolerance).of(period), (task.max_late or tolerance).of(period)
     until = math.inf if task.until is None else hours_from(zero, task.until)
     first = first_due_of(task, usage, zero)
     # Work that floats and comes round every day cannot keep to its days when nobody is at work.

@@ -6,8 +6,8 @@ from bisect import bisect_left, bisect_right
 import numpy as np
 
 from bufsched.plant.crews import Crew
-from bufsched.plant.layout import is_planned, trade_of
-from bufsched.plant.plant import MAX_HORIZON, Plant
+from bufsched.plant.layout import trade_of
+from bufsched.plant.plant import MAX_HORIZON, Plant, tasks_of
 from bufsched.plant.spans import covering, runs
 from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON, WEEK, Floats
@@ -71,13 +71,10 @@ class Roster:
         self.name = crew.name
         self.time = np.unique(np.concatenate([[since, until], *(shift_spans.ravel() for shift_spans in spans)]))
         #: Each shift's wage and its people in each interval, cheapest first.
-        self.shifts = [
-            (
-                shift.cost,
-                np.where(covering(shift_spans, self.time[:-1]), math.inf if shift.size is None else shift.size, 0.0),
-            )
-            for shift, shift_spans in zip(shifts, spans, strict=True)
-        ]
+        self.shifts: list[tuple[float, Floats]] = []
+        for shift, shift_spans in zip(shifts, spans, strict=True):
+            size = math.inf if shift.size is None else shift.size
+            self.shifts.append((shift.cost, np.where(covering(shift_spans, self.time[:-1]), size, 0.0)))
         self.size: Floats = np.sum([people for _, people in self.shifts], axis=0)
         self._workdays: dict[float, Workdays] = {}
 
@@ -95,10 +92,9 @@ class Staffing:
         self._plant = plant
         since = min((stop.start for stop in plant.carried.under_way.stops), default=0.0)
         longest: list[dict[float, float]] = [{} for _ in plant.crews]
-        for machine in plant.machines:
-            for task in machine.tasks:
-                if is_planned(plant, task) and (trade := trade_of(plant, task)) >= 0:
-                    longest[trade][task.crew] = max(longest[trade].get(task.crew, 0.0), task.duration)
+        for _, task in tasks_of(plant):
+            if (trade := trade_of(plant, task)) >= 0:
+                longest[trade][task.crew] = max(longest[trade].get(task.crew, 0.0), task.duration)
         self.rosters = [self._roster(trade, min(since, 0.0), work) for trade, work in enumerate(longest)]
         self._any_hour = Workdays(np.empty((0, 2)), min(since, 0.0))
 

@@ -173,9 +173,8 @@ class DueWindows:
         merged: list[Window] = []
         for plain in windows:
             window = self._never_late(plain)
-            while (
-                merged and window.opens < plain.opens and window.opens <= self.starts.first(merged[-1].opens) + EPSILON
-            ):
+            reaches_back = window.opens < plain.opens
+            while reaches_back and merged and window.opens <= self.starts.first(merged[-1].opens) + EPSILON:
                 window = window._replace(dates=window.dates + merged.pop().dates)
             merged.append(window)
         return merged

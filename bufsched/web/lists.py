@@ -31,11 +31,9 @@ def source(folder: Folder) -> dict[str, Any]:
     """The list's `file`, and the answers about it. If the scenario names several lists, it is the first."""
     sources = [each for each in map(source_of, tables(folder.values(), "machines")) if "file" in each]
     same = [each for each in sources if each["file"] == sources[0]["file"]]
-    return {
-        key: value
-        for key, value in (sources[0] if sources else {}).items()
-        if key not in _OWN_KEYS or all(each.get(key) == value for each in same)
-    }
+    first = sources[0] if sources else {}
+    differing = [key for key in _OWN_KEYS if any(each.get(key) != first.get(key) for each in same)]
+    return {key: value for key, value in first.items() if key not in differing}
 
 
 def listing(folder: Folder) -> TaskList | None:
@@ -76,15 +74,11 @@ def answer(folder: Folder, options: Mapping[str, Any]) -> None:
     before, read = source(folder), _survey(folder, options)
     document = folder.document() if folder.scenario_file.exists() else tomlkit.parse(_OPENING)
     stem = Path(options["file"]).stem
-    listed = {
-        index: machine
-        for index, machine in enumerate(tables(document, "machines"))
-        if before and source_of(machine).get("file") == before["file"]
-    }
+    machines = dict(enumerate(tables(document, "machines"))) if before else {}
+    listed = {index: each for index, each in machines.items() if source_of(each).get("file") == before["file"]}
     for machine in listed.values():
-        reading_keys = {
-            key: value for key, value in source_of(machine).items() if key in _OWN_KEYS and key not in before
-        }
+        given = source_of(machine)
+        reading_keys = {key: given[key] for key in given if key in _OWN_KEYS and key not in before}
         _name_source(machine, {**options, **reading_keys})
     picks_rows = any(source_of(machine).keys() & _OWN_KEYS - options.keys() for machine in listed.values())
     if not listed or not (read.problems or picks_rows):

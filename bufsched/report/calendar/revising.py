@@ -82,9 +82,8 @@ def correcting(
         for uid, event in seen.items()
         if uid not in written and event != before.get(uid)
     ]
-    revisions = (
-        attrs.evolve(revision, sequence=e.sequence) for revision, e in zip(calendar.revisions, events, strict=True)
-    )
+    revised_events = zip(calendar.revisions, events, strict=True)
+    revisions = [attrs.evolve(revision, sequence=event.sequence) for revision, event in revised_events]
     return RevisedCalendar(events, tuple(revisions), tuple(map(above, (*calendar.cancelled, *undone))))
 
 
@@ -129,9 +128,8 @@ def _predecessors(old: dict[int, Booking], new: list[Booking], pairs: Iterable[P
         in_place = stop_at.get((booking.machine, booking.event.start)) if booking.event.is_stop else None
         if in_place is not None:
             shares.setdefault(in_place, 0)
-        claims += [
-            (count > 0 and successor == in_place, count, index, successor) for successor, count in shares.items()
-        ]
+        for successor, count in shares.items():
+            claims.append((count > 0 and successor == in_place, count, index, successor))
     predecessors: dict[int, int] = {}
     continued = set()
     # Of equal claims, that of the earlier old event wins.

@@ -70,9 +70,8 @@ class Book:
         """A sheet whose first row is its header, with a filter on each column."""
         sheet, header = self.sheet(title), rows[0]
         wrapped = self.style(text_wrap=True)
-        widths = [
-            max(_width(row[column]) for row in rows[:500] if column < len(row)) + 4 for column in range(len(header))
-        ]
+        sample = rows[:500]
+        widths = [max(_width(row[column]) for row in sample if column < len(row)) + 4 for column in range(len(header))]
         for column, (text, width) in enumerate(zip(header, widths, strict=True)):
             self.put(sheet, 0, column, text, self.style(**HEADER))
             sheet.set_column(column, column, min(width, _WIDEST), wrapped if width > _WIDEST else None)

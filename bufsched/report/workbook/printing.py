@@ -91,9 +91,8 @@ def _task_rows(book: Book, sheet: Sheet, top: int, machine: Machine, planned: Ma
     late = {square for square, execution in squares if is_overdue(execution)}
     late |= {(o.task, week_of(result, o.due)) for o in result.overdue if o.machine == machine.name and not o.done}
     usual, red = book.style(**_SQUARE, bg_color=SHADES[2]), book.style(**_SQUARE, bg_color=RED, font_color="white")
-    marks: dict[tuple[str, int], object] = dict.fromkeys(late, 0) | {
-        square: counts[square] or "↳" for square, _ in squares
-    }
+    marks: dict[tuple[str, int], object] = dict.fromkeys(late, 0)
+    marks |= {square: counts[square] or "↳" for square, _ in squares}
     for (name, week), mark in marks.items():
         book.put(sheet, rows[name], len(_GRID_COLUMNS) + week, mark, red if (name, week) in late else usual)
 
@@ -131,9 +130,8 @@ def _work_list(book: Book, sheet: Sheet, result: Result, work_list: WorkList) ->
     warning = f" · {status_text(result)}" if result.status == "invalid" else ""
     book.put(sheet, 0, 0, safe(work_list.title), book.style(bold=True, font_size=16))
     book.put(sheet, 1, 0, f"{safe(result.name)} · {work_list.summary}{warning}")
-    text, number = (
-        book.style(**_RULE, **look, valign="top", font_size=10) for look in ({"text_wrap": True}, {"align": "right"})
-    )
+    text = book.style(**_RULE, text_wrap=True, valign="top", font_size=10)
+    number = book.style(**_RULE, align="right", valign="top", font_size=10)
     day = book.style(bold=True, bg_color=SHADES[1])
     widths = (setting.time_width + 0.5, setting.machine_width + 1, setting.task_width, *_FIGURE_WIDTHS)
     for left, rows in zip(range(0, across * len(setting.tables), across), setting.tables, strict=True):

@@ -98,13 +98,8 @@ def _can_hold(problem: Problem, rows: Ints, run: Run) -> bool | None:
     if run.is_over():
         return None
     subproblem = rows_alone(problem, rows)
-    part = part_of(
-        subproblem,
-        np.arange(len(rows)),
-        np.ones(len(subproblem.cost), dtype=bool),
-        nearest_to_zero(subproblem),
-        rounds=_ROUNDS,
-    )
+    every_row, every_column = np.arange(len(rows)), np.ones(len(subproblem.cost), dtype=bool)
+    part = part_of(subproblem, every_row, every_column, nearest_to_zero(subproblem), rounds=_ROUNDS)
     if part is None:
         return False
     if not len(part.problem.row_lower):

@@ -39,14 +39,10 @@ def solved(extended: Extended, start: Floats | None, run: Run, *, search: bool) 
             raise
         solution, failures = Solution(status="feasible", values=heard[0]), (str(error),)
     if not searching:
-        if (
-            solution.values is None
-            and start is not None
-            and is_feasible(problem, model_values := start[: len(problem.cost)])
-        ):
-            solution = Solution(
-                status="feasible", values=model_values
-            )  # The time ran out before the solver was given it.
+        model_values = None if start is None else start[: len(problem.cost)]
+        if solution.values is None and model_values is not None and is_feasible(problem, model_values):
+            # The time ran out before the solver was given it.
+            solution = Solution(status="feasible", values=model_values)
         return solution, failures
     values = searching.best if solution.values is None else solution.values
     bounds = [bound for bound in (solution.bound, searching.bound) if bound is not None]

@@ -69,9 +69,8 @@ def log_tables(file: Path, notes: list[str]) -> list[LogTable]:
             "no header names both the tasks and their dates of finishing. A done log needs columns such as Machine, "
             "Task and Done. Head yours so."
         )
-    notes += [
-        f"sheet {table.name!r} was left out: it has no columns of tasks and dates." for table, log in found if not log
-    ]
+    left_out = [table.name for table, log in found if not log]
+    notes += [f"sheet {name!r} was left out: it has no columns of tasks and dates." for name in left_out]
     return [log for _, log in found if log]
 
 
@@ -110,9 +109,8 @@ class _Columns:
 
     def log(self, notes: list[str]) -> LogTable | None:
         machines = self.headed("machine")
-        tasks = [
-            index for index in dict.fromkeys(self.headed("name") + self.headed("code")) if index not in machines[:1]
-        ]
+        naming = dict.fromkeys(self.headed("name") + self.headed("code"))
+        tasks = [index for index in naming if index not in machines[:1]]
         if not tasks or len(set(self.texts) - {""}) < 2:
             return None
         keys = {folded(text).replace(" ", "_"): index for index, text in enumerate(self.texts)}
@@ -123,14 +121,12 @@ class _Columns:
             marks = [i for i in self.headed("completed") if i not in (keys.get(key) for key in _OF_A_PLAN)]
             if not marks:
                 raise InputError("it is a plan with no `done` column. Add one, with a date or an x for each job done.")
-            return attrs.evolve(
-                found, done=keys.get("done", marks[0]), plan={k: keys[k] for k in _OF_A_PLAN if k in keys}
-            )
+            plan = {key: keys[key] for key in _OF_A_PLAN if key in keys}
+            return attrs.evolve(found, done=keys.get("done", marks[0]), plan=plan)
         done = next(self._dates_of_finishing(notes), None)
         marks = [i for i in self.headed("completed") if i != done and not self.mostly(i, date_readings)]
-        statuses = [
-            i for i in self.headed("active") if i not in machines and "status" in header_of(self.texts[i]).words
-        ]
+        active = [index for index in self.headed("active") if index not in machines]
+        statuses = [index for index in active if "status" in header_of(self.texts[index]).words]
         status = next(iter(statuses + [i for i in marks if self.mostly(i, says_whether_done)]), None)
         if done is None and not statuses:
             done, status = next(iter(marks), None), None

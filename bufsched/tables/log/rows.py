@@ -188,11 +188,8 @@ class LogReader:
 
     def _add(self, log: LogTable, row: Row, entry: DoneEntry) -> None:
         rows = self.rows_of[entry]
-        if rows and (
-            not entry.is_day
-            or entry.planned is not None
-            or len(rows) >= self._times_known((entry.machine, entry.task), entry)
-        ):
+        may_recur = entry.is_day and entry.planned is None
+        if rows and not (may_recur and len(rows) < self._times_known((entry.machine, entry.task), entry)):
             fault = f"it repeats {rows[0]}: {entry.task!r} on {entry.machine!r}."
             self._object(log, row, fault, "It is counted once.", "Remove one of the two, or correct its date.")
             return

@@ -37,11 +37,8 @@ def plan_in(table: Table, header: Row, scenarios: list[Scenario], only: str | No
     for row in table.rows[table.rows.index(header) + 1 :]:
         machine, label, task, *start = (text_of(row[columns.get(key)]) for key in PLAN_COLUMNS)
         # Totals, units and remarks have neither a task nor a stop number.
-        is_note = (
-            not task
-            and not (number_readings(label) and not machine)
-            and not (machine in tasks and (label or any(start)))
-        )
+        has_only_a_stop = number_readings(label) and not machine
+        is_note = not (task or has_only_a_stop or (machine in tasks and (label or any(start))))
         label = re.sub(r"^(\d+)[.,]0+$", r"\1", label)
         if is_note or (column_key(task) == "task" and column_key(start[0] or start[1]) in PLAN_COLUMNS):
             continue

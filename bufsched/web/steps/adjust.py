@@ -8,7 +8,7 @@ import bufsched
 from bufsched import InputError, Result, Scenario
 from bufsched.disk.text import read_bytes
 from bufsched.files.plan import MAX_BYTES
-from bufsched.plant.units import EPSILON, MINUTE, WEEK, calendar_time, hours, moment, time_text
+from bufsched.plant.units import EPSILON, MINUTE, WEEK, calendar_time, hours, hours_from, moment, time_text
 from bufsched.report.savings import counts_downtime
 from bufsched.web.moves import StopRow, adjusted, locks_csv, rows_of, save_locks
 from bufsched.web.plans import KEPT, SavedPlan
@@ -92,11 +92,10 @@ def _shift(result: Result, row: StopRow, text: str) -> float:
     """How far the start that was typed is from the saved one. The field shows whole minutes."""
     if not text.strip():
         raise InputError("Give a date and a time." if result.start else "Give an hour.")
-    start = (moment(text) - result.start).total_seconds() / 3600 if result.start else hours(f"{text} h")
+    start = hours_from(result.start, moment(text)) if result.start else hours(f"{text} h")
     if not min(row.stop.start, 0) - MINUTE < start <= max(result.horizon, row.stop.start):
-        raise InputError(
-            f"Choose a start from {time_text(result.start, 0)} to {time_text(result.start, result.horizon)}."
-        )
+        first, last = time_text(result.start, 0), time_text(result.start, result.horizon)
+        raise InputError(f"Choose a start from {first} to {last}.")
     return start - row.stop.start if abs(start - row.stop.start) >= MINUTE - EPSILON else 0.0
 
 
@@ -107,11 +106,9 @@ def _filters() -> dict[str, str]:
 def _is_chosen(row: StopRow) -> bool:
     """A moved stop stays in the week that it came from too, so that it does not vanish under the planner's hand."""
     week = request.args.get("week", type=int)
-    return (
-        request.args.get("machine", "") in ("", row.stop.machine)
-        and week in (None, row.stop.start // WEEK, row.start // WEEK)
-        and ("only" not in _filters() or row.shift is not None)
-    )
+    is_of_machine = request.args.get("machine", "") in ("", row.stop.machine)
+    is_in_week = week in (None, row.stop.start // WEEK, row.start // WEEK)
+    return is_of_machine and is_in_week and ("only" not in _filters() or row.shift is not None)
 
 
 def _finishes(result: Result) -> dict[tuple[str, float], float]:

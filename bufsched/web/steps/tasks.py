@@ -8,10 +8,11 @@ from flask import Blueprint, abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from bufsched import InputError
+from bufsched.files.starter import sample_list
 from bufsched.tables.tasklist.listing import Remark, TaskList
 from bufsched.tables.tasklist.options import COLUMN_KEYS
 from bufsched.tables.tasklist.outlook import said
-from bufsched.web import example, lists
+from bufsched.web import lists
 from bufsched.web.editing import tables
 from bufsched.web.fields import sentence
 from bufsched.web.folder import TABLE_SUFFIXES
@@ -52,7 +53,7 @@ def take() -> ResponseReturnValue:
     if upload := request.files.get("list"):
         name, data = upload.filename or "", upload.read()
     elif "example" in request.form:
-        name, data = example.NAME, example.example_list(date.today())
+        name, data = "example.csv", sample_list("bottling.csv", date.today()).encode()
     elif name is None or name not in (path.name for path in g.folder.path.iterdir()):
         abort(400, "Choose a file first.")
     try:

@@ -1,7 +1,5 @@
 """Tick what was done, and re-plan from it."""
 
-import csv
-import io
 import re
 import tempfile
 from datetime import date, datetime, timedelta
@@ -13,8 +11,8 @@ from flask.typing import ResponseReturnValue
 
 from bufsched import InputError, Result
 from bufsched.disk.atomic import write_files
-from bufsched.plant.units import calendar_time
-from bufsched.tables.cells import inert
+from bufsched.plant.units import calendar_time, hours_from, moment
+from bufsched.tables.cells import csv_text, inert
 from bufsched.web.fields import sentence
 from bufsched.web.folder import safe_name
 from bufsched.web.plans import Order, SavedPlan
@@ -117,7 +115,7 @@ def _today(began: datetime) -> date:
 
 def _past_work(result: Result, began: datetime, today: date) -> list[Work]:
     """Work still under way at midnight goes on as planned, and an included task is done by the one that includes it."""
-    now = (datetime.combine(today, datetime.min.time()) - began).total_seconds() / 3600
+    now = hours_from(began, moment(today))
     work = [
         Work(machine.name, each.task, calendar_time(began, each.start), calendar_time(began, each.finish))
         for machine in result.machines
@@ -137,6 +135,4 @@ def _ticked(work: list[Work], today: date, errors: dict[str, str]) -> dict[str, 
                 errors[f"on.{index}"] = f"Give a date up to {today}."
             else:
                 rows.append([inert(each.machine), inert(each.task), each.finish if day == each.finish.date() else day])
-    out = io.StringIO()
-    csv.writer(out).writerows([["machine", "task", "done"], *rows])
-    return {"done-log.csv": out.getvalue().encode()} if rows else {}
+    return {"done-log.csv": csv_text([["machine", "task", "done"], *rows]).encode()} if rows else {}
