@@ -46,7 +46,7 @@ def classes_in(annotation):
 
 
 def returned_by(function):
-    return inspect.signature(function).return_annotation
+    return typing.get_type_hints(function).get("return")
 
 
 def members_of(kind):
@@ -139,7 +139,9 @@ def test_no_released_call_needs_another_argument(released, now):
 
 
 def add_what_is_documented():
-    pages = " ".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
+    """The architecture names internal things too, and the reference is made from the snapshot."""
+    manual = [page for page in (ROOT / "docs").glob("*.md") if page.stem not in ("architecture", "reference")]
+    pages = " ".join(page.read_text(encoding="utf-8") for page in manual)
     words = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`[^`]+`", pages, re.DOTALL))))
     snapshot = json.loads(SNAPSHOT.read_text(encoding="utf-8")) if SNAPSHOT.exists() else {}
     for name, parts in surface_now().items():

@@ -46,9 +46,9 @@ def write(
     Either all are written or none is, but a report that cannot be made is left out with a warning. A plan.xlsx that
     is filled in is kept under another name.
 
-    A result with no plan writes result.json alone, and not even that beside an
-    earlier plan. No file in `inputs` is replaced, nor one that a scenario file among them names. The `extra` files, by
-    name, join the set of a plan, and stand in for any of the same name.
+    A result with no plan writes result.json alone, and not even that beside an earlier plan. No file in `inputs` is
+    replaced, nor one that a scenario file among them names. The `extra` files, by name, join the set of a plan, and
+    stand in for any of the same name.
     """
     from bufsched.report.timeline import require_result
 

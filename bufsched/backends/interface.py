@@ -55,4 +55,5 @@ class Backend(Protocol):
     @property
     def name(self) -> str: ...
 
-    def solve(self, problem: Problem, options: Options) -> Solution: ...
+    def solve(self, problem: Problem, options: Options) -> Solution:
+        """Minimise the problem. Reaching a limit is no error: the solution's status says so."""

@@ -1,4 +1,9 @@
-"""Lines: what each machine makes, the stock between them, and what those cost."""
+"""Lines: what each machine makes, the stock between them, and what those cost.
+
+min_rate × hours ≤ output[m, t] ≤ rate × hours, where hours is the interval less the downtime in it
+level[b, t + 1] = level[b, t] + Σ output of those that fill b − Σ output of those that draw on it
+overflow ≥ level − capacity, and shortfall ≥ safety_stock − level
+"""
 
 import numpy as np
 

@@ -1,4 +1,11 @@
-"""With crews: executions with starts of their own, and the stops that hold them."""
+"""With crews: executions with starts of their own, and the stops that hold them.
+
+execution[i, k] is 1 if task i starts at step k. stop[t] is 1 if a stop begins at t, and down[t] while it lasts.
+
+    ends[t] = stop[t] − down[t] + down[t − 1] ≥ 0
+    stop[t] ≤ Σ executions that start at t, and ends[t] ≤ Σ executions that finish at t
+    Σ executions of a task under way at t ≤ down[t]
+"""
 
 import numpy as np
 

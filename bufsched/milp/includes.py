@@ -1,4 +1,7 @@
-"""An includer's execution also answers the pending window of each task that it includes."""
+"""An includer's execution also answers the pending window of each task that it includes.
+
+included ≤ Σ the includers' executions, and each of those ≤ included + idle
+"""
 
 import numpy as np
 

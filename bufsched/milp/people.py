@@ -1,4 +1,8 @@
-"""With crews: the people that executions take, and what they are paid."""
+"""With crews: the people that executions take, and what they are paid.
+
+Σ people[i] × execution[i, k] at work in a cell ≤ the people on shift
+paid ≥ that sum − the people who cost less
+"""
 
 import numpy as np
 

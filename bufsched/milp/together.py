@@ -1,4 +1,10 @@
-"""Without crews: stops, and the executions that start and end together in them."""
+"""Without crews: stops, and the executions that start and end together in them.
+
+stop[k, d] is 1 if a stop of length d starts at step k, and execution[i, k, d] is 1 if task i is in it.
+
+    Σ stop over those that cover a step ≤ 1
+    execution[i, k, d] ≤ stop[k, d] ≤ Σ execution[i, k, d] over the tasks of duration d
+"""
 
 import numpy as np
 

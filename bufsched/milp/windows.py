@@ -1,4 +1,11 @@
-"""Each window is answered by an execution of its task, or passed to an includer, or skipped at the horizon."""
+"""Each window is answered by an execution of its task, or passed to an includer, or skipped at the horizon.
+
+A task's windows and executions come in the same order, so it is enough to count them up to each time t.
+
+    waiting[t] = windows opened − executions ≥ 0
+    ahead[t] − overdue[t] = executions − windows closed
+    early[t] − late[t] = executions − due times
+"""
 
 import attrs
 import numpy as np

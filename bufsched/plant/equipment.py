@@ -37,7 +37,10 @@ class Blackout:
 
 @attrs.frozen(kw_only=True, field_transformer=fields.naming_keys)
 class Costs:
-    """Prices. The first three and `move` are for each unit, stop or move, and the rest are per time as well."""
+    """Prices. `lost_demand` and `production` are for each unit, and `stop` and `move` for each stop or move.
+
+    The others are per time, such as "0.5/day".
+    """
 
     lost_demand: float | None = attrs.field(default=None, converter=fields.optional_amount)
     production: float | None = attrs.field(default=None, converter=fields.optional_amount)
