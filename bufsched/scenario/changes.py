@@ -50,9 +50,14 @@ def apply_changes(document: Document, changes: Mapping[str, Any], change_list: C
 
 
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """Values are as the constructors take them. A part gets all its changes at once, as some are valid only so."""
+    """Values are as the constructors take them. A part gets all its changes at once, as some are valid only so.
+
+    So the order of the keys does not matter: whole parts are replaced first, and a renamed part keeps its old key.
+    """
+    whole_parts = [key for key in changes if key.strip().rpartition(".")[2] in _KINDS]
+    whole_parts.sort(key=lambda key: key.count("."))
     table = _Opened(scenario)
-    apply_changes(table, changes)
+    apply_changes(table, {key: changes[key] for key in (*whole_parts, *changes)})
     result: Scenario = table.closed()
     return result
 
@@ -115,11 +120,17 @@ def _set(table: Document, kind: type, path: str, value: Any, change_list: Change
     _set(inner, _KINDS[key], rest, value, change_list)
 
 
+def _name(table: Any) -> object:
+    if isinstance(table, _Opened):
+        return getattr(table.part, "name", None)
+    return table.get("name") if isinstance(table, dict) else None
+
+
 def _member(key: str, tables: Any, path: str) -> tuple[Any, str]:
     """The table that the start of `path` names, and the rest of `path`. A name goes before an index."""
     if not isinstance(tables, list) or not tables:
         raise InputError(f"the scenario has no list of {key}.", "Add one first.")
-    named = {t["name"].strip(): t for t in tables if isinstance(t, dict) and isinstance(t.get("name"), str)}
+    named = {name.strip(): table for table in tables if isinstance(name := _name(table), str)}
     members = {str(index): table for index, table in enumerate(tables)} | named
     if path in members:
         raise InputError("this is a whole table.", f"Add one of its keys: {', '.join(file_keys(_KINDS[key]))}.")

@@ -5,7 +5,7 @@ import attrs
 import numpy as np
 import pytest
 
-from bufsched import InputError, check, load, read_plan, sweep
+from bufsched import Costs, Crew, InputError, Machine, Scenario, Shift, Task, check, load, read_plan, sweep
 from bufsched.api.studies import plan_sweep
 from bufsched.scenario.changes import changed
 from bufsched.studies import sweep as running
@@ -47,6 +47,28 @@ def test_the_sizing_rule_takes_the_other_machines_rate():
 def test_changing_a_scenario_equals_changing_its_file(changes):
     file = THESIS / "proposed.toml"
     assert changed(load(file), changes) == load(file, changes=changes) != load(file)
+
+
+@pytest.mark.parametrize("order", [list, reversed])
+def test_the_order_of_a_scenarios_changes_does_not_matter(order):
+    machines, crews = [Machine("A", [Task("Oil", 168, 1)]), Machine("B", [Task("Belt", 168, 1)])], [Crew("F", size=1)]
+    changes = {
+        "costs": Costs(downtime=2),
+        "costs.stop": 100,
+        "crews.F.shifts": [Shift(size=2, cost=5)],
+        "crews.F.size": 3,
+        "machines.A.name": "B",
+        "machines.B.name": "A",
+        "machines.A.tasks": [Task("Seals", 168, 2)],
+        "machines.A.tasks.Seals.name": "Rings",
+        "machines.A.tasks.Seals.duration": 4,
+    }
+    assert changed(Scenario(horizon=400, machines=machines, crews=crews), dict(order(changes.items()))) == Scenario(
+        horizon=400,
+        machines=[Machine("B", [Task("Rings", 168, 4)]), Machine("A", [Task("Belt", 168, 1)])],
+        crews=[Crew("F", size=3, cost=5)],
+        costs=Costs(downtime=2, stop=100),
+    )
 
 
 @pytest.mark.parametrize(
