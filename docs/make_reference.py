@@ -14,11 +14,14 @@ PAGE = Path(__file__).with_name("reference.md")
 #: Which methods and attributes are public is settled there.
 RELEASED = json.loads((PAGE.parents[1] / "tests/data/surface.json").read_text(encoding="utf-8"))
 MODULES = ("bufsched", "bufsched.charts", "bufsched.algebra", "bufsched.backends")
+#: Besides the attrs classes. Users get the other classes from a call, or only catch them.
+MADE_BY_USERS = ("bufsched.algebra.Model",)
 OPENING = """\
 # Reference
 
-Every public name, with its arguments. [The library](library.md) gives an overview, and [the scenario file](scenario.md)
-explains each field of a scenario. `python docs/make_reference.py` writes this page from the docstrings.
+Every public function and class, with its arguments. [The library](library.md) gives an overview.
+[The scenario file](scenario.md) explains each field of a scenario, and [the result file](files.md) those of a result.
+`python docs/make_reference.py` writes this page from the docstrings.
 """
 
 
@@ -43,13 +46,16 @@ def members(path, kind):
 def entry(path, value):
     name = path.rpartition(".")[2]
     yield f"### `{name}`"
-    if inspect.isfunction(value):
+    if inspect.isfunction(value) or path in MADE_BY_USERS:
         yield signature(name, value)
     elif attrs.has(value):
         yield signature(name, value, [field.name for field in attrs.fields(value) if "internal" in field.metadata])
     yield inspect.getdoc(value)
     returned = typing.get_type_hints(value).get("return") if inspect.isfunction(value) else None
     if inspect.isclass(value):
+        for field, member in inspect.getmembers(value, lambda member: isinstance(member, property)):
+            if f"{path}.{field}" in RELEASED:
+                yield f"`{name}.{field}`: {inspect.getdoc(member)}"
         yield from members(path, value)
     elif inspect.isclass(returned) and (names := attributes(f"{path}()", returned)):
         yield f"What it returns has {', '.join(f'`{name}`' for name in names)}."

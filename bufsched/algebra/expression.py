@@ -110,7 +110,7 @@ class Expression:
         raise TypeError("A linear row cannot say !=. Use <=, >= or ==.")
 
     def where(self, **labels: object) -> Expression:
-        """Only a whole block of `Variables` has labels to choose by."""
+        """Raises InputError: only a whole block of `Variables` has labels to choose by."""
         raise InputError(
             "A selection or a sum has no labels. Give them all to the block at once, as in "
             '`model["stop"].where(machine="Pump", length=2)`.'

@@ -41,7 +41,7 @@ def write(
 ) -> list[Path]:
     """Write result.json, plan.csv, report.html, plan.xlsx, plan.ics and worklists.html. Return their paths.
 
-    plan.ics needs dates and an event, and a re-plan adds changes.html.
+    plan.ics is left out if the scenario has no `start`, or the calendar would be empty. A re-plan adds changes.html.
 
     Either all are written or none is, but a report that cannot be made is left out with a warning. A plan.xlsx that
     is filled in is kept under another name.

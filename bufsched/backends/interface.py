@@ -53,7 +53,8 @@ class Backend(Protocol):
     """A solver. It prints nothing, uses one thread, and may be called from two threads at once."""
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """What results and messages call it."""
 
     def solve(self, problem: Problem, options: Options) -> Solution:
         """Minimise the problem. Reaching a limit is no error: the solution's status says so."""

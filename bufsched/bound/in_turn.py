@@ -31,6 +31,7 @@ _HOPELESS = 50
 class StopsInTurn:
     """One machine. An item is a layer of a day. An option gathers a task's starts on one day that finish on one day."""
 
+    #: Its costs have no common divisor, in cents, that the bound could be rounded up to.
     cents = None
 
     def __init__(self, problem: Instance, place: int, charges: Charges, days: DayEdges, labour: Labour) -> None:
@@ -53,10 +54,10 @@ class StopsInTurn:
         # The need of each start on each day for which it pays.
         down = _running_downtime(problem, place, charges)
         start, met, need = needs_of(problem, days, down, machine.stop, turn.time[turn.cell[step]], finish)
-        reach = np.zeros(len(tasks), dtype=np.int64)
-        np.maximum.at(reach, payer[start], met - day[start])
-        repeats, rests = self._spacing(problem, tasks, days, reach)
-        may_pay = (met == day[start]) | (rests & pays_itself)[payer[start]]
+        extra_days = np.zeros(len(tasks), dtype=np.int64)
+        np.maximum.at(extra_days, payer[start], met - day[start])
+        repeats, pays_extra = self._spacing(problem, tasks, days, extra_days)
+        may_pay = (met == day[start]) | (pays_extra & pays_itself)[payer[start]]
         pays = may_pay & rows["needs_stop"][payer[start]] & (need > 0)
         start, met, need = start[pays], met[pays], need[pays]
 
@@ -64,30 +65,31 @@ class StopsInTurn:
         tops = _layer_tops(need)
         self._shape = len(tasks), len(days.edges) - 1, len(tops) - 1
         entry, layer, part = _between_layers(tops, need)
-        needer = payer[start[entry]]
-        places = start[entry], np.ravel_multi_index((needer, met[entry], layer), self._shape)
+        entry_payer = payer[start[entry]]
+        places = start[entry], np.ravel_multi_index((entry_payer, met[entry], layer), self._shape)
         #: [start, share]: turns running totals of shares, layer by layer, into the price of each start.
         self._table = sparse.csr_array(
-            (part / repeats[needer], (places[0].astype(np.int32), places[1].astype(np.int32))),
+            (part / repeats[entry_payer], (places[0].astype(np.int32), places[1].astype(np.int32))),
             shape=(len(step), int(np.prod(self._shape))),
         )
 
         # The first shares.
         typical = np.bincount(payer[start], need, len(tasks)) / np.maximum(np.bincount(payer, minlength=len(tasks)), 1)
         self.scale = scale_of(np.maximum(typical, turn.wage.max() * rows["people"] * rows["duration"]))
-        share = fair_parts(problem, tasks, self._usual_layers(needer, layer)) * np.diff(tops)
+        share = fair_parts(problem, tasks, self._usual_layers(entry_payer, layer)) * np.diff(tops)
         self.shares = Shares(np.tile(share, self._shape[1]), np.tile(np.diff(tops), self._shape[1]))
         self._weight = self._total = np.empty(0)
 
-    def _spacing(self, problem: Instance, tasks: Ints, days: DayEdges, reach: Ints) -> tuple[Ints, Bools]:
-        """A task may pay for a day only once. Dates that can share a day each pay a part.
+    def _spacing(self, problem: Instance, tasks: Ints, days: DayEdges, extra_days: Ints) -> tuple[Ints, Bools]:
+        """For each task, the most executions that can start on one day, and whether it pays for its `extra_days`.
 
-        Work that runs on for `reach` days pays for them only if the task rests too long to start again on one.
+        A task may pay for a day only once. So executions that can share a day each pay a part. Work that runs on past
+        its first day pays for the extra days only if the task cannot start again on one of them.
         """
-        rows, repeats = problem.tasks[tasks], most_dates(self.paths, np.zeros_like(reach))
+        rows, repeats = problem.tasks[tasks], most_dates(self.paths, np.zeros_like(extra_days))
         longest = np.diff(days.edges).max() * problem.step
-        rests = rows["rest"] >= 2 * longest
-        return repeats, np.where(rows["dated"], most_dates(self.paths, reach) == repeats, rests)
+        rests_long = rows["rest"] >= 2 * longest
+        return repeats, np.where(rows["dated"], most_dates(self.paths, extra_days) == repeats, rests_long)
 
     def _usual_layers(self, payer: Ints, layer: Ints) -> Floats:
         """[task, layer]: 1 if the task always needs the layer, and far less if it can often do without."""
@@ -151,7 +153,10 @@ def _layer_tops(need: Floats) -> Floats:
 
 
 def _between_layers(tops: Floats, need: Floats) -> tuple[Ints, Ints, Floats]:
-    """Each need as a blend of the tops around it: which need, the layer of that top, and its part."""
+    """Write each need as part × the top above it + (1 − part) × the top below it.
+
+    Returns an entry for each of those terms, but for the top of zero: its need, the layer with that top, and its part.
+    """
     layer = np.clip(np.searchsorted(tops, need.round(_DECIMALS)) - 1, 0, None)
     part = np.minimum((need.round(_DECIMALS) - tops[layer]) / np.diff(tops)[layer], 1.0)
     below = np.flatnonzero((layer > 0) & (part < 1))

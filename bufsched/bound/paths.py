@@ -113,11 +113,11 @@ def doers_of(problem: Instance, task: int) -> Ints:
     return np.append(task, problem.includers[row.includers_from : row.includers_to])
 
 
-def most_dates(paths: Paths, reach: Ints) -> Ints:
-    """For each task, the most known windows that share a slot, if each is extended by its `reach` in slots."""
-    most = np.ones(len(reach), dtype=np.int64)
+def most_dates(paths: Paths, extra: Ints) -> Ints:
+    """For each task, the most known windows that share a slot, if each is extended by its `extra` slots."""
+    most = np.ones(len(extra), dtype=np.int64)
     for task in np.flatnonzero(np.diff(paths.known_from) > 1):
         begin, end = paths.known.cut[paths.known_from[task] : paths.known_from[task + 1], [0, -1]].T
-        begin, end = np.sort(begin[begin < end]), np.sort(end[begin < end]) + reach[task]
+        begin, end = np.sort(begin[begin < end]), np.sort(end[begin < end]) + extra[task]
         most[task] = (np.arange(1, len(begin) + 1) - np.searchsorted(end, begin, "right")).max(initial=1)
     return most

@@ -22,7 +22,7 @@ TIES, ANY_PLAN = 40_000, 3_000_000
 LINEAR, LINEAR_SECONDS = 200_000, 5.0
 #: The seconds in which a `TINY` problem is usually proven, and for which the search waits.
 HEAD_START = 0.1
-#: The share of the time that the second thread may give to the bound and the MILP, and that a single thread may.
+#: The share of the time that the proving thread may give to the bound and the MILP, and that a single thread may.
 BOUND_SHARE, PROOF_SHARE_ALONE = 0.35, 0.5
 
 #: The effort of the search that comes before a proof is tried: for each execution, and at most.

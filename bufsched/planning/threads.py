@@ -1,7 +1,7 @@
 """Improve on a first plan with two threads: one that can end the run by proof, and one that only searches.
 
-The first does a fixed amount of work at each stage and takes no plan from the other, so a run that ends by proof
-returns the same plan whatever the timing.
+The proving thread does a fixed amount of work at each stage and takes no plan from the other, so a run that ends by
+proof returns the same plan whatever the timing.
 """
 
 import math
@@ -124,11 +124,13 @@ class _Threads:
 
 
 def _prove(proof: Proof, run: Run) -> None:
+    """The cheapest steps come first: a quick bound, a good plan, a better bound, the MILP, and the bound again."""
     if proof.is_done(run):
         return
     if proof.size <= budget.MEDIUM:  # A search helps only where a proof is in sight.
         bounding = run.part(budget.BOUND_SHARE)
         proof.relax(bounding, budget.QUICK_BOUNDS)
+        # The wait for the compiler leaves a tenth of that time to search in.
         if compiled_search(proof.case.problem).wait(bounding.part(0.9).is_over):
             anneal_by_effort(proof.repeatable, run, proof_effort(proof.repeatable.best.schedule))
     proof.relax(run.part(budget.BOUND_SHARE), budget.FIRST_BOUNDS if proof.size <= budget.SMALL else 1)
@@ -138,7 +140,7 @@ def _prove(proof: Proof, run: Run) -> None:
 
 
 def _side_by_side(jobs: Sequence[Callable[[], None]], ended: threading.Event) -> None:
-    """Run the jobs until the first of them ends, or any fails."""
+    """Run the jobs until `jobs[0]` ends, or any fails."""
     with ThreadPoolExecutor(len(jobs)) as pool:
         futures = [pool.submit(job) for job in jobs]
         try:

@@ -227,6 +227,7 @@ class Result:
 
     @property
     def plan(self) -> Plan | None:
+        """The stops of all machines, or None if there is no plan."""
         if not self.machines:
             return None
         stops_of = _stops_in_turn if self.crews else _stops_together

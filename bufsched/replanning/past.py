@@ -155,7 +155,7 @@ def _add_done(past: Past, key: Key, track: Track) -> None:
 
 
 def _add_not_done(past: Past, machine: str, track: Track) -> None:
-    """The executions of one task that no word of work has answered."""
+    """The executions of one task that no entry has answered."""
     past.missed += [PlannedJob(machine, execution) for execution in track.missed]
     starts = [execution.start for execution in track.planned if _is_under_way(execution)]
     starts += [execution.start if execution else record.finish for execution, record in track.answered]
@@ -163,7 +163,7 @@ def _add_not_done(past: Past, machine: str, track: Track) -> None:
     for execution in track.planned:
         job, is_missed = PlannedJob(machine, execution), execution.start < -EPSILON
         if twin := _twin(execution, track):
-            past.done_ahead.append((job, twin))  # It was planned again, because word of it came a plan late.
+            past.done_ahead.append((job, twin))  # It was planned again, because its entry came one re-plan late.
         elif _is_under_way(execution) and track.cycle:
             record = track.record_of(as_planned(job), execution)
             if (execution.included_in or execution.task) in track.only_listed:

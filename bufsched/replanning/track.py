@@ -79,7 +79,7 @@ class Track:
         return bool(self.named(entry) or self._on_its_day(entry))
 
     def _open_to(self, entry: DoneEntry) -> list[Execution]:
-        """Word that comes a plan late is about the work that was then taken as missed."""
+        """An entry dated before the previous plan began is about the work that this plan took as missed."""
         missed = [each for each in self.missed if each.start > self.known]
         return missed if missed and entry.end < self.zero else self.planned
 
@@ -157,7 +157,7 @@ class Track:
     def _is_as_planned(self, entry: DoneEntry, execution: Execution) -> bool:
         """Whether the entry fits the plan. Its clock then restarts as planned, so that nothing moves for no reason."""
         task_finish = execution.finish if self.duration_in_stop is None else execution.start + self.duration_in_stop
-        if entry.is_day:  # Any of its days will do, unless it would then be done while it still had days to run.
+        if entry.is_day:  # Any day of the work fits. But if the work goes on after today, only its last day does.
             first = execution.start if execution.finish <= DAY else task_finish - DAY
             return max(first, execution.start) <= entry.end and entry.time <= execution.finish
         return min(task_finish, execution.finish) - MINUTE < entry.time < execution.finish + MINUTE

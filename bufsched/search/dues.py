@@ -174,4 +174,4 @@ def reprice(problem: Instance, state: State, index: int) -> None:
     cost += broken * problem.prices.broken
     status.cost += cost - path.cost
     status.broken += broken - path.broken
-    path.cost, path.broken, path.late_at, path.priced_at = cost, broken, late_at, status.clock
+    path.cost, path.broken, path.late_at, path.priced_at = cost, broken, late_at, status.stop_changes

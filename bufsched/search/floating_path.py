@@ -32,7 +32,8 @@ def floating_path(
     """Make the nodes from `begin` up to `end`, but none worth `most` or more, nor any over `slack` hours overdue."""
     task, nodes, sweep = problem.tasks[index], state.nodes, state.sweep[0]
     _begin_sweep(problem, state, tuning, index, begin)
-    skips = 2.0 * state.paths[index].width / tuning.samples - 1.0 if slack < np.inf else 0.0
+    # Up to so many starts are skipped after each, which leaves about `samples` to a window.
+    most_skipped = 2.0 * state.paths[index].width / tuning.samples - 1.0 if slack < np.inf else 0.0
     step = next_allowed(problem, task, max(begin, first_step(problem, nodes[0].opens)))
     while step < end:
         time = step * problem.step
@@ -48,7 +49,7 @@ def floating_path(
             window = window_after(problem, task, finish_of(problem, state, task, step))
             set_node(nodes[sweep.count], step, value, source, window)
             sweep.count += 1
-        step = next_to_try(problem, state, task, step, int(skips * chance(state)) if skips > 1.0 else 0)
+        step = next_to_try(problem, state, task, step, int(most_skipped * chance(state)) if most_skipped > 1.0 else 0)
 
 
 @kernel

@@ -58,9 +58,9 @@ def settle(problem: Instance, state: State, tuning: Tuning, temperature: float, 
 
 @kernel
 def _rebuild(problem: Instance, state: State, tuning: Tuning, pinned: int, limit: float) -> bool:
-    """Take the listed tasks out and put them back. Putting back seldom lowers the cost, so it ends past the limit."""
-    status, clock = state.status[0], state.status[0].clock
-    for _ in range(1 + int(tuning.repairs)):
+    """Take the listed tasks out and put them back. Give up once the cost passes the limit: it seldom falls again."""
+    status, changes = state.status[0], state.status[0].stop_changes
+    for _ in range(1 + int(tuning.retries)):
         take_out(problem, state)
         for place in range(status.out):
             index, begin = state.out[place], status.begin
@@ -75,9 +75,9 @@ def _rebuild(problem: Instance, state: State, tuning: Tuning, pinned: int, limit
             if status.cost > limit:
                 return False
         status.out = 0
-        if status.clock == clock:
+        if status.stop_changes == changes:
             break
-        clock = status.clock
+        changes = status.stop_changes
         _reprice_disturbed(problem, state)
         if status.out == 0:
             break
@@ -145,9 +145,10 @@ def _clear(problem: Instance, state: State) -> None:
     status = state.status[0]
     for place in range(status.saved):
         path = state.paths[state.saved[place]]
-        path.is_saved, path.is_out, path.priced_at = False, False, status.clock
+        path.is_saved, path.is_out, path.priced_at = False, False, status.stop_changes
     for machine in range(len(state.guides)):
         state.guides[machine].is_touched = False
+    # In priced starts: a move and each of its tasks take about eight, and ending a discount an eighth of one.
     status.effort += 8 * status.saved + end_discounts(problem, state) // 8 + 8
     status.saved = 0
 

@@ -24,11 +24,11 @@ def choose(problem: Instance, state: State, tuning: Tuning, whole: int, is_pinne
     first task back `is_pinned` to a random start, any task may be the first.
     """
     status, is_whole = state.status[0], whole != NONE
-    seed, late_at = int(chance(state) * len(problem.tasks)), NONE
+    chosen, late_at = int(chance(state) * len(problem.tasks)), NONE
     if not is_whole and (status.broken > 0 or chance(state) < tuning.at_late_task):
-        seed, late_at = _late_task_from(problem, state, seed)
+        chosen, late_at = _late_task_from(problem, state, chosen)
     is_late = late_at != NONE
-    status.machine, status.out = whole if is_whole else problem.tasks[seed].machine, 0
+    status.machine, status.out = whole if is_whole else problem.tasks[chosen].machine, 0
     _choose_stretch(problem, state, tuning, late_at)
     status.discount = tuning.discount * chance(state)
     frequency = tuning.frequency * (3.0 * chance(state) - 1.0)
@@ -39,14 +39,14 @@ def choose(problem: Instance, state: State, tuning: Tuning, whole: int, is_pinne
 
     _list_from_line(problem, state, tuning, is_whole, is_late)
     if is_late or is_pinned:
-        list_task(state, seed)
+        list_task(state, chosen)
     if problem.has_crews and not is_whole:
-        _make_room(problem, state, tuning, seed, late_at)
+        _make_room(problem, state, tuning, chosen, late_at)
     list_included(problem, state)
 
     _set_order(problem, state, tuning, frequency, length)
     if is_pinned or (is_late and chance(state) < tuning.late_first):
-        state.paths[seed].key -= _NO_STOP + _OTHER_MACHINE
+        state.paths[chosen].key -= _NO_STOP + _OTHER_MACHINE
 
 
 @kernel
@@ -66,7 +66,7 @@ def _choose_stretch(problem: Instance, state: State, tuning: Tuning, late_at: in
     status = state.status[0]
     periods = tuning.shortest * (tuning.longest / tuning.shortest) ** chance(state)
     width = int(periods * state.guides[status.machine].period) + 2
-    first = (status.fresh if chance(state) < tuning.at_fresh else 0) - width // 2
+    first = (status.new_from if chance(state) < tuning.at_new_work else 0) - width // 2
     if late_at == NONE:
         begin, to_horizon = first + int(chance(state) * (problem.steps - first)), tuning.to_horizon
     else:
@@ -79,13 +79,13 @@ def _choose_stretch(problem: Instance, state: State, tuning: Tuning, late_at: in
 @kernel
 def _list_from_line(problem: Instance, state: State, tuning: Tuning, is_whole: bool, is_late: bool) -> None:
     """List tasks of the move's machine and of some others in its line, and guess what an hour of each is worth."""
-    chosen, share = state.status[0].machine, tuning.least_share ** chance(state)
-    line = problem.machines[chosen].line
-    for machine in range(chosen, chosen + 1) if line < 0 else range(len(problem.machines)):
+    first, share = state.status[0].machine, tuning.least_share ** chance(state)
+    line = problem.machines[first].line
+    for machine in range(first, first + 1) if line < 0 else range(len(problem.machines)):
         if problem.machines[machine].line == line:
             guide = state.guides[machine]
             guide.hourly = guide.worth if problem.machines[machine].fills < 0 else guide.worth * share
-            guide.is_touched = machine == chosen or (not is_whole and chance(state) < tuning.neighbour)
+            guide.is_touched = machine == first or (not is_whole and chance(state) < tuning.neighbour)
             if guide.is_touched:
                 _list_some(problem, state, tuning, machine, is_whole, is_late)
             offer_discounts(problem, state, tuning.discounted_stops, machine)
@@ -136,16 +136,19 @@ def _list_some(problem: Instance, state: State, tuning: Tuning, machine: int, is
 
 
 @kernel
-def _make_room(problem: Instance, state: State, tuning: Tuning, seed: int, late_at: int) -> None:
-    """Perhaps list tasks of the seed's trade: a few near one moment, or those where a late seed could go."""
+def _make_room(problem: Instance, state: State, tuning: Tuning, chosen: int, late_at: int) -> None:
+    """Perhaps list the tasks of the chosen task's trade that start between the steps `first` and `end`.
+
+    It goes once round the tasks, looking at about one in every `stride`, until `most` are out.
+    """
     if not (chance(state) < tuning.make_room or (late_at != NONE and chance(state) < tuning.make_room)):
         return
-    status, task, tasks = state.status[0], problem.tasks[seed], len(problem.tasks)
-    if late_at == NONE:
+    status, task, tasks = state.status[0], problem.tasks[chosen], len(problem.tasks)
+    if late_at == NONE:  # A few tasks near a random moment.
         first = status.begin + int(chance(state) * (status.end - status.begin))
         end, stride = first + int(tuning.room_hours / problem.step) + 1, tasks / _LOOKS
         most = status.out + 1 + int(chance(state) * tuning.room_tasks)
-    else:
+    else:  # Those that work where the late task could go, or start shortly before. The stride is mostly below 2.
         width = (task.early + task.span + task.late) / problem.step + 1
         first = max(late_at - int(chance(state) * width), status.begin)
         first = min(next_allowed(problem, task, first), problem.steps - 1)

@@ -64,9 +64,9 @@ STATUS = record(
     best=float,
     random_state=int,
     # The step from which no earlier plan holds the work in place.
-    fresh=int,
+    new_from=int,
     # Rises whenever a stop with tasks in it changes length.
-    clock=int,
+    stop_changes=int,
     # The move in hand: its stretch of steps, its machine, and how many tasks it has saved and has yet to put back.
     begin=int,
     end=int,
@@ -146,7 +146,7 @@ def empty_state(problem: Instance, seed: int) -> State:
     starts, saved, best = np.zeros((3, room.sum()), dtype=np.int32)
     return State(
         status=records(
-            STATUS, 1, best=np.inf, random_state=first_number, fresh=problem.wishes["step"][is_held].max(initial=0)
+            STATUS, 1, best=np.inf, random_state=first_number, new_from=problem.wishes["step"][is_held].max(initial=0)
         ),
         paths=records(PATH, len(tasks), first=np.cumsum(room) - room, room=room, width=_widths(problem)),
         starts=starts,

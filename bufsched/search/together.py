@@ -69,8 +69,8 @@ def book(problem: Instance, stops: BookedStops, status: Any, task: Any, step: in
         return
     stops.longest[machine, step] = after
     if min(before, after) >= 0:
-        status.clock += 1
-        stops.changed_at[machine, step] = status.clock
+        status.stop_changes += 1
+        stops.changed_at[machine, step] = status.stop_changes
     blocks = problem.together.steps[after] if after >= 0 else 0
     for later in range(step + 1, min(step + problem.together.steps[max(before, after)], problem.steps)):
         stops.is_blocked[machine, later] = later < step + blocks

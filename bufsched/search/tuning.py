@@ -18,7 +18,7 @@ class Tuning(NamedTuple):
     late_to_horizon: float = 0.3
     late_first: float = 0.8
     #: In a repair, the chance that the stretch lies in the time that the earlier plan did not reach.
-    at_fresh: float = 0.7
+    at_new_work: float = 0.7
     #: The chances to take out all of the machine's tasks, and to spare those above some duration.
     all_tasks: float = 0.3
     spare_long: float = 0.5
@@ -56,7 +56,7 @@ class Tuning(NamedTuple):
     #: Late starts are looked at from the first only while the lateness costs less than this.
     lateness: float = 3.0
     #: How often in one move tasks are put back again because their stops changed length.
-    repairs: float = 3.0
+    retries: float = 3.0
     #: How far one trial changes the most stock that a buffer is thought worth holding, on a scale of logarithms.
     reach: float = 0.5
 
