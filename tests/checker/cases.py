@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from bufsched import Crew, Machine, Plan, Scenario, Stop, Task
+from bufsched import Buffer, Costs, Crew, Machine, Plan, Scenario, Stop, Task
 
 MONDAY = datetime(2027, 1, 4)
 DAYS = "Mon-Fri 07:00-15:00"
@@ -37,3 +37,10 @@ def broken(result):
 
 def stops(result, place=0):
     return [(stop.start, stop.finish, *stop.tasks) for stop in result.machines[place].stops]
+
+
+def line(capacity=100, min_rate=0, safety_stock=0, **costs):
+    upstream = Machine("A", [Task("t", 48, 3, tolerance=0)], rate=3, min_rate=min_rate)
+    prices = Costs(lost_demand=10, production=1, holding=0.1, **costs)
+    buffers = [Buffer(capacity, safety_stock=safety_stock)]
+    return Scenario(horizon=60, step=1, machines=[upstream, Machine("B", rate=2)], buffers=buffers, costs=prices)

@@ -6,22 +6,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from bufsched import Buffer, Costs, Crew, Machine, Plan, Scenario, Stop, Task, check
+from bufsched import Buffer, Costs, Crew, Machine, Plan, Scenario, Stop, Task, check, solve
 from bufsched.checker import rates
 from bufsched.solving.check import assess
 from bufsched.studies.baseline import on_due_dates
 from bufsched.timing.flowtimes import rate_changes
-from tests.checker.cases import MONDAY, broken, once
+from tests.checker.cases import MONDAY, broken, line, once
 from tests.strategies import KINDS, brute_force
 
 STOP = Plan([Stop("A", 48, "t")])
-
-
-def line(capacity=100, min_rate=0, safety_stock=0, **costs):
-    upstream = Machine("A", [Task("t", 48, 3, tolerance=0)], rate=3, min_rate=min_rate)
-    prices = Costs(lost_demand=10, production=1, holding=0.1, **costs)
-    buffers = [Buffer(capacity, safety_stock=safety_stock)]
-    return Scenario(horizon=60, step=1, machines=[upstream, Machine("B", rate=2)], buffers=buffers, costs=prices)
 
 
 def plant(*machines, buffers=(), horizon=48, **top):
@@ -29,26 +22,33 @@ def plant(*machines, buffers=(), horizon=48, **top):
     return Scenario(horizon=horizon, start=MONDAY, machines=machines, buffers=buffers, costs=prices, **top)
 
 
-def test_stock_is_built_just_in_time():
-    result = check(line(), STOP)
+@pytest.fixture(params=["check", "solve"])
+def result_of(request):
+    """`STOP` is the only plan of a `line`, so checking it and solving must agree."""
+    return solve if request.param == "solve" else lambda scenario: check(scenario, STOP)
+
+
+def test_stock_is_built_just_in_time(result_of):
+    result = result_of(line())
     assert (result.totals.lost_demand, result.totals.inventory) == (0, pytest.approx(6 * (6 + 3) / 2))
     assert (result.cost.total, result.cost.avoidable) == pytest.approx((122.7, 2.7))
     assert result.flow.time == (0, 42, 48, 51, 60)
 
 
-def test_capacity_is_hard_unless_overflow_has_a_price():
-    assert check(line(capacity=4), STOP).totals.lost_demand == pytest.approx(2)
-    priced = check(line(capacity=4, overflow=0.2), STOP).totals
+def test_capacity_is_hard_unless_overflow_has_a_price(result_of):
+    assert result_of(line(capacity=4)).totals.lost_demand == pytest.approx(2)
+    priced = result_of(line(capacity=4, overflow=0.2)).totals
     assert (priced.lost_demand, priced.overflow) == pytest.approx((0, 2 * (2 + 1) / 2))
 
 
-def test_min_rate_fills_the_buffer():
-    assert check(line(min_rate=2.5, overflow=0.2), STOP).flow.level[0][-1] == pytest.approx(2.5 * 57 - 120)
+def test_min_rate_fills_the_buffer(result_of):
+    assert result_of(line(min_rate=2.5, overflow=0.2)).flow.level[0][-1] == pytest.approx(2.5 * 57 - 120)
 
 
-def test_a_safety_stock_is_a_target_that_an_empty_buffer_grows_into():
-    flow = check(line(safety_stock=5), STOP).flow
-    assert np.interp([0, 5, 20], flow.time, flow.level[0]) == pytest.approx([0, 5, 5])
+def test_a_safety_stock_is_a_target_that_an_empty_buffer_grows_into(result_of):
+    result = result_of(line(safety_stock=5))
+    assert (result.flow.level[0][0], result.totals.lost_demand) == (0, 0)
+    assert np.interp([0, 5, 20], result.flow.time, result.flow.level[0]) == pytest.approx([0, 5, 5])
 
 
 @pytest.mark.parametrize(

@@ -99,6 +99,7 @@ def test_tight_pinwheels_get_a_plan_or_a_proof():
     result = bufsched.solve(bufsched.load(INSTANCES / "pinwheel-infeasible.toml"))
     advice = [line for line in result.message.split("\n") if line.startswith("- ")]
     assert (result.status, len(advice)) == ("infeasible", len(set(advice)))
+    assert "- Raise the crew limit from 1 to 2." in advice
 
 
 def test_kept_executions_stay_and_the_rest_is_planned_around_them(plant):
@@ -140,6 +141,9 @@ def test_progress_only_improves_and_the_library_is_silent(plant, capfd):
     heard = []
     result = bufsched.solve(plant, progress=heard.append)
     assert capfd.readouterr() == ("", "")
+    assert heard[-1].cost == pytest.approx(result.cost.avoidable, rel=0.002)
+    assert heard[0].cost > heard[-1].cost
+    assert heard[-1].bound is not None
     assert (np.diff([progress.cost for progress in heard]) <= 1e-4).all()
     assert all(progress.bound <= result.cost.avoidable + 1e-6 for progress in heard if progress.bound is not None)
 

@@ -3,10 +3,10 @@
 from datetime import datetime
 
 import attrs
-import numpy as np
 import pytest
 
-from bufsched import Blackout, Buffer, Costs, InputError, Machine, Plan, Scenario, Stop, Task, solve
+from bufsched import Blackout, Costs, InputError, Machine, Plan, Scenario, Stop, Task, solve
+from tests.checker.cases import line
 
 
 def lone(*tasks, horizon=100, step=1, costs=None, start=None, **machine):
@@ -54,36 +54,6 @@ def test_a_task_that_needs_no_stop_is_listed_and_free():
     result = solve(lone(Task("look", 40, 1, needs_stop=False, cost=9)))
     assert [(e.start, e.stop) for e in result.machines[0].executions] == [(40, None), (80, None)]
     assert (result.status, result.cost.total) == ("optimal", 0)
-
-
-def line(capacity=100, min_rate=0, **costs):
-    upstream = Machine("A", [Task("t", 48, 3, tolerance=0)], rate=3, min_rate=min_rate)
-    prices = Costs(lost_demand=10, production=1, holding=0.1, **costs)
-    return Scenario(
-        horizon=60, step=1, machines=[upstream, Machine("B", rate=2)], buffers=[Buffer(capacity)], costs=prices
-    )
-
-
-def test_stock_is_built_just_in_time():
-    result = solve(line())
-    assert (result.totals.lost_demand, result.totals.inventory) == (0, pytest.approx(6 * (6 + 3) / 2))
-    assert (result.cost.total, result.cost.avoidable) == pytest.approx((122.7, 2.7))
-
-
-def test_capacity_is_hard_unless_overflow_has_a_price():
-    assert solve(line(capacity=4)).totals.lost_demand == pytest.approx(2)
-    priced = solve(line(capacity=4, overflow=0.2)).totals
-    assert (priced.lost_demand, priced.overflow) == pytest.approx((0, 2 * (2 + 1) / 2))
-
-
-def test_min_rate_fills_the_buffer():
-    assert solve(line(min_rate=2.5, overflow=0.2)).flow.level[0][-1] == pytest.approx(2.5 * 57 - 120)
-
-
-def test_a_safety_stock_is_a_target_that_an_empty_buffer_grows_into():
-    result = solve(attrs.evolve(line(), buffers=[Buffer(100, safety_stock=5)]))
-    assert (result.flow.level[0][0], result.totals.lost_demand) == (0, 0)
-    assert np.interp(20, result.flow.time, result.flow.level[0]) == pytest.approx(5)
 
 
 def test_a_frozen_machine_keeps_its_plan_and_shelters_the_other():
