@@ -12,7 +12,7 @@ from bufsched.report.overview import grid_figure, load_panels, plant_grid
 from bufsched.report.panel import Panel, TimeAxis, stacked, time_axis
 from bufsched.report.style import Figure
 from bufsched.report.timeline import require_plan_of, require_result, timeline_of
-from bufsched.scenario.scenario import Scenario, scenarios_of
+from bufsched.scenario.scenario import Scenario, machines_of, scenarios_of
 
 __all__ = ["buffer_levels", "crew_load", "gantt", "losses", "overview", "production", "timeline"]
 
@@ -46,7 +46,7 @@ def gantt(scenario: Scenario, result: Result, *, machine: str | None = None) -> 
         raise InputError(f"machine: there is no machine {machine!r}. {suggestion(str(machine), names)}")
     axis = time_axis(result)
     hidden = too_frequent([planned for planned in result.machines if machine in (None, planned.name)], MOST_EXECUTIONS)
-    chosen = [(each, m) for each in scenarios for m in each.machines if machine in (None, m.name)]
+    chosen = [(each, m) for each, m in machines_of(scenarios) if machine in (None, m.name)]
     return _figure([panel for each, m in chosen for panel in gantt_panels(each, m, result, axis, hidden)], axis)
 
 

@@ -66,12 +66,10 @@ class StopsInTurn:
         self._shape = len(tasks), len(days.edges) - 1, len(tops) - 1
         entry, layer, part = _between_layers(tops, need)
         entry_payer = payer[start[entry]]
-        places = start[entry], np.ravel_multi_index((entry_payer, met[entry], layer), self._shape)
+        entry_share = np.ravel_multi_index((entry_payer, met[entry], layer), self._shape)
+        places = start[entry].astype(np.int32), entry_share.astype(np.int32)
         #: [start, share]: turns running totals of shares, layer by layer, into the price of each start.
-        self._table = sparse.csr_array(
-            (part / repeats[entry_payer], (places[0].astype(np.int32), places[1].astype(np.int32))),
-            shape=(len(step), int(np.prod(self._shape))),
-        )
+        self._table = sparse.csr_array((part / repeats[entry_payer], places), (len(step), int(np.prod(self._shape))))
 
         # The first shares.
         typical = np.bincount(payer[start], need, len(tasks)) / np.maximum(np.bincount(payer, minlength=len(tasks)), 1)

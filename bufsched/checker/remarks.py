@@ -27,7 +27,7 @@ def remarks(at: Inspection, jobs: Sequence[Job], windows: WindowWalk) -> list[st
 
 def late_by_law(result: Result, scenario: Scenario, missed_before: Iterable[tuple[str, str, float]]) -> list[str]:
     """One sentence that names each statutory task which misses its date. `missed_before` has (machine, task, due)."""
-    statutory = {(machine.name, task.name) for machine in scenario.machines for task in machine.tasks if task.statutory}
+    statutory = {(machine.name, task.name) for machine, task in tasks_of(scenario) if task.statutory}
     if not statutory:
         return []
     missed = [(m.name, each.task, each.due) for m in result.machines for each in m.executions if each.overdue]

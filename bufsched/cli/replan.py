@@ -30,8 +30,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     previous, settings = read_previous(args.previous), options.run_options(args)
-    told = {key: getattr(args, key) for key in ("today", "done", "assume_done", "freeze", "horizon", "date_order")}
-    replanning = prepare(_scenarios(args, previous), previous, levels=dict(map(_level, args.level or ())), **told)
+    replanning = prepare(
+        _scenarios(args, previous),
+        previous,
+        today=args.today,
+        done=args.done,
+        assume_done=args.assume_done,
+        freeze=args.freeze,
+        horizon=args.horizon,
+        levels=dict(map(_level, args.level or ())),
+        date_order=args.date_order,
+    )
     if args.out:
         replanning.require_writable(args.out, [args.scenario])
     with live_progress() as progress:

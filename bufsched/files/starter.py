@@ -20,9 +20,8 @@ def write_starter(folder: Path, today: date) -> list[Path]:
     """Write scenario.toml and tasks.csv, or neither if one is already there."""
     dates = {"start": today, "busy": today + timedelta(days=28), "free": today + timedelta(days=35)}
     scenario = (_SAMPLES / "scenario.toml").read_text("utf-8").format(**dates)
-    return _write_new(
-        folder, {folder / "scenario.toml": scenario, folder / "tasks.csv": sample_list("tasks.csv", today)}
-    )
+    tasks = sample_list("tasks.csv", today)
+    return _write_new(folder, {folder / "scenario.toml": scenario, folder / "tasks.csv": tasks})
 
 
 def write_examples(folder: Path) -> list[Path]:

@@ -74,7 +74,9 @@ class _Threads:
     def _searching(self) -> Run:
         """The run, less the time that the last passes need. A repair's time goes by its share of new work."""
         run, check = self.run, self.shared.check_seconds
-        passes = [self.has_ties, self.problem.has_crews].count(True)
+        passes = 1 if self.has_ties else 0
+        if self.problem.has_crews:
+            passes += 1
         spare = check + passes * (min(budget.TIE_SHARE * run.remaining(), budget.TIE_SECONDS) + check)
         deadline = run.deadline - min(spare, budget.MOST_SPARE * run.remaining())
         searching = attrs.evolve(run, deadline=deadline).until(self.ended.is_set)

@@ -52,10 +52,8 @@ def jobs_of(previous: Previous, today: Today) -> list[PlannedJob]:
     """The previous plan's executions, in hours from today."""
     machines = previous.result.machines
     planned = [PlannedJob(m.name, each) for m in machines for each in m.executions if not each.under_way]
-    return [
-        PlannedJob(job.machine, shifted(job.execution, today.elapsed))
-        for job in (*previous.history.under_way, *planned)
-    ]
+    jobs = [*previous.history.under_way, *planned]
+    return [PlannedJob(job.machine, shifted(job.execution, today.elapsed)) for job in jobs]
 
 
 def as_planned(job: PlannedJob) -> DoneEntry:

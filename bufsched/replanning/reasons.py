@@ -151,10 +151,8 @@ class Reasons:
                     return f"the {new.trade} crew is needed then for {_named(other)} on {other.machine}"
                 if other.machine == pair.machine and other.new.stop not in (None, new.stop):
                     return f"it makes room for {_named(other)}"
-        others = [other for other in self.arrivals[_days(new)[0]] if other.key != pair.key]
-        mates = [
-            other for other in others if other.machine == pair.machine and other.new and other.new.stop == new.stop
-        ]
+        on_machine = [other for other in self.arrivals[_days(new)[0]] if other.machine == pair.machine]
+        mates = [other for other in on_machine if other.task != pair.task and other.new and other.new.stop == new.stop]
         return f"it shares a stop with {_named(mates[0])}" if mates and new.stop else None
 
     def _next(self, pair: Pair) -> Pair | None:

@@ -9,7 +9,7 @@ from bufsched.report.page import Block, Heading, Headline, ReportTable, Text
 from bufsched.report.savings import counts_downtime, saving, why_not_counted
 from bufsched.report.weeks import hours_run
 from bufsched.report.words import amount, execution_count, overdue_hours, percent
-from bufsched.scenario.scenario import Scenario
+from bufsched.scenario.scenario import Scenario, machines_of
 from bufsched.wording import count
 
 
@@ -31,7 +31,7 @@ def headlines(scenarios: Sequence[Scenario], result: Result, baseline: Result) -
 
 
 def _downtime(scenarios: Sequence[Scenario], result: Result) -> Headline:
-    machines = [(scenario, machine) for scenario in scenarios for machine in scenario.machines]
+    machines = machines_of(scenarios)
     running = sum(float(hours_run(scenario, machine, result.horizon)) for scenario, machine in machines)
     whose = "the horizon" if len(machines) == 1 else "all machine time"
     whose = "production hours" if any(machine.hours for _, machine in machines) else whose

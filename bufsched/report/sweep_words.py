@@ -52,9 +52,8 @@ def case_table(result: SweepResult) -> tuple[list[str], list[list[object]]]:
     for case, row in zip(result.cases, rows, strict=True):
         name = [case.group] if named else []
         downtime = [_downtime(case.result)] if case.result and solved else []
-        cells.append(
-            [*name, *(row[key] for key in axes), _status(row), *(_figure(row[key]) for key in keys), *downtime]
-        )
+        figures = [_figure(row[key]) for key in keys]
+        cells.append([*name, *(row[key] for key in axes), _status(row), *figures, *downtime])
     return columns, [row + [None] * (len(columns) - len(row)) for row in cells]
 
 

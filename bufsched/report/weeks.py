@@ -12,7 +12,7 @@ from bufsched.plant.equipment import Machine
 from bufsched.plant.result import Result, TimedStop
 from bufsched.plant.units import EPSILON, WEEK, Floats, calendar_time
 from bufsched.report.words import is_overdue
-from bufsched.scenario.scenario import Scenario
+from bufsched.scenario.scenario import Scenario, machines_of
 from bufsched.timing.hours import spans
 
 
@@ -79,7 +79,7 @@ class Tally:
 def tallies(scenarios: Sequence[Scenario], result: Result, size: int = 1) -> dict[str, list[Tally]]:
     """For each machine, a tally of every `size` weeks. A stop counts in each week that it touches."""
     tallied = {m.name: [Tally() for _ in range(0, week_count(result), size)] for m in result.machines}
-    machines = [(scenario, machine) for scenario in scenarios for machine in scenario.machines]
+    machines = machines_of(scenarios)
     for (scenario, machine), planned in zip(machines, result.machines, strict=True):
         weeks = tallied[machine.name]
         pieces = [piece for stop in planned.stops for piece in _pieces(result, stop, size)]

@@ -1,6 +1,5 @@
 """What makes a scenario whole. Each error names the key, and the fix."""
 
-import itertools
 import math
 from collections.abc import Iterator
 
@@ -11,7 +10,7 @@ from bufsched.plant import fields, units
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.equipment import Costs, Machine, require_unique
 from bufsched.plant.layout import flow_order, is_planned, links, trade_of
-from bufsched.plant.plant import MAX_HORIZON, Plant, offset
+from bufsched.plant.plant import MAX_HORIZON, Plant, offset, tasks_of
 from bufsched.plant.task import Task
 from bufsched.plant.units import NO_START
 from bufsched.timing.hours import most_on_shift
@@ -35,10 +34,13 @@ def require_valid(plant: Plant) -> None:
         with located(f"machine {machine.name!r}"):
             _require_times(plant, machine)
             _require_includes(plant, machine)
-            # A tolerance is read from the task's cycle, which needs the times of its includers to be plausible.
-            for require, task in itertools.product((_require_plausible_times, _require_tolerance), machine.tasks):
+            for task in machine.tasks:
                 with located(f"task {task.name!r}"):
-                    require(plant, machine, task)
+                    _require_plausible_times(plant, machine, task)
+            # A tolerance is read from the task's cycle, which needs the times of its includers to be plausible.
+            for task in machine.tasks:
+                with located(f"task {task.name!r}"):
+                    _require_tolerance(plant, machine, task)
 
 
 def _require_counts(plant: Plant) -> None:
@@ -221,7 +223,7 @@ def idle_keys(plant: Plant) -> Iterator[str]:
         yield "`holidays` has no effect, because no machine or shift has `hours`. Without them, work never pauses."
     if plant.crews:
         return
-    if any(task.trade not in (None, NO_TRADE) for machine in plant.machines for task in machine.tasks):
+    if any(task.trade not in (None, NO_TRADE) for _, task in tasks_of(plant)):
         yield "`trade` has no effect without [[crews]], so the plan assumes enough people at any hour."
     if plant.costs.overdue is not None:
         yield "`overdue` in [costs] has no effect without [[crews]], because no execution may then leave its window."

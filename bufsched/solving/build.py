@@ -222,6 +222,5 @@ class BuiltModel:
         if (bound := credible_bound(solution.bound, objective)) is None:
             return attrs.evolve(outcome, warnings=(refuted(solution.bound, objective),))
         is_proven = relative_gap(objective, bound) <= gap + PRECISION
-        return attrs.evolve(
-            outcome_of(checked.plan, objective, bound, unavoidable, is_proven=is_proven), checked=checked
-        )
+        bounded = outcome_of(checked.plan, objective, bound, unavoidable, is_proven=is_proven)
+        return attrs.evolve(bounded, checked=checked)

@@ -7,7 +7,7 @@ import numpy as np
 
 from bufsched.plant.equipment import Machine
 from bufsched.plant.layout import trade_of
-from bufsched.plant.plant import blackout_spans
+from bufsched.plant.plant import blackout_spans, tasks_of
 from bufsched.plant.task import Task
 from bufsched.plant.units import EPSILON
 from bufsched.scenario.scenario import Scenario
@@ -69,7 +69,7 @@ class Bookings:
         self._trades = [
             _Room([-math.inf, *r.time.tolist(), math.inf], np.pad(r.size, 1).tolist()) for r in staffing.rosters
         ]
-        tasks = [task for machine in scenario.machines for task in machine.tasks]
+        tasks = [task for _, task in tasks_of(scenario)]
         #: For each trade that has rounds, the people that long jobs can have if one is left for those.
         self._all_but_one = {
             trade: _Room(self._trades[trade].time.copy(), [size - 1 for size in self._trades[trade].size])

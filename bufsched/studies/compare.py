@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 import attrs
 
@@ -73,13 +73,13 @@ def compare(
     is_plain = scenario == alone(scenario, scenario.machines[0])
     same = {} if scenario.buffers else dict.fromkeys(methods[1 : None if is_plain else 2])
     results: list[Result] = []
-    settings: dict[str, Any] = {"backend": backend, "gap": gap, "seed": seed}
 
     def relay(report: Progress) -> None:
         if progress:
             stage = f"{methods[len(results)]}: {report.stage}"
             progress(attrs.evolve(report, seconds=time.monotonic() - run.began, stage=stage))
 
+    solve_by = partial(solve, scenario, backend=backend, gap=gap, seed=seed, progress=relay if progress else None)
     try:
         for index, method in enumerate(methods):
             if method in same:
@@ -89,8 +89,7 @@ def compare(
             left = max(run.remaining(), (run.deadline - run.began) / 100)  # Even a late method gets its start.
             earlier = [due_dates] if scenario.crews and not due_dates.violations else results
             plans = [plan for result in earlier if (plan := result.plan) is not None]
-            limit, listener = share * left, relay if progress else None
-            results.append(solve(scenario, method=method, time_limit=limit, progress=listener, start=plans, **settings))
+            results.append(solve_by(method=method, time_limit=share * left, start=plans))
             if results[-1].interrupted:
                 break
         interrupted = results[-1].interrupted

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from bufsched.errors import BackendError, InputError
-from bufsched.plant.result import Flow, MachineResult, Violation
+from bufsched.plant.result import Flow, MachineResult, Violation, flow_of
 from bufsched.plant.units import EPSILON, Floats, time_text
 from bufsched.scenario.prices import Prices
 from bufsched.scenario.scenario import Scenario
@@ -38,8 +38,7 @@ class Line:
 
     def flow(self, made: Floats, delivered: Floats) -> Flow:
         level = np.maximum(self.levels(made, delivered).round(9), 0.0)
-        output = (tuple(made.tolist()), tuple(delivered.tolist()))
-        return Flow(time=tuple(self.time.tolist()), output=output, level=(tuple(level.tolist()),))
+        return flow_of(self.time, [made, delivered], [level])
 
 
 def line_of(scenario: Scenario, machines: tuple[MachineResult, ...], step: float, flat_out: bool) -> Line:

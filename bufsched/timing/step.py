@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from bufsched.errors import InputError
 from bufsched.plant.equipment import Machine
 from bufsched.plant.layout import is_planned, parts
-from bufsched.plant.plant import Plant, blackout_spans
+from bufsched.plant.plant import Plant, blackout_spans, tasks_of
 from bufsched.plant.task import Task
 from bufsched.plant.units import DAY, EPSILON, MINUTE, WEEK, span_text
 from bufsched.timing.hours import stints
@@ -65,7 +65,7 @@ def _crew_step(plant: Plant) -> float:
     """The coarsest step on which every shift starts, and that no task is shorter than."""
     shifts = [shift for crew in plant.crews for shift in crew.shifts]
     starts = np.concatenate([stints(plant, shift, plant.horizon + WEEK)[:, 0] for shift in shifts])
-    tasks = [task for machine in plant.machines for task in machine.tasks if is_planned(plant, task)]
+    tasks = [task for _, task in tasks_of(plant) if is_planned(plant, task)]
     shortest = min((task.duration for task in tasks), default=math.inf)
     return next((s for s in CREW_STEPS if _divides(s, starts) and s <= shortest + EPSILON), CREW_STEPS[-1])
 
@@ -155,7 +155,7 @@ def _crowds(plant: Plant, machine: Machine, step: float) -> bool:
 
 
 def _require_few_executions(plant: Plant) -> None:
-    cycles = [(task, cycle_of(plant, machine, task)) for machine in plant.machines for task in machine.tasks]
+    cycles = [(task, cycle_of(plant, machine, task)) for machine, task in tasks_of(plant)]
     count = sum(len(c.dates) if t.on and c.dates is not None else plant.horizon / c.every for t, c in cycles)
     limit = MAX_THESIS_EXECUTIONS if plant.rules == "thesis" else MAX_EXECUTIONS
     if count > limit:
