@@ -15,8 +15,9 @@ from bufsched.backends import Solution
 from bufsched.backends.adapter import no_worse_than, without_variables
 from bufsched.run.run import Run
 
-#: How far a settled aim may slip. With less, presolve can call a feasible model infeasible.
-_SLACK = 1e-4
+#: How far a settled aim may slip: at least so much, and this share of its largest weight. A slip that lets a variable
+#: move by about the solver's own tolerance leads HiGHS to cut off the best plan, and to call a worse one optimal.
+_LEAST_SLACK, _SLACK_SHARE = 1e-4, 1e-5
 
 
 def solve_in_stages(
@@ -64,10 +65,17 @@ def _unproven(values: Floats | None) -> Solution:
 
 
 def _held(problem: Problem, value: float) -> Problem:
+    """The problem with its objective held at `value`. An aim that is met in full needs no row, and so no slack."""
+    columns = np.flatnonzero(problem.cost)
+    weights = problem.cost[columns]
+    ideal = np.where(weights > 0, problem.lower[columns], problem.upper[columns])
+    if value <= float(weights @ ideal) + problem.offset + 1e-9:
+        return with_fixed(problem, columns, ideal)
     row: Any = sparse.csr_array(problem.cost[None])
+    slack = max(_LEAST_SLACK, _SLACK_SHARE * float(np.abs(weights).max())) + 1e-8 * abs(value)
     return attrs.evolve(
         problem,
         matrix=sparse.vstack([problem.matrix, row], format="csr"),
         row_lower=np.append(problem.row_lower, -np.inf),
-        row_upper=np.append(problem.row_upper, value - problem.offset + _SLACK + 1e-8 * abs(value)),
+        row_upper=np.append(problem.row_upper, value - problem.offset + slack),
     )
