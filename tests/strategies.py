@@ -45,6 +45,7 @@ def tasks(draw, name, shortest):
         crew=draw(one_of(1, 1, 2)),
         cost=draw(one_of(0, 0, 3)),
         needs_stop=draw(one_of(*[True] * 7, False)),
+        **draw(one_of(*[{}] * 7, {"late": 2}, {"early": 1, "late": 0}, {"early": 0})),
     )
 
 
@@ -303,16 +304,35 @@ def with_carried(draw, base):
     return attrs.evolve(scenario, carried=carried, costs=attrs.evolve(scenario.costs, move=draw(one_of(None, 0, 1.5))))
 
 
+@st.composite
+def past_the_horizon(draw, base):
+    """A long job that must start in the last steps, for one or two machines of another strategy's scenarios."""
+    scenario = draw(base)
+    chosen = draw(st.sets(st.integers(0, len(scenario.machines) - 1), min_size=1, max_size=2))
+    last_step = (step_count(scenario.horizon, scenario.step) - 1) * scenario.step
+    plant = list(scenario.machines)
+    for place in chosen:
+        window = {"first_due": last_step, "max_early": f"{draw(one_of(0, 4, 8))} h", "max_late": "1 h"}
+        long_job = Task("long", duration=draw(one_of(6, 9.5, 30)), **window)
+        later_rate = [{"from": 0, "rate": 3}, {"from": scenario.horizon + 3, "rate": 1}]
+        rate = draw(one_of(plant[place].rate or 2, later_rate))
+        plant[place] = attrs.evolve(plant[place], tasks=[long_job], rate=rate)
+    prices = attrs.evolve(scenario.costs, lost_demand=scenario.costs.lost_demand or 10)
+    return attrs.evolve(scenario, machines=plant, costs=prices)
+
+
 KINDS = {
     "plain": tiny(),
     "lone_machines": lone_machines(),
     "hours": with_hours(st.one_of(lone_machines(), tiny())),
     "layouts": st.one_of(layouts(), with_hours(layouts())),
     "sparse_lines": sparse_lines(),
+    "past_horizon": past_the_horizon(st.one_of(tiny(), with_hours(tiny()), with_hours(layouts()), lone_machines())),
     "recurrence": recurring(),
     "carried": with_carried(lone_machines()),
     "crews": with_crews(st.one_of(lone_machines(), with_hours(lone_machines()))),
     "crews_layouts": with_crews(with_hours(layouts())),
+    "crews_past_horizon": with_crews(with_hours(past_the_horizon(st.one_of(layouts(), lone_machines())))),
     "crews_recurrence": with_crews(recurring()),
     "crews_weekend": over_a_weekend(),
     "holidays": with_holidays(with_hours(st.one_of(lone_machines(), tiny()))),

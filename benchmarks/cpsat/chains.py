@@ -124,7 +124,8 @@ class Chains:
                 close = max(close, self.first_step(execution.task) * step)
             self.add_close(execution.task, start * step - close)
             self.costs.append(execution.task.cost * execution.present)
-            for price, shift in ((self.prices.early, due - start * step), (self.prices.late, start * step - due)):
+            early, late = self.prices.early_for(execution.task), self.prices.late_for(execution.task)
+            for price, shift in ((early, due - start * step), (late, start * step - due)):
                 if price:
                     self.pay_for(shift, price).only_enforce_if(execution.present)
             due = (start * step + execution.length if cycle.dates is None else due) + ticks(cycle.every)

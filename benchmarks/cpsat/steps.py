@@ -29,7 +29,7 @@ class Steps:
         for task, cycle in self.cycles.items():
             (self.floating_windows if cycle.dates is None else self.dated_windows)(task, cycle)
             costs += [task.cost * done for done in self.done[task].values()]
-            if self.prices.early or self.prices.late:
+            if self.prices.early_for(task) or self.prices.late_for(task):
                 costs += self.shifts(task, cycle)
         self.model.minimize(cp_model.LinearExpr.sum(costs))
         if first.plan:
@@ -108,7 +108,7 @@ class Steps:
             now, following = ticks(k * self.step), model.new_int_var(0, ticks(3 * (self.horizon + cycle.every)), "")
             early, late = (model.new_int_var(0, ticks(most), "") for most in (cycle.early, cycle.late))
             model.add(late - early == now - due).only_enforce_if(done)
-            costs += [self.prices.early / TICKS * early, self.prices.late / TICKS * late]
+            costs += [self.prices.early_for(task) / TICKS * early, self.prices.late_for(task) / TICKS * late]
             finish = now + sum(ticks(length) * y for length, y in self.stops[k].items())
             model.add(following == (finish if cycle.dates is None else due) + ticks(cycle.every)).only_enforce_if(done)
             model.add(following == due).only_enforce_if(~done)

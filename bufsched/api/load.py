@@ -1,5 +1,6 @@
 """Load a scenario from a TOML file, or from a bare task list."""
 
+import warnings
 from collections.abc import Mapping
 from datetime import date, timedelta
 from functools import partial
@@ -17,6 +18,7 @@ from bufsched.files.plan import read_frozen_plan
 from bufsched.plant import fields
 from bufsched.plant.fields import Document
 from bufsched.scenario.changes import apply_changes
+from bufsched.scenario.product import price_notes
 from bufsched.scenario.scenario import Scenario
 from bufsched.scenario.validation import idle_keys
 from bufsched.tables.tasklist.options import ListOptions
@@ -101,4 +103,7 @@ def _scenario(document: Document, file: Path, lists: Lists, faults: Faults) -> S
             with faults.at(f"machine {machine.name!r}: plan"):
                 plan = read_frozen_plan(beside(file, "plan", table["plan"]), scenario, machine.name)
                 machines[index] = attrs.evolve(machine, plan=plan)
-    return attrs.evolve(scenario, machines=machines, notes=() if lists.is_bare else idle_keys(scenario))
+    notes = () if lists.is_bare else (*idle_keys(scenario), *dict.fromkeys(price_notes(scenario)))
+    for note in notes:
+        warnings.warn(note, stacklevel=4)
+    return attrs.evolve(scenario, machines=machines, notes=notes)

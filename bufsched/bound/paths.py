@@ -70,14 +70,14 @@ def paths_of(problem: Instance, tasks: Ints, edges: Ints, options: PathOptions) 
 
 def _pieces(problem: Instance) -> list[int]:
     """Which of early, on time, late and overdue differ in price."""
-    prices = problem.prices
-    return [piece for piece, exists in enumerate((prices.early, True, prices.late, problem.has_crews)) if exists]
+    early, late = problem.tasks["early_price"].any(), problem.tasks["late_price"].any()
+    return [piece for piece, exists in enumerate((early, True, late, problem.has_crews)) if exists]
 
 
 def _prices(problem: Instance, task: Ints) -> tuple[Floats, Floats, Floats]:
     """What each pays for an hour early, late and overdue."""
-    prices, pays = problem.prices, np.where(is_included(problem)[task], 0.0, 1.0)
-    return prices.early * pays, prices.late * pays, problem.tasks["overdue_price"][task]
+    tasks, pays = problem.tasks, np.where(is_included(problem)[task], 0.0, 1.0)
+    return tasks["early_price"][task] * pays, tasks["late_price"][task] * pays, tasks["overdue_price"][task]
 
 
 def _windows(problem: Instance, edges: Ints, task: Ints, *times: Floats) -> PricedWindows:
@@ -89,8 +89,11 @@ def _windows(problem: Instance, edges: Ints, task: Ints, *times: Floats) -> Pric
         first = np.where(is_included(problem)[task], first, problem.in_turn.allowed[tasks["starts"][task], first])
     begin = slot_at(edges, first)
     end = np.clip(slot_at(edges, last_step(problem, closes)) + 1, begin, slots)
-    on_time = np.clip(slot_at(edges, first_step(problem, soonest)), begin, end) if problem.prices.early else begin
-    behind = np.clip(slot_at(edges, np.floor(latest / problem.step)) + 1, on_time, end) if problem.prices.late else end
+    on_time, behind = begin, end
+    if tasks["early_price"].any():
+        on_time = np.clip(slot_at(edges, first_step(problem, soonest)), begin, end)
+    if tasks["late_price"].any():
+        behind = np.clip(slot_at(edges, np.floor(latest / problem.step)) + 1, on_time, end)
 
     early, late, overdue = _prices(problem, task)
     until, over = np.full(len(task), problem.horizon), np.full(len(task), slots)

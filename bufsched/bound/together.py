@@ -8,7 +8,7 @@ from bufsched.bound import tuning
 from bufsched.bound.flow import Charges
 from bufsched.bound.paths import PathOptions, doers_of, most_dates, paths_of
 from bufsched.bound.shares import Shares, fair_parts, scale_of
-from bufsched.problem.arrays import Floats, Instance
+from bufsched.problem.arrays import Floats, Instance, has_shift_prices
 from bufsched.problem.choices import is_included
 
 
@@ -26,7 +26,7 @@ class StopsTogether:
         start: Floats = np.arange(problem.steps, dtype=float) * problem.step
         cost = np.maximum(together.cost[kinds] + charges.of(place, start, start + length[:, None]), 0.0)
         #: How many hundredths every cost is a multiple of, if any.
-        self.cents = None if problem.prices.early or problem.prices.late else _cents(np.append(cost, rows["cost"]))
+        self.cents = None if has_shift_prices(problem) else _cents(np.append(cost, rows["cost"]))
 
         stride = math.ceil(len(tasks) * cost.size / tuning.MOST_SHARES_A_MACHINE)
         edges = np.append(np.arange(0, problem.steps, stride), problem.steps)

@@ -6,7 +6,7 @@ from itertools import chain
 
 import attrs
 
-from bufsched.checker.costing import totals_and_cost
+from bufsched.checker.costing import cost_without_maintenance, totals_and_cost
 from bufsched.checker.crews import trade_load
 from bufsched.checker.fixed_starts import check_fixed_starts, missing
 from bufsched.checker.flow import best_flow, downtimes_of, flow_violations
@@ -22,6 +22,7 @@ from bufsched.plant.plan import Plan, Stop
 from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.result import Flow, Result, Status, Violation
 from bufsched.scenario.prices import prices_of
+from bufsched.scenario.product import unit_of
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.staffing import Staffing
 from bufsched.timing.step import step_of
@@ -36,6 +37,8 @@ def bare_result(scenario: Scenario, step: float, status: Status, message: str = 
         horizon=scenario.horizon,
         start=scenario.start,
         step=step,
+        unit=unit_of(scenario),
+        currency=scenario.currency,
         message=message,
         warnings=(*scenario.notes, *holiday_notes(scenario.holidays, scenario.start, scenario.horizon)),
     )
@@ -103,6 +106,7 @@ def assess_exact(
         overdue=(prices.overdue or 0.0) * overdue_hours(scenario, result),
         move=(prices.move or 0.0) * moves,
     )
+    cost = attrs.evolve(cost, without_maintenance=cost_without_maintenance(scenario))
     result = attrs.evolve(result, flow=flow, totals=totals, cost=cost)
     return with_verdict(result, stops, flow_violations(scenario, flow, downtimes))
 

@@ -41,7 +41,7 @@ def full_rates(scenario: Scenario, time: Floats, places: Sequence[int] | None = 
     for row, machine in zip(rates, machines, strict=True):
         if machine.rate is not None:
             changes, values = rate_steps(scenario, machine)
-            is_on = covering(spans(scenario, machine.hours, scenario.horizon), middle)
+            is_on = covering(spans(scenario, machine.hours, float(time[-1])), middle)
             row[:] = np.asarray(values)[np.searchsorted(changes, middle, "right") - 1] * is_on
     return rates
 

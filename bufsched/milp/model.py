@@ -13,7 +13,7 @@ from bufsched.milp.stock_cuts import stock_covers_stops
 from bufsched.milp.together import WorkTogether
 from bufsched.milp.windows import Queue, opened_by, skip_at_horizon
 from bufsched.plant.rank import Rank
-from bufsched.problem.arrays import FROZEN, KEPT, Bools, Floats, Instance, Ints, Schedule
+from bufsched.problem.arrays import FROZEN, KEPT, Bools, Floats, Instance, Ints, Schedule, has_shift_prices
 from bufsched.problem.choices import is_included, windows_of
 from bufsched.problem.labels import Labels, sorted_schedule
 from bufsched.problem.spans import ranges
@@ -38,7 +38,7 @@ class PlanModel:
         self.model, prices = Model(labels.name), problem.prices
         self._growing = growing = GrowingModel(self.model, problem, labels)
         allowed = np.ones((len(problem.machines), problem.steps), dtype=bool) if allowed is None else allowed
-        with_shift = with_shift or prices.early > 0 or prices.late > 0
+        with_shift = with_shift or has_shift_prices(problem)
         work = WorkInTurn(growing, allowed) if problem.has_crews else WorkTogether(growing, allowed, with_shift)
         self._work: WorkInTurn | WorkTogether = work
         queue, hours = self._executions_answer_windows(with_shift)
@@ -51,8 +51,8 @@ class PlanModel:
         self.shift: Expression | None = None
         if with_shift:
             early, late = queue.shifts()
-            self.shift = early + late
-            cost += early * prices.early + late * prices.late
+            self.shift = early.sum() + late.sum()
+            cost += (early * problem.tasks["early_price"]).sum() + (late * problem.tasks["late_price"]).sum()
         self.flow: FlowModel | None = None
         if len(problem.lines.order):
             self.flow = flow = FlowModel(growing, work.outages, rate_changes)

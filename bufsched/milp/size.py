@@ -3,7 +3,7 @@
 import numpy as np
 
 from bufsched.milp.stock_cuts import CUT_POINTS
-from bufsched.problem.arrays import Floats, Instance
+from bufsched.problem.arrays import Floats, Instance, has_shift_prices
 from bufsched.problem.choices import is_included
 
 #: Nonzeros for a task in a stop, and as many again where shifts are priced; with crews, for an execution, and for
@@ -18,7 +18,7 @@ def size_of(problem: Instance) -> int:
     tasks, machines = problem.tasks, problem.machines[problem.tasks["machine"]]
     finishes = len(np.unique(np.append(0.0, tasks["duration"] % problem.step).round(6)))
     covered = np.ceil(tasks["duration"] / problem.step) * finishes
-    priced = 1 + (problem.prices.early + problem.prices.late > 0)
+    priced = 2 if has_shift_prices(problem) else 1
     included = 1 + 2 * (tasks["includers_to"] - tasks["includers_from"])
     size = len(problem.lines.order) * (problem.steps * finishes + len(problem.lines.time)) * _AN_INTERVAL
     if problem.has_crews:

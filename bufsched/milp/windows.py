@@ -54,14 +54,14 @@ class Queue:
         return ahead.sum_by(chain.owner, len(problem.tasks)) * 0.0
 
     def shifts(self) -> tuple[Expression, Expression]:
-        """The hours early and late. A task that is due all day is late only once that day is over."""
+        """Each task's hours early and late. A task that is due all day is late only once that day is over."""
         queue = self._with_chosen_phases()
         due, span = queue.windows["due"], self.growing.problem.tasks["span"][queue.windows["task"]]
         chain, early, late = queue._counts("shift_from_due", "early", "late", due)
-        hours_early = self._area(chain, early).sum()
+        hours_early = self._area(chain, early)
         if span.any():
             chain, _, late = queue._counts("shift_from_end_of_day", "before_end_of_day", "after_end_of_day", due + span)
-        return hours_early, self._area(chain, late).sum()
+        return hours_early, self._area(chain, late)
 
     def _with_chosen_phases(self) -> "Queue":
         """Where a history is unknown, the model may bring the first due time forward to any start before it."""

@@ -11,7 +11,7 @@ from bufsched.backends.interface import ModelTooLarge
 from bufsched.planning import budget
 from bufsched.planning.incumbent import Incumbent
 from bufsched.planning.stages import solve_in_stages
-from bufsched.problem.arrays import Schedule
+from bufsched.problem.arrays import Schedule, with_columns
 from bufsched.run.run import Run
 from bufsched.search.annealer import CALL, Annealer
 from bufsched.search.tuning import TIE_BREAKING, TIE_PRICE
@@ -110,8 +110,9 @@ def nearer_to_due(incumbent: Incumbent, run: Run) -> None:
     problem, schedule = incumbent.case.problem, incumbent.best.schedule
     annealer = Annealer(problem, run.seed)
     trace = TIE_PRICE * float(annealer.state.guides["scale"].min()) / problem.horizon
-    prices = problem.prices._replace(early=problem.prices.early + trace, late=problem.prices.late + trace)
-    annealer = Annealer(problem._replace(prices=prices), run.seed, TIE_BREAKING)
+    tasks = problem.tasks
+    tasks = with_columns(tasks, early_price=tasks["early_price"] + trace, late_price=tasks["late_price"] + trace)
+    annealer = Annealer(problem._replace(tasks=tasks), run.seed, TIE_BREAKING)
     if annealer.compiled.ready() and not run.is_over():
         annealer.load(schedule)
         annealer.replan_tasks(run.is_over)

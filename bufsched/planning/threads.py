@@ -58,7 +58,7 @@ class _Threads:
             self.repeatable.keep(candidate)
         self._report()
         self.proof, self.elite = Proof(self.repeatable, self.shared), Elite(self.shared)
-        self.has_ties = not (self.problem.prices.early and self.problem.prices.late)
+        self.has_ties = not (self.problem.tasks["early_price"].all() and self.problem.tasks["late_price"].all())
         self.is_repair = run.is_repair and len(self.problem.wishes) > 0
 
     def best_plan(self) -> Incumbent:

@@ -33,6 +33,8 @@ def combined(results: Sequence[Result], *, name: str | None = None) -> Result:
         start=first.start,
         # Every machine's starts are multiples of this.
         step=math.gcd(*(round(result.step * 3600) for result in results)) / 3600,
+        unit=first.unit if all(result.unit == first.unit for result in results) else None,
+        currency=first.currency,
         method=first.method,
         backend=first.backend,
         seconds=sum(result.seconds for result in results),

@@ -5,6 +5,7 @@ tolerance a share of the period; that is also how they are stored.
 """
 
 import functools
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
@@ -13,9 +14,9 @@ from typing import Any
 import attrs
 
 from bufsched.errors import InputError, suggestion
-from bufsched.plant import fields, units
+from bufsched.plant import fields, quantities, units
 from bufsched.plant.fields import INSTANT, KEY, RATE, SHARE, TIME, parts
-from bufsched.plant.periods import optional_usage
+from bufsched.plant.periods import RunningPeriod, optional_usage
 from bufsched.plant.plan import Plan
 from bufsched.plant.task import Task, includers_among
 from bufsched.plant.units import Allowance
@@ -64,13 +65,13 @@ class DatedRate:
     """A machine's rate from `start` on."""
 
     start: float | datetime = attrs.field(converter=units.instant, metadata={**INSTANT, KEY: "from"})
-    rate: float = attrs.field(converter=fields.rate, metadata=RATE)
+    rate: float = attrs.field(converter=quantities.rate, metadata=RATE)
 
 
 def _rate(value: float | str | Sequence[Any] | None) -> float | tuple[DatedRate, ...] | None:
     """A rate, or a list of rates by date: each is a pair, or a mapping of `from` and `rate`."""
     if isinstance(value, str) or not isinstance(value, Sequence):
-        return fields.optional_rate(value)
+        return None if value is None else quantities.rate(value)
     pairs = [(v["from"], v["rate"]) if isinstance(v, Mapping) and set(v) == {"from", "rate"} else v for v in value]
     steps: list[Any] = [DatedRate(*pair) if isinstance(pair, tuple) and len(pair) == 2 else pair for pair in pairs]
     if not steps or not all(isinstance(step, DatedRate) for step in steps):
@@ -97,12 +98,12 @@ def _blackouts(values: Iterable[Blackout]) -> tuple[Blackout, ...]:
 
 @attrs.frozen(field_transformer=fields.keywords_after("tasks"))
 class Machine:
-    """A machine and its tasks. A `plan` freezes it. Only `stress` reads `mtbf`, `mttr` and `overrun`."""
+    """A machine and its tasks. A `plan` freezes it. Only `stress` and `size` read `mtbf`, `mttr` and `overrun`."""
 
     name: str = attrs.field(converter=fields.name)
     tasks: tuple[Task, ...] = attrs.field(default=(), converter=_tasks)
     rate: float | tuple[DatedRate, ...] | None = attrs.field(default=None, converter=_rate, metadata=RATE)
-    min_rate: float = attrs.field(default=0.0, converter=fields.rate, metadata=RATE)
+    min_rate: float = attrs.field(default=0.0, converter=quantities.rate, metadata=RATE)
     tolerance: Allowance | None = attrs.field(default=None, converter=fields.optional_allowance, metadata=SHARE)
     crew: float | None = attrs.field(default=None, converter=fields.optional_amount)
     blackouts: tuple[Blackout, ...] = attrs.field(default=(), converter=_blackouts)
@@ -117,7 +118,7 @@ class Machine:
     def __attrs_post_init__(self) -> None:
         names = [task.name for task in self.tasks]
         require_unique("tasks", names)
-        rates = [step.rate for step in self.rate] if isinstance(self.rate, tuple) else [self.rate or 0.0]
+        rates = self.rates or [0.0]
         if self.rate is not None and max(rates) == 0:
             raise InputError("a machine must make something.", 'Use a rate above zero, like "80/week".', at="rate")
         if self.min_rate > min(rates) * (1 + 1e-12):
@@ -129,6 +130,30 @@ class Machine:
         for stop in self.plan.of(self.name) if self.plan else ():
             if unknown := [task for task in stop.tasks if task not in names]:
                 raise InputError(f"there is no task {unknown[0]!r}.", suggestion(unknown[0], names), at="plan")
+        object.__setattr__(self, "tasks", tuple(map(self._at_this_rate, self.tasks)))
+
+    def _at_this_rate(self, task: Task) -> Task:
+        """A period in throughput becomes running hours. The highest rate counts, so that the task is never late."""
+        period = task.every
+        if not isinstance(period, RunningPeriod) or period.throughput == math.inf:
+            return task
+        place, unit = f"task {task.name!r}: every", quantities.unit_in(period.throughput)
+        if self.rate is None:
+            if period.rate:  # A copy that is planned for downtime alone keeps its periods.
+                return task
+            fix = f'Give a time, like "4 weeks". To count what the machine makes, give it a rate in {unit or "units"}.'
+            raise InputError(f"{unit or 'units'!r} is no unit of time, and the machine has no `rate`.", fix, at=place)
+        if unit and not quantities.is_known_unit(unit) and not any(map(quantities.unit_in, self.rates)):
+            fix = f'Give a time, like "4 weeks". If the machine makes {unit}, say so, like rate = "80 {unit}/h".'
+            raise InputError(f"{unit!r} is neither a unit of time nor that of the machine's rate.", fix, at=place)
+        return attrs.evolve(task, every=attrs.evolve(period, rate=float(max(self.rates))))
+
+    @property
+    def rates(self) -> list[float]:
+        """Each rate that it has at some time."""
+        if isinstance(self.rate, tuple):
+            return [step.rate for step in self.rate]
+        return [] if self.rate is None else [self.rate]
 
     @property
     def plain_rate(self) -> float:
@@ -154,9 +179,9 @@ class Buffer:
     With neither, buffers join the machines in order. `safety_stock` is a priced target, not a rule.
     """
 
-    capacity: float = attrs.field(converter=fields.amount)
-    initial: float = attrs.field(default=0.0, converter=fields.amount)
-    safety_stock: float = attrs.field(default=0.0, converter=fields.amount)
+    capacity: float = attrs.field(converter=quantities.amount)
+    initial: float = attrs.field(default=0.0, converter=quantities.amount)
+    safety_stock: float = attrs.field(default=0.0, converter=quantities.amount)
     source: tuple[str, ...] = attrs.field(default=(), converter=fields.names, metadata={KEY: "from"})
     target: tuple[str, ...] = attrs.field(default=(), converter=fields.names, metadata={KEY: "to"})
 

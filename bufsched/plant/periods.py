@@ -1,4 +1,4 @@
-"""Periods that count running hours."""
+"""Periods that count running hours, or what a machine makes in them."""
 
 import math
 import re
@@ -8,21 +8,29 @@ from datetime import timedelta
 import attrs
 
 from bufsched.errors import InputError
-from bufsched.plant import fields, units
+from bufsched.plant import fields, quantities, units
 
 _RUNNING = re.compile(r"\b(?:running|run|operating)[ -]?(?=h)|(?<=\d)running ", re.IGNORECASE)
 
 
 @attrs.frozen
 class RunningPeriod:
-    """So many `running` hours, or `calendar` hours if those come first."""
+    """So many `running` hours, so many `calendar` hours, or so much `throughput`, whichever comes first."""
 
     running: float
     calendar: float = math.inf
+    throughput: float = math.inf
+    #: What its machine makes in a running hour. The machine fills it in.
+    rate: float | None = None
+
+    @property
+    def on_the_meter(self) -> float:
+        """The running hours after which the task is due."""
+        return min(self.running, self.throughput / self.rate) if self.rate else self.running
 
     def at(self, usage: float) -> float:
         """The period in hours, for a machine that runs this share of the time."""
-        return min(self.running / usage, self.calendar)
+        return min(self.on_the_meter / usage, self.calendar)
 
 
 _Length = float | str | timedelta
@@ -32,15 +40,28 @@ def optional_period(value: RunningPeriod | _Length | Sequence[_Length] | None) -
     """A plain period in hours, or one that counts running hours. Of a list, whichever comes first."""
     if value is None or isinstance(value, RunningPeriod):
         return value
-    running = calendar = math.inf
+    running = calendar = throughput = math.inf
     for item in [value] if isinstance(value, str) or not isinstance(value, Sequence) else value:
         if isinstance(item, str) and _RUNNING.search(item):
             running = min(running, running_hours(item, fields.length))
+        elif isinstance(item, str) and _is_throughput(item):
+            throughput = min(throughput, _throughput(item))
         else:
             calendar = min(calendar, fields.length(item))
-    if running == calendar == math.inf:
+    if running == calendar == throughput == math.inf:
         raise InputError("the list is empty.", 'Write it like ["6 months", "500 running hours"].')
-    return calendar if running == math.inf else RunningPeriod(running, calendar)
+    return calendar if running == throughput == math.inf else RunningPeriod(running, calendar, throughput)
+
+
+def _is_throughput(text: str) -> bool:
+    word = quantities.word_in(text)
+    return bool(word) and (quantities.is_known_unit(word) or not units.looks_like_time_unit(word))
+
+
+def _throughput(text: str) -> float:
+    if (made := quantities.amount(text)) == 0:
+        raise InputError(f"{text!r} is nothing.", "Use an amount above zero.")
+    return made
 
 
 def running_hours(value: _Length, read: Callable[[_Length], float] = units.hours) -> float:

@@ -18,6 +18,7 @@ from bufsched.plant.task import Task
 from bufsched.plant.units import Allowance
 
 MAX_HORIZON = 100 * units.YEAR
+_LONGEST_CURRENCY = 20
 _INTERNAL = {fields.INTERNAL: True}
 
 
@@ -49,6 +50,14 @@ def _timezone(value: str | None) -> str | None:
         raise InputError(f"{value!r} is not a time zone.", advice) from None
 
 
+def _currency(value: str | None) -> str | None:
+    if value is None:
+        return None
+    if len(name := fields.name(value)) > _LONGEST_CURRENCY:
+        raise InputError(f"{name!r} is too long to stand beside a figure.", 'Give a code or a sign, like "USD" or "€".')
+    return name
+
+
 def _costs(value: Costs | None) -> Costs:
     return Costs() if value is None else parts([value], Costs)[0]
 
@@ -70,6 +79,7 @@ class Plant:
     holidays: Holidays = attrs.field(default=(), converter=holidays_from)
     timezone: str | None = attrs.field(default=None, converter=_timezone)
     may_pause: bool = attrs.field(default=False, converter=fields.flag)
+    currency: str | None = attrs.field(default=None, converter=_currency)
     #: Internal: what the readers skipped, assumed or ignored.
     notes: tuple[str, ...] = attrs.field(default=(), converter=_notes, eq=False, repr=False, metadata=_INTERNAL)
     #: Internal: what re-planning and `keep` bring from an earlier plan.

@@ -1,5 +1,6 @@
 """A result: a checked and priced plan, or the reason why there is none. Times are hours from time zero."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import datetime
@@ -105,6 +106,8 @@ class Totals:
     overflow: float
     inventory_sum: float | None = None
     overflow_sum: float | None = None
+    #: What the stops that run past the horizon lose there. It is no part of the other totals.
+    lost_past_horizon: float = attrs.field(default=0.0, metadata=ADDED_LATER)
 
 
 @attrs.frozen(kw_only=True)
@@ -126,6 +129,15 @@ class Cost:
     labour: float = 0.0
     overdue: float = 0.0
     move: float = 0.0
+    #: The total of the same plant with no stops. None under thesis rules, and in files from before release 1.2.
+    without_maintenance: float | None = attrs.field(default=None, metadata=ADDED_LATER)
+
+    @property
+    def maintenance(self) -> float:
+        """What maintenance adds to the total. Where the cost without it is not known, this is the avoidable cost."""
+        if self.without_maintenance is None:
+            return self.avoidable
+        return round(self.total - self.without_maintenance, 9)
 
 
 @attrs.frozen(kw_only=True)
@@ -224,6 +236,9 @@ class Result:
     deferred: tuple[Deferred, ...] = attrs.field(default=(), repr=False)
     changes: tuple[Change, ...] = attrs.field(default=(), repr=False)
     compliance: Compliance | None = None
+    #: What amounts and costs are counted in, if the scenario says.
+    unit: str | None = attrs.field(default=None, metadata=ADDED_LATER)
+    currency: str | None = attrs.field(default=None, metadata=ADDED_LATER)
 
     @property
     def plan(self) -> Plan | None:
@@ -232,6 +247,15 @@ class Result:
             return None
         stops_of = _stops_in_turn if self.crews else _stops_together
         return Plan(stop for machine in self.machines for stop in stops_of(machine))
+
+    @property
+    def maintenance_gap(self) -> float | None:
+        """The gap as a share of the cost of maintenance. None if there is no bound on the cost, or no such cost."""
+        if self.cost is None or self.bound is None or self.objective is None or self.cost.maintenance <= 0:
+            return None
+        if not math.isclose(self.objective, self.cost.total, rel_tol=1e-6):  # The objective is hours of downtime.
+            return None
+        return 0.0 if self.gap == 0 else (self.objective - self.bound) / self.cost.maintenance
 
     def table(self, name: str) -> Columns:
         """The "executions", the "stops" or the "flow", as a dict of equal-length arrays."""

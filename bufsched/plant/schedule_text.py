@@ -4,6 +4,7 @@ import math
 from datetime import datetime, time
 
 from bufsched.plant.periods import RunningPeriod
+from bufsched.plant.quantities import unit_in
 from bufsched.plant.task import Task
 from bufsched.plant.units import DAY, span_text
 
@@ -30,13 +31,23 @@ def _period_words(task: Task) -> list[str]:
         words += [f"{task.on.count} times"] if task.on.count else []
         return words + ([f"until {task.on.last:%Y-%m-%d}"] if task.on.last else [])
     if isinstance(task.every, RunningPeriod):
-        running = f"every {task.every.running:.10g} running hours"
-        has_both = task.every.calendar < math.inf
-        return [f"{running} or {span_text(task.every.calendar)}", "whichever comes first"] if has_both else [running]
+        return _running_words(task.every)
     if task.every:
         text = "1 day" if task.every == DAY else span_text(task.every)
         return [f"every {text.removeprefix('1 ') if task.every >= DAY else text}"]
     return ["once", _when(task.first_due)]
+
+
+def _running_words(period: RunningPeriod) -> list[str]:
+    limits = []
+    if period.throughput < math.inf:
+        limits.append(f"{period.throughput:,.10g} {unit_in(period.throughput) or 'units'}")
+    if period.running < math.inf:
+        limits.append(f"{period.running:.10g} running hours")
+    if period.calendar < math.inf:
+        limits.append(span_text(period.calendar))
+    every = f"every {' or '.join(limits)}"
+    return [every, "whichever comes first"] if len(limits) > 1 else [every]
 
 
 def _when(instant: float | datetime | None) -> str:

@@ -11,7 +11,7 @@ from bufsched.errors import InputError, suggestion
 from bufsched.plant import fields
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.days import Days, optional_days
-from bufsched.plant.fields import INSTANT, SHARE, TIME
+from bufsched.plant.fields import INSTANT, RATE, SHARE, TIME
 from bufsched.plant.periods import RunningPeriod, optional_period, optional_run_since
 from bufsched.plant.seasons import Season, optional_season
 from bufsched.plant.units import Allowance
@@ -79,6 +79,8 @@ class Task:
     includes: tuple[str, ...] = attrs.field(default=(), converter=fields.names)
     statutory: bool = attrs.field(default=False, converter=fields.flag)
     may_pause: bool = attrs.field(default=False, converter=fields.flag)
+    early: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
+    late: float | None = attrs.field(default=None, converter=fields.optional_rate, metadata=RATE)
 
     def __attrs_post_init__(self) -> None:
         fields.require_choice("anchor", self.anchor, ("finish", "calendar"))

@@ -1,5 +1,6 @@
 """Quantities with units. Inside bufsched every time is in hours and every rate is per hour."""
 
+import difflib
 import functools
 import numbers
 import re
@@ -37,7 +38,7 @@ _SPELLINGS = {
     YEAR: "y yr yrs year years",
 }
 _HOURS_IN = {word: size for size, words in _SPELLINGS.items() for word in words.split()}
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _LARGEST = 1e12
 
 
@@ -50,13 +51,26 @@ def number(value: object) -> float:
     return float(value)
 
 
-def _tidy(text: str) -> str:
+def require_no_comma(text: str) -> None:
     if re.search(r"\d,\d", text):
         raise InputError(f"{text!r} has a comma.", "Use a point for decimals and no thousands separator.")
+
+
+def _tidy(text: str) -> str:
+    require_no_comma(text)
     return " ".join(text.replace("−", "-").lower().split())
 
 
-def _unit(word: str, text: str) -> float:
+def is_time_unit(word: str) -> bool:
+    return word.lower() in _HOURS_IN
+
+
+def looks_like_time_unit(word: str) -> bool:
+    """Whether a word is a unit of time, or a slip of the pen for one."""
+    return bool(difflib.get_close_matches(word.lower(), _HOURS_IN, n=1, cutoff=0.75))
+
+
+def hours_in_unit(word: str, text: object) -> float:
     if word not in _HOURS_IN:
         known = ["min", "h", "days", "weeks", "months", "years"]
         raise InputError(f"{text!r} has the unknown unit {word!r}.", suggestion(word, known))
@@ -72,29 +86,29 @@ def hours(value: float | str | timedelta) -> float:
 
 @functools.lru_cache(maxsize=4096)  # A plant's thousands of tasks share a few periods and durations.
 def _hours_in(value: str) -> float:
-    match = re.fullmatch(rf"({_NUMBER}) ?([^\W\d]*)", _tidy(value))
+    match = re.fullmatch(rf"({NUMBER}) ?([^\W\d]*)", _tidy(value))
     if not match:
         raise InputError(f"{value!r} is not a length of time.", 'Write it like "8 h" or "3 months".')
     if not match[2]:
         raise InputError(f"{value!r} has no unit.", f'Write it like "{match[1]} h" or "{match[1]} weeks".')
-    return number(float(match[1]) * _unit(match[2], value))
+    return number(float(match[1]) * hours_in_unit(match[2], value))
 
 
 def per_hour(value: float | str) -> float:
     """An amount for each unit of time: "80/week", or a number for each hour."""
     if not isinstance(value, str):
         return number(value)
-    match = re.fullmatch(rf"({_NUMBER}) ?(?:units? ?)?(?:/|per ) ?([^\W\d]+)", _tidy(value))
+    match = re.fullmatch(rf"({NUMBER}) ?(?:/|per ) ?([^\W\d]+)", _tidy(value))
     if not match:
         raise InputError(f"{value!r} has no unit of time.", 'Write it like "80/week" or "2.5/h".')
-    return number(float(match[1]) / _unit(match[2], value))
+    return number(float(match[1]) / hours_in_unit(match[2], value))
 
 
 def fraction(value: float | str) -> float:
     """A share: "5%", or a number such as 0.05."""
     if not isinstance(value, str):
         return number(value)
-    match = re.fullmatch(rf"({_NUMBER}) ?%", _tidy(value))
+    match = re.fullmatch(rf"({NUMBER}) ?%", _tidy(value))
     if not match:
         raise InputError(f"{value!r} is not a percentage.", 'Write it like "5%".')
     return number(float(match[1]) / 100)
@@ -140,7 +154,7 @@ def allowance(value: Allowance | float | str | timedelta) -> Allowance:
     if isinstance(value, Allowance):
         result = value
     elif isinstance(value, timedelta) or (isinstance(value, str) and "%" not in value):
-        is_bare = isinstance(value, str) and re.fullmatch(_NUMBER, value.strip())
+        is_bare = isinstance(value, str) and re.fullmatch(NUMBER, value.strip())
         if is_bare and float(str(value)) != 0:  # Zero is the same in every unit.
             raise InputError(f"{value!r} has no unit.", 'Write it like "5%" or "2 days".')
         result = Allowance(hours=0.0 if is_bare else hours(value))

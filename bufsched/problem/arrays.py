@@ -81,6 +81,9 @@ TASK = record(
     statutory=bool,
     # With crews, what an overdue hour adds to the cost with the weights of the aims before it.
     overdue_price=float,
+    # What an hour early and an hour late cost.
+    early_price=float,
+    late_price=float,
     cost=float,
 )
 MACHINE = record(
@@ -112,8 +115,6 @@ BUFFER = record(line=int, capacity=float, initial=float, safety_stock=float, sho
 class WeightedPrices(NamedTuple):
     """What the scenario charges, and the weights that put the aims that come before cost into one objective."""
 
-    early: float
-    late: float
     #: For each overdue hour times priority, and for each wish that is missed. Zero if they have no price.
     overdue: float
     move: float
@@ -212,6 +213,11 @@ class Instance(NamedTuple):
     together: Together
     in_turn: InTurn
     lines: Lines
+
+
+def has_shift_prices(problem: Instance) -> bool:
+    """Whether any task pays for being early or late."""
+    return bool(problem.tasks["early_price"].any() or problem.tasks["late_price"].any())
 
 
 class Schedule(NamedTuple):

@@ -31,7 +31,7 @@ def compile_problem(
     """
     prices, step = prices_of(scenario), grid_of(scenario, own_step)
     steps = step_count(scenario.horizon, step)
-    tables, work = task_tables(scenario, own_step, step, steps), _given_work(scenario, facts)
+    tables, work = task_tables(scenario, prices, own_step, step, steps), _given_work(scenario, facts)
     tasks, windows, ends = tables.tasks, tables.windows, buffer_ends(scenario)
     machines = _machines(scenario, prices, tasks, ends)
     until = max(steps * step + tasks["duration"].max(initial=0.0), work["finish"].max(initial=0.0)) + step

@@ -11,6 +11,7 @@ from bufsched.plant.plan import key_of, starts_in
 from bufsched.plant.task import Task
 from bufsched.problem.arrays import ANNOUNCED, EPSILON, FROZEN, KEPT, TASK, WINDOW, WISH, Floats, Ints, Records, records
 from bufsched.problem.curves import offsets
+from bufsched.scenario.prices import Prices
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.windows import NOTHING_DUE, DueWindows, Window, due_windows
 
@@ -34,7 +35,7 @@ class TaskTables:
     most_nights: Floats
 
 
-def task_tables(scenario: Scenario, step: float, grid: float, steps: int) -> TaskTables:
+def task_tables(scenario: Scenario, prices: Prices, step: float, grid: float, steps: int) -> TaskTables:
     """New starts are multiples of `step`. The problem's `steps` are `grid` apart, so that they hold given ones too."""
     machines = scenario.machines
     planned = [(p, t) for p, m in enumerate(machines) if m.plan is None for t in m.tasks if is_planned(scenario, t)]
@@ -55,6 +56,8 @@ def task_tables(scenario: Scenario, step: float, grid: float, steps: int) -> Tas
         people=staffing[:, 1],
         dated=[cycle.dates is not None for cycle in cycles],
         never_late=[cycle.never_late and bool(scenario.crews) for cycle in cycles],
+        early_price=[prices.early_for(task) for _, task in planned],
+        late_price=[prices.late_for(task) for _, task in planned],
         rest=[cycle.every - cycle.early for cycle in cycles],
         phased_by=[cycle.first_due if cycle.first_period else -math.inf for cycle in cycles],
         **{key: [getattr(task, key) for _, task in planned] for key in _AS_GIVEN},

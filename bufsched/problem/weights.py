@@ -28,8 +28,6 @@ def weighted_prices(
     statutory = _STATUTORY_TO_OVERDUE * overdue if counts_statutory else 0.0
     frozen = max(_FROZEN_TO_OVERDUE * overdue, _FROZEN_TO_STATUTORY * statutory) if has_crews else overdue
     return WeightedPrices(
-        early=float(prices.early),
-        late=float(prices.late),
         overdue=float(prices.overdue or 0.0) if has_crews else 0.0,
         move=float(prices.move or 0.0),
         weights=Rank(
@@ -47,7 +45,7 @@ def _dearest(prices: Prices, tasks: Records, calendars: list[MachineCalendar], w
     """About the most that one execution can cost. Work that pauses keeps its machine down for longer than it lasts."""
     hourly = np.array([(np.diff(c.down) / np.diff(c.edges) + prices.lost_demand * c.rate).max() for c in calendars])
     hours = tasks["duration"] * (hourly[tasks["machine"]] + wage * tasks["people"])
-    shift = tasks["early"] * prices.early + tasks["late"] * prices.late
+    shift = tasks["early"] * tasks["early_price"] + tasks["late"] * tasks["late_price"]
     return float((hours + shift + tasks["cost"]).max(initial=0.0)) + max(prices.stops) or 1.0
 
 

@@ -6,7 +6,7 @@ from bufsched.plant.result import Cost, Result
 from bufsched.report import words
 from bufsched.report.listings import total_items
 from bufsched.report.page import Block, Heading, Headline, ReportTable, Text
-from bufsched.report.savings import counts_downtime, saving, why_not_counted
+from bufsched.report.savings import baseline_name, cost_text, counts_downtime, measure_of, saving, why_not_counted
 from bufsched.report.weeks import hours_run
 from bufsched.report.words import amount, execution_count, overdue_hours, percent
 from bufsched.scenario.scenario import Scenario, machines_of
@@ -14,20 +14,28 @@ from bufsched.wording import count
 
 
 def headlines(scenarios: Sequence[Scenario], result: Result, baseline: Result) -> list[Headline]:
-    assert result.cost
-    cost, unit = result.cost, " h" if counts_downtime(scenarios) else ""
-    basis = "all of it avoidable" if cost.total == cost.avoidable else f"{amount(cost.avoidable)} of it avoidable"
     executions = sum(len(stop.tasks) for machine in result.machines for stop in machine.stops)
     running = execution_count(result) - executions
     work = f"for {count(executions, 'execution')}" + (f"; {running:,} more with no stop" if running > 0 else "")
     return [
-        Headline("Cost", amount(cost.total) + unit, "of downtime, as no prices were given" if unit else basis),
+        _cost(scenarios, result),
         _downtime(scenarios, result),
         Headline("Stops", f"{words.stop_count(result):,}", work),
         *([_overdue(result)] if result.crews else []),
         *([_lost_demand(result)] if words.has_output(result) or not result.crews else []),
-        _saving(result, baseline, unit),
+        _saving(scenarios, result, baseline),
     ]
+
+
+def _cost(scenarios: Sequence[Scenario], result: Result) -> Headline:
+    assert result.cost
+    cost = result.cost
+    if counts_downtime(scenarios):
+        return Headline("Cost", cost_text(scenarios, cost.total), "of downtime, as no prices were given")
+    if basis := words.maintenance_text(result):
+        return Headline("Cost of maintenance", cost_text(scenarios, cost.maintenance), basis)
+    basis = "all of it avoidable" if cost.total == cost.avoidable else f"{amount(cost.avoidable)} of it avoidable"
+    return Headline("Cost", cost_text(scenarios, cost.total), basis)
 
 
 def _downtime(scenarios: Sequence[Scenario], result: Result) -> Headline:
@@ -51,21 +59,25 @@ def _lost_demand(result: Result) -> Headline:
     if not (result.totals and words.has_output(result)):
         return Headline("Lost demand", "–", "no production rate was given")
     units, planned = result.totals.lost_demand, result.totals.planned_loss
-    note = "units" + (f", besides {amount(planned)} not made in a last machine's stops" if planned else "")
+    note = words.units_text(result.unit)
+    if planned:
+        note += f", besides {amount(planned)} not made in a last machine's stops"
+    if result.totals.lost_past_horizon:
+        note += f"; {amount(result.totals.lost_past_horizon)} more past the horizon"
     return Headline("Lost demand", amount(round(units, 4)), note, "warning" if units > 1e-4 else "")
 
 
-def _saving(result: Result, baseline: Result, unit: str) -> Headline:
+def _saving(scenarios: Sequence[Scenario], result: Result, baseline: Result) -> Headline:
     saved, share = saving(result, baseline)
-    against = "doing each task on its due date"
+    against = baseline_name(baseline)
     if reason := why_not_counted(result, baseline):
         return Headline("Saving", "–", f"not counted while the plan {reason}")
     against += f" ({count(execution_count(result), 'execution')} against {execution_count(baseline):,})"
     if not saved:
-        return Headline("Saving", "0" + unit, f"the same cost as {against}")
+        return Headline("Saving", cost_text(scenarios, 0.0), f"the same cost as {against}")
     size = "" if share is None else f"{percent(abs(share))} "
-    what = "downtime" if unit else "avoidable cost"
-    text = amount(abs(saved), beside=baseline.cost.total if baseline.cost else 0.0) + unit
+    what = "downtime" if counts_downtime(scenarios) else measure_of(baseline)
+    text = cost_text(scenarios, abs(saved), beside=baseline.cost.total if baseline.cost else 0.0)
     if saved > 0:
         return Headline("Saving", text, f"{size}less {what} than {against}", "good")
     return Headline("Saving", f"−{text}", f"{size}more {what} than {against}", "warning")
@@ -77,21 +89,21 @@ def cost_blocks(scenarios: Sequence[Scenario], result: Result, baseline: Result)
         listed = {"Executions": float(execution_count(of_result)), "Left for later": float(len(of_result.deferred))}
         listed |= {"Overdue (h)": overdue_hours(of_result)} if of_result.crews else {}
         listed |= {"Stops": float(words.stop_count(of_result)), "Downtime (h)": float(words.downtime(of_result))}
-        if of_result.totals and words.has_output(of_result):
-            totals = total_items(of_result.totals, has_buffers=bool(scenarios[0].buffers))
-            listed |= {f"{label} ({unit})": value for label, value, unit in totals}
+        listed |= {f"{label} ({unit})": value for label, value, unit in total_items(of_result)}
         if not counts_downtime(scenarios):
             listed |= {f"Cost: {label.lower()}": getattr(cost, key) for key, label in words.COST_TERMS.items()}
             listed |= {"Total cost": cost.total, "Avoidable cost": cost.avoidable}
+        if cost.without_maintenance:
+            listed |= {"Cost with no stops": cost.without_maintenance, "Cost of maintenance": cost.maintenance}
         return listed
 
     ours, theirs = figures(result), figures(baseline)
     labels = [label for label in ours if ours[label] or theirs.get(label) or not label.startswith("Cost: ")]
     pairs = [(label, round(float(ours[label]), 4), round(float(theirs.get(label, 0.0)), 4)) for label in labels]
     rows = [(label, mine, other, amount(mine - other, beside=other)) for label, mine, other in pairs]
-    strong = [index for index, label in enumerate(labels) if label.endswith(" cost")]
+    strong = [index for index, label in enumerate(labels) if label.endswith((" cost", " maintenance"))]
     blocks: list[Block] = [
-        Heading("Totals and cost"),
+        Heading(words.titled("Totals and cost", None if counts_downtime(scenarios) else result.currency)),
         ReportTable(("", "This plan", "On due dates", "Difference"), rows, strong),
     ]
     if result.cost and result.cost.total != result.cost.avoidable:

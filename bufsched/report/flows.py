@@ -10,7 +10,8 @@ from bufsched.plant.result import Flow, Result
 from bufsched.plant.units import DAY, EPSILON, WEEK, Floats
 from bufsched.report.panel import Panel, TimeAxis, Trace, bars, curve_panel, line
 from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, MUTED, ORANGE, PURPLE, RED, faded, plain
-from bufsched.report.words import amount
+from bufsched.report.words import amount, units_text
+from bufsched.scenario.product import unit_of
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.output import full_output, rate_steps
 from bufsched.wording import some
@@ -54,7 +55,7 @@ def level_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis)
         traces.append(line(axis, f"Capacity {amount(buffer.capacity)}", ends, np.full(2, buffer.capacity), INK, "dash"))
         if buffer.safety_stock:
             traces.append(line(axis, "Safety stock", ends, np.full(2, buffer.safety_stock), ORANGE, "dot"))
-        panels.append(curve_panel(buffer_title(*sides), traces, "units", top, height=150))
+        panels.append(curve_panel(buffer_title(*sides), traces, units_text(result.unit), top, height=150))
     return panels
 
 
@@ -94,7 +95,7 @@ def _rate_panel(
         rates = np.sum([flow.output[index] for index in side_line], axis=0) / np.diff(time) * hours
         traces.append(line(axis, name, time, np.append(rates, rates[-1]), colour, filled=not traces, stepped=True))
     fastest = max(sum(max(rates) for rates in limit) for limit in limits)
-    return curve_panel(title, traces, f"units per {unit}", 1.08 * fastest * hours or 1.0)
+    return curve_panel(title, traces, f"{units_text(unit_of(scenario))} per {unit}", 1.08 * fastest * hours or 1.0)
 
 
 def loss_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis) -> list[Panel]:
@@ -116,7 +117,7 @@ def loss_panels(scenario: Scenario, result: Result, flow: Flow, axis: TimeAxis) 
     traces.append(line(axis, "Lost demand so far", time, starved, RED, filled=True))
     top = max(max(trace["y"]) for trace in traces)
     title = "Lost demand and overflow" if scenario.buffers else "Lost demand"
-    return [curve_panel(title, traces, "units", 1.08 * top if top > 1e-4 else 1.0)]
+    return [curve_panel(title, traces, units_text(result.unit), 1.08 * top if top > 1e-4 else 1.0)]
 
 
 def _losses(scenario: Scenario, result: Result, index: int, time: Floats, output: Sequence[float]) -> Floats:

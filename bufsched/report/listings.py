@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from bufsched.plant.result import LATE_BY_LAW, Cost, CrewLoad, MachineResult, Overdue, Result, Totals
+from bufsched.plant.result import LATE_BY_LAW, Cost, CrewLoad, MachineResult, Overdue, Result
 from bufsched.report import words
 from bufsched.report.page import Block, ReportTable, Text
 from bufsched.report.weeks import weeks_text
@@ -136,16 +136,21 @@ def cost_items(cost: Cost) -> list[tuple[str, float]]:
     return [*items, ("Total cost", cost.total), ("Avoidable cost", cost.avoidable)]
 
 
-def total_items(totals: Totals, *, has_buffers: bool) -> list[tuple[str, float, str]]:
+def total_items(result: Result) -> list[tuple[str, float, str]]:
     """A label, a value and a unit for each total that applies."""
+    if result.totals is None or not words.has_output(result):
+        return []
+    totals, has_buffers = result.totals, bool(result.flow and result.flow.level)
+    units, stock_hours = words.units_text(result.unit), words.stock_hours_text(result.unit)
     items = [
-        ("Made by the first machine", totals.production if has_buffers else None, "units"),
-        ("Delivered", totals.delivered, "units"),
-        ("Lost demand by starvation", totals.lost_demand, "units"),
-        ("Planned loss in the last machine's stops", totals.planned_loss, "units"),
-        ("Inventory", totals.inventory if has_buffers else None, "unit-hours"),
-        ("Overflow", totals.overflow if has_buffers else None, "unit-hours"),
-        ("Inventory sum", totals.inventory_sum if has_buffers else None, "units, over slots"),
-        ("Overflow sum", totals.overflow_sum if has_buffers else None, "units, over slots"),
+        ("Made by the first machine", totals.production if has_buffers else None, units),
+        ("Delivered", totals.delivered, units),
+        ("Lost demand by starvation", totals.lost_demand, units),
+        ("Planned loss in the last machine's stops", totals.planned_loss, units),
+        ("Lost in stops past the horizon", totals.lost_past_horizon or None, units),
+        ("Inventory", totals.inventory if has_buffers else None, stock_hours),
+        ("Overflow", totals.overflow if has_buffers else None, stock_hours),
+        ("Inventory sum", totals.inventory_sum if has_buffers else None, f"{units}, over slots"),
+        ("Overflow sum", totals.overflow_sum if has_buffers else None, f"{units}, over slots"),
     ]
     return [(label, value, unit) for label, value, unit in items if value is not None]

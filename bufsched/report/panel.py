@@ -154,7 +154,7 @@ def line(
 
 
 def curve_panel(title: str, traces: list[Trace], unit: str, top: float, height: int = 110) -> Panel:
-    label = {"text": unit, "font": {"size": 11, "color": MUTED}}
+    label = {"text": plain(unit), "font": {"size": 11, "color": MUTED}}
     yaxis = {"title": label, "range": [-0.03 * top, top], "nticks": 5, "tickfont": {"size": 11}}
     return Panel(title=title, height=height, traces=traces, yaxis=yaxis)
 

@@ -1,4 +1,4 @@
-"""What a plan saves against the one on due dates, and what a reader needs to weigh that."""
+"""What a plan saves against a baseline, such as the plan on due dates, and what a reader needs to weigh that."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,25 +7,45 @@ from bufsched.plant.equipment import Costs
 from bufsched.plant.plant import tasks_of
 from bufsched.plant.result import Result
 from bufsched.plant.task import Task
-from bufsched.report.words import amount, execution_count, overdue_hours
+from bufsched.report.words import amount, execution_count, in_currency, overdue_hours
 from bufsched.scenario.scenario import Scenario, machines_of
+from bufsched.studies.baseline import DUE_DATES
 from bufsched.wording import count
 
 
 def counts_downtime(scenarios: Sequence[Scenario]) -> bool:
     """Whether no price was given, so that the cost is hours of downtime."""
     prices = [each.costs for each in scenarios] + [machine.costs for _, machine in machines_of(scenarios)]
-    task_costs = [task.cost for each in scenarios for _, task in tasks_of(each)]
+    task_costs = [task.cost or task.early or task.late for each in scenarios for _, task in tasks_of(each)]
     wages = [shift.cost for each in scenarios for crew in each.crews for shift in crew.shifts]
     return set(prices) == {Costs()} and not any(task_costs + wages)
 
 
+def cost_text(scenarios: Sequence[Scenario], cost: float, *, beside: float = 0.0) -> str:
+    """A cost in the plant's currency, or in hours where nothing has a price."""
+    figure = amount(cost, beside=beside)
+    return f"{figure} h" if counts_downtime(scenarios) else in_currency(figure, scenarios[0].currency)
+
+
+def baseline_name(baseline: Result) -> str:
+    if baseline.method == DUE_DATES:
+        return "doing each task on its due date"
+    if baseline.method == "independent" and baseline.rules == "thesis":
+        return "the base case"
+    return f"the {baseline.method} plan"
+
+
+def measure_of(baseline: Result) -> str:
+    """What a saving is a share of. Where nothing else is avoidable, the two are the same."""
+    return "cost of maintenance" if baseline.cost and baseline.cost.without_maintenance else "avoidable cost"
+
+
 def saving(result: Result, baseline: Result) -> tuple[float, float | None]:
-    """The cost saved against the baseline, and its share of the baseline's avoidable cost if that is above zero."""
+    """The cost saved against the baseline, and its share of the baseline's cost of maintenance, if it has one."""
     if not (result.cost and baseline.cost):
         return 0.0, None
     saved = round(baseline.cost.avoidable - result.cost.avoidable, 6) + 0.0
-    return saved, saved / baseline.cost.avoidable if baseline.cost.avoidable > 1e-6 else None
+    return saved, saved / baseline.cost.maintenance if baseline.cost.maintenance > 1e-6 else None
 
 
 def why_not_counted(result: Result, baseline: Result) -> str:
@@ -55,7 +75,7 @@ def from_fewer_jobs(scenarios: Sequence[Scenario], result: Result, baseline: Res
         return 1 - ours / theirs if theirs else 0.0
 
     cost = baseline.cost
-    of_stops = cost.avoidable - (cost.tasks + cost.labour + cost.early + cost.late + cost.overdue + cost.move)
+    of_stops = cost.maintenance - (cost.tasks + cost.labour + cost.early + cost.late + cost.overdue + cost.move)
     stops = of_stops * share_not_done(lambda task: task.duration if task.needs_stop else 0.0)
     labour = cost.labour * share_not_done(lambda task: task.duration * task.crew)
     return round(stops + labour + cost.tasks - result.cost.tasks, 6) + 0.0
@@ -72,7 +92,9 @@ def share_of_the_most(result: Result, baseline: Result) -> float | None:
 def baseline_text(baseline: Result) -> str:
     """What a saving is measured against, and whether that plan could be run."""
     text = "The saving is measured against doing each task on its due date, in a stop of its own, at the best rates."
-    if baseline.crews:
+    if baseline.method != DUE_DATES:
+        text = f"The saving is measured against {baseline_name(baseline)}."
+    elif baseline.crews:
         text = (
             "The saving is measured against a careful plan by hand: each job on the working day nearest its due date "
             "that has room, with one stop for a machine's jobs on the same day."
@@ -95,16 +117,16 @@ def work_text(scenarios: Sequence[Scenario], result: Result, baseline: Result) -
         late = f", with {amount(hours)} h overdue" if (hours := overdue_hours(plan)) else ""
         return f"has {count(execution_count(plan), 'execution')}{later}{late}"
 
-    text = f"This plan {work(result)}. The plan on due dates {work(baseline)}."
+    other = "The plan on due dates" if baseline.method == DUE_DATES else baseline_name(baseline).capitalize()
+    text = f"This plan {work(result)}. {other} {work(baseline)}."
     saved = saving(result, baseline)[0]
     if saved <= 0 or why_not_counted(result, baseline):
         return text
     fewer = round(min(from_fewer_jobs(scenarios, result, baseline), saved), 2)
     if fewer > 0:
-        unit = " h" if counts_downtime(scenarios) else ""
         text += (
-            f" Of the saving, {amount(fewer)}{unit} comes from doing fewer jobs within the horizon, and "
-            f"{amount(round(saved - fewer, 2))}{unit} from grouping and timing."
+            f" Of the saving, {cost_text(scenarios, fewer)} comes from doing fewer jobs within the horizon, and "
+            f"{cost_text(scenarios, round(saved - fewer, 2))} from grouping and timing."
         )
     else:
         text += " None of the saving comes from doing fewer jobs: all of it is from grouping and timing."

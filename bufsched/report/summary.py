@@ -1,6 +1,6 @@
 """A result in a screen or two, however large the plant. The terminal prints it."""
 
-from bufsched.plant.result import MachineResult, Result
+from bufsched.plant.result import Cost, MachineResult, Result
 from bufsched.plant.units import time_text
 from bufsched.report import listings, words
 from bufsched.report.changes_page import change_table, changes_text, compliance_text, is_replan
@@ -23,13 +23,20 @@ def summary(result: Result) -> list[Part]:
         parts += _few_machines(result) if len(result.machines) <= _FEW_MACHINES else _many_machines(result)
     if result.crews:
         parts += _first_rows(listings.trade_table(result), "trade", 2 * _MOST_ROWS)
-    if result.totals and words.has_output(result):
-        items = listings.total_items(result.totals, has_buffers=bool(result.flow and result.flow.level))
+    if items := listings.total_items(result):
         parts.append(ReportTable(("Totals", "", ""), [(label, f"{value:,.2f}", unit) for label, value, unit in items]))
     if result.cost:
-        parts.append(ReportTable(("Cost", ""), [(label, f"{v:,.2f}") for label, v in listings.cost_items(result.cost)]))
+        parts += _cost(result, result.cost)
     parts += [*_changes(result), *listings.already_overdue(result)]
     return [*parts, *_overdue(result), *_deferred(result), Text(""), *_verdict(result)]
+
+
+def _cost(result: Result, cost: Cost) -> list[Part]:
+    terms = ReportTable(("Cost", result.currency or ""), [(name, f"{v:,.2f}") for name, v in listings.cost_items(cost)])
+    if not (basis := words.maintenance_text(result)):
+        return [terms]
+    maintenance = words.in_currency(words.amount(cost.maintenance), result.currency)
+    return [Text(""), Heading(f"Cost of maintenance: {maintenance}"), Text(f"That is {basis}."), terms]
 
 
 def _first_rows(table: ReportTable, noun: str, most: int = _MOST_ROWS) -> list[Part]:

@@ -12,6 +12,8 @@ from bufsched.report.gantt import MOST_EXECUTIONS, gantt_panels, too_frequent
 from bufsched.report.overview import load_panels
 from bufsched.report.panel import Panel, TimeAxis, bars, curve_panel, line, time_axis
 from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, solid, wrapped
+from bufsched.report.words import units_text
+from bufsched.scenario.product import unit_of
 from bufsched.scenario.scenario import Scenario
 from bufsched.wording import some
 
@@ -97,5 +99,5 @@ def overlay_of(scenario: Scenario, results: Sequence[Result]) -> tuple[list[Pane
         flows = [(name, colour, result.flow) for name, colour, result in plans if result.flow]
         traces = [line(axis, name, np.array(f.time), np.array(f.level[index]), colour) for name, colour, f in flows]
         top = 1.08 * max(max(flow.level[index]) for _, _, flow in flows) or 1.0
-        panels.append(curve_panel(buffer_title(*sides), traces, "units", top, height=170))
+        panels.append(curve_panel(buffer_title(*sides), traces, units_text(unit_of(scenario)), top, height=170))
     return panels, axis

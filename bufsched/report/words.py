@@ -45,6 +45,28 @@ def amount(value: float, *, beside: float = 0.0) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def in_currency(figure: str, currency: str | None) -> str:
+    """A sum of money. A sign such as € stands before it, and a code such as USD after it."""
+    if not currency:
+        return figure
+    if currency[-1].isalnum():
+        return f"{figure} {currency}"
+    return f"-{currency}{figure[1:]}" if figure.startswith("-") else f"{currency}{figure}"
+
+
+def titled(title: str, unit: str | None) -> str:
+    """A column's or an axis's title, with its unit or currency if that is known."""
+    return f"{title} ({unit})" if unit else title
+
+
+def units_text(unit: str | None) -> str:
+    return unit or "units"
+
+
+def stock_hours_text(unit: str | None) -> str:
+    return f"{unit or 'unit'}-hours"
+
+
 def cell(value: object) -> str:
     """A value as a table shows it."""
     if isinstance(value, datetime):
@@ -104,6 +126,16 @@ def has_output(result: Result) -> bool:
     return bool(totals and (totals.production or totals.delivered or totals.lost_demand or totals.planned_loss))
 
 
+def maintenance_text(result: Result) -> str:
+    """How the cost of maintenance follows from the total. Nothing where the two are the same."""
+    if not (result.cost and result.cost.without_maintenance):
+        return ""
+    total, rest = (
+        in_currency(amount(value), result.currency) for value in (result.cost.total, result.cost.without_maintenance)
+    )
+    return f"the total of {total}, less the {rest} that the plant costs with no stops"
+
+
 def calendar_text(result: Result) -> str:
     span = span_text(result.horizon) + (f" from {time_text(result.start, 0)}" if result.start else "")
     return f"{span} · {result.rules} rules · step {span_text(result.step)}"
@@ -139,7 +171,7 @@ def _nearness(result: Result) -> str:
     """What the gap proves. Only the joint method searches all plans for the least cost."""
     if result.gap is None:
         return "no gap is known" if result.status == "optimal" else "how near it is to optimal is not known"
-    if result.gap >= 1:
+    if min(result.gap, result.gap if result.maintenance_gap is None else result.maintenance_gap) >= 1:
         return "the search ended too soon to tell how near it is to optimal"
     is_line = bool(result.flow and result.flow.level)
     if result.method == "independent" or (result.method == "sequential" and not is_line):
@@ -149,8 +181,15 @@ def _nearness(result: Result) -> str:
         better, measure = "costs less", "avoidable cost"
     if result.gap <= 0:
         return f"it is proven that no {rival} {better}, {_rivals(result)}"
-    ceiling = max(math.ceil(result.gap * 1e4 - 1e-9), 1) / 1e4  # Rounded up, so that the claim stays true.
-    return f"it is proven that no {rival} saves more than {ceiling:.2%} of its {measure}, {_rivals(result)}"
+    most = f"{_rounded_up(result.gap)} of its {measure}"
+    if result.maintenance_gap is not None and _rounded_up(result.maintenance_gap) != _rounded_up(result.gap):
+        most = f"{_rounded_up(result.maintenance_gap)} of its cost of maintenance ({most})"
+    return f"it is proven that no {rival} saves more than {most}, {_rivals(result)}"
+
+
+def _rounded_up(gap: float) -> str:
+    """So that the claim stays true."""
+    return f"{max(math.ceil(gap * 1e4 - 1e-9), 1) / 1e4:.2%}"
 
 
 def _rivals(result: Result) -> str:

@@ -5,6 +5,7 @@ import numpy as np
 
 from bufsched.plant.equipment import Costs
 from bufsched.plant.layout import flow_order, links, parts
+from bufsched.plant.task import Task
 from bufsched.plant.units import WEEK
 from bufsched.scenario.scenario import Scenario
 from bufsched.timing.output import demand_of, full_output
@@ -31,6 +32,17 @@ class Prices:
     #: `downtime` and `stop` for each machine: its own, or else the plant's.
     downtimes: tuple[float, ...] = ()
     stops: tuple[float, ...] = ()
+
+    @property
+    def margin(self) -> float:
+        """What a lost unit costs: its price less the making that is saved, and never less than nothing."""
+        return max(self.lost_demand - self.production, 0.0)
+
+    def early_for(self, task: Task) -> float:
+        return self.early if task.early is None else task.early
+
+    def late_for(self, task: Task) -> float:
+        return self.late if task.late is None else task.late
 
 
 def prices_of(scenario: Scenario) -> Prices:

@@ -46,7 +46,7 @@ def carrying(scenario: Scenario, **changes: Any) -> Scenario:
 
 def alone(scenario: Scenario, machine: Machine) -> Scenario:
     """The problem of planning one machine of a scenario for its own least downtime."""
-    tasks = [attrs.evolve(task, cost=0.0) for task in machine.tasks]
+    tasks = [attrs.evolve(task, cost=0.0, early=None, late=None) for task in machine.tasks]
     single = attrs.evolve(machine, tasks=tasks, rate=None, min_rate=0.0, costs=None)
     carried = scenario.carried.of(machine.name)
     return attrs.evolve(scenario, machines=[single], buffers=(), costs=None, carried=carried)

@@ -10,9 +10,11 @@ from bufsched.plant import fields, units
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.equipment import Costs, Machine, require_unique
 from bufsched.plant.layout import flow_order, is_planned, links, trade_of
+from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.plant import MAX_HORIZON, Plant, offset, tasks_of
 from bufsched.plant.task import Task
 from bufsched.plant.units import NO_START
+from bufsched.scenario.product import require_one_unit
 from bufsched.timing.hours import most_on_shift
 from bufsched.timing.recurrence import cycle_of, period_of, usage_of
 
@@ -26,6 +28,7 @@ def require_valid(plant: Plant) -> None:
     fields.require_choice("rules", plant.rules, ("exact", "thesis"))
     _require_counts(plant)
     _require_layout(plant)
+    require_one_unit(plant)
     _require_calendar(plant)
     if plant.rules == "thesis":
         _require_thesis_keys(plant)
@@ -211,6 +214,8 @@ def _require_thesis_keys(plant: Plant) -> None:
             for field in attrs.fields(Task):
                 differs = field.name not in kept and getattr(task, field.name) != field.default
                 used[f"{place}: task {task.name!r}: {field.name}"] = differs
+            is_made = isinstance(task.every, RunningPeriod) and task.every.throughput < math.inf
+            used[f"{place}: task {task.name!r}: a period in what is made"] = is_made
             used[f"{place}: task {task.name!r}: running hours"] = not isinstance(task.every, float)
     if places := [place for place, is_used in used.items() if is_used]:
         raise InputError("the thesis rules have no such thing.", 'Remove it, or set rules = "exact".', at=places[0])

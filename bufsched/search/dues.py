@@ -86,7 +86,7 @@ def overdue_price(problem: Instance, task: Any) -> float:
 def timing_cost(problem: Instance, task: Any, window: Pending, time: float) -> float:
     due, _, closes = window
     early = max(due - time, 0.0) if due > task.phased_by else 0.0
-    cost = problem.prices.early * early + problem.prices.late * max(time - due - task.span, 0.0)
+    cost = task.early_price * early + task.late_price * max(time - due - task.span, 0.0)
     return float(cost + overdue_cost(problem, task, closes, time))
 
 

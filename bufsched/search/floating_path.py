@@ -73,7 +73,7 @@ def best_end(problem: Instance, state: State, task: Any, following: int, include
 def _begin_sweep(problem: Instance, state: State, tuning: Tuning, index: int, begin: int) -> None:
     """Set the prices, which sometimes lean to one edge of the windows, and make the node that the path leaves from."""
     task, path, sweep, tie_price = problem.tasks[index], state.paths[index], state.sweep[0], state.status[0].tie_price
-    sweep.early, sweep.late = problem.prices.early + tie_price, problem.prices.late + tie_price
+    sweep.early, sweep.late = task.early_price + tie_price, task.late_price + tie_price
     sweep.is_sloped = sweep.early + sweep.late > 0.0
     if chance(state) < tuning.leaning:
         lean = tuning.lean * state.guides[task.machine].scale * (1.3 * chance(state) - 0.3)

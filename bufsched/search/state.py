@@ -223,7 +223,7 @@ def _guides(problem: Instance) -> Records:
         allowed = np.isfinite(problem.together.cost)
         mean = np.where(allowed, problem.together.cost, 0.0).sum(axis=1) / np.maximum(allowed.sum(axis=1), 1)
         alone, in_a_line = typical(mean[tasks["kind"]]), IN_A_LINE
-    shift = (problem.prices.early * tasks["early"] + problem.prices.late * tasks["late"]) / 4
+    shift = (tasks["early_price"] * tasks["early"] + tasks["late_price"] * tasks["late"]) / 4
     scale = np.abs(alone) + typical(tasks["cost"] + shift) + worth * typical(tasks["duration"])
     scale = np.where(scale > 0, scale, scale.max() or 1.0) * np.where(line >= 0, in_a_line, 1.0)
     return records(GUIDE, len(machines), scale=scale, period=typical(1 / often) / problem.step, worth=worth)

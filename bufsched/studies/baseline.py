@@ -27,6 +27,9 @@ from bufsched.timing.starts import LEAST_NIGHT
 from bufsched.timing.step import step_of
 from bufsched.timing.windows import due_windows
 
+#: The `method` of that plan's result.
+DUE_DATES = "due_dates"
+
 
 def on_due_dates(scenario: Scenario) -> Result:
     """Each task when it is due, at the best rates. Frozen machines and work under way stay as they are.
@@ -44,7 +47,7 @@ def on_due_dates(scenario: Scenario) -> Result:
         result = assess(scenario, Plan(stops), step)
     else:
         result = assess_exact(scenario, Plan(_levelled_stops(scenario, step)), step, on_step=False)
-    return attrs.evolve(result, method="due_dates")
+    return attrs.evolve(result, method=DUE_DATES)
 
 
 @attrs.define

@@ -54,11 +54,12 @@ def replay(course: Course, outages: Sequence[Outages], *, blaming: bool = False)
         shortfall,
         np.array(prices.downtimes) @ unplanned,
     )
+    as_planned = sum(getattr(planned, term) for term in _AS_PLANNED) + prices.margin * course.totals.lost_past_horizon
     return Replays(
         lost_demand=np.maximum(unmet - course.totals.planned_loss, 0.0),
         starved=starved,
         downtime=unplanned.sum(axis=0) + sum(machine.metrics.downtime for machine in course.machines),
-        cost=np.sum(terms, axis=0) + sum(getattr(planned, term) for term in _AS_PLANNED),
+        cost=np.sum(terms, axis=0) + as_planned,
         shortfall=shortfall,
         blame=blame,
     )

@@ -20,6 +20,7 @@ from bufsched.plant.fields import require_choice
 from bufsched.plant.result import Result
 from bufsched.run.run import new_run
 from bufsched.run.signals import sigterm_as_ctrl_c
+from bufsched.scenario.product import unit_of
 from bufsched.scenario.scenario import METHODS, Scenario
 from bufsched.solving.solve import solve
 from bufsched.studies.cases import SweepCase, shown
@@ -100,7 +101,7 @@ def fingerprint(scenario: Scenario, options: Mapping[str, Any]) -> str:
     for package in packages:
         with suppress(PackageNotFoundError):
             versions.append(version(package))
-    inputs = (attrs.astuple(scenario), sorted({**options, "backend": backend}.items()), versions)
+    inputs = (attrs.astuple(scenario), unit_of(scenario), sorted({**options, "backend": backend}.items()), versions)
     return hashlib.sha256(ascii(inputs).encode()).hexdigest()[:32]
 
 

@@ -13,9 +13,9 @@ from bufsched.timing.staffing import Staffing
 from bufsched.timing.step import grid_of, step_count
 
 
-def calendar_changes(plant: Plant, machine: Machine) -> Floats:
-    """When a machine's hours begin or end, or its rate changes."""
-    return np.append(spans(plant, machine.hours, plant.horizon), rate_steps(plant, machine)[0])
+def calendar_changes(plant: Plant, machine: Machine, until: float | None = None) -> Floats:
+    """When a machine's hours begin or end, up to the horizon or a later time, and when its rate changes."""
+    return np.append(spans(plant, machine.hours, until or plant.horizon), rate_steps(plant, machine)[0])
 
 
 def rate_changes(plant: Plant, step: float) -> Floats:

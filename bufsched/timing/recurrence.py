@@ -143,7 +143,7 @@ def first_due_of(task: Task, usage: float, zero: datetime | None, read_at: float
         return hours_from(zero, task.first_due)
     last_done = hours_from(zero, task.known_last_done)
     if isinstance(task.every, RunningPeriod) and task.run_since is not None:
-        by_meter = read_at + (task.every.running - task.run_since) / usage
+        by_meter = read_at + (task.every.on_the_meter - task.run_since) / usage
         return min(by_meter, last_done + _kept_by_law(task, task.every.calendar))
     return last_done + _kept_by_law(task, period_of(task, usage))
 

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from bufsched import InputError
+from bufsched.plant.quantities import word_in
 from bufsched.plant.units import moment
 
 _DAY = timedelta(days=1)
@@ -26,6 +27,11 @@ def _number(text: str) -> float:
     if not re.fullmatch(r"-?\d+(\.\d+)?", text):
         raise InputError("Give a plain number, like 150 or 2.5.")
     return float(text) if "." in text else int(text)
+
+
+def _amount(text: str) -> float | str:
+    """A plain number, or one with a unit, which the scenario then checks."""
+    return text if word_in(text) else _number(text)
 
 
 def _hourly(text: str) -> str:
@@ -106,6 +112,7 @@ CALENDAR = (
 #: It stands for the `hours` of every machine that has none of its own.
 RUNS = Field("hours", "Production hours", str, "A stop outside them is no downtime.", "round the clock", "runs")
 COSTS = (
+    Field("currency", "Currency", hint="Shown beside costs, like USD or €."),
     Field("costs.downtime", "Downtime, an hour", _hourly, "For each machine that is stopped in its production hours."),
     Field("costs.stop", "A stop", _number, "For stopping and restarting, however long."),
     Field("costs.overdue", "Overdue work, an hour", _hourly, "Left blank, overdue work is avoided at any cost."),
@@ -127,9 +134,9 @@ SHIFT = (
 BUFFER = (
     Field("from", "Filled by", _names, offers="machines"),
     Field("to", "Drawn on by", _names, offers="machines"),
-    Field("capacity", "Capacity", _number),
-    Field("initial", "Level at the start", _number, placeholder="0"),
-    Field("safety_stock", "Safety stock", _number, placeholder="0"),
+    Field("capacity", "Capacity", _amount),
+    Field("initial", "Level at the start", _amount, placeholder="0"),
+    Field("safety_stock", "Safety stock", _amount, placeholder="0"),
 )
 
 

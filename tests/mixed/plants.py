@@ -93,7 +93,7 @@ def plant(random):
     prices |= {"lost_demand": 5, "holding": random.choice((0, 0.01))} if is_line else {}
     prices |= {"overdue": random.choice((None, None, None, 4))} if trades else {}
     day_off = (start + timedelta(days=random.randint(0, 15))).date()
-    return Scenario(
+    scenario = Scenario(
         start=start,
         horizon=f"{random.randint(24, 35)} days",
         tolerance=random.choice(("10%", "20%", "20 h")) if trades else random.choice(("20%", "30%")),
@@ -103,3 +103,19 @@ def plant(random):
         buffers=[Buffer(random.choice((20, 80)), source="A", target="B")] if is_line else [],
         costs=Costs(**prices) if is_line or random.random() < 0.5 else Costs(),
     )
+    return with_line_extras(random, scenario) if is_line else scenario
+
+
+def with_line_extras(random, scenario):
+    """A price for making, a job by throughput with its own prices, and a long one that runs past the horizon."""
+    machines, place = list(scenario.machines), random.randint(0, 1)
+    trade = {"trade": scenario.crews[0].name} if scenario.crews else {}
+    end = scenario.start + timedelta(hours=scenario.horizon - 26)
+    extras = (
+        Task("by_tonnes", "1.5 kt", 2, early=random.choice((None, 0.2)), late=random.choice((None, 0.5)), **trade),
+        Task("at_the_end", duration=40, first_due=end, max_early="1 day", max_late="1 day", **trade),
+    )
+    added = [extra for extra in extras if random.random() < 0.5]
+    machines[place] = attrs.evolve(machines[place], tasks=[*machines[place].tasks, *added])
+    costs = attrs.evolve(scenario.costs, production=random.choice((None, 1)))
+    return attrs.evolve(scenario, machines=machines, costs=costs)

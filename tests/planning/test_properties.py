@@ -8,6 +8,7 @@ from hypothesis import assume, given, settings, strategies as st
 import bufsched
 from bufsched import Plan, Stop
 from bufsched.checker.rank import rank
+from bufsched.plant.plant import tasks_of
 from bufsched.plant.units import Allowance
 from tests.milp.solving import ALL_KINDS
 from tests.strategies import STEP, brute_force, medium, optimum as best_of, shift, tiny
@@ -39,7 +40,8 @@ def test_tiny_scenarios_match_brute_force(kind, data):
     assert result.bound <= best.cost.total + 1e-4
     assert result.cost == bufsched.check(scenario, result.plan).cost
     assert result.status == "optimal" or (scenario.buffers and result.gap > 0)
-    if not (scenario.buffers or scenario.crews or scenario.carried.previous.stops or scenario.costs.early):
+    has_early_price = scenario.costs.early or any(task.early for _, task in tasks_of(scenario))
+    if not (scenario.buffers or scenario.crews or scenario.carried.previous.stops or has_early_price):
         ties = [plan for plan in priced if plan.cost.total < best.cost.total + 1e-7]
         assert "includes" in kind or kind == "recurrence" or shift(result) == pytest.approx(min(map(shift, ties)))
 
@@ -139,7 +141,8 @@ def test_other_units_change_nothing(scenario, hour, unit):
     def task_in_units(task):
         times = {key: getattr(task, key) * hour for key in ("every", "duration", "last_done")}
         sides = {key: Allowance(hours=getattr(task, key).hours * hour) for key in ("max_early", "max_late")}
-        return attrs.evolve(task, **times, **sides)
+        prices = {key: scaled(getattr(task, key), 1 / hour) for key in ("early", "late")}
+        return attrs.evolve(task, **times, **sides, **prices)
 
     factors = dict.fromkeys(("downtime", "early", "late"), 1 / hour)
     factors |= dict.fromkeys(("lost_demand", "production"), 1 / unit)

@@ -117,8 +117,9 @@ def _rates(scenarios: Sequence[Scenario], result: Result) -> Rows:
         return [header]
     machines = [machine for scenario in scenarios for machine in scenario.machines]
     rated = [index for index, machine in enumerate(machines) if machine.rate is not None]
-    header += [f"{machines[index].name} (units per hour)" for index in rated]
-    header += [f"level after {feeders.name} (units at the end)" for each in scenarios for feeders, _ in sides_of(each)]
+    units, feeders = words.units_text(result.unit), [side for each in scenarios for side, _ in sides_of(each)]
+    header += [f"{machines[index].name} ({units} per hour)" for index in rated]
+    header += [f"level after {side.name} ({units} at the end)" for side in feeders]
     time = np.array(flow.time)
     rates = np.array([flow.output[index] for index in rated]) / np.diff(time)
     changes = np.flatnonzero(~np.isclose(rates[:, 1:], rates[:, :-1], rtol=1e-8, atol=1e-9).all(axis=0)) + 1
@@ -146,11 +147,12 @@ def _summary(result: Result) -> Rows:
         ("Stops", words.stop_count(result)),
         ("Downtime", words.downtime(result), "hours"),
     ]
-    if result.totals and words.has_output(result):
-        rows += listings.total_items(result.totals, has_buffers=bool(result.flow and result.flow.level))
-    if result.cost:
-        terms = words.COST_TERMS.values()
-        rows += [(f"Cost: {k.lower()}" if k in terms else k, value) for k, value in listings.cost_items(result.cost)]
+    rows += listings.total_items(result)
+    if result.cost and (basis := words.maintenance_text(result)):
+        rows.append(("Cost of maintenance", result.cost.maintenance, basis))
+        rows.append(("Gap in that cost", result.maintenance_gap, "share of the cost of maintenance"))
+    for label, value in listings.cost_items(result.cost) if result.cost else ():
+        rows.append((f"Cost: {label.lower()}" if label in words.COST_TERMS.values() else label, value, result.currency))
     if is_replan(result):
         rows.append(("Changes", len(change_table(result).rows), changes_text(result)))
     if past := result.compliance:
