@@ -19,7 +19,7 @@ COMPARISON_FILES = ("compare.json", "compare.csv", "compare.html")
 
 
 def _rows(comparison: Comparison) -> list[dict[str, Any]]:
-    return [figures(result, comparison.due_dates) for result in (comparison.due_dates, *comparison.results)]
+    return [figures(result, comparison.baseline) for result in comparison.columns]
 
 
 def comparison_to_dict(comparison: Comparison) -> dict[str, Any]:
@@ -27,10 +27,11 @@ def comparison_to_dict(comparison: Comparison) -> dict[str, Any]:
         "format": FORMAT,
         "name": comparison.due_dates.name,
         "best": comparison.best and comparison.best.method,
+        "against": comparison.baseline.method,
         "seconds": round(comparison.seconds, 3),
         "interrupted": comparison.interrupted,
         "table": _rows(comparison),
-        "results": {result.method: result_to_dict(result) for result in (comparison.due_dates, *comparison.results)},
+        "results": {result.method: result_to_dict(result) for result in comparison.columns},
     }
 
 

@@ -74,6 +74,8 @@ def sweep(
     options = solve_options(method=method, backend=backend, time_limit=time_limit, gap=gap, seed=seed)
     store = case_store(out, inputs)
     result = run_cases(name, planned, options, executor=executor, workers=workers, store=store, progress=progress)
+    for note in result.notes:
+        warnings.warn(note, stacklevel=2)
     if out is not None:
         write_sweep(out, result, inputs)
     return result

@@ -14,6 +14,10 @@ from bufsched.timing.starts import starts_of
 from bufsched.wording import some
 
 _MOST_NAMED = 30
+#: What is said of starts that break no rule, and that `solve` never chooses.
+_PAUSED = "lies unfinished for more nights than it must"
+_REPEATED = "is done again with no working day in between"
+_TOO_SOON = "is done in a shift of the day before its date"
 
 
 def remarks(at: Inspection, jobs: Sequence[Job], windows: WindowWalk) -> list[str]:
@@ -23,6 +27,11 @@ def remarks(at: Inspection, jobs: Sequence[Job], windows: WindowWalk) -> list[st
         found += [*_missed_dates(at, windows), *_last_chances(at, windows), *_days_off(at, windows)]
         found += [*_needless_nights(at, jobs), *_repeats(at, windows)]
     return [f"{at.machine.name}: {remark}" for remark in found]
+
+
+def careless_starts(result: Result) -> set[str]:
+    """The result's remarks about such starts."""
+    return {line for line in result.warnings if any(words in line for words in (_PAUSED, _REPEATED, _TOO_SOON))}
 
 
 def late_by_law(result: Result, scenario: Scenario, missed_before: Iterable[tuple[str, str, float]]) -> list[str]:
@@ -98,17 +107,14 @@ def _needless_nights(at: Inspection, jobs: Sequence[Job]) -> Iterator[str]:
         if may_have_paused and starts_of(at.scenario, job.task, at.step).needless_nights(job.start, job.finish):
             paused[job.task.name].append(job.start)
     for name, starts in paused.items():
-        yield (
-            f"{name} lies unfinished for more nights than it must (from {_first_of(at, starts)}). "
-            "Start it at another time, or set may_pause = true."
-        )
+        yield (f"{name} {_PAUSED} (from {_first_of(at, starts)}). Start it at another time, or set may_pause = true.")
 
 
 def _repeats(at: Inspection, windows: WindowWalk) -> Iterator[str]:
     for name, starts in windows.repeats.items():
-        yield f"{name} is done again with no working day in between (at {_first_of(at, starts)}). Once is enough."
+        yield f"{name} {_REPEATED} (at {_first_of(at, starts)}). Once is enough."
     for name, starts in windows.too_soon.items():
-        yield f"{name} is done in a shift of the day before its date (at {_first_of(at, starts)}). Start it later."
+        yield f"{name} {_TOO_SOON} (at {_first_of(at, starts)}). Start it later."
 
 
 def _unfinished_on_due_day(at: Inspection, windows: WindowWalk) -> Iterator[str]:

@@ -71,7 +71,7 @@ def _print(result: SweepResult) -> None:
     print_line(words.summary_text(result))
     for line in words.failure_lines(result):
         print_line(f"  {line}", style="red")
-    for line in words.warning_lines(result):
+    for line in (*result.notes, *words.warning_lines(result)):
         print_line(f"  {line}", style="yellow")
 
 

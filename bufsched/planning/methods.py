@@ -25,7 +25,7 @@ _INDEPENDENT = "Each machine is planned for its own least downtime: objective, b
 
 
 def plan_exact(scenario: Scenario, method: str, run: Run, starts: Sequence[Result] = ()) -> Outcome:
-    """`starts` are checked, valid plans. The joint method returns none worse."""
+    """`starts` are checked, valid plans, which every method searches on from. The joint method returns none worse."""
     require_method(scenario, method)
     opening = opening_of(scenario, run, [start.plan or Plan() for start in starts])
     outcome = opening if isinstance(opening, Outcome) else plan_from(opening, method, run, starts)
@@ -58,7 +58,7 @@ def plan_from(opening: Opening, method: str, run: Run, starts: Sequence[Result] 
     if method == "sequential" and scenario.buffers:
         return _sequential(opening, run, starts)
     if method != "joint":
-        outcome = _one_by_one(opening, [alone(scenario, machine) for machine in scenario.machines], run, (), False)
+        outcome = _one_by_one(opening, [alone(scenario, machine) for machine in scenario.machines], run, starts, False)
         return attrs.evolve(outcome, message="" if outcome.objective == _total(outcome.checked) else _INDEPENDENT)
     if len(scenario.machines) > 1 and not scenario.buffers and not scenario.crews:
         apart = [_apart(scenario, place) for place in range(len(scenario.machines))]
@@ -153,18 +153,18 @@ def _joined(parts: Sequence[Outcome]) -> Plan:
     return Plan(stop for part in parts for stop in (part.plan or Plan()).stops)
 
 
-def case_after_last_machines(opening: Opening, run: Run) -> tuple[Case, bool, str]:
+def case_after_last_machines(opening: Opening, run: Run, starts: Sequence[Result] = ()) -> tuple[Case, bool, str]:
     """The case with each line's last machine frozen at its least downtime, whether that is proven, and their names."""
     scenario, step = opening.case.scenario, opening.case.step
     ends = zip(scenario.machines, *links(scenario), strict=True)
     last = {p: m for p, (m, fills, draws) in enumerate(ends) if fills < 0 <= draws and m.plan is None}
-    parts = improve_each([_part(opening, alone(scenario, machine)) for machine in last.values()], run, (), False)
+    parts = improve_each([_part(opening, alone(scenario, machine)) for machine in last.values()], run, starts, False)
     case = case_of(scenario, step, _joined(parts), tuple(last))
     return case, all(part.status == "optimal" for part in parts), " and ".join(m.name for m in last.values())
 
 
 def _sequential(opening: Opening, run: Run, starts: Sequence[Result]) -> Outcome:
-    case, is_settled, names = case_after_last_machines(opening, run.part(0.5))
+    case, is_settled, names = case_after_last_machines(opening, run.part(0.5), starts)
     outcome = _improved(_narrowed(opening, case), run, starts, "the rest of the line")
     if not is_settled:
         message = f"{names}'s plan is not proven to have the least downtime, so there is no bound. Allow more time."

@@ -9,6 +9,7 @@ import numpy as np
 
 from bufsched.plant.result import Compliance, Cost, Flow, Result, Status, Totals, flow_of
 from bufsched.plant.spans import merged_times
+from bufsched.plant.units import Floats
 from bufsched.wording import some
 
 _Figures = TypeVar("_Figures", Cost, Totals)
@@ -85,8 +86,16 @@ def _pooled(parts: Sequence[Compliance]) -> Compliance | None:
 
 
 def _side_by_side(flows: Sequence[Flow], horizon: float) -> Flow:
-    """The flows on the union of their times. Rates are constant in between, so interpolation is exact."""
-    time = merged_times(horizon, *(np.array(flow.time) for flow in flows))
+    return _on_times(flows, merged_times(horizon, *(np.array(flow.time) for flow in flows)))
+
+
+def with_times(flow: Flow, more: Sequence[float]) -> Flow:
+    """The same flow, told at more times."""
+    return _on_times([flow], merged_times(flow.time[-1], np.array(flow.time), np.array(more)))
+
+
+def _on_times(flows: Sequence[Flow], time: Floats) -> Flow:
+    """The flows on times that hold their own. Rates are constant in between, so interpolation is exact."""
     output = [np.diff(np.interp(time, f.time, np.cumsum((0.0, *made)))) for f in flows for made in f.output]
     level = [np.interp(time, flow.time, levels) for flow in flows for levels in flow.level]
     return flow_of(time, output, level)

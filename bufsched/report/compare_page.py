@@ -11,16 +11,21 @@ from bufsched.report.page import Block, Chart, Fold, Heading, Headline, Headline
 from bufsched.report.savings import counts_downtime
 from bufsched.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from bufsched.report.timeline import overlay_of
-from bufsched.report.words import amount, percent
+from bufsched.report.words import amount, percent, titled
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies.compare import Comparison
 
 _MEANINGS = {
     "due_dates": "Each task on its due date, or as near to it as the crews allow.",
+    "present": "The plan that was given, at its best rates.",
     "independent": "Each machine for its own least downtime.",
     "sequential": "The last machine for least downtime, then the rest against it.",
     "joint": "All machines together, for least cost.",
 }
+_BY_CHANCE = (
+    "Whether the independent plan's stops happen to overlap is chance. Another plan with the same downtime can cost "
+    "more or less, so try a few seeds before you quote the saving."
+)
 #: In the order of words.COST_TERMS, whose first two are drawn as one.
 _TERM_COLOURS = (GREY, GREEN, RED, PURPLE, BLUE, ORANGE, *COLOURS[4:7], "#a3b531", "#7a1820", INK)
 
@@ -50,13 +55,17 @@ def figures(result: Result, baseline: Result) -> dict[str, Any]:
         "executions": cost and words.execution_count(result),
         "deferred": cost and len(result.deferred),
         "overdue_hours": cost and round(words.overdue_hours(result), 6),
+        "delivered": totals and totals.delivered,
+        "maintenance": cost and cost.maintenance,
     }
 
 
 def side_by_side(scenario: Scenario, comparison: Comparison) -> tuple[list[str], list[list[object]]]:
     """The columns and rows of a table that has a column for each plan, and so fits a narrow terminal."""
-    results = (comparison.due_dates, *comparison.results)
-    plans = [figures(result, comparison.due_dates) for result in results]
+    results, unit = comparison.columns, comparison.due_dates.unit
+    plans = [figures(result, comparison.baseline) for result in results]
+    units, stock_hours = words.units_text(unit), words.stock_hours_text(unit)
+    money = None if counts_downtime([scenario]) else scenario.currency
     has_rate, has_buffers = any(machine.rate is not None for machine in scenario.machines), bool(scenario.buffers)
     shown = [
         ("Status", "status", True),
@@ -65,12 +74,14 @@ def side_by_side(scenario: Scenario, comparison: Comparison) -> tuple[list[str],
         ("Overdue (h)", "overdue_hours", bool(scenario.crews)),
         ("Downtime (h)", "downtime", True),
         ("Stops", "stops", True),
-        ("Lost demand (units)", "lost_demand", has_rate),
-        ("Stock (unit-hours)", "inventory", has_buffers),
-        ("Overflow (unit-hours)", "overflow", any(plan["overflow"] for plan in plans)),
-        ("Total cost", "total", True),
-        ("Avoidable cost", "avoidable", True),
-        ("Saving", "saving", True),
+        (f"Delivered ({units})", "delivered", has_rate),
+        (f"Lost demand ({units})", "lost_demand", has_rate),
+        (f"Stock ({stock_hours})", "inventory", has_buffers),
+        (f"Overflow ({stock_hours})", "overflow", any(plan["overflow"] for plan in plans)),
+        (titled("Cost of maintenance", money), "maintenance", bool(words.maintenance_text(comparison.due_dates))),
+        (titled("Total cost", money), "total", True),
+        (titled("Avoidable cost", money), "avoidable", True),
+        (titled("Saving", money), "saving", True),
         ("Saving (share)", "saving_share", True),
         ("Gap", "gap", True),
     ]
@@ -90,15 +101,16 @@ def verdict(scenario: Scenario, comparison: Comparison) -> str:
     opening = "Interrupted, so not every method had its time. " if comparison.interrupted else ""
     if (best := comparison.best) is None:
         return f"{opening}No method found a plan."
-    saved, share = savings.saving(best, comparison.due_dates)
-    size = amount(abs(saved), beside=best.cost.total if best.cost else 0.0)
-    size += "" if share is None else f" ({percent(abs(share))} of the avoidable cost)"
+    baseline = comparison.baseline
+    saved, share = savings.saving(best, baseline)
+    size = savings.cost_text([scenario], abs(saved), beside=best.cost.total if best.cost else 0.0)
+    size += "" if share is None else f" ({percent(abs(share))} of the {savings.measure_of(baseline)})"
     outcome = f"saves {size} against" if saved > 0 else f"costs {size} more than"
-    outcome = f"It {outcome if saved else 'costs the same as'} doing each task on its due date."
-    if reason := savings.why_not_counted(best, comparison.due_dates):
+    outcome = f"It {outcome if saved else 'costs the same as'} {savings.baseline_name(baseline)}."
+    if reason := savings.why_not_counted(best, baseline):
         outcome = f"No saving is counted, as its plan {reason}."
     verdict = f"The {_superlative(comparison)} method is {best.method}. {outcome}"
-    sentences = [*statutory_lines(best), opening + verdict, savings.work_text([scenario], best, comparison.due_dates)]
+    sentences = [*statutory_lines(best), opening + verdict, savings.work_text([scenario], best, baseline)]
     return " ".join(sentences)
 
 
@@ -122,25 +134,34 @@ def notes(scenario: Scenario, comparison: Comparison) -> list[str]:
         lines.append("Each status and gap is about that method's own aim, so an optimal plan may not be the cheapest.")
     if scenario.rules == "thesis" and scenario.buffers:
         lines.append("Under thesis rules, independent is the base case: the first machine runs flat out.")
-    return [*lines, savings.baseline_text(comparison.due_dates)]
+    baseline = comparison.baseline
+    if baseline.method != comparison.against:
+        lines.append(f"The {comparison.against} method has no plan, so no saving can be measured against it.")
+    if baseline.method == "independent" and scenario.buffers and scenario.rules == "exact":
+        lines.append(_BY_CHANCE)
+    return [*lines, savings.baseline_text(baseline)]
 
 
 def compare_page(scenario: Scenario, comparison: Comparison) -> str:
-    results, best = (comparison.due_dates, *comparison.results), comparison.best
+    results, best, baseline = comparison.columns, comparison.best, comparison.baseline
     planned = [result for result in results if result.cost]
     columns, rows = side_by_side(scenario, comparison)
+    leading = "Cost of maintenance" if words.maintenance_text(baseline) else "Avoidable cost"
+    titles = [text for name in (leading, "Saving") for text in (name, titled(name, scenario.currency))]
+    strong = [index for index, row in enumerate(rows) if row[0] in titles]
+    chart_title = titled("Avoidable cost, by its terms", scenario.currency)
     blocks: list[Block] = []
     if best:
-        shown = [each for each in headlines([scenario], best, comparison.due_dates) if each.label != "Lost demand"]
+        shown = [each for each in headlines([scenario], best, baseline) if each.label != "Lost demand"]
         blocks.append(Headlines([Headline(f"{_superlative(comparison).capitalize()} method", label(best)), *shown]))
-    is_good = best and not comparison.interrupted and savings.saving(best, comparison.due_dates)[0] >= 0
+    is_good = best and not comparison.interrupted and savings.saving(best, baseline)[0] >= 0
     short_of_good: Tone = "warning" if best else "bad"
     blocks += [
         Text(verdict(scenario, comparison), "good" if is_good else short_of_good),
         Heading("Side by side"),
-        ReportTable(columns, rows, [index for index, row in enumerate(rows) if row[0] in ("Avoidable cost", "Saving")]),
+        ReportTable(columns, rows, strong),
         *(Text(line, "note") for line in notes(scenario, comparison)),
-        Chart(_cost_chart(planned), "Downtime (h)" if counts_downtime([scenario]) else "Avoidable cost, by its terms"),
+        Chart(_cost_chart(planned), "Downtime (h)" if counts_downtime([scenario]) else chart_title),
         Heading("Timeline"),
     ]
     panels, axis = overlay_of(scenario, planned)

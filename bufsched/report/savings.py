@@ -128,7 +128,7 @@ def work_text(scenarios: Sequence[Scenario], result: Result, baseline: Result) -
             f" Of the saving, {cost_text(scenarios, fewer)} comes from doing fewer jobs within the horizon, and "
             f"{cost_text(scenarios, round(saved - fewer, 2))} from grouping and timing."
         )
-    else:
+    elif baseline.method == DUE_DATES:
         text += " None of the saving comes from doing fewer jobs: all of it is from grouping and timing."
     if (share := share_of_the_most(result, baseline)) is not None:
         reached = "the" if share >= 1 else f"at least {math.floor(100 * share)}% of the"

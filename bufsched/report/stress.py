@@ -4,12 +4,14 @@ from bufsched.plant.units import time_text
 from bufsched.report import stress_words as words
 from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, ReportTable, Text, render
 from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, Figure, faded, plain, upright
+from bufsched.report.words import titled, units_text
 from bufsched.studies.estimates import Spread
 from bufsched.studies.stress import SafetyStock, StressResult
 
 _POLICY = (
     "In each replay, machines fail and tasks overrun at random. A machine then runs as fast as it can while the "
-    "buffer after it is below the planned level, and as slowly as it may while that buffer is above it."
+    "buffer after it is below the planned level, and as slowly as it may while that buffer is above it. One that the "
+    "plan runs flat out goes on until its buffer is full."
 )
 
 
@@ -33,7 +35,7 @@ def stress_report(result: StressResult) -> str:
         blocks += [Heading("Safety stock"), Text(" ".join(words.advice_lines(result, advice)))]
         for index in range(len(advice.current)) if len(advice.trials) > 1 else ():
             title = f"Buffer {index}, with the others as recommended" if len(advice.current) > 1 else ""
-            blocks.append(Chart(_stocks(advice, index), title))
+            blocks.append(Chart(_stocks(result, advice, index), title))
         note = "The stops stay as planned. The curve shows the draws that the choice was made on, without `shortfall`."
         blocks.append(Text(note, "note"))
     blocks.append(Text(_POLICY, "note"))
@@ -45,12 +47,11 @@ def _headlines(result: StressResult) -> list[Headline]:
     for label, spread in words.main_figures(result).items():
         scale = spread.mean.value
         mean, planned, bad = (words.figure(value, scale) for value in (scale, spread.planned, spread.p95.value))
-        figures.append(Headline(f"Mean {label.lower()}", mean, f"planned {planned} · 1 in 20 over {bad}"))
+        figures.append(Headline(f"Mean {label[0].lower()}{label[1:]}", mean, f"planned {planned} · 1 in 20 over {bad}"))
     if advice := result.safety_stock:
-        saving = advice.saving
-        confirmed = saving.low is not None and saving.low > 0
-        note = f"saves {words.figure(saving.value, saving.value)}" if confirmed else "no saving is confirmed"
-        stocks = words.stocks_text(advice.recommended)
+        confirmed = words.is_confirmed(advice)
+        note = words.gain_text(result, advice) if confirmed else "no gain is confirmed"
+        stocks = words.stocks_text(result, advice.recommended)
         figures.append(Headline("Best safety stock", stocks, note, "good" if confirmed else ""))
     return figures
 
@@ -75,7 +76,7 @@ def _exceedance(label: str, spread: Spread) -> Figure:
     layout = {
         "height": 280,
         "showlegend": True,
-        "xaxis": {"title": {"text": label}, "tickformat": ",~r"},
+        "xaxis": {"title": {"text": plain(label)}, "tickformat": ",~r"},
         "yaxis": {"title": {"text": "Share of replays"}, "tickformat": ".0%", "range": [0, 1.03]},
         "shapes": [upright(x, f"{name} {words.figure(x, spread.mean.value)}", c, "dash") for name, x, c in marks],
     }
@@ -90,7 +91,7 @@ def _stops(result: StressResult) -> Figure:
         "x": [risk.lost_demand.value for risk in risks],
         "y": list(range(len(risks))),
         "error_x": {"array": [(r.lost_demand.high or r.lost_demand.value) - r.lost_demand.value for r in risks]},
-        "hovertemplate": "%{x:,.3~r} units<extra></extra>",
+        "hovertemplate": f"%{{x:,.3~r}} {plain(units_text(result.unit))}<extra></extra>",
     }
     names = [f"{plain(r.machine, 24)}, stop {r.stop}, {time_text(result.start, r.start)} " for r in risks]
     layout = {
@@ -101,7 +102,7 @@ def _stops(result: StressResult) -> Figure:
     return {"data": [bars], "layout": layout}
 
 
-def _stocks(advice: SafetyStock, index: int) -> Figure:
+def _stocks(result: StressResult, advice: SafetyStock, index: int) -> Figure:
     best = advice.recommended
     trials = [t for t in advice.trials if t.stocks == (*best[:index], t.stocks[index], *best[index + 1 :])]
     curve = {
@@ -115,8 +116,8 @@ def _stocks(advice: SafetyStock, index: int) -> Figure:
     layout = {
         "height": 320,
         "showlegend": True,
-        "xaxis": {"title": {"text": "Safety stock"}},
-        "yaxis": {"title": {"text": "Mean cost"}, "tickformat": ",~r"},
+        "xaxis": {"title": {"text": plain(titled("Safety stock", result.unit))}},
+        "yaxis": {"title": {"text": plain(titled("Mean cost", result.currency))}, "tickformat": ",~r"},
         "shapes": [upright(x, f"{name} {x:.10g}", colour, dash) for name, x, colour, dash in marks],
     }
     return {"data": [curve], "layout": layout}

@@ -1,7 +1,7 @@
 """A stress test in the planner's words, for the terminal and the report alike."""
 
 from bufsched.plant.units import span_text, time_text
-from bufsched.report.words import percent
+from bufsched.report.words import in_currency, percent, titled
 from bufsched.studies.estimates import Estimate, Spread
 from bufsched.studies.stress import SafetyStock, StopRisk, StressResult
 from bufsched.wording import count, some
@@ -45,8 +45,10 @@ def has_demand(result: StressResult) -> bool:
 
 
 def main_figures(result: StressResult) -> dict[str, Spread]:
-    loss = {"Lost demand": result.lost_demand} if has_demand(result) else {"Downtime (h)": result.downtime}
-    return loss | {"Total cost": result.cost}
+    cost = {titled("Total cost", result.currency): result.cost}
+    if has_demand(result):
+        return {titled("Lost demand", result.unit): result.lost_demand} | cost
+    return {"Downtime (h)": result.downtime} | cost
 
 
 def spread_table(result: StressResult) -> tuple[list[str], list[list[str]]]:
@@ -88,23 +90,35 @@ def stop_rows(result: StressResult, most: int) -> list[tuple[object, ...]]:
     ]
 
 
-def stocks_text(stocks: tuple[float, ...]) -> str:
-    return ", ".join(f"{stock:.10g}" for stock in stocks)
+def stocks_text(result: StressResult, stocks: tuple[float, ...]) -> str:
+    return ", ".join(f"{stock:.10g} {result.unit or ''}".strip() for stock in stocks)
+
+
+def is_confirmed(advice: SafetyStock) -> bool:
+    return advice.saving.low is not None and advice.saving.low > 0
+
+
+def gain_text(result: StressResult, advice: SafetyStock) -> str:
+    """No plant runs with an empty buffer, so the gain over one is not money that anybody would save."""
+    gain = in_currency(figure(advice.saving.value, advice.saving.value), result.currency)
+    return f"saves {gain}" if any(advice.current) else f"costs {gain} less than an empty buffer"
 
 
 def advice_lines(result: StressResult, advice: SafetyStock) -> list[str]:
     if advice.recommended == advice.current:
-        current = stocks_text(advice.current)
+        current = stocks_text(result, advice.current)
         return [f"Keep the safety stock at {current}: none of those tried is expected to cost less."]
     saving, lost = advice.saving, result.lost_demand.mean.value
     lines = [
-        f"Recommended safety stock: {stocks_text(advice.recommended)} (now {stocks_text(advice.current)}"
-        f"{', upstream first' if len(advice.current) > 1 else ''}).",
-        f"On fresh draws it saves {figure(saving.value, saving.value)} (95% interval: {interval(saving)}), and mean "
+        f"Recommended safety stock: {stocks_text(result, advice.recommended)} "
+        f"(now {stocks_text(result, advice.current)}{', upstream first' if len(advice.current) > 1 else ''}).",
+        f"On fresh draws it {gain_text(result, advice)} (95% interval: {interval(saving)}), and mean "
         f"lost demand goes from {figure(lost, lost)} to {figure(advice.lost_demand.value, lost)}.",
     ]
-    if saving.low is None or saving.low <= 0:
-        return [*lines, "These runs do not confirm a saving, so there is no reason to change yet."]
+    if not is_confirmed(advice):
+        return [*lines, "These runs do not confirm a gain, so there is no reason to change yet."]
+    if not any(advice.current):
+        lines.append("If the plant holds stock already, give it as `safety_stock` to see what a change would bring.")
     keys = ", ".join(
         f"safety_stock = {stock:.10g}" + (f" on buffer {index}" if len(advice.current) > 1 else " on the buffer")
         for index, stock in enumerate(advice.recommended)

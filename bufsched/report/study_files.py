@@ -27,7 +27,7 @@ def sweep_to_dict(result: SweepResult) -> dict[str, Any]:
     ]
     head = {"format": FORMAT, "name": result.name, "seconds": result.seconds, "interrupted": result.interrupted}
     curves = {key: [attrs.asdict(curve) for curve in getattr(result, key)] for key in ("sizing", "headcounts")}
-    return head | {"cases": cases} | curves
+    return head | {"cases": cases, "notes": list(result.notes)} | curves
 
 
 def stress_to_dict(result: StressResult) -> dict[str, Any]:

@@ -1,14 +1,15 @@
 """The HTML report of a sweep."""
 
-from bufsched.plant.result import Cost
 from bufsched.report import sweep_words as words
 from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, ReportTable, Text, render
 from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, Figure, faded, plain, upright
-from bufsched.report.words import amount
+from bufsched.report.words import amount, in_currency, titled, with_unit
 from bufsched.studies.cases import SweepCase
+from bufsched.studies.fairness import at_greatest_demand
 from bufsched.studies.headcount import Headcount
-from bufsched.studies.sizing import NEAR_BEST, Sizing
+from bufsched.studies.sizing import Sizing
 from bufsched.studies.sweep import SweepResult
+from bufsched.wording import count
 
 _MOST_BARS = 60
 _MOST_CURVES = 12
@@ -16,27 +17,38 @@ _MOST_CURVES = 12
 
 def sweep_report(result: SweepResult) -> str:
     costs = {index: case.result.cost for index, case in enumerate(result.cases) if case.result and case.result.cost}
-    cheapest = sorted(costs, key=lambda index: (_unpriced_overdue(result.cases[index]), costs[index].avoidable))
+    levelled, (unit, currency) = at_greatest_demand(result.cases), words.names_of(result)
+    measure = "avoidable cost at the greatest demand" if levelled else "avoidable cost"
+    ranked = levelled or {index: cost.avoidable for index, cost in costs.items()}
+    standings = {index: (_unpriced_overdue(result.cases[index]), round(cost, 4)) for index, cost in ranked.items()}
+    cheapest = sorted(standings, key=standings.__getitem__)
+    best = [index for index in cheapest if standings[index] == standings[cheapest[0]]]
     blocks: list[Block] = []
-    if cheapest:
-        is_least = costs[cheapest[0]].avoidable == min(cost.avoidable for cost in costs.values())
-        label = "Least avoidable cost" if is_least else "Avoidable cost, least overdue"
-        best = Headline(label, amount(costs[cheapest[0]].avoidable), result.cases[cheapest[0]].name)
-        blocks.append(Headlines([*_crew_headlines(result), best, *_buffer_headlines(result)]))
+    if best:
+        is_least = standings[best[0]][1] == min(cost for _, cost in standings.values())
+        label = f"Least {measure}" if is_least else f"{measure.capitalize()}, least overdue"
+        note = f"the same in {count(len(best), 'case')}" if len(best) > 1 else result.cases[best[0]].name
+        least = Headline(label, in_currency(amount(ranked[best[0]]), currency), note)
+        blocks.append(Headlines([*_crew_headlines(result), least, *_buffer_headlines(result)]))
+    blocks += [Text(line, "warning") for line in result.notes]
     blocks += [Text(line, "bad") for line in words.failure_lines(result)[:20]]
     blocks += [Text(line, "warning") for line in words.warning_lines(result)[:20]]
-    charts = [*map(_headcount_curve, result.headcounts), *map(_curve, result.sizing)]
+    charts = [*map(_headcount_curve, result.headcounts), *(_curve(each, unit, currency) for each in result.sizing)]
     for number, ((title, lines), chart) in enumerate(zip(words.findings(result), charts, strict=True)):
         blocks += [Heading(title), Text(" ".join(lines)), *([Chart(chart)] if number < _MOST_CURVES else [])]
     blocks.append(Heading("Cases"))
     if costs:
         title = f"The {_MOST_BARS} cheapest cases" if len(costs) > _MOST_BARS else ""
-        blocks.append(Chart(_bars([(result.cases[i].name, costs[i]) for i in sorted(cheapest[:_MOST_BARS])]), title))
+        bars = [(result.cases[i].name, ranked[i], costs[i].total) for i in sorted(cheapest[:_MOST_BARS])]
+        blocks.append(Chart(_bars(bars, titled(measure.capitalize(), currency)), title))
     note = (
         "The avoidable cost is the total less the cost of making all that is demanded, which no plan avoids. "
         "Downtime is for each machine in the scenario's order, or their sum if they are many."
     )
-    blocks += [ReportTable(*words.case_table(result), strong=cheapest[:1]), Text(note, "note")]
+    blocks += [
+        ReportTable(*words.case_table(result), strong=best if len(best) < len(costs) else []),
+        Text(note, "note"),
+    ]
     return render(f"Sweep: {result.name}", blocks, subtitle=words.summary_text(result))
 
 
@@ -91,13 +103,16 @@ def _buffer_headlines(result: SweepResult) -> list[Headline]:
     if len(result.sizing) != 1:
         return []
     (sizing,) = result.sizing
+    unit, note = words.names_of(result)[0], f"within 1% of the best {words.measure_of(sizing)}, with no breakdowns"
     return [
-        Headline("Smallest good buffer", amount(sizing.smallest), "within 1% of the best avoidable cost", "good"),
-        Headline("The thesis's sizing rule", amount(sizing.rule), "2 × longest task × the other machine's rate"),
+        Headline("Smallest good buffer", with_unit(sizing.smallest, unit), note, "good"),
+        Headline(
+            "The thesis's sizing rule", with_unit(sizing.rule, unit), "2 × longest task × the other machine's rate"
+        ),
     ]
 
 
-def _curve(sizing: Sizing) -> Figure:
+def _curve(sizing: Sizing, unit: str | None, currency: str | None) -> Figure:
     curve = {
         "x": sizing.capacities,
         "y": sizing.avoidable,
@@ -113,7 +128,7 @@ def _curve(sizing: Sizing) -> Figure:
         "x0": 0,
         "x1": 1,
         "y0": best,
-        "y1": best + NEAR_BEST * abs(best),
+        "y1": best + sizing.allowance,
         "fillcolor": faded(GREEN, 0.18),
         "line": {"width": 0},
         "layer": "below",
@@ -126,29 +141,30 @@ def _curve(sizing: Sizing) -> Figure:
     ]
     layout = {
         "showlegend": True,
-        "xaxis": {"title": {"text": "Capacity"}},
-        "yaxis": {"title": {"text": "Avoidable cost"}, "tickformat": ",~r"},
+        "xaxis": {"title": {"text": plain(titled("Capacity", unit))}},
+        "yaxis": {"title": {"text": plain(titled("Avoidable cost", currency))}, "tickformat": ",~r"},
         "shapes": [band, *marks],
     }
     return {"data": [curve], "layout": layout}
 
 
-def _bars(cases: list[tuple[str, Cost]]) -> Figure:
+def _bars(cases: list[tuple[str, float, float]], title: str) -> Figure:
+    """Each case's name, the cost that it is ranked by, and its total."""
     rows = list(range(len(cases)))
     bars = {
         "type": "bar",
         "orientation": "h",
-        "x": [cost.avoidable for _, cost in cases],
+        "x": [cost for _, cost, _ in cases],
         "y": rows,
-        "text": [amount(cost.avoidable) for _, cost in cases],
+        "text": [amount(cost) for _, cost, _ in cases],
         "textposition": "auto",
-        "customdata": [cost.total for _, cost in cases],
+        "customdata": [total for _, _, total in cases],
         "hovertemplate": "Avoidable %{x:,.2f}<br>Total %{customdata:,.2f}<extra></extra>",
     }
-    names = [f"{plain(name, 60)} " for name, _ in cases]
+    names = [f"{plain(name, 60)} " for name, _, _ in cases]
     layout = {
         "height": 100 + 26 * len(cases),
-        "xaxis": {"title": {"text": "Avoidable cost"}, "tickformat": ",~r", "zerolinecolor": GREY},
+        "xaxis": {"title": {"text": plain(title)}, "tickformat": ",~r", "zerolinecolor": GREY},
         "yaxis": {"tickvals": rows, "ticktext": names, "autorange": "reversed", "zeroline": False},
     }
     return {"data": [bars], "layout": layout}

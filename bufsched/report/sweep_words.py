@@ -1,12 +1,14 @@
 """A sweep in the planner's words, for the terminal and the report alike."""
 
+import math
 from collections import Counter
 from typing import Any
 
 from bufsched.plant.result import Result
-from bufsched.report.words import amount, percent
+from bufsched.report.words import amount, percent, stock_hours_text, titled, with_unit
+from bufsched.studies.fairness import AT_GREATEST_DEMAND
 from bufsched.studies.headcount import Headcount
-from bufsched.studies.sizing import Sizing
+from bufsched.studies.sizing import NEAR_BEST, Sizing
 from bufsched.studies.sweep import SweepResult
 from bufsched.wording import count
 
@@ -16,6 +18,8 @@ _UNPROVEN = "Not every case is proven optimal, so a longer time limit could chan
 _LABELS = {
     "total": "Total cost",
     "avoidable": "Avoidable",
+    "maintenance": "Maintenance",
+    AT_GREATEST_DEMAND: "At greatest demand",
     "flow_cost": "Flow cost",
     "production": "Made",
     "lost_demand": "Lost",
@@ -43,11 +47,14 @@ def case_table(result: SweepResult) -> tuple[list[str], list[list[object]]]:
         is_thesis = all(each.rules == "thesis" for each in solved)
         keys = ["avoidable", "flow_cost", "inventory_sum"] if is_thesis else [*keys, "inventory"]
         keys += ["production", "lost_demand"]
+    if any(each.cost and abs(each.cost.maintenance - each.cost.avoidable) > 0.01 for each in solved):
+        keys.insert(0, "maintenance")
+    keys += [AT_GREATEST_DEMAND] if AT_GREATEST_DEMAND in rows[0] else []
     keys += ["labour", "overdue_hours"] if any(each.crews for each in solved) else []
     axes = [key for key in rows[0] if key.startswith("set.")]
     named = any(case.group for case in result.cases)
     columns = [*(["Case"] if named else []), *(key.removeprefix("set.") for key in axes), "Status"]
-    columns += [*(_LABELS[key] for key in keys), *(["Downtime (h)"] if solved else [])]
+    columns += [*(_label(key, solved[0]) for key in keys), *(["Downtime (h)"] if solved else [])]
     cells: list[list[object]] = []
     for case, row in zip(result.cases, rows, strict=True):
         name = [case.group] if named else []
@@ -55,6 +62,14 @@ def case_table(result: SweepResult) -> tuple[list[str], list[list[object]]]:
         figures = [_figure(row[key]) for key in keys]
         cells.append([*name, *(row[key] for key in axes), _status(row), *figures, *downtime])
     return columns, [row + [None] * (len(columns) - len(row)) for row in cells]
+
+
+def _label(key: str, result: Result) -> str:
+    if key in ("production", "lost_demand", "inventory_sum"):
+        return titled(_LABELS[key], result.unit)
+    if key == "inventory":
+        return titled(_LABELS[key], result.unit and stock_hours_text(result.unit))
+    return _LABELS[key] if key == "overdue_hours" else titled(_LABELS[key], result.currency)
 
 
 def _downtime(result: Result) -> str:
@@ -104,19 +119,33 @@ def sizing_title(sizing: Sizing) -> str:
     return f"Buffer {sizing.buffer}" + (f" ({sizing.case})" if sizing.case else "")
 
 
-def sizing_lines(sizing: Sizing) -> list[str]:
+def measure_of(sizing: Sizing) -> str:
+    """What the 1% is of. Where nothing else is avoidable, the two are the same."""
+    is_same = math.isclose(sizing.allowance, NEAR_BEST * abs(min(sizing.avoidable)), abs_tol=1e-6)
+    return "avoidable cost" if is_same else "cost of maintenance"
+
+
+def names_of(result: SweepResult) -> tuple[str | None, str | None]:
+    """The unit and the currency of the first case that has a result."""
+    return next(((case.result.unit, case.result.currency) for case in result.cases if case.result), (None, None))
+
+
+def sizing_lines(sizing: Sizing, result: SweepResult) -> list[str]:
+    unit = names_of(result)[0]
     lines = [
-        f"The smallest capacity within 1% of the best avoidable cost is {amount(sizing.smallest)}.",
-        f"The thesis's sizing rule gives {amount(sizing.rule)}.",
+        f"The smallest capacity within 1% of the best {measure_of(sizing)} is {with_unit(sizing.smallest, unit)}.",
+        f"The thesis's sizing rule gives {with_unit(sizing.rule, unit)}.",
     ]
     if sizing.smallest_by_total != sizing.smallest:
-        lines.insert(1, f"Within 1% of the best total cost, it is {amount(sizing.smallest_by_total)}.")
+        lines.insert(1, f"Within 1% of the best total cost, it is {with_unit(sizing.smallest_by_total, unit)}.")
     if sizing.smallest == sizing.capacities[-1]:
         lines.append("The cost is still falling at the largest size tried, so try larger ones.")
     elif sizing.smallest == sizing.capacities[0] > 0:
         lines.append("The smallest size tried is enough, so try smaller ones.")
     if not sizing.proven:
         lines.append(_UNPROVEN)
+    if any(machine.mtbf for case in result.cases if case.scenario for machine in case.scenario.machines):
+        lines.append("That is for the planned stops alone. `bufsched size` adds breakdowns and the cost of building.")
     return lines
 
 
@@ -155,4 +184,5 @@ def _people(size: float) -> str:
 def findings(result: SweepResult) -> list[tuple[str, list[str]]]:
     """The title and the sentences of each curve."""
     crews = [(f"{headcount_title(curve)}: how many people?", headcount_lines(curve)) for curve in result.headcounts]
-    return crews + [(f"{sizing_title(sizing)}: cost against size", sizing_lines(sizing)) for sizing in result.sizing]
+    sizes = [(f"{sizing_title(each)}: cost against size", sizing_lines(each, result)) for each in result.sizing]
+    return crews + sizes

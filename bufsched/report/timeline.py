@@ -11,7 +11,7 @@ from bufsched.report.flows import buffer_title, level_panels, loss_panels, outpu
 from bufsched.report.gantt import MOST_EXECUTIONS, gantt_panels, too_frequent
 from bufsched.report.overview import load_panels
 from bufsched.report.panel import Panel, TimeAxis, bars, curve_panel, line, time_axis
-from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, solid, wrapped
+from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, solid, wrapped
 from bufsched.report.words import units_text
 from bufsched.scenario.product import unit_of
 from bufsched.scenario.scenario import Scenario
@@ -79,7 +79,7 @@ def timeline_of(
 def overlay_of(scenario: Scenario, results: Sequence[Result]) -> tuple[list[Panel], TimeAxis]:
     """Several methods' plans together: each machine's stops in a row for each method, then each buffer's levels."""
     axis = max(map(time_axis, results), key=lambda each: each.last)
-    colours = {"independent": ORANGE, "sequential": GREEN, "joint": BLUE}
+    colours = {"independent": ORANGE, "sequential": GREEN, "joint": BLUE, "present": PURPLE}
     plans = [
         (str(result.method).replace("_", " "), colours.get(str(result.method), GREY), result) for result in results
     ]

@@ -54,6 +54,10 @@ def in_currency(figure: str, currency: str | None) -> str:
     return f"-{currency}{figure[1:]}" if figure.startswith("-") else f"{currency}{figure}"
 
 
+def with_unit(value: float, unit: str | None) -> str:
+    return f"{amount(value)} {unit}" if unit else amount(value)
+
+
 def titled(title: str, unit: str | None) -> str:
     """A column's or an axis's title, with its unit or currency if that is known."""
     return f"{title} ({unit})" if unit else title

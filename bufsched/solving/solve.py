@@ -14,6 +14,7 @@ from bufsched.checker.check import bare_result
 from bufsched.errors import BackendError, InputError
 from bufsched.planning.methods import plan_each, plan_exact
 from bufsched.plant.combine import combined
+from bufsched.plant.layout import links, parts
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Progress, Result
 from bufsched.run.outcome import Outcome
@@ -22,6 +23,7 @@ from bufsched.run.signals import catching_ctrl_c
 from bufsched.scenario.scenario import Scenario, carrying, chosen_method, require_scenario
 from bufsched.solving.check import assess
 from bufsched.timing.step import step_of
+from bufsched.wording import some
 
 
 def solve(
@@ -103,6 +105,23 @@ def _checked_starts(scenario: Scenario, start: Plan | Iterable[Plan], step: floa
     return [result for result in results if not result.violations]
 
 
+def empty_buffer_notes(scenario: Scenario) -> list[str]:
+    """A plan knows nothing of breakdowns, so it holds no stock against them unless it is told to."""
+    fills, empty, unreliable = links(scenario)[0], list[str](), list[str]()
+    for part in parts(scenario) if scenario.buffers and scenario.rules == "exact" else ():
+        buffers = [scenario.buffers[fills[place]] for place in part if fills[place] >= 0]
+        breaking = [scenario.machines[place].name for place in part if scenario.machines[place].mtbf]
+        if breaking and any(b.capacity for b in buffers) and not any(b.safety_stock for b in buffers):
+            empty += dict.fromkeys(f"buffers.{fills[place]}" for place in part if fills[place] >= 0)
+            unreliable += breaking
+    if not empty:
+        return []
+    return [
+        f"This plan ignores the breakdowns of {some(unreliable, 3)}. With no `safety_stock`, it leaves "
+        f"{some(empty, 3)} empty wherever it can. `bufsched size` finds the size and the stock to hold."
+    ]
+
+
 def result_of(scenario: Scenario, method: str, step: float, run: Run, outcome: Outcome) -> Result:
     """An outcome as a result. A plan that breaks a rule is refused, unless the outcome says that it does."""
     if outcome.plan is None:
@@ -123,6 +142,6 @@ def result_of(scenario: Scenario, method: str, step: float, run: Run, outcome: O
         bound=outcome.bound,
         gap=outcome.gap,
         message=outcome.message,
-        warnings=(*result.warnings, *outcome.warnings),
+        warnings=(*result.warnings, *outcome.warnings, *(empty_buffer_notes(scenario) if result.cost else ())),
         interrupted=run.interrupt.is_set(),
     )

@@ -13,6 +13,7 @@ from bufsched.studies.outages import Outages, draw_outages, expected_breakdowns
 from bufsched.studies.overruns import stops_in_turn, stops_together
 from bufsched.studies.working_time import WorkingTime
 from bufsched.timing.hours import spans
+from bufsched.timing.recurrence import cycle_of
 from bufsched.timing.staffing import Staffing, Workdays
 
 #: A batch this wide keeps its working arrays in the processor's cache.
@@ -27,25 +28,33 @@ class Stream(IntEnum):
     CHOOSING = 1
 
 
+def outages_in_a_run(scenario: Scenario) -> float:
+    """About the most stops and breakdowns of all machines. No plan has a say, so all plans get the same batches."""
+    count = sum(expected_breakdowns(machine, scenario.horizon) + 10 for machine in scenario.machines)
+    for machine in scenario.machines:
+        count += sum(scenario.horizon / cycle_of(scenario, machine, task).every for task in machine.stopping_tasks)
+    return count
+
+
 def batches(scenario: Scenario, checked: Result, runs: int, seed: int, stream: Stream) -> Iterator[list[Outages]]:
     pairs = list(zip(scenario.machines, checked.machines, strict=True))
-    outages = sum(len(timed.stops) + expected_breakdowns(machine, scenario.horizon) + 10 for machine, timed in pairs)
-    width = int(np.clip(_OUTAGES_IN_A_BATCH // outages, 1, _WIDEST_BATCH))
+    width = int(np.clip(_OUTAGES_IN_A_BATCH // outages_in_a_run(scenario), 1, _WIDEST_BATCH))
     until = 2 * scenario.horizon + WEEK  # The last stops run past the horizon.
     producing = [WorkingTime(Workdays(spans(scenario, machine.hours, until), until)) for machine, _ in pairs]
     trades = _trade_clocks(scenario)
 
-    def draw(index: int, count: int, rng: np.random.Generator) -> Outages:
+    def draw(index: int, count: int, key: list[int]) -> Outages:
+        overruns, breakdowns = np.random.default_rng(key), np.random.default_rng([*key, 1])
         machine, planned = pairs[index]
         if scenario.crews and machine.overrun:
-            stops = stops_in_turn(machine, planned, trades[index], count, rng)
+            stops = stops_in_turn(machine, planned, trades[index], count, overruns)
         else:
-            stops = stops_together(machine, planned, count, rng)
-        return draw_outages(machine, planned, stops, producing[index], scenario.horizon, rng)
+            stops = stops_together(machine, planned, count, overruns)
+        return draw_outages(machine, planned, stops, producing[index], scenario.horizon, breakdowns)
 
     for first in range(0, runs, width):
         count = min(width, runs - first)
-        yield [draw(index, count, np.random.default_rng([stream, first, index, seed])) for index in range(len(pairs))]
+        yield [draw(index, count, [stream, first, index, seed]) for index in range(len(pairs))]
 
 
 def _trade_clocks(scenario: Scenario) -> list[dict[str, WorkingTime]]:

@@ -1,6 +1,7 @@
 """Random breakdowns and overruns: when a machine is down in each replay.
 
-They do not depend on the flow, so the same draws can judge several safety stocks.
+They do not depend on the flow, so the same draws can judge several stocks and sizes. Failures come at the same moments
+under every plan, but for those that fall into a stop, so the draws can judge several plans too.
 """
 
 import attrs
@@ -12,7 +13,7 @@ from bufsched.plant.result import MachineResult
 from bufsched.plant.units import Floats
 from bufsched.studies.working_time import WorkingTime
 
-MAX_BREAKDOWNS = 50_000
+MAX_BREAKDOWNS = 100_000
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -28,7 +29,7 @@ class Outages:
 def expected_breakdowns(machine: Machine, horizon: float) -> float:
     if machine.mtbf is None or machine.mttr is None:
         return 0.0
-    count = horizon / (machine.mtbf + machine.mttr)
+    count = horizon / machine.mtbf
     if count > MAX_BREAKDOWNS:
         raise InputError(
             f"machine {machine.name!r}: mtbf: about {count:,.0f} breakdowns in a replay is past the limit of "
@@ -51,30 +52,30 @@ def draw_outages(
     overrun = np.round(producing.between(starts, finishes) - producing.between(*as_planned), 9)
     stopped = _union(starts, finishes)
     fails, repaired = _breakdowns(machine, stopped, producing, horizon, rng)
-    edges = _union(np.hstack([starts, fails]), np.hstack([finishes, repaired]))
+    edges = _union(np.column_stack([starts, *fails]), np.column_stack([finishes, *repaired]))
     repair = _hours(edges, producing, horizon) - _hours(stopped, producing, horizon)
     return Outages(edges=edges, overrun=overrun, repair=repair)
 
 
 def _breakdowns(
     machine: Machine, stopped: Floats, producing: WorkingTime, horizon: float, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """[run, breakdown]: the times of failure and of repair."""
+) -> tuple[list[Floats], list[Floats]]:
+    """[breakdown][run]: the times of failure and of repair."""
     runs = len(stopped)
     if machine.mtbf is None or machine.mttr is None:
-        return np.empty((runs, 0)), np.empty((runs, 0))
+        return [], []
     rows, passed, clock = np.arange(runs), np.zeros(runs, dtype=np.intp), np.zeros(runs)
-    fails, repaired = [], []
+    fails, repaired, working_from = [], [], np.zeros(runs)
     while (clock < horizon).any():
-        failure = producing.after(clock, rng.exponential(machine.mtbf, runs))
-        while (behind := stopped[rows, passed] <= failure).any():
+        clock = producing.after(clock, rng.exponential(machine.mtbf, runs))
+        while (behind := stopped[rows, passed] <= clock).any():
             passed += behind
-        # A machine cannot fail in a stop. Lifetimes have no memory, so it simply starts afresh at the stop's end.
-        void = passed % 2 == 1
-        clock = np.where(void, stopped[rows, passed], failure + rng.exponential(machine.mttr, runs))
-        fails.append(failure)
-        repaired.append(np.where(void, failure, clock))
-    return np.stack(fails, axis=1), np.stack(repaired, axis=1)
+        # A machine cannot fail in a stop or a repair. Lifetimes have no memory, so such a failure is simply left out.
+        is_real = (passed % 2 == 0) & (clock >= working_from)
+        fails.append(clock)
+        repaired.append(clock + rng.exponential(machine.mttr, runs) * is_real)
+        working_from = np.maximum(working_from, repaired[-1])
+    return fails, repaired
 
 
 def _union(starts: Floats, finishes: Floats) -> Floats:
@@ -82,10 +83,13 @@ def _union(starts: Floats, finishes: Floats) -> Floats:
     starts, finishes = np.sort(starts, axis=1), np.sort(finishes, axis=1)
     joined = starts[:, 1:] <= finishes[:, :-1]
     starts[:, 1:][joined] = finishes[:, :-1][joined] = np.inf
-    edges = np.sort(np.hstack([starts, finishes, np.full((len(starts), 2), np.inf)]), axis=1)
+    edges = np.hstack([starts, finishes, np.full((len(starts), 2), np.inf)])
+    edges.sort(axis=1)
     return np.ascontiguousarray(edges[:, : np.isfinite(edges).sum(axis=1).max() + 2])
 
 
 def _hours(edges: Floats, producing: WorkingTime, horizon: float) -> Floats:
-    inside = producing.reading(np.clip(edges, 0, horizon))
-    return np.asarray((inside[:, 1::2] - inside[:, ::2]).sum(axis=1))
+    hours = np.zeros(len(edges))
+    for start, end in zip(edges.T[::2], edges.T[1::2], strict=True):
+        hours += producing.between(np.clip(start, 0, horizon), np.clip(end, 0, horizon))
+    return hours

@@ -5,6 +5,7 @@ time step. Arrays have one column for each run, and one row for each machine or 
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -17,6 +18,8 @@ from bufsched.studies.outages import Outages
 Flags = NDArray[np.bool_]
 #: Keeps a divisor from being zero.
 _TINY = 1e-300
+#: A planned rate of this share of the most is flat out, but for the solver's rounding.
+_FLAT_OUT = 1 - 1e-7
 #: The terms of the cost that every replay pays as planned.
 _AS_PLANNED = ("downtime", "stop", "early", "late", "tasks", "labour", "overdue", "move")
 
@@ -31,18 +34,28 @@ class Replays:
     cost: Floats
     #: The part of `cost` that prices stock below the safety stock.
     shortfall: Floats
+    #: [buffer, run]: the mean level, and the level at the horizon.
+    mean_level: Floats
+    closing: Floats
     #: If asked for, by machine, [run, stop]: the demand lost beyond the plan from that stop until the line recovers.
     blame: tuple[Floats, ...]
 
 
-def replay(course: Course, outages: Sequence[Outages], *, blaming: bool = False) -> Replays:
+def replay(
+    course: Course, outages: Sequence[Outages], *, blaming: bool = False, opening: Floats | None = None
+) -> Replays:
+    """`opening` has each [buffer, run]'s level at time zero, where that is not the planned one."""
     blame = tuple(np.zeros_like(each.overrun) for each in outages) if blaming else ()
     sums = np.zeros((6, len(outages[0].edges)))
+    mean_level, closing = np.zeros((2, len(course.scenario.buffers), sums.shape[1]))
     for legs in course.lines:
         line = _Line(course, legs, outages, blame)
+        if opening is not None:
+            line.level, line.surplus = opening[legs.buffers], opening[legs.buffers] - line.level
         while (line.clock < course.scenario.horizon).any():
             line.advance()
-        sums += line.made, line.unmet, line.starved, line.stock, line.overflow, line.shortfall
+        sums += line.made, line.unmet, line.starved, line.stock.sum(axis=0), line.overflow, line.shortfall
+        mean_level[legs.buffers], closing[legs.buffers] = line.stock / course.scenario.horizon, line.level
     made, unmet, starved, stock, overflow, shortfall = sums
     prices, planned = course.prices, course.cost
     unplanned = np.array([each.overrun.sum(axis=1) + each.repair for each in outages])
@@ -61,8 +74,21 @@ def replay(course: Course, outages: Sequence[Outages], *, blaming: bool = False)
         downtime=unplanned.sum(axis=0) + sum(machine.metrics.downtime for machine in course.machines),
         cost=np.sum(terms, axis=0) + as_planned,
         shortfall=shortfall,
+        mean_level=mean_level,
+        closing=closing,
         blame=blame,
     )
+
+
+class _Marks(NamedTuple):
+    """[buffer, run]: where each level stands. A `full` one may be past its capacity, if overflow has a price."""
+
+    empty: Flags
+    full: Flags
+    at_capacity: Flags
+    #: Against the planned level.
+    below: Flags
+    above: Flags
 
 
 class _Line:
@@ -88,7 +114,8 @@ class _Line:
         self.next_edge = np.array([each.edges[:, 0] for each in outages])
         self.up = np.ones((len(machines), runs), dtype=bool)
         self.recovering = np.zeros_like(self.up)
-        self.made, self.unmet, self.starved, self.stock, self.overflow, self.shortfall = np.zeros((6, runs))
+        self.made, self.unmet, self.starved, self.overflow, self.shortfall = np.zeros((5, runs))
+        self.stock = np.zeros_like(self.level)
 
     def advance(self) -> None:
         """Take every run to its next event."""
@@ -98,7 +125,9 @@ class _Line:
         empty, below = self.level <= self.hair, self.surplus < -self.hair
         above = (self.surplus > self.hair) & ~empty
         full = self.level >= self.capacity - self.hair
-        rate = self._rates(most * self.up, planned[-1], slope, empty, full, below, above)
+        at_capacity = full & (self.level <= self.capacity + self.hair)
+        marks = _Marks(empty=empty, full=full, at_capacity=at_capacity, below=below, above=above)
+        rate = self._rates(most, planned, slope, marks)
         rise = rate[:-1] - rate[1:]
         gain = rise - slope
 
@@ -107,8 +136,7 @@ class _Line:
         hours = timed - self.clock
         # How fast each level nears each mark, as a share of the way left. The fastest is reached first.
         pace = np.maximum(_pace(gain, -self.surplus, below | above), _pace(rise, -self.level, ~empty))
-        if self.hard:
-            pace = np.maximum(pace, _pace(rise, self.capacity - self.level, ~full))
+        pace = np.maximum(pace, _pace(rise, self.capacity - self.level, ~at_capacity))
         sooner = 1 / pace.max(axis=0, initial=_TINY)
         self.clock = np.where(sooner < hours, np.minimum(self.clock + sooner, timed), timed)
         hours = np.minimum(hours, sooner)
@@ -128,20 +156,23 @@ class _Line:
                 self.up[index] ^= due
                 self.next_edge[index] = each.edges.take(self.edge[index])
 
-    def _rates(
-        self, rate: Floats, planned: Floats, slope: Floats, empty: Flags, full: Flags, below: Flags, above: Flags
-    ) -> Floats:
-        """The policy, from the most each can make. Starvation passes down the line, and the call for stock up it."""
+    def _rates(self, most: Floats, planned: Floats, slope: Floats, marks: _Marks) -> Floats:
+        """The policy. Starvation passes down the line, and the call for stock up it."""
+        rate = most * self.up
         able, spare = rate > 0, np.zeros_like(self.up[0])
         for index in range(len(slope)):
-            rate[index + 1] = np.where(empty[index], np.minimum(rate[index + 1], rate[index]), rate[index + 1])
-            spare = (spare | above[index]) & able[index + 1]
+            rate[index + 1] = np.where(marks.empty[index], np.minimum(rate[index + 1], rate[index]), rate[index + 1])
+            spare = (spare | marks.above[index]) & able[index + 1]
         # Where the plan holds the last machine back, only stock that the plan did not count on speeds it up.
-        rate[-1] = np.where(spare, rate[-1], np.minimum(rate[-1], planned))
+        rate[-1] = np.where(spare, rate[-1], np.minimum(rate[-1], planned[-1]))
+        ahead = _getting_ahead(rate, planned >= _FLAT_OUT * most, slope, marks)
         for index in reversed(range(len(slope))):
-            wanted = np.where(below[index], np.inf, (rate[index + 1] + slope[index]) * ~above[index])
+            taken = rate[index + 1]
+            room = np.where(marks.full[index], taken * marks.at_capacity[index], np.inf)
+            wanted = np.where(marks.below[index], np.inf, (taken + slope[index]) * ~marks.above[index])
+            wanted = np.maximum(wanted, np.minimum(ahead[index], room))
             if self.hard:
-                wanted = np.where(full[index], np.minimum(wanted, rate[index + 1]), wanted)
+                wanted = np.where(marks.full[index], np.minimum(wanted, taken), wanted)
             rate[index] = np.minimum(rate[index], np.maximum(wanted, self.least[index]))
         return rate
 
@@ -152,7 +183,7 @@ class _Line:
         for index, buffer in enumerate(self.buffers):
             before = self.level[index]
             after = before + rise[index] * hours
-            self.stock += (before + after) / 2 * hours
+            self.stock[index] += (before + after) / 2 * hours
             if not self.hard:
                 self.overflow += _mean_above_zero(before - buffer.capacity, after - buffer.capacity) * hours
             if buffer.safety_stock:
@@ -171,6 +202,19 @@ class _Line:
             # While the last machine is down, nothing upstream is the cause.
             runs = np.flatnonzero(losing & self.recovering[index] & (self.up[last] != (index == last)))
             self.blame[index][runs, self.legs.latest_stop[index][self.leg[runs]]] += lost[runs]
+
+
+def _getting_ahead(rate: Floats, is_flat_out: Flags, slope: Floats, marks: _Marks) -> Floats:
+    """[buffer, run]: what its machine makes, whatever the plan's level, as long as there is room.
+
+    A machine that the plan runs flat out goes on. Once its buffer is full, the next machine passes its output along.
+    """
+    ahead = rate[:-1] * is_flat_out[:-1]
+    for index in range(1, len(ahead)):
+        planned_rise = np.maximum(slope[index - 1], 0.0) * ~marks.above[index - 1]
+        passed_along = (ahead[index - 1] - planned_rise) * marks.at_capacity[index - 1]
+        ahead[index] = np.maximum(ahead[index], np.minimum(passed_along, rate[index]))
+    return np.asarray(ahead)
 
 
 def _pace(speed: Floats, distance: Floats, counts: Flags) -> Floats:

@@ -20,8 +20,9 @@ NEAR_BEST = 0.01
 class Sizing:
     """Cost against one buffer's capacity, with all else as `case` says. Only sizes that gave a plan are listed.
 
-    `smallest` is the least capacity within 1% of the best avoidable cost, and `smallest_by_total` of the best total
-    cost. `rule` is the thesis's size. Unless all are `proven` optimal, the time limit may have shaped the curve.
+    `smallest` is the least capacity that costs at most `allowance` more than the best, which is 1% of the best one's
+    cost of maintenance. `smallest_by_total` is within 1% of the best total cost. `rule` is the thesis's size. Unless
+    all are `proven` optimal, the time limit may have shaped the curve.
     """
 
     buffer: int
@@ -33,6 +34,7 @@ class Sizing:
     smallest_by_total: float
     rule: float
     proven: bool
+    allowance: float = 0.0
 
 
 def thesis_size(scenario: Scenario, buffer: int) -> float:
@@ -47,7 +49,7 @@ def thesis_size(scenario: Scenario, buffer: int) -> float:
 
 def sizings(cases: Sequence[SweepCase]) -> tuple[Sizing, ...]:
     """A curve for each buffer whose capacity is an axis of the grid, at each setting of everything else."""
-    curves: dict[tuple[int, str], list[tuple[float, float, float, bool, float]]] = defaultdict(list)
+    curves: dict[tuple[int, str], list[tuple[float, float, float, float, bool, float]]] = defaultdict(list)
     for case in cases:
         if not (case.scenario and case.result and case.result.cost):
             continue
@@ -55,11 +57,12 @@ def sizings(cases: Sequence[SweepCase]) -> tuple[Sizing, ...]:
             if match := re.fullmatch(r"buffers\.(\d+)\.capacity", key.strip()):
                 index, cost = int(match[1]), case.result.cost
                 capacity, rule = case.scenario.buffers[index].capacity, thesis_size(case.scenario, index)
-                point = (capacity, cost.avoidable, cost.total, case.result.status == "optimal", rule)
+                point = (capacity, cost.avoidable, cost.total, cost.maintenance, case.result.status == "optimal", rule)
                 curves[index, case.name_without(key)].append(point)
     found = []
     for (index, rest), points in curves.items():
-        capacities, avoidable, total, proven, rules = zip(*sorted(points), strict=True)
+        capacities, avoidable, total, maintenance, proven, rules = zip(*sorted(points), strict=True)
+        allowance = NEAR_BEST * abs(maintenance[avoidable.index(min(avoidable))])
         if len(points) > 1:
             found.append(
                 Sizing(
@@ -68,15 +71,16 @@ def sizings(cases: Sequence[SweepCase]) -> tuple[Sizing, ...]:
                     capacities=capacities,
                     avoidable=avoidable,
                     total=total,
-                    smallest=_smallest(capacities, avoidable),
-                    smallest_by_total=_smallest(capacities, total),
+                    smallest=_smallest(capacities, avoidable, allowance),
+                    smallest_by_total=_smallest(capacities, total, NEAR_BEST * abs(min(total))),
                     rule=rules[0],
                     proven=all(proven),
+                    allowance=allowance,
                 )
             )
     return tuple(sorted(found, key=lambda sizing: sizing.buffer))
 
 
-def _smallest(capacities: Sequence[float], costs: Sequence[float]) -> float:
-    enough = min(costs) + NEAR_BEST * abs(min(costs)) + 1e-6
+def _smallest(capacities: Sequence[float], costs: Sequence[float], allowance: float) -> float:
+    enough = min(costs) + allowance + 1e-6
     return min(capacity for capacity, cost in zip(capacities, costs, strict=True) if cost <= enough)

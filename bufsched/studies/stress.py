@@ -74,6 +74,8 @@ class StressResult:
     stops: tuple[StopRisk, ...] = attrs.field(repr=False)
     safety_stock: SafetyStock | None
     violations: tuple[Violation, ...]
+    unit: str | None = None
+    currency: str | None = None
 
 
 def require_sound_draws(scenario: Scenario, runs: int, seed: int) -> None:
@@ -137,6 +139,8 @@ def stress(
         stops=_riskiest(course, sums, runs),
         safety_stock=advice if trials else None,
         violations=checked.violations,
+        unit=checked.unit,
+        currency=checked.currency,
         seconds=time.monotonic() - began,
     )
 

@@ -24,7 +24,9 @@ from bufsched.scenario.product import unit_of
 from bufsched.scenario.scenario import METHODS, Scenario
 from bufsched.solving.solve import solve
 from bufsched.studies.cases import SweepCase, shown
+from bufsched.studies.fairness import AT_GREATEST_DEMAND, at_greatest_demand, notes_on
 from bufsched.studies.headcount import Headcount, headcounts
+from bufsched.studies.neighbours import better_results
 from bufsched.studies.sizing import Sizing, sizings
 from bufsched.studies.stress import Counting
 from bufsched.studies.workers import Workers, as_they_end, usable_cores
@@ -50,10 +52,14 @@ class SweepResult:
     seconds: float
     interrupted: bool
     headcounts: tuple[Headcount, ...] = ()
+    #: What a reader must know before comparing the cases.
+    notes: tuple[str, ...] = ()
 
     def table(self) -> list[dict[str, Any]]:
         """One row for each case, all with the same keys. It leaves out what differs from run to run."""
         rows = [_row(case) for case in self.cases]
+        for place, cost in at_greatest_demand(self.cases).items():
+            rows[place][AT_GREATEST_DEMAND] = cost
         keys = [*dict.fromkeys(key for row in rows for key in row if key != "message"), "message"]
         return [{key: row.get(key) for key in keys} for row in rows]
 
@@ -67,6 +73,7 @@ def _row(case: SweepCase) -> dict[str, Any]:
     if cost := result.cost:
         flow_cost = cost.lost_demand + cost.production + cost.holding + cost.overflow
         row |= {"total": cost.total, "avoidable": cost.avoidable, "flow_cost": round(flow_cost, 9)}
+        row["maintenance"] = cost.maintenance
     if result.crews:
         hours = round(sum((late.hours for late in result.overdue), 0.0), 6)
         row |= {"overdue_hours": hours, "overdue": len(result.overdue), "labour": cost.labour if cost else None}
@@ -188,6 +195,11 @@ def run_cases(
                     is_worth_keeping = store and not any(line.startswith(UNCOMPILED) for line in outcome.warnings)
                     settle(key, result=outcome, file=store.put(key, outcome) if store and is_worth_keeping else None)
                 tell()
+            for index, result in () if interrupted else better_results(cases):
+                case = cases[index]
+                if store and case.file and case.scenario:
+                    store.put(fingerprint(case.scenario, options), result)
+                cases[index] = attrs.evolve(case, result=result)
         except KeyboardInterrupt:
             interrupted = True
         finally:
@@ -201,6 +213,7 @@ def run_cases(
         cases=tuple(cases),
         sizing=sizings(cases),
         headcounts=headcounts(cases),
+        notes=notes_on(cases),
         seconds=seconds,
         interrupted=interrupted,
     )

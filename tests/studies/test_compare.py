@@ -4,7 +4,7 @@ import json
 import attrs
 import pytest
 
-from bufsched import Costs, InputError, Machine, Task, check, compare, load
+from bufsched import Buffer, Costs, InputError, Machine, Plan, Scenario, Stop, Task, check, compare, load
 from bufsched.cli.main import main
 from bufsched.files.result import result_from_dict
 from bufsched.report.savings import work_text
@@ -66,7 +66,7 @@ def test_joint_finds_what_the_other_methods_cannot(file):
 def test_the_methods_share_the_time_and_start_from_the_earlier_plans(file, calls):
     reports = []
     comparison = compare(load(file), time_limit=1000, seed=7, progress=reports.append)
-    assert [call["time_limit"] for call in calls] == pytest.approx([200, 375, 1000], rel=0.1)
+    assert [call["time_limit"] for call in calls] == pytest.approx([333, 500, 1000], rel=0.1)
     assert calls[2]["start"] == [comparison["independent"].plan, comparison["sequential"].plan]
     assert {call["seed"] for call in calls} == {7}
     assert reports[-1].stage.startswith("joint: ")
@@ -172,3 +172,57 @@ def test_jobs_with_nothing_to_group_save_nothing():
     machines = [Machine(name, [once("t", due, 3)]) for name, due in (("A", 110), ("B", 130), ("C", 14))]
     comparison = compare(staffed(*machines), time_limit=5)
     assert comparison.due_dates.cost.total == comparison.best.cost.total == 9
+
+
+def test_savings_are_measured_against_the_column_that_is_asked_for(file, capsys):
+    assert main(["compare", str(file), "--against", "joint", "--json"]) == 0
+    data = json.loads(capsys.readouterr().out)
+    assert data["against"] == "joint"
+    assert [(row["saving"], row["delivered"]) for row in data["table"]] == [(-100, 180)] * 3 + [(0, 190)]
+
+
+def test_the_present_plan_gets_a_column_and_is_the_baseline(file, capsys):
+    present = file.with_name("present.csv")
+    present.write_text("machine,stop,task,start_hours\nA,1,A1,106\nB,1,B1,110\n")
+    assert main(["compare", str(file), "--against", str(present), "--out", str(file.parent / "out")]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert "due dates present independent sequential joint" in text
+    assert "Delivered (units) 180 186" in text
+    assert "It saves 40 (28.6% of the avoidable cost) against the present plan." in text
+
+
+def test_the_base_case_is_the_baseline_under_thesis_rules(file):
+    assert compare(attrs.evolve(load(file), rules="thesis")).baseline.method == "independent"
+
+
+@pytest.mark.parametrize(
+    ("against", "message"), [("independant", "Did you mean 'independent'"), ("nowhere.csv", "Or give a plan file")]
+)
+def test_a_bad_baseline_is_refused(file, capsys, against, message):
+    assert main(["compare", str(file), "--against", against]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_a_baseline_that_is_not_compared_is_refused():
+    with pytest.raises(InputError, match="against: 'independent' is not among the methods compared"):
+        compare(staffed(Machine("A", [once("a", 10, 2)])), against="independent")
+
+
+def test_a_column_takes_a_better_plan_for_its_own_aim(monkeypatch):
+    """The first two searches are made unlucky: they return each task in a stop of its own."""
+    tasks = [Task("a", 100, 10, tolerance="10 h"), Task("b", 115, 10, tolerance="10 h")]
+    machines = [Machine(name, tasks, rate=1) for name in "AB"]
+    scenario = Scenario(horizon=160, step=5, machines=machines, buffers=[Buffer(0)], costs=Costs(lost_demand=10))
+    apart = Plan(Stop(name, start, [task]) for name in "AB" for task, start in (("a", 100), ("b", 115)))
+    real, unlucky = study.solve, ["independent", "sequential"]
+
+    def solve(scenario, *, method, **keywords):
+        if method not in unlucky:
+            return real(scenario, method=method, **keywords)
+        unlucky.remove(method)
+        return attrs.evolve(check(scenario, apart), method=method, objective=40.0)
+
+    monkeypatch.setattr(study, "solve", solve)
+    comparison = compare(scenario)
+    assert [[machine.metrics.downtime for machine in each.machines] for each in comparison.results] == [[10, 10]] * 3
+    assert comparison["independent"].objective == 20

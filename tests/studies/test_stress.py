@@ -97,13 +97,15 @@ def small_steps(course, outages, step=0.02):
         np.array([np.searchsorted(edges, time[:-1] + step / 2) % 2 == 0 for edges in own.edges]).T * machine.rate * step
         for own, machine in zip(outages, course.scenario.machines, strict=True)
     ]
+    is_flat_out = made[0] >= (1 - 1e-7) * first.rate * step
     ceiling = buffer.capacity if course.prices.overflow is None else np.inf
     level, delivered = np.full(len(outages[0].edges), buffer.initial), 0
     for k in range(len(time) - 1):
         least = np.minimum(most[0][k], first.min_rate * step)
         wanted = np.maximum(made[1][k], level + least - target[k + 1])
         taken = np.minimum(np.minimum(most[1][k], wanted), level + most[0][k])
-        level = level + np.clip(min(target[k + 1], ceiling) - level + taken, least, most[0][k]) - taken
+        aim = max(target[k + 1], buffer.capacity) if is_flat_out[k] else target[k + 1]
+        level = level + np.clip(min(aim, ceiling) - level + taken, least, most[0][k]) - taken
         delivered += taken
     return delivered
 
@@ -141,6 +143,24 @@ def test_three_machines_with_no_room_deliver_only_while_all_are_up():
     both = 40 / 42 * 40 / 44
     assert result.lost_demand.mean.value / 5000 == pytest.approx(1 - both * 40 / 48, rel=0.015)
     assert result.starved.mean.value / 5000 == pytest.approx((1 - both) * 40 / 48, rel=0.02)
+
+
+@pytest.mark.parametrize("capacities", [[200_000], [0, 200_000], [3000, 200_000]])
+def test_a_slow_machine_gets_ahead_while_the_last_is_broken(capacities):
+    middle = [Machine("Screen", rate=2600)] * (len(capacities) - 1)
+    machines = [Machine("Crusher", rate=1800), *middle, Machine("Mill", rate=2000, mtbf=200, mttr=10)]
+    costs = Costs(lost_demand=25, holding="0.005/day")
+    scenario = Scenario(horizon="52 weeks", machines=machines, buffers=map(Buffer, capacities), costs=costs)
+    # The crusher is never blocked, so all that it makes is delivered, but for a little closing stock.
+    assert stress(scenario, Plan(), runs=200, recommend=False).lost_demand.mean.value == pytest.approx(1.76e6, rel=0.01)
+
+
+def test_two_plans_meet_the_same_breakdowns():
+    machine = Machine("M", [Task("a", 500, 1, tolerance="50%")], mtbf=50, mttr=5, overrun="10%")
+    scenario = Scenario(horizon=1000, machines=[machine])
+    plans = Plan([Stop("M", 300, ["a"]), Stop("M", 700, ["a"])]), Plan([Stop("M", 500, ["a"])])
+    one, other = (next(batches(scenario, check(scenario, plan), 200, 0, Stream.JUDGING))[0].repair for plan in plans)
+    assert np.corrcoef(one, other)[0, 1] > 0.99
 
 
 def test_a_single_machine_with_no_costs_is_priced_in_hours_down():
