@@ -20,6 +20,7 @@ BENCHMARKS = (
     "replan",
     "thesis",
     "studies",
+    "sizing",
     "fingerprints",
 )
 #: What a plain `nox -s bench` runs, each part with its arguments.

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from bufsched.api.load import load as load, load_each as load_each
     from bufsched.api.replan import replan as replan
-    from bufsched.api.studies import stress as stress, sweep as sweep
+    from bufsched.api.studies import size as size, stress as stress, sweep as sweep
     from bufsched.api.write import write as write
     from bufsched.errors import BackendError as BackendError, BufschedError as BufschedError, InputError as InputError
     from bufsched.files.plan import read_plan as read_plan
@@ -34,7 +34,7 @@ __version__ = "1.2.0"
 _HOMES = {
     "api.load": ("load", "load_each"),
     "api.replan": ("replan",),
-    "api.studies": ("stress", "sweep"),
+    "api.studies": ("size", "stress", "sweep"),
     "api.write": ("write",),
     "errors": ("BackendError", "BufschedError", "InputError"),
     "files.plan": ("read_plan",),

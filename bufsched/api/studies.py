@@ -1,4 +1,4 @@
-"""`sweep` and `stress` as users call them: the studies, joined to the files that they read and write."""
+"""`sweep`, `stress` and `size` as users call them: the studies, joined to the files that they read and write."""
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -12,15 +12,19 @@ from bufsched.backends.registry import BackendChoice
 from bufsched.disk.atomic import require_replaceable, write_files
 from bufsched.disk.text import PathLike, as_path
 from bufsched.errors import InputError
-from bufsched.files.saved import FOLDER, SavedCases
+from bufsched.files.listscenario import is_task_list
+from bufsched.files.saved import CASES, REPLAYS, SavedCases
 from bufsched.files.study import read_study
 from bufsched.plant.plan import Plan
 from bufsched.plant.result import Result
-from bufsched.report.study_files import STRESS_FILES, SWEEP_FILES, stress_files, sweep_files
+from bufsched.report.study_files import SIZE_FILES, STRESS_FILES, SWEEP_FILES, size_files, stress_files, sweep_files
 from bufsched.scenario.changes import changed
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies import stress as replays
 from bufsched.studies.cases import Changes, Grid, SweepCase, expand, require_changes
+from bufsched.studies.size.curve import SizeResult
+from bufsched.studies.size.question import size_question
+from bufsched.studies.size.study import run_size
 from bufsched.studies.stress import Counting, StressResult
 from bufsched.studies.sweep import SweepResult, run_cases, solve_options
 
@@ -46,6 +50,65 @@ def stress(
     if out is not None:
         write_files(out, stress_files(result))
     return result
+
+
+def size(
+    scenario: Scenario | PathLike,
+    *,
+    capital: float | str | None = None,
+    sizes: Iterable[float | str] | None = None,
+    runs: int | None = None,
+    out: PathLike | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    backend: BackendChoice = "highs",
+    time_limit: float | None = None,
+    gap: float | str = 0.001,
+    seed: int = 0,
+    progress: Counting | None = None,
+) -> SizeResult:
+    """Find the capacity of each buffer, and the stock to hold, with the least yearly cost.
+
+    For each size it plans the stops within `time_limit` seconds, chooses the stock, and replays the same `runs` random
+    years. Both suit the plant unless they are given. `capital` is the cost of a unit of capacity, such as "12/year";
+    a plain number is for an hour, as everywhere. It chooses the sizes to try, unless `sizes` lists them.
+    `out`, `workers`, `executor` and `progress` are as in `sweep`.
+    """
+    inputs = []
+    if not isinstance(scenario, Scenario):
+        inputs.append(require_scenario_file(as_path(scenario)))
+        scenario = load(scenario)
+    question = size_question(scenario, capital, sizes, runs, backend=backend, time_limit=time_limit, gap=gap, seed=seed)
+    result = run_size(question, executor=executor, workers=workers, store=size_store(out, inputs), progress=progress)
+    if out is not None:
+        write_size(out, result, inputs)
+    return result
+
+
+def require_scenario_file(file: Path) -> Path:
+    if is_task_list(file):
+        raise InputError(
+            "a task list has no buffer to size.",
+            f'Write a scenario file with each machine\'s `rate` and tasks = "{file.name}", a [[buffers]] table, and '
+            "`lost_demand` under [costs]. `bufsched init` starts one.",
+            at=str(file),
+        )
+    return file
+
+
+def size_store(out: PathLike | None, inputs: list[Path]) -> SavedCases | None:
+    if out is not None:
+        require_replaceable(Path(out, REPLAYS), ())
+    return case_store(out, inputs, SIZE_FILES)
+
+
+def write_size(out: PathLike, result: SizeResult, inputs: list[Path]) -> list[Path]:
+    """With no answer, nothing is written, and an earlier answer stays."""
+    if result.planned:
+        return write_files(out, size_files(result, result.planned), inputs=inputs)
+    if any(Path(out, name).exists() for name in SIZE_FILES):
+        warnings.warn(f"{out}: there is no new answer, so the earlier page and tables stay.", stacklevel=3)
+    return []
 
 
 def sweep(
@@ -122,10 +185,10 @@ def plan_sweep(
     return study.name if study else next(case.scenario.name for case in planned if case.scenario), planned, inputs
 
 
-def case_store(out: PathLike | None, inputs: list[Path]) -> SavedCases | None:
+def case_store(out: PathLike | None, inputs: list[Path], files: Iterable[str] = SWEEP_FILES) -> SavedCases | None:
     """Where cases are saved. A folder that would fail after the last case is refused now."""
     if out is None:
         return None
-    require_replaceable(as_path(out), SWEEP_FILES, inputs)
-    require_replaceable(Path(out, FOLDER), ())
+    require_replaceable(as_path(out), files, inputs)
+    require_replaceable(Path(out, CASES), ())
     return SavedCases(Path(out))

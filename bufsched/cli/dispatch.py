@@ -15,7 +15,7 @@ from bufsched.cli.interruption import interrupted
 from bufsched.report.words import safe
 from bufsched.run.signals import sigterm_as_ctrl_c
 
-COMMANDS = ("solve", "replan", "check", "compare", "sweep", "stress", "tasks", "init", "export", "serve")
+COMMANDS = ("solve", "replan", "check", "compare", "sweep", "stress", "size", "tasks", "init", "export", "serve")
 
 
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:

@@ -41,7 +41,9 @@ def load_scenarios(args: argparse.Namespace) -> list[Scenario]:
     return load_each(args.scenario, **scenario_options(args))
 
 
-def add_solver_options(parser: argparse.ArgumentParser, *, method: bool = True) -> None:
+def add_solver_options(
+    parser: argparse.ArgumentParser, *, method: bool = True, time_limit: float | None = 60.0
+) -> None:
     if method:
         parser.add_argument("--method", choices=METHODS, help="default: joint, or sequential under thesis rules")
     parser.add_argument(
@@ -51,7 +53,8 @@ def add_solver_options(parser: argparse.ArgumentParser, *, method: bool = True) 
         "--solver-option", action="append", metavar="NAME=VALUE", help="one of the solver's own options; may repeat"
     )
     parser.add_argument("--solver-log", type=Path, metavar="FILE", help="add the solver's output to this file")
-    parser.add_argument("--time-limit", type=float, default=60.0, metavar="SECONDS", help="default: 60")
+    usual = "to suit the plant" if time_limit is None else f"{time_limit:g}"
+    parser.add_argument("--time-limit", type=float, default=time_limit, metavar="SECONDS", help=f"default: {usual}")
     parser.add_argument("--gap", default="0.1%", help="stop once this near to optimal (default: 0.1%%)")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
 

@@ -3,7 +3,8 @@
 import argparse
 import sys
 import tomllib
-from contextlib import nullcontext, suppress
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import partial
 from typing import Any
 
@@ -30,12 +31,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=V1,V2",
         help="values to try, like buffers.0.capacity=10,20,40 or crews.Mechanical.size=2,3,4; repeat for a grid",
     )
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster at this address")
+    add_worker_options(parser)
     options.add_solver_options(parser)
     options.add_output_options(parser)
     parser.epilog = "--time-limit is for each case. With --out, cases are saved as they end, and a rerun resumes."
+
+
+def add_worker_options(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster at this address")
+
+
+def executor_of(args: argparse.Namespace) -> AbstractContextManager[Executor | None]:
+    """The cluster's executor, or None for local workers."""
+    return nullcontext() if args.scheduler is None else dask_executor(args.scheduler)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -43,8 +53,7 @@ def run(args: argparse.Namespace) -> int:
     name, cases, inputs = plan_sweep(args.scenario, _grid(args.set), None, read)
     solving = solve_options(method=args.method, **options.run_options(args))
     store = case_store(args.out, inputs)
-    cluster = nullcontext() if args.scheduler is None else dask_executor(args.scheduler)
-    with cluster as executor:
+    with executor_of(args) as executor:
         if store is None:
             print("Add --out DIR to save each case as it ends, and to resume after a halt.", file=sys.stderr)
         with progress_bar(log_every=0) as bar:

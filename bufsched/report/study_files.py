@@ -1,4 +1,4 @@
-"""The results of sweeps and stress tests as JSON and CSV."""
+"""The results of sweeps, stress tests and sizings as JSON and CSV."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -7,8 +7,12 @@ from typing import Any
 
 import attrs
 
+from bufsched.files.plan import plan_csv
+from bufsched.plant.result import Result
 from bufsched.plant.units import calendar_time
+from bufsched.report.size_words import marks_of
 from bufsched.studies.estimates import CONFIDENCE
+from bufsched.studies.size.curve import SizeResult
 from bufsched.studies.stress import StressResult
 from bufsched.studies.sweep import SweepResult
 from bufsched.tables.cells import csv_text, inert
@@ -17,6 +21,7 @@ FORMAT = 1
 
 SWEEP_FILES = ("sweep.json", "sweep.csv", "sweep.html")
 STRESS_FILES = ("stress.json", "stress.csv", "stress-stops.csv", "stress-safety.csv", "stress.html")
+SIZE_FILES = ("size.json", "size.csv", "size-plan.csv", "size.html")
 _FIGURES = ("lost_demand", "starved", "downtime", "cost", "avoidable")
 
 
@@ -31,11 +36,42 @@ def sweep_to_dict(result: SweepResult) -> dict[str, Any]:
 
 
 def stress_to_dict(result: StressResult) -> dict[str, Any]:
-    data = attrs.asdict(result, value_serializer=lambda _, __, v: v.isoformat() if isinstance(v, datetime) else v)
+    data = attrs.asdict(result, value_serializer=_with_dates_as_text)
     if result.start:
         for stop in data["stops"]:
             stop |= {f"{key}_date": calendar_time(result.start, stop[key]).isoformat() for key in ("start", "finish")}
     return {"format": FORMAT, "confidence": CONFIDENCE, **data}
+
+
+def size_to_dict(result: SizeResult) -> dict[str, Any]:
+    advice = {key: getattr(result, key) for key in ("recommended", "stock", "hours_of_cover")}
+    data = attrs.asdict(result, filter=attrs.filters.exclude("planned"), value_serializer=_with_dates_as_text)
+    return {"format": FORMAT, "confidence": CONFIDENCE, **advice, **data}
+
+
+def _with_dates_as_text(_: type, __: object, value: object) -> object:
+    return value.isoformat() if isinstance(value, datetime) else value
+
+
+def size_files(result: SizeResult, planned: Result) -> dict[str, str]:
+    from bufsched.report.size import size_report
+
+    contents = _json(size_to_dict(result)), _sizes_csv(result), plan_csv(planned), size_report(result)
+    return dict(zip(SIZE_FILES, contents, strict=True))
+
+
+def _sizes_csv(result: SizeResult) -> str:
+    columns = "buffer capacity stock hours_of_cover mean_level lost_demand running capital cost cost_low cost_high"
+    rows = []
+    for curve in result.curves:
+        for point in curve.points:
+            stock = point.stock, point.stock / curve.pace, point.mean_level
+            costs = point.running.value, point.capital, *attrs.astuple(point.cost)
+            worth = attrs.astuple(point.worth) if point.worth else (None,) * 3
+            rows.append(
+                (curve.buffer, point.capacity, *stock, point.lost_demand, *costs, *worth, marks_of(curve, point))
+            )
+    return _csv([*columns.split(), "worth", "worth_low", "worth_high", "mark"], rows)
 
 
 def sweep_files(result: SweepResult) -> dict[str, str]:

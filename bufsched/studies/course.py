@@ -44,7 +44,7 @@ class Course:
     lines: tuple[LineCourse, ...]
 
 
-def lines_of(scenario: Scenario) -> list[list[int]]:
+def lines_of(scenario: Scenario, command: str = "stress") -> list[list[int]]:
     """The machines of each line that makes something, upstream first. Any other layout is refused."""
     fills, draws = links(scenario)
     faults = []
@@ -53,9 +53,9 @@ def lines_of(scenario: Scenario) -> list[list[int]]:
             names = [repr(machine.name) for machine, end in zip(scenario.machines, ends, strict=True) if end == buffer]
             if len(names) > 1:
                 parallel = f"{', '.join(names)} {verb} it"
-                faults.append(f"buffers.{buffer}: stress cannot replay parallel machines: {parallel}.")
+                faults.append(f"buffers.{buffer}: {command} cannot replay parallel machines: {parallel}.")
     if faults:
-        fix = "It replays lines and lone machines. Stress a copy with one machine of their joint rate in each place."
+        fix = "It replays lines and lone machines. Use a copy with one machine of their joint rate in each place."
         raise InputError("\n".join([*faults, fix]))
     rank = {machine: place for place, machine in enumerate(flow_order(scenario))}
     return [sorted(part, key=rank.__getitem__) for part in parts(scenario) if scenario.machines[part[0]].rate]

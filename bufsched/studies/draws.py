@@ -6,6 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from bufsched.plant.plant import tasks_of
 from bufsched.plant.result import Result
 from bufsched.plant.units import WEEK
 from bufsched.scenario.scenario import Scenario
@@ -30,13 +31,18 @@ class Stream(IntEnum):
 
 def outages_in_a_run(scenario: Scenario) -> float:
     """About the most stops and breakdowns of all machines. No plan has a say, so all plans get the same batches."""
-    count = sum(expected_breakdowns(machine, scenario.horizon) + 10 for machine in scenario.machines)
-    for machine in scenario.machines:
-        count += sum(scenario.horizon / cycle_of(scenario, machine, task).every for task in machine.stopping_tasks)
-    return count
+    return stops_in_a_run(scenario) + sum(expected_breakdowns(m, scenario.horizon) + 10 for m in scenario.machines)
 
 
-def batches(scenario: Scenario, checked: Result, runs: int, seed: int, stream: Stream) -> Iterator[list[Outages]]:
+def stops_in_a_run(scenario: Scenario) -> float:
+    """About how many there would be if no two tasks shared one."""
+    periods = [cycle_of(scenario, machine, task).every for machine, task in tasks_of(scenario) if task.needs_stop]
+    return sum(scenario.horizon / period for period in periods)
+
+
+def batches(
+    scenario: Scenario, checked: Result, runs: int, seed: int, stream: Stream, *, in_a_row: bool = False
+) -> Iterator[list[Outages]]:
     pairs = list(zip(scenario.machines, checked.machines, strict=True))
     width = int(np.clip(_OUTAGES_IN_A_BATCH // outages_in_a_run(scenario), 1, _WIDEST_BATCH))
     until = 2 * scenario.horizon + WEEK  # The last stops run past the horizon.
@@ -50,7 +56,7 @@ def batches(scenario: Scenario, checked: Result, runs: int, seed: int, stream: S
             stops = stops_in_turn(machine, planned, trades[index], count, overruns)
         else:
             stops = stops_together(machine, planned, count, overruns)
-        return draw_outages(machine, planned, stops, producing[index], scenario.horizon, breakdowns)
+        return draw_outages(machine, planned, stops, producing[index], scenario.horizon, breakdowns, in_a_row=in_a_row)
 
     for first in range(0, runs, width):
         count = min(width, runs - first)

@@ -4,6 +4,8 @@ They do not depend on the flow, so the same draws can judge several stocks and s
 under every plan, but for those that fall into a stop, so the draws can judge several plans too.
 """
 
+import copy
+
 import attrs
 import numpy as np
 
@@ -45,27 +47,44 @@ def draw_outages(
     producing: WorkingTime,
     horizon: float,
     rng: np.random.Generator,
+    *,
+    in_a_row: bool,
 ) -> Outages:
-    """Breakdowns around `stops`, the real starts and finishes of the planned ones."""
+    """Breakdowns around `stops`, the real starts and finishes of the planned ones.
+
+    Runs begin in working order. But `in_a_row`, each begins with the repair that the run before it left unfinished.
+    """
     starts, finishes = stops
     as_planned = np.reshape([(stop.start, stop.finish) for stop in planned.stops], (-1, 2)).T
     overrun = np.round(producing.between(starts, finishes) - producing.between(*as_planned), 9)
     stopped = _union(starts, finishes)
-    fails, repaired = _breakdowns(machine, stopped, producing, horizon, rng)
+    unfinished = np.zeros(len(stopped))
+    if in_a_row:
+        before = _breakdowns(machine, stopped, producing, horizon, unfinished, copy.deepcopy(rng))
+        for failure, mended in zip(*before, strict=True):
+            unfinished = np.maximum(unfinished, np.roll((mended - horizon) * (failure < horizon), 1))
+    fails, repaired = _breakdowns(machine, stopped, producing, horizon, unfinished, rng)
     edges = _union(np.column_stack([starts, *fails]), np.column_stack([finishes, *repaired]))
     repair = _hours(edges, producing, horizon) - _hours(stopped, producing, horizon)
     return Outages(edges=edges, overrun=overrun, repair=repair)
 
 
 def _breakdowns(
-    machine: Machine, stopped: Floats, producing: WorkingTime, horizon: float, rng: np.random.Generator
+    machine: Machine,
+    stopped: Floats,
+    producing: WorkingTime,
+    horizon: float,
+    unfinished: Floats,
+    rng: np.random.Generator,
 ) -> tuple[list[Floats], list[Floats]]:
     """[breakdown][run]: the times of failure and of repair."""
     runs = len(stopped)
     if machine.mtbf is None or machine.mttr is None:
         return [], []
     rows, passed, clock = np.arange(runs), np.zeros(runs, dtype=np.intp), np.zeros(runs)
-    fails, repaired, working_from = [], [], np.zeros(runs)
+    fails, repaired, working_from = [], [], unfinished
+    if unfinished.any():
+        fails, repaired = [clock], [unfinished]
     while (clock < horizon).any():
         clock = producing.after(clock, rng.exponential(machine.mtbf, runs))
         while (behind := stopped[rows, passed] <= clock).any():

@@ -54,13 +54,13 @@ def search(
     best = tuple(buffer.safety_stock for buffer in scenario.buffers)
     for _ in range(2):  # With one buffer the second round has nothing to answer to.
         for index in reversed(range(len(best))):
-            best = _best_for_one(scenario, index, best, cost_of)
+            best = best_for_one(scenario, index, best, cost_of)
         if len(best) == 1:
             break
     return best, tuple(trials[stocks] for stocks in sorted(trials))
 
 
-def _best_for_one(scenario: Scenario, index: int, others: Stocks, cost_of: Callable[[Stocks], float]) -> Stocks:
+def best_for_one(scenario: Scenario, index: int, others: Stocks, cost_of: Callable[[Stocks], float]) -> Stocks:
     """Try stocks that double in size, then halve the gaps on both sides of the best."""
 
     def stocks(stock: float) -> Stocks:

@@ -132,7 +132,7 @@ def _error_text(error: BaseException) -> str:
     return str(error) if isinstance(error, BufschedError) else f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
-def _require_one_way_to_run(executor: Executor | None, workers: int | None) -> None:
+def require_one_way_to_run(executor: Executor | None, workers: int | None) -> None:
     if executor is not None and not isinstance(executor, Executor):
         raise InputError("executor: give a concurrent.futures executor. For Dask, that is client.get_executor().")
     if workers is not None and executor is not None:
@@ -152,7 +152,7 @@ def run_cases(
     progress: Counting | None,
 ) -> SweepResult:
     began = time.monotonic()
-    _require_one_way_to_run(executor, workers)
+    require_one_way_to_run(executor, workers)
     cases = list(given)
     waiting: dict[str, list[int]] = defaultdict(list)  # Cases that come to the same problem are solved once.
     problems: dict[str, Scenario] = {}
