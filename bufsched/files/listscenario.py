@@ -11,6 +11,7 @@ import attrs
 from bufsched.disk.text import as_path, read_bytes
 from bufsched.errors import Faults, InputError, located
 from bufsched.files.formats import MAX_TOML_BYTES
+from bufsched.plant.equipment import Machine
 from bufsched.plant.fields import Document
 from bufsched.plant.periods import optional_usage
 from bufsched.plant.units import DAY, hours
@@ -84,7 +85,7 @@ class Lists:
         with faults.at():
             runs = {"hours": hours_of("runs", plant["runs"])} if "runs" in plant else {}
         with faults.at():
-            tasks = self._read(self._open(self.file, reading, given), reading.machine, reading.usage)
+            tasks = self._read(self._open(self.file, reading, given), reading.machine, reading.usage, None)
         faults.refuse()
         if crews:
             tasks = staffed(tasks, [crew["name"] for crew in crews])
@@ -120,7 +121,7 @@ class Lists:
                 raise InputError('file: it is missing. Write tasks = { file = "tasks.xlsx", sheet = "Pumps" }.')
             file = self._open(beside(self.file, "tasks", name), reading, document)
             wanted = reading.machine or file.machines_for(str(machine.get("name", "")), _names(document, "machines"))
-            tasks = self._read(file, wanted, _usage_of(machine) or reading.usage)
+            tasks = self._read(file, wanted, _usage_of(machine) or reading.usage, _rate_of(machine))
         keys = machine_keys(staffed(tasks, _names(document, "crews")))
         machine.update(keys | {key: machine[key] for key in ("usage",) if key in machine})
         if document.get("rules") == "thesis" or "start" not in document:
@@ -155,8 +156,10 @@ class Lists:
             self._files[key] = ListFile(path, reading, today)
         return self._files[key]
 
-    def _read(self, file: ListFile, machines: Sequence[str], usage: float | None) -> Sequence[ListedTask]:
-        tasks = file.read(machines, usage=usage)[0]
+    def _read(
+        self, file: ListFile, machines: Sequence[str], usage: float | None, rate: float | None
+    ) -> Sequence[ListedTask]:
+        tasks = file.read(machines, usage=usage, rate=rate)[0]
         file.refuse()
         if file.reading.blank_dates is None:
             self._undated.setdefault(file.path, []).extend(listed for listed in tasks if listed.is_undated)
@@ -177,6 +180,13 @@ def _names(document: Document, key: str) -> list[str]:
     tables = document.get(key)
     listed = tables if isinstance(tables, list) else []
     return [str(each.get("name")).strip() for each in listed if isinstance(each, dict)]
+
+
+def _rate_of(machine: Document) -> float | None:
+    try:
+        return max(Machine("any", rate=machine.get("rate")).rates, default=None)
+    except InputError:  # That is told with the machine's other problems.
+        return None
 
 
 def _usage_of(machine: Document) -> float | None:

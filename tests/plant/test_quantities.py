@@ -106,3 +106,34 @@ def test_throughput_beside_a_time_is_whichever_comes_first():
 def test_a_period_that_is_neither_time_nor_throughput_is_refused(every, rate, message):
     with pytest.raises(InputError, match=message):
         Machine("Mill", [Task("Reline", every, 8)], rate=rate)
+
+
+def listed(tmp_path, period, rate="2000 t/h"):
+    (tmp_path / "tasks.csv").write_text(
+        f'Task,Frequency,Hours,Last done\nOil,4 weeks,1,2027-01-01\nReline,"{period}",84,2027-01-01\n'
+    )
+    machine = f'[[machines]]\nname = "Mill"\nrate = "{rate}"\ntasks = "tasks.csv"\n'
+    (tmp_path / "mill.toml").write_text(f'start = 2027-01-04\nhorizon = "1 year"\n{machine}')
+    return load(tmp_path / "mill.toml")
+
+
+@pytest.mark.parametrize(
+    ("period", "words"),
+    [
+        ("4 Mt", "every 4,000,000 t"),
+        ("Every 4,000,000 tonnes", "every 4,000,000 t"),
+        ("6 months or 2.5 Mt", "every 2,500,000 t or 6 months, whichever comes first"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_task_list_may_give_a_period_in_what_its_machine_makes(tmp_path, period, words):
+    assert describe(listed(tmp_path, period).machines[0].tasks[1]) == words
+
+
+def test_a_listed_amount_is_not_taken_for_throughput_in_silence(tmp_path):
+    with pytest.warns(UserWarning, match="no fixed period"):
+        assert len(listed(tmp_path, "500 litres").machines[0].tasks) == 1
+    with pytest.warns(UserWarning, match="taken to count what its machine makes"):
+        listed(tmp_path, "4 Mt", rate="2000/h")
+    with pytest.raises(InputError, match="gives an amount beside another period"):
+        listed(tmp_path, "4 Mt or 5 Mt")

@@ -9,10 +9,10 @@ from collections.abc import Mapping, Sequence
 
 #: Sizes within this share of the least cost cannot be told from the best: two searches for a plan differ by as much.
 SAME = 0.01
-#: More sizes are tried while they might save this share.
-_WORTH_TRYING = SAME / 4
-#: Where capacity is free, the knee is the smallest size within this share, and is found to this share of itself.
-_KNEE, _KNEE_WIDTH = SAME / 2, 0.15
+#: More sizes are tried while they might save this share. Between two that differ by less than `_NARROW`, it is trebled.
+_WORTH_TRYING, _NARROW = SAME / 4, 0.15
+#: Where capacity is free, the knee is the smallest size within this share, and it is found to within `_NARROW`.
+_KNEE = SAME / 2
 #: The first sizes, as shares of what the longest outage takes from a buffer.
 _FIRST = (0.0, 1 / 8, 1 / 4, 1 / 2, 1.0)
 
@@ -34,8 +34,8 @@ def next_sizes(costs: YearlyCosts, capital: float, most: float) -> list[float]:
     place = sizes.index(best_of(costs, capital))
     if capital:
         gaps = [gap for gap in (place - 1, place) if 0 <= gap < len(sizes) - 1]
-        found = [_promising(sizes, costs, gap, capital, costs[sizes[place]] - enough) for gap in gaps]
-    elif place and sizes[place - 1] < (1 - _KNEE_WIDTH) * sizes[place]:
+        found = [_promising(sizes, costs, gap, capital) for gap in gaps]
+    elif place and sizes[place - 1] < (1 - _NARROW) * sizes[place]:
         found = [_near(sizes[place - 1], sizes[place], share) for share in (1 / 3, 2 / 3)]
     else:
         found = []
@@ -49,8 +49,8 @@ def best_of(costs: YearlyCosts, capital: float) -> float:
     return min(size for size, cost in costs.items() if cost <= enough)
 
 
-def _promising(sizes: Sequence[float], costs: YearlyCosts, gap: int, capital: float, to_beat: float) -> float | None:
-    """A size between `sizes[gap]` and the next, if one there might cost less than `to_beat`."""
+def _promising(sizes: Sequence[float], costs: YearlyCosts, gap: int, capital: float) -> float | None:
+    """A size between `sizes[gap]` and the next, if one there might save enough to be worth a row."""
 
     def slope(first: int) -> float:
         return (costs[sizes[first + 1]] - costs[sizes[first]]) / (sizes[first + 1] - sizes[first])
@@ -63,7 +63,9 @@ def _promising(sizes: Sequence[float], costs: YearlyCosts, gap: int, capital: fl
         lowest = max(
             costs[left] + falling * share * (right - left), costs[right] - rising * (1 - share) * (right - left)
         )
-    return _near(left, right, min(max(share, 0.15), 0.85)) if lowest < to_beat else None
+    least = min(costs.values())
+    enough = (_WORTH_TRYING if left < (1 - _NARROW) * right else 3 * _WORTH_TRYING) * abs(least) + 1e-9
+    return _near(left, right, min(max(share, 0.25), 0.75)) if lowest < least - enough else None
 
 
 def _near(left: float, right: float, share: float) -> float:

@@ -23,6 +23,8 @@ from bufsched.studies.safety import Stocks, best_for_one, real_cost
 
 #: A first guess at a stock is kept if it beats those that are this share to either side.
 _NEARBY = 0.12
+#: A stock is held only if it saves more than this share of the cost.
+_NO_GAIN = 1e-5
 #: Levels have settled once a year opens with this share of what it leaves. They get so many years, or repeats.
 _SETTLED, _SETTLING_YEARS, _MOST_REPEATS = 0.99, 5, 30
 
@@ -44,11 +46,16 @@ def with_best_stock(scenario: Scenario, planned: Result, guess: Stocks, runs: in
             costs[stocks] = _mean_cost(scenario, planned, stocks, draws)
         return costs[stocks]
 
+    def holding(stock: float) -> Stocks:
+        return *guess[:buffer], stock, *guess[buffer + 1 :]
+
     stock, capacity = guess[buffer], scenario.buffers[buffer].capacity
     nearby = {(1 - _NEARBY) * stock, min((1 + _NEARBY) * stock, capacity)} if stock else {_NEARBY * capacity}
-    rivals = ((*guess[:buffer], other, *guess[buffer + 1 :]) for other in sorted(nearby - {stock}))
-    is_best = all(cost_of(guess) < (1 - 1e-9) * cost_of(rival) for rival in rivals)
+    is_best = all(cost_of(guess) < (1 - 1e-9) * cost_of(holding(other)) for other in sorted(nearby - {stock}))
     best = guess if is_best else best_for_one(scenario, buffer, guess, cost_of)
+    # Behind a bottleneck no stock can be kept up, and to aim at one gains nothing or does harm.
+    if cost_of(holding(0.0)) <= (1 + _NO_GAIN) * cost_of(best):
+        best = holding(0.0)
     return {"cost": cost_of(best), "stocks": list(best)}
 
 
@@ -69,7 +76,7 @@ def _mean_cost(scenario: Scenario, planned: Result, stocks: Stocks, draws: Itera
 
 
 def _years(scenario: Scenario, planned: Result, stocks: Stocks, draws: Iterable[list[Outages]]) -> list[Replays]:
-    course = course_of(_holding(scenario, stocks), planned)
+    course = course_of(_kept_at(scenario, stocks), planned)
     return [_once_settled(course, outages) for outages in draws]
 
 
@@ -85,7 +92,7 @@ def _once_settled(course: Course, outages: list[Outages]) -> Replays:
     return replays
 
 
-def _holding(scenario: Scenario, stocks: Stocks) -> Scenario:
+def _kept_at(scenario: Scenario, stocks: Stocks) -> Scenario:
     """The plant that keeps these stocks all year.
 
     Making is free here and a lost unit costs its margin. That leaves the avoidable cost, and no gain from running the

@@ -8,6 +8,7 @@ import attrs
 
 from bufsched.plant.fields import Document
 from bufsched.plant.periods import RunningPeriod
+from bufsched.plant.quantities import unit_in
 from bufsched.plant.task import Task
 from bufsched.plant.units import WEEK, Allowance
 from bufsched.tables.tasklist.listing import ListedTask
@@ -56,5 +57,7 @@ def _with_unit(value: object) -> object:
         return f"{value.share * 100:.12g}%" if value.share else f"{value.hours!r} h"
     if isinstance(value, RunningPeriod):
         running = f"{value.running!r} running hours"
+        if value.throughput < math.inf:
+            running = f"{value.throughput!r} {unit_in(value.throughput) or 'units'}"
         return running if value.calendar == math.inf else [running, f"{value.calendar!r} h"]
     return f"{value!r} h" if isinstance(value, float) else value

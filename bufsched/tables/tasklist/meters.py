@@ -9,6 +9,7 @@ import attrs
 
 from bufsched.errors import InputError
 from bufsched.plant.periods import RunningPeriod, optional_usage
+from bufsched.plant.quantities import unit_in
 from bufsched.tables.language import either, phrase
 from bufsched.tables.table import Cell
 from bufsched.tables.tasklist.columns import Column
@@ -29,6 +30,8 @@ class Use:
 
     usage: float | None = None
     meter: float | None = None
+    #: Its highest rate, if a scenario gives one.
+    rate: float | None = None
 
 
 def uses_of(entries: Iterable[Entry]) -> dict[str | None, Use]:
@@ -99,7 +102,10 @@ def running_of(job: ListedJob, use: Use) -> tuple[RunningPeriod | None, float | 
             source.refuse(entry.row, "its meter at the last service is above the meter today. Check both.")
             since = None
     is_running = period.is_running or since is not None
-    if use.usage is None:
+    if period.throughput and not unit_in(use.rate):
+        cause = "is taken to count what its machine makes. If so, give the machine's `rate` that unit."
+        source.warn(entry.row, cause, subject=f"the period of {quoted(entry.name)} ")
+    elif use.usage is None and not period.throughput:
         fix = offer("Give a column of usage, or pass", "usage", _USAGES)
         cause = "is in hours, and its machine has no usage, so it is planned as if the machine never rested."
         if is_running:
@@ -109,4 +115,6 @@ def running_of(job: ListedJob, use: Use) -> tuple[RunningPeriod | None, float | 
         source.warn(entry.row, cause, fix, subject=f"the period of {quoted(entry.name)} ")
     if use.usage is None and not is_running:
         return None, None
+    if period.throughput:
+        return RunningPeriod(math.inf, period.calendar or math.inf, period.throughput, use.rate), since
     return RunningPeriod(period.counted, period.calendar or math.inf), since

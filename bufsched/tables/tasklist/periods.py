@@ -21,7 +21,7 @@ from bufsched.tables.tasklist.words import ADVERBS, AMBIGUOUS, NUMBERS, PERIOD_U
 
 _UNFIXED = re.compile(rf"\b(?:{either('unfixed')}|{either('once')}$)")
 _METER = re.compile(rf"(?<![a-z]){either('meter')}\b")
-_ALTERNATIVES = re.compile(rf" (?:{either('or')}|-) |(?<=[a-z])\.? ?/ ?|[(),;](?!\d{{1,3}}\b(?<=\d[,;]\d)|(?<=\d,)\d)")
+ALTERNATIVES = re.compile(rf" (?:{either('or')}|-) |(?<=[a-z])\.? ?/ ?|[(),;](?!\d{{1,3}}\b(?<=\d[,;]\d)|(?<=\d,)\d)")
 _REPEATED = re.compile(rf"\b(\d+|{'|'.join(NUMBERS)}) \((?:\d+|{'|'.join(NUMBERS)})\) ")  # cada 6 (seis) meses
 _USUAL = ("3 months", "1 day", "1 week", "2 weeks", "1 month", "2 months", "6 months", "1 year", "2 years")
 
@@ -39,6 +39,8 @@ class Period:
     days: NamedDays = NO_DAYS
     #: An RFC 5545 rule, which names its own days.
     rule: str | None = None
+    #: What the machine makes in the counted hours, if the period was written so.
+    throughput: float | None = None
 
     @property
     def hours(self) -> float:
@@ -144,7 +146,7 @@ def _coded(text: str, cell: Cell, context: Context) -> Period | None:
 
 def _alternatives(text: str, cell: Cell, context: Context) -> Period | None:
     """A period said twice, or beside another or a meter: "Monthly (30 days)", "6 months or 500 h", "1 year or 5 km"."""
-    parts = [part.strip() for part in _ALTERNATIVES.split(phrase("whichever").sub("", text)) if part.strip()]
+    parts = [part.strip() for part in ALTERNATIVES.split(phrase("whichever").sub("", text)) if part.strip()]
     if parts == [text]:
         return None
     found = []

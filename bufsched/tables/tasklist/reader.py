@@ -104,13 +104,16 @@ class ListFile:
                     warn_of_unused(source)
         self._entries = with_machines(entries)
 
-    def read(self, machines: Sequence[str], *, usage: float | None) -> tuple[list[ListedTask], list[SkippedRow]]:
-        """The rows of these machines, or of all. `usage` is for the machines that the list gives none."""
+    def read(
+        self, machines: Sequence[str], *, usage: float | None, rate: float | None = None
+    ) -> tuple[list[ListedTask], list[SkippedRow]]:
+        """The rows of these machines, or of all. `usage` is for those that the list gives none, and `rate` for each."""
         found: list[Found] = []
         skipped: list[SkippedRow] = []
         with self.problems.anywhere():
             entries = self._chosen(machines)
-            uses = {name: attrs.evolve(use, usage=use.usage or usage) for name, use in uses_of(entries).items()}
+            listed = uses_of(entries)
+            uses = {name: attrs.evolve(use, usage=use.usage or usage, rate=rate) for name, use in listed.items()}
             for source, group in itertools.groupby(entries, key=lambda entry: entry.source):
                 for read in self._readers[source].read(list(group), uses):
                     found.append(read) if isinstance(read, Found) else skipped.append(read)

@@ -53,7 +53,7 @@ class RowReader:
             if skipped := self._no_task(entry):
                 yield skipped
                 continue
-            period = entry.every or self.times.period(entry.row)
+            period = entry.every or self.times.period(entry.row, uses[entry.machine].rate)
             if source.problems.count > before:  # The rest of the row is still read, to tell all its problems at once.
                 self._keys(entry)
             else:

@@ -16,6 +16,7 @@ from bufsched.tables.tasklist.lengths import Context, duration
 from bufsched.tables.tasklist.periods import Period, is_meter, one_period, period
 from bufsched.tables.tasklist.questions import CellError, Fix, choices, offer
 from bufsched.tables.tasklist.source import Source
+from bufsched.tables.tasklist.throughput import period_in_throughput
 from bufsched.tables.tasklist.words import PERIODS, is_blank, plain
 from bufsched.wording import quoted
 
@@ -41,8 +42,14 @@ class Times:
         words = [text_of(row[c.index]) for c in columns] + [c.text for c in self.source.ticked(row, "ticks")]
         return " ".join(" ".join(words).split())
 
-    def period(self, row: Row) -> Period | None:
-        """None if there is no fixed period, or it cannot be read."""
+    def period(self, row: Row, rate: float | None) -> Period | None:
+        """None if there is no fixed period, or it cannot be read. `rate` is the machine's, if it is known."""
+        if rate and (columns := self.source.columns("every")):
+            with self.source.at(row, columns[0]):
+                context = Context(decimal=self._mark(row[columns[0].index]), words=self.source.reading.periods)
+                is_defined = folded(text := self.period_text(row)) in context.words
+                if not is_defined and (by_throughput := period_in_throughput(text, rate, context)):
+                    return by_throughput
         cells = repr([row[column.index] for column in self.source.columns("every", "every_unit", "ticks")])
         before = self.source.problems.count
         found = self._known.get(cells) or self._agreed_period(row)
