@@ -3,7 +3,7 @@
 from bufsched.report import size_words as words
 from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, Text, render
 from bufsched.report.style import BLUE, GREEN, INK, ORANGE, Figure, faded, plain, upright
-from bufsched.report.words import amount, in_currency, titled
+from bufsched.report.words import in_currency, titled
 from bufsched.studies.size.curve import SizeCurve, SizeResult
 from bufsched.studies.size.ladder import SAME
 
@@ -18,7 +18,7 @@ def size_report(result: SizeResult) -> str:
             *([Heading(words.title_of(curve))] if len(result.curves) > 1 else []),
             Headlines(_headlines(result, curve)),
             Text(" ".join(words.advice_lines(result, curve)), "good"),
-            Chart(_cost_chart(result, curve), "Yearly cost against size"),
+            Chart(_cost_chart(result, curve), _chart_title(curve)),
             Text(" ".join(words.sureness_lines(result, curve))),
             Heading("What each step is worth", 3),
             words.size_table(result, curve),
@@ -51,6 +51,11 @@ def _against_today(result: SizeResult, curve: SizeCurve) -> Headline:
     return Headline("Worth a year", words.money(result, gain, 2), f"against {today}, before capital", "good")
 
 
+def _chart_title(curve: SizeCurve) -> str:
+    is_cut = curve.points[0].cost.value > _view(curve)[2]
+    return "Yearly cost against size" + (" (the smallest sizes are off the top)" if is_cut else "")
+
+
 def _cost_chart(result: SizeResult, curve: SizeCurve) -> Figure:
     band = {
         "type": "rect",
@@ -71,16 +76,13 @@ def _cost_chart(result: SizeResult, curve: SizeCurve) -> Figure:
         ("Thesis's rule", curve.rule, ORANGE, "dash"),
     )
     widest, bottom, top = _view(curve)
-    none, sizes, costs = curve.points[0], titled("Size", result.unit), titled("Cost a year", result.currency)
-    above = f"↑ {words.yearly_cost(curve, none.cost.value)} at {amount(none.capacity)}"
-    label = {"text": above, "x": none.capacity, "y": top, "xanchor": "left", "yanchor": "top", "showarrow": False}
+    sizes, costs = titled("Size", result.unit), titled("Cost a year", result.currency)
     layout = {
         "showlegend": True,
         "legend": {"traceorder": "normal"},
         "xaxis": {"title": {"text": plain(sizes)}, "tickformat": ",~r", "range": [-0.02 * widest, 1.03 * widest]},
         "yaxis": {"title": {"text": plain(costs)}, "tickformat": ",~r", "range": [bottom, top]},
         "shapes": [band, *(upright(x, name, colour, dash) for name, x, colour, dash in marks)],
-        "annotations": [label | {"bgcolor": "white"}] if none.cost.value > top else [],
     }
     return {"data": _lines(result, curve), "layout": layout}
 
