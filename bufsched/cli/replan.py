@@ -10,6 +10,7 @@ from bufsched.cli.results import deliver
 from bufsched.cli.terminal import live_progress
 from bufsched.files.listscenario import is_task_list
 from bufsched.files.previous import read_previous
+from bufsched.plant import quantities
 from bufsched.replanning.history import Previous
 
 HELP = "plan again from what was really done, moving as little as possible"
@@ -60,8 +61,8 @@ def _scenarios(args: argparse.Namespace, previous: Previous) -> list[Scenario]:
 
 
 def _level(text: str) -> tuple[str, float]:
-    name, _, units = text.rpartition("=")
+    name, _, level = text.rpartition("=")
     try:
-        return name.strip() or "0", float(units)
+        return name.strip() or "0", quantities.amount(level) if quantities.word_in(level) else float(level)
     except ValueError:
         raise InputError(f'--level: {text!r} is not a level. Write it like "Crusher=120".') from None

@@ -20,7 +20,8 @@ _KNOWN = {
 }
 #: Words that would be taken for a unit, though they change the number.
 _MULTIPLES = re.compile(r"[kKM]|MM|mn|bn|(?i:hundred|thousand|million|billion|dozen)s?")
-_AMOUNT = rf"\s*({units.NUMBER})\s*(?!per\b)([^\W\d]+[23]?)\s*"
+#: The number is taken whole, or the "e3" of "1e3" would pass for a unit.
+_AMOUNT = rf"\s*((?>(?i:{units.NUMBER})))\s*(?!(?i:per)\b)([^\W\d]+[23]?)\s*"
 
 
 class Quantity(float):
@@ -48,6 +49,11 @@ def is_same_unit(one: str, other: str) -> bool:
     """The unit "box" is also "boxes" and "Boxes"."""
     shorter, longer = sorted((one.casefold(), other.casefold()), key=len)
     return longer in (shorter, f"{shorter}s", f"{shorter}es")
+
+
+def one_of(unit: str | None) -> str:
+    """The unit as in "per bottle"."""
+    return re.sub(r"(?<=[a-z][xh])es$|(?<=ss)es$|(?<=[a-z]{2}[^s])s$", "", unit or "unit", flags=re.IGNORECASE)
 
 
 def word_in(text: str) -> str:
@@ -78,7 +84,7 @@ def rate(value: float | str) -> float:
     """So much for each unit of time: "2600 t/h", "80/week", or a number for each hour."""
     if isinstance(value, Quantity):
         return value
-    match = re.fullmatch(rf"{_AMOUNT}(?:/|\sper\s)(.+)", value) if isinstance(value, str) else None
+    match = re.fullmatch(rf"{_AMOUNT}(?:/|\s(?i:per)\s)(.+)", value) if isinstance(value, str) else None
     if not match or units.is_time_unit(match[2]):
         return fields.rate(value)
     return _quantity(float(match[1]) / units.hours_in_unit(match[3].strip().lower(), value), match[2], value)

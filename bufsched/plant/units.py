@@ -98,7 +98,11 @@ def per_hour(value: float | str) -> float:
     """An amount for each unit of time: "80/week", or a number for each hour."""
     if not isinstance(value, str):
         return number(value)
-    match = re.fullmatch(rf"({NUMBER}) ?(?:/|per ) ?([^\W\d]+)", _tidy(value))
+    match = re.fullmatch(rf"({NUMBER}) ?(?:units? ?)?(?:/|per ) ?([^\W\d]+)", _tidy(value))
+    if not match and re.search(r"[^\d\s.].*/", value):
+        raise InputError(
+            f"{value!r} is not a number for a unit of time.", 'Write it like "12/year", with nothing else.'
+        )
     if not match:
         raise InputError(f"{value!r} has no unit of time.", 'Write it like "80/week" or "2.5/h".')
     return number(float(match[1]) / hours_in_unit(match[2], value))

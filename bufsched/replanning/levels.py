@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from bufsched.errors import InputError, located, suggestion
-from bufsched.plant import fields
+from bufsched.plant import quantities
 from bufsched.plant.equipment import Buffer
 from bufsched.plant.layout import links
 from bufsched.replanning.history import Previous
@@ -54,7 +54,7 @@ def _by_index(scenario: Scenario, levels: Levels) -> dict[int, float]:
             advice = suggestion(str(key), names) if count else "The scenario has none, so leave it out."
             raise InputError(f"{key!r} is neither a buffer's number nor a machine that fills one. {advice}")
         if level is not None:
-            found[index] = fields.amount(level)
+            found[index] = quantities.amount(level)
             if scenario.costs.overflow is None and found[index] > (most := scenario.buffers[index].capacity):
-                raise InputError(f"{level:g} is above the capacity of buffers.{index}. Give {most:g} or less.")
+                raise InputError(f"{found[index]:g} is above the capacity of buffers.{index}. Give {most:g} or less.")
     return found

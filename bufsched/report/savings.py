@@ -45,7 +45,8 @@ def saving(result: Result, baseline: Result) -> tuple[float, float | None]:
     if not (result.cost and baseline.cost):
         return 0.0, None
     saved = round(baseline.cost.avoidable - result.cost.avoidable, 6) + 0.0
-    return saved, saved / baseline.cost.maintenance if baseline.cost.maintenance > 1e-6 else None
+    gains_by_stops = result.cost.without_maintenance is not None and result.cost.maintenance < -1e-6
+    return saved, saved / baseline.cost.maintenance if baseline.cost.maintenance > 1e-6 and not gains_by_stops else None
 
 
 def why_not_counted(result: Result, baseline: Result) -> str:

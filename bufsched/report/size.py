@@ -5,7 +5,6 @@ from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, Tex
 from bufsched.report.style import BLUE, GREEN, INK, ORANGE, Figure, faded, plain, upright
 from bufsched.report.words import in_currency, titled
 from bufsched.studies.size.curve import SizeCurve, SizeResult
-from bufsched.studies.size.ladder import SAME
 
 #: A size of more than so many times the recommended one, such as a stand-in for "unlimited", is off the chart.
 _WIDEST = 8
@@ -30,13 +29,15 @@ def size_report(result: SizeResult) -> str:
 
 
 def _headlines(result: SizeResult, curve: SizeCurve) -> list[Headline]:
-    best, today = curve.at(curve.recommended), curve.at(curve.today)
-    as_good = f"within {SAME:.0%} of the least cost: {words.range_text(result, curve)}"
-    cover = words.cover_text(curve, best.stock) if best.stock else "none for its own sake"
+    best, today, stocked = curve.at(curve.recommended), curve.at(curve.today), words.to_run_with(curve)
+    as_good = f"as good: {words.range_text(result, curve)}" if curve.low < curve.high else ""
+    cover = words.cover_text(curve, stocked.stock) if stocked.stock else "none for its own sake"
+    cover += "" if stocked is best else ", at today's size"
+    label = "Recommended size" if stocked is best else "Size, if built anew"
     costs = words.yearly_cost(curve, best.cost.value), words.yearly_cost(curve, today.cost.value)
     return [
-        Headline("Recommended size", words.quantity(result, best.capacity), as_good, "good"),
-        Headline("Stock to hold", words.quantity(result, best.stock), cover),
+        Headline(label, words.quantity(result, best.capacity), as_good, "good"),
+        Headline("Stock to hold", words.quantity(result, stocked.stock), cover),
         _against_today(result, curve),
         Headline("Cost a year", in_currency(costs[0], result.currency), f"at today's size {costs[1]}"),
     ]
@@ -44,8 +45,8 @@ def _headlines(result: SizeResult, curve: SizeCurve) -> list[Headline]:
 
 def _against_today(result: SizeResult, curve: SizeCurve) -> Headline:
     gain, today = curve.at(curve.today).over_recommended.value, f"today's {words.quantity(result, curve.today)}"
-    if words.is_today_good(curve) or curve.today > curve.recommended or gain < 0:
-        return Headline("Against today", "Build nothing", f"{today} is enough")
+    if not words.is_worth_building(curve):
+        return Headline("Against today", "Build nothing", f"keep {today}")
     if result.capital:
         return Headline("Saving a year", words.money(result, gain, 2), f"against {today}, after capital", "good")
     return Headline("Worth a year", words.money(result, gain, 2), f"against {today}, before capital", "good")

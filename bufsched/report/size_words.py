@@ -2,6 +2,7 @@
 
 import math
 
+from bufsched.plant.quantities import one_of
 from bufsched.plant.units import span_text, time_text
 from bufsched.report.page import ReportTable
 from bufsched.report.words import amount, in_currency, titled, units_text
@@ -31,7 +32,7 @@ def quantity(result: SizeResult, value: float) -> str:
 
 
 def _each(result: SizeResult) -> str:
-    return f"per {result.unit or 'unit'}"
+    return f"per {one_of(result.unit)}"
 
 
 def title_of(curve: SizeCurve) -> str:
@@ -62,7 +63,7 @@ def _yearly(result: SizeResult, estimate: Estimate) -> str:
     return f"about {money(result, abs(estimate.value), 2)} a year"
 
 
-def is_today_good(curve: SizeCurve) -> bool:
+def _is_today_as_good(curve: SizeCurve) -> bool:
     return curve.low <= curve.today <= curve.high
 
 
@@ -78,21 +79,45 @@ def range_text(result: SizeResult, curve: SizeCurve) -> str:
     return f"{amount(curve.low)} to {quantity(result, curve.high)}"
 
 
+def is_worth_building(curve: SizeCurve) -> bool:
+    gain = curve.at(curve.today).over_recommended.value
+    return curve.recommended > curve.today and gain > curve.allowance and not _is_today_as_good(curve)
+
+
+def to_run_with(curve: SizeCurve) -> SizePoint:
+    """A buffer that stands is not pulled down for a smaller one."""
+    return curve.at(curve.recommended if is_worth_building(curve) else curve.today)
+
+
 def advice_lines(result: SizeResult, curve: SizeCurve) -> list[str]:
     """The size, the stock, and what they bring against today."""
+    best, point = curve.at(curve.recommended), to_run_with(curve)
+    if point is best:
+        return [_size_line(result, curve), *_stock_lines(result, curve, best), _against_today(result, curve)]
+    return [_size_line(result, curve), _against_today(result, curve), *_stock_lines(result, curve, point)]
+
+
+def _size_line(result: SizeResult, curve: SizeCurve) -> str:
     best = curve.at(curve.recommended)
     size = quantity(result, best.capacity) if best.capacity else "no buffer at all"
-    lines = [
-        f"The cheapest size is {size}." if result.capital else f"Beyond {size}, more capacity gains next to nothing."
-    ]
-    if best.stock and best.stock == best.capacity:
-        lines.append(f"Keep it full, which gives {cover_text(curve, best.stock)}.")
-    elif best.stock:
-        lines.append(f"Hold {quantity(result, best.stock)} in it, which is {cover_text(curve, best.stock)}.")
-    elif best.capacity:
-        mean = quantity(result, float(f"{best.mean_level:.2g}"))
-        lines.append(f"Hold no stock for its own sake: it fills and empties as the machines stop, and averages {mean}.")
-    return [*lines, _against_today(result, curve)]
+    if curve.listed:
+        return f"Of the sizes that were listed, the {'cheapest' if result.capital else 'best'} is {size}."
+    if result.capital:
+        return f"The cheapest size is {size}."
+    rest = best.running.value - curve.points[-1].running.value
+    worth = f"only about {money(result, rest, 2)} a year" if rest > 1e-4 * best.running.value else "nothing"
+    return f"The cost levels off at {size}: all further capacity is worth {worth}."
+
+
+def _stock_lines(result: SizeResult, curve: SizeCurve, point: SizePoint) -> list[str]:
+    if not point.capacity:
+        return []
+    if point.stock == point.capacity:
+        return [f"Keep it full, which gives {cover_text(curve, point.stock)}."]
+    if point.stock:
+        return [f"Hold {quantity(result, point.stock)} in it, which is {cover_text(curve, point.stock)}."]
+    mean = quantity(result, float(f"{point.mean_level:.2g}"))
+    return [f"Hold no stock for its own sake: it fills and empties as the machines stop, and averages {mean}."]
 
 
 def _against_today(result: SizeResult, curve: SizeCurve) -> str:
@@ -100,17 +125,15 @@ def _against_today(result: SizeResult, curve: SizeCurve) -> str:
     name, difference = f"today's {quantity(result, curve.today)}", _yearly(result, today.over_recommended)
     if curve.today == curve.recommended:
         return "That is today's size, so there is nothing to build."
-    if is_today_good(curve):
-        return f"But {name} cannot be told from it, so there is no case for a change."
-    if today.over_recommended.value < 0:
-        return f"But {name} costs {difference} less than any of the sizes that were given."
+    if today.over_recommended.value < -curve.allowance:
+        return f"But {name} costs {difference} less, so keep that."
+    if _is_today_as_good(curve) or today.over_recommended.value <= curve.allowance:
+        return f"But {name} does about as well, so there is no case for a change."
     if curve.today > curve.recommended:
         return f"So {name} is more than enough. A smaller one saves {difference} only if its capital is really saved."
     if not result.capital:
-        most = money(result, today.over_recommended.value / (best.capacity - today.capacity))
-        return (
-            f"Against {name} it is worth {difference}, so pay at most {most} {_each(result)} a year for the addition."
-        )
+        most = money(result, today.over_recommended.value / (best.capacity - today.capacity), 2)
+        return f"Against {name} it is worth {difference}, so pay at most {most} {_each(result)} a year to enlarge it."
     gain, capital = today.running.value - best.running.value, best.capital - today.capital
     return (
         f"Against {name} it saves {difference}: the line costs {money(result, gain, 2)} less to run, and the added "
@@ -120,24 +143,35 @@ def _against_today(result: SizeResult, curve: SizeCurve) -> str:
 
 def sureness_lines(result: SizeResult, curve: SizeCurve) -> list[str]:
     """The range that cannot be told from the best, and the thesis's rule."""
-    near = f"{SAME:.0%} ({money(result, curve.allowance, 2)} a year)"
-    if curve.low == curve.high:
-        lines = [f"Every other size that was tried costs over {near} more."]
-    else:
-        lines = [f"A size of {range_text(result, curve)} cannot be told from the best: it costs within {near} of it."]
-    if result.capital and curve.recommended == curve.points[-1].capacity:
-        lines.append("The cost is still falling at the largest size, so try larger ones.")
+    lines = []
+    if curve.low < curve.high:
+        near = f"within {money(result, curve.allowance, 2)} a year of it"
+        near += ", or too near for the replays to tell" if has_chance(result) else ""
+        lines.append(f"A size of {range_text(result, curve)} is as good as the best: it costs {near}.")
+    if _is_still_falling(curve):
+        lines.append("The cost is still falling at that size, so try larger ones.")
     rule = f"The thesis's rule, which looks at the longest task alone, gives {quantity(result, curve.rule)}"
     excess = curve.at(curve.rule).over_recommended
-    if curve.low <= curve.rule <= curve.high or excess.value <= 0:
+    if curve.low <= curve.rule <= curve.high or abs(excess.value) <= curve.allowance:
         return [*lines, f"{rule}, which does as well."]
-    return [*lines, f"{rule}. That costs {_yearly(result, excess)} more."]
+    return [*lines, f"{rule}. That costs {_yearly(result, excess)} {'more' if excess.value > 0 else 'less'}."]
+
+
+def _is_still_falling(curve: SizeCurve) -> bool:
+    """Whether the largest size on offer won, and nothing that was tried shows the cost to turn by then."""
+    if curve.recommended != max(curve.listed or [curve.points[-1].capacity]):
+        return False
+    costs = [point.cost.value for point in curve.points]
+    place = [point.capacity for point in curve.points].index(curve.recommended)
+    if place + 1 < len(costs):
+        return costs[place + 1] < costs[place] - curve.allowance
+    return place > 0 and costs[place] < costs[place - 1] - curve.allowance
 
 
 def size_table(result: SizeResult, curve: SizeCurve) -> ReportTable:
     columns = [titled("Size", result.unit), "Stock to hold", "Lost demand", "Cost to run"]
     columns += ["With capital"] if result.capital else []
-    columns += ["This step is worth", "±", _each(result).capitalize(), ""]
+    columns += ["This step is worth", "±", f"Per {one_of(result.unit)}", ""]
     rows = []
     for before, point in zip((None, *curve.points), curve.points, strict=False):
         costs = [yearly_cost(curve, point.running.value)]
@@ -176,7 +210,7 @@ def method_lines(result: SizeResult) -> list[str]:
     lines = [
         "The cost to run is that of all demand not delivered, the stock held and the maintenance itself. Lost demand "
         "leaves out the last machine's planned stops. Each size, today's too, has its best plan of stops and its best "
-        "stock."
+        f"stock. Sizes are as good as each other within {SAME:.0%} of what stops, breakdowns and the buffer cost."
     ]
     if has_chance(result):
         lines.append(
@@ -187,7 +221,7 @@ def method_lines(result: SizeResult) -> list[str]:
     if result.planned and result.planned.plan and result.planned.plan.stops:
         lines.append(
             "Every size could take the plan of any other, so none wins by a luckier search. A longer search may still "
-            f"find better plans, and that can move a saving by about {SAME:.0%} of the yearly cost."
+            f"find better plans, and that can move a saving by about that {SAME:.0%}."
         )
     if len(result.curves) > 1:
         lines.append(
@@ -200,8 +234,8 @@ def method_lines(result: SizeResult) -> list[str]:
 def settings_line(result: SizeResult) -> str:
     """The keys that put the advice into the scenario."""
     keys = [
-        f"capacity = {curve.recommended:.10g} and safety_stock = {stock:.10g}"
+        f"capacity = {point.capacity:.10g} and safety_stock = {point.stock:.10g}"
         + (f" on buffers.{curve.buffer}" if len(result.curves) > 1 else " on the buffer")
-        for curve, stock in zip(result.curves, result.stock, strict=True)
+        for curve, point in zip(result.curves, map(to_run_with, result.curves), strict=True)
     ]
     return f"To plan for it, set {'; '.join(keys)}, and solve."

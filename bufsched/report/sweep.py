@@ -27,7 +27,11 @@ def sweep_report(result: SweepResult) -> str:
     if best:
         is_least = standings[best[0]][1] == min(cost for _, cost in standings.values())
         label = f"Least {measure}" if is_least else f"{measure.capitalize()}, least overdue"
-        note = f"the same in {count(len(best), 'case')}" if len(best) > 1 else result.cases[best[0]].name
+        note = result.cases[best[0]].name
+        if len(best) == len(costs) > 1:
+            note = f"the same in {count(len(best), 'case')}"
+        elif len(best) > 1:
+            note += f", and {len(best) - 1:,} more"
         least = Headline(label, in_currency(amount(ranked[best[0]]), currency), note)
         blocks.append(Headlines([*_crew_headlines(result), least, *_buffer_headlines(result)]))
     blocks += [Text(line, "warning") for line in result.notes]
@@ -103,7 +107,7 @@ def _buffer_headlines(result: SweepResult) -> list[Headline]:
     if len(result.sizing) != 1:
         return []
     (sizing,) = result.sizing
-    unit, note = words.names_of(result)[0], f"within 1% of the best {words.measure_of(sizing)}, with no breakdowns"
+    unit, note = words.names_of(result)[0], f"{words.nearness(sizing)}, with no breakdowns"
     return [
         Headline("Smallest good buffer", with_unit(sizing.smallest, unit), note, "good"),
         Headline(

@@ -48,7 +48,7 @@ def case_table(result: SweepResult) -> tuple[list[str], list[list[object]]]:
         keys = ["avoidable", "flow_cost", "inventory_sum"] if is_thesis else [*keys, "inventory"]
         keys += ["production", "lost_demand"]
     if any(each.cost and abs(each.cost.maintenance - each.cost.avoidable) > 0.01 for each in solved):
-        keys.insert(0, "maintenance")
+        keys.insert(keys.index("avoidable") + 1, "maintenance")
     keys += [AT_GREATEST_DEMAND] if AT_GREATEST_DEMAND in rows[0] else []
     keys += ["labour", "overdue_hours"] if any(each.crews for each in solved) else []
     axes = [key for key in rows[0] if key.startswith("set.")]
@@ -119,10 +119,10 @@ def sizing_title(sizing: Sizing) -> str:
     return f"Buffer {sizing.buffer}" + (f" ({sizing.case})" if sizing.case else "")
 
 
-def measure_of(sizing: Sizing) -> str:
-    """What the 1% is of. Where nothing else is avoidable, the two are the same."""
-    is_same = math.isclose(sizing.allowance, NEAR_BEST * abs(min(sizing.avoidable)), abs_tol=1e-6)
-    return "avoidable cost" if is_same else "cost of maintenance"
+def nearness(sizing: Sizing) -> str:
+    if math.isclose(sizing.allowance, NEAR_BEST * abs(min(sizing.avoidable)), abs_tol=1e-6):
+        return "within 1% of the best avoidable cost"
+    return f"within {amount(sizing.allowance)} of the best avoidable cost (1% of that case's cost of maintenance)"
 
 
 def names_of(result: SweepResult) -> tuple[str | None, str | None]:
@@ -133,7 +133,7 @@ def names_of(result: SweepResult) -> tuple[str | None, str | None]:
 def sizing_lines(sizing: Sizing, result: SweepResult) -> list[str]:
     unit = names_of(result)[0]
     lines = [
-        f"The smallest capacity within 1% of the best {measure_of(sizing)} is {with_unit(sizing.smallest, unit)}.",
+        f"The smallest capacity {nearness(sizing)} is {with_unit(sizing.smallest, unit)}.",
         f"The thesis's sizing rule gives {with_unit(sizing.rule, unit)}.",
     ]
     if sizing.smallest_by_total != sizing.smallest:

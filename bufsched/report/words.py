@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 
+from bufsched.plant.quantities import one_of
 from bufsched.plant.result import Execution, MachineResult, Result
 from bufsched.plant.units import DAY, calendar_time, span_text, time_text
 from bufsched.wording import count
@@ -68,7 +69,7 @@ def units_text(unit: str | None) -> str:
 
 
 def stock_hours_text(unit: str | None) -> str:
-    return f"{unit or 'unit'}-hours"
+    return f"{one_of(unit)}-hours"
 
 
 def cell(value: object) -> str:
@@ -137,7 +138,12 @@ def maintenance_text(result: Result) -> str:
     total, rest = (
         in_currency(amount(value), result.currency) for value in (result.cost.total, result.cost.without_maintenance)
     )
-    return f"the total of {total}, less the {rest} that the plant costs with no stops"
+    text = f"the total of {total}, less the {rest} that the plant costs with no stops"
+    return (
+        f"{text}. It is below zero because stops also halt output that costs money"
+        if result.cost.maintenance < -0.01
+        else text
+    )
 
 
 def calendar_text(result: Result) -> str:
@@ -168,7 +174,11 @@ def status_text(result: Result) -> str:
     if result.backend is None and result.gap is None:
         return f"This plan {keeps}. It was checked and priced, not optimised."
     opening = "Interrupted: the best plan so far" if result.interrupted else "Feasible: the best plan found"
-    return f"{'Optimal: this plan' if result.status == 'optimal' else opening} {keeps}, and {_nearness(result)}."
+    if result.status != "optimal":
+        return f"{opening} {keeps}, and {_nearness(result)}."
+    is_flattered = (result.maintenance_gap or 0.0) > max(10 * (result.gap or 0.0), 0.01)
+    advice = " A smaller --gap would search on." if is_flattered else ""
+    return f"Optimal: this plan {keeps}, and {_nearness(result)}.{advice}"
 
 
 def _nearness(result: Result) -> str:

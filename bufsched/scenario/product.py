@@ -30,7 +30,8 @@ def require_one_unit(plant: Plant) -> None:
         for place, quantity in line.items():
             if not is_same_unit(quantity.unit, unit):
                 fault = f"it is in {quantity.word}, but the rest of its line is in {unit} (see {example})."
-                faults.add(place, fault, f"Write it in {unit}.")
+                or_a_time = ', or as a time like "3 months"' if place.endswith(": every") else ""
+                faults.add(place, fault, f"Write it in {unit}{or_a_time}.")
     faults.refuse()
 
 

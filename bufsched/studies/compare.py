@@ -74,7 +74,7 @@ def compare(
     gap: float | str = 0.001,
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
-    against: str | Plan | None = None,
+    against: str | Plan | Result | None = None,
 ) -> Comparison:
     """Plan a scenario by each method that its rules offer, all within `time_limit` seconds.
 
@@ -84,6 +84,10 @@ def compare(
     under thesis rules it is the base case, "independent".
     """
     methods = _methods_to_compare(require_scenario(scenario))
+    if isinstance(against, Result):
+        if against.plan is None:
+            raise InputError("this result has no plan.", "Give one that has, or a method.", at="against")
+        against = against.plan
     baseline = _baseline_method(scenario, methods, against)
     present = attrs.evolve(check(scenario, against), method=PRESENT) if isinstance(against, Plan) else None
     waiting = new_run(backend, time_limit, gap, seed, progress)
@@ -178,6 +182,9 @@ class _Columns:
                 seconds = time.monotonic() - run.began
                 run.progress(attrs.evolve(report, seconds=seconds, stage=f"{method}: {report.stage}"))
 
+        plans = [planned.plan or Plan() for planned in self._planned()]
+        if self.scenario.rules == "thesis":  # The base case need not keep to the other method's slots.
+            plans = [plan for plan in plans if not check(self.scenario, plan).violations]
         left = max(run.remaining(), (run.deadline - run.began) / 100)  # Even a late method gets its start.
         result = solve(
             self.scenario,
@@ -187,7 +194,7 @@ class _Columns:
             gap=run.gap,
             seed=run.seed,
             progress=relay if run.progress else None,
-            start=[planned.plan or Plan() for planned in self._planned()],
+            start=plans,
         )
         before = self.results[method].seconds if method in self.results else 0.0
         self.results[method] = attrs.evolve(result, seconds=before + result.seconds)

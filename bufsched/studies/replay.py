@@ -34,7 +34,8 @@ class Replays:
     cost: Floats
     #: The part of `cost` that prices stock below the safety stock.
     shortfall: Floats
-    #: [buffer, run]: the mean level, and the level at the horizon.
+    #: [buffer, run]: the level at time zero, on average, and at the horizon.
+    opening: Floats
     mean_level: Floats
     closing: Floats
     #: If asked for, by machine, [run, stop]: the demand lost beyond the plan from that stop until the line recovers.
@@ -48,10 +49,10 @@ def replay(
     blame = tuple(np.zeros_like(each.overrun) for each in outages) if blaming else ()
     sums = np.zeros((6, len(outages[0].edges)))
     mean_level, closing = np.zeros((2, len(course.scenario.buffers), sums.shape[1]))
+    if opening is None:
+        opening = np.outer([buffer.initial for buffer in course.scenario.buffers], np.ones(sums.shape[1]))
     for legs in course.lines:
-        line = _Line(course, legs, outages, blame)
-        if opening is not None:
-            line.level, line.surplus = opening[legs.buffers], opening[legs.buffers] - line.level
+        line = _Line(course, legs, outages, blame, opening[legs.buffers])
         while (line.clock < course.scenario.horizon).any():
             line.advance()
         sums += line.made, line.unmet, line.starved, line.stock.sum(axis=0), line.overflow, line.shortfall
@@ -74,6 +75,7 @@ def replay(
         downtime=unplanned.sum(axis=0) + sum(machine.metrics.downtime for machine in course.machines),
         cost=np.sum(terms, axis=0) + as_planned,
         shortfall=shortfall,
+        opening=opening,
         mean_level=mean_level,
         closing=closing,
         blame=blame,
@@ -92,7 +94,9 @@ class _Marks(NamedTuple):
 
 
 class _Line:
-    def __init__(self, course: Course, legs: LineCourse, outages: Sequence[Outages], blame: Sequence[Floats]) -> None:
+    def __init__(
+        self, course: Course, legs: LineCourse, outages: Sequence[Outages], blame: Sequence[Floats], opening: Floats
+    ) -> None:
         self.legs = legs
         self.outages = outages = [outages[index] for index in legs.machines]
         self.blame = [blame[index] for index in legs.machines] if blame else []
@@ -104,9 +108,9 @@ class _Line:
         self.capacity = np.array([buffer.capacity for buffer in buffers])[:, None]
         self.hard = course.prices.overflow is None
         self.clock, self.leg = np.zeros(runs), np.zeros(runs, dtype=np.intp)
-        self.level = np.outer([buffer.initial for buffer in buffers], np.ones(runs))
+        self.level = opening
         #: Each level less its planned level.
-        self.surplus = np.zeros_like(self.level)
+        self.surplus = opening - np.array([buffer.initial for buffer in buffers])[:, None]
         #: Amounts closer than this are equal. It is far above rounding, and far below anything that matters.
         self.hair = 1e-12 * (float(legs.most.max()) * course.scenario.horizon + float(self.level.max(initial=0)))
         #: The place of the next edge in each machine's flattened edges, and its time.

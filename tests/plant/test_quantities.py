@@ -5,6 +5,7 @@ import pickle
 import pytest
 
 from bufsched import Buffer, Costs, InputError, Machine, Scenario, Task, check, load, solve, write
+from bufsched.plant.quantities import one_of
 from bufsched.plant.schedule_text import describe
 from bufsched.scenario.changes import changed
 
@@ -26,6 +27,9 @@ def line(first="2600 t/h", last="2000 t/h", capacity="40 kt", tasks=(), **keys):
         ("5 m3/min", "80 m³", (300, 80), "m³"),
         ("168 Boxes/week", "1 box", (1, 1), "Boxes"),
         ("168 units/week", "3 units", (1, 3), None),
+        ("1e3/h", 3, (1000, 3), None),
+        ("1.3E2 t PER h", "2e3t", (130, 2000), "t"),
+        ("168 units PER week", 3, (1, 3), None),
         ("168 per week", 3, (1, 3), None),
     ],
 )
@@ -44,6 +48,7 @@ def test_rates_and_capacities_take_a_unit(rate, capacity, numbers, unit):
         ({"tasks": [Task("Reline", "4 ML", 8)]}, "machine 'Mill': task 'Reline': every: it is in ML"),
         ({"capacity": "40k"}, "capacity: '40k' has 'k' in place of a unit"),
         ({"capacity": "4 MT"}, "may mean metric tonnes, or millions of them"),
+        ({"capacity": "1e3"}, "'1e3' is not a plain number"),
         ({"capacity": "8 h"}, "'8 h' is not a plain number"),
         ({"capacity": "40,000 t"}, "has a comma"),
         ({"capacity": "-4 t"}, "is negative"),
@@ -55,6 +60,17 @@ def test_rates_and_capacities_take_a_unit(rate, capacity, numbers, unit):
 def test_a_bad_unit_is_refused_by_name(keys, message):
     with pytest.raises(InputError, match=message):
         line(**keys)
+
+
+def test_a_price_takes_no_other_unit_but_the_plain_one():
+    assert Costs(holding="24 units/day").holding == 1
+    with pytest.raises(InputError, match="'2 EUR/day' is not a number for a unit of time"):
+        Costs(holding="2 EUR/day")
+
+
+def test_a_unit_has_a_singular():
+    units = ["bottles", "boxes", "batches", "glasses", "cases", "t", "lbs", None]
+    assert [one_of(unit) for unit in units] == ["bottle", "box", "batch", "glass", "case", "t", "lbs", "unit"]
 
 
 def test_lines_may_differ_in_unit_and_their_totals_then_have_none():

@@ -103,6 +103,45 @@ def test_each_of_several_buffers_gets_its_own_size(serial):
     assert max(result.planned.flow.level[1]) == pytest.approx(result.stock[1])
 
 
+def said(result):
+    (curve,) = result.curves
+    lines = size_words.advice_lines(result, curve) + size_words.sureness_lines(result, curve)
+    return " ".join([*lines, size_words.settings_line(result), *result.notes])
+
+
+@pytest.mark.parametrize(
+    ("today", "sizes", "capital", "says", "does_not_say"),
+    [
+        (0, [0, 90_000], "1/year", "listed, the cheapest is 90,000 units", "still falling"),
+        (0, [0, 90_000], "1/year", "gives 1,400 units. That costs about 89,000 a year less", "does as well"),
+        (0, [0, 200], "1/year", "still falling", "The cheapest size"),
+        (0, [0, 200], None, "still falling", "levels off"),
+        (800, [200], "1/year", "so keep that", "capacity = 200"),
+        (5000, None, "1/year", "today's 5,000 units is more than enough", "capacity = 700"),
+    ],
+)
+def test_the_advice_agrees_with_the_table(serial, today, sizes, capital, says, does_not_say):
+    """The one stop takes 700 units."""
+    machines = Machine("A", [Task("a", "5 weeks", "7 h")], rate=300), Machine("B", rate=100)
+    scenario = attrs.evolve(line(*machines, capacity=today), costs=Costs(lost_demand=250))
+    text = said(size(scenario, capital=capital, sizes=sizes, executor=serial))
+    assert says in text
+    assert does_not_say not in text
+
+
+def test_a_horizon_that_cannot_stand_for_a_year_is_told(serial):
+    machines = Machine("A", [Task("Reline", "1 year", "99 h")], rate=300), Machine("B", rate=100)
+    assert "shorter than the period of Reline (A)" in said(size(line(*machines), sizes=[0], executor=serial))
+
+
+def test_a_stock_that_grows_for_ever_is_told(serial):
+    machines = Machine("A", rate=120, min_rate=110), Machine("B", rate=100)
+    scenario = Scenario(
+        horizon="1 year", machines=machines, buffers=[Buffer(9)], costs=Costs(lost_demand=9, overflow=1)
+    )
+    assert "Do not rely on this size" in said(size(scenario, sizes=[0], executor=serial))
+
+
 def test_no_size_wins_by_a_luckier_search(monkeypatch, serial):
     def lucky_once(scenario, **options):
         return real(scenario, **options) if scenario.buffers[0].capacity == 900 else on_due_dates(scenario)
@@ -194,7 +233,7 @@ def test_a_plant_with_no_plan_is_told_so(file, capsys):
         ("", "", ["--capital", "12"], "capital: '12' has no unit of time"),
         ("", "", ["--capital=-1/year"], "capital: '-1/year' is negative"),
         ("", "", ["--sizes", "20,000,40,000"], "seems to have a thousands separator"),
-        ("", "", ["--sizes", "0,5 L"], "sizes: buffers.0: capacity: it is in L"),
+        ("", "", ["--sizes", "0,5 L"], "sizes: one is in L, but the plant is in t"),
         ("", "", ["--runs", "1"], "runs: 1 will not do"),
     ],
 )

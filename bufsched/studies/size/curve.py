@@ -50,6 +50,8 @@ class SizeCurve:
     today: float
     rule: float
     pace: float
+    #: The sizes that it had to choose from, if they were given.
+    listed: tuple[float, ...] = ()
 
     def at(self, capacity: float) -> SizePoint:
         """The point of a size that was tried, such as `today`."""
@@ -103,6 +105,7 @@ class Years:
     costs: Floats
     lost_demand: float
     mean_levels: Sequence[float]
+    is_settled: bool
 
 
 def never_dearer(by_size: Mapping[float, Years]) -> dict[float, Years]:

@@ -11,10 +11,10 @@ from bufsched.errors import InputError, located
 from bufsched.plant import fields, quantities
 from bufsched.plant.units import YEAR
 from bufsched.scenario.prices import prices_of
+from bufsched.scenario.product import unit_of
 from bufsched.scenario.scenario import Scenario, require_scenario
 from bufsched.studies.course import lines_of
 from bufsched.studies.draws import outages_in_a_run, stops_in_a_run
-from bufsched.studies.size.trials import with_capacities
 from bufsched.studies.stress import require_sound_draws
 from bufsched.studies.sweep import solve_options
 
@@ -80,8 +80,10 @@ def _given_sizes(scenario: Scenario, sizes: Iterable[float | str] | None) -> lis
         amounts = [quantities.amount(each) for each in sizes]
         if not 1 <= len(set(amounts)) <= MAX_SIZES:
             raise InputError(f"there are {len(set(amounts))}.", f"Give from 1 to {MAX_SIZES}, or leave them out.")
-        for amount in amounts:
-            with_capacities(scenario, (amount,) * len(scenario.buffers))  # It refuses a unit that disagrees.
+        unit = unit_of(scenario)
+        for other in filter(None, map(quantities.unit_in, amounts)):
+            if unit and not quantities.is_same_unit(other, unit):
+                raise InputError(f"one is in {other}, but the plant is in {unit}.", f"Write it in {unit}.")
     return sorted(set(map(float, amounts)))
 
 

@@ -11,8 +11,8 @@ import attrs
 
 from bufsched.planning.warmup import wait_for_compiler
 from bufsched.plant.layout import links
-from bufsched.plant.result import Result
-from bufsched.plant.units import WEEK
+from bufsched.plant.plant import tasks_of
+from bufsched.plant.units import WEEK, span_text
 from bufsched.run.signals import sigterm_as_ctrl_c
 from bufsched.scenario.product import unit_of
 from bufsched.scenario.scenario import Scenario
@@ -26,6 +26,8 @@ from bufsched.studies.sizing import thesis_size
 from bufsched.studies.stress import Counting
 from bufsched.studies.sweep import require_one_way_to_run
 from bufsched.studies.workers import Workers, usable_cores
+from bufsched.timing.recurrence import cycle_of
+from bufsched.wording import some
 
 #: The most times that sizes are added to a curve, and that each of several buffers gets a turn.
 _MOST_ROUNDS, _MOST_TURNS = 12, 4
@@ -57,8 +59,10 @@ def run_size(
         try:
             trials = Trials(under_exact_rules(scenario), question.options, question.runs, pool, store, tell)
             wait_for_compiler(trials.scenario, lambda: tell("Compiling the search, once", 0, None))
-            curves, planned = _curves(trials, question.capital, question.sizes)
-            result = attrs.evolve(result, curves=curves, planned=planned, notes=_notes(scenario, planned))
+            curves, best = _curves(trials, question.capital, question.sizes)
+            sized = with_capacities(trials.scenario, [curve.recommended for curve in curves])
+            planned = check(with_safety_stocks(sized, best.stocks), best.planned.plan)
+            result = attrs.evolve(result, curves=curves, planned=planned, notes=_notes(scenario, best))
         except NoPlan as failure:
             result = attrs.evolve(result, message=str(failure))
         except KeyboardInterrupt:
@@ -66,8 +70,8 @@ def run_size(
     return attrs.evolve(result, seconds=time.monotonic() - began)
 
 
-def _curves(trials: Trials, capital: float, given: list[float] | None) -> tuple[tuple[SizeCurve, ...], Result]:
-    """Each buffer's curve, and the checked plan for the sizes and stocks that they recommend."""
+def _curves(trials: Trials, capital: float, given: list[float] | None) -> tuple[tuple[SizeCurve, ...], Years]:
+    """Each buffer's curve, and how the sizes that they recommend did."""
     scenario = trials.scenario
     capacities = tuple(float(buffer.capacity) for buffer in scenario.buffers)
     stocks, curves, settled = capacities, dict[int, SizeCurve](), 0
@@ -78,11 +82,10 @@ def _curves(trials: Trials, capital: float, given: list[float] | None) -> tuple[
         best = ladder.best_of({size: costs[size] for size in given or costs}, capital)
         curves[buffer] = _curve(trials, buffer, by_size, capital, best, given)
         settled = settled + 1 if best == capacities[buffer] else 1
-        capacities, stocks, plan = turn.with_size(best), by_size[best].stocks, by_size[best].planned.plan
+        capacities, stocks = turn.with_size(best), by_size[best].stocks
         if settled == len(capacities):
             break
-    planned = check(with_safety_stocks(with_capacities(scenario, capacities), stocks), plan)
-    return tuple(curves[buffer] for buffer in range(len(capacities))), planned
+    return tuple(curves[buffer] for buffer in range(len(capacities))), by_size[best]
 
 
 def _explored(
@@ -111,6 +114,8 @@ def _curve(
     scenario, points = trials.scenario, points_of(by_size, buffer, capital, best)
     offered = [point for point in points if given is None or point.capacity in given]
     low, high, allowance = as_good_as_the_best(offered, trials.floor)
+    if given:
+        low, high = min(size for size in given if size >= low), max(size for size in given if size <= high)
     source, target = (scenario.machines[ends.index(buffer)].name for ends in links(scenario))
     return SizeCurve(
         buffer=buffer,
@@ -124,6 +129,7 @@ def _curve(
         today=float(scenario.buffers[buffer].capacity),
         rule=thesis_size(scenario, buffer),
         pace=_pace(scenario, buffer),
+        listed=tuple(given or ()),
     )
 
 
@@ -145,14 +151,31 @@ def _longest_outage(scenario: Scenario, buffer: int) -> float:
     return max(hours) * _pace(scenario, buffer)
 
 
-def _notes(scenario: Scenario, planned: Result) -> tuple[str, ...]:
+def _rare_tasks(scenario: Scenario) -> list[str]:
+    """The tasks that stop a machine with a rate, and recur less often than the horizon. The longest comes first."""
+    stopping = [(machine, task) for machine, task in tasks_of(scenario) if machine.rate and task.needs_stop]
+    rare = [(m, t) for m, t in stopping if not t.is_one_off and cycle_of(scenario, m, t).every > 1.1 * scenario.horizon]
+    return [f"{task.name} ({machine.name})" for machine, task in sorted(rare, key=lambda pair: -pair[1].duration)]
+
+
+def _notes(scenario: Scenario, best: Years) -> tuple[str, ...]:
     notes = []
+    if not best.is_settled:
+        notes.append(
+            "Do not rely on this size: its stock was still growing after years of replays. Look for a `min_rate` that "
+            "makes more than the line can take."
+        )
+    if rare := _rare_tasks(scenario):
+        notes.append(
+            f"The horizon of {span_text(scenario.horizon)} stands for every year, but is shorter than the period of "
+            f"{some(rare, 3)}. Such work counts too often, or not at all. Use a --horizon as long as its period."
+        )
     if not has_chance(scenario):
         notes.append("No machine has `mtbf`, `mttr` or `overrun`, so these sizes cover the planned stops alone.")
     if scenario.rules == "thesis":
         notes.append("A breakdown keeps to no slots, so the stops were planned and priced under the exact rules.")
     if scenario.costs.overflow is not None:
         notes.append("`overflow` has a price, so stock may exceed any size, at that price.")
-    if planned.overdue:
+    if best.planned.overdue:
         notes.append("The plan has overdue work at every size. `bufsched solve` lists it, with its causes.")
     return *notes, *scenario.notes

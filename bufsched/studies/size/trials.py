@@ -141,6 +141,7 @@ class Trials:
                 costs=np.array(found["costs"]),
                 lost_demand=found["lost_demand"],
                 mean_levels=found["mean_levels"],
+                is_settled=found["is_settled"],
             )
         return never_dearer(by_size)
 

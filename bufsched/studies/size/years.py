@@ -27,6 +27,8 @@ _NEARBY = 0.12
 _NO_GAIN = 1e-5
 #: Levels have settled once a year opens with this share of what it leaves. They get so many years, or repeats.
 _SETTLED, _SETTLING_YEARS, _MOST_REPEATS = 0.99, 5, 30
+#: Short of this share at the last repeat, the figures are not those of the long run.
+_NEARLY_SETTLED = 0.98
 
 Figures = dict[str, Any]
 
@@ -60,13 +62,14 @@ def with_best_stock(scenario: Scenario, planned: Result, guess: Stocks, runs: in
 
 
 def judged(scenario: Scenario, planned: Result, stocks: Stocks, runs: int, seed: int) -> Figures:
-    """On fresh draws: each run's yearly cost, the mean yearly `lost_demand`, and each buffer's mean level."""
+    """On fresh draws: each run's yearly cost, the mean yearly `lost_demand`, and how the levels stand."""
     years = _years(scenario, planned, stocks, batches(scenario, planned, runs, seed, Stream.JUDGING, in_a_row=True))
     a_year = YEAR / scenario.horizon
     return {
         "costs": (np.concatenate([real_cost(each) for each in years]) * a_year).tolist(),
         "lost_demand": float(np.concatenate([each.lost_demand for each in years]).mean() * a_year),
         "mean_levels": np.hstack([each.mean_level for each in years]).mean(axis=1).tolist(),
+        "is_settled": all(_has_settled(each, _NEARLY_SETTLED) for each in years),
     }
 
 
@@ -85,11 +88,15 @@ def _once_settled(course: Course, outages: list[Outages]) -> Replays:
     opening = np.zeros((len(course.scenario.buffers), len(outages[0].edges)))
     for _ in range(min(1 + math.ceil(_SETTLING_YEARS * YEAR / course.scenario.horizon), _MOST_REPEATS)):
         replays = replay(course, outages, opening=opening)
-        if (opening.mean(axis=1) >= _SETTLED * replays.closing.mean(axis=1) - 1e-9).all():
+        if _has_settled(replays, _SETTLED):
             break
         # Each run follows its neighbour, so that it does not meet the same breakdowns twice.
         opening = np.roll(replays.closing, 1, axis=1)
     return replays
+
+
+def _has_settled(replays: Replays, share: float) -> bool:
+    return bool((replays.opening.mean(axis=1) >= share * replays.closing.mean(axis=1) - 1e-9).all())
 
 
 def _kept_at(scenario: Scenario, stocks: Stocks) -> Scenario:
