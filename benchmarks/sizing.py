@@ -64,7 +64,7 @@ def against_closed_forms(count):
     for seed in range(count):
         scenario, capital = random_line(seed)
         excesses.append(excess(scenario, capital, bufsched.size(scenario, capital=f"{capital}/year").recommended[0]))
-    row = [count, f"{np.median(excesses):.2%}", f"{max(excesses):.2%}"]
+    row = [str(count), f"{np.median(excesses):.2%}", f"{max(excesses):.2%}"]
     print(markdown(["Lines", "Median excess", "Worst excess"], [row]), end="\n\n")
     if max(excesses) > MOST_EXCESS:
         yield f"a true cost within {MOST_EXCESS:.0%} of the least"
@@ -77,7 +77,7 @@ def on_the_mill(seeds):
         (curve,) = bufsched.size(MILL, capital="12/year", seed=seed).curves
         seconds, saving = time.monotonic() - began, curve.at(curve.today).over_recommended.value
         rows.append(
-            [seed, *(f"{figure:,.0f}" for figure in (curve.recommended, curve.low, curve.high, saving, seconds))]
+            [str(seed), *(f"{figure:,.0f}" for figure in (curve.recommended, curve.low, curve.high, saving, seconds))]
         )
         curves.append(curve)
         if seconds > MOST_SECONDS:

@@ -6,7 +6,7 @@ import json
 import attrs
 import pytest
 
-from benchmarks.sizing import excess, random_line, true_cost
+from benchmarks.sizing import against_closed_forms, excess, random_line, true_cost
 from bufsched import Buffer, Costs, Crew, InputError, Machine, Scenario, Task, check, load, read_plan, size
 from bufsched.cli.main import main
 from bufsched.plant.units import YEAR
@@ -57,6 +57,11 @@ def test_the_size_and_its_cost_are_those_of_the_closed_form(seed, serial):
     for capacity in (curve.recommended, curve.today):
         assert curve.at(capacity).cost.value == pytest.approx(true_cost(scenario, capital, capacity), rel=0.05)
     assert max(excess(scenario, capital, edge) for edge in (curve.low, curve.high)) < 0.05
+
+
+def test_the_benchmark_prints_its_table(capsys):
+    assert list(against_closed_forms(1)) == []
+    assert "Worst excess" in capsys.readouterr().out
 
 
 def test_with_no_breakdowns_the_size_is_what_the_stop_takes(serial):
