@@ -107,7 +107,7 @@ def _needless_nights(at: Inspection, jobs: Sequence[Job]) -> Iterator[str]:
         if may_have_paused and starts_of(at.scenario, job.task, at.step).needless_nights(job.start, job.finish):
             paused[job.task.name].append(job.start)
     for name, starts in paused.items():
-        yield (f"{name} {_PAUSED} (from {_first_of(at, starts)}). Start it at another time, or set may_pause = true.")
+        yield f"{name} {_PAUSED} (from {_first_of(at, starts)}). Start it at another time, or set may_pause = true."
 
 
 def _repeats(at: Inspection, windows: WindowWalk) -> Iterator[str]:

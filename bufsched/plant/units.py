@@ -67,7 +67,7 @@ def is_time_unit(word: str) -> bool:
 
 def looks_like_time_unit(word: str) -> bool:
     """Whether a word is a unit of time, or a slip of the pen for one."""
-    return bool(difflib.get_close_matches(word.lower(), _HOURS_IN, n=1, cutoff=0.75))
+    return is_time_unit(word) or bool(difflib.get_close_matches(word.lower(), _HOURS_IN, n=1, cutoff=0.75))
 
 
 def hours_in_unit(word: str, text: object) -> float:

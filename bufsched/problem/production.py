@@ -12,6 +12,7 @@ from bufsched.problem.arrays import BUFFER, EPSILON, Floats, Ints, Lines, Record
 from bufsched.problem.curves import edges_of, running_total, within
 from bufsched.scenario.prices import Prices
 from bufsched.scenario.scenario import Scenario
+from bufsched.timing.flowtimes import calendar_changes
 from bufsched.timing.hours import spans
 from bufsched.timing.output import full_output, rate_steps
 
@@ -57,8 +58,7 @@ def calendars_of(scenario: Scenario, prices: Prices, work: Records, until: float
 def _demand_past_horizon(scenario: Scenario, last: list[Machine], until: float) -> _Demand:
     if not last:
         return _Demand(np.array([scenario.horizon]), np.zeros(1))
-    changes = [times for m in last for times in (spans(scenario, m.hours, until), rate_steps(scenario, m)[0])]
-    time = edges_of(until, changes)
+    time = edges_of(until, [calendar_changes(scenario, machine, until) for machine in last])
     time = np.append(scenario.horizon, time[time > scenario.horizon + EPSILON])
     return _Demand(time, np.sum([full_output(scenario, machine, time) for machine in last], axis=0))
 

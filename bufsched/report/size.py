@@ -124,7 +124,7 @@ def _lines(result: SizeResult, curve: SizeCurve) -> list[Figure]:
         "hoverinfo": "skip",
     }
     lines: list[Figure] = [total]
-    if words.has_chance(result):
+    if words.replays_differ(result):
         lines.append(interval)
     if result.capital:
         lines.append(total | running)

@@ -3,10 +3,9 @@
 import math
 
 from bufsched.plant.quantities import one_of
-from bufsched.plant.units import span_text, time_text
 from bufsched.report.page import ReportTable
-from bufsched.report.words import amount, in_currency, titled, units_text
-from bufsched.studies.estimates import Estimate
+from bufsched.report.words import amount, horizon_text, in_currency, titled, units_text, with_unit
+from bufsched.studies.estimates import Estimate, to_figures
 from bufsched.studies.size.curve import SizeCurve, SizePoint, SizeResult
 from bufsched.studies.size.ladder import SAME
 from bufsched.wording import count
@@ -14,7 +13,7 @@ from bufsched.wording import count
 
 def rounded(value: float, figures: int = 3) -> str:
     """Replays support only a few figures."""
-    return amount(float(f"{value:.{figures}g}"))
+    return amount(to_figures(value, figures))
 
 
 def money(result: SizeResult, value: float, figures: int = 3) -> str:
@@ -28,7 +27,7 @@ def yearly_cost(curve: SizeCurve, cost: float) -> str:
 
 
 def quantity(result: SizeResult, value: float) -> str:
-    return f"{amount(value)} {units_text(result.unit)}"
+    return with_unit(value, units_text(result.unit))
 
 
 def _each(result: SizeResult) -> str:
@@ -40,16 +39,15 @@ def title_of(curve: SizeCurve) -> str:
 
 
 def settings_text(result: SizeResult) -> str:
-    span = span_text(result.horizon) + (f" from {time_text(result.start, 0)}" if result.start else "")
+    span = horizon_text(result.horizon, result.start)
     capital = f"capacity costs {money(result, result.capital, 6)} {_each(result)} a year"
     parts = [span, capital if result.capital else "no cost of capacity given"]
-    if has_chance(result):
+    if replays_differ(result):
         parts += [count(result.runs, "replay"), f"seed {result.seed}"]
     return " · ".join(parts)
 
 
-def has_chance(result: SizeResult) -> bool:
-    """Whether the replays differ from one another."""
+def replays_differ(result: SizeResult) -> bool:
     return any(
         _margin(point.running) > 1e-9 * abs(point.running.value) for each in result.curves for point in each.points
     )
@@ -72,8 +70,6 @@ def cover_text(curve: SizeCurve, stock: float) -> str:
 
 
 def range_text(result: SizeResult, curve: SizeCurve) -> str:
-    if curve.low == curve.high:
-        return quantity(result, curve.low)
     if not result.capital and curve.high == curve.points[-1].capacity:
         return f"{quantity(result, curve.low)} or more"
     return f"{amount(curve.low)} to {quantity(result, curve.high)}"
@@ -116,7 +112,7 @@ def _stock_lines(result: SizeResult, curve: SizeCurve, point: SizePoint) -> list
         return [f"Keep it full, which gives {cover_text(curve, point.stock)}."]
     if point.stock:
         return [f"Hold {quantity(result, point.stock)} in it, which is {cover_text(curve, point.stock)}."]
-    mean = quantity(result, float(f"{point.mean_level:.2g}"))
+    mean = quantity(result, to_figures(point.mean_level, 2))
     return [f"Hold no stock for its own sake: it fills and empties as the machines stop, and averages {mean}."]
 
 
@@ -146,7 +142,7 @@ def sureness_lines(result: SizeResult, curve: SizeCurve) -> list[str]:
     lines = []
     if curve.low < curve.high:
         near = f"within {money(result, curve.allowance, 2)} a year of it"
-        near += ", or too near for the replays to tell" if has_chance(result) else ""
+        near += ", or too near for the replays to tell" if replays_differ(result) else ""
         lines.append(f"A size of {range_text(result, curve)} is as good as the best: it costs {near}.")
     if _is_still_falling(curve):
         lines.append("The cost is still falling at that size, so try larger ones.")
@@ -178,7 +174,7 @@ def size_table(result: SizeResult, curve: SizeCurve) -> ReportTable:
         costs += [yearly_cost(curve, point.cost.value)] if result.capital else []
         amounts = [amount(point.capacity), amount(point.stock), rounded(point.lost_demand)]
         rows.append([*amounts, *costs, *_step(before, point), marks_of(curve, point)])
-    if not has_chance(result):
+    if not replays_differ(result):
         place = columns.index("±")
         columns, *rows = ([*row[:place], *row[place + 1 :]] for row in (columns, *rows))
     return ReportTable(columns, rows, [[point.capacity for point in curve.points].index(curve.recommended)])
@@ -212,7 +208,7 @@ def method_lines(result: SizeResult) -> list[str]:
         "leaves out the last machine's planned stops. Each size, today's too, has its best plan of stops and its best "
         f"stock. Sizes are as good as each other within {SAME:.0%} of what stops, breakdowns and the buffer cost."
     ]
-    if has_chance(result):
+    if replays_differ(result):
         lines.append(
             f"All sizes meet the same {count(result.runs, 'random replay')} of breakdowns and overruns. Each ± is a "
             "95% interval for that chance alone. It does not cover an error in the times between failures or to "

@@ -6,6 +6,7 @@ from bufsched.report.page import Block, Chart, Heading, Headline, Headlines, Rep
 from bufsched.report.style import BLUE, GREEN, GREY, ORANGE, Figure, faded, plain, upright
 from bufsched.report.words import titled, units_text
 from bufsched.studies.estimates import Spread
+from bufsched.studies.safety import with_one_changed
 from bufsched.studies.stress import SafetyStock, StressResult
 
 _POLICY = (
@@ -104,7 +105,7 @@ def _stops(result: StressResult) -> Figure:
 
 def _stocks(result: StressResult, advice: SafetyStock, index: int) -> Figure:
     best = advice.recommended
-    trials = [t for t in advice.trials if t.stocks == (*best[:index], t.stocks[index], *best[index + 1 :])]
+    trials = [t for t in advice.trials if t.stocks == with_one_changed(best, index, t.stocks[index])]
     curve = {
         "x": [trial.stocks[index] for trial in trials],
         "y": [trial.cost for trial in trials],

@@ -1,7 +1,7 @@
 """A stress test in the planner's words, for the terminal and the report alike."""
 
-from bufsched.plant.units import span_text, time_text
-from bufsched.report.words import in_currency, percent, titled
+from bufsched.plant.units import time_text
+from bufsched.report.words import horizon_text, in_currency, percent, titled
 from bufsched.studies.estimates import Estimate, Spread
 from bufsched.studies.stress import SafetyStock, StopRisk, StressResult
 from bufsched.wording import count, some
@@ -35,7 +35,7 @@ def interval(estimate: Estimate, scale: float | None = None) -> str:
 
 
 def settings_text(result: StressResult) -> str:
-    span = span_text(result.horizon) + (f" from {time_text(result.start, 0)}" if result.start else "")
+    span = horizon_text(result.horizon, result.start)
     return f"{span} · {count(result.runs, 'replay')} · seed {result.seed}"
 
 

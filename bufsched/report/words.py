@@ -139,16 +139,17 @@ def maintenance_text(result: Result) -> str:
         in_currency(amount(value), result.currency) for value in (result.cost.total, result.cost.without_maintenance)
     )
     text = f"the total of {total}, less the {rest} that the plant costs with no stops"
-    return (
-        f"{text}. It is below zero because stops also halt output that costs money"
-        if result.cost.maintenance < -0.01
-        else text
-    )
+    if result.cost.maintenance < -0.01:
+        text += ". It is below zero because stops also halt output that costs money"
+    return text
+
+
+def horizon_text(horizon: float, start: datetime | None) -> str:
+    return span_text(horizon) + (f" from {time_text(start, 0)}" if start else "")
 
 
 def calendar_text(result: Result) -> str:
-    span = span_text(result.horizon) + (f" from {time_text(result.start, 0)}" if result.start else "")
-    return f"{span} · {result.rules} rules · step {span_text(result.step)}"
+    return f"{horizon_text(result.horizon, result.start)} · {result.rules} rules · step {span_text(result.step)}"
 
 
 def settings_text(result: Result) -> str:
@@ -185,7 +186,7 @@ def _nearness(result: Result) -> str:
     """What the gap proves. Only the joint method searches all plans for the least cost."""
     if result.gap is None:
         return "no gap is known" if result.status == "optimal" else "how near it is to optimal is not known"
-    if min(result.gap, result.gap if result.maintenance_gap is None else result.maintenance_gap) >= 1:
+    if result.gap >= 1 and (result.maintenance_gap is None or result.maintenance_gap >= 1):
         return "the search ended too soon to tell how near it is to optimal"
     is_line = bool(result.flow and result.flow.level)
     if result.method == "independent" or (result.method == "sequential" and not is_line):

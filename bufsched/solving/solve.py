@@ -107,8 +107,10 @@ def _checked_starts(scenario: Scenario, start: Plan | Iterable[Plan], step: floa
 
 def empty_buffer_notes(scenario: Scenario) -> list[str]:
     """A plan knows nothing of breakdowns, so it holds no stock against them unless it is told to."""
+    if not scenario.buffers or scenario.rules == "thesis":
+        return []
     fills, empty, unreliable = links(scenario)[0], list[str](), list[str]()
-    for part in parts(scenario) if scenario.buffers and scenario.rules == "exact" else ():
+    for part in parts(scenario):
         buffers = [scenario.buffers[fills[place]] for place in part if fills[place] >= 0]
         breaking = [scenario.machines[place].name for place in part if scenario.machines[place].mtbf]
         if breaking and any(b.capacity for b in buffers) and not any(b.safety_stock for b in buffers):

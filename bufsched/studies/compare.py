@@ -146,9 +146,9 @@ class _Columns:
             if method not in distinct:
                 self.results[method] = attrs.evolve(self.results[distinct[0]], method=method, seconds=0.0)
                 continue
-            share = 1 / len(distinct[distinct.index(method) :])
-            if method == "joint" and scenario.buffers and "sequential" in self.results:
-                share -= 0.0 if self.results["sequential"].bound is not None else _SECOND_TURN
+            share, sequential = 1 / len(distinct[distinct.index(method) :]), self.results.get("sequential")
+            if method == "joint" and scenario.buffers and sequential and sequential.bound is None:
+                share -= _SECOND_TURN
             if self._solve(method, share).interrupted:
                 return False
         if self._is_sequential_beaten():

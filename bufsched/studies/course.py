@@ -61,6 +61,12 @@ def lines_of(scenario: Scenario, command: str = "stress") -> list[list[int]]:
     return [sorted(part, key=rank.__getitem__) for part in parts(scenario) if scenario.machines[part[0]].rate]
 
 
+def line_through(scenario: Scenario, buffer: int) -> list[int]:
+    """The machines of the line in which a buffer stands, upstream first."""
+    source = links(scenario)[0].index(buffer)
+    return next(line for line in lines_of(scenario) if source in line)
+
+
 def under_exact_rules(scenario: Scenario) -> Scenario:
     """The same plant and prices with no slots, since a breakdown does not keep to them."""
     if scenario.rules == "exact" or not scenario.buffers:

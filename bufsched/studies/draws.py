@@ -29,6 +29,11 @@ class Stream(IntEnum):
     CHOOSING = 1
 
 
+def has_chance(scenario: Scenario) -> bool:
+    """Whether anything in a replay is random."""
+    return any(machine.mtbf or machine.overrun for machine in scenario.machines)
+
+
 def outages_in_a_run(scenario: Scenario) -> float:
     """About the most stops and breakdowns of all machines. No plan has a say, so all plans get the same batches."""
     return stops_in_a_run(scenario) + sum(expected_breakdowns(m, scenario.horizon) + 10 for m in scenario.machines)

@@ -35,6 +35,11 @@ class Spread:
     percentiles: tuple[float, ...] = attrs.field(repr=False)
 
 
+def to_figures(value: float, figures: int) -> float:
+    """A value rounded to so many significant figures."""
+    return float(f"{value:.{figures}g}")
+
+
 def mean_of(sample: Floats) -> Estimate:
     return mean_from(len(sample), float(sample.mean()), float(sample.var()))
 

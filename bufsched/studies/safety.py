@@ -9,8 +9,9 @@ from bufsched.plant.layout import links
 from bufsched.plant.result import Result
 from bufsched.plant.units import Floats
 from bufsched.scenario.scenario import Scenario
-from bufsched.studies.course import course_of, lines_of, with_safety_stocks
+from bufsched.studies.course import course_of, line_through, with_safety_stocks
 from bufsched.studies.draws import Stream, batches
+from bufsched.studies.estimates import to_figures
 from bufsched.studies.replay import Replays, replay
 from bufsched.timing.output import rate_steps
 
@@ -28,6 +29,10 @@ class Trial:
     stocks: Stocks
     cost: float
     lost_demand: float
+
+
+def with_one_changed(amounts: tuple[float, ...], buffer: int, amount: float) -> tuple[float, ...]:
+    return *amounts[:buffer], amount, *amounts[buffer + 1 :]
 
 
 def real_cost(replays: Replays) -> Floats:
@@ -64,7 +69,7 @@ def best_for_one(scenario: Scenario, index: int, others: Stocks, cost_of: Callab
     """Try stocks that double in size, then halve the gaps on both sides of the best."""
 
     def stocks(stock: float) -> Stocks:
-        return (*others[:index], stock, *others[index + 1 :])
+        return with_one_changed(others, index, stock)
 
     def cheapest(tried: set[float]) -> float:
         least = min(cost_of(stocks(trial_stocks)) for trial_stocks in tried)
@@ -88,8 +93,7 @@ def best_for_one(scenario: Scenario, index: int, others: Stocks, cost_of: Callab
 
 def _ladder(scenario: Scenario, index: int) -> list[float]:
     """From half of what a typical outage upstream takes from the buffer, up to all that it could ever need."""
-    fills = links(scenario)[0]
-    line = next(line for line in lines_of(scenario) if fills.index(index) in line)
+    fills, line = links(scenario)[0], line_through(scenario, index)
     upstream = [scenario.machines[place] for place in line[: line.index(fills.index(index)) + 1]]
     hours = [machine.mttr or 0.0 for machine in upstream]
     hours += [machine.overrun * task.duration for machine in upstream for task in machine.stopping_tasks]
@@ -104,4 +108,4 @@ def _ladder(scenario: Scenario, index: int) -> list[float]:
 
 def _rounded(stock: float) -> float:
     """Two figures: the cost is flat around its least, and more would claim a precision that is not there."""
-    return float(f"{stock:.2g}")
+    return to_figures(stock, 2)

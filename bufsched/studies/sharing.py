@@ -72,12 +72,12 @@ def _standing(scenario: Scenario, method: str | None, result: Result) -> tuple[f
 
 def _priced(scenario: Scenario, own: Result, other: Result) -> Result | None:
     """The other's plan in this scenario. None if it does not fit, or if `solve` would not have issued it."""
-    if other.plan is None or other.cost is None:
+    if (plan := other.plan) is None or other.cost is None:
         return None
-    if own.cost and own.plan == other.plan and own.cost.total <= other.cost.total:
+    if own.cost and own.cost.total <= other.cost.total and own.plan == plan:
         return None
     try:
-        checked = assess(scenario, other.plan, own.step)
+        checked = assess(scenario, plan, own.step)
     except InputError:  # It names a machine or a task that this scenario lacks.
         return None
     if checked.violations or careless_starts(checked) - careless_starts(own):

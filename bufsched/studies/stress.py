@@ -15,7 +15,7 @@ from bufsched.plant.units import Floats
 from bufsched.scenario.scenario import Scenario, require_scenario
 from bufsched.solving.check import check
 from bufsched.studies.course import Course, course_of, lines_of, under_exact_rules, with_safety_stocks
-from bufsched.studies.draws import Stream, batches
+from bufsched.studies.draws import Stream, batches, has_chance
 from bufsched.studies.estimates import Estimate, Spread, mean_from, mean_of, spread_of
 from bufsched.studies.outages import expected_breakdowns
 from bufsched.studies.replay import replay
@@ -78,8 +78,10 @@ class StressResult:
     currency: str | None = None
 
 
-def require_sound_draws(scenario: Scenario, runs: int, seed: int) -> None:
-    for key, value, least, most in (("runs", runs, 1, MAX_RUNS), ("seed", seed, 0, 2**30 - 1)):
+def require_sound_draws(
+    scenario: Scenario, runs: int, seed: int, fewest_runs: int = 1, most_runs: int = MAX_RUNS
+) -> None:
+    for key, value, least, most in (("runs", runs, fewest_runs, most_runs), ("seed", seed, 0, 2**30 - 1)):
         if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= value <= most:
             raise InputError(f"{key}: {value!r} will not do. Use a whole number from {least} to {most:,}.")
     lines_of(scenario)
@@ -167,9 +169,9 @@ def _riskiest(course: Course, sums: list[Floats], runs: int) -> tuple[StopRisk, 
 
 def _caveats(scenario: Scenario) -> str:
     notes = []
-    if not any(machine.mtbf or machine.overrun for machine in scenario.machines):
+    if not has_chance(scenario):
         notes.append("No machine has mtbf, mttr or overrun, so every replay is the plan itself.")
-    if scenario.crews and any(machine.mtbf or machine.overrun for machine in scenario.machines):
+    if scenario.crews and has_chance(scenario):
         notes.append("Repairs and overruns take no people from other machines, and their labour is not priced.")
     if scenario.rules == "thesis":
         notes.append(

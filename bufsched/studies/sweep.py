@@ -195,11 +195,8 @@ def run_cases(
                     is_worth_keeping = store and not any(line.startswith(UNCOMPILED) for line in outcome.warnings)
                     settle(key, result=outcome, file=store.put(key, outcome) if store and is_worth_keeping else None)
                 tell()
-            for index, result in () if interrupted else better_results(cases):
-                case = cases[index]
-                if store and case.file and case.scenario:
-                    store.put(fingerprint(case.scenario, options), result)
-                cases[index] = attrs.evolve(case, result=result)
+            if not interrupted:
+                _share_plans(cases, options, store)
         except KeyboardInterrupt:
             interrupted = True
         finally:
@@ -217,6 +214,15 @@ def run_cases(
         seconds=seconds,
         interrupted=interrupted,
     )
+
+
+def _share_plans(cases: list[SweepCase], options: Mapping[str, Any], store: Store | None) -> None:
+    """Each case takes its neighbours' better plans. One that was saved is saved again."""
+    for index, result in better_results(cases):
+        case = cases[index]
+        if store and case.file and case.scenario:
+            store.put(fingerprint(case.scenario, options), result)
+        cases[index] = attrs.evolve(case, result=result)
 
 
 def _outcome(future: Future[Any]) -> Result | str:

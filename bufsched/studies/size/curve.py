@@ -8,7 +8,7 @@ import numpy as np
 
 from bufsched.plant.result import Result
 from bufsched.plant.units import Floats
-from bufsched.studies.estimates import Estimate, mean_of
+from bufsched.studies.estimates import Estimate, mean_of, to_figures
 from bufsched.studies.size.ladder import SAME
 
 
@@ -151,7 +151,7 @@ def as_good_as_the_best(points: Sequence[SizePoint], floor: float) -> tuple[floa
     def edge(inside: int, outside: int) -> float:
         if not 0 <= outside < len(sizes):
             return float(sizes[inside])
-        return float(f"{np.interp(0.0, beyond[[inside, outside]], sizes[[inside, outside]]):.2g}")
+        return to_figures(float(np.interp(0.0, beyond[[inside, outside]], sizes[[inside, outside]])), 2)
 
     first, last = np.flatnonzero(beyond <= 0)[[0, -1]]
     low, high = min(edge(first, first - 1), sizes[first]), max(edge(last, last + 1), sizes[last])

@@ -7,6 +7,8 @@ close to convex, so the lines through the costs on either side of a gap bound ho
 import math
 from collections.abc import Mapping, Sequence
 
+from bufsched.studies.estimates import to_figures
+
 #: Sizes within this share of the least cost cannot be told from the best: two searches for a plan differ by as much.
 SAME = 0.01
 #: More sizes are tried while they might save this share. Between two that differ by less than `_NARROW`, it is trebled.
@@ -79,4 +81,4 @@ def roundest(low: float, high: float) -> float:
         return 0.0
     middle, power = (low + high) / 2, 10.0 ** math.floor(math.log10(high))
     candidates = [round(middle / (power * step)) * power * step for step in (1, 0.5, 0.1, 0.05, 0.01)]
-    return float(f"{next((size for size in candidates if low <= size <= high), candidates[-1]):.3g}")
+    return to_figures(next((size for size in candidates if low <= size <= high), candidates[-1]), 3)

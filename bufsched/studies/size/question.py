@@ -1,6 +1,5 @@
 """What `size` is asked: its arguments, checked and with their defaults."""
 
-import numbers
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,7 +13,8 @@ from bufsched.scenario.prices import prices_of
 from bufsched.scenario.product import unit_of
 from bufsched.scenario.scenario import Scenario, require_scenario
 from bufsched.studies.course import lines_of
-from bufsched.studies.draws import outages_in_a_run, stops_in_a_run
+from bufsched.studies.draws import has_chance, outages_in_a_run, stops_in_a_run
+from bufsched.studies.estimates import to_figures
 from bufsched.studies.stress import require_sound_draws
 from bufsched.studies.sweep import solve_options
 
@@ -89,12 +89,6 @@ def _given_sizes(scenario: Scenario, sizes: Iterable[float | str] | None) -> lis
 
 def _runs(scenario: Scenario, runs: int | None, seed: int) -> int:
     if runs is None:
-        runs = int(float(f"{min(max(_OUTAGES / outages_in_a_run(scenario), _FEWEST_RUNS), _MOST_RUNS):.2g}"))
-    if isinstance(runs, bool) or not isinstance(runs, numbers.Integral) or not 2 <= runs <= MAX_RUNS:
-        raise InputError(f"{runs!r} will not do.", f"Use a whole number from 2 to {MAX_RUNS:,}.", at="runs")
-    require_sound_draws(scenario, runs, seed)
+        runs = int(to_figures(min(max(_OUTAGES / outages_in_a_run(scenario), _FEWEST_RUNS), _MOST_RUNS), 2))
+    require_sound_draws(scenario, runs, seed, fewest_runs=2, most_runs=MAX_RUNS)
     return int(runs) if has_chance(scenario) else 2
-
-
-def has_chance(scenario: Scenario) -> bool:
-    return any(machine.mtbf or machine.overrun for machine in scenario.machines)

@@ -17,10 +17,11 @@ from bufsched.run.signals import sigterm_as_ctrl_c
 from bufsched.scenario.product import unit_of
 from bufsched.scenario.scenario import Scenario
 from bufsched.solving.check import check
-from bufsched.studies.course import lines_of, under_exact_rules, with_safety_stocks
+from bufsched.studies.course import line_through, under_exact_rules, with_safety_stocks
+from bufsched.studies.draws import has_chance
 from bufsched.studies.size import ladder
 from bufsched.studies.size.curve import SizeCurve, SizeResult, Years, as_good_as_the_best, points_of
-from bufsched.studies.size.question import SizeQuestion, has_chance
+from bufsched.studies.size.question import SizeQuestion
 from bufsched.studies.size.trials import NoPlan, SizeStore, Trials, Turn, with_capacities
 from bufsched.studies.sizing import thesis_size
 from bufsched.studies.stress import Counting
@@ -133,19 +134,14 @@ def _curve(
     )
 
 
-def _line_of(scenario: Scenario, buffer: int) -> list[int]:
-    source = links(scenario)[0].index(buffer)
-    return next(line for line in lines_of(scenario) if source in line)
-
-
 def _pace(scenario: Scenario, buffer: int) -> float:
-    return float(max(scenario.machines[_line_of(scenario, buffer)[-1]].rates))
+    return float(max(scenario.machines[line_through(scenario, buffer)[-1]].rates))
 
 
 def _longest_outage(scenario: Scenario, buffer: int) -> float:
     """What the line's demand takes in its longest stop, in a long repair, or in a week's time off."""
     hours = [1.0]
-    for machine in (scenario.machines[place] for place in _line_of(scenario, buffer)):
+    for machine in (scenario.machines[place] for place in line_through(scenario, buffer)):
         hours += [task.duration for task in machine.stopping_tasks]
         hours += [4 * (machine.mttr or 0.0), WEEK - machine.hours.per_week if machine.hours else 0.0]
     return max(hours) * _pace(scenario, buffer)

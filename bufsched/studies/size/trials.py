@@ -18,7 +18,7 @@ from bufsched.plant.result import Result
 from bufsched.plant.units import YEAR
 from bufsched.scenario.scenario import Scenario
 from bufsched.studies.cases import SweepCase
-from bufsched.studies.safety import Stocks
+from bufsched.studies.safety import Stocks, with_one_changed
 from bufsched.studies.size import years
 from bufsched.studies.size.curve import Years, never_dearer
 from bufsched.studies.size.years import Figures
@@ -53,10 +53,10 @@ class Turn:
     plans_anew: bool
 
     def with_size(self, size: float) -> tuple[float, ...]:
-        return *self.capacities[: self.buffer], size, *self.capacities[self.buffer + 1 :]
+        return with_one_changed(self.capacities, self.buffer, size)
 
     def with_stock(self, stock: float) -> Stocks:
-        return *self.stocks[: self.buffer], stock, *self.stocks[self.buffer + 1 :]
+        return with_one_changed(self.stocks, self.buffer, stock)
 
 
 @attrs.define
@@ -114,7 +114,10 @@ class Trials:
             self._plan(turn, sizes)
         self._choose_stocks(turn, sizes)
         untried = [(size, place) for size in choices for place in sorted(self._contenders - choices[size].costs.keys())]
-        calls = [self._call(years.tried, turn, size, place, choices[size].stocks) for size, place in untried]
+        calls = [
+            self._call(years.tried, turn, size, place, choices[size].stocks, self.choosing_runs)
+            for size, place in untried
+        ]
         for (size, place), figures in zip(untried, self._results("Trying each plan at each size", calls), strict=True):
             choices[size].costs[place] = figures["cost"]
         self._contenders = {self._best_plan(choice) for choice in choices.values()}
@@ -124,13 +127,7 @@ class Trials:
     def judged(self, turn: Turn) -> dict[float, Years]:
         """Each size with its best plan and stock, on years that had no part in those choices."""
         calls = {
-            size: _Call(
-                years.judged,
-                with_capacities(self.scenario, turn.with_size(size)),
-                self._pool[self._best_plan(choice)],
-                choice.stocks,
-                (self.runs, self.seed),
-            )
+            size: self._call(years.judged, turn, size, self._best_plan(choice), choice.stocks, self.runs)
             for size, choice in self._choices[turn].items()
         }
         by_size = {}
@@ -187,15 +184,23 @@ class Trials:
         for size in sizes:
             larger = min((other for other in choices if other > size), default=None)
             guess = size if larger is None else min(size, choices[larger].stocks[turn.buffer])
-            calls.append(self._call(years.with_best_stock, turn, size, place, turn.with_stock(guess), turn.buffer))
+            stocks = turn.with_stock(guess)
+            calls.append(self._call(years.with_best_stock, turn, size, place, stocks, self.choosing_runs, turn.buffer))
         for size, figures in zip(sizes, self._results("Choosing the stock to hold", calls), strict=True):
             choices[size] = _Choice(tuple(figures["stocks"]), {place: figures["cost"]})
 
     def _call(
-        self, function: Callable[..., Figures], turn: Turn, size: float, place: int, stocks: Stocks, *more: int
+        self,
+        function: Callable[..., Figures],
+        turn: Turn,
+        size: float,
+        place: int,
+        stocks: Stocks,
+        runs: int,
+        *more: int,
     ) -> _Call:
         scenario = with_capacities(self.scenario, turn.with_size(size))
-        return _Call(function, scenario, self._pool[place], stocks, (self.choosing_runs, self.seed, *more))
+        return _Call(function, scenario, self._pool[place], stocks, (runs, self.seed, *more))
 
     def _results(self, stage: str, calls: Sequence[_Call]) -> list[Figures]:
         """Each call's figures, from the store if they are there. They are saved as they come."""
@@ -206,9 +211,8 @@ class Trials:
             # The largest sizes take longest, so they go first.
             for key, call in reversed(dict(zip(keys, calls, strict=True)).items()):
                 if key not in found:
-                    futures[
-                        self.executor.submit(call.function, call.scenario, call.planned, call.stocks, *call.more)
-                    ] = key
+                    future = self.executor.submit(call.function, call.scenario, call.planned, call.stocks, *call.more)
+                    futures[future] = key
             self.tell(stage, len(found), len(keys))
             for future in as_they_end(futures):
                 found[futures[future]] = future.result()

@@ -19,7 +19,7 @@ from bufsched.studies.course import Course, course_of
 from bufsched.studies.draws import Stream, batches
 from bufsched.studies.outages import Outages
 from bufsched.studies.replay import Replays, replay
-from bufsched.studies.safety import Stocks, best_for_one, real_cost
+from bufsched.studies.safety import Stocks, best_for_one, real_cost, with_one_changed
 
 #: A first guess at a stock is kept if it beats those that are this share to either side.
 _NEARBY = 0.12
@@ -49,7 +49,7 @@ def with_best_stock(scenario: Scenario, planned: Result, guess: Stocks, runs: in
         return costs[stocks]
 
     def holding(stock: float) -> Stocks:
-        return *guess[:buffer], stock, *guess[buffer + 1 :]
+        return with_one_changed(guess, buffer, stock)
 
     stock, capacity = guess[buffer], scenario.buffers[buffer].capacity
     nearby = {(1 - _NEARBY) * stock, min((1 + _NEARBY) * stock, capacity)} if stock else {_NEARBY * capacity}

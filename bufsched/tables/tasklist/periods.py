@@ -21,7 +21,7 @@ from bufsched.tables.tasklist.words import ADVERBS, AMBIGUOUS, NUMBERS, PERIOD_U
 
 _UNFIXED = re.compile(rf"\b(?:{either('unfixed')}|{either('once')}$)")
 _METER = re.compile(rf"(?<![a-z]){either('meter')}\b")
-ALTERNATIVES = re.compile(rf" (?:{either('or')}|-) |(?<=[a-z])\.? ?/ ?|[(),;](?!\d{{1,3}}\b(?<=\d[,;]\d)|(?<=\d,)\d)")
+_ALTERNATIVES = re.compile(rf" (?:{either('or')}|-) |(?<=[a-z])\.? ?/ ?|[(),;](?!\d{{1,3}}\b(?<=\d[,;]\d)|(?<=\d,)\d)")
 _REPEATED = re.compile(rf"\b(\d+|{'|'.join(NUMBERS)}) \((?:\d+|{'|'.join(NUMBERS)})\) ")  # cada 6 (seis) meses
 _USUAL = ("3 months", "1 day", "1 week", "2 weeks", "1 month", "2 months", "6 months", "1 year", "2 years")
 
@@ -144,9 +144,14 @@ def _coded(text: str, cell: Cell, context: Context) -> Period | None:
     return Period(calendar=size * int(rule[2]), days=on) if size else None
 
 
+def alternatives_in(text: str) -> list[str]:
+    """The parts of "6 months or 500 h, whichever comes first"."""
+    return [part.strip() for part in _ALTERNATIVES.split(phrase("whichever").sub("", text)) if part.strip()]
+
+
 def _alternatives(text: str, cell: Cell, context: Context) -> Period | None:
     """A period said twice, or beside another or a meter: "Monthly (30 days)", "6 months or 500 h", "1 year or 5 km"."""
-    parts = [part.strip() for part in ALTERNATIVES.split(phrase("whichever").sub("", text)) if part.strip()]
+    parts = alternatives_in(text)
     if parts == [text]:
         return None
     found = []

@@ -3,9 +3,9 @@
 import re
 
 from bufsched.plant import quantities
-from bufsched.tables.language import either, phrase
+from bufsched.tables.language import either
 from bufsched.tables.tasklist.lengths import Context, number
-from bufsched.tables.tasklist.periods import ALTERNATIVES, Period, period
+from bufsched.tables.tasklist.periods import Period, alternatives_in, period
 from bufsched.tables.tasklist.questions import CellError
 
 _AMOUNT = re.compile(rf"(?:(?i:{either('every')}) )?(\d[\d., ]*?) ?([^\W\d]+3?)")
@@ -13,7 +13,7 @@ _AMOUNT = re.compile(rf"(?:(?i:{either('every')}) )?(\d[\d., ]*?) ?([^\W\d]+3?)"
 
 def period_in_throughput(text: str, rate: float, context: Context) -> Period | None:
     """None unless the text has an amount in the rate's unit. A time beside it is whichever comes first."""
-    parts = [part.strip() for part in ALTERNATIVES.split(phrase("whichever").sub("", text)) if part.strip()]
+    parts = alternatives_in(text)
     amounts = {part: made for part in parts if (made := _amount(part, rate, context))}
     if not amounts:
         return None
