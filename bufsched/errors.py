@@ -2,9 +2,11 @@
 
 import difflib
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import attrs
 
 #: A wrong file can have a fault on each of a million rows.
 _SHOWN = 100
@@ -12,6 +14,27 @@ _SHOWN = 100
 
 class BufschedError(Exception):
     """An error whose message is written for the user."""
+
+
+@attrs.frozen
+class Choice:
+    """An answer to one of the table reader's questions, and the options that give it."""
+
+    label: str
+    options: Mapping[str, Any] = attrs.field(hash=False)
+
+
+@attrs.frozen(kw_only=True)
+class Remark:
+    """A table's problem or warning. `question` is `text` without the flags, for one who picks among the `choices`."""
+
+    text: str
+    question: str
+    choices: tuple[Choice, ...] = ()
+    sheet: str | None = None
+    rows: tuple[int, ...] = ()
+    #: Whether it should be put to whoever can be asked. The first choice of such a warning is the reading that stands.
+    is_asked: bool = False
 
 
 class Fault(NamedTuple):
@@ -23,6 +46,8 @@ class Fault(NamedTuple):
     place: str = ""
     #: A fixed name, for the few faults that a caller treats in a way of their own.
     kind: str = ""
+    #: What a person could be asked, to mend it.
+    questions: tuple[Remark, ...] = ()
 
     def __str__(self) -> str:
         return ": ".join(filter(None, (self.place, f"{self.text} {self.fix}" if self.fix else self.text)))
@@ -73,6 +98,9 @@ class Faults:
 
     def add(self, place: str, text: str, fix: str = "") -> None:
         self._found += InputError(text, fix, at=place).faults
+
+    def append(self, fault: Fault) -> None:
+        self._found.append(fault)
 
     @contextmanager
     def at(self, place: str = "") -> Iterator[None]:

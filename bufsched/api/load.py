@@ -9,10 +9,10 @@ from typing import Any, Unpack
 
 import attrs
 
+from bufsched.disk.formats import read_toml, require_format
 from bufsched.disk.text import PathLike, as_path
 from bufsched.errors import Faults, InputError, located
 from bufsched.files.document import build_scenario, place_of
-from bufsched.files.formats import read_toml, require_format
 from bufsched.files.listscenario import Lists, beside
 from bufsched.files.plan import read_frozen_plan
 from bufsched.plant import fields
@@ -21,7 +21,7 @@ from bufsched.scenario.changes import apply_changes
 from bufsched.scenario.product import price_notes
 from bufsched.scenario.scenario import Scenario
 from bufsched.scenario.validation import idle_keys
-from bufsched.tables.tasklist.options import ListOptions
+from bufsched.tables.options import ListOptions
 
 FORMAT = 1
 

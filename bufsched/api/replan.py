@@ -2,10 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import attrs
 
@@ -25,6 +25,7 @@ from bufsched.replanning.past import as_planned, jobs_of, past_of
 from bufsched.replanning.today import Instant, today_of
 from bufsched.scenario.scenario import Scenario, scenarios_of
 from bufsched.tables.log.entries import Done, entries_of
+from bufsched.tables.options import ReadingOptions, reading_of
 
 Length = str | float | timedelta
 
@@ -40,6 +41,9 @@ def replan(
     horizon: Length | None = None,
     levels: Levels | None = None,
     date_order: str | None = None,
+    done_columns: Mapping[str, str] | None = None,
+    statuses: Mapping[str, str] | None = None,
+    profile: PathLike | None = None,
     out: PathLike | None = None,
     **options: Any,
 ) -> Result:
@@ -47,8 +51,8 @@ def replan(
 
     `done` is a file, or a list of (machine, task, date); `assume_done` says instead that all went as planned. Work that
     starts within `freeze` moves only if a rule forces it. `levels` replace the buffer levels that the previous plan
-    expected. With `out`, the new folder is written, with all that the next re-plan needs. The other keywords are
-    those of `solve`.
+    expected. `date_order`, `done_columns`, `statuses` and `profile` say how the file `done` is read. With `out`, the new
+    folder is written, with all that the next re-plan needs. The other keywords are those of `solve`.
     """
     replanning = prepare(
         scenario,
@@ -60,6 +64,9 @@ def replan(
         horizon=horizon,
         levels=levels,
         date_order=date_order,
+        done_columns=done_columns,
+        statuses=statuses,
+        profile=profile,
     )
     if out is not None:
         replanning.require_writable(out)
@@ -79,7 +86,7 @@ def prepare(
     freeze: Length | None = None,
     horizon: Length | None = None,
     levels: Levels | None = None,
-    date_order: str | None = None,
+    **reading: Unpack[ReadingOptions],
 ) -> Replan:
     """All of `replan` that comes before the solve."""
     _require_one_source(done, assume_done)
@@ -98,7 +105,7 @@ def prepare(
     if done is None:
         entries = [as_planned(job) for job in jobs if job.execution.finish < EPSILON]
     else:
-        entries = entries_of(done, given, earlier, jobs, now, date_order, notes)
+        entries = entries_of(done, given, earlier, jobs, now, reading_of(reading), notes)
     past = past_of(given, earlier, now, jobs, entries, notes)
     scenarios = []
     for each in given:

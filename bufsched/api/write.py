@@ -8,9 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from bufsched.disk.atomic import reading_folder, require_replaceable, write_files
+from bufsched.disk.formats import read_toml
 from bufsched.disk.text import PathLike, as_path
 from bufsched.errors import InputError, forgiven
-from bufsched.files.formats import read_toml
 from bufsched.files.listscenario import is_task_list
 from bufsched.files.plan import plan_csv
 from bufsched.files.result import result_to_dict

@@ -12,6 +12,7 @@ from importlib.metadata import version
 from bufsched import BufschedError
 from bufsched.backends.threads import exit_if_solving
 from bufsched.cli.interruption import interrupted
+from bufsched.cli.prompts import run_asking
 from bufsched.report.words import safe
 from bufsched.run.signals import sigterm_as_ctrl_c
 
@@ -61,7 +62,7 @@ def _run(arguments: Sequence[str]) -> int:
         args = _parse(arguments)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
-            code: int = args.run(args)
+            code = run_asking(args)
         sys.stdout.flush()
     except BufschedError as error:
         _tell("error", error)

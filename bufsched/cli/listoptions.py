@@ -1,10 +1,21 @@
 """The flags that say how a task list is read. With them, a planner needs no scenario file to apply any fix."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from bufsched import InputError
-from bufsched.tables.tasklist.options import ListOptions
+from bufsched.tables.options import ListOptions
+from bufsched.tables.questions import TABLE_FLAGS, listed, merged
+
+_EXAMPLES = {
+    "columns": "every=Cycle",
+    "done_columns": "done=Signed off",
+    "periods": "Bianual=2 years",
+    "seasons": "Summer=Jun-Aug",
+    "statuses": "Parked=retired",
+    "trades": "Mech + Elec=Mechanical",
+}
 
 
 def add_tasklist_options(parser: argparse.ArgumentParser) -> None:
@@ -23,9 +34,16 @@ def add_tasklist_options(parser: argparse.ArgumentParser) -> None:
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading a task list").add_argument
+    add("--profile", type=Path, metavar="FILE", help="the answers that `bufsched tasks --save-profile` kept")
+    add("--strict", action="store_true", default=None, help="refuse a list that has an open question")
+    add("--no-input", action="store_true", help="never ask at the terminal")
     add("--sheet", action="append", metavar="NAME", help="read this sheet alone; may be repeated")
     add("--machine", action="append", metavar="NAME", help='this machine alone; may be repeated; "*" joins them all')
     add("--column", dest="columns", action="append", metavar="KEY=HEADER", help='name a column, like "every=Cycle"')
+    add("--ignore", action="append", metavar="HEADER", help="leave this column out; may be repeated")
+    add("--status", dest="statuses", action="append", metavar="WORD=STATUS", help='like "Parked=retired"')
+    add("--trade", dest="trades", action="append", metavar="WORD=TRADE", help='like "Mech + Elec=Mechanical"')
+    add("--workday", metavar="TIME", help='the work in a duration of one day, like "8 h"; default 24 h')
     add("--period", dest="periods", action="append", metavar="WORD=TIME", help='like "Bianual=2 years" or "T4=skip"')
     add("--season", dest="seasons", action="append", metavar="WORD=MONTHS", help='like "Summer=Jun-Aug"')
     add("--usage", metavar="RATE", help='how much the machines run, like "80 h/week", for periods in hours')
@@ -46,15 +64,33 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def tasklist_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The flags that were given, as keywords for `load`, `load_each` and `read_tasks`."""
+    """The flags that were given and the answers that were typed, as keywords for `load` and `read_tasks`."""
     options = {key: value for key in ListOptions.__annotations__ if (value := getattr(args, key, None)) is not None}
-    for key, example in (("columns", "every=Cycle"), ("periods", "Bianual=2 years"), ("seasons", "Summer=Jun-Aug")):
-        if bad := [pair for pair in options.get(key, ()) if "=" not in pair]:
-            raise InputError(f'--{key[:-1]}: {bad[0]!r} has no "=". Write it like "{example}".')
-        if key in options:
-            # A header or a period word may itself hold "=".
-            pairs = (pair.partition("=") if key == "columns" else pair.rpartition("=") for pair in options[key])
-            options[key] = {left.strip(): right.strip() for left, _, right in pairs}
+    for key in options.keys() & TABLE_FLAGS.keys():
+        options[key] = _table(key, options[key])
     if "holidays" in options:
         options["holidays"] = [part.strip() for each in options["holidays"] for part in each.split(",")]
-    return options
+    if args.may_ask and not args.answers:
+        options["strict"] = True
+    return merged(options, args.answers)
+
+
+def log_options(args: argparse.Namespace) -> dict[str, Any]:
+    options = tasklist_options(args)
+    given = {key: options.get(key) for key in ("profile", "done_columns", "statuses", "date_order")}
+    return given | {"strict": args.strict or args.may_ask}
+
+
+def _table(key: str, pairs: list[str]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f'--{TABLE_FLAGS[key]}: {pair!r} has no "=". Write it like "{_EXAMPLES[key]}".')
+        # A header or a site's word may itself hold "=".
+        if key.endswith("columns"):
+            name, _, header = map(str.strip, pair.partition("="))
+            table[name] = [*listed(table[name]), header] if table.get(name) and header else header
+        else:
+            word, _, meaning = map(str.strip, pair.rpartition("="))
+            table[word] = meaning
+    return table

@@ -6,6 +6,7 @@ from pathlib import Path
 from bufsched import InputError, Scenario, load_each
 from bufsched.api.replan import prepare
 from bufsched.cli import options
+from bufsched.cli.listoptions import log_options
 from bufsched.cli.results import deliver
 from bufsched.cli.terminal import live_progress
 from bufsched.files.listscenario import is_task_list
@@ -22,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("previous", metavar="PREVIOUS", type=Path, help="the --out folder of the last solve or replan")
     add("--today", required=True, metavar="DATE", help="the new plan's time zero, like 2027-02-01")
     add("--done", type=Path, metavar="FILE", help="a list of what was done, an export, or plan.xlsx filled in")
+    add("--done-column", dest="done_columns", action="append", metavar="KEY=HEADER", help='like "done=Signed off"')
     add("--assume-done", action="store_true", help="all that was planned before today was done as planned")
     add("--freeze", metavar="TIME", help='work that starts within it, like "2 weeks", moves only if it must')
     add("--level", action="append", metavar="MACHINE=UNITS", help="today's level of the buffer that a machine fills")
@@ -40,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
         freeze=args.freeze,
         horizon=args.horizon,
         levels=dict(map(_level, args.level or ())),
-        date_order=args.date_order,
+        **log_options(args),
     )
     if args.out:
         replanning.require_writable(args.out, [args.scenario])

@@ -7,14 +7,18 @@ from typing import Any
 
 import attrs
 
-from bufsched import InputError, read_tasks
+from bufsched import InputError
 from bufsched.cli.listoptions import add_reading_options, tasklist_options
-from bufsched.cli.options import print_json
+from bufsched.cli.options import print_json, tell_written
 from bufsched.cli.terminal import print_line, print_table
+from bufsched.disk.atomic import write_files
+from bufsched.files.profile import profile_text
 from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.units import WEEK, Allowance, span_text
+from bufsched.tables.options import reading_of
 from bufsched.tables.tasklist.listing import ListedTask, TaskList
 from bufsched.tables.tasklist.outlook import said
+from bufsched.tables.tasklist.reader import ListFile, dated
 from bufsched.timing.recurrence import period_of
 
 HELP = "show how a task list (CSV, TSV or xlsx) was read"
@@ -47,13 +51,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", type=Path, help="a task list: CSV, TSV or xlsx")
     parser.add_argument("--json", action="store_true", help="print JSON alone on standard output")
     parser.add_argument("--start", metavar="DATE", help="the day that due dates are shown from (default: today)")
+    parser.add_argument("--timezone", metavar="ZONE", help="the plant's zone, for times with an offset from UTC")
+    parser.add_argument("--save-profile", type=Path, metavar="FILE", help="keep this reading for the next export")
     add_reading_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     if args.file.suffix.lower() == ".toml":
         raise InputError(f"{args.file}: this is a scenario. Give the task list that it names: a CSV, TSV or xlsx file.")
-    listing = read_tasks(args.file, start=args.start, **tasklist_options(args))
+    options, saved = tasklist_options(args), args.save_profile
+    if saved and saved.exists():  # Its answers are kept.
+        if saved.suffix.lower() != ".toml" or (args.profile and args.profile.resolve() != saved.resolve()):
+            raise InputError(f"--save-profile: {saved} is there already, and would be lost. Name a new .toml file.")
+        options["profile"] = saved
+    file = ListFile(args.file, dated(reading_of(options), args.start, args.timezone))
+    if saved and file.sources:
+        tell_written(write_files(saved.parent, {saved.name: profile_text(file)}, inputs=[args.file]))
+    listing = file.whole()
     tasks = [_plain(listed, args.start) for listed in listing.tasks]
     if args.json:
         skipped, columns = ([attrs.asdict(each) for each in part] for part in (listing.skipped, listing.columns))

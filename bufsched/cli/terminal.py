@@ -19,6 +19,8 @@ from bufsched.report.words import safe
 _STYLES = {"good": "green", "warning": "yellow", "bad": "bold red", "note": "dim"}
 #: Seconds between progress lines in a log.
 _LOG_EVERY = 5.0
+#: To fit more rows than this to the screen would take seconds, so each gets one line.
+_MOST_FOLDED = 1_000
 
 
 class _Console(Console):
@@ -41,21 +43,32 @@ def print_table(
 ) -> None:
     """Print a table after an empty line. Floats are rounded, None is empty, and numbers stand on the right."""
     cells = [[words.cell(value) for value in row] for row in rows]
-    table = Table(box=SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, column in enumerate(columns):
-        is_numeric = words.are_numbers(row[index] for row in cells)
-        table.add_column(Text(safe(column)), justify="right" if is_numeric else "left", overflow="fold")
-    for row in cells:
-        table.add_row(*map(Text, row))
+    are_numeric = [words.are_numbers(row[index] for row in cells[:_MOST_FOLDED]) for index in range(len(columns))]
     if spaced:
         print_line()
     if title:
         print_line(title, style="bold")
+    if len(cells) > _MOST_FOLDED:
+        _print_unfolded([list(map(safe, columns)), *cells], are_numeric)
+        return
+    table = Table(box=SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column, is_numeric in zip(columns, are_numeric, strict=True):
+        table.add_column(Text(safe(column)), justify="right" if is_numeric else "left", overflow="fold")
+    for row in cells:
+        table.add_row(*map(Text, row))
     console = _console()
     for segments in console.render_lines(table, pad=False):
         line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
         line.rstrip()
         console.print(line, soft_wrap=True)
+
+
+def _print_unfolded(rows: list[list[str]], are_numeric: list[bool]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pattern = "  ".join(
+        f"{{:{'>' if right else '<'}{width}}}" for width, right in zip(widths, are_numeric, strict=True)
+    )
+    print("\n".join(pattern.format(*row).rstrip() for row in rows))
 
 
 def print_result(result: Result) -> None:

@@ -27,6 +27,8 @@ _OTHERS = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", 
 _LETTERS = "áéíóúñüçãõâêôàèäößîûùëïœ"
 _SIGNS = "°ºª¿¡–—‘’“”«»€£µ½¼¾²³±×Øø®·•…´\xa0"
 _SAMPLE = 200_000
+#: On a Latin or Greek letter a mark is an accent, and so are the dots of ё. In other scripts it makes another letter.
+_ACCENTS = re.compile("(?<=[\0-\u02ff\u0370-\u03ff])[\u0300-\u036f]+|(?<=[\u0415\u0435])\u0308")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -158,4 +160,4 @@ def folded(text: str) -> str:
     if text.isascii():
         return tidy(text).lower()
     letters = unicodedata.normalize("NFKD", re.sub("[‐-―−]", "-", text.replace("½", " 1/2").replace("¼", " 1/4")))
-    return tidy("".join(c for c in letters if not unicodedata.combining(c)).replace("⁄", "/")).casefold()
+    return tidy(_ACCENTS.sub("", letters).replace("⁄", "/")).casefold()

@@ -8,21 +8,20 @@ from pathlib import Path
 
 import attrs
 
+from bufsched.disk.formats import MAX_TOML_BYTES
 from bufsched.disk.text import as_path, read_bytes
 from bufsched.errors import Faults, InputError, located
-from bufsched.files.formats import MAX_TOML_BYTES
+from bufsched.files.listcrews import crew_tables, hours_of, require_people, staffed
+from bufsched.files.listmachines import blank_dates_note, machine_keys, machine_tables
 from bufsched.plant.equipment import Machine
 from bufsched.plant.fields import Document
 from bufsched.plant.periods import optional_usage
 from bufsched.plant.units import DAY, hours
 from bufsched.scenario.scenario import Scenario
-from bufsched.tables.tasklist.blanks import blank_dates_note
-from bufsched.tables.tasklist.documents import machine_keys, machine_tables
+from bufsched.tables.options import ALL, PLANT_KEYS, TABLE_KEYS, ListOptions, Reading, reading_of
 from bufsched.tables.tasklist.listing import ListedTask
-from bufsched.tables.tasklist.options import ALL, PLANT_KEYS, TABLE_KEYS, ListOptions, Reading, reading_of
 from bufsched.tables.tasklist.patterns import EVERY_DAY
-from bufsched.tables.tasklist.reader import ListFile, day_of
-from bufsched.tables.tasklist.staffing import crew_tables, hours_of, require_people, staffed
+from bufsched.tables.tasklist.reader import ListFile, dated
 
 ANY_HOUR = (
     "The plan assumes that people are there at any hour, as many as it needs. To plan for real hours and crews, pass "
@@ -116,6 +115,8 @@ class Lists:
         table = dict(source) if isinstance(source, dict) else {"file": source}
         with located("tasks"):
             name = table.pop("file", None)
+            if "profile" in table:
+                table["profile"] = beside(self.file, "profile", table["profile"])
             reading = reading_of(table, self._options)
             if name is None:
                 raise InputError('file: it is missing. Write tasks = { file = "tasks.xlsx", sheet = "Pumps" }.')
@@ -150,17 +151,17 @@ class Lists:
         key = path, repr(attrs.evolve(reading, machine=(), usage=None))
         if key not in self._files:
             try:
-                today = day_of(document.get("start"))
+                reading = dated(reading, document.get("start"), document.get("timezone"))
             except InputError:  # That is told with the document's other problems.
-                today = day_of(None)
-            self._files[key] = ListFile(path, reading, today)
+                reading = dated(reading, None, None)
+            self._files[key] = ListFile(path, reading, is_named=not self.is_bare)
         return self._files[key]
 
     def _read(
         self, file: ListFile, machines: Sequence[str], usage: float | None, rate: float | None
     ) -> Sequence[ListedTask]:
         tasks = file.read(machines, usage=usage, rate=rate)[0]
-        file.refuse()
+        file.remarks.refuse(str(file.path))
         if file.reading.blank_dates is None:
             self._undated.setdefault(file.path, []).extend(listed for listed in tasks if listed.is_undated)
         return tasks
@@ -173,7 +174,7 @@ class Lists:
                 task.pop("anchor", None)
             if during or str(on or EVERY_DAY) != EVERY_DAY:
                 why = "the thesis rules have none" if is_thesis else "they need `start` in the scenario"
-                file.warnings.tell(f"its named days and seasons were not used, since {why}.")
+                file.remarks.tell("note", f"its named days and seasons were not used, since {why}.")
 
 
 def _names(document: Document, key: str) -> list[str]:

@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Sequence
 
+import attrs
 import numpy as np
 
 from bufsched.disk.text import MEGABYTE, PathLike, as_path, read_bytes
@@ -13,8 +14,9 @@ from bufsched.plant.plan import Plan
 from bufsched.plant.result import Execution, MachineResult, Result
 from bufsched.plant.units import calendar_time
 from bufsched.scenario.scenario import Scenario, scenarios_of
+from bufsched.tables.blocks import TableBlock
 from bufsched.tables.cells import csv_text, inert
-from bufsched.tables.plan.rows import PLAN_COLUMNS, column_key, plan_in
+from bufsched.tables.plan.rows import PLAN_FINDER, plan_in
 from bufsched.tables.plan.starts import other_time_zero
 from bufsched.tables.reading import read_tables
 from bufsched.tables.table import Row, Table
@@ -24,6 +26,7 @@ MAX_ROWS = 600_000
 
 #: A row with one of these filled in follows from the plan, or from an earlier one, and is not part of it.
 _NOT_PLANNED = ("included_in", "under_way")
+_FIRST_COLUMNS = ("machine", "stop", "task", "start_hours")
 _TIMES = ("finish", "due", "earliest", "latest")
 
 
@@ -32,7 +35,7 @@ def plan_csv(result: Result) -> str:
     dated = ("start", *_TIMES) if result.start else ()
     extras = ["overdue", *(("overdue_hours", "trade", "people") if result.crews else ())]
     extras += [key for key in _NOT_PLANNED if any(getattr(e, key) for m in result.machines for e in m.executions)]
-    rows: list[list[object]] = [[*PLAN_COLUMNS[:4], *dated, *(f"{key}_hours" for key in _TIMES), *extras]]
+    rows: list[list[object]] = [[*_FIRST_COLUMNS, *dated, *(f"{key}_hours" for key in _TIMES), *extras]]
     for machine in result.machines:
         for done in _in_order(machine, in_turn=bool(result.crews)):
             dates = [calendar_time(result.start, getattr(done, key)) for key in dated] if result.start else []
@@ -79,26 +82,23 @@ def _read(path: PathLike, scenarios: list[Scenario], only: str | None) -> Plan:
         data = read_bytes(file, MAX_RESULT_BYTES if is_json else MAX_BYTES)
         if is_json or re.match(rb'[\s\0\xef\xbb\xbf\xfe\xff]*\{[\s\0]*"', data):
             return plan_in(*_result_table(parse_result(data), scenarios[0]), scenarios, only)
-        tables = read_tables(
-            data, lambda cell: column_key(cell) in PLAN_COLUMNS, most_rows=MAX_ROWS, prefer=["executions"]
-        )
-        for table in tables:
-            for header in table.rows[:60]:
-                keys = set(map(column_key, header.cells))
-                if "task" in keys and keys & {"start_hours", "start"}:
-                    return plan_in(table, header, scenarios, only)
+        for table in read_tables(data, PLAN_FINDER.keys_of, most_rows=MAX_ROWS, prefer=["executions"]):
+            blocks = PLAN_FINDER.blocks(table)
+            if blocks and blocks[0].is_whole:
+                rows = [row for block in blocks for row in block.rows]
+                return plan_in(table, attrs.evolve(blocks[0], rows=rows), scenarios, only)
         raise InputError(
             "no row has the headers `task` and `start_hours` (or `start`). A plan has the columns machine, stop, "
             "task and start_hours, as in the plan.csv that `--out` writes."
         )
 
 
-def _result_table(result: Result, scenario: Scenario) -> tuple[Table, Row]:
+def _result_table(result: Result, scenario: Scenario) -> tuple[Table, TableBlock]:
     if (plan := result.plan) is None:
         raise InputError(f"this result holds no plan: its status is {result.status}. Give one that does.")
     if result.start and scenario.start and result.start != scenario.start:
         raise InputError(other_time_zero(result.start, scenario.start))
-    rows = [Row(0, list(PLAN_COLUMNS[:4]))]
+    rows = [Row(0, list(_FIRST_COLUMNS))]
     for machine in result.machines:
         running = {e.task for e in machine.executions if e.stop is None} if result.crews else set()
         numbers = itertools.count(1)
@@ -106,4 +106,4 @@ def _result_table(result: Result, scenario: Scenario) -> tuple[Table, Row]:
             label = "" if running.issuperset(stop.tasks) else str(next(numbers))
             for task, start in stop.executions:
                 rows.append(Row(len(rows), [machine.name, label, task, start]))
-    return Table(rows), rows[0]
+    return Table(rows), TableBlock(rows[0], rows[1:])

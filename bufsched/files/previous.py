@@ -5,9 +5,9 @@ from datetime import datetime
 from pathlib import Path
 
 from bufsched.disk.atomic import reading_folder
+from bufsched.disk.formats import require_format
 from bufsched.disk.text import PathLike, as_path, decode, read_bytes
 from bufsched.errors import InputError, located
-from bufsched.files.formats import require_format
 from bufsched.files.result import MAX_BYTES, parse_result, plain, typed
 from bufsched.replanning.history import History, Previous
 

@@ -11,9 +11,9 @@ from typing import Any, Literal
 
 import attrs
 
+from bufsched.disk.formats import require_format
 from bufsched.disk.text import MEGABYTE, PathLike, as_path, decode, read_bytes
 from bufsched.errors import InputError, located
-from bufsched.files.formats import require_format
 from bufsched.plant import result as parts, units
 from bufsched.plant.result import ADDED_LATER, Result
 from bufsched.wording import quoted

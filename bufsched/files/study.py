@@ -6,9 +6,9 @@ from typing import Any
 
 import attrs
 
+from bufsched.disk.formats import read_toml, require_format
 from bufsched.disk.text import as_path
 from bufsched.errors import InputError, located, suggestion
-from bufsched.files.formats import read_toml, require_format
 from bufsched.files.listscenario import is_task_list
 from bufsched.plant import fields
 from bufsched.plant.equipment import require_unique

@@ -38,7 +38,7 @@ def _notes(values: Iterable[str]) -> tuple[str, ...]:
     return tuple(values)
 
 
-def _timezone(value: str | None) -> str | None:
+def optional_timezone(value: str | None) -> str | None:
     if value is None:
         return None
     name = fields.name(value)
@@ -77,7 +77,7 @@ class Plant:
     tolerance: Allowance = attrs.field(default=Allowance(share=0.05), converter=units.allowance, metadata=SHARE)
     crews: tuple[Crew, ...] = attrs.field(default=(), converter=_crews)
     holidays: Holidays = attrs.field(default=(), converter=holidays_from)
-    timezone: str | None = attrs.field(default=None, converter=_timezone)
+    timezone: str | None = attrs.field(default=None, converter=optional_timezone)
     may_pause: bool = attrs.field(default=False, converter=fields.flag)
     currency: str | None = attrs.field(default=None, converter=_currency)
     #: Internal: what the readers skipped, assumed or ignored.

@@ -11,6 +11,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from bufsched.disk.text import folded
+from bufsched.plant.units import MINUTE, MONTH, YEAR, hours
+from bufsched.tables.table import Cell, text_of
+
 _Meaning = TypeVar("_Meaning")
 _UMLAUTS = {"ä": "ae", "ö": "oe", "ü": "ue"}
 
@@ -62,6 +66,33 @@ def phrase(name: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![a-z]){either(name)}(?![a-z])")
 
 
+@functools.lru_cache(maxsize=100_000)
 def says(name: str, text: str) -> bool:
     """Whether the whole of a folded text is a phrase of this kind."""
     return bool(phrase(name).fullmatch(text))
+
+
+UNITS = vocabulary("units", hours)
+#: Letters that mean one thing in a period and another in a duration.
+PERIOD_UNITS = UNITS | {"m": MONTH, "a": YEAR}
+DURATION_UNITS = UNITS | {"m": MINUTE, "'": MINUTE, "s": MINUTE / 60}
+ADVERBS = vocabulary("adverbs", hours)
+PERIODS = ADVERBS | vocabulary("periods", hours)
+AMBIGUOUS = vocabulary("ambiguous", lambda senses: senses.split(", "))
+NUMBERS = vocabulary("numbers", float)
+
+_NOTHING = re.compile(rf"[-_?./ ]*|{either('nothing')}")
+
+
+@functools.lru_cache(maxsize=20_000, typed=True)
+def is_blank(cell: Cell) -> bool:
+    """Whether a cell is empty, or holds one of the marks that people and programs put for "nothing"."""
+    return isinstance(cell, str) and len(cell) < 16 and bool(_NOTHING.fullmatch(folded(cell)))
+
+
+@functools.lru_cache(maxsize=20_000, typed=True)
+def plain(cell: Cell) -> str:
+    """A cell's text for looking up: folded, with "week(s)" as "week" and "bi-weekly" as one word."""
+    text = re.sub(r"\((e?s|e?n|e)\)|(?<=[a-z]{3})/e?s\b", "", folded(text_of(cell)).lstrip("'"))
+    text = text.replace("_", " ").replace("’", "'")
+    return re.sub(r"\b(bi|tri|semi|half(?=.yearly))[- ](?=[a-z])", r"\1", text).rstrip(" .*")

@@ -18,7 +18,7 @@ _SAVE_AGAIN = "Open it in a spreadsheet, and save it as xlsx or CSV."
 
 def read_tables(
     data: bytes,
-    is_header: Callable[[str], bool],
+    is_header: Callable[[str], object],
     *,
     most_rows: int,
     encoding: str | None = None,
@@ -38,7 +38,7 @@ def read_tables(
 
 def _tables(
     data: bytes,
-    is_header: Callable[[str], bool],
+    is_header: Callable[[str], object],
     most_rows: int,
     encoding: str | None,
     prefer: Collection[str],
@@ -65,9 +65,11 @@ def _tables(
     return [table]
 
 
-def _fit(sample: str, separator: str, is_header: Callable[[str], bool]) -> tuple[int, int]:
+def _fit(sample: str, separator: str, is_header: Callable[[str], object]) -> tuple[int, int]:
     rows = [row for row in csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True) if any(row)]
-    headers = max((sum(map(is_header, row[:MAX_COLUMNS])) for row in rows[:60] if len(row) > 1), default=0)
+    headers = max(
+        (sum(bool(is_header(cell)) for cell in row[:MAX_COLUMNS]) for row in rows[:60] if len(row) > 1), default=0
+    )
     widths = Counter(len(row) for row in rows if len(row) > 1)
     return headers, max(widths.values(), default=0)
 

@@ -1,18 +1,26 @@
-"""Read an xlsx workbook's values, within limits that keep a swollen file from filling the memory."""
+"""Read an xlsx workbook's values, within limits that keep a swollen file from filling the memory.
+
+openpyxl reads its sheet names and number formats. The cells are read here, since openpyxl's quick way hides merged
+cells and formulas with no saved value, and takes four times as long.
+"""
 
 import bisect
+import functools
 import io
 import re
 import warnings
-import zipfile
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
 from datetime import date, datetime, time, timedelta
 from typing import Any
+from xml.etree.ElementTree import Element, iterparse
 
-import openpyxl
-from openpyxl.utils.cell import coordinate_to_tuple
-from openpyxl.utils.datetime import to_excel
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles import numbers
+from openpyxl.styles.stylesheet import apply_stylesheet
+from openpyxl.utils.cell import column_index_from_string, range_boundaries
+from openpyxl.utils.datetime import from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from bufsched.disk.text import MEGABYTE
 from bufsched.errors import InputError
@@ -23,38 +31,53 @@ MAX_UNPACKED = 50 * MEGABYTE
 UNCALCULATED = "#FORMULA!"
 
 _MAX_CELLS = 20_000_000
-_LAST_ROW = 1_048_576
+#: Excel's number for the last day of 9999, in the later epoch.
+_LAST_DAY = 2_957_003
 _TOO_MANY = "it has too many cells. Copy the table alone into a new workbook."
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
-_MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^<>]*?ref=[\"']([A-Z]+\d+):([A-Z]+\d+)")
-_BARE_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRING, _MERGED = (
+    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "is", "r", "t", "si", "mergeCell")
+)
 
 
 def read_workbook(data: bytes, most_rows: int, prefer: Collection[str] = ()) -> list[Table]:
     """Each sheet as a table, or only those named in `prefer` if there are any."""
     try:
-        # zipfile never unpacks more than a member declares, so the declared sizes can be trusted.
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            sizes = {member.filename: member.file_size for member in archive.infolist()}
-        shared = sum(size for name, size in sizes.items() if not (prefer and _SHEET.fullmatch(name)))
-        _require_small(max(shared, *sizes.values()))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it would not save.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            sheets = [sheet for sheet in book.worksheets if sheet.title.casefold() in prefer] or book.worksheets
-            _require_small(shared + sum(sizes[_member_of(sheet)] for sheet in sheets if prefer))
-            return [
-                Table(_rows(sheet, most_rows), sheet.title, hidden=sheet.sheet_state != "visible") for sheet in sheets
-            ]
+            return _tables(ExcelReader(io.BytesIO(data), read_only=True, keep_links=False), most_rows, prefer)
     except InputError:
         raise
     except Exception as error:  # A damaged workbook fails in the zip, XML or openpyxl layers, with any kind of error.
         raise InputError("it is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV.") from error
 
 
-def _member_of(sheet: Any) -> str:
-    """A sheet's file in the archive, for which openpyxl has no public name."""
-    return str(sheet._worksheet_path)
+def _tables(reader: Any, most_rows: int, prefer: Collection[str]) -> list[Table]:
+    # zipfile never unpacks more than a member declares, so the declared sizes can be trusted.
+    sizes = {member.filename: member.file_size for member in reader.archive.infolist()}
+    shared = sum(size for name, size in sizes.items() if not (prefer and _SHEET.fullmatch(name)))
+    _require_small(max(shared, *sizes.values()))
+    if "xl/workbook.xml" in sizes and b"purl.oclc.org/ooxml" in reader.archive.read("xl/workbook.xml"):
+        raise InputError(
+            'it is a Strict Open XML workbook. Save it again as a plain "Excel Workbook" (xlsx), or as CSV.'
+        )
+    reader.read_manifest()
+    reader.read_workbook()
+    apply_stylesheet(reader.archive, reader.wb)
+    sheets = [(sheet, link.target) for sheet, link in reader.parser.find_sheets() if "chartsheet" not in link.Type]
+    sheets = [(sheet, member) for sheet, member in sheets if sheet.name.casefold() in prefer] or sheets
+    _require_small(shared + sum(sizes[member] for _, member in sheets if prefer))
+    part = reader.package.find(SHARED_STRINGS)
+    strings = [_text(item) for item in _elements(reader.archive.read(part.PartName[1:]), {_STRING})] if part else []
+    value = functools.cache(functools.partial(_value, reader.wb, strings))
+    return [
+        Table(
+            _rows(reader.archive.read(member), value, most_rows),
+            sheet.name,
+            hidden=sheet.state not in (None, "visible"),
+        )
+        for sheet, member in sheets
+    ]
 
 
 def _require_small(size: int) -> None:
@@ -65,35 +88,55 @@ def _require_small(size: int) -> None:
         )
 
 
-def _rows(sheet: Any, most_rows: int) -> list[Row]:
-    # Read-only sheets hide merged ranges, and full ones build an object for every cell of each.
-    with sheet._get_source() as source:
-        xml = source.read()
+def _elements(xml: bytes, tags: Collection[str]) -> Iterator[Element]:
+    if b"<!DOCTYPE" in xml.replace(b"\0", b""):  # No workbook declares entities, which can swell without limit.
+        raise ValueError("a document type")
+    for _, element in iterparse(io.BytesIO(xml)):
+        if element.tag in tags:
+            yield element
+            element.clear()
+
+
+def _text(item: Element) -> str:
+    return item.findtext(_TEXT) or "".join(run.findtext(_TEXT) or "" for run in item.iterfind(_RUN))
+
+
+def _rows(xml: bytes, value: Callable[[str | None, str | None, str], Cell], most_rows: int) -> list[Row]:
     require_few_rows(sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>")), most_rows)
-    sheet.reset_dimensions()  # Many exporters declare the wrong size.
     rows: dict[int, Row] = {}
-    seen = 0
-    for number, record in enumerate(sheet.iter_rows(), 1):
-        seen += len(record)
-        if seen > _MAX_CELLS or number > _LAST_ROW:
+    merged: list[str] = []
+    number, seen = 0, 0
+    for element in _elements(xml, {_ROW, _MERGED}):
+        if element.tag == _MERGED:
+            merged.append(element.attrib["ref"])
+            continue
+        number, column = int(float(element.get("r", number + 1))), 0
+        row = Row(number, [])
+        for cell in element:
+            kind, reference = cell.get("t"), cell.get("r")
+            column = column_index_from_string(reference.rstrip("0123456789")) if reference else column + 1
+            text = cell.findtext(_VALUE) if kind != "inlineStr" else "".join(map(_text, cell.findall(_INLINE)))
+            if not text and (kind == "str" or cell.find(_FORMULA) is None):
+                continue
+            if column > MAX_COLUMNS:
+                row.is_cut = True
+                break
+            row.cells += [""] * (column - 1 - len(row.cells))
+            row.cells.append(value(kind, cell.get("s"), text) if text else UNCALCULATED)
+        if (seen := seen + len(row.cells)) > _MAX_CELLS:
             raise InputError(_TOO_MANY)
-        if record:
-            cells = ["" if cell.value is None else _value(cell) for cell in record[:MAX_COLUMNS]]
-            if any(cell != "" for cell in cells):
-                rows[number] = Row(number, cells, is_cut=any(cell.value is not None for cell in record[MAX_COLUMNS:]))
-    for reference in _BARE_FORMULA.findall(xml):
-        number, column = coordinate_to_tuple(reference.decode())
-        if column <= MAX_COLUMNS:
-            _put(rows.setdefault(number, Row(number, [])), range(column - 1, column), UNCALCULATED)
-    _spread_merged(rows, _MERGED.findall(xml))
-    return [rows[number] for number in sorted(rows)]
+        if row.is_cut or row.cells.count("") < len(row.cells):
+            rows[number] = row
+    require_few_rows(len(rows), most_rows)
+    _spread_merged(rows, merged)
+    return [rows[number] for number in sorted(rows) if rows[number].cells]
 
 
-def _spread_merged(rows: dict[int, Row], ranges: list[tuple[bytes, bytes]]) -> None:
+def _spread_merged(rows: dict[int, Row], ranges: list[str]) -> None:
     numbers = sorted(rows)
     filled = 0
-    for first, last in ranges:
-        (top, left), (bottom, right) = coordinate_to_tuple(first.decode()), coordinate_to_tuple(last.decode())
+    for reference in ranges:
+        left, top, right, bottom = (edge or 1 for edge in range_boundaries(reference))
         if top not in rows or (value := rows[top][left - 1]) == "":
             continue
         for number in numbers[bisect.bisect_left(numbers, top) : bisect.bisect_right(numbers, bottom)]:
@@ -110,18 +153,31 @@ def _put(row: Row, columns: range, value: Cell) -> None:
     row.cells[columns.start : columns.stop] = [value] * len(columns)
 
 
-def _value(cell: Any) -> Cell:
-    value = cell.value
-    if isinstance(value, bool | timedelta):
-        return value
-    if isinstance(value, int | float):
-        return _as_shown(float(value), cell.number_format or "")
-    # A time cell of 24 hours or more comes as a date in January 1900.
-    if isinstance(value, time) or (isinstance(value, datetime) and value.year <= 1900):
-        return timedelta(seconds=round(to_excel(value) * 86400))  # type: ignore[no-untyped-call]
-    if isinstance(value, date):
-        return value if isinstance(value, datetime) else datetime.combine(value, time())
-    return unescape(str(value)).strip()
+def _value(book: Any, strings: list[str], kind: str | None, style: str | None, text: str) -> Cell:
+    if kind == "b":
+        return text not in ("0", "false")
+    if kind == "d":
+        return _timed(from_ISO8601(text) or time())
+    if kind not in (None, "n"):
+        return unescape(strings[int(text)] if kind == "s" else text).strip()
+    number, code = float(text), book._cell_styles[int(style)].numFmtId if style and book._cell_styles else 0
+    shown = (
+        numbers.BUILTIN_FORMATS.get(code, "")
+        if code < numbers.BUILTIN_FORMATS_MAX_SIZE
+        else book._number_formats[code - numbers.BUILTIN_FORMATS_MAX_SIZE]
+    )
+    if not numbers.is_date_format(shown):
+        return _as_shown(number, shown)
+    # A time of 24 hours or more would come as a date in the first year of the workbook's epoch, 1900 or 1904.
+    if numbers.is_timedelta_format(shown) or 0 <= number < 366:
+        return timedelta(seconds=round(number * 86400))
+    return _timed(from_excel(number, book.epoch)) if 0 < number < _LAST_DAY else "#VALUE!"
+
+
+def _timed(value: date | time | timedelta) -> Cell:
+    if isinstance(value, time):
+        return datetime.combine(date.min, value) - datetime.min
+    return value if isinstance(value, datetime | timedelta) else datetime.combine(value, time())
 
 
 def _as_shown(number: float, style: str) -> Cell:

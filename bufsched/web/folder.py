@@ -17,9 +17,9 @@ from tomlkit.exceptions import TOMLKitError
 import bufsched
 from bufsched import InputError, Scenario
 from bufsched.disk.atomic import require_replaceable, write_files
+from bufsched.disk.formats import MAX_TOML_BYTES
 from bufsched.disk.text import decode, read_bytes
 from bufsched.errors import located
-from bufsched.files.formats import MAX_TOML_BYTES
 from bufsched.web import editing
 
 SCENARIO = "scenario.toml"
@@ -83,7 +83,11 @@ class Folder:
     def _fingerprint_of(self, values: Mapping[str, Any]) -> str:
         digest = hashlib.sha256(repr(values).encode())
         machines = editing.tables(values, "machines")
-        named = (name for machine in machines for name in (source_of(machine).get("file"), machine.get("plan")))
+        named = (
+            name
+            for machine in machines
+            for name in (*map(source_of(machine).get, ("file", "profile")), machine.get("plan"))
+        )
         for name in dict.fromkeys(map(str, filter(None, named))):
             digest.update(self.digest(name))
         return digest.hexdigest()

@@ -8,9 +8,9 @@ from datetime import date
 from typing import Any
 
 from bufsched.disk.text import folded
+from bufsched.files.listcrews import EVERYONE
 from bufsched.plant.crews import NO_TRADE
 from bufsched.tables.tasklist.listing import TaskList
-from bufsched.tables.tasklist.options import EVERYONE
 from bufsched.web import fields
 from bufsched.web.editing import get, tables
 from bufsched.web.fields import Field

@@ -10,8 +10,8 @@ import tomlkit
 
 from bufsched import InputError
 from bufsched.plant.task import UNKNOWN
+from bufsched.tables.options import NO_MACHINE
 from bufsched.tables.tasklist.listing import TaskList
-from bufsched.tables.tasklist.options import NO_MACHINE
 from bufsched.tables.tasklist.places import machine_key
 from bufsched.tables.tasklist.reader import survey
 from bufsched.web.editing import Table, add_table, drop_tables, put, tables
@@ -89,11 +89,6 @@ def answer(folder: Folder, options: Mapping[str, Any]) -> None:
     folder.save(document)
 
 
-def merged(options: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any]:
-    tabled = {key: {**options.get(key, {}), **value} for key, value in more.items() if isinstance(value, Mapping)}
-    return {**options, **more, **tabled}
-
-
 def _match_machines(document: Table, listed: dict[int, Any], names: dict[str, str], options: Mapping[str, Any]) -> None:
     """A machine that has left the list goes, unless a buffer needs it: then it stays, with no tasks."""
     buffers = tables(document, "buffers")
@@ -127,8 +122,11 @@ def _machines(read: TaskList) -> list[str]:
 
 def _survey(folder: Folder, options: Mapping[str, Any]) -> TaskList:
     name, rest = str(options["file"]), {key: value for key, value in options.items() if key != "file"}
-    start = folder.values().get("start")
-    return _cached(folder.beside(name), folder.digest(name), json.dumps({**rest, "start": start}, default=str))
+    rest |= {key: folder.values().get(key) for key in ("start", "timezone")}
+    digest = folder.digest(name)
+    if profile := rest.get("profile"):
+        rest["profile"], digest = folder.beside(str(profile)), digest + folder.digest(str(profile))
+    return _cached(folder.beside(name), digest, json.dumps(rest, default=str))
 
 
 @lru_cache(maxsize=2)

@@ -37,8 +37,10 @@ class Order:
     freeze: str | None = None
     done: str | None = None
     date_order: str | None = None
+    #: The options that say how `done` is read.
+    answers: dict[str, Any] = attrs.Factory(dict)
 
-    def replanning(self, folder: Folder, home: Path) -> Replan:
+    def replanning(self, folder: Folder, home: Path, *, strict: bool = False) -> Replan:
         """The re-plan that this orders, for the plan in `home`."""
         assert self.previous
         assert self.today
@@ -51,7 +53,7 @@ class Order:
                 done=home / self.done if self.done else [],
                 freeze=self.freeze,
                 horizon=scenario.horizon,
-                date_order=self.date_order,
+                **{"date_order": self.date_order, "strict": strict, **self.answers},
             )
 
     def scenario(self, folder: Folder, home: Path) -> Scenario:

@@ -12,20 +12,21 @@ from bufsched import load
 SAMPLES = Path(__file__).parents[1] / "data" / "tasklists"
 EXPECTED = {
     folder + name: wanted
-    for folder in ("", "field/")
+    for folder in ("", "field/", "exports/")
     for name, wanted in json.loads((SAMPLES / folder / "expected.json").read_text(encoding="utf-8")).items()
 }
 
 
-@pytest.mark.parametrize("name", [name for name in EXPECTED if "tasks" in EXPECTED[name]])
+@pytest.mark.parametrize("name", [name for name in EXPECTED if "refused_naming" not in EXPECTED[name]])
 def test_samples_read_as_expected(command, name):
-    code, data, err = command("tasks", SAMPLES / name, "--json")
     wanted = EXPECTED[name]
+    code, data, err = command("tasks", SAMPLES / name, "--json", *wanted.get("flags", ()))
     assert code == 0
-    assert [
-        {key: task[key] for key in want} for task, want in zip(data["tasks"], wanted["tasks"], strict=True)
-    ] == wanted["tasks"]
-    assert len(data["skipped"]) == err.count(": skipped ") == wanted.get("skipped", 0)
+    assert wanted.get("warning", "") in err
+    for task, want in zip(data["tasks"], wanted.get("tasks", ()), strict="tasks" in wanted):
+        assert {key: task[key] for key in want} == want
+    assert len(data["skipped"]) == wanted.get("skipped", 0)
+    assert all(row["name"] in err for row in data["skipped"])
 
 
 @pytest.mark.parametrize("name", [name for name in EXPECTED if "refused_naming" in EXPECTED[name]])

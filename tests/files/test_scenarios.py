@@ -161,5 +161,5 @@ def test_a_fault_has_its_place_and_its_fix_apart_from_its_sentence(save):
     with pytest.raises(InputError) as caught:
         load(file)
     place = f"{file}: machine 'A: B': min_rate"
-    assert caught.value.faults == [("it is above `rate`.", "Lower it, or raise `rate`.", place, "")]
+    assert caught.value.faults == [("it is above `rate`.", "Lower it, or raise `rate`.", place, "", ())]
     assert str(pickle.loads(pickle.dumps(caught.value))) == f"{place}: it is above `rate`. Lower it, or raise `rate`."

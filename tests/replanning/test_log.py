@@ -75,7 +75,9 @@ def test_the_order_of_dates_can_be_given(after, save):
 
 
 def test_a_table_that_is_no_log_is_refused(after, save, refusal):
-    assert "Machine, Task and Done" in refusal(after, today=day(10), done=save("Task,Frequency\nOil,Weekly\n"))
+    assert "no column holds when the work was finished. Head one 'Done'" in refusal(
+        after, today=day(10), done=save("Task,Frequency\nOil,Weekly\n")
+    )
 
 
 def test_namesakes_are_told_apart_by_the_row_or_the_plan(after, save, refusal):

@@ -180,10 +180,10 @@ def test_numbered_priorities_are_told_and_can_be_turned_round(read, told):
 
 
 @pytest.mark.parametrize("cell", ["2027-03-04", "Monday", "Oct-Jan", "März", "Floating"])
-def test_an_unread_column_that_bears_on_due_times_is_told_with_no_flag(told, cell):
+def test_an_unread_column_that_bears_on_due_times_is_asked_about(told, cell):
     message = told(f"Task,Every,Hours,Scadenza\nA,1W,1,{cell}")
     assert "'Scadenza' was not used" in message
-    assert "--" not in message
+    assert "--ignore Scadenza" in message
 
 
 @pytest.mark.parametrize("header", ["First due", "End date", "Days", "Usage"])

@@ -269,12 +269,13 @@ def test_a_fault_down_a_whole_column_is_counted(save, refusal):
 
 def test_columns_can_be_named(save, refusal):
     path = save("Cosa;Quando;Durata\nÖl;Weekly;2 h")
-    assert "no row looks like a header" in refusal(read_tasks, path)
+    assert "which column holds the period? It may be column 'Quando' ('Weekly')" in refusal(read_tasks, path)
     assert rows(path, columns={"name": "cosa", "every": "Quando", "duration": "C"}) == [("Öl", WEEK, 2)]
     assert "Did you mean 'Durata'" in refusal(
         read_tasks, path, columns={"name": "Cosa", "every": "B", "duration": "Durta"}
     )
-    assert "Unused headers: 'Quando'" in refusal(read_tasks, save("Task,Quando,Hours\nOil,Weekly,1"))
+    assert "Unused headers: 'Quando'" in refusal(read_tasks, save("Task,Quando,Hours\nOil,Spesso,1"))
+    assert "no row looks like a header" in refusal(read_tasks, save("Oil,Weekly,1\nBelt,Monthly,2"))
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ from hypothesis import given, strategies as st
 from bufsched.plant.units import DAY, MONTH, WEEK, YEAR
 from bufsched.tables.dates import date_readings
 from bufsched.tables.numerals import decimal_mark, number_readings
-from bufsched.tables.tasklist.lengths import Context, duration
-from bufsched.tables.tasklist.periods import period
-from bufsched.tables.tasklist.questions import CellError
+from bufsched.tables.questions import CellError
+from bufsched.tables.values.lengths import Context, duration
+from bufsched.tables.values.periods import period
 
 
 def cases(table):

@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 
+import attrs
+
 from bufsched.disk.text import PathLike, as_path
 from bufsched.errors import InputError, located
 from bufsched.plant import units
@@ -12,10 +14,12 @@ from bufsched.replanning.history import PlannedJob, Previous
 from bufsched.replanning.today import Instant, Today
 from bufsched.replanning.track import DoneEntry
 from bufsched.scenario.scenario import Scenario
-from bufsched.tables.log.columns import bare_table, log_tables
+from bufsched.tables.log.layout import bare_source, log_schema, log_sources
 from bufsched.tables.log.rows import LogReader
+from bufsched.tables.options import Reading
+from bufsched.tables.questions import flags
+from bufsched.tables.remarks import Remarks
 from bufsched.tables.table import Row, Table
-from bufsched.tables.tasklist.options import reading_of
 from bufsched.wording import count
 
 Done = PathLike | Iterable[tuple[str, str, Instant]]
@@ -27,21 +31,25 @@ def entries_of(
     previous: Previous,
     jobs: Sequence[PlannedJob],
     today: Today,
-    date_order: str | None,
+    reading: Reading,
     notes: list[str],
 ) -> list[DoneEntry]:
     """What the log says was done. `jobs` are the previous plan's. What is skipped or assumed goes into `notes`."""
     is_file = isinstance(done, str | os.PathLike)
     source = str(as_path(done)) if isinstance(done, str | os.PathLike) else "done"
-    reader = LogReader(scenarios, previous, jobs, today, reading_of({"date_order": date_order}).date_order)
-    told: list[str] = []
+    reading = attrs.evolve(reading, timezone=scenarios[0].timezone, headers=(), ignore=())
+    reader, remarks = LogReader(scenarios, previous, jobs, today), Remarks(reading.strict, flags)
     with located(source):
-        for log in log_tables(as_path(source), told) if is_file else [bare_table(_table_of(done))]:
-            reader.read(log)
-        if reader.problems.count:
-            raise InputError("\n".join(reader.problems.lines()))
+        if is_file:
+            logs = log_sources(as_path(source), log_schema(reader.machines, reader.all_tasks), reading, remarks)
+        else:
+            logs = [bare_source(_table_of(done), reading, remarks)]
+        for log in logs:
+            if not log.missing:
+                reader.read(log)
+        remarks.refuse()
     reader.warn_of_withdrawn()
-    told += reader.warnings.lines()
+    told = remarks.warnings()
     if reader.open_orders:
         told.append(f"left out as open or cancelled: {count(reader.open_orders, 'order')}.")
     if is_file and not reader.entries and any(job.execution.finish < EPSILON for job in jobs):

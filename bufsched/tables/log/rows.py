@@ -1,7 +1,7 @@
 """Read the rows of a done log as entries, and say what is wrong with each that is not one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import time
 
@@ -16,95 +16,115 @@ from bufsched.replanning.today import Today
 from bufsched.replanning.track import DoneEntry
 from bufsched.scenario.scenario import Scenario
 from bufsched.tables.dates import date_readings
-from bufsched.tables.log.columns import LogTable, is_done
-from bufsched.tables.log.names import LogNames, UnknownNameError
+from bufsched.tables.language import is_blank, phrase, plain
+from bufsched.tables.names import NameIndex
 from bufsched.tables.numerals import number_readings
+from bufsched.tables.options import NO_MACHINE
+from bufsched.tables.questions import CellError, offer
 from bufsched.tables.reading import require_no_spill
+from bufsched.tables.source import Source
 from bufsched.tables.table import Cell, Row, text_of
-from bufsched.tables.tasklist.dated import Dates
-from bufsched.tables.tasklist.questions import CellError
-from bufsched.tables.tasklist.remarks import Remarks
-from bufsched.tables.tasklist.words import is_blank
+from bufsched.tables.values.answers import yes_or_no
 from bufsched.wording import quoted
+
+_OUTCOMES = {"done": "The work was done", "open": "It is still due"}
+
+
+class UnknownNameError(InputError):
+    """A row that matches no task."""
+
+
+def _says_done(log: Source, cell: Cell) -> bool | None:
+    """What a tick or a status says. None if the cell is neither."""
+    status = log.status(cell)
+    return yes_or_no(cell) if status is None else status == "done"
+
+
+def _is_export(log: Source) -> bool:
+    """An export from a maintenance system also lists repairs, and may have a row for each person on an order."""
+    return "order" in log.layout or any("done" not in column.header.words for column in log.columns("status"))
 
 
 class LogReader:
     def __init__(
-        self,
-        scenarios: Sequence[Scenario],
-        previous: Previous,
-        jobs: Sequence[PlannedJob],
-        today: Today,
-        order: str | None,
+        self, scenarios: Sequence[Scenario], previous: Previous, jobs: Sequence[PlannedJob], today: Today
     ) -> None:
-        self.today, self.order = today, order
+        self.today = today
         self.jobs: dict[Key, list[PlannedJob]] = defaultdict(list)
         for job in jobs:
             self.jobs[job.key].append(job)
         self.finishes: dict[Key, list[float]] = defaultdict(list)
         for record in previous.history.done:
             self.finishes[record.machine, record.task].append(record.finish - today.elapsed)
-        tasks = [(m.name, task.name) for scenario in scenarios for m in scenario.machines for task in m.tasks]
-        self.names = LogNames([*tasks, *self.jobs, *self.finishes])
-        self.problems, self.warnings = Remarks(), Remarks()
+        names: dict[str, list[str]] = defaultdict(list)
+        listed = [(m.name, task.name) for scenario in scenarios for m in scenario.machines for task in m.tasks]
+        for machine, task in (*listed, *self.jobs, *self.finishes):
+            names[machine].append(task)
+        self.machines, self.tasks = NameIndex(names), {machine: NameIndex(tasks) for machine, tasks in names.items()}
+        self.all_tasks = NameIndex(task for tasks in names.values() for task in tasks)
         self.entries: list[DoneEntry] = []
         self.open_orders = 0
         self.rows_of: dict[DoneEntry, list[str]] = defaultdict(list)
         self.ticks: Counter[Key] = Counter()
-        self._withdrawn: dict[DoneEntry, tuple[LogTable, Row]] = {}
+        self._withdrawn: dict[DoneEntry, tuple[Source, Row]] = {}
 
-    def read(self, log: LogTable) -> None:
-        dates = Dates([row[log.done] for row in log.rows], order=self.order)
-        if dates.may_be_swapped():
-            cause = (
-                "a spreadsheet may have swapped day and month in the dates up to the 12th, and left the rest as text"
-            )
-            self.warnings.tell(f"{cause}. Check them.")
+    def read(self, log: Source) -> None:
+        # Where one column gives the name and another the code, either may be what the plant goes by.
+        machine_columns, task_columns = (
+            log.columns(key, *more) + [match.column for match in log.candidates(key) if match.form]
+            for key, *more in (("machine",), ("name", "code"))
+        )
         above: list[str] = []
-        for row in log.rows:
-            # A machine's name often stands only in the first of its rows.
-            machines = above = _texts(row, log.machines) or above
-            cell = row[log.done]
-            with self.problems.at(log.table, row, log.heading(log.done), cell):
-                if not self._is_done(log, row, dates):
-                    self._note_if_known(log, row, machines, dates)
-                    continue
-                require_no_spill(log.table, log.header, row)
-                try:
-                    keys = self._keys(log, row, machines)
-                except UnknownNameError as error:
-                    self._object(log, row, str(error), "The row is left out.", "Correct the name, or remove the row.")
-                    continue
-                if entry := self._entry(log, row, keys, dates):
-                    self._add(log, row, entry)
+        for row in log.block.rows:
+            machines = [text_of(row[each.index]) for each in machine_columns if not is_blank(row[each.index])]
+            tasks = [text_of(row[each.index]) for each in task_columns if row[each.index] != ""]
+            above = machines or above
+            with log.remarks.at(log.table, row), log.at(row, log.columns("done", "status")[0]):
+                if not tasks:
+                    if machines and date_readings(log.cell(row, "done")):
+                        raise InputError("it names no task. Fill the task in, or remove the row.")
+                elif self._is_done(log, row):
+                    require_no_spill(log.table, log.block.header, row)
+                    try:
+                        self._add(log, row, self._entry(log, row, self._keys(log, row, machines, above, tasks)))
+                    except UnknownNameError as error:
+                        self._object(
+                            log, row, str(error), "The row is left out.", "Correct the name, or remove the row."
+                        )
+                elif _says_done(log, log.cell(row, "status")) is False:
+                    with suppress(InputError):  # Nothing else depends on such a row.
+                        self._note_if_known(log, row, self._keys(log, row, machines, above, tasks))
 
-    def _is_done(self, log: LogTable, row: Row, dates: Dates) -> bool:
-        cell, closed = row[log.done], is_done(row[log.status])
-        is_dated = not is_blank(cell) and is_done(cell) is not False
-        if not _texts(row, log.tasks):
-            if is_dated and date_readings(cell) and _texts(row, log.machines):
-                raise InputError("it names no task. Fill the task in, or remove the row.")
-            return False
-        if closed is False or (log.is_export and not (closed or is_dated)):
+    def _is_done(self, log: Source, row: Row) -> bool:
+        cell, status = log.cell(row, "done"), log.cell(row, "status")
+        is_dated, closed = not is_blank(cell) and _says_done(log, cell) is not False, _says_done(log, status)
+        if closed is None and is_dated and not is_blank(status):
+            closed = self._unknown_status(log, row)
+        if closed is False or (_is_export(log) and not (closed or is_dated)):
             self.open_orders += 1
             return False
-        if closed is None and not is_blank(status := row[log.status]):
-            cause = "is not a known status. The row has a date, so it is taken as done."
-            self.warnings.add(log.table, row, cause, f"{quoted(status)} ", detail=quoted(status))
-        if is_blank(cell) and not closed and not log.plan:
-            self.warnings.add(log.table, row, "it has no date, so it is taken as not done.")
+        if is_blank(cell) and not closed and "start_hours" not in log.layout:
+            log.tell("note", row, "it has no date, so it is taken as not done.")
         return is_dated or bool(closed)
 
-    def _note_if_known(self, log: LogTable, row: Row, machines: list[str], dates: Dates) -> None:
+    def _unknown_status(self, log: Source, row: Row) -> bool:
+        """It is done if it has a date of completion, or if the log has no other word for done. Closed is not enough."""
+        column = log.layout["status"][0]
+        cell, says_finished = row[column.index], not log.layout["done"][0].header.words <= {"date"}
+        has_a_word = any(_says_done(log, each) for each in column.counts)
+        is_done = not phrase("closed").search(plain(cell)) and (says_finished or not has_a_word)
+        labels = _OUTCOMES if is_done else dict(reversed(_OUTCOMES.items()))
+        cause = f"is not a known status, and is taken as {'done' if is_done else 'not done'}."
+        log.tell_cell("question", row, column, cause, offer("statuses", labels, text_of(cell)))
+        return is_done
+
+    def _note_if_known(self, log: Source, row: Row, keys: list[Key]) -> None:
         """Remember an order that is not closed, though the history has its task as done on its date."""
-        if is_done(row[log.status]) is not False or is_blank(row[log.done]) or not _texts(row, log.tasks):
-            return
-        with suppress(InputError):  # Nothing else depends on such a row.
-            if when := self._when(row[log.done], row[log.clock], dates):
-                for machine, task in self._keys(log, row, machines):
-                    entry = DoneEntry(machine=machine, task=task, time=when[0], is_day=when[1])
-                    if self._times_recorded((machine, task), entry):
-                        self._withdrawn[entry] = log, row
+        if "done" in log.layout and (when := self._when(log, row)):
+            for machine, task in keys:
+                entry = DoneEntry(machine=machine, task=task, time=when[0], is_day=when[1])
+                if self._times_recorded((machine, task), entry):
+                    self._withdrawn[entry] = log, row
 
     def warn_of_withdrawn(self) -> None:
         """Once every row is read, since another order may stand for the same work."""
@@ -116,19 +136,32 @@ class LogReader:
                     "is now open or cancelled, but an earlier re-plan took it as done, and it still counts so. To make "
                     "it due again, re-plan from the folder before that one."
                 )
-                self.warnings.add(log.table, row, cause, subject, detail=quoted(entry.task))
+                log.tell("note", row, cause, subject=subject, detail=quoted(entry.task))
 
-    def _keys(self, log: LogTable, row: Row, machines: list[str]) -> list[Key]:
-        if not log.machines and self.names.machines.find([log.table.name], []):
-            machines = [log.table.name]
-        return self.names.find(machines, _texts(row, log.tasks), [text_of(cell) for cell in row.cells])
+    def _keys(self, log: Source, row: Row, machines: list[str], above: list[str], tasks: list[str]) -> list[Key]:
+        """The tasks that a row may mean. A blank machine is the one above or none, whichever has the task."""
+        texts = [text_of(cell) for cell in row.cells]
+        owners = self.machines.find(machines or above or [log.table.name], texts)
+        if machines and not owners:
+            nearest = self.machines.nearest(machines[0])
+            raise UnknownNameError(f"there is no machine {quoted(machines[0])}. The nearest is {nearest!r}.")
+        if not machines:
+            owners = [*owners, *self.machines.spelled(NO_MACHINE)] if owners or above else list(self.tasks)
+        if found := [(machine, task) for machine in owners for task in self.tasks[machine].find(tasks, texts)]:
+            return found
+        names = (
+            NameIndex(task for machine in owners for task in self.tasks[machine].names) if owners else self.all_tasks
+        )
+        where = f" on {(owners or above)[0]!r}" if machines or above else ""
+        raise UnknownNameError(
+            f"there is no task {quoted(tasks[0])}{where}. The nearest is {names.nearest(tasks[0])!r}."
+        )
 
-    def _entry(self, log: LogTable, row: Row, keys: list[Key], dates: Dates) -> DoneEntry | None:
-        cell = row[log.done]
-        start = self._planned(log, row, "start")
-        if is_blank(cell) or is_done(cell):
+    def _entry(self, log: Source, row: Row, keys: list[Key]) -> DoneEntry | None:
+        cell, start = log.cell(row, "done"), self._planned(log, row, "start")
+        if is_blank(cell) or _says_done(log, cell):
             return self._ticked(log, row, self._the_one(keys, None), start)
-        if (when := self._when(cell, row[log.clock], dates)) is None:
+        if (when := self._when(log, row)) is None:
             return None
         if when[0] > self.today.latest:
             raise CellError(f"is in the future: today is {self.today.text(0)}. Correct the date, or --today.")
@@ -136,24 +169,25 @@ class LogReader:
         machine, task = self._the_one(keys, entry)
         return attrs.evolve(entry, machine=machine, task=task)
 
-    def _when(self, cell: Cell, clock: Cell, dates: Dates) -> tuple[float, bool] | None:
+    def _when(self, log: Source, row: Row) -> tuple[float, bool] | None:
         """Hours from today, and whether a whole day is meant."""
+        cell = log.cell(row, "done")
         with suppress(InputError):  # An offset such as "20 days", for a plan with no dates.
             return self.today.hours(units.hours(text_of(cell))), False
-        if (moment := dates.read(cell)) is None:
+        if (moment := log.date(cell, log.layout["done"][0].context)) is None:
             return None
-        if moment.time() == time() and (timed := date_readings(f"{moment:%Y-%m-%d} {text_of(clock)}")):
+        if moment.time() == time() and (timed := date_readings(f"{moment:%Y-%m-%d} {text_of(log.cell(row, 'clock'))}")):
             moment = timed["ymd"]
         return self.today.hours(moment), moment.time() == time()
 
-    def _planned(self, log: LogTable, row: Row, key: str) -> float | None:
+    def _planned(self, log: Source, row: Row, key: str) -> float | None:
         """A row's start or finish in a plan file. Its date holds even if the file is from an earlier plan."""
-        if self.today.start and len(moments := set(date_readings(row[log.plan.get(key)]).values())) == 1:
+        if self.today.start and len(moments := set(date_readings(log.cell(row, key)).values())) == 1:
             return self.today.hours(moments.pop())
-        hours = number_readings(row[log.plan.get(f"{key}_hours")])
+        hours = number_readings(log.cell(row, f"{key}_hours"))
         return min(hours.values()) - self.today.elapsed if hours else None
 
-    def _ticked(self, log: LogTable, row: Row, key: Key, start: float | None) -> DoneEntry | None:
+    def _ticked(self, log: Source, row: Row, key: Key, start: float | None) -> DoneEntry | None:
         """A tick with no date says that the work was done as planned."""
         finish = self._planned(log, row, "finish")
         if start is not None and start > self.today.latest:
@@ -163,9 +197,9 @@ class LogReader:
         begun = [job for job in self.jobs[key] if job.execution.start < -EPSILON]
         self.ticks[key] += 1
         if self.ticks[key] > len(begun):
-            self.warnings.add(log.table, row, "it has no date and was not planned before today, so it is left out.")
+            log.tell("note", row, "it has no date and was not planned before today, so it is left out.")
             return None
-        self.warnings.add(log.table, row, "it has no date, so it is taken as done when it was planned.")
+        log.tell("note", row, "it has no date, so it is taken as done when it was planned.")
         return as_planned(begun[self.ticks[key] - 1])
 
     def _planned_then(self, key: Key, entry: DoneEntry) -> int:
@@ -186,7 +220,9 @@ class LogReader:
     def _times_recorded(self, key: Key, entry: DoneEntry) -> int:
         return sum(entry.time - EPSILON <= finish <= entry.end + EPSILON for finish in self.finishes[key])
 
-    def _add(self, log: LogTable, row: Row, entry: DoneEntry) -> None:
+    def _add(self, log: Source, row: Row, entry: DoneEntry | None) -> None:
+        if entry is None:
+            return
         rows = self.rows_of[entry]
         may_recur = entry.is_day and entry.planned is None
         if rows and not (may_recur and len(rows) < self._times_known((entry.machine, entry.task), entry)):
@@ -196,13 +232,9 @@ class LogReader:
         rows.append(log.table.place(row))
         self.entries.append(entry)
 
-    def _object(self, log: LogTable, row: Row, fault: str, outcome: str, fix: str) -> None:
+    def _object(self, log: Source, row: Row, fault: str, outcome: str, fix: str) -> None:
         """What is a slip in a typed list is ordinary in an export, which nobody should have to edit."""
-        if log.is_export:
-            self.warnings.add(log.table, row, f" {outcome}", fault, detail=fault.rstrip("."))
+        if _is_export(log):
+            log.tell("note", row, f" {outcome}", subject=fault, detail=fault.rstrip("."))
         else:
-            self.problems.add(log.table, row, f"{fault} {fix}")
-
-
-def _texts(row: Row, columns: Iterable[int]) -> list[str]:
-    return [text_of(row[column]) for column in columns if row[column] != ""]
+            log.tell("problem", row, f"{fault} {fix}")

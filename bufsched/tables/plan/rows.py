@@ -1,64 +1,83 @@
 """From the rows of a plan file to a plan."""
 
 import re
-from collections.abc import Collection, Iterable
-from contextlib import suppress
+from collections.abc import Iterable
 
 from bufsched.disk.text import folded
 from bufsched.errors import Faults, InputError, suggestion
 from bufsched.plant.layout import is_planned
 from bufsched.plant.plan import Plan, Stop, stop_of
 from bufsched.scenario.scenario import Scenario
+from bufsched.tables.asking import ask_about_taken
+from bufsched.tables.blocks import HeaderFinder, TableBlock
 from bufsched.tables.cells import restored
+from bufsched.tables.columns import Column, Layout
+from bufsched.tables.names import NameIndex
 from bufsched.tables.numerals import number_readings
+from bufsched.tables.options import Reading
 from bufsched.tables.plan.starts import read_starts
 from bufsched.tables.reading import require_no_spill
-from bufsched.tables.table import Cell, Row, Table, text_of
+from bufsched.tables.remarks import Remarks
+from bufsched.tables.source import Schema, Source
+from bufsched.tables.table import Row, Table, text_of
 from bufsched.wording import quoted
 
-PLAN_COLUMNS = ("machine", "stop", "task", "start_hours", "start")
+_KEYS = ("machine", "stop", "name", "start_hours", "start")
+PLAN_FINDER = HeaderFinder(_KEYS, ("start_hours", "start"))
 _NO = ("", "no", "false", "0")
 
 
-def column_key(header: Cell) -> str:
-    key = "_".join(re.findall(r"[a-z0-9]+", folded(text_of(header))))
-    return "start_hours" if key == "start_h" else key
+def exactly_headed(columns: list[Column]) -> Layout:
+    """The columns that have the very headers which bufsched writes."""
+    layout: Layout = {}
+    for column in columns:
+        key = folded(column.text).replace(" ", "_")
+        if key in (*_KEYS, "task", "done", "finish", "finish_hours", "included_in", "under_way") and key != "name":
+            layout.setdefault("name" if key == "task" else key, []).append(column)
+    return layout
 
 
-def plan_in(table: Table, header: Row, scenarios: list[Scenario], only: str | None) -> Plan:
-    keys = [column_key(cell) for cell in header.cells]
-    if repeated := [key for key in PLAN_COLUMNS if keys.count(key) > 1]:
-        raise InputError(f"{table.place(header)}: two columns are headed {repeated[0]!r}. Rename or remove one.")
-    columns = {key: index for index, key in enumerate(keys)}
-    tasks = {m.name: {t.name: is_planned(each, t) for t in m.tasks} for each in scenarios for m in each.machines}
-    sole = only or (next(iter(tasks)) if len(tasks) == 1 else None)
+def plan_in(table: Table, block: TableBlock, scenarios: list[Scenario], only: str | None) -> Plan:
+    remarks = Remarks()
+    source = Source(table, block, Schema(_KEYS, groups=exactly_headed), Reading(), remarks)
+    ask_about_taken(source)
+    for first, *others in (source.layout[key] for key in _KEYS if key in source.layout):
+        if others:
+            source.tell(
+                "problem", block.header, f"two columns are headed {folded(first.text)!r}. Rename or remove one."
+            )
+    remarks.refuse()
+    planned = {m.name: {t.name: is_planned(each, t) for t in m.tasks} for each in scenarios for m in each.machines}
+    machines, tasks = NameIndex(planned), {machine: NameIndex(names) for machine, names in planned.items()}
+    sole = only or (next(iter(planned)) if len(planned) == 1 else None)
     faults, strangers = Faults(), Faults()
     entries: list[tuple[Row, str, str, str]] = []
-    for row in table.rows[table.rows.index(header) + 1 :]:
-        machine, label, task, *start = (text_of(row[columns.get(key)]) for key in PLAN_COLUMNS)
+    for row in block.rows:
+        machine, label, task, *start = (text_of(source.cell(row, key)) for key in _KEYS)
         # Totals, units and remarks have neither a task nor a stop number.
-        has_only_a_stop = number_readings(label) and not machine
-        is_note = not (task or has_only_a_stop or (machine in tasks and (label or any(start))))
+        is_note = not (task or (number_readings(label) and not machine) or (machine in tasks and (label or any(start))))
+        if (
+            is_note
+            or source.cell(row, "included_in") != ""
+            or folded(text_of(source.cell(row, "under_way"))) not in _NO
+        ):
+            continue
         label = re.sub(r"^(\d+)[.,]0+$", r"\1", label)
-        if is_note or (column_key(task) == "task" and column_key(start[0] or start[1]) in PLAN_COLUMNS):
-            continue
-        if text_of(row[columns.get("included_in")]) or folded(text_of(row[columns.get("under_way")])) not in _NO:
-            continue
         with faults.at(table.place(row)):
-            require_no_spill(table, header, row)
+            require_no_spill(table, block.header, row)
             if table.separator:
                 machine, task = restored(machine), restored(task)
-            if only and machine and _match(machine, tasks) is None:
+            if only and machine and len(machines.spelled(machine)) != 1:
                 strangers.add(table.place(row), f"there is no machine {quoted(machine)}. {suggestion(machine, tasks)}")
                 continue
-            machine = sole if sole and not machine else _known("machine", machine, tasks)
+            machine = sole if sole and not machine else _known("machine", machine, machines)
             if only in (None, machine):
                 task = _known("task", task, tasks[machine], f" in machine {machine!r}")
-                if label or tasks[machine][task]:
+                if label or planned[machine][task]:
                     entries.append((row, machine, label, task))
     if not entries:  # Other machines' rows are harmless, unless they are this machine's under another name.
         strangers.refuse()
-    starts = read_starts(table, columns, [entry[:3] for entry in entries], scenarios[0], faults)
+    starts = read_starts(source, [entry[:3] for entry in entries], scenarios[0], faults)
     faults.refuse()
     executions = [(machine, label, task, starts[row.number]) for row, machine, label, task in entries]
     return Plan(_stops_in_turn(executions) if scenarios[0].crews else _stops_together(executions))
@@ -82,23 +101,10 @@ def _stops_together(entries: Iterable[tuple[str, str, str, float]]) -> list[Stop
     return [Stop(machine, start, tasks, label=label or None) for (machine, start, label), tasks in groups.items()]
 
 
-def _known(kind: str, cell: str, names: Collection[str], where: str = "") -> str:
+def _known(kind: str, cell: str, index: NameIndex, where: str = "") -> str:
     if not cell:
         raise InputError(f"{kind}: it is missing. Fill it in on every row.")
-    if (name := _match(cell, names)) is None:
-        advice = suggestion(cell[:200], names) if names else "Remove the row."
+    if len(names := index.spelled(cell)) != 1:
+        advice = suggestion(cell[:200], index.names) if index.names else "Remove the row."
         raise InputError(f"there is no {kind} {quoted(cell)}{where}. {advice}")
-    return name
-
-
-def _match(cell: str, names: Collection[str]) -> str | None:
-    """The name that a cell stands for, after whatever a spreadsheet did to it."""
-    spellings = [cell, restored(cell), f"'{cell}"]
-    with suppress(UnicodeError):  # UTF-8 that was opened as a Windows code page, and saved again.
-        spellings.append(cell.encode("cp1252").decode("utf-8"))
-    for spelling in spellings:
-        if spelling in names:
-            return spelling
-    loose, number = set(map(folded, spellings)), number_readings(cell)
-    near = [name for name in names if folded(name) in loose or (number and number_readings(name) == number)]
-    return near[0] if len(near) == 1 else None
+    return names[0]

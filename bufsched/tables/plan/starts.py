@@ -7,12 +7,11 @@ from bufsched.errors import Faults, InputError
 from bufsched.plant.plant import MAX_HORIZON, offset
 from bufsched.plant.units import DAY, EPSILON, MINUTE, calendar_time, time_text
 from bufsched.scenario.scenario import Scenario
-from bufsched.tables.dates import date_readings, possible_orders
+from bufsched.tables.dates import Dates, is_date, possible_orders
 from bufsched.tables.numerals import decimal_mark, number_readings
-from bufsched.tables.table import Cell, Row, Table, text_of
+from bufsched.tables.source import Source
+from bufsched.tables.table import Cell, Row, text_of
 from bufsched.wording import quoted
-
-_DATE_COLUMNS = ("start", "finish", "due", "earliest", "latest")
 
 
 def other_time_zero(planned: datetime, given: datetime) -> str:
@@ -24,33 +23,32 @@ def other_time_zero(planned: datetime, given: datetime) -> str:
 
 
 def read_starts(
-    table: Table,
-    columns: Mapping[str, int],
+    source: Source,
     entries: Sequence[tuple[Row, str, str]],
     scenario: Scenario,
     faults: Faults,
 ) -> dict[int, float]:
     """Hours from time zero, by row number. Each entry is a row, its machine and its stop's label."""
     rows = [row for row, _, _ in entries]
-    numeric = [index for key, index in columns.items() if key.endswith("_hours")]
-    mark = decimal_mark(row[columns.get("start_hours")] for row in rows)
+    numeric = [column.index for column in source.all_columns if column.header.unit == 1.0]
+    mark = decimal_mark(source.cell(row, "start_hours") for row in rows)
     mark = mark or decimal_mark(row[index] for row in rows for index in numeric)
     hours: dict[int, float] = {}
     for row in rows:
-        with faults.at(f"{table.place(row)}: start_hours"):
-            if (cell := row[columns.get("start_hours")]) != "":
-                hours[row.number] = _hours(cell, mark, table.separator, scenario.horizon)
-            elif row[columns.get("start")] == "":
+        with faults.at(f"{source.table.place(row)}: start_hours"):
+            if (cell := source.cell(row, "start_hours")) != "":
+                hours[row.number] = _hours(cell, mark, source.table.separator, scenario.horizon)
+            elif source.cell(row, "start") == "":
                 raise InputError("it is missing. Give the hours from time zero, or a date under `start`.")
             elif scenario.start is None:
                 raise InputError("it is missing, and a date needs `start` in the scenario. Give one or the other.")
-    if scenario.start is None or "start" not in columns:
+    if scenario.start is None or "start" not in source.layout:
         return hours
-    dates = _dates(table, columns, rows, hours, scenario, faults)
+    dates = _dates(source, rows, hours, scenario, faults)
     # A column formatted as dates alone was saved without its times of day.
-    cells = [row[columns["start"]] for row in rows]
+    cells = [source.cell(row, "start") for row in rows]
     lost = DAY if all(isinstance(cell, str) and ":" not in cell for cell in cells) else MINUTE
-    _require_agreement(table, rows, hours, dates, lost, scenario, faults)
+    _require_agreement(source, rows, hours, dates, lost, scenario, faults)
     # A spreadsheet drops a date's seconds, which must not tear a row from the rest of its stop.
     exact = {(machine, label): hours[row.number] for row, machine, label in entries if row.number in hours and label}
     for row, machine, label in entries:
@@ -76,15 +74,16 @@ def _hours(cell: Cell, mark: str | None, separator: str, horizon: float) -> floa
 
 
 def _dates(
-    table: Table,
-    columns: Mapping[str, int],
+    source: Source,
     rows: Sequence[Row],
     hours: Mapping[int, float],
     scenario: Scenario,
     faults: Faults,
 ) -> dict[int, datetime]:
-    readings = {row.number: date_readings(row[columns["start"]]) for row in rows}
-    orders = possible_orders(row[columns.get(key)] for row in rows for key in _DATE_COLUMNS) or ["dmy", "mdy"]
+    clock = Dates(source.cells("start"), timezone=scenario.timezone)
+    readings = {row.number: clock.readings(source.cell(row, "start")) for row in rows}
+    dated = [column.index for column in source.all_columns if column.share(is_date) > 0.5]
+    orders = possible_orders(row[index] for row in rows for index in dated) or ["dmy", "mdy"]
 
     def support(order: str) -> tuple[int, bool]:
         """How many dates fall on the day that their hours give, and whether all fall inside the horizon."""
@@ -96,19 +95,19 @@ def _dates(
     orders = [order for order in orders if support(order) == best]
     dates = {}
     for row in rows:
-        found, cell = readings[row.number], row[columns["start"]]
+        found, cell = readings[row.number], source.cell(row, "start")
         values = {found[order] for order in orders if order in found}
         if len(values) == 1:
             dates[row.number] = values.pop()
         elif cell != "":
             cause = "may be day first or month first" if values else "is not a date like the others"
             fix = "Write it year first, like 2027-01-04 08:00" + (", or clear it" if row.number in hours else "")
-            faults.add(f"{table.place(row)}: start", f"{quoted(cell)} {cause}. {fix}.")
+            faults.add(f"{source.table.place(row)}: start", f"{quoted(cell)} {cause}. {fix}.")
     return dates
 
 
 def _require_agreement(
-    table: Table,
+    source: Source,
     rows: Sequence[Row],
     hours: Mapping[int, float],
     dates: Mapping[int, datetime],
@@ -128,7 +127,7 @@ def _require_agreement(
     for row in rows:
         if row.number in wrong:
             faults.add(
-                table.place(row),
+                source.table.place(row),
                 f"start is {dates[row.number]:%Y-%m-%d %H:%M}, but start_hours is {hours[row.number]:.10g}, which is "
                 f"{time_text(scenario.start, hours[row.number])}. Clear start_hours to keep the date, or clear start "
                 "to keep the hours.",

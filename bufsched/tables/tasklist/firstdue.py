@@ -8,7 +8,6 @@ from bufsched.plant.days import optional_days
 from bufsched.plant.units import DAY, WEEK
 from bufsched.tables.tasklist.jobs import ListedJob
 from bufsched.tables.tasklist.patterns import EVERY_DAY, Pattern, keeping_day
-from bufsched.tables.tasklist.questions import offer_to_ignore
 from bufsched.wording import quoted
 
 #: A next-due date this near to last done plus the period agrees with it: months differ in length.
@@ -23,7 +22,7 @@ def fixed(job: ListedJob, pattern: Pattern) -> Pattern:
     dates = [day for day in known if isinstance(day, datetime)]
     if isinstance(job.last_done, float) and not dates:
         return pattern
-    day = dates[0] if dates else job.entry.source.today
+    day = dates[0] if dates else job.entry.source.reading.today
     if (day + timedelta(1)).day == 1:  # A short month's last day may stand for a later one.
         day = max(dates or [day], key=lambda each: each.day)
     on = keeping_day(pattern.every, day)
@@ -46,7 +45,7 @@ def first_due_of(job: ListedJob, pattern: Pattern, *, is_fixed: bool) -> datetim
     if last:
         return pattern.first_from(_midnight(last) + timedelta(1)) if pattern.origin else None
     # A month or week that has begun is still open.
-    since = _midnight(job.entry.source.today) - timedelta(pattern.days - 1)
+    since = _midnight(job.entry.source.reading.today) - timedelta(pattern.days - 1)
     return pattern.first_from(since) if pattern.origin or pattern.days > 1 else None
 
 
@@ -54,7 +53,9 @@ def listed_due(job: ListedJob) -> datetime | None:
     """The date on which the list says that the job is next due, or begins, unless a completion has overtaken it."""
     last = job.last_done if isinstance(job.last_done, datetime) else datetime.min
     if job.next_due and job.next_due <= last:
-        job.entry.source.warn(job.entry.row, "its next due date is not after its last completion, so it was not used.")
+        job.entry.source.tell(
+            "note", job.entry.row, "its next due date is not after its last completion, so it was not used."
+        )
     begins = None if isinstance(job.last_done, float) else job.origin
     return next((day for day in (job.next_due, begins) if day and day > last), None)
 
@@ -63,16 +64,16 @@ def _check_due(job: ListedJob, due: datetime, pattern: Pattern, last: datetime |
     source, row, days = job.entry.source, job.entry.row, optional_days(pattern.on)
     is_named = not days or pattern.days > 1 or next(days.dates(_midnight(due), 1), due) == _midnight(due)
     if not is_named and due == job.next_due:
-        source.warn(row, "its due date is not one of the days that it names, so the next of those was taken.")
+        source.tell("note", row, "its due date is not one of the days that it names, so the next of those was taken.")
     slack = min(_SLACK_SHARE * pattern.every, _SLACK_MOST) + DAY * (pattern.every > DAY)
     if days and (days.names_weekdays or len(days.rules) > 1 or pattern.days > 1):  # These are not evenly spaced.
         slack = pattern.every
     if last and abs((due - last) / timedelta(hours=1) - pattern.every) > slack:
-        subject = (
+        facts = (
             f"{quoted(job.entry.name)} is next due on {due:%Y-%m-%d}, and was last done on {job.last_done:%Y-%m-%d}. "
         )
-        fix = offer_to_ignore("To go by the last completion, pass", "next_due" if due == job.next_due else "first_due")
-        source.warn(row, "That disagrees with its period. The next due date wins.", fix, subject=subject)
+        choice = source.choice("Go by the last completion", "next_due" if due == job.next_due else "first_due", "")
+        source.tell("note", row, "That disagrees with its period. The next due date wins.", (choice,), subject=facts)
 
 
 def _midnight(moment: datetime) -> datetime:

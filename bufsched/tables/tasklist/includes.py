@@ -7,10 +7,10 @@ from bufsched.disk.text import folded, tidy
 from bufsched.errors import InputError, suggestion
 from bufsched.plant.task import includers_among
 from bufsched.tables.language import either
+from bufsched.tables.questions import offer_to_ignore
 from bufsched.tables.table import text_of
 from bufsched.tables.tasklist.listing import SkippedRow
 from bufsched.tables.tasklist.names import Found
-from bufsched.tables.tasklist.questions import Fix, offer_to_ignore
 from bufsched.tables.tasklist.sections import heading_period
 from bufsched.timing.recurrence import period_of
 from bufsched.wording import quoted
@@ -40,8 +40,8 @@ def _included(tasks: list[Found], left_out: set[str]) -> dict[int, list[str]]:
                 outer, task = (each, other.listed.task) if key == "includes" else (other, each.listed.task)
                 subject = f"{quoted(outer.listed.task.name)} includes {quoted(task.name)}, "
                 if task.needs_stop and not outer.listed.task.needs_stop:
-                    source.refuse(
-                        row, "which needs a stop, and needs none itself. Change one of the two.", subject=subject
+                    source.tell(
+                        "problem", row, "which needs a stop, and needs none itself. Change one.", subject=subject
                     )
                 elif task.name not in inner[id(outer)]:
                     inner[id(outer)].append(task.name)
@@ -50,7 +50,7 @@ def _included(tasks: list[Found], left_out: set[str]) -> dict[int, list[str]]:
         includers_among([each.listed.task for each in whole.values()])
     except InputError as error:
         entry = next(each.entry for name, each in whole.items() if str(error).startswith(f"task {name!r}"))
-        entry.source.refuse(entry.row, str(error))
+        entry.source.tell("problem", entry.row, str(error))
     return inner
 
 
@@ -63,7 +63,9 @@ def _named(text: str, asker: Found, key: str, tasks: list[Found], left_out: set[
     if found := [each for each in tasks if folded(each.entry.name) == wanted and each is not asker]:
         return found
     if wanted in left_out:
-        source.warn(row, f"was skipped, so {source.layout[key][0].text} does not name it.", subject=f"{quoted(text)} ")
+        source.tell(
+            "note", row, f"was skipped, so {source.layout[key][0].text} does not name it.", subject=f"{quoted(text)} "
+        )
         return []
     if depth < len(_SEPARATORS):
         parts = filter(None, map(str.strip, re.split(_SEPARATORS[depth], text, flags=re.IGNORECASE)))
@@ -73,8 +75,7 @@ def _named(text: str, asker: Found, key: str, tasks: list[Found], left_out: set[
         if found := [each for each in others if period_of(each.listed.task, 1.0) == period.hours]:
             return found
     advice = suggestion(tidy(text), (each.listed.task.name for each in tasks if each is not asker)) if tasks[1:] else ""
-    fix = Fix(advice) | offer_to_ignore("If the column does not name tasks, pass", key)
-    source.refuse(
-        row, "is no task of this machine.", fix, subject=f"{source.layout[key][0].text}: {quoted(tidy(text))} "
-    )
+    header = source.layout[key][0].text
+    subject = f"{header}: {quoted(tidy(text))} is no task of this machine. {advice} "
+    source.tell("problem", row, "Name a task, its code or its period.", offer_to_ignore(header), subject=subject)
     return []

@@ -1,6 +1,5 @@
 """The jobs of a table and their dates. A row is one job, unless the table lists work orders: then a job has many."""
 
-import functools
 import itertools
 import re
 from collections import defaultdict
@@ -10,18 +9,16 @@ import attrs
 
 from bufsched.disk.text import folded
 from bufsched.plant.units import MONTH
-from bufsched.tables.language import either
+from bufsched.tables.language import either, is_blank, plain
 from bufsched.tables.numerals import number_readings
+from bufsched.tables.source import Source
 from bufsched.tables.table import Cell, Row, text_of
-from bufsched.tables.tasklist.answers import Status, status_of
-from bufsched.tables.tasklist.columns import Column
-from bufsched.tables.tasklist.grid import Slot, slot_of
 from bufsched.tables.tasklist.layout import lists_orders
-from bufsched.tables.tasklist.lengths import Context, duration
-from bufsched.tables.tasklist.periods import Period
 from bufsched.tables.tasklist.sections import Entry
-from bufsched.tables.tasklist.source import Source
-from bufsched.tables.tasklist.words import is_blank, plain
+from bufsched.tables.values.answers import Status
+from bufsched.tables.values.grid import Slot, slot_of
+from bufsched.tables.values.lengths import Context, duration
+from bufsched.tables.values.periods import Period
 
 #: So many rows of one job, a period apart, are its history whatever the headers say.
 _FEWEST_ORDERS = 3
@@ -50,16 +47,38 @@ class ListedJob:
         return [date for date in dates if isinstance(date, datetime)]
 
 
-def job_of(entry: Entry, period: Period | None, *, is_order: bool) -> ListedJob:
+@attrs.frozen
+class _JobDates:
+    source: Source
+
+    def last_done(self, cell: Cell, context: Context) -> datetime | float | None:
+        if isinstance(cell, str) and (ago := _AGO.fullmatch(plain(cell))):
+            return -duration(ago[ago.lastindex or 1], Context(decimal=context.decimal))
+        return self.source.date(cell, context)
+
+    def due(self, cell: Cell, context: Context) -> datetime | None:
+        """A date, or the first day of a month or week. With no year, it is the next of that name."""
+        slot, today = slot_of(text_of(cell)), self.source.reading.today
+        number = min(number_readings(cell).values(), default=0.0)
+        if context.unit and number in range(1, 13 if context.unit == MONTH else 54):
+            slot = Slot(month=int(number)) if context.unit == MONTH else Slot(week=int(number))
+        if slot is None or (slot.month and slot.week) or (slot.year and not re.search(r"\d{4}", text_of(cell))):
+            return self.source.date(cell, context)
+        day = slot.begins(today.year)
+        return day if day + timedelta(slot.days) > today else slot.begins(today.year + 1)
+
+
+def _job_of(entry: Entry, period: Period | None, dates: _JobDates, *, is_order: bool) -> ListedJob:
     source, row = entry.source, entry.row
-    status = status_of(source.text(row, "active"))
-    due, origin = (source.value(row, key, functools.partial(_due, source, key)) for key in ("next_due", "first_due"))
+    statuses = [source.status(row[column.index]) for column in source.layout.get("active", ())]
+    status = next((each for each in statuses if each in ("cancelled", "open", "done")), None)
+    due, origin = source.value(row, "next_due", dates.due), source.value(row, "first_due", dates.due)
     if not (period or due or origin or source.columns("grid", "on", "weekdays")):
         return ListedJob(entry=entry, period=None, status=status)
-    last_done = source.value(row, "last_done", lambda cell, _: _last_done(source, cell))
+    last_done = source.value(row, "last_done", dates.last_done)
     if not is_order:
         return ListedJob(entry=entry, period=period, status=status, last_done=last_done, next_due=due, origin=origin)
-    completed = source.value(row, "completed", lambda cell, _: source.dates["completed"].read(cell))
+    completed = source.value(row, "completed", source.date)
     completed = None if status in ("open", "cancelled") else completed
     status = "done" if completed else status
     if "next_due" not in source.layout:
@@ -68,41 +87,28 @@ def job_of(entry: Entry, period: Period | None, *, is_order: bool) -> ListedJob:
     if status == "done" and due and _is_own_due(source, due, completed or last_done, period):
         due, served = None, due
         if not completed and last_done is None:
-            source.warn(row, "it is done and has no date of completion, so its due date was taken for that.")
+            source.tell("note", row, "it is done and has no date of completion, so its due date was taken for that.")
     done = completed or (served if last_done is None else last_done)
     return ListedJob(
         entry=entry, period=period, status=status, last_done=done, next_due=due, origin=origin, served=served
     )
 
 
+def _says_next(source: Source) -> bool:
+    return any("next" in column.header.words for column in source.columns("next_due"))
+
+
 def _is_own_due(source: Source, due: datetime, done: datetime | float | None, period: Period | None) -> bool:
     """Whether a finished order's due date is its own, and not that of the next."""
-    if any("next" in column.header.words for column in source.columns("next_due")):
+    if _says_next(source):
         return period is None
     return not (period and isinstance(done, datetime)) or (due - done) / timedelta(hours=1) < 0.75 * period.hours
 
 
-def _last_done(source: Source, cell: Cell) -> datetime | float | None:
-    if isinstance(cell, str) and (ago := _AGO.fullmatch(plain(cell))):
-        return -duration(ago[ago.lastindex or 1], Context(decimal=source.decimal))
-    return source.dates["last_done"].read(cell)
-
-
-def _due(source: Source, key: str, cell: Cell, column: Column) -> datetime | None:
-    """A date, or the first day of a month or week. With no year, it is the next of that name."""
-    slot = slot_of(text_of(cell))
-    number = min(number_readings(cell).values(), default=0.0)
-    if column.header.unit and number in range(1, 13 if column.header.unit == MONTH else 54):
-        slot = Slot(month=int(number)) if column.header.unit == MONTH else Slot(week=int(number))
-    if slot is None or (slot.month and slot.week) or (slot.year and not re.search(r"\d{4}", text_of(cell))):
-        return source.dates[key].read(cell)
-    day = slot.begins(source.today.year)
-    return day if day + timedelta(slot.days) > source.today else slot.begins(source.today.year + 1)
-
-
 def jobs_of(source: Source, rows: list[tuple[Entry, Period | None]]) -> list[ListedJob]:
-    is_orders = lists_orders(source.layout)
-    jobs = [job_of(entry, period, is_order=is_orders) for entry, period in rows]
+    is_orders = lists_orders(source)
+    dates = _JobDates(source)
+    jobs = [_job_of(entry, period, dates, is_order=is_orders) for entry, period in rows]
     namesakes: dict[tuple[object, ...], dict[Period | None, list[ListedJob]]] = defaultdict(lambda: defaultdict(list))
     for job in jobs:
         entry = job.entry
@@ -114,7 +120,8 @@ def jobs_of(source: Source, rows: list[tuple[Entry, Period | None]]) -> list[Lis
         return jobs
     merged = [each for by_period in namesakes.values() for each in _merged_namesakes(by_period)]
     if len(merged) < len(jobs):
-        source.warn(
+        source.tell(
+            "note",
             source.block.header,
             "the rows are work orders, so those of one job were read as one task, last done at its latest completion.",
         )
@@ -154,6 +161,12 @@ def _merged(orders: list[ListedJob]) -> list[ListedJob]:
     if _are_twins(orders):
         return orders
     live = sorted((job for job in orders if job.status != "cancelled"), key=_latest) or orders[-1:]
+    if any(job.served or job.status == "open" for job in live) and not _says_next(live[0].entry.source):
+        # Among such orders, one that was closed long before its due date has served that date too.
+        live = [
+            attrs.evolve(job, served=job.next_due, next_due=None) if job.status == "done" and job.next_due else job
+            for job in live
+        ]
     newest = next((job for job in reversed(live) if job.period), next(job for job in orders if job.period))
     cells = list(newest.entry.row.cells)
     for job in reversed(live):

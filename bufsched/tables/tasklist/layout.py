@@ -1,163 +1,195 @@
-"""Decide which column holds what, from the headers and from the cells below them."""
+"""A task list's columns: those that go together, those that take their sense from others, and those that it lacks."""
 
 import re
 from datetime import timedelta
 
-from bufsched.disk.text import folded
-from bufsched.errors import Faults, suggestion
-from bufsched.tables.dates import date_readings
-from bufsched.tables.table import Cell, text_of
-from bufsched.tables.tasklist import answers
-from bufsched.tables.tasklist.blocks import TableBlock, is_period_header
-from bufsched.tables.tasklist.columns import Column, Layout, columns_of
-from bufsched.tables.tasklist.daywords import weekday_columns
-from bufsched.tables.tasklist.grid import slots_of
-from bufsched.tables.tasklist.intervals import unit_of
-from bufsched.tables.tasklist.lengths import Context
-from bufsched.tables.tasklist.options import HEADINGS, Reading
-from bufsched.tables.tasklist.periods import is_meter
-from bufsched.tables.tasklist.senses import suits
-from bufsched.tables.tasklist.words import PERIODS, plain
+from bufsched.tables.asking import ask_about_taken, ask_about_unused, ask_for, choices_for
+from bufsched.tables.assignment import FAINT, SURE, Match
+from bufsched.tables.blocks import TableBlock, is_period_header
+from bufsched.tables.columns import Column, Layout
+from bufsched.tables.dates import date_readings, is_date
+from bufsched.tables.keys import FOREIGN, KEYS, LIST_KEYS
+from bufsched.tables.language import is_blank, plain
+from bufsched.tables.options import Reading
+from bufsched.tables.questions import offer
+from bufsched.tables.remarks import Remarks
+from bufsched.tables.source import Schema, Source
+from bufsched.tables.suits import answered, holds_units, is_sap_tolerance, named_days
+from bufsched.tables.table import Table
+from bufsched.tables.tasklist.signs import SIGNS
+from bufsched.tables.values.days import weekday_columns
+from bufsched.tables.values.grid import slots_of
+from bufsched.wording import quoted, some
 
-#: Earlier keys choose first.
-_KEYS = (
-    *("anchor", "every_unit", "duration_unit", "during", "every", "run_since", "needs_stop", "duration", "man_hours"),
-    *("crew", "usage", "meter", "last_meter", "next_meter", "season_end", "season_start", "last_done", "completed"),
-    *("on", "next_due", "first_due", "until", "tolerance", "max_early", "max_late", "cost", "active", "machine"),
-    *("name", "component", "order", "code", "site", "trade", "priority", "includes", "included_in", "statutory"),
+DEFAULT_DURATIONS = offer(
+    "default_duration", {time: f"Each takes {time}" for time in ("1 h", "30 min", "2 h", "4 h", "15 min", "8 h")}
 )
-#: Keys that several columns may hold between them.
-_SEVERAL = ("every", "duration", "last_done", "on", "site")
-_CODE = r"[A-Z]{0,4}[-_ .]?\d[\d.-]*|[a-z]{0,4}[-_]?\d[\w-]*|(?=.*\d)[\da-f-]{12,}"
+#: Any of these gives the rows a schedule. Besides keys, they are columns headed by periods, months or weekdays.
+TIMING = ("every", "ticks", "grid", "weekdays", "on")
 #: A start and an end this near are those of one job, not of a schedule.
 _ONE_JOB = timedelta(days=7)
+_MINOR = ("site", "component", "code", "order", "cost", "machine_code", "every_unit", "duration_unit")
 
 
-def layout_of(block: TableBlock, reading: Reading) -> Layout:
-    columns = columns_of(block)
-    layout = _named(columns, reading)
-    free = [column for column in columns if not any(column in chosen for chosen in layout.values())]
-
-    def take(key: str, chosen: list[Column]) -> None:
-        layout[key] = chosen
-        free[:] = [column for column in free if column not in chosen]
-
-    slots = slots_of(block.headers)
-    take("grid", [column for column in free if column.index in slots])
-    days = weekday_columns(block.headers)
-    take("weekdays", [column for column in free if column.index in days])
-    for key in _KEYS:
-        if key in layout or (key == "season_start" and not layout["season_end"]):
-            layout.setdefault(key, [])
-            continue
-        fitting = [column for column in free if key in column.header.ranks and suits(key, column, columns)]
-        fitting.sort(key=lambda column: _rank(key, column))
-        best = [column for column in fitting if key in ("on", "site") or _rank(key, column) == _rank(key, fitting[0])]
-        take(key, best if key in _SEVERAL else best[:1])
-        if key == "every" and not layout.get("every_unit"):
-            # Under Frequency and Period, 3 and "months" are one period.
-            units = [column for column in best if _holds_units(column, reading, is_period=True)]
-            if len(best) == 2 and len(units) == 1:
-                layout["every"], layout["every_unit"] = [c for c in best if c not in units], units
-    for key, unit_key in (("every", "every_unit"), ("duration", "duration_unit"), ("man_hours", "duration_unit")):
-        if len(layout[key]) == 1 and not layout[unit_key] and unit_key not in reading.columns:
-            units = [column for column in free if _holds_units(column, reading, is_period=key == "every")]
-            take(unit_key, _unit_beside(layout[key][0], units))
-    if not any(column.cells for column in layout["every"]):
-        take("ticks", [column for column in free if is_period_header(column.text, reading)])
-    if not (layout["completed"] or layout["next_due"] or layout["last_done"]) and _statuses(layout) & {"done", "open"}:
-        take("next_due", [column for column in free if column.header.words == {"date"}][:1])
-    codes = [column for column in free if column.header.ranks.get("machine") == 2]
-    take("machine_code", codes[:1] if layout["machine"] and "machine" not in reading.columns else [])
-    return _coherent({key: chosen for key, chosen in layout.items() if chosen}, block, reading)
+def _groups(columns: list[Column]) -> Layout:
+    headers = [column.text for column in columns[0].beside] if columns else []
+    slots, weekdays = slots_of(headers), weekday_columns(headers)
+    free = [column for column in columns if column.index not in slots and column.index not in weekdays]
+    unknown = [column for column in free if not any(map(column.header.fits, LIST_KEYS))]
+    months = [column for column in unknown if column.parsed(lambda *cell: named_days(*cell).months or None) > 0.5]
+    return {
+        "grid": [column for column in columns if column.index in slots],
+        "weekdays": [column for column in columns if column.index in weekdays],
+        "ticks": [column for column in free if is_period_header(column.text, column.context.words)],
+        "on": months if months[1:] and not any(column.header.fits("every") for column in free) else [],
+    }
 
 
-def _named(columns: list[Column], reading: Reading) -> Layout:
-    """The columns that the user names, by header or by letter. An empty header means that there is none."""
-    layout: Layout = {}
-    problems = Faults()
-    for key, wanted in reading.columns.items():
-        found = [column for column in columns if wanted and folded(column.text) == folded(wanted)]
-        if not found and re.fullmatch("[A-Z]", wanted):
-            found = columns[ord(wanted) - ord("A") :][:1]
-        if not found and wanted and (key, wanted) != ("machine", HEADINGS):
-            advice = suggestion(wanted, [column.text for column in columns if column.text])
-            problems.add(f"columns: {key}", f"no column is headed {wanted!r}. {advice}")
-        layout[key] = found[:1]
-    problems.refuse()
-    return layout
-
-
-def _rank(key: str, column: Column) -> tuple[bool, bool, int]:
-    """An empty column comes last, and a column of codes after one of words."""
-    is_coded = key == "name" and column.mostly(lambda cell: _are_codes(text_of(cell)) or None)
-    return not column.cells, is_coded, column.header.ranks[key]
-
-
-def _are_codes(text: str) -> bool:
-    """As PM-001 is, and "K11 K12", and the long keys that databases make."""
-    is_list = all(re.fullmatch(r"(?=.*\d)[A-Z\d._#-]+", part) for part in re.split(r"[,;|/ ]+", text))
-    return is_list or bool(re.fullmatch(_CODE, text))
-
-
-def _holds_units(column: Column, reading: Reading, *, is_period: bool) -> bool:
-    def is_unit(cell: Cell) -> object:
-        # Beside "Monthly", 30 may be its days and not a count of months, unless the header says "unit".
-        if plain(cell) in PERIODS and "unit" not in column.header.words:
-            return None
-        if len(plain(cell)) == 1 and not column.header.words & {"unit", "interval", "frequency"}:
-            return None
-        is_use = is_period and is_meter(cell) and not re.search(r"\d", text_of(cell))
-        return (
-            is_use
-            or unit_of(cell, Context(), is_period=is_period)
-            or ("unit" in column.header.words and reading.periods.get(plain(cell)))
-            or None
-        )
-
-    return column.mostly(is_unit)
-
-
-def _unit_beside(values: Column, units: list[Column]) -> list[Column]:
-    """The column of units on the right of `values`, or else on its left."""
-    beside = [column for step in (1, -1) for column in units if column.index == values.index + step]
-    return beside[:1] if values.is_numeric and not values.header.unit else []
-
-
-def _statuses(layout: Layout) -> set[str | None]:
-    return {answers.status_of(cell) for column in layout.get("active", ()) for cell in set(column.cells)}
-
-
-def lists_orders(layout: Layout) -> bool:
-    """Whether a row is one work order, so that a job may have many."""
-    is_one_due = any("next" not in column.header.words for column in layout.get("next_due", ()))
-    return (
-        bool(layout.keys() & {"completed", "order"})
-        or "done" in _statuses(layout)
-        or (is_one_due and "last_done" not in layout)
-    )
-
-
-def _coherent(layout: Layout, block: TableBlock, reading: Reading) -> Layout:
-    """The layout without the columns that mean something else, or nothing, beside the others."""
-    unused = set()
-    if not layout.keys() & {"last_meter", "next_meter"} or "meter" not in layout:
-        unused |= {"meter", "last_meter", "next_meter"}
+def source_of(table: Table, block: TableBlock, reading: Reading, remarks: Remarks, *, has_machines: bool) -> Source:
+    """`has_machines` says that sheets or labels name them, so that no column is taken for them by its cells."""
+    signs = {key: sign for key, sign in SIGNS.items() if key != "machine" or not has_machines}
+    source = Source(table, block, Schema(LIST_KEYS, signs, "columns", _groups), reading, remarks)
+    layout = source.layout
+    if any(column.counts for column in source.columns("every")):
+        layout.pop("ticks", None)
+    _find_units(source)
+    _find_by_elimination(source)
+    if "season_start" in layout and "season_end" not in layout:
+        _move(source, "season_start", "first_due")
     if "season_start" not in layout:
-        unused.add("season_end")
-    if "until" in layout and "until" not in reading.columns and _ends_one_job(layout, block):
-        unused.add("until")
-        if "active" in layout and lists_orders(layout):
-            layout = {"completed": layout["until"]} | layout
-    return {key: columns for key, columns in layout.items() if key not in unused or key in reading.columns}
+        _move(source, "season_end", None)
+    if "machine" not in layout or ("machine" in source.named and not reading.headers):
+        _move(source, "machine_code", None)
+    if "until" in layout and _ends_one_job(source):
+        _move(source, "until", "completed" if "active" in layout and lists_orders(source) else None)
+    source.has_inferred_machines = any(match.key.name == "machine" and not match.form for match in source.taken)
+    return source
 
 
-def _ends_one_job(layout: Layout, block: TableBlock) -> bool:
-    keys = ("first_due", "next_due", "completed") if lists_orders(layout) else ("first_due",)
-    others = [column.index for key in keys for column in layout.get(key, ())]
+def _move(source: Source, key: str, new_key: str | None) -> None:
+    """Beside the other columns, this one holds something else, or nothing. What the user named stays."""
+    columns = [] if key in source.named else source.layout.pop(key, [])
+    if columns and new_key and new_key not in source.named:
+        source.layout.setdefault(new_key, columns)
+
+
+def _find_units(source: Source) -> None:
+    """Under Frequency and Period, 3 and "months" are one period. So are numbers and the units right beside them."""
+    layout = source.layout
+    units = [column for column in source.columns("every") if holds_units(column)]
+    if len(source.columns("every")) == 2 and len(units) == 1 and "every_unit" not in layout:
+        layout["every"], layout["every_unit"] = [each for each in layout["every"] if each not in units], units
+    for key, unit_key in (("every", "every_unit"), ("duration", "duration_unit"), ("man_hours", "duration_unit")):
+        values = source.columns(key)
+        if len(values) != 1 or not values[0].numbers or values[0].header.unit or unit_key in {*layout, *source.named}:
+            continue
+        places = {each.index: each for each in source.unused if holds_units(each, is_period=key == "every")}
+        at = values[0].index
+        if found := places.get(at + 1) or places.get(at - 1):
+            second = places.get(at + 2) if key == "every" and any(map(is_blank, found.cells)) else None
+            layout[unit_key] = [found, second] if second else [found]
+
+
+def _find_by_elimination(source: Source) -> None:
+    def take(key: str, columns: list[Column], *, is_told: bool = True) -> None:
+        if len(columns) == 1 and key not in {*source.layout, *source.named}:
+            source.layout[key] = columns
+            if is_told:
+                source.taken[Match(columns[0], KEYS[key], None, True, shown=SURE)] = []
+
+    texts = [match.column for match in source.candidates("name") if match.shown and match.column.counts.total() > 2]
+    coded = [column for column in source.unused if column.header.fits("name") and column.counts and not column.numbers]
+    take("name", coded[:1], is_told=False)
+    take("name", texts)
+    sign = source.schema.signs.get("machine", lambda _: 0.0)
+    if tags := [each for each in source.columns("site") if "site" not in source.named and sign(each) >= SURE]:
+        take("machine", tags)
+        source.layout["site"] = [each for each in source.layout["site"] if each not in source.columns("machine")]
+    # Running hours that stand only where the period is blank or zero are the period.
+    for column in source.columns("meter") if len(source.columns("every")) == 1 and "meter" not in source.named else ():
+        pairs = zip(column.cells, source.layout["every"][0].cells, strict=True)
+        if all((plain(hours) in ("", "0")) != (plain(time) in ("", "0")) for hours, time in pairs):
+            source.layout["every"] += source.layout.pop("meter")
+    is_untimed = not source.columns(*TIMING) and not source.candidates("every")
+    if not source.columns("completed", "next_due", "last_done") and (
+        is_untimed or _statuses(source) & {"done", "open"}
+    ):
+        dated = [each for each in source.unused if each.share(is_date) > 0.5 and not each.header.core & FOREIGN]
+        take("next_due", [column for column in dated if column.header.words == {"date"}][:1], is_told=False)
+        take("next_due", [column for column in dated if is_untimed and SIGNS["next_due"](column)])
+    source.layout = {key: columns for key, columns in source.layout.items() if columns}
+
+
+def _statuses(source: Source) -> set[str | None]:
+    return {source.status(cell) for column in source.columns("active") for cell in column.counts}
+
+
+def lists_orders(source: Source) -> bool:
+    """Whether a row is one work order, so that a job may have many."""
+    is_one_due = any("next" not in column.header.words for column in source.columns("next_due"))
+    has_history = source.columns("completed", "order") or "done" in _statuses(source)
+    return bool(has_history or (is_one_due and "last_done" not in source.layout))
+
+
+def _ends_one_job(source: Source) -> bool:
+    others = source.columns("first_due", *(("next_due", "completed") if lists_orders(source) else ()))
     near = []
-    for row in block.rows:
-        if ends := date_readings(row[layout["until"][0].index]):
-            dates = [(order, day) for index in others for order, day in date_readings(row[index]).items()]
+    for index, cell in enumerate(source.layout["until"][0].cells):
+        if ends := date_readings(cell):
+            dates = [pair for other in others for pair in date_readings(other.cells[index]).items()]
             near.append(any(abs(ends[order] - day) < _ONE_JOB for order, day in dates if order in ends))
-    return 2 * sum(near) > len(near) or (not others and lists_orders(layout))
+    return 2 * sum(near) > len(near) or (not others and lists_orders(source))
+
+
+def lacks_periods(source: Source) -> bool:
+    """Dated jobs need no period, unless the periods may be there under a header that is not known."""
+    is_dated = source.columns("next_due", "first_due") and not source.candidates("every")
+    return not (source.columns(*TIMING) or is_dated or "every" in source.named)
+
+
+def ask_about_columns(source: Source, *, has_period_headings: bool, is_for_named_machine: bool) -> None:
+    """All that there is to ask or tell of the columns."""
+    layout = source.layout
+    ask_about_taken(source)
+    if "name" not in layout:
+        ask_for(source, "name", "Task")
+    if lacks_periods(source) and not has_period_headings:
+        once = (source.choice("None, and each job is done once", "every", ""),)
+        ask_for(source, "every", "Frequency", once if source.columns("next_due", "first_due") else ())
+    if not source.columns("duration", "man_hours") and not source.reading.default_duration:
+        work = [match.column for match in source.candidates("man_hours")]
+        more = [
+            choice
+            for column in work
+            for choice in choices_for(source, "man_hours", [column], f"The {column} holds man-hours")
+        ]
+        none = source.choice("None, and each takes 1 h", "duration", "", default_duration="1 h")
+        ask_for(source, "duration", "Hours", (*more, none) if source.candidates("duration") else DEFAULT_DURATIONS)
+    if "machine" in source.schema.signs and "machine" not in {*layout, *source.named}:
+        _ask_about_machines(source, is_for_named_machine)
+    if steering := [each for each in source.unused if "sap" in each.header.words or is_sap_tolerance(each)]:
+        cause = "They steer how a maintenance system releases and shifts its orders, and are no window to start in."
+        _leave_out(source, steering, cause)
+    numbered = [column for column in source.unused if re.fullmatch(r"[a-z]{0,4} ?\d\d?( \d{4})?", plain(column.text))]
+    if len(numbered) > 2 and (marked := [column for column in numbered if answered(column) > 0.5]):
+        _leave_out(source, marked, "They hold marks that may decide when work is due. Head them like Jan or W1.")
+    ask_about_unused(source, {*_MINOR, "name", "machine", *(["man_hours"] if "duration" in layout else [])})
+
+
+def _leave_out(source: Source, columns: list[Column], cause: str) -> None:
+    source.asked.update(columns)
+    names = some([quoted(column.text) for column in columns], 12)
+    source.tell("doubt", source.block.header, f"these columns were not used: {names}. {cause}")
+
+
+def _ask_about_machines(source: Source, is_for_named_machine: bool) -> None:
+    """No column was read as the machine. If one may be it, a plan for one machine would be no plan of this plant."""
+    likely = [match.column for match in source.candidates("machine") if match.shown]
+    others = [each for each in (*source.unused, *source.columns("site", "component")) if not each.header.core & FOREIGN]
+    none = source.choice("None does", "machine", "")
+    if likely and not is_for_named_machine and likely[0].counts.total() > 2 and SIGNS["machine"](likely[0]) > FAINT:
+        ask_for(source, "machine", "Machine", (none,))
+    elif columns := likely or [each for each in others if each.counts.total() > 2 and SIGNS["machine"](each)]:
+        source.asked.update(columns)
+        text = f"no column was read as the machine, so all tasks are for one. Does {' or '.join(map(str, columns))} hold it?"
+        source.tell("question", source.block.header, text, (none, *choices_for(source, "machine", columns)))

@@ -1,12 +1,11 @@
 """A task list as it was read."""
 
-from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
 
 import attrs
 
 from bufsched.disk.text import folded
+from bufsched.errors import Remark
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.task import Task
 
@@ -46,25 +45,6 @@ class ListedColumn:
     header: str
     key: str | None
     sheet: str | None
-
-
-@attrs.frozen
-class Choice:
-    """An answer to one of the reader's questions, and the list options that give it."""
-
-    label: str
-    options: Mapping[str, Any] = attrs.field(hash=False)
-
-
-@attrs.frozen(kw_only=True)
-class Remark:
-    """A problem or a warning. `question` is `text` without the flags, for a user who picks among the `choices`."""
-
-    text: str
-    question: str
-    choices: tuple[Choice, ...] = ()
-    sheet: str | None = None
-    rows: tuple[int, ...] = ()
 
 
 @attrs.frozen(kw_only=True)

@@ -7,8 +7,8 @@ import attrs
 
 from bufsched.plant.schedule_text import describe
 from bufsched.plant.units import span_text
+from bufsched.tables.questions import offer
 from bufsched.tables.tasklist.listing import ListedTask
-from bufsched.tables.tasklist.questions import offer, offer_columns
 from bufsched.tables.tasklist.sections import Entry
 from bufsched.timing.recurrence import period_of
 from bufsched.wording import quoted
@@ -40,8 +40,8 @@ def with_unique_names(found: list[Found]) -> list[Found]:
             if suffix:
                 named[index] = twin.with_task(name=f"{name} ({suffix})")
                 subject = f"{quoted(name)} is now {quoted(named[index].listed.task.name)}"
-                twin.entry.source.warn(
-                    twin.entry.row, ", since its machine has another task of that name.", subject=subject
+                twin.entry.source.tell(
+                    "note", twin.entry.row, ", since its machine has another task of that name.", subject=subject
                 )
     return named
 
@@ -66,13 +66,12 @@ def _suffixes(twins: list[Found]) -> list[str]:
     for entry, key in zip((twin.entry for twin in twins), whole, strict=True):
         if (other := first.setdefault(key, entry)) is not entry:
             source, table = entry.source, other.source.table
-            spare = [column.text for column in source.unused]
-            fix = offer_columns(
-                "Rename or remove one, or name the column that tells them apart with", "component", spare
-            )
+            if "machine" in source.missing:
+                break  # That question comes first, and may settle this.
+            spare = [each for each in source.unused if entry.row[each.index] != other.row[each.index]]
+            choices = tuple(source.choice(f"The {each} tells them apart", "component", each.handle) for each in spare)
             if table is not source.table:
-                sheets = {name: f"Read the sheet {name!r} alone" for name in (table.name, source.table.name)}
-                fix = offer("Rename or remove one, or read one sheet with", "sheet", sheets)
-            subject = f"duplicate name {quoted(entry.name)}: {table.place(other.row)} "
-            source.refuse(entry.row, "has it too, with the same period.", fix, subject=subject)
+                choices = offer("sheet", {name: f"Read {name!r} alone" for name in (table.name, source.table.name)})
+            subject = f"duplicate name {quoted(entry.name)}: {table.place(other.row)} has it too, "
+            source.tell("problem", entry.row, "with the same period. Rename or remove one.", choices, subject=subject)
     return []

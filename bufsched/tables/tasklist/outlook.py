@@ -9,11 +9,10 @@ from bufsched.plant.equipment import Machine
 from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.schedule_text import describe
 from bufsched.plant.task import UNKNOWN, Task
-from bufsched.plant.units import DAY, WEEK, YEAR, calendar_time, span_text
+from bufsched.plant.units import DAY, WEEK, YEAR, calendar_time, moment, span_text
 from bufsched.scenario.scenario import Scenario
 from bufsched.tables.tasklist.listing import ListedTask
 from bufsched.tables.tasklist.patterns import EVERY_DAY
-from bufsched.tables.tasklist.reader import day_of
 from bufsched.timing.recurrence import cycle_of, period_of
 
 _DATES = 3
@@ -21,7 +20,7 @@ _DATES = 3
 
 def said(listed: ListedTask, start: str | date | None = None) -> tuple[str, list[datetime]]:
     """The words, and the next three due times if each is done when due. One before `start` is overdue."""
-    task, zero = listed.task, day_of(start)
+    task, zero = listed.task, moment(start or date.today())
     words = describe(attrs.evolve(task, on=None) if str(task.on) == EVERY_DAY and task.every == DAY else task)
     if listed.usage and not isinstance(task.every, float | None):
         words += f" (the machine runs {round(listed.usage * WEEK, 1):g} h a week)"

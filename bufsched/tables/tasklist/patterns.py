@@ -9,8 +9,8 @@ import attrs
 
 from bufsched.plant.days import optional_days
 from bufsched.plant.units import DAY, MONTH, WEEK, YEAR, span_text
-from bufsched.tables.tasklist.days import LAST, NamedDays, day_name, month_name
-from bufsched.tables.tasklist.questions import CellError, Fix
+from bufsched.tables.questions import CellError
+from bufsched.tables.values.days import LAST, NamedDays, day_name, month_name
 
 #: As `on`, for daily work. Named weekdays have no tolerance, so the work cannot slip into another day.
 EVERY_DAY = "Mon-Sun"
@@ -75,9 +75,7 @@ def named(days: NamedDays, every: float, today: datetime) -> Pattern:
             return Pattern(WEEK, text)
         if every == 15 * DAY:
             return Pattern(2 * WEEK, text)
-    raise CellError(
-        "names days that do not fit its period.", Fix(f"That is {span_text(every)}. Change one of the two.")
-    )
+    raise CellError(f"names days that do not fit its period. That is {span_text(every)}. Change one of the two.")
 
 
 def _within_month(days: NamedDays) -> str:
@@ -111,7 +109,8 @@ def marked(marks: list[datetime], slots: list[datetime], days: int) -> Pattern |
         weekday = day_name(marks[0].weekday())[:3]
         if gap and (len(marks) > 2 or gap == 26 or not is_year):
             return Pattern(gap * WEEK, weekday, marks[0], days)
-        weeks = ",".join(map(str, sorted({min(mark.isocalendar().week, 52) for mark in marks})))
+        # Week 53 is the last, in the years that have no such week too.
+        weeks = ",".join(str(week).replace("53", "-1") for week in sorted({mark.isocalendar().week for mark in marks}))
         return Pattern(YEAR, f"FREQ=YEARLY;BYWEEKNO={weeks};BYDAY={weekday[:2].upper()}", marks[0], days)
     months, every_month = (sorted({12 * day.year + day.month for day in dates}) for dates in (marks, slots))
     within = sorted({mark.day for mark in marks})

@@ -1,5 +1,6 @@
 """Give each row its machine: the one that it names, each of several, the one above, or none."""
 
+import functools
 import itertools
 import re
 from collections import defaultdict
@@ -8,19 +9,19 @@ from collections.abc import Iterator
 import attrs
 
 from bufsched.disk.text import folded, tidy
-from bufsched.tables.language import either, says
+from bufsched.tables.language import either, is_blank, plain, says
+from bufsched.tables.questions import offer
+from bufsched.tables.source import Source, name_in
 from bufsched.tables.table import text_of
 from bufsched.tables.tasklist.layout import lists_orders
-from bufsched.tables.tasklist.questions import offer, offer_to_ignore
 from bufsched.tables.tasklist.sections import Entry
-from bufsched.tables.tasklist.source import Source
-from bufsched.tables.tasklist.words import is_blank, plain
 from bufsched.wording import quoted
 
 _DITTO_MARKS = ('"', "''", "”", "〃", "^", "↑")
 _SURE = r"[;|]"
 _LIKELY = r"[;|]|,(?!\d)|(?<=\d),"
 _POSSIBLE = rf"[;|,/+&\n]| (?i:{either('and')}) "
+_MAY_BE_SEVERAL = re.compile(_POSSIBLE)
 _NUMBERED = re.compile(r"(.*?[^\W\d][-\s#.°º]*)(\d+[A-Za-z]?|(?<=[-\s])[A-Z])")
 
 
@@ -33,6 +34,7 @@ class _Placed:
     sites: tuple[tuple[bool, str], ...] = ()
 
 
+@functools.lru_cache(maxsize=100_000)
 def machine_key(machine: str) -> str:
     return folded(machine).rstrip(".")
 
@@ -68,11 +70,12 @@ def with_machines(entries: list[Entry]) -> list[Entry]:
 
 def _placed(source: Source, entries: list[Entry]) -> Iterator[_Placed]:
     fills_down = _fills_down(source, entries)
+    places = [(each.index, each.header.words.isdisjoint({"location", "unit"})) for each in source.columns("site")]
     above: _Placed | None = None
     for entry in entries:
         row = entry.row
         name, code = (source.text(row, key) for key in ("machine", "machine_code"))
-        sites = [(c.header.ranks.get("site", 0) == 0, tidy(text_of(row[c.index]))) for c in source.columns("site")]
+        sites = [(is_site, name_in(row[index])) for index, is_site in places]
         has_moved = above is not None and any(
             text not in ("", old) for (_, text), (_, old) in zip(sites, above.sites, strict=False)
         )
@@ -89,9 +92,9 @@ def _placed(source: Source, entries: list[Entry]) -> Iterator[_Placed]:
         elif above and (is_ditto or _takes_above(entry, fills_down=fills_down, has_moved=has_moved)):
             yield attrs.evolve(above, entry=entry)
         else:
-            fix = offer("If it is the machine above, pass", "blank_machine", {"above": "It is the machine above"})
             if above and not source.reading.blank_machine:
-                source.warn(row, "its machine is blank, so the task belongs to none.", fix)
+                choices = offer("blank_machine", {"above": "It is the machine above"})
+                source.tell("note", row, "its machine is blank, so the task belongs to none.", choices)
             yield attrs.evolve(own, name="")
 
 
@@ -102,7 +105,7 @@ def _fills_down(source: Source, entries: list[Entry]) -> bool:
     machine, name = source.layout["machine"][0].index, source.layout["name"][0].index
     written = [source.text(entry.row, "machine") if machine not in entry.row.merged else "" for entry in entries]
     repeats = any(first and first == second for first, second in itertools.pairwise(written))
-    is_export = lists_orders(source.layout) and bool(source.columns("order", "code", "active"))
+    is_export = lists_orders(source) and bool(source.columns("order", "code", "active"))
     return machine < name and not repeats and not is_export
 
 
@@ -112,8 +115,8 @@ def _takes_above(entry: Entry, *, fills_down: bool, has_moved: bool) -> bool:
         return fills_down
     if not fills_down or has_moved or entry.row[source.layout["machine"][0].index] != "":  # As "n/a" is not.
         return False
-    fix = offer("If it belongs to no machine, pass", "blank_machine", {"none": "It belongs to no machine"})
-    source.warn(entry.row, "its machine is blank, so the one above was taken.", fix)
+    choices = offer("blank_machine", {"none": "It belongs to no machine"})
+    source.tell("note", entry.row, "its machine is blank, so the one above was taken.", choices)
     return True
 
 
@@ -121,7 +124,9 @@ def _each_machine(whole: _Placed, known: set[str]) -> list[_Placed]:
     entry, source = whole.entry, whole.entry.source
     if "machine" not in source.layout or entry.is_heading or source.reading.several_machines == "whole":
         return [whole]
-    cell = text_of(entry.row[source.layout["machine"][0].index])
+    cell = text_of(source.cell(entry.row, "machine"))
+    if not _MAY_BE_SEVERAL.search(cell) and source.text(entry.row, "machine") == whole.name:
+        return [whole]
     is_asked = source.reading.several_machines == "split"
     if says("machines_header", plain(source.layout["machine"][0].text)) and not re.search(r"\d,\d", cell):
         cell = cell.replace(",", ";")  # Under a plural, a comma parts machines however they are written.
@@ -130,8 +135,8 @@ def _each_machine(whole: _Placed, known: set[str]) -> list[_Placed]:
     if len(names) < 2 or (len(codes) == 1 and whole.code != whole.name):
         return [whole]
     if not is_asked:
-        fix = offer("If that is one machine's name, pass", "several_machines", {"whole": "It is one machine's name"})
-        source.warn(entry.row, "names several machines, so each got the task.", fix, subject=f"{quoted(whole.name)} ")
+        choices, name = offer("several_machines", {"whole": "It is one machine's name"}), quoted(whole.name)
+        source.tell("note", entry.row, "names several machines, so each got the task.", choices, subject=f"{name} ")
     codes = codes if len(codes) == len(names) else [""] * len(names)
     return [attrs.evolve(whole, name=name, code=code) for name, code in zip(names, codes, strict=True)]
 
@@ -182,7 +187,7 @@ def _suffixes(namesakes: list[_Placed]) -> list[str]:
         for each, label, (_, text) in zip(namesakes, labels, sites, strict=True):
             if text and len(seen[folded(" ".join(label))]) > 1:
                 label.append(text)
-                fix = offer_to_ignore("If they are one machine, pass", "site")
-                cause = "is at several places, so each counts as a machine of its own."
-                each.entry.source.warn(each.entry.row, cause, fix, subject=f"{quoted(each.name)} ")
+                source, cause = each.entry.source, "is at several places, so each counts as a machine of its own."
+                choices = (source.choice("They are one machine", "site", ""),)
+                source.tell("note", each.entry.row, cause, choices, subject=f"{quoted(each.name)} ")
     return [", ".join(label) for label in labels]

@@ -1,33 +1,39 @@
-"""Read a task list: choose its sheets and machines, and gather the tasks, the skipped rows and the problems."""
+"""Read a task list: choose its sheets and machines, and gather the tasks, the skipped rows and the remarks."""
 
+import functools
 import itertools
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Unpack
 
 import attrs
 
 from bufsched.disk.text import MEGABYTE, PathLike, as_path, folded, read_bytes, tidy
-from bufsched.errors import Faults, InputError, located, suggestion
+from bufsched.errors import InputError, located, suggestion
+from bufsched.plant.plant import optional_timezone
 from bufsched.plant.units import moment
+from bufsched.tables.asking import check_named
+from bufsched.tables.blocks import HeaderFinder
+from bufsched.tables.keys import LIST_KEYS
+from bufsched.tables.options import ALL, NO_MACHINE, Reading, ReadingOptions, reading_of
 from bufsched.tables.reading import read_tables
-from bufsched.tables.tasklist.blocks import blocks_of
-from bufsched.tables.tasklist.headers import header_of
+from bufsched.tables.remarks import Remarks
+from bufsched.tables.source import Source
+from bufsched.tables.table import Table
 from bufsched.tables.tasklist.includes import with_includes
+from bufsched.tables.tasklist.layout import ask_about_columns, lacks_periods, source_of
 from bufsched.tables.tasklist.listing import ListedColumn, ListedTask, SkippedRow, TaskList
 from bufsched.tables.tasklist.meters import uses_of
 from bufsched.tables.tasklist.names import Found, with_unique_names
-from bufsched.tables.tasklist.options import ALL, NO_MACHINE, Reading, ReadingOptions, reading_of
-from bufsched.tables.tasklist.overlooked import require_columns, warn_of_unused
 from bufsched.tables.tasklist.places import machine_key, with_machines
-from bufsched.tables.tasklist.remarks import Remarks
-from bufsched.tables.tasklist.rows import RowReader
-from bufsched.tables.tasklist.sections import Entry, Section, entries_of, heading_period
-from bufsched.tables.tasklist.sheets import chosen_sheets
-from bufsched.tables.tasklist.source import Source
+from bufsched.tables.tasklist.rows import RowReader, tell_skipped
+from bufsched.tables.tasklist.sections import Entry, Section, entries_of, heading_period, labels_a_machine
+from bufsched.tables.tasklist.sheets import chosen_sheets, tell_of_sheets
+from bufsched.tables.trial import Trial
+from bufsched.wording import some
 
 MAX_BYTES = 20 * MEGABYTE
 MAX_ROWS = 100_000
@@ -37,72 +43,108 @@ MAX_TASKS = 20_000
 _SHOWN_AS = {"ticks": "every", "grid": "on", "weekdays": "on", "machine_code": "machine"}
 
 
-def read_tasks(path: PathLike, *, start: str | date | None = None, **options: Unpack[ReadingOptions]) -> TaskList:
+def read_tasks(
+    path: PathLike, *, start: str | date | None = None, timezone: str | None = None, **options: Unpack[ReadingOptions]
+) -> TaskList:
     """The tasks in a CSV, TSV or xlsx file. What is skipped or assumed is a warning, and all problems one InputError.
 
-    `start` is the day that a plan would start on, by default today. The other keywords are those of a scenario's
-    `tasks` table.
+    `start` is the day that a plan would start on, by default today, and `timezone` is the plant's. The other keywords
+    are those of a scenario's `tasks` table.
     """
-    file = ListFile(as_path(path), reading_of(options), day_of(start))
-    listing = file.listing()
-    file.refuse()
-    for note in file.notes():
-        warnings.warn(note, stacklevel=2)
-    return listing
+    return ListFile(as_path(path), dated(reading_of(options), start, timezone)).whole()
 
 
-def survey(path: PathLike, start: str | date | None = None, **options: Unpack[ReadingOptions]) -> TaskList:
+def survey(
+    path: PathLike, start: str | date | None = None, timezone: str | None = None, **options: Unpack[ReadingOptions]
+) -> TaskList:
     """Like `read_tasks`, but the problems and warnings are only returned, beside the rows that could be read."""
-    return ListFile(as_path(path), reading_of(options), day_of(start)).listing()
+    return ListFile(as_path(path), dated(reading_of(options), start, timezone)).listing
 
 
-def day_of(start: str | date | None) -> datetime:
+def dated(reading: Reading, start: str | date | None, timezone: str | None) -> Reading:
     with located("start"):
-        return moment(start or date.today())
+        today = moment(start or date.today())
+    with located("timezone"):
+        return attrs.evolve(reading, today=today, timezone=optional_timezone(timezone))
 
 
 class ListFile:
     """A file that is opened once, however many machines take their tasks from it."""
 
-    def __init__(self, path: Path, reading: Reading, today: datetime) -> None:
-        self.path, self.reading = path, reading
-        self.problems, self.warnings = Remarks(), Remarks()
-        self._readers: dict[Source, RowReader] = {}
-        self._entries: list[Entry] = []
-        with self.problems.anywhere():
-            self._open(today)
-        self._by_machine = defaultdict(list)
-        for entry in self._entries:
-            self._by_machine[machine_key(entry.machine or NO_MACHINE)].append(entry)
-        self._names = {machine_key(e.machine): e.machine for e in self._entries if e.machine and not e.is_heading}
+    def __init__(
+        self, path: Path, reading: Reading, *, is_named: bool = False, tables: list[Table] | None = None
+    ) -> None:
+        """`is_named` says that a scenario names it for a machine. `tables` stand in place of its content."""
+        self.path, self.reading, self.is_named = path, reading, is_named
+        self.remarks = Remarks(reading.strict)
+        self.sources: list[Source] = []
         #: The machines whose rows were read.
         self.taken: set[str] = set()
+        named = {folded(text): name.rpartition("!")[2] for name, texts in reading.columns.items() for text in texts}
+        finder = HeaderFinder(LIST_KEYS, ["every"], named, reading.periods)
+        with self.remarks.at():
+            if tables is None:
+                tables = read_tables(
+                    read_bytes(path, MAX_BYTES),
+                    finder.keys_of,
+                    most_rows=MAX_ROWS,
+                    encoding=reading.encoding,
+                    prefer=[name.casefold() for name in reading.sheet] if len(reading.sheet) == 1 else (),
+                    warn=functools.partial(self.remarks.tell, "note"),
+                )
+                self.remarks.safe = Trial(tables, reading, self._tried).safe
+            self._open(tables, finder)
+        self._readers = {source: RowReader(source) for source in self.sources}
 
-    def _open(self, today: datetime) -> None:
-        reading = self.reading
-        named = set(map(folded, reading.columns.values()))
-        tables = read_tables(
-            read_bytes(self.path, MAX_BYTES),
-            lambda cell: bool(header_of(cell).ranks) or folded(cell) in named,
-            most_rows=MAX_ROWS,
-            encoding=reading.encoding,
-            prefer=[name.casefold() for name in reading.sheet] if len(reading.sheet) == 1 else (),
-            warn=self.warnings.tell,
-        )
-        sheets = chosen_sheets([(t, blocks_of(t, reading)) for t in tables], reading, self.problems, self.warnings)
-        entries: list[Entry] = []
+    def _tried(self, tables: list[Table], reading: Reading) -> Remarks:
+        file = ListFile(self.path, reading, is_named=self.is_named, tables=tables)
+        file.read((), usage=reading.usage)
+        return file.remarks
+
+    def _open(self, tables: list[Table], finder: HeaderFinder) -> None:
+        sheets, left_out = chosen_sheets(tables, finder, self.reading)
+        self._sections: dict[str, Section] = {}
         for table, blocks in sheets:
-            every = heading_period(table.name, reading)
-            section = Section(tidy(table.name) if len(sheets) > 1 and not every else None, every)
+            every = heading_period(table.name, self.reading)
+            section = self._sections[table.name] = Section(
+                tidy(table.name) if sheets[1:] and not every else None, every
+            )
+            has_machines = bool(section.machine) or labels_a_machine(table)
             for block in blocks:
-                with self.problems.at(table, block.header):
-                    source = Source(table, block, reading, today, self.problems, self.warnings)
-                    self._readers[source] = RowReader(source)
-                    own = list(entries_of(source, section))
-                    if require_columns(source, has_period_headings=any(entry.every for entry in own)):
-                        entries += own
-                    warn_of_unused(source)
-        self._entries = with_machines(entries)
+                self.sources.append(source_of(table, block, self.reading, self.remarks, has_machines=has_machines))
+        alike = defaultdict(list)
+        for source in self.sources:
+            alike[tuple(source.block.headers)].append(source.table.name)
+        for source in self.sources if len(alike) > 1 and sheets[1:] else ():
+            source.scope = alike[tuple(source.block.headers)]
+        check_named(self.sources, self.remarks)
+        tell_of_sheets(tables, left_out, self.sources, self.remarks)
+
+    @functools.cached_property
+    def _entries(self) -> list[Entry]:
+        entries: list[Entry] = []
+        for source in self.sources:
+            rows = list(entries_of(source, self._sections[source.table.name]))
+            has_headings = any(entry.every for entry in rows)
+            ask_about_columns(source, has_period_headings=has_headings, is_for_named_machine=self.is_named)
+            if "name" in source.layout and (has_headings or not lacks_periods(source)):
+                entries += rows
+            else:
+                self._readers[source].look_over()
+        return with_machines(entries)
+
+    @functools.cached_property
+    def _by_machine(self) -> dict[str, list[Entry]]:
+        entries = defaultdict(list)
+        for entry in self._entries:
+            entries[machine_key(entry.machine or NO_MACHINE)].append(entry)
+        return dict(entries)
+
+    @functools.cached_property
+    def _names(self) -> dict[str, str]:
+        return {
+            machine_key(each.machine): each.machine for each in self._entries if each.machine and not each.is_heading
+        }
 
     def read(
         self, machines: Sequence[str], *, usage: float | None, rate: float | None = None
@@ -110,53 +152,66 @@ class ListFile:
         """The rows of these machines, or of all. `usage` is for those that the list gives none, and `rate` for each."""
         found: list[Found] = []
         skipped: list[SkippedRow] = []
-        with self.problems.anywhere():
+        with self.remarks.at():
+            if not machines and sum(len(source.block.rows) for source in self.sources) > MAX_TASKS:
+                _require_few(sum(reader.fewest_tasks() for reader in self._readers.values()))
             entries = self._chosen(machines)
-            listed = uses_of(entries)
-            uses = {name: attrs.evolve(use, usage=use.usage or usage, rate=rate) for name, use in listed.items()}
+            uses = {
+                name: attrs.evolve(use, usage=use.usage or usage, rate=rate) for name, use in uses_of(entries).items()
+            }
             for source, group in itertools.groupby(entries, key=lambda entry: entry.source):
                 for read in self._readers[source].read(list(group), uses):
-                    found.append(read) if isinstance(read, Found) else skipped.append(read)
-                    if len(found) > MAX_TASKS:
-                        raise InputError(
-                            f"it is too large: the limit is {MAX_TASKS:,} tasks. Split it, or read one machine at a "
-                            "time with --machine."
-                        )
+                    if isinstance(read, SkippedRow):
+                        skipped.append(read)
+                    else:
+                        found.append(read)
+                        _require_few(len(found))
             found = with_unique_names(found)
-            if not self.problems.count:  # A task that could not be read would seem not to be there.
+            if not self.remarks.problem_count:  # A task that could not be read would seem not to be there.
                 found = with_includes(found, skipped)
-            if not found and not self.problems.count:
+            if not found and not self.remarks.problem_count:
                 cause = (
                     f"every row is skipped ({skipped[0].reason})" if skipped else "there are no rows under the header"
                 )
                 raise InputError(f"it holds no task to plan: {cause}. Add a row with a name, a period and a duration.")
         return [each.listed for each in found], skipped
 
+    @functools.cached_property
     def listing(self) -> TaskList:
         tasks, skipped = self.read(self.reading.machine, usage=self.reading.usage)
         self._tell_left_out()
-        sheets = [source.table.name or None for source in self._readers]
+        sheets = [source.table.name or None for source in self.sources]
         return TaskList(
             tasks=tuple(tasks),
             skipped=tuple(sorted(skipped, key=lambda row: (sheets.index(row.sheet), row.row))),
-            columns=tuple(dict.fromkeys(column for source in self._readers for column in _columns(source))),
-            problems=self.problems.questions(),
-            warnings=self.warnings.questions(),
+            columns=tuple(dict.fromkeys(column for source in self.sources for column in _columns(source))),
+            problems=self.remarks.apart(are_problems=True),
+            warnings=self.remarks.apart(are_problems=False),
         )
+
+    def whole(self) -> TaskList:
+        """The listing, unless it has problems. Each warning is raised as one."""
+        listing = self.listing
+        self.remarks.refuse(str(self.path))
+        for note in self.notes():
+            warnings.warn(note, stacklevel=3)
+        return listing
 
     def machines_for(self, owner: str, others: Sequence[str]) -> list[str]:
         """The listed machines whose rows go to a scenario's machine. `others` are all of the scenario's machines."""
         names = self._names
         if not names or machine_key(owner) in self._by_machine:
             return [owner] if names else []
-        if len(names) > 1 or names.keys() & set(map(machine_key, others)):
-            self.problems.tell(
+        is_foreign = names.keys().isdisjoint(map(machine_key, others))
+        if is_foreign and (len(names) == 1 or any(source.has_inferred_machines for source in self.sources)):
+            if not self.reading.sheet:
+                listed = some(list(map(repr, names.values())), 5)
+                self.remarks.tell("note", f"its tasks are for {listed}, and were given to machine {owner!r}.")
+        else:
+            self.remarks.tell(
+                "problem",
                 f"of the machines that it lists, none is {owner!r}. {suggestion(owner, names.values())} Rename the "
-                f'machine, or add machine = "{next(iter(names.values()))}" to the `tasks` table ("{ALL}" takes all).'
-            )
-        elif not self.reading.sheet:
-            self.warnings.tell(
-                f"its tasks are for {next(iter(names.values()))!r}, and were given to machine {owner!r}."
+                f'machine, or add machine = "{next(iter(names.values()))}" to the `tasks` table ("{ALL}" takes all).',
             )
         return []
 
@@ -173,30 +228,27 @@ class ListFile:
             return self._by_machine[next(iter(wanted))]
         return [entry for entry in self._entries if machine_key(entry.machine or NO_MACHINE) in wanted]
 
-    def refuse(self) -> None:
-        """Raise the problems found since the last call, if there are any."""
-        problems = Faults()
-        for line in self.problems.lines():
-            problems.add(str(self.path), line)
-        self.problems.clear()
-        problems.refuse()
-
     def notes(self) -> list[str]:
         """What was skipped, assumed or ignored in all the reading so far."""
         self._tell_left_out()
-        return [f"{self.path.name}: {line}" for line in self.warnings.lines()]
+        return [f"{self.path.name}: {line}" for line in self.remarks.warnings()]
 
     def tell_of_other_machines(self) -> None:
-        if others := [repr(name) for key, name in self._names.items() if key not in self.taken]:
-            self.warnings.tell(
-                f"the scenario has no machine for the tasks of {', '.join(others)}, so they were left out."
-            )
+        if others := ", ".join(repr(name) for key, name in self._names.items() if key not in self.taken):
+            self.remarks.tell("note", f"the scenario has no machine for the tasks of {others}, so they were left out.")
 
     def _tell_left_out(self) -> None:
         key = machine_key(NO_MACHINE)
-        for entry in self._by_machine.get(key, []) if key not in self.taken else []:
+        for entry in self._by_machine.get(key, []) if self.taken and key not in self.taken else []:
             if not entry.is_heading:
-                self.warnings.add_left_out(entry.source.table, entry.row, entry.name, "it names no machine")
+                tell_skipped(entry, "it names no machine")
+
+
+def _require_few(tasks: int) -> None:
+    if tasks > MAX_TASKS:
+        raise InputError(
+            f"it is too large: the limit is {MAX_TASKS:,} tasks. Split it, or read one machine at a time with --machine."
+        )
 
 
 def _columns(source: Source) -> list[ListedColumn]:

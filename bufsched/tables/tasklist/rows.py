@@ -3,216 +3,239 @@
 import re
 from collections.abc import Iterator, Mapping
 from datetime import datetime, time
+from functools import partial
 from typing import Any
 
-from bufsched.errors import InputError
+from bufsched.disk.text import folded
 from bufsched.plant.crews import NO_TRADE
-from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.task import UNKNOWN, Task
-from bufsched.plant.units import Allowance, span_text
-from bufsched.tables.language import phrase, says
-from bufsched.tables.numerals import number_readings
+from bufsched.plant.units import Allowance
+from bufsched.tables.language import either, is_blank, plain, says
+from bufsched.tables.options import HEADINGS
+from bufsched.tables.questions import Choices, offer
 from bufsched.tables.reading import require_no_spill
-from bufsched.tables.table import Cell, Row
-from bufsched.tables.tasklist import answers
-from bufsched.tables.tasklist.columns import Column
+from bufsched.tables.remarks import LEFT_OUT, Case, Cause
+from bufsched.tables.source import Source
+from bufsched.tables.table import Row
+from bufsched.tables.tasklist import times
+from bufsched.tables.tasklist.doubts import WINDOW, doubt_statuses, doubt_task
 from bufsched.tables.tasklist.jobs import ListedJob, jobs_of
-from bufsched.tables.tasklist.lengths import Context
+from bufsched.tables.tasklist.layout import DEFAULT_DURATIONS
 from bufsched.tables.tasklist.listing import ListedTask, SkippedRow
 from bufsched.tables.tasklist.meters import Use, running_of
 from bufsched.tables.tasklist.names import Found
-from bufsched.tables.tasklist.options import HEADINGS
-from bufsched.tables.tasklist.periods import Period
-from bufsched.tables.tasklist.questions import NO_FIX, Fix, offer
 from bufsched.tables.tasklist.schedule import ListedSchedule, Scheduler
 from bufsched.tables.tasklist.sections import Entry
-from bufsched.tables.tasklist.source import Source
-from bufsched.tables.tasklist.times import Times, offer_duration
-from bufsched.tables.tasklist.words import is_blank, plain
-from bufsched.timing.recurrence import period_of
+from bufsched.tables.values import answers
+from bufsched.tables.values.periods import Period
 from bufsched.wording import quoted
 
-_WINDOW = ("tolerance", "max_early", "max_late")
+_PERIOD_KEYS = ("every", "every_unit", "ticks")
+_WORK_KEYS = ("duration", "duration_unit", "man_hours", "crew", "trade", "needs_stop", "priority", "statutory", *WINDOW)
+_LOOKED_OVER = 300
+_as_weight = partial(answers.priority, is_weight=True)
+
+
+def tell_skipped(entry: Entry, reason: str, cause: str = "", choices: Choices = ()) -> SkippedRow:
+    """Rows with one `cause` are told together. It is the reason, unless that quotes the row."""
+    sheet, number, name = entry.source.table.name, entry.row.number, quoted(entry.name)
+    case = Case(sheet, number, f"skipped {name}: {reason}", name, choices)
+    entry.source.remarks.add(Cause("note", LEFT_OUT, cause or reason), case)
+    return SkippedRow(name=entry.name, reason=reason, row=number, machine=entry.machine, sheet=sheet or None)
 
 
 class RowReader:
     def __init__(self, source: Source) -> None:
-        self.source, self.times, self.scheduler = source, Times(source), Scheduler(source)
+        self.source, self.scheduler = source, Scheduler(source)
         stops = {plain(cell) for cell in source.cells("needs_stop")} - {""}
         self.is_ticked = bool(stops) and stops <= set(answers.TICKS)
 
     def read(self, entries: list[Entry], uses: Mapping[str | None, Use]) -> Iterator[Found | SkippedRow]:
-        source = self.source
+        source, remarks = self.source, self.source.remarks
         rows: list[tuple[Entry, Period | None]] = []
+        doubt_statuses(source, entries)
         for entry in entries:
-            before = source.problems.count
-            with source.problems.at(source.table, entry.row):
-                require_no_spill(source.table, source.block.header, entry.row)
-            if source.problems.count > before:
-                continue
-            if skipped := self._no_task(entry):
-                yield skipped
-                continue
-            period = entry.every or self.times.period(entry.row, uses[entry.machine].rate)
-            if source.problems.count > before:  # The rest of the row is still read, to tell all its problems at once.
-                self._keys(entry)
+            before = remarks.problem_count
+            if len(entry.row.cells) > len(source.block.header.cells):
+                with remarks.at(source.table, entry.row):
+                    require_no_spill(source.table, source.block.header, entry.row)
+                if remarks.problem_count > before:
+                    continue
+            if entry.is_heading:
+                choices = (
+                    ()
+                    if "machine" in source.layout
+                    else (source.choice("Such rows name machines", "machine", HEADINGS),)
+                )
+                yield tell_skipped(entry, "it has no period, and may be a heading", choices=choices)
+            elif reason := self._retired(entry.row):
+                yield tell_skipped(entry, reason)
             else:
-                rows.append((entry, period))
+                period = entry.every or self._period(entry.row, uses[entry.machine].rate)
+                if remarks.problem_count > before:  # The rest of the row is still read, to tell all its problems.
+                    self._keys(entry)
+                else:
+                    rows.append((entry, period))
         for job in jobs_of(source, rows):
             if read := self._skipped(job) or self._found(job, uses[job.entry.machine]):
                 yield read
 
-    def _skip(self, entry: Entry, reason: str, cause: str = "", fix: Fix = NO_FIX) -> SkippedRow:
-        """Rows with one `cause` are told together. It is the reason, unless that quotes the row."""
-        table = self.source.table
-        self.source.warnings.add_left_out(table, entry.row, entry.name, cause or reason, fix, reason if cause else "")
-        return SkippedRow(
-            name=entry.name, reason=reason, row=entry.row.number, machine=entry.machine, sheet=table.name or None
-        )
+    def _period(self, row: Row, rate: float | None) -> Period | None:
+        return self.source.remembered(row, _PERIOD_KEYS, times.period_in, rate)
 
-    def _no_task(self, entry: Entry) -> SkippedRow | None:
+    def look_over(self) -> None:
+        """Ask what the cells leave open, though no task can be read yet, so that all the questions come together."""
         source = self.source
-        if entry.is_heading:
-            fix = offer("If such rows name machines, pass", "columns", {HEADINGS: "Such rows name machines"}, "machine")
-            return self._skip(
-                entry, "it has no period, and may be a heading", fix=NO_FIX if "machine" in source.layout else fix
-            )
-        status = source.text(entry.row, "active")
-        if status and answers.is_retired(status, answers="status" not in source.layout["active"][0].header.words):
-            return self._skip(entry, f"{source.layout['active'][0].text} is {quoted(status)}")
-        return None
+        with source.only_asking():
+            for row in source.block.rows[:_LOOKED_OVER]:
+                self._period(row, None)
+                self._work(source, row)
+                for key in ("last_done", "completed", "next_due", "first_due", "until"):
+                    source.value(row, key, source.date)
+
+    def fewest_tasks(self) -> int:
+        """So many tasks at least would be read: the different names with a period or an open date, and still in use."""
+        source, names = self.source, set()
+        is_dated = not source.columns(*_PERIOD_KEYS, "active", "completed", "last_done")
+        with source.only_asking(at_all=False):
+            for row in source.block.rows:
+                is_due = source.text(row, "next_due") if is_dated else self._period(row, None)
+                if is_due and not (self._retired(row) or source.text(row, "until")):
+                    names.add((source.text(row, "machine").lower(), source.text(row, "name").lower()))
+        return len(names)
+
+    def _retired(self, row: Row) -> str:
+        """Why a status takes the task out of use, if one does. "No" does so under "Active", and "Yes" under "Retired"."""
+        for column in self.source.layout.get("active", ()):
+            cell, words = row[column.index], column.header.words
+            says_so = "status" not in words and answers.yes_or_no(cell) is ("retired" in words)
+            if says_so or self.source.status(cell) == "retired":
+                return f"{column.text} is {quoted(cell)}"
+        return ""
 
     def _skipped(self, job: ListedJob) -> SkippedRow | None:
         source, entry, row = self.source, job.entry, job.entry.row
         if job.status == "cancelled":
-            return self._skip(entry, f"{source.layout['active'][0].text} is {quoted(source.text(row, 'active'))}")
-        if (until := self._until(row)) and until < source.today:
-            return self._skip(entry, f"it ended on {until:%Y-%m-%d}", "its schedule has ended")
+            return tell_skipped(entry, f"{source.layout['active'][0].text} is {quoted(source.text(row, 'active'))}")
+        if (until := self._until(row)) and until < source.reading.today:
+            return tell_skipped(entry, f"it ended on {until:%Y-%m-%d}", "its schedule has ended")
         if job.period or self.scheduler.has_days(row):
             return None
         due = job.next_due or job.origin
         if job.status == "done" or (due and isinstance(job.last_done, datetime) and job.last_done >= due):
-            return self._skip(entry, "it is done, and has no period")
-        if due and not self.times.has_duration(row):
-            return self._skip(entry, "it is a one-off job with no duration", fix=offer_duration("To plan it, pass"))
-        if not due and (worded := self.times.period_text(row)):
-            return self._skip(entry, f"{quoted(worded)} is no fixed period", "it has no fixed period")
-        return None if due else self._skip(entry, "it has no period")
+            return tell_skipped(entry, "it is done, and has no period")
+        if due and not times.has_duration(source, row):
+            return tell_skipped(entry, "it is a one-off job with no duration", choices=DEFAULT_DURATIONS)
+        if not due and (worded := times.period_text(source, row)):
+            return tell_skipped(entry, f"{quoted(worded)} is no fixed period", "it has no fixed period")
+        return None if due else tell_skipped(entry, "it has no period")
 
     def _until(self, row: Row) -> datetime | None:
-        until = self.source.value(row, "until", lambda cell, _: self.source.dates["until"].read(cell))
+        until = self.source.value(row, "until", self.source.date)
         return until.replace(hour=23, minute=59, second=59) if until and until.time() == time() else until
 
     def _found(self, job: ListedJob, use: Use) -> Found | None:
         source, entry, row = self.source, job.entry, job.entry.row
-        before = source.problems.count
+        before = source.remarks.problem_count
         running, run_since = running_of(job, use)
         if job.period or self.scheduler.has_days(row):
             schedule = self.scheduler.recurring(job, running)
         else:
             schedule = ListedSchedule({"first_due": job.next_due or job.origin}, job.next_due or job.origin)
-            source.warn(row, "has a date and no period, so it is planned once.", subject=f"{quoted(entry.name)} ")
-        own = {key: value for key, value in self._keys(entry).items() if value is not None}
+            source.tell(
+                "note", row, "has a date and no period, so it is planned once.", subject=f"{quoted(entry.name)} "
+            )
+        work = self._keys(entry)
         if "every" not in schedule.keys:  # A share of no period is no window.
-            own = {key: value for key, value in own.items() if not (isinstance(value, Allowance) and value.share)}
-        keys = {key: value for key, value in schedule.keys.items() if not (key in _WINDOW and "tolerance" in own)}
-        keys |= own | {"until": self._until(row), "run_since": None if keys["first_due"] else run_since}
+            work = {key: value for key, value in work.items() if not (isinstance(value, Allowance) and value.share)}
+        keys = {key: value for key, value in schedule.keys.items() if not (key in WINDOW and "tolerance" in work)}
+        keys |= work | {"until": self._until(row), "run_since": None if keys["first_due"] else run_since}
+        # It matters to few plans, so one that cannot be read does not stop the rest.
+        keys["cost"] = source.value(row, "cost", answers.money, "note")
         if keys.get("statutory"):
-            if own.get("max_late", Allowance()) != Allowance():
-                source.warn(row, "it is statutory, so the time that it may be late was not used.")
+            if work.get("max_late", Allowance()) != Allowance():
+                source.tell("note", row, "it is statutory, so the time that it may be late was not used.")
             keys["max_late"] = schedule.keys.get("max_late")  # A marked month or week is its own to the end.
         is_undated = schedule.is_undated and run_since is None
         if is_undated and source.reading.blank_dates == UNKNOWN:
             keys["last_done"] = UNKNOWN
-        with source.problems.at(source.table, row):
-            if source.problems.count == before and "duration" in keys:
-                task = Task(entry.name, **{key: value for key, value in keys.items() if value is not None})
-                self._require_sense(row, task, use)
-                listed = ListedTask(
-                    task=task,
-                    machine=entry.machine,
-                    sheet=source.table.name or None,
-                    row=row.number,
-                    next_due=schedule.next_due,
-                    last_done=job.last_done,
-                    usage=use.usage,
-                    is_undated=is_undated,
-                )
-                return Found(listed, entry)
+        if source.remarks.problem_count > before or "duration" not in keys:
+            return None
+        with source.remarks.at(source.table, row):
+            listed = ListedTask(
+                task=Task(entry.name, **{key: value for key, value in keys.items() if value is not None}),
+                machine=entry.machine,
+                sheet=source.table.name or None,
+                row=row.number,
+                next_due=schedule.next_due,
+                last_done=job.last_done,
+                usage=use.usage,
+                is_undated=is_undated,
+            )
+            doubt_task(source, row, listed)
+            return Found(listed, entry)
         return None
 
     def _keys(self, entry: Entry) -> dict[str, Any]:
         """The keys of a task that do not say when it is due."""
-        source, row = self.source, entry.row
         if not entry.name:
-            source.refuse(
-                row, f"{source.layout['name'][0].text}: it is blank. Give the task a name, or remove the row."
-            )
+            cause = f"{self.source.layout['name'][0].text}: it is blank. Give the task a name, or remove the row."
+            self.source.tell("problem", entry.row, cause)
             return {}
-        for column in source.columns("max_late"):
-            if says("zero", plain(cell := row[column.index])):  # Programs also write it for a blank.
-                cause = "is taken as blank, so the task may be late. Write 0 if it may not."
-                source.warn(row, cause, subject=f"{column.text}: {quoted(cell)} ")
-        before = source.problems.count
-        crew = (
-            source.value(row, "crew", lambda cell, _: answers.people(cell, source.decimal))
-            or source.reading.default_crew
-        )
-        is_none = "trade" in source.layout and plain(row[source.layout["trade"][0].index]) == NO_TRADE
-        return {
-            "duration": self.times.duration(row, entry.name, crew, crew_is_bad=source.problems.count > before),
-            "crew": crew,
-            "trade": NO_TRADE if is_none else source.text(row, "trade") or source.reading.default_trade,
-            "needs_stop": self._needs_stop(row),
-            # These matter to few plans, so one that cannot be read does not stop the rest.
-            "cost": source.value(row, "cost", lambda cell, _: answers.money(cell, source.decimal), source.warnings),
-            "priority": source.value(row, "priority", self._priority, source.warnings),
-            "statutory": source.value(
-                row, "statutory", lambda cell, own: answers.is_statutory(cell, own.text), source.warnings
-            ),
-            **{key: source.value(row, key, self._allowance) for key in _WINDOW},
-        }
+        return self.source.remembered(entry.row, _WORK_KEYS, self._work)
 
-    def _require_sense(self, row: Row, task: Task, use: Use) -> None:
-        every = period_of(task, use.usage or 1.0)
-        for key in _WINDOW:
-            if (allowance := getattr(task, key)) and not task.is_one_off and allowance.of(every) >= every:
-                raise InputError(f"{key}: it is 100% of the period or more. Use less than {span_text(every)}.")
-        if max(0.0 if task.is_one_off else every, task.duration) > 2 * MAX_HORIZON:
-            raise InputError("its period or duration is over 200 years. Check the value and its unit.")
-        if task.duration >= every:
-            subject = f"{quoted(task.name)} takes {span_text(task.duration)}, "
-            self.source.warn(row, "which is no less than its period. Check the units.", subject=subject)
+    def _work(self, source: Source, row: Row) -> dict[str, Any]:
+        for column in source.columns("max_late"):
+            if says("zero", plain(row[column.index])):  # Programs also write it for a blank.
+                source.tell_cell(
+                    "note", row, column, "is taken as blank, so the task may be late. Write 0 if it may not."
+                )
+        before = source.remarks.problem_count
+        crew = source.value(row, "crew", answers.people) or source.reading.default_crew
+        keys = {
+            "duration": times.duration_in(source, row, crew, crew_is_bad=source.remarks.problem_count > before),
+            "crew": crew,
+            "trade": self._trade(row),
+            "needs_stop": self._needs_stop(row),
+            "priority": self._priority(row),
+            "statutory": source.value(row, "statutory", answers.is_statutory, "note"),
+            **{key: source.value(row, key, answers.allowance) for key in WINDOW},
+        }
+        return {key: value for key, value in keys.items() if value is not None}
+
+    def _trade(self, row: Row) -> str | None:
+        source, trade = self.source, self.source.text(row, "trade")
+        if plain(source.cell(row, "trade")) == NO_TRADE:
+            return NO_TRADE
+        if folded(trade) in source.reading.trades:
+            return source.reading.trades[folded(trade)]
+        parts = [part.strip() for part in re.split(rf"[+/&,;]| (?i:{either('and')}) ", trade) if part.strip()]
+        alone = {plain(cell) for column in source.columns("trade") for cell in column.counts} if parts[1:] else set()
+        if parts[1:] and ("+" in trade or all(plain(part) in alone or says("trade", plain(part)) for part in parts)):
+            labels = {trade: "It is a trade of its own"} | {part: f"{part} does it" for part in parts}
+            cause = (
+                "names several trades, and was read as one more. A task has one, so give each its own row, or pick one."
+            )
+            source.tell_cell("question", row, source.layout["trade"][0], cause, offer("trades", labels, trade))
+        return trade or source.reading.default_trade
 
     def _needs_stop(self, row: Row) -> bool | None:
-        if "needs_stop" not in self.source.layout:
-            return None
-        column = self.source.layout["needs_stop"][0]
-        words = column.header.words
-        inverted = ("running" in words and "stop" not in words) or bool(phrase("without").match(plain(column.text)))
-        if not is_blank(row[column.index]):
-            return self.source.value(row, "needs_stop", lambda cell, _: answers.needs_stop(cell, inverted=inverted))
-        if self.is_ticked:
-            return inverted
-        if column.cells:
-            self.source.warn(row, f"{column.text}: it is blank, so the task is taken to need a stop.")
+        for column in self.source.columns("needs_stop")[:1]:
+            if not is_blank(row[column.index]):
+                return self.source.read(row, column, answers.needs_stop)
+            if self.is_ticked:
+                return answers.is_inverted(column.context)
+            if column.counts:
+                self.source.tell("note", row, f"{column.text}: it is blank, so the task is taken to need a stop.")
         return None
 
-    def _priority(self, cell: Cell, column: Column) -> float:
+    def _priority(self, row: Row) -> float | None:
         source, order = self.source, self.source.reading.priority_order
-        is_weight = order == "weight" if order else "weight" in column.header.words
-        name = f"column {quoted(column.text)}"
-        if not is_weight and not order and re.fullmatch(r"\W*p?\W*[\d.,]+", plain(cell)):
-            fix = offer(
-                "If a larger number is more urgent, pass",
-                "priority_order",
-                {"weight": "A larger number is more urgent"},
-            )
-            cause = f"{name} was read with 1 as the most urgent: being late weighs 3 at 1, 1.5 at 2, 1 at 3, and so on."
-            source.warn(source.block.header, cause, fix)
-        return answers.priority(cell, source.decimal, is_weight=is_weight)
-
-    def _allowance(self, cell: Cell, column: Column) -> Allowance | None:
-        if not number_readings(cell) and answers.yes_or_no(cell):  # It may be late, by as much as any task.
-            return None
-        return answers.allowance(cell, Context(column.header.unit, self.source.decimal), is_percent="%" in column.text)
+        for column in source.columns("priority")[:1]:
+            if order == "weight" or (not order and "weight" in column.header.words):
+                return source.read(row, column, _as_weight, "note")
+            if not order and re.fullmatch(r"\W*p?\W*[\d.,]+", plain(row[column.index])):
+                cause = "was read with 1 as the most urgent: being late weighs 3 at 1, 1.5 at 2, 1 at 3, and so on."
+                choices = offer("priority_order", {"weight": "A larger number is more urgent"})
+                source.tell("note", source.block.header, f"column {quoted(column.text)} {cause}", choices)
+        return source.value(row, "priority", answers.priority, "note")

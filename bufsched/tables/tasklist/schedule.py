@@ -9,18 +9,19 @@ import attrs
 from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import DAY, MONTH, WEEK, YEAR, Allowance
-from bufsched.tables.table import Row, text_of
-from bufsched.tables.tasklist import answers
-from bufsched.tables.tasklist.days import NO_DAYS, NamedDays, day_name, month_name
-from bufsched.tables.tasklist.daywords import days_in, weekday_columns
+from bufsched.tables.language import plain
+from bufsched.tables.questions import CellError
+from bufsched.tables.source import Source
+from bufsched.tables.suits import named_days
+from bufsched.tables.table import Cell, Row, text_of
 from bufsched.tables.tasklist.firstdue import first_due_of, fixed, listed_due
-from bufsched.tables.tasklist.grid import beginnings, slots_of
 from bufsched.tables.tasklist.jobs import ListedJob
 from bufsched.tables.tasklist.patterns import Pattern, keeping_day, marked, named, whole
-from bufsched.tables.tasklist.questions import CellError
-from bufsched.tables.tasklist.senses import named_days
-from bufsched.tables.tasklist.source import Source
-from bufsched.tables.tasklist.words import is_blank, plain
+from bufsched.tables.tasklist.times import ticked
+from bufsched.tables.values import answers
+from bufsched.tables.values.days import NO_DAYS, NamedDays, day_name, days_in, month_name, weekday_columns
+from bufsched.tables.values.grid import beginnings, slots_of
+from bufsched.tables.values.lengths import Context
 from bufsched.wording import quoted
 
 #: Marks agree with a period within this share.
@@ -37,6 +38,13 @@ class ListedSchedule:
     is_undated: bool = False
 
 
+def _season(cell: Cell, context: Context) -> list[str]:
+    days = days_in(plain(cell), context.seasons, of_months=True)
+    if attrs.evolve(days, seasons=(), months=()):
+        raise CellError('is not a season. Write it like "Oct-Jan".')
+    return [*days.seasons, *map(month_name, days.months)]
+
+
 class Scheduler:
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -44,7 +52,7 @@ class Scheduler:
         grid = [slots[column.index] for column in source.columns("grid")]
         titles = [source.table.name, *(text_of(cell) for row in source.block.titles for cell in row.cells)]
         years = {int(year) for text in titles for year in re.findall(r"(?<![\d/.-])20\d\d(?![\d/.-])", text)}
-        days = beginnings(grid, years.pop() if len(years) == 1 else None, source.today) if grid else []
+        days = beginnings(grid, years.pop() if len(years) == 1 else None, source.reading.today) if grid else []
         self._slots = dict(sorted(zip(source.columns("grid"), days, strict=True), key=lambda pair: pair[1]))
         self._slot_days = min((slot.days for slot in grid), default=1)
         self._grid_has_year = any(slot.year for slot in grid)
@@ -52,14 +60,14 @@ class Scheduler:
 
     def has_days(self, row: Row) -> bool:
         """Whether marks or named days give the row a schedule, though it has no period."""
-        return bool(self.source.ticked(row, "grid") or self._days(row).implied_period)
+        return bool(ticked(self.source, row, "grid") or self._days(row).implied_period)
 
     def recurring(self, job: ListedJob, running: RunningPeriod | None) -> ListedSchedule:
         """`running` stands in place of the period, if that counts running hours."""
         source, row, period = self.source, job.entry.row, job.period
         days = self._days(row) | (period.days if period else NO_DAYS)
-        anchor = source.value(row, "anchor", lambda cell, column: answers.anchor(cell, column.header.words))
-        marks = sorted({self._slots[column] for column in source.ticked(row, "grid")})
+        anchor = source.value(row, "anchor", answers.anchor)
+        marks = sorted({self._slots[column] for column in ticked(source, row, "grid")})
         seasons, days = [*days.seasons, *self._seasons(row)], attrs.evolve(days, seasons=())
         if period and (running or period.hours < (1 - _SLACK) * MONTH):  # Such work goes on all through its months.
             months, days = set(days.months), attrs.evolve(days, months=())
@@ -67,7 +75,7 @@ class Scheduler:
                 months, marks = months | {mark.month for mark in marks}, []
             seasons += map(month_name, sorted(months) if len(months) < 12 else ())
         if running and (days or marks):
-            source.warn(row, "its period counts running hours, so the days that it names were not used.")
+            source.tell("note", row, "its period counts running hours, so the days that it names were not used.")
         if running:
             due = listed_due(job)
             last_done = None if due else job.last_done
@@ -97,29 +105,22 @@ class Scheduler:
         return ListedSchedule(keys | {"first_due": first, "last_done": last_done}, listed, is_undated)
 
     def _days(self, row: Row) -> NamedDays:
-        source = self.source
-        days = NamedDays(weekdays=tuple(self._weekdays[column.index] for column in source.ticked(row, "weekdays")))
+        return self.source.remembered(row, ("weekdays", "on"), self._read_days)
+
+    def _read_days(self, source: Source, row: Row) -> NamedDays:
+        days = NamedDays(weekdays=tuple(self._weekdays[column.index] for column in ticked(source, row, "weekdays")))
         for column in source.columns("on"):
-            with source.at(row, column):
-                if not is_blank(row[column.index]):
-                    days |= named_days(row[column.index], column, source.reading.seasons)
+            days |= source.read(row, column, named_days) or NO_DAYS
         return days
 
     def _seasons(self, row: Row) -> list[str]:
         source = self.source
-
-        def read(text: str) -> list[str]:
-            days = days_in(plain(text), source.reading.seasons, of_months=True)
-            if attrs.evolve(days, seasons=(), months=()):
-                raise CellError('is not a season. Write it like "Oct-Jan".')
-            return [*days.seasons, *map(month_name, days.months)]
-
         ends = [source.text(row, key) for key in ("season_start", "season_end")]
         if all(ends):
-            return source.value(row, "season_start", lambda *_: read(" - ".join(ends))) or []
+            return source.value(row, "season_start", lambda _, context: _season(" - ".join(ends), context)) or []
         if any(ends):
-            source.refuse(row, "its season has only one end. Give both, or neither.")
-        return source.value(row, "during", lambda cell, _: read(text_of(cell))) or []
+            source.tell("problem", row, "its season has only one end. Give both, or neither.")
+        return source.value(row, "during", _season) or []
 
     def _pattern(self, job: ListedJob, days: NamedDays, marks: list[datetime], anchor: str | None) -> Pattern | None:
         source, row, period = self.source, job.entry.row, job.period
@@ -132,21 +133,23 @@ class Scheduler:
         if days.weekdays and not (days.nth or days.monthdays) and whole(every, MONTH):
             ordinal = min((job.dates[0].day + 6) // 7, 4) if job.dates else 1
             days = attrs.evolve(days, weekdays=(), nth=tuple((ordinal, day) for day in days.weekdays))
-            source.warn(
-                row, "it names a weekday but not which of the month, so that of its date, or the first, was taken."
+            source.tell(
+                "note",
+                row,
+                "it names a weekday but not which of the month, so that of its date, or the first, was taken.",
             )
         if days:
             try:
-                pattern = named(days, every, source.today)
+                pattern = named(days, every, source.reading.today)
             except CellError as error:
-                source.refuse(row, error.cause, error.fix, subject=f"{quoted(job.entry.name)} ")
+                source.tell("problem", row, str(error), subject=f"{quoted(job.entry.name)} ")
                 return Pattern(every)
             return attrs.evolve(pattern, origin=marks[0]) if marks else pattern
         if not marks:
             return Pattern(every)
         spacings = (own.every, YEAR / len(marks)) if own and marks[1:] else (every,)
         if all(abs(spacing / every - 1) > _SLACK for spacing in spacings):
-            source.warn(row, "its marks are not its period apart. The period was kept, from the first mark on.")
+            source.tell("note", row, "its marks are not its period apart. The period was kept, from the first mark on.")
         on = keeping_day(every, marks[0]) or (day_name(marks[0].weekday()) if whole(every, WEEK) else None)
         is_named = on and anchor != "finish" and every >= self._slot_days * DAY
         return Pattern(every, on, marks[0], self._slot_days) if is_named else Pattern(every, origin=marks[0])

@@ -1,24 +1,28 @@
 """Walk down a table, and tell its tasks from its headings, totals, notes and tables of parts."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import attrs
 
 from bufsched.disk.text import tidy
+from bufsched.tables.blocks import is_value
 from bufsched.tables.cells import restored
-from bufsched.tables.language import either, says
+from bufsched.tables.headers import header_of
+from bufsched.tables.keys import LIST_KEYS
+from bufsched.tables.language import either, is_blank, phrase, plain, says
 from bufsched.tables.numerals import number_readings
-from bufsched.tables.table import Row, text_of
-from bufsched.tables.tasklist.headers import header_of
-from bufsched.tables.tasklist.lengths import Context
-from bufsched.tables.tasklist.options import HEADINGS, Reading
-from bufsched.tables.tasklist.periods import Period, period
-from bufsched.tables.tasklist.questions import CellError
-from bufsched.tables.tasklist.source import Source
-from bufsched.tables.tasklist.words import is_blank, plain
+from bufsched.tables.options import Reading
+from bufsched.tables.questions import CellError
+from bufsched.tables.source import Source, name_in
+from bufsched.tables.table import Row, Table, text_of
+from bufsched.tables.values.lengths import Context
+from bufsched.tables.values.periods import Period, period
 
 _NOTE = re.compile(rf"#|```|{either('note_label')} ?(:|\d|$)|{either('note_start')}\b")
+#: The letter or number beside a heading.
+_NUMBERING = re.compile(r"(?:[A-Z]|[IVX]{1,4}|\d\d?(?:\.0)?)[.)]?")
+_LABEL_ROWS = 200
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -52,6 +56,10 @@ class Section:
         return bool(machine or site)
 
 
+def labels_a_machine(table: Table) -> bool:
+    return any(_labelled(row, "machine") for row in table.rows[:_LABEL_ROWS])
+
+
 def heading_period(text: str, reading: Reading) -> Period | None:
     try:
         found = period(text, Context(words=reading.periods))
@@ -66,27 +74,42 @@ def entries_of(source: Source, section: Section) -> Iterator[Entry]:
     for row in source.block.titles:
         section.take_labels(row)
         section.every = heading_period(_only_text(row), reading) or section.every
-    for row in _without_parts(source):
-        only, name = _only_text(row), tidy(restored(text_of(row[name_at])))
+    rows = _without_parts(source)
+    are_machines = _headings_are_machines(source, rows)
+    for row in rows:
+        only, name = _only_text(row, name_at), name_in(row[name_at]) or tidy(restored(text_of(row[name_at])))
         has_period = not only and any(not is_blank(row[column.index]) for column in timed)
         label = plain(name or next(text_of(cell) for cell in row.cells if cell != ""))
         if not has_period and section.take_labels(row):
             continue
         if says("total", label.rstrip(" :")) or (not has_period and (is_blank(label) or _NOTE.match(label))):
             continue
-        entry = Entry(source=source, row=row, name=name, machine=section.machine, site=section.site)
         if only and not timed and (every := heading_period(only, reading)):
             section.every = every
-        elif only and reading.columns.get("machine") == HEADINGS:
+        elif only and (are_machines(row) or (only == source.text(row, "machine") and not name and not row.merged)):
             section.machine = only
-        elif only and len(row.merged) > 1:
-            yield attrs.evolve(entry, name=only, is_heading=True)
+        elif only and (name or row.merged or any(row.cells[: name_at or 0])):
+            yield Entry(source=source, row=row, name=only, machine=section.machine, site=section.site, is_heading=True)
         elif name or has_period:
-            yield attrs.evolve(entry, is_heading=bool(only), every=None if timed or only else section.every)
-        elif only and only == source.text(row, "machine"):
-            section.machine = only
-        elif only and any(row.cells[: name_at or 0]):
-            yield attrs.evolve(entry, name=only, is_heading=True)
+            every = None if timed else section.every
+            yield Entry(source=source, row=row, name=name, machine=section.machine, site=section.site, every=every)
+
+
+def _headings_are_machines(source: Source, rows: list[Row]) -> Callable[[Row], bool]:
+    """All are if the user says so. Those merged across the table are, unless something else names the machines."""
+    if source.takes_headings:
+        return lambda _: True
+    if "machine" in {*source.layout, *source.named} or "machine" not in source.schema.signs:
+        return lambda _: False
+    merged = [row for row in rows if len(row.merged) > 1 and _only_text(row)]
+    texts = [plain(_only_text(row)) for row in merged]
+    kinds = [text for text in texts if says("trade", text) or phrase("action").search(text) or is_value(text)]
+    if not merged or 2 * len(kinds) >= len(texts):
+        return lambda _: False
+    source.has_inferred_machines = True
+    cause = "the headings that are merged across the table were read as machines."
+    source.tell("note", merged[0], cause, (source.choice("They are no machines", "machine", ""),))
+    return lambda row: len(row.merged) > 1
 
 
 def _without_parts(source: Source) -> list[Row]:
@@ -105,38 +128,44 @@ def _without_parts(source: Source) -> list[Row]:
         is_title = is_title and following is not None and not source.text(following, "every")
         if not header and (is_title or _heads_parts(row)):
             header = row
-            if (
-                not is_title
-                and kept
-                and kept[-1] is previous
-                and _only_text(previous)
-                and not Section().take_labels(previous)
-            ):
-                kept.pop()  # Its title.
-            source.warn(row, "a table of parts or tools starts here, and was left out.")
+            has_title = not is_title and kept and kept[-1] is previous and _only_text(kept[-1])
+            if has_title and not Section().take_labels(kept[-1]):
+                kept.pop()
+            source.tell("note", row, "a table of parts or tools starts here, and was left out.")
         if not header:
             kept.append(row)
     return kept
 
 
 def _heads_parts(row: Row) -> bool:
-    texts = [plain(cell) for cell in row.cells if cell != ""]
-    if len(texts) < 2 or not any(says("stock_header", text) for text in texts) or any(map(number_readings, texts)):
+    if any(map(is_value, reversed(row.cells))):
         return False
-    return sum(says("parts_header", t) or says("stock_header", t) or bool(header_of(t).ranks) for t in texts) > 1
+    texts = [plain(cell) for cell in row.cells if cell != ""]
+    if not any(says("stock_header", text) for text in texts):
+        return False
+    return (
+        sum(says("parts_header", t) or says("stock_header", t) or any(map(header_of(t).fits, LIST_KEYS)) for t in texts)
+        > 1
+    )
 
 
-def _only_text(row: Row) -> str:
-    """The text of a row that holds nothing else."""
-    texts = {tidy(text_of(cell)) for cell in row.cells} - {""}
-    return texts.pop() if len(texts) == 1 else ""
+def _only_text(row: Row, name_at: int | None = None) -> str:
+    """The text of a row that holds nothing else, but perhaps a letter or a number before it."""
+    cells = set(row.cells)
+    if len(cells) > 3:
+        return ""
+    texts = list(dict.fromkeys(tidy(text_of(cell)) for cell in row.cells if cell != ""))
+    is_numbered = len(texts) == 2 and _NUMBERING.fullmatch(texts[0]) and not is_value(texts[1])
+    if is_numbered and (len(row.merged) > 1 or (name_at and not texts[0][0].isdigit())):
+        return texts[1]
+    return texts[0] if len(texts) == 1 else ""
 
 
 def _labelled(row: Row, key: str) -> str | None:
     """The value in "Equipo: Bomba 1", whether that is one cell or two."""
-    texts = list(dict.fromkeys(tidy(text_of(cell)) for cell in row.cells if cell != ""))
+    texts = list(dict.fromkeys(text_of(cell) for cell in row.cells if cell != ""))
     for text, following in zip(texts, [*texts[1:], ""], strict=True):
         label, colon, value = text.partition(":")
-        if colon and header_of(label).fits(key, exactly=True):
-            return value.strip() or (None if ":" in following else following) or None
+        if colon and header_of(tidy(label)).fits(key):
+            return tidy(value) or (None if ":" in following else tidy(following)) or None
     return None

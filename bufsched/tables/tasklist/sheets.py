@@ -1,77 +1,91 @@
-"""Choose the sheets of a workbook that hold tasks."""
+"""Choose the sheets of a workbook that hold tasks, and say which are left out."""
+
+from collections.abc import Sequence
 
 from bufsched.disk.text import folded
-from bufsched.errors import InputError, suggestion
+from bufsched.errors import Choice, InputError, suggestion
+from bufsched.tables.blocks import HeaderFinder, TableBlock
+from bufsched.tables.headers import header_of
 from bufsched.tables.language import says
+from bufsched.tables.options import Reading
+from bufsched.tables.remarks import Remarks
+from bufsched.tables.source import Source
 from bufsched.tables.table import Table, text_of
-from bufsched.tables.tasklist.blocks import TableBlock
-from bufsched.tables.tasklist.headers import header_of
-from bufsched.tables.tasklist.listing import Choice
-from bufsched.tables.tasklist.options import COLUMN_KEYS, Reading
-from bufsched.tables.tasklist.questions import Fix, how, offer_columns
-from bufsched.tables.tasklist.remarks import Remarks
-
-_TITLE_ROWS = 10
 
 Sheet = tuple[Table, list[TableBlock]]
 
 
-def chosen_sheets(sheets: list[Sheet], reading: Reading, problems: Remarks, warnings: Remarks) -> list[Sheet]:
-    """The named sheets, or else the visible ones with tasks. A sheet left out that might hold some gets a warning."""
-    if reading.sheet:
-        chosen = [_named(name, sheets) for name in dict.fromkeys(reading.sheet)]
-    else:
-        chosen = [sheet for sheet in sheets if sheet[1]]
-        causes: dict[str, str] = {}
-        for cause, applies in (
-            ("it is hidden", lambda table, _: table.hidden),
-            ("it lacks a column of names or of periods", lambda _, blocks: not blocks[0].is_whole),
-            ("it looks like lists of values to pick from", _is_pick_list),
-        ):
-            if kept := [sheet for sheet in chosen if not applies(*sheet)]:
-                causes |= {table.name: cause for table, blocks in chosen if blocks[0].rows and applies(table, blocks)}
-                chosen = kept
-        for name, cause in causes.items():
-            both = [*(table.name for table, _ in chosen), name]
-            fix = Fix(f"To read it, pass {how('sheet', name)}.", (Choice("Read this sheet too", {"sheet": both}),))
-            warnings.tell(f"sheet {name!r} was left out: {cause}.", fix)
+def chosen_sheets(
+    tables: Sequence[Table], finder: HeaderFinder, reading: Reading
+) -> tuple[list[Sheet], dict[str, str]]:
+    """The named sheets, or else the visible ones with tasks. With them, why each other table was left out."""
+    causes: dict[str, str] = {}
+    named = [_named(name, tables) for name in dict.fromkeys(reading.sheet)]
+    chosen = [(table, finder.blocks(table)) for table in named or tables]
+    for cause, applies in (
+        ("no row of it looks like a header", lambda _, blocks: not blocks),
+        ("it is hidden", lambda table, _: table.hidden),
+        (
+            "it has no headers of a task list",
+            lambda _, blocks: _keys(blocks, finder).isdisjoint({"name", "every", "duration"}),
+        ),
+        ("it lacks a column of names or of periods", lambda _, blocks: not blocks[0].is_whole),
+        ("it looks like lists of values to pick from", _is_pick_list),
+    ):
+        if not named and (kept := [sheet for sheet in chosen if sheet[1] and not applies(*sheet)]):
+            causes |= {table.name: cause for table, blocks in chosen if applies(table, blocks) and _has_a_table(table)}
+            chosen = kept
     if not chosen or not all(blocks for _, blocks in chosen):
-        _ask_for_header([table for table, blocks in chosen or sheets if table.rows and not blocks], reading, problems)
-        return []
-    return chosen
+        raise InputError(
+            "no row looks like a header. Add one above the tasks, with columns such as Task, Frequency and Hours."
+        )
+    return chosen, causes
 
 
-def _ask_for_header(tables: list[Table], reading: Reading, problems: Remarks) -> None:
-    rows = tables[0].rows[:_TITLE_ROWS] if tables else []
-    headers = max(([text_of(cell) for cell in row.cells if cell != ""] for row in rows), key=len, default=[])
-    key = "every" if "name" in reading.columns else "name"
-    lead = "A task list needs columns such as Task, Frequency and Hours. Add such a row, or name yours with"
-    fix = offer_columns(lead, key, headers, after=", and likewise `every` and `duration`")
-    problems.tell(f"no row looks like a header, so no column is known to hold {COLUMN_KEYS[key]}.", fix)
+def _keys(blocks: list[TableBlock], finder: HeaderFinder) -> set[str]:
+    return set().union(*map(finder.keys_of, blocks[0].headers))
+
+
+def _has_a_table(table: Table) -> bool:
+    return sum(len(set(row.cells) - {""}) > 1 for row in table.rows) > 1
+
+
+def tell_of_sheets(
+    tables: Sequence[Table], causes: dict[str, str], sources: Sequence[Source], remarks: Remarks
+) -> None:
+    """A sheet that names the same jobs may hold their machines, dates or rules."""
+    read = list(dict.fromkeys(source.table.name for source in sources))
+    jobs = {text_of(cell) for source in sources for cell in source.cells("name", "code")} - {""} if causes else set()
+    for table in (table for table in tables if table.name in causes):
+        shared = jobs & {cell for row in table.rows for cell in row.cells if isinstance(cell, str)}
+        text = f"sheet {table.name!r} was left out: {causes[table.name]}."
+        if len(shared) > 1 and not table.hidden:
+            text += " It names the same jobs. If it gives their machines, dates or rules, copy those beside the tasks."
+        remarks.tell(
+            "doubt" if shared else "note", text, (Choice("Read this sheet too", {"sheet": [*read, table.name]}),)
+        )
 
 
 def _is_pick_list(table: Table, blocks: list[TableBlock]) -> bool:
     """Whether each column is a list of its own: no value comes twice, and the lists are not of one length."""
     block = blocks[0]
-    columns = [[row[index] for row in block.rows] for index, text in enumerate(block.headers) if text]
-    lengths = [len(set(cells) - {""}) for cells in columns]
-    if len(blocks) > 1 or any(cell != "" for cells, n in zip(columns, lengths, strict=True) for cell in cells[n:]):
+    columns = [
+        (header_of(text), [row[index] for row in block.rows]) for index, text in enumerate(block.headers) if text
+    ]
+    lengths = [(header, len(set(cells) - {""})) for header, cells in columns]
+    if len(blocks) > 1 or any(set(cells[n:]) - {""} for (_, cells), (_, n) in zip(columns, lengths, strict=True)):
         return False
-    headers = [header_of(text) for text in block.headers if text]
-    names, periods = (
-        max((n for n, header in zip(lengths, headers, strict=True) if header.fits(key)), default=0)
-        for key in ("name", "every")
-    )
-    is_timed = any(header.fits("duration") or header.fits("man_hours") for header in headers)
+    names, periods = (max((n for header, n in lengths if header.fits(key)), default=0) for key in ("name", "every"))
+    is_timed = any(header.fits("duration") or header.fits("man_hours") for header, _ in lengths)
     if says("pick_list", folded(table.name)):  # A short table of tasks may be called "List" too.
         return names != periods or not is_timed
     return periods > names + is_timed or (not is_timed and names > periods > 0)
 
 
-def _named(name: str, sheets: list[Sheet]) -> Sheet:
-    names = [table.name for table, _ in sheets]
-    for sheet in sheets:
-        if folded(sheet[0].name) == folded(name):
-            return sheet
+def _named(name: str, tables: Sequence[Table]) -> Table:
+    for table in tables:
+        if folded(table.name) == folded(name):
+            return table
+    names = [table.name for table in tables]
     advice = suggestion(name, names) if any(names) else "A text file has no sheets, so leave the option out."
     raise InputError(f"sheet: there is no sheet {name!r}. {advice}")

@@ -1,5 +1,6 @@
 """The steps of the page, one module each. `g.folder`, `g.planner` and `g.plans` are set for every request."""
 
+import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ from flask import abort, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from bufsched import InputError
+from bufsched.tables.questions import merged
 from bufsched.web.plans import SavedPlan
 
 #: The time limits on offer, in seconds.
@@ -43,3 +45,13 @@ def time_limit() -> float:
     if not 0 < seconds <= max(TIME_LIMITS):
         raise InputError("Choose how long to search.")
     return seconds
+
+
+def answered(options: dict[str, Any], prefix: str = "answer") -> dict[str, Any]:
+    """The options, with the form's answers. Each field that has this prefix holds the options of one choice."""
+    for text in (text for name, text in request.form.items() if name.startswith(prefix)):
+        try:
+            options = merged(options, json.loads(text) | {})
+        except (ValueError, TypeError):
+            abort(400, "Choose one of the answers.")
+    return options

@@ -1,6 +1,5 @@
 """Take a task list, show how it was read, and answer the reader's questions."""
 
-import json
 from datetime import date
 from typing import Any
 
@@ -8,15 +7,17 @@ from flask import Blueprint, abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from bufsched import InputError
+from bufsched.errors import Remark
 from bufsched.files.starter import sample_list
-from bufsched.tables.tasklist.listing import Remark, TaskList
-from bufsched.tables.tasklist.options import COLUMN_KEYS
+from bufsched.tables.keys import KEYS, LIST_KEYS
+from bufsched.tables.questions import by_sheet, merged
+from bufsched.tables.tasklist.listing import TaskList
 from bufsched.tables.tasklist.outlook import said
 from bufsched.web import lists
 from bufsched.web.editing import tables
 from bufsched.web.fields import sentence
 from bufsched.web.folder import TABLE_SUFFIXES
-from bufsched.web.steps import go_to, paged
+from bufsched.web.steps import answered, go_to, paged
 
 page = Blueprint("tasks", __name__, url_prefix="/tasks")
 
@@ -38,7 +39,7 @@ def show(refused: tuple[str, str] | None = None) -> ResponseReturnValue:
         has_machines=bool(tables(values, "machines")),
         rows=paged(listing.tasks if listing else (), _PAGE),
         said=lambda listed: said(listed, values.get("start")),
-        keys=list(COLUMN_KEYS),
+        keys=LIST_KEYS,
         title=_title,
         meanings=_MEANINGS,
         files=files[:_MOST_OFFERED],
@@ -65,14 +66,8 @@ def take() -> ResponseReturnValue:
 
 @page.post("/answers")
 def answer() -> ResponseReturnValue:
-    """Each field holds the options of the choice that was made."""
     options = _options()
-    for text in request.form.values():
-        try:
-            options = lists.merged(options, json.loads(text) | {"file": options["file"]})
-        except (ValueError, TypeError):
-            abort(400, "Choose one of the answers.")
-    lists.answer(g.folder, options)
+    lists.answer(g.folder, answered(options, prefix="") | {"file": options["file"]})
     return go_to(".show")
 
 
@@ -80,15 +75,24 @@ def answer() -> ResponseReturnValue:
 def columns() -> ResponseReturnValue:
     options, listing = _options(), lists.listing(g.folder)
     assert listing
-    before = {column.header: column.key or "" for column in listing.columns}
-    chosen = dict(zip(request.form.getlist("header"), request.form.getlist("key"), strict=False))
-    changed = {header: key for header, key in chosen.items() if before.get(header, key) != key}
-    # A key that loses its column goes to the other that holds it, or else to none.
-    named = {before[header]: next((h for h in chosen if chosen[h] == before[header]), "") for header in changed}
-    named |= {key: header for header, key in changed.items()}
-    named.pop("", None)
-    lists.answer(g.folder, lists.merged(options, {"columns": named} if named else {}))
+    shown = {column.header: column.key or "" for column in reversed(listing.columns)}
+    posted = zip(request.form.getlist("header"), request.form.getlist("key"), strict=False)
+    changed = {header: key for header, key in posted if shown.get(header, key) != key}
+    sheets: dict[str, dict[str, str]] = {}
+    for column in listing.columns:
+        sheets.setdefault(column.sheet or "", {})[column.header] = column.key or ""
+    named = by_sheet({sheet: _renamed(keys, changed) for sheet, keys in sheets.items()})
+    lists.answer(g.folder, merged(options, {"columns": named} if named else {}))
     return go_to(".show")
+
+
+def _renamed(before: dict[str, str], changed: dict[str, str]) -> dict[str, str]:
+    """One sheet's answers. A key that loses its column goes to the other that holds it, or else to none."""
+    after = {header: changed.get(header, key) for header, key in before.items()}
+    losing = [key for header, key in before.items() if after[header] != key]
+    named = {key: next((header for header in after if after[header] == key), "") for key in losing}
+    named |= {key: header for header, key in after.items() if before[header] != key}
+    return {key: header for key, header in named.items() if key}
 
 
 @page.post("/forget")
@@ -116,7 +120,8 @@ def _warnings(listing: TaskList) -> list[Remark]:
     return [
         remark
         for remark in listing.warnings
-        if remark.choices or not remark.rows or not skipped >= {(remark.sheet, row) for row in remark.rows}
+        if not remark.is_asked
+        and (remark.choices or not remark.rows or not skipped >= {(remark.sheet, row) for row in remark.rows})
     ]
 
 
@@ -126,4 +131,6 @@ def _options() -> dict[str, Any]:
 
 def _title(key: str) -> str:
     """A column's key or an option, in a planner's words."""
-    return sentence(COLUMN_KEYS.get(key, key.replace("_", " ")).removeprefix("the "))
+    sheet, _, key = key.rpartition("!")
+    words = KEYS[key].means if key in LIST_KEYS else key.replace("_", " ")
+    return sentence(words.removeprefix("the ")) + (f", on {sheet}" if sheet else "")

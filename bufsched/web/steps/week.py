@@ -1,7 +1,7 @@
 """Tick what was done, and re-plan from it."""
 
-import re
 import tempfile
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
@@ -11,12 +11,13 @@ from flask.typing import ResponseReturnValue
 
 from bufsched import InputError, Result
 from bufsched.disk.atomic import write_files
+from bufsched.errors import Remark
 from bufsched.plant.units import calendar_time, hours_from, moment
 from bufsched.tables.cells import csv_text, inert
 from bufsched.web.fields import sentence
 from bufsched.web.folder import safe_name
 from bufsched.web.plans import Order, SavedPlan
-from bufsched.web.steps import go_to, open_plan, time_limit
+from bufsched.web.steps import answered, go_to, open_plan, time_limit
 
 page = Blueprint("week", __name__, url_prefix="/plans/<int:number>/week")
 
@@ -39,7 +40,7 @@ class Work:
 
 
 @page.get("")
-def show(number: int, errors: dict[str, str] | None = None) -> ResponseReturnValue:
+def show(number: int, errors: dict[str, str] | None = None, asked: Sequence[Remark] = ()) -> ResponseReturnValue:
     plan, errors = open_plan(number), errors or {}
     began = _began(plan)
     try:
@@ -54,6 +55,7 @@ def show(number: int, errors: dict[str, str] | None = None) -> ResponseReturnVal
         work=_past_work(plan.result, began, today),
         freezes=FREEZES,
         errors=errors,
+        asked=asked,
     )
     return html, 422 if errors else 200
 
@@ -69,6 +71,7 @@ def replan(number: int) -> ResponseReturnValue:
         files = _ticked(_past_work(plan.result, began, today), today, errors)
     if errors:
         return show(number, errors)
+    lasting = {key: value for key, value in plan.order.answers.items() if key != "date_order"}
     order = Order(
         time_limit=time_limit(),
         previous=number,
@@ -76,20 +79,23 @@ def replan(number: int) -> ResponseReturnValue:
         freeze=request.form.get("freeze") or None,
         done=next(iter(files), None),
         date_order=request.form.get("date_order") or None,
+        answers=answered(lasting),
     )
     try:
         with tempfile.TemporaryDirectory() as home:  # What is wrong is best said here, with the ticks still on show.
             write_files(home, files)
-            order.replanning(g.folder, Path(home))
+            order.replanning(g.folder, Path(home), strict=True)
         g.planner.start(order, files)
     except InputError as error:
-        return show(number, {"log": "\n".join(map(_without_flags, str(error).split("\n")))})
+        asked = [question for fault in error.faults for question in fault.questions]
+        return show(
+            number, {"log": "\n".join(_without_flags(str(each)) for each in error.faults if not each.questions)}, asked
+        )
     return go_to("planning.show")
 
 
 def _without_flags(message: str) -> str:
     """The command's advice, pointing at the page's controls."""
-    message = re.sub(r"Pass --date-order.*", "Choose the file again, and say which under “Its dates are”.", message)
     return sentence(message.replace("--today", "the date to re-plan from"))
 
 

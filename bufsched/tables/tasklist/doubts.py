@@ -1,0 +1,65 @@
+"""Doubt the result: look for what no plant has, since a column or a unit may have been misread."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from bufsched.errors import InputError
+from bufsched.plant.plant import MAX_HORIZON
+from bufsched.plant.units import DAY, MONTH, span_text
+from bufsched.tables.language import is_blank
+from bufsched.tables.questions import offer
+from bufsched.tables.source import Source
+from bufsched.tables.table import Row, text_of
+from bufsched.tables.tasklist.listing import ListedTask
+from bufsched.tables.tasklist.sections import Entry
+from bufsched.tables.values import answers
+from bufsched.timing.recurrence import period_of
+from bufsched.wording import quoted
+
+WINDOW = ("tolerance", "max_early", "max_late")
+#: A job that comes monthly or more often, and takes over a day and this share of its period, is doubted.
+_LONG_SHARE = 0.05
+#: A due date may be this many periods away.
+_FAR = 1.5
+
+
+def doubt_task(source: Source, row: Row, listed: ListedTask) -> None:
+    """What cannot be planned is an InputError."""
+    task, today = listed.task, source.reading.today
+    every = period_of(task, listed.usage or 1.0)
+    for key in WINDOW:
+        if (allowance := getattr(task, key)) and not task.is_one_off and allowance.of(every) >= every:
+            raise InputError(f"{key}: it is 100% of the period or more. Use less than {span_text(every)}.")
+    if max(0.0 if task.is_one_off else every, task.duration) > 2 * MAX_HORIZON:
+        raise InputError("its period or duration is over 200 years. Check the value and its unit.")
+
+    def doubt(fact: str, text: str) -> None:
+        source.tell("doubt", row, text, subject=f"{quoted(task.name)} {fact}, ")
+
+    if task.duration >= every:
+        doubt(f"takes {span_text(task.duration)}", "which is no less than its period. Check the units.")
+    elif every <= MONTH and task.duration > max(DAY, _LONG_SHARE * every):
+        doubt(f"takes {span_text(task.duration)} every {span_text(every)}", "which is very long. Check its duration.")
+    if isinstance(listed.last_done, datetime) and listed.last_done >= today + timedelta(1):
+        doubt(f"was last done on {listed.last_done:%Y-%m-%d}", "after the plan's start. Check the date, and --start.")
+    is_plain = not (task.is_one_off or task.during or listed.last_done) and source.text(row, "next_due")
+    if is_plain and listed.next_due and (listed.next_due - today) / timedelta(hours=1) > _FAR * every + 7 * DAY:
+        doubt(f"is next due on {listed.next_due:%Y-%m-%d}", "further off than its period. Check both.")
+
+
+def doubt_statuses(source: Source, entries: Sequence[Entry]) -> None:
+    for column in source.columns("active"):
+        for entry in entries:
+            cell = entry.row[column.index]
+            if not (entry.is_heading or is_blank(cell) or source.status(cell) or answers.yes_or_no(cell) is not None):
+                labels = {"active": "It is in use", "retired": "Leave these rows out", "done": "The order is done"}
+                cause = "is not a status that bufsched knows, so the task is planned."
+                source.tell_cell("question", entry.row, column, cause, offer("statuses", labels, text_of(cell)))
+    for column in source.columns("needs_stop"):
+        is_running = column.counts.total() > 2 and not any(
+            column.tried(cell, answers.needs_stop) for cell in column.counts
+        )
+        if is_running and "status" in column.header.words and "needs_stop" not in source.named:
+            senses = {"needs_stop": "No task needs a stop", "active": "It says that the machines are in use"}
+            choices = tuple(source.choice(label, key, column.handle) for key, label in senses.items())
+            source.tell("question", source.block.header, f"by {column}, no task needs a stop. Is that so?", choices)

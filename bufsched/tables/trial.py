@@ -1,0 +1,54 @@
+"""A flag is advised only after it was tried on a sample of the table, and raised no new problem or doubt."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+
+from bufsched.errors import Choice, InputError
+from bufsched.tables.options import Reading
+from bufsched.tables.remarks import MOST_FLAGS, Case, Cause, Remarks
+from bufsched.tables.table import Table
+
+#: The first rows of a sheet, and those around the row in question.
+_SAMPLE, _AROUND = 100, 10
+#: A file with a fault on every row is refused without trying flags for each.
+_MOST_TRIALS = 60
+
+
+@attrs.define
+class Trial:
+    tables: list[Table]
+    reading: Reading
+    read: Callable[[list[Table], Reading], Remarks]
+    _known: dict[str, set[Cause] | None] = attrs.Factory(dict)
+
+    def safe(self, cause: Cause, case: Case) -> list[Choice]:
+        before = self._troubles(case, {})
+        found = [(choice, self._troubles(case, choice.options)) for choice in case.choices[:MOST_FLAGS]]
+        new = [(choice, troubles - before) for choice, troubles in found if troubles is not None and before is not None]
+        if cause.level == "problem" and len(new) > 1:  # What every answer brings to light was there already.
+            common = set.intersection(*(troubles for _, troubles in new))
+            new = [(choice, troubles - common) for choice, troubles in new]
+        return [choice for choice, troubles in new if not troubles]
+
+    def _troubles(self, case: Case, options: Mapping[str, Any]) -> set[Cause] | None:
+        """None if the options could not be tried."""
+        near = range(case.number - _AROUND, case.number + _AROUND) if case.number > _SAMPLE - _AROUND else range(0)
+        if (known := repr((case.sheet, near, options))) not in self._known and len(self._known) < _MOST_TRIALS:
+            # Two sheets are enough to tell that each is a machine.
+            others = [table.name for table in self.tables if table.name != case.sheet][:2]
+            wanted = {case.sheet, *others, *options.get("sheet", ()), *self.reading.sheet}
+            sample = [
+                attrs.evolve(
+                    table, rows=table.rows[:_SAMPLE] + [row for row in table.rows[_SAMPLE:] if row.number in near]
+                )
+                for table in self.tables
+                if table.name in wanted
+            ]
+            try:
+                remarks = self.read(sample, self.reading.answered(options))
+                self._known[known] = {cause for cause in remarks.causes if cause.level in ("problem", "doubt")}
+            except InputError:
+                self._known[known] = None
+        return self._known.get(known)

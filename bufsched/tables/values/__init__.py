@@ -1,0 +1,1 @@
+"""What one cell says: a period, a duration, named days, a status, a number of people."""
