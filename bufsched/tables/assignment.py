@@ -72,7 +72,7 @@ def matches_of(column: Column, keys: Iterable[str], signs: Mapping[str, Sign]) -
         is_half = key.is_half_of(header.core) and SUITS[key.cells](column) > 0.5
         if shown or is_half:
             matches.append(
-                Match(column, key, None, True, is_half, min(shown, HINT) if header.core & key.never else shown)
+                Match(column, key, None, True, is_half, min(shown, FAINT) if header.core & key.never else shown)
             )
     return matches
 

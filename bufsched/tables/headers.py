@@ -11,7 +11,7 @@ from bufsched.tables.language import LANGUAGES, PERIODS, UNITS, either, plain, s
 
 _UNIT_WORDS = {YEAR: "years", MONTH: "months", WEEK: "weeks", DAY: "days", 1.0: "hours", MINUTE / 60: "minutes"}
 _OWN_WORDS = FOREIGN.union(*(key.loose | key.never | form.allows for key in KEYS.values() for form in key.forms))
-_KNOWN = {word: word for word in _OWN_WORDS if word not in _UNIT_WORDS.values()} | vocabulary("headers", str)
+_KNOWN = {word: word for word in _OWN_WORDS if word not in ("per", *_UNIT_WORDS.values())} | vocabulary("headers", str)
 _PHRASES = [
     (re.compile(rf"(?<![a-z]){either(words, 'header_phrases')}(?![a-z])"), f" {words} ")
     for words in dict.fromkeys(words for language in LANGUAGES.values() for words in language["header_phrases"])

@@ -9,7 +9,7 @@ from functools import partial
 import attrs
 
 from bufsched.plant.units import DAY, MINUTE, WEEK
-from bufsched.tables.assignment import HINT, Sign, graded
+from bufsched.tables.assignment import HINT, SURE, Sign, graded
 from bufsched.tables.columns import Column
 from bufsched.tables.dates import date_readings, is_date, possible_orders
 from bufsched.tables.language import AMBIGUOUS, is_blank, phrase, plain, says
@@ -26,6 +26,10 @@ _FEWEST = 3
 _TAG = re.compile(r"(?=.*\d)(?=.*[A-Z])[A-Z\d]{1,8}(?:[-_./][A-Z\d]{1,8})+")
 #: Cells that would suit the rest of their rows so well by chance less often than this are sure.
 _CHANCE = 0.02
+#: Few other dates lie ahead at all, so due dates need less.
+_CHANCE_AHEAD = 0.2
+#: The minutes that people give when they guess how long a job takes.
+_ESTIMATES = frozenset({5, 10, 15, 20, 30, 45, 60, 90, 120, 150, 180, 240, 300, 360, 480, 600, 720, 960, 1440})
 
 
 def _naming(column: Column, kind: str) -> float:
@@ -71,7 +75,7 @@ def _machines(column: Column) -> float:
         return graded(hint=nouns > 0.5)
     return graded(
         sure=nouns >= (0.25 if is_grouped else 0.5),
-        hint=is_grouped or nouns or heads_blanks or column.index < 2,
+        hint=is_grouped or nouns or heads_blanks or (column.index < 2 and not repeats),
         faint=repeats,
     )
 
@@ -122,43 +126,56 @@ def _work(column: Column) -> float:
 def _are_counts(column: Column) -> bool:
     numbers = column.numbers
     are_few = set(numbers) <= set(range(1, 13)) and len(column.counts) < min(len(numbers), 7)
-    return are_few and numbers[-1] > 1 and not _unit_of_numbers(column)
+    return are_few and numbers[-1] > 1 and not (_unit_of_numbers(column) or column.header.per)
 
 
-def _chance_of_sharing(work: Column, people: Column) -> float:
-    """How likely it is by chance that each row's hours make a round time for each of its people. 2 if they do not."""
+def _shares(work: Column, people: Column) -> list[tuple[int, float]]:
+    """For each row with several people, the minutes that each would work if the hours were man-hours, and their count."""
+    if work.header.unit != 1.0 or work.header.per or not _are_counts(people) or people.header.fits("priority"):
+        return []
+    pairs = zip(map(number_readings, work.cells), map(number_readings, people.cells), strict=True)
+    return [
+        (round(60 * min(hours.values()) / size["."]), size["."])
+        for hours, size in pairs
+        if hours and size.get(".", 0) > 1
+    ]
 
-    def is_round(hours: float) -> bool:
-        return round(hours * 60) % 15 == 0 or round(hours * 60) % 10 == 0
 
-    if work.header.unit != 1.0 or work.header.per or not work.numbers or not _are_counts(people):
-        return 2.0
+def _are_man_hours(work: Column, people: Column) -> bool:
+    """Whether every row's share is a usual estimate, in too many rows for that to be chance."""
     chance = 1.0
-    for hours, size in zip(map(number_readings, work.cells), map(number_readings, people.cells), strict=True):
-        if hours and size.get(".", 0) > 1:
-            if not is_round(min(hours.values()) / size["."]):
-                return 2.0
-            chance *= sum(is_round(each / size["."]) for each in work.numbers) / len(work.numbers)
-    return chance
+    for minutes, size in _shares(work, people):
+        chance *= (
+            sum(each / size in _ESTIMATES for each in _ESTIMATES) / len(_ESTIMATES) if minutes in _ESTIMATES else 1e9
+        )
+    return chance < _CHANCE
+
+
+def _man_hours(column: Column) -> float:
+    """They are shared evenly, and some of them are no usual estimate themselves."""
+    are_even = any(
+        {minutes % 15 * (minutes % 10) for minutes, _ in _shares(column, other)} == {0} for other in column.beside
+    )
+    are_odd = not {round(60 * hours) for hours in column.numbers} <= _ESTIMATES
+    is_sure = are_odd and any(_are_man_hours(column, other) for other in column.beside)
+    return graded(sure=is_sure, hint=are_even, faint=column.header.unit == 1.0 and _work(column))
 
 
 def _durations(column: Column) -> float:
-    """Hours that the people would share evenly may be man-hours. Beside man-hours, they may be anything."""
+    """Hours that may be man-hours are not sure, and nor are any beside a column of those."""
     has_man_hours = any(other.numbers and other.header.fits("man_hours") for other in column.beside)
     is_shared = not column.header.words & {"duration", "time"} and _man_hours(column) >= HINT
     return min(_work(column), HINT) if has_man_hours or is_shared else _work(column)
 
 
-def _man_hours(column: Column) -> float:
-    people = [other for other in column.beside if not other.header.fits("priority")]
-    chance = min(_chance_of_sharing(column, other) for other in people)
-    return graded(sure=chance < _CHANCE, hint=chance <= 1, faint=column.header.unit == 1.0 and _work(column))
-
-
 def _people(column: Column) -> float:
     if column.numbers:
-        chance = min(_chance_of_sharing(other, column) for other in column.beside)
-        return graded(sure=chance < _CHANCE, hint=_are_counts(column))
+        work = [
+            other
+            for other in column.beside
+            if other.header.fits("man_hours") or (other.counts and _man_hours(other) == SURE)
+        ]
+        return graded(sure=any(_are_man_hours(other, column) for other in work), hint=_are_counts(column))
     return graded(sure=column.parsed(answers.people) > 0.8 and _naming(column, "person") > 0.6)
 
 
@@ -187,7 +204,7 @@ def _dates(column: Column, direction: int) -> float:
     is_spread = max(rarest, default=0.0) > 0.2  # Dates of change are all recent, whatever the period.
     is_near = not rows or statistics.median(gap / every for every, gap in rows) < 3
     is_likely = is_on_its_side and is_near and (is_spread or len(rarest) < 4)
-    return graded(sure=is_likely and chance < _CHANCE, hint=is_likely)
+    return graded(sure=is_likely and chance < (_CHANCE if direction < 0 else _CHANCE_AHEAD), hint=is_likely)
 
 
 def _trades(column: Column) -> float:
