@@ -21,6 +21,7 @@ BENCHMARKS = (
     "thesis",
     "studies",
     "sizing",
+    "reading",
     "fingerprints",
 )
 #: What a plain `nox -s bench` runs, each part with its arguments.

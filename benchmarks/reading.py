@@ -1,6 +1,8 @@
 """How the table reader fares on restated lists, and how long it takes on long ones."""
 
+import argparse
 import csv
+import sys
 import tempfile
 import time
 import warnings
@@ -16,10 +18,11 @@ from benchmarks.restated import START, Restated, restated
 from benchmarks.tables import markdown
 from bufsched import InputError, read_tasks
 from bufsched.tables.questions import merged
+from bufsched.tables.remarks import MOST_QUESTIONS
 from bufsched.tables.tasklist.listing import TaskList
 from bufsched.tables.tasklist.reader import survey
 
-LISTS = 2_000
+LEAST_UNASKED = 0.7
 
 
 @attrs.frozen
@@ -44,7 +47,9 @@ def is_true(options: dict, case: Restated) -> bool:
     """Whether an answer is the one that the list's owner would give."""
     used = {header: key for header, key in case.keys.items() if key in case.tasks[0] or key == "man_hours"}
     named = options.get("columns", {})
-    if not all(used.get(str(header)) == key if header else key not in used.values() for key, header in named.items()):
+    if "default_duration" in options or not all(
+        used.get(str(header)) == key if header else key not in used.values() for key, header in named.items()
+    ):
         return False
     return (
         options.get("ignore") not in used
@@ -70,7 +75,8 @@ def outcome(case: Restated, path: Path) -> Outcome:
     return Outcome(first, last, bool(listings[0].problems), questions, len(listings) - 1)
 
 
-def restated_table(count: int, first_seed: int) -> str:
+def restated_table(count: int, first_seed: int) -> tuple[str, bool]:
+    """The table, and whether the targets are met."""
     with tempfile.TemporaryDirectory() as folder:
         found = [outcome(restated(seed), Path(folder, "list.csv")) for seed in range(first_seed, first_seed + count)]
     questions = Counter(each.questions for each in found)
@@ -86,7 +92,9 @@ def restated_table(count: int, first_seed: int) -> str:
         "With a second round of questions": sum(each.rounds > 1 for each in found),
         "Right after the right answers": sum(each.is_right_in_the_end for each in found),
     }
-    return markdown(["Restated lists", "Count", "Share"], [[name, n, f"{n / count:.1%}"] for name, n in rows.items()])
+    right, misread = list(rows.values())[:2]
+    table = markdown(["Restated lists", "Count", "Share"], [[name, n, f"{n / count:.1%}"] for name, n in rows.items()])
+    return table, right >= LEAST_UNASKED * count and not misread and max(questions) <= MOST_QUESTIONS
 
 
 def long_list(path: Path, count: int) -> None:
@@ -141,10 +149,10 @@ def long_list(path: Path, count: int) -> None:
         book.save(path)
 
 
-def speed_table() -> str:
+def speed_table(counts: list[int]) -> str:
     rows = []
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        for count in (2_000, 20_000, 99_000):
+        for count in counts:
             seconds = []
             for path in (Path(folder, "list.csv"), Path(folder, "list.xlsx")):
                 long_list(path, count)
@@ -154,3 +162,18 @@ def speed_table() -> str:
                 seconds.append(f"{time.perf_counter() - began:.2f}")
             rows.append([f"{count:,}", *seconds])
     return markdown(["Rows", "CSV (s)", "Workbook (s)"], rows)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--lists", type=int, default=2_000)
+    parser.add_argument("--first-seed", type=int, default=100_000, help="the tests use seeds below 100,000")
+    parser.add_argument("--quick", action="store_true")
+    args, _ = parser.parse_known_args()
+    table, is_met = restated_table(20 if args.quick else args.lists, args.first_seed)
+    print(table, speed_table([200] if args.quick else [2_000, 20_000, 99_000]), sep="\n\n")
+    return 0 if is_met or args.quick else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -64,7 +64,7 @@ UNKNOWN = {
     "id": "Key; Lp.; Sorszám; Tunnus; Volgnr",
     "area": "Whereabouts; Reparto; Wydział; Osasto; Afdeling",
     "notes": "Memo; Annotazioni; Uwagi; Huomiot; Opmerkingen",
-    "owner": "Champion; Referente; Opiekun; Vastuu; Eigenaar",
+    "owner": "Champion; Incaricato; Opiekun; Vastuu; Eigenaar",
     "created": "Entered; Inserito il; Dodano; Luotu; Aangemaakt",
     "spent": "Booked; Consuntivo; Wykonanie; Toteuma; Besteed",
     "account": "GL; Conto; MPK; Tili; Rekening",
@@ -73,11 +73,16 @@ UNKNOWN = {
 DECOYS = tuple(UNKNOWN)[tuple(UNKNOWN).index("id") :]
 
 _MACHINES = _each(
-    "Feed pump; Air compressor; Boiler; Belt conveyor; Filler; Mixer; Hydraulic press; Cooling fan; Tumbler; Retort; Deaerator; Calender; Winder; Scrubber",
-    "Bomba de agua; Compresor; Caldera; Cinta transportadora; Llenadora; Horno; Molino; Espesador; Tolva; Despulpadora; Marmita; Bobinadora",
-    "Speisepumpe; Kompressor; Dampfkessel; Förderband; Füller; Presse; Trockner; Kalander; Wickler; Entgaser; Walzwerk; Kutter",
-    "Pompe doseuse; Compresseur; Chaudière; Convoyeur; Four; Broyeur; Presse; Trémie; Ensacheuse; Laminoir; Pétrin; Enrouleur",
-    "Bomba de água; Compressor; Caldeira; Esteira; Forno; Moinho; Prensa; Moega; Calandra; Rebobinadeira; Masseira; Decantador",
+    "Feed pump; Air compressor; Boiler; Belt conveyor; Filler; Mixer; Hydraulic press; Cooling fan; "
+    "Tumbler; Retort; Deaerator; Calender; Winder; Scrubber",
+    "Bomba de agua; Compresor; Caldera; Cinta transportadora; Llenadora; Horno; Molino; Espesador; "
+    "Tolva; Despulpadora; Marmita; Bobinadora",
+    "Speisepumpe; Kompressor; Dampfkessel; Förderband; Füller; Presse; Trockner; Kalander; Wickler; "
+    "Entgaser; Walzwerk; Kutter",
+    "Pompe doseuse; Compresseur; Chaudière; Convoyeur; Four; Broyeur; Presse; Trémie; Ensacheuse; "
+    "Laminoir; Pétrin; Enrouleur",
+    "Bomba de água; Compressor; Caldeira; Esteira; Forno; Moinho; Prensa; Moega; Calandra; "
+    "Rebobinadeira; Masseira; Decantador",
 )
 _ACTIONS = _each(
     "Check {}; Replace {}; Clean {}; Grease {}; Inspect {}; Look over {}; Strip {}; Reseat {}",

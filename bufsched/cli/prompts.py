@@ -11,10 +11,13 @@ from bufsched.report.words import safe
 from bufsched.tables.questions import flags, merged
 
 
+def is_terminal() -> bool:
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+
+
 def run_asking(args: argparse.Namespace) -> int:
     """Where nobody can be asked, a problem is refused with its flags, and any other question is a warning."""
-    is_terminal = all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
-    args.may_ask = is_terminal and not getattr(args, "json", False) and not getattr(args, "no_input", True)
+    args.may_ask = is_terminal() and not getattr(args, "json", False) and not getattr(args, "no_input", True)
     args.answers = {}
     while True:
         try:

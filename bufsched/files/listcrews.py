@@ -50,9 +50,14 @@ def crew_tables(crew: object, shift: object) -> list[Document]:
     return list(tables.values())
 
 
-def staffed(tasks: Sequence[ListedTask], crews: Sequence[str]) -> list[ListedTask]:
-    """Each task under the name of its crew, where it has one. With no crews, trades and priorities play no part."""
+def staffed(tasks: Sequence[ListedTask], crews: Sequence[str], *, are_guessed: bool = False) -> list[ListedTask]:
+    """Each task under the name of its crew, where it has one. With no crews, trades and priorities play no part.
+
+    Trades that `are_guessed`, from a column with some other header, count only where there are several crews.
+    """
     names = {folded(name): name for name in crews}
+    if are_guessed and len(names) == 1:
+        tasks = [attrs.evolve(listed, task=attrs.evolve(listed.task, trade=None)) for listed in tasks]
     matched = []
     for listed in tasks:
         task = listed.task

@@ -84,10 +84,11 @@ class Lists:
         with faults.at():
             runs = {"hours": hours_of("runs", plant["runs"])} if "runs" in plant else {}
         with faults.at():
-            tasks = self._read(self._open(self.file, reading, given), reading.machine, reading.usage, None)
+            file = self._open(self.file, reading, given)
+            tasks = self._read(file, reading.machine, reading.usage, None)
         faults.refuse()
         if crews:
-            tasks = staffed(tasks, [crew["name"] for crew in crews])
+            tasks = staffed(tasks, [crew["name"] for crew in crews], are_guessed=file.infers("trade"))
             with located(str(self.file)):
                 require_people(tasks, crews)
         elif "crews" not in given:
@@ -123,7 +124,7 @@ class Lists:
             file = self._open(beside(self.file, "tasks", name), reading, document)
             wanted = reading.machine or file.machines_for(str(machine.get("name", "")), _names(document, "machines"))
             tasks = self._read(file, wanted, _usage_of(machine) or reading.usage, _rate_of(machine))
-        keys = machine_keys(staffed(tasks, _names(document, "crews")))
+        keys = machine_keys(staffed(tasks, _names(document, "crews"), are_guessed=file.infers("trade")))
         machine.update(keys | {key: machine[key] for key in ("usage",) if key in machine})
         if document.get("rules") == "thesis" or "start" not in document:
             self._drop_calendar(machine["tasks"], file, is_thesis=document.get("rules") == "thesis")

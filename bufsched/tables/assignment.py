@@ -101,7 +101,11 @@ def fellows(winner: Match, others: Sequence[Match]) -> list[Match]:
 def rivals(winner: Match, others: Sequence[Match], shown: float) -> list[Match]:
     """The other columns that might as well hold the key. `shown` is how far the winner's own cells show it."""
     if not winner.fits or not winner.form:
-        return [other for other in others if other.score > winner.score - _MARGIN and (other.shown or other.is_usable)]
+        return [
+            other
+            for other in others
+            if other.score > winner.score - _MARGIN and (other.is_usable or (other.shown and not winner.form))
+        ]
     may_yield = winner.form.is_weak or (winner.form.rank > 0 and shown < SURE)
     found = []
     for other in others:

@@ -91,9 +91,10 @@ def columns_of(block: TableBlock, today: datetime, site: Context) -> list[Column
     """A header that comes again beyond an empty column heads a list of values to pick from, and is left out."""
     columns: list[Column] = []
     before_gap: set[str] = set()
-    body = list(itertools.islice((row for row in block.rows if len(set(row.cells) - {""}) > 1), _SAMPLE))
+    rows = [row for row in block.rows if len(row.merged) < 2 or len(set(row.cells) - {""}) > 2]  # Without headings.
+    body = list(itertools.islice((row for row in rows if len(set(row.cells) - {""}) > 1), _SAMPLE))
     for index, text in enumerate(block.headers):
-        cells = (row.cells[index] for row in block.rows if index < len(row.cells) and row.cells[index] != "")
+        cells = (row.cells[index] for row in rows if index < len(row.cells) and row.cells[index] != "")
         counts = Counter(itertools.islice((cell for cell in cells if not is_blank(cell)), _SAMPLE))
         if not text and not counts:
             before_gap = {folded(column.text) for column in columns}

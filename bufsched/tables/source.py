@@ -69,7 +69,8 @@ class Source:
         self.asked: set[Column] = set()
         #: The keys that it cannot be read without, and has been asked for.
         self.missing: set[str] = set()
-        self.has_inferred_machines = False
+        #: The keys that were read though no header names them.
+        self.inferred: set[str] = set()
         self._values: dict[tuple[object, ...], Any] = {}
 
     def headed(self, handle: str) -> list[Column]:

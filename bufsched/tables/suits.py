@@ -128,6 +128,12 @@ def _stops(column: Column) -> float:
     return VETO if answered(column) < 1 and column.share(_is_amount) > 0.5 else column.parsed(answers.needs_stop)
 
 
+def _statuses(column: Column) -> float:
+    """Running beside stopped says which tasks need a stop."""
+    is_mixed = _stops(column) > 0.5 and column.share(lambda cell: says("stopped", plain(cell)))
+    return 0.0 if is_mixed else max(answered(column), column.share(answers.status_of))
+
+
 def _anchors(column: Column) -> float:
     """All cells must be understood. "Calendar" alone is set against "meter", not against "floating"."""
     if column.share(is_date) > 0.5:
@@ -177,7 +183,7 @@ SUITS: dict[str, Callable[[Column], float]] = {
     "trades": lambda column: bool(column.counts) and not column.numbers,
     "priorities": lambda column: column.parsed(answers.priority),
     "stops": _stops,
-    "statuses": lambda column: max(answered(column), column.share(answers.status_of)),
+    "statuses": _statuses,
     "answers": answered,
     "dates": _dates,
     "finishes": lambda column: _dates(column) if column.counts else 1.0,

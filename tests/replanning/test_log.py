@@ -1,7 +1,10 @@
 """The done log, in the forms in which planners keep it."""
 
+import json
 from datetime import time
+from pathlib import Path
 
+import attrs
 import openpyxl
 import pytest
 
@@ -11,6 +14,7 @@ from tests.replanning.conftest import SHARED, START, day, next_due, works
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
+SAMPLES = Path(__file__).parents[1] / "data" / "tasklists" / "logs"
 #: In each of these Oil was done on 13 January at 09:30, and Seal was not.
 LOGS = {
     "typed": "machine,task,done\nPump,Oil,2027-01-13 09:30\n",
@@ -118,3 +122,47 @@ def test_the_workbook_takes_ticks_and_dates(tmp_path, refusal):
     assert (replanning.past.compliance.planned, replanning.past.compliance.done) == (4, 3)
     fault = refusal(prepare, works(), tmp_path, today=day(10), done=tmp_path / "plan.xlsx")
     assert "sheet 'executions', row 4: done: '✓' marks work that is planned after today" in fault
+
+
+@pytest.mark.parametrize(
+    ("status", "is_done"),
+    [
+        *((status, True) for status in ("Closed", "Closed complete", "Completed late", "Closed - OK", "Signed off")),
+        *((status, False) for status in ("Closed Incomplete", "Closed - not done", "Cerrada sin ejecutar", "Deferred")),
+        *((status, False) for status in ("Closed by the system", "Completed partially", "Verschoben")),
+    ],
+)
+def test_an_order_is_done_only_if_its_status_says_so(after, save, status, is_done):
+    log = save(f"Machine,Task,Status,Date completed\nPump,Oil,{status},2027-01-13\n")
+    assert bool(after(today=day(10), done=log).past.done) is is_done
+
+
+def test_an_unknown_status_beside_known_ones_is_not_done_until_it_is_answered(after, save):
+    log = save("Machine,Task,Status,Date\nPump,Oil,Done,2027-01-13\nPump,Seal,Parked,2027-01-13\n")
+    assert '--status "Parked=done"' in "\n".join(after(today=day(10), done=log).scenarios[0].notes)
+    assert [len(after(today=day(10), done=log, statuses=each).past.done) for each in ({}, {"parked": "done"})] == [1, 2]
+
+
+def test_a_logs_columns_are_found_by_their_cells_or_asked_about(after, save, refusal):
+    assert len(after(today=day(10), done=save("Aaa,Bbb,Ccc\nOil,2027-01-13,Pump\n")).past.done) == 1
+    log = save("Machine,Task,Aaa,Bbb\nPump,Oil,2027-01-05,2027-01-13 09:30\n")
+    assert '--done-column "done=Bbb"' in refusal(after, today=day(10), done=log)
+    assert next_due(after(today=day(10), done=log, done_columns={"done": "Bbb"}), "Oil") == day(16, 9.5)
+
+
+@pytest.mark.parametrize("cell", ["2027-01-13T15:30:00Z", "12.01.2027 22:30-17:00"])
+def test_a_logs_dates_are_read_as_a_lists_are(after, save, cell):
+    plant = attrs.evolve(works(), timezone="America/Chicago")
+    log = save(f"Machine;Task;Done\nPump;Oil;{cell}\n")
+    assert next_due(after(plant, today=day(10), done=log), "Oil") == day(16, 9.5)
+
+
+@pytest.mark.parametrize("name", ["blank-asset-done.csv", "put-off-done.csv"])
+def test_sample_logs(command, tmp_path, name):
+    wanted = json.loads((SAMPLES / "expected.json").read_text(encoding="utf-8"))
+    tasks, quick = SAMPLES / wanted["list"], ("--time-limit", "2", "--out", tmp_path)
+    assert command("solve", tasks, *wanted["solve"], *quick)[0] == 0
+    assert command("replan", tasks, tmp_path, "--done", SAMPLES / name, *wanted["replan"], *quick)[0] == 0
+    done = {record["task"] for record in json.loads((tmp_path / "history.json").read_text(encoding="utf-8"))["done"]}
+    assert done >= set(wanted[name].get("counted_as_done", ["Tension belt"]))
+    assert done.isdisjoint(wanted[name].get("counted_as_missed", ()))

@@ -1,8 +1,10 @@
 """Whole task lists, in the shapes that people and programs give them."""
 
+import zipfile
 from datetime import date, datetime, time, timedelta
 
 import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from bufsched import read_tasks
 from bufsched.plant.units import MONTH, WEEK, YEAR, Allowance
@@ -293,3 +295,32 @@ def test_columns_can_be_named(save, refusal):
 )
 def test_refusals(save, refusal, text, cause):
     assert cause in refusal(read_tasks, save(text))
+
+
+def test_a_long_time_in_a_1904_workbook_is_a_duration(save):
+    def edit(book):
+        book.epoch = CALENDAR_MAC_1904
+        book["S"]["C2"].number_format = "h:mm"
+
+    path = save({"S": [[*HEADER, "Last done"], ["Oil", "Yearly", 1.25, date(2026, 3, 4)]]}, edit=edit)
+    assert rows(path, "duration", "last_done") == [(30, datetime(2026, 3, 4))]
+
+
+def test_a_strict_workbook_is_named_as_such(save, refusal, tmp_path):
+    plain, strict = save({"S": [HEADER, ["Oil", "Weekly", 1]]}), tmp_path / "strict.xlsx"
+    spaces = b"schemas.openxmlformats.org/spreadsheetml/2006/main", b"purl.oclc.org/ooxml/spreadsheetml/main"
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(strict, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(*spaces))
+    assert "Strict Open XML" in refusal(read_tasks, strict)
+
+
+@pytest.mark.parametrize(
+    ("headings", "machines"), [(("Mixer", "Oven"), ["Mixer", "Oven"]), (("Mechanical", "Electrical"), [None, None])]
+)
+@pytest.mark.parametrize("letter", ["A", None])
+def test_merged_headings_are_machines_unless_they_are_kinds_of_work(save, headings, machines, letter):
+    sheet = [["No.", *HEADER], [letter, headings[0]], [1, "Oil", "1W", 1], [letter, headings[1]], [1, "Belt", "1W", 1]]
+    path = save({"S": sheet}, edit=lambda book: [book["S"].merge_cells(cells) for cells in ("B2:D2", "B4:D4")])
+    with pytest.warns(UserWarning, match="heading"):
+        assert rows(path, "machine") == [(machine,) for machine in machines]

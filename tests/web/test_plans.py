@@ -113,7 +113,6 @@ def test_changed_settings_are_pointed_out(site):
     [
         ("Pump,Oyl,2027-01-05", "Oil"),
         ("Pump,Oil,2028-01-05", "in the future"),
-        ("Pump,Oil,03/02/2027", "Its dates are”"),
     ],
 )
 def test_a_wrong_log_is_explained_before_any_solve_and_with_no_flag(site, row, said):
@@ -123,6 +122,20 @@ def test_a_wrong_log_is_explained_before_any_solve_and_with_no_flag(site, row, s
     assert (answer.status_code, site.planner.job) == (422, None)
     assert said in message
     assert "--" not in message
+
+
+def test_a_logs_questions_are_answered_by_choosing(site):
+    def send(**answers):
+        log = io.BytesIO(b"Machine,Task,Status,Date\nPump,Oil,Parked,01/07/2027\n")
+        return site.post("/plans/1/week", {"today": "2027-01-11", "log": (log, "closed.csv"), **QUICK, **answers})
+
+    page = send().text
+    assert "may be day first or month first" in page
+    assert "is not a known status" in page
+    assert "--" not in re.sub("<[^>]*>", "", page)
+    send(**{"answer.1": '{"date_order": "mdy"}', "answer.2": '{"statuses": {"Parked": "open"}}'})
+    site.finish()
+    assert result_of(site, 2).compliance.done == 0
 
 
 def test_a_replan_made_around_locks_leaves_a_frozen_machine_alone(site):

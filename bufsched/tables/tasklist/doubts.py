@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from bufsched.errors import InputError
 from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.units import DAY, MONTH, span_text
-from bufsched.tables.language import is_blank
+from bufsched.tables.language import is_blank, plain, says
 from bufsched.tables.questions import offer
 from bufsched.tables.source import Source
 from bufsched.tables.table import Row, text_of
@@ -51,7 +51,13 @@ def doubt_statuses(source: Source, entries: Sequence[Entry]) -> None:
     for column in source.columns("active"):
         for entry in entries:
             cell = entry.row[column.index]
-            if not (entry.is_heading or is_blank(cell) or source.status(cell) or answers.yes_or_no(cell) is not None):
+            if not (
+                entry.is_heading
+                or is_blank(cell)
+                or source.status(cell)
+                or says("running", plain(cell))
+                or answers.yes_or_no(cell) is not None
+            ):
                 labels = {"active": "It is in use", "retired": "Leave these rows out", "done": "The order is done"}
                 cause = "is not a status that bufsched knows, so the task is planned."
                 source.tell_cell("question", entry.row, column, cause, offer("statuses", labels, text_of(cell)))

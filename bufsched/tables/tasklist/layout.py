@@ -62,7 +62,7 @@ def source_of(table: Table, block: TableBlock, reading: Reading, remarks: Remark
         _move(source, "machine_code", None)
     if "until" in layout and _ends_one_job(source):
         _move(source, "until", "completed" if "active" in layout and lists_orders(source) else None)
-    source.has_inferred_machines = any(match.key.name == "machine" and not match.form for match in source.taken)
+    source.inferred = {match.key.name for match in source.taken if not match.form}
     return source
 
 

@@ -1,5 +1,6 @@
 """A listed task's schedule in words and its next due dates, so that a planner can see that it was understood."""
 
+import functools
 import math
 from datetime import date, datetime
 
@@ -26,11 +27,13 @@ def said(listed: ListedTask, start: str | date | None = None) -> tuple[str, list
         words += f" (the machine runs {round(listed.usage * WEEK, 1):g} h a week)"
     if task.on and task.max_late and task.max_early and not task.max_early.of(1.0):
         words += f", or up to {span_text(task.max_late.of(period_of(task, 1.0)))} later"
+    bare = attrs.evolve(task, name="task", includes=(), trade=None, crew=1.0, priority=1.0, cost=0.0)
     if task.last_done == UNKNOWN:
         return f"{words}, first at any time in its first period", []
-    return words, [calendar_time(zero, due) for due in _due_times(attrs.evolve(task, includes=()), listed.usage, zero)]
+    return words, [calendar_time(zero, due) for due in _due_times(bare, listed.usage, zero)]
 
 
+@functools.lru_cache(maxsize=20_000)
 def _due_times(task: Task, usage: float | None, zero: datetime) -> list[float]:
     machine = Machine("machine", [task], usage=usage)
     every = 0.0 if task.is_one_off else period_of(task, usage or 1.0)

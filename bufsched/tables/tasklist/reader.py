@@ -197,13 +197,16 @@ class ListFile:
             warnings.warn(note, stacklevel=3)
         return listing
 
+    def infers(self, key: str) -> bool:
+        return any(key in source.inferred for source in self.sources)
+
     def machines_for(self, owner: str, others: Sequence[str]) -> list[str]:
         """The listed machines whose rows go to a scenario's machine. `others` are all of the scenario's machines."""
         names = self._names
         if not names or machine_key(owner) in self._by_machine:
             return [owner] if names else []
         is_foreign = names.keys().isdisjoint(map(machine_key, others))
-        if is_foreign and (len(names) == 1 or any(source.has_inferred_machines for source in self.sources)):
+        if is_foreign and (len(names) == 1 or self.infers("machine")):
             if not self.reading.sheet:
                 listed = some(list(map(repr, names.values())), 5)
                 self.remarks.tell("note", f"its tasks are for {listed}, and were given to machine {owner!r}.")

@@ -106,7 +106,7 @@ def _headings_are_machines(source: Source, rows: list[Row]) -> Callable[[Row], b
     kinds = [text for text in texts if says("trade", text) or phrase("action").search(text) or is_value(text)]
     if not merged or 2 * len(kinds) >= len(texts):
         return lambda _: False
-    source.has_inferred_machines = True
+    source.inferred.add("machine")
     cause = "the headings that are merged across the table were read as machines."
     source.tell("note", merged[0], cause, (source.choice("They are no machines", "machine", ""),))
     return lambda row: len(row.merged) > 1
