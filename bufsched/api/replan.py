@@ -51,8 +51,8 @@ def replan(
 
     `done` is a file, or a list of (machine, task, date); `assume_done` says instead that all went as planned. Work that
     starts within `freeze` moves only if a rule forces it. `levels` replace the buffer levels that the previous plan
-    expected. `date_order`, `done_columns`, `statuses` and `profile` say how the file `done` is read. With `out`, the new
-    folder is written, with all that the next re-plan needs. The other keywords are those of `solve`.
+    expected. `date_order`, `done_columns`, `statuses` and `profile` say how the file `done` is read. With `out`, the
+    new folder is written, with all that the next re-plan needs. The other keywords are those of `solve`.
     """
     replanning = prepare(
         scenario,

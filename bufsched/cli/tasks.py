@@ -15,9 +15,9 @@ from bufsched.disk.atomic import write_files
 from bufsched.files.profile import profile_text
 from bufsched.plant.periods import RunningPeriod
 from bufsched.plant.units import WEEK, Allowance, span_text
+from bufsched.report.outlook import said
 from bufsched.tables.options import reading_of
 from bufsched.tables.tasklist.listing import ListedTask, TaskList
-from bufsched.tables.tasklist.outlook import said
 from bufsched.tables.tasklist.reader import ListFile, dated
 from bufsched.timing.recurrence import period_of
 

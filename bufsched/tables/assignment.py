@@ -7,13 +7,12 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from bufsched.tables.columns import Column
-from bufsched.tables.keys import FOREIGN, KEYS, Form, Key
+from bufsched.tables.keys import KEYS, Form, Key
 from bufsched.tables.suits import SUITS, VETO
 
 #: How far a column's cells show a key by themselves, from 0 to 1.
 Sign = Callable[[Column], float]
-#: Cells that show a key this well are read as it. Those that only hint at it are asked about.
-#: A faint hint is no rival to a sure column.
+#: Sure cells are read as the key. A hint is asked about, and so is a faint one, but that is no rival to a sure column.
 SURE, HINT, FAINT = 0.8, 0.5, 0.4
 #: With no header to go by, a column must beat the next by this much.
 _MARGIN = 0.21
@@ -65,15 +64,14 @@ def matches_of(column: Column, keys: Iterable[str], signs: Mapping[str, Sign]) -
     for key in (KEYS[name] for name in keys):
         if (form := header.form_for(key)) and (share := SUITS[key.cells](column)) != VETO:
             matches.append(Match(column, key, form, share > 0.5))
-    if any(match.fits or match.is_firm for match in matches) or header.core & FOREIGN or not column.counts:
+    if any(match.fits or match.is_firm for match in matches) or header.is_foreign or not column.counts:
         return matches
     for key in (KEYS[name] for name in keys if not header.fits(name)):
         shown = signs[key.name](column) if key.name in signs else 0.0
         is_half = key.is_half_of(header.core) and SUITS[key.cells](column) > 0.5
+        shown = min(shown, FAINT) if header.core & key.never else shown
         if shown or is_half:
-            matches.append(
-                Match(column, key, None, True, is_half, min(shown, FAINT) if header.core & key.never else shown)
-            )
+            matches.append(Match(column, key, None, True, is_half, shown))
     return matches
 
 
@@ -101,11 +99,8 @@ def fellows(winner: Match, others: Sequence[Match]) -> list[Match]:
 def rivals(winner: Match, others: Sequence[Match], shown: float) -> list[Match]:
     """The other columns that might as well hold the key. `shown` is how far the winner's own cells show it."""
     if not winner.fits or not winner.form:
-        return [
-            other
-            for other in others
-            if other.score > winner.score - _MARGIN and (other.is_usable or (other.shown and not winner.form))
-        ]
+        near = [other for other in others if other.score > winner.score - _MARGIN]
+        return [other for other in near if other.is_usable or (other.shown and not winner.form)]
     may_yield = winner.form.is_weak or (winner.form.rank > 0 and shown < SURE)
     found = []
     for other in others:

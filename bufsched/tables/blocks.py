@@ -56,14 +56,13 @@ class HeaderFinder:
 
     keys: Sequence[str]
     timing: Collection[str]
-    #: The key of each header that the user names, and the site's own words for periods.
-    named: Mapping[str, str] = attrs.Factory(dict)
+    #: The headers that the user names for each key, and the site's own words for periods.
+    named: Mapping[str, Sequence[str]] = attrs.Factory(dict)
     periods: Collection[str] = ()
 
     def keys_of(self, text: str) -> set[str]:
-        if folded(text) in self.named:
-            return {self.named[folded(text)]}
-        return {key for key in self.keys if header_of(text).fits(key)}
+        named = {name.rpartition("!")[2] for name, texts in self.named.items() if folded(text) in map(folded, texts)}
+        return named or {key for key in self.keys if header_of(text).fits(key)}
 
     def blocks(self, table: Table) -> list[TableBlock]:
         """The first header is the first whole one. Failing that, it is the row with the most words and known ones."""

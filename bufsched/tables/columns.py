@@ -1,5 +1,6 @@
 """A table's columns: each header, and a sample of the cells that bear it out or not."""
 
+import functools
 import itertools
 from collections import Counter
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from bufsched.tables.values.lengths import Context
 from bufsched.wording import quoted
 
 Value = TypeVar("Value")
+Parser = Callable[[Cell, Context], Value]
 _SAMPLE = 300
 
 
@@ -66,17 +68,17 @@ class Column:
         """The share of the cells for which `test` is true."""
         return sum(count for cell, count in self.counts.items() if test(cell)) / max(self.counts.total(), 1)
 
-    def parsed(self, read: Callable[[Cell, Context], object]) -> float:
+    def parsed(self, read: Parser[object]) -> float:
         """The share of the cells that a parser accepts."""
         return self.share(lambda cell: self.tried(cell, read) is not None)
 
-    def tried(self, cell: Cell, read: Callable[[Cell, Context], Value]) -> Value | None:
+    def tried(self, cell: Cell, read: Parser[Value]) -> Value | None:
         try:
             return read(cell, self.context)
         except CellError:
             return None
 
-    @property
+    @functools.cached_property
     def numbers(self) -> list[float]:
         """Its cells in rising order, if most are bare numbers."""
         found = sorted(max(each.values()) for each in map(number_readings, self.counts.elements()) if each)

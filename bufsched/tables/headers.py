@@ -39,6 +39,10 @@ class Header:
         """Whether a bare number under it counts the times in each `unit`."""
         return "counted" in self.words
 
+    @property
+    def is_foreign(self) -> bool:
+        return not self.core.isdisjoint(FOREIGN)
+
     def form_for(self, key: Key) -> Form | None:
         return key.form_of(self.words) or key.form_of(self.core)
 

@@ -51,15 +51,16 @@ def flags(options: Mapping[str, Any]) -> str:
 
 def how(options: Mapping[str, Any]) -> str:
     """How to give the options, on the command line and in a scenario's `tasks` table."""
-    return f"{flags(options)} (in a scenario: {inline(options)[2:-2]})"
+    return f"{flags(options)} (in a scenario: {entries(options)})"
+
+
+def entries(table: Mapping[str, Any]) -> str:
+    """Keys and values as TOML writes them on one line."""
+    return ", ".join(f"{key if _BARE.fullmatch(key) else inline(key)} = {inline(table[key])}" for key in table)
 
 
 def inline(value: object) -> str:
-    """A value as TOML writes it on one line."""
-    if isinstance(value, Mapping):
-        entries = (f"{key if _BARE.fullmatch(key) else inline(key)} = {inline(value[key])}" for key in value)
-        return f"{{ {', '.join(entries)} }}"
-    return json.dumps(value, ensure_ascii=False)
+    return f"{{ {entries(value)} }}" if isinstance(value, Mapping) else json.dumps(value, ensure_ascii=False)
 
 
 def listed(value: Any) -> list[Any]:

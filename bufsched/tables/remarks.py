@@ -78,7 +78,7 @@ class Remarks:
                 self.add(Cause("problem", line), Case(table.name, row.number) if table and row else Case())
 
     def refuse(self, place: str = "") -> None:
-        """Raise the problems, if there are any, and forget them. The questions come with them, to be answered at once."""
+        """Raise the problems, if there are any, and forget them. Any other questions come with them."""
         asked, faults = self._asked(), Faults()
         if self._sorted(are_problems=True):
             for cause in [cause for cause in self._sorted() if cause.level == "problem" or cause in asked]:

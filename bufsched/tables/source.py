@@ -15,7 +15,7 @@ from bufsched.plant.units import DAY
 from bufsched.tables.assignment import Match, Sign, assigned, fellows, matches_of, rivals
 from bufsched.tables.blocks import TableBlock
 from bufsched.tables.cells import restored
-from bufsched.tables.columns import Column, Layout, Value, columns_of
+from bufsched.tables.columns import Column, Layout, Parser, Value, columns_of
 from bufsched.tables.dates import Dates
 from bufsched.tables.keys import KEYS
 from bufsched.tables.language import is_blank
@@ -28,6 +28,7 @@ from bufsched.tables.values.answers import Status, status_of
 from bufsched.tables.values.lengths import Context
 from bufsched.wording import quoted
 
+_AMOUNT_KEYS = ("every", "duration", "man_hours", "crew", "cost", "usage")
 _DATE_KEYS = ("last_done", "completed", "next_due", "first_due", "until", "done")
 
 
@@ -81,17 +82,17 @@ class Source:
 
     def _named(self) -> Layout:
         """An answer holds on the sheets that have its header. One for this sheet alone comes before the others."""
+        given, sheet = getattr(self.reading, self.schema.option, {}), f"{folded(self.table.name)}!"
+        own = {name.rpartition("!")[2]: handles for name, handles in given.items() if folded(name).startswith(sheet)}
+        claimed = [column for handles in own.values() for handle in handles for column in self.headed(handle)]
         named: Layout = {}
-        given = getattr(self.reading, self.schema.option, {})
-        for name in sorted(given, key=lambda name: "!" in name):
-            sheet, _, key = name.rpartition("!")
-            found = [column for handle in given[name] for column in self.headed(handle) if column not in self.ignored]
-            if folded(sheet) in ("", folded(self.table.name)) and (found or given[name] in ((), (HEADINGS,))):
-                self.takes_headings = given[name] == (HEADINGS,) if key == "machine" else self.takes_headings
-                named = {
-                    other: columns for other, columns in named.items() if not sheet or columns != found or not found
-                }
+        for key, handles in ({name: handles for name, handles in given.items() if "!" not in name} | own).items():
+            barred = self.ignored if key in own else self.ignored + claimed
+            found = [column for handle in handles for column in self.headed(handle) if column not in barred]
+            if found or handles in ((), (HEADINGS,)):
                 named[key] = found if KEYS[key].several else found[-1:]
+            if key == "machine" and not found:
+                self.takes_headings = handles == (HEADINGS,)
         return named
 
     def _weigh(self) -> None:
@@ -144,18 +145,14 @@ class Source:
 
     @functools.cached_property
     def decimal(self) -> str | None:
-        return self.reading.decimal or decimal_mark(
-            self.cells("every", "duration", "man_hours", "crew", "cost", "usage")
-        )
+        return self.reading.decimal or decimal_mark(self.cells(*_AMOUNT_KEYS))
 
     def context(self, column: Column, cell: Cell, unit: float | None = None) -> Context:
         # A program that separates cells with commas writes decimal points.
         mark = self.decimal or ("." if self.table.separator == "," and "," not in text_of(cell) else None)
         return attrs.evolve(column.context, decimal=mark, unit=column.header.unit or unit)
 
-    def read(
-        self, row: Row, column: Column, parse: Callable[[Cell, Context], Value], level: Level = "problem"
-    ) -> Value | None:
+    def read(self, row: Row, column: Column, parse: Parser[Value], level: Level = "problem") -> Value | None:
         """What a cell says. None if it is blank or cannot be read. A long table has few different cells."""
         cell = row[column.index]
         if (known := (column, parse, cell)) not in self._values:
@@ -169,9 +166,7 @@ class Source:
             return None
         return value
 
-    def value(
-        self, row: Row, key: str, parse: Callable[[Cell, Context], Value], level: Level = "problem"
-    ) -> Value | None:
+    def value(self, row: Row, key: str, parse: Parser[Value], level: Level = "problem") -> Value | None:
         """What the columns for `key` say in this row. They must agree."""
         first = None
         for column in self.layout.get(key, ()):
@@ -179,13 +174,11 @@ class Source:
             if first is None:
                 first = value
             elif value not in (None, first):
-                self.tell_cell(
-                    level, row, column, f"differs from {quoted(self.layout[key][0].text)}.", self.pick_one(key)
-                )
+                self.tell_cell(level, row, column, f"differs from {self.layout[key][0].name}.", self.pick_one(key))
         return first
 
     def remembered(self, row: Row, keys: tuple[str, ...], read: Callable[..., Value], *more: object) -> Value:
-        """`read(self, row, *more)`, which depends on the cells of these keys alone. It is read again if it had remarks."""
+        """`read(self, row, *more)`, which depends on these keys' cells alone. It is not kept if it made remarks."""
         if keys not in self._values:
             self._values[keys] = [column.index for column in self.columns(*keys)]
         known = (keys, more, *[row[index] for index in self._values[keys]])
@@ -220,17 +213,17 @@ class Source:
 
     @functools.cached_property
     def _dates(self) -> dict[str, Dates]:
-        reading, header = self.reading, self.block.header
+        reading = self.reading
         together = Dates(self.cells(*_DATE_KEYS), reading.date_order, reading.timezone)
         if together.are_dotted:
             choices = offer("date_order", {"mdy": "The month comes first"})
-            self.tell("note", header, "dates like 03.04.2026 were read with the day first.", choices)
+            self.tell_table("note", "dates like 03.04.2026 were read with the day first.", choices)
         if together.may_be_swapped():
             cause = "some dates are text, and the rest all have days up to 12."
-            self.tell("doubt", header, f"{cause} A spreadsheet may have swapped their day and month. Check them.")
+            self.tell_table("doubt", f"{cause} A spreadsheet may have swapped their day and month. Check them.")
         if together.have_offsets and not reading.timezone:
             cause = "some times have an offset from UTC, and were taken as written."
-            self.tell("note", header, f"{cause} To read them on the plant's clock, give its zone with --timezone.")
+            self.tell_table("note", f"{cause} To read them on the plant's clock, give its zone with --timezone.")
         # Columns that no one order fits may come from different sources.
         return {
             column.text: together if together.orders else Dates(self.cells(key), None, reading.timezone)
@@ -247,14 +240,14 @@ class Source:
     def date(self, cell: Cell, context: Context) -> datetime | None:
         return self._dates[context.header.text].read(cell)
 
-    def tell(
-        self, level: Level, row: Row, text: str, choices: Choices = (), *, subject: str = "", detail: str = ""
-    ) -> None:
+    def tell(self, level: Level, row: Row, text: str, choices: Choices = (), *, subject: str = "") -> None:
         """The message is `subject` and `text`. Rows with the same text are told together."""
-        self.remarks.add(Cause(level, text), Case(self.table.name, row.number, subject, detail, choices))
+        self.remarks.add(Cause(level, text), Case(self.table.name, row.number, subject, "", choices))
+
+    def tell_table(self, level: Level, text: str, choices: Choices = ()) -> None:
+        self.tell(level, self.block.header, text, choices)
 
     def tell_cell(self, level: Level, row: Row, column: Column, text: str, choices: Choices = ()) -> None:
         shown, name = quoted(text_of(row[column.index])), column.text or f"column {column.letter}"
-        self.remarks.add(
-            Cause(level, text, name), Case(self.table.name, row.number, f"{name}: {shown} ", shown, choices)
-        )
+        case = Case(self.table.name, row.number, f"{name}: {shown} ", shown, choices)
+        self.remarks.add(Cause(level, text, name), case)

@@ -1,6 +1,6 @@
 import pytest
 
-from bufsched.tables.tasklist.outlook import said
+from bufsched.report.outlook import said
 from bufsched.tables.tasklist.reader import survey
 
 #: A Monday.

@@ -1,11 +1,10 @@
 """The tables of a done log, and their columns. Cells that hold the plant's own names show which column is which."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import attrs
 
-from bufsched.disk.text import MEGABYTE, folded, read_bytes
+from bufsched.disk.text import MEGABYTE, read_bytes
 from bufsched.errors import InputError
 from bufsched.tables.asking import ask_about_taken, ask_for, check_named
 from bufsched.tables.assignment import Sign, graded
@@ -44,22 +43,20 @@ def log_schema(machines: NameIndex, tasks: NameIndex) -> Schema:
 
 def bare_source(table: Table, reading: Reading, remarks: Remarks) -> Source:
     """Rows of machine, task and date with no header. The machine may be left out."""
-    has_machines = not table.rows or len(table.rows[0].cells) > 2 or not date_readings(table.rows[0][1])
+    has_machines = not table.rows or date_readings(table.rows[0][2]) or not date_readings(table.rows[0][1])
     block = TableBlock(Row(0, ["machine", "task", "done"] if has_machines else ["task", "done"]), table.rows)
     return Source(table, block, Schema((), groups=exactly_headed), reading, remarks)
 
 
 def log_sources(file: Path, schema: Schema, reading: Reading, remarks: Remarks) -> list[Source]:
-    named = {folded(text): name.rpartition("!")[2] for name, texts in reading.done_columns.items() for text in texts}
-    finder = HeaderFinder((*LOG_KEYS, "start_hours"), ("done", "status", "start_hours"), named)
+    finder = HeaderFinder((*LOG_KEYS, "start_hours"), ("done", "status", "start_hours"), reading.done_columns)
     tables = read_tables(read_bytes(file, MAX_BYTES), finder.keys_of, most_rows=MAX_ROWS, prefer=["executions"])
     visible = [table for table in tables if table.rows and not table.hidden] or tables
     sources = [source for table in visible for source in _sources(table, finder, schema, reading, remarks)]
     if not sources:
         raise InputError("no row looks like a header. A done log needs columns such as Machine, Task and Done.")
-    whole = [source for source in sources if "name" in source.layout and source.columns("done", "status")] or sources[
-        :1
-    ]
+    whole = [source for source in sources if "name" in source.layout and source.columns("done", "status")]
+    whole = whole or sources[:1]
     for table in visible:
         if all(source.table is not table for source in whole):
             remarks.tell("note", f"sheet {table.name!r} was left out: it has no columns of tasks and dates.")
@@ -73,27 +70,23 @@ def log_sources(file: Path, schema: Schema, reading: Reading, remarks: Remarks) 
     return whole
 
 
-def _sources(
-    table: Table, finder: HeaderFinder, schema: Schema, reading: Reading, remarks: Remarks
-) -> Sequence[Source]:
+def _sources(table: Table, finder: HeaderFinder, schema: Schema, reading: Reading, remarks: Remarks) -> list[Source]:
     blocks = finder.blocks(table)
     if table.rows and not (blocks and blocks[0].is_whole) and any(date_readings(table.rows[0][at]) for at in (1, 2)):
         return [bare_source(table, reading, remarks)]
-    if blocks and any("start_hours" in finder.keys_of(text) for text in blocks[0].headers):
-        source = Source(
-            table, blocks[0], attrs.evolve(schema, keys=("machine", "name"), groups=exactly_headed), reading, remarks
-        )
-        marks = [column for column in source.unused if column.header.fits("completed")]
-        if not source.layout.setdefault("done", marks[:1]):
-            raise InputError("it is a plan with no `done` column. Add one, with a date or an x for each job done.")
-        return [source]
+    is_plan = any("start_hours" in finder.keys_of(text) for block in blocks for text in block.headers)
+    if is_plan:
+        schema = attrs.evolve(schema, keys=("machine", "name"), groups=exactly_headed)
     sources = [Source(table, block, schema, reading, remarks) for block in blocks]
     for source in sources:
         layout = source.layout
+        if is_plan and not layout.setdefault("done", [each for each in source.unused if each.header.fits("completed")]):
+            raise InputError("it is a plan with no `done` column. Add one, with a date or an x for each job done.")
         if "name" not in layout and "code" in layout:
             layout["name"] = layout.pop("code")
         if "done" not in layout and any("done" in column.header.words for column in source.columns("status")):
             layout["done"] = layout.pop("status")  # Ticks, and perhaps some dates among them.
-        if "clock" in layout and [layout["clock"][0].index - 1] != [column.index for column in source.columns("done")]:
-            layout["clock"] = layout["clock"] if "clock" in source.named else []
+        after_dates = [column.index + 1 for column in source.columns("done")]
+        if "clock" in layout and "clock" not in source.named and layout["clock"][0].index not in after_dates:
+            del layout["clock"]
     return sources

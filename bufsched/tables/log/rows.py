@@ -22,6 +22,7 @@ from bufsched.tables.numerals import number_readings
 from bufsched.tables.options import NO_MACHINE
 from bufsched.tables.questions import CellError, offer
 from bufsched.tables.reading import require_no_spill
+from bufsched.tables.remarks import Case, Cause
 from bufsched.tables.source import Source
 from bufsched.tables.table import Cell, Row, text_of
 from bufsched.tables.values.answers import yes_or_no
@@ -136,7 +137,7 @@ class LogReader:
                     "is now open or cancelled, but an earlier re-plan took it as done, and it still counts so. To make "
                     "it due again, re-plan from the folder before that one."
                 )
-                log.tell("note", row, cause, subject=subject, detail=quoted(entry.task))
+                log.remarks.add(Cause("note", cause), Case(log.table.name, row.number, subject, quoted(entry.task)))
 
     def _keys(self, log: Source, row: Row, machines: list[str], above: list[str], tasks: list[str]) -> list[Key]:
         """The tasks that a row may mean. A blank machine is the one above or none, whichever has the task."""
@@ -235,6 +236,6 @@ class LogReader:
     def _object(self, log: Source, row: Row, fault: str, outcome: str, fix: str) -> None:
         """What is a slip in a typed list is ordinary in an export, which nobody should have to edit."""
         if _is_export(log):
-            log.tell("note", row, f" {outcome}", subject=fault, detail=fault.rstrip("."))
+            log.remarks.add(Cause("note", f" {outcome}"), Case(log.table.name, row.number, fault, fault.rstrip(".")))
         else:
             log.tell("problem", row, f"{fault} {fix}")

@@ -68,4 +68,4 @@ def doubt_statuses(source: Source, entries: Sequence[Entry]) -> None:
         if is_running and "status" in column.header.words and "needs_stop" not in source.named:
             senses = {"needs_stop": "No task needs a stop", "active": "It says that the machines are in use"}
             choices = tuple(source.choice(label, key, column.handle) for key, label in senses.items())
-            source.tell("question", source.block.header, f"by {column}, no task needs a stop. Is that so?", choices)
+            source.tell_table("question", f"by {column}, no task needs a stop. Is that so?", choices)

@@ -3,27 +3,26 @@
 import re
 from datetime import timedelta
 
-from bufsched.tables.asking import ask_about_taken, ask_about_unused, ask_for, choices_for
+from bufsched.tables.asking import ask_about_taken, ask_about_unused, ask_for, choices_for, either_of
 from bufsched.tables.assignment import FAINT, SURE, Match
 from bufsched.tables.blocks import TableBlock, is_period_header
 from bufsched.tables.columns import Column, Layout
 from bufsched.tables.dates import date_readings, is_date
-from bufsched.tables.keys import FOREIGN, KEYS, LIST_KEYS
+from bufsched.tables.keys import KEYS, LIST_KEYS
 from bufsched.tables.language import is_blank, plain
 from bufsched.tables.options import Reading
 from bufsched.tables.questions import offer
 from bufsched.tables.remarks import Remarks
 from bufsched.tables.source import Schema, Source
 from bufsched.tables.suits import answered, holds_units, is_sap_tolerance, named_days
-from bufsched.tables.table import Table
+from bufsched.tables.table import Cell, Table
 from bufsched.tables.tasklist.signs import SIGNS
 from bufsched.tables.values.days import weekday_columns
 from bufsched.tables.values.grid import slots_of
+from bufsched.tables.values.lengths import Context
 from bufsched.wording import quoted, some
 
-DEFAULT_DURATIONS = offer(
-    "default_duration", {time: f"Each takes {time}" for time in ("1 h", "30 min", "2 h", "4 h", "15 min", "8 h")}
-)
+DEFAULT_DURATIONS = offer("default_duration", {time: f"Each takes {time}" for time in ("1 h", "30 min", "2 h", "4 h")})
 #: Any of these gives the rows a schedule. Besides keys, they are columns headed by periods, months or weekdays.
 TIMING = ("every", "ticks", "grid", "weekdays", "on")
 #: A start and an end this near are those of one job, not of a schedule.
@@ -31,12 +30,16 @@ _ONE_JOB = timedelta(days=7)
 _MINOR = ("site", "component", "code", "order", "cost", "machine_code", "every_unit", "duration_unit")
 
 
+def _months_in(cell: Cell, context: Context) -> tuple[int, ...] | None:
+    return named_days(cell, context).months or None
+
+
 def _groups(columns: list[Column]) -> Layout:
     headers = [column.text for column in columns[0].beside] if columns else []
     slots, weekdays = slots_of(headers), weekday_columns(headers)
     free = [column for column in columns if column.index not in slots and column.index not in weekdays]
     unknown = [column for column in free if not any(map(column.header.fits, LIST_KEYS))]
-    months = [column for column in unknown if column.parsed(lambda *cell: named_days(*cell).months or None) > 0.5]
+    months = [column for column in unknown if column.parsed(_months_in) > 0.5]
     return {
         "grid": [column for column in columns if column.index in slots],
         "weekdays": [column for column in columns if column.index in weekdays],
@@ -53,7 +56,8 @@ def source_of(table: Table, block: TableBlock, reading: Reading, remarks: Remark
     if any(column.counts for column in source.columns("every")):
         layout.pop("ticks", None)
     _find_units(source)
-    _find_by_elimination(source)
+    _find_names(source)
+    _find_timing(source)
     if "season_start" in layout and "season_end" not in layout:
         _move(source, "season_start", "first_due")
     if "season_start" not in layout:
@@ -90,34 +94,43 @@ def _find_units(source: Source) -> None:
             layout[unit_key] = [found, second] if second else [found]
 
 
-def _find_by_elimination(source: Source) -> None:
-    def take(key: str, columns: list[Column], *, is_told: bool = True) -> None:
-        if len(columns) == 1 and key not in {*source.layout, *source.named}:
-            source.layout[key] = columns
-            if is_told:
-                source.taken[Match(columns[0], KEYS[key], None, True, shown=SURE)] = []
+def _take(source: Source, key: str, columns: list[Column], *, is_told: bool = True) -> None:
+    """The only column that is left for a key holds it."""
+    if len(columns) == 1 and key not in {*source.layout, *source.named}:
+        source.layout[key] = columns
+        if is_told:
+            source.taken[Match(columns[0], KEYS[key], None, True, shown=SURE)] = []
 
-    texts = [match.column for match in source.candidates("name") if match.shown and match.column.counts.total() > 2]
+
+def _find_names(source: Source) -> None:
+    """Codes will do as the tasks' names, and so will the only text. A location that names machines is the machine."""
     coded = [column for column in source.unused if column.header.fits("name") and column.counts and not column.numbers]
-    take("name", coded[:1], is_told=False)
-    take("name", texts)
-    sign = source.schema.signs.get("machine", lambda _: 0.0)
-    if tags := [each for each in source.columns("site") if "site" not in source.named and sign(each) >= SURE]:
-        take("machine", tags)
-        source.layout["site"] = [each for each in source.layout["site"] if each not in source.columns("machine")]
-    # Running hours that stand only where the period is blank or zero are the period.
-    for column in source.columns("meter") if len(source.columns("every")) == 1 and "meter" not in source.named else ():
-        pairs = zip(column.cells, source.layout["every"][0].cells, strict=True)
+    _take(source, "name", coded[:1], is_told=False)
+    texts = [match.column for match in source.candidates("name") if match.shown and match.column.counts.total() > 2]
+    _take(source, "name", texts)
+    if "machine" in source.schema.signs and "site" in source.layout and "site" not in source.named:
+        _take(
+            source,
+            "machine",
+            [each for each in source.layout["site"] if each.counts and SIGNS["machine"](each) >= SURE],
+        )
+        if places := [each for each in source.layout.pop("site") if each not in source.columns("machine")]:
+            source.layout["site"] = places
+
+
+def _find_timing(source: Source) -> None:
+    """Running hours that stand only where the period is blank or zero are the period. With none, a date is when due."""
+    layout = source.layout
+    if len(source.columns("every")) == 1 and "meter" in layout and "meter" not in source.named:
+        pairs = zip(layout["meter"][0].cells, layout["every"][0].cells, strict=True)
         if all((plain(hours) in ("", "0")) != (plain(time) in ("", "0")) for hours, time in pairs):
-            source.layout["every"] += source.layout.pop("meter")
+            layout["every"] += layout.pop("meter")
     is_untimed = not source.columns(*TIMING) and not source.candidates("every")
-    if not source.columns("completed", "next_due", "last_done") and (
-        is_untimed or _statuses(source) & {"done", "open"}
-    ):
-        dated = [each for each in source.unused if each.share(is_date) > 0.5 and not each.header.core & FOREIGN]
-        take("next_due", [column for column in dated if column.header.words == {"date"}][:1], is_told=False)
-        take("next_due", [column for column in dated if is_untimed and SIGNS["next_due"](column)])
-    source.layout = {key: columns for key, columns in source.layout.items() if columns}
+    is_programme = is_untimed or _statuses(source) & {"done", "open"}
+    if is_programme and not source.columns("completed", "last_done"):
+        dated = [column for column in source.unused if column.share(is_date) > 0.5 and not column.header.is_foreign]
+        _take(source, "next_due", [column for column in dated if column.header.words == {"date"}][:1], is_told=False)
+        _take(source, "next_due", [column for column in dated if is_untimed and SIGNS["next_due"](column)])
 
 
 def _statuses(source: Source) -> set[str | None]:
@@ -158,11 +171,7 @@ def ask_about_columns(source: Source, *, has_period_headings: bool, is_for_named
         ask_for(source, "every", "Frequency", once if source.columns("next_due", "first_due") else ())
     if not source.columns("duration", "man_hours") and not source.reading.default_duration:
         work = [match.column for match in source.candidates("man_hours")]
-        more = [
-            choice
-            for column in work
-            for choice in choices_for(source, "man_hours", [column], f"The {column} holds man-hours")
-        ]
+        more = [source.choice(f"The {column.name} holds man-hours", "man_hours", column.handle) for column in work]
         none = source.choice("None, and each takes 1 h", "duration", "", default_duration="1 h")
         ask_for(source, "duration", "Hours", (*more, none) if source.candidates("duration") else DEFAULT_DURATIONS)
     if "machine" in source.schema.signs and "machine" not in {*layout, *source.named}:
@@ -179,17 +188,16 @@ def ask_about_columns(source: Source, *, has_period_headings: bool, is_for_named
 def _leave_out(source: Source, columns: list[Column], cause: str) -> None:
     source.asked.update(columns)
     names = some([quoted(column.text) for column in columns], 12)
-    source.tell("doubt", source.block.header, f"these columns were not used: {names}. {cause}")
+    source.tell_table("doubt", f"these columns were not used: {names}. {cause}")
 
 
 def _ask_about_machines(source: Source, is_for_named_machine: bool) -> None:
     """No column was read as the machine. If one may be it, a plan for one machine would be no plan of this plant."""
-    likely = [match.column for match in source.candidates("machine") if match.shown]
-    others = [each for each in (*source.unused, *source.columns("site", "component")) if not each.header.core & FOREIGN]
-    none = source.choice("None does", "machine", "")
-    if likely and not is_for_named_machine and likely[0].counts.total() > 2 and SIGNS["machine"](likely[0]) > FAINT:
+    likely, none = source.candidates("machine"), source.choice("None does", "machine", "")
+    others = [each for each in (*source.unused, *source.columns("site", "component")) if not each.header.is_foreign]
+    if any(match.shown > FAINT and match.column.counts.total() > 2 for match in likely) and not is_for_named_machine:
         ask_for(source, "machine", "Machine", (none,))
-    elif columns := likely or [each for each in others if each.counts.total() > 2 and SIGNS["machine"](each)]:
+    elif columns := [each for each in others if each.counts.total() > 2 and SIGNS["machine"](each)]:
         source.asked.update(columns)
-        text = f"no column was read as the machine, so all tasks are for one. Does {' or '.join(map(str, columns))} hold it?"
-        source.tell("question", source.block.header, text, (none, *choices_for(source, "machine", columns)))
+        text = f"no column was read as the machine, so all tasks are for one. Does {either_of(columns)} hold it?"
+        source.tell_table("question", text, (none, *choices_for(source, "machine", columns)))

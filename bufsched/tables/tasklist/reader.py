@@ -11,7 +11,7 @@ from typing import Unpack
 
 import attrs
 
-from bufsched.disk.text import MEGABYTE, PathLike, as_path, folded, read_bytes, tidy
+from bufsched.disk.text import MEGABYTE, PathLike, as_path, read_bytes, tidy
 from bufsched.errors import InputError, located, suggestion
 from bufsched.plant.plant import optional_timezone
 from bufsched.plant.units import moment
@@ -80,8 +80,7 @@ class ListFile:
         self.sources: list[Source] = []
         #: The machines whose rows were read.
         self.taken: set[str] = set()
-        named = {folded(text): name.rpartition("!")[2] for name, texts in reading.columns.items() for text in texts}
-        finder = HeaderFinder(LIST_KEYS, ["every"], named, reading.periods)
+        finder = HeaderFinder(LIST_KEYS, ["every"], reading.columns, reading.periods)
         with self.remarks.at():
             if tables is None:
                 tables = read_tables(
@@ -249,9 +248,7 @@ class ListFile:
 
 def _require_few(tasks: int) -> None:
     if tasks > MAX_TASKS:
-        raise InputError(
-            f"it is too large: the limit is {MAX_TASKS:,} tasks. Split it, or read one machine at a time with --machine."
-        )
+        raise InputError(f"it is too large: the limit is {MAX_TASKS:,} tasks. Split it, or pick some with --machine.")
 
 
 def _columns(source: Source) -> list[ListedColumn]:

@@ -105,7 +105,7 @@ class RowReader:
         return len(names)
 
     def _retired(self, row: Row) -> str:
-        """Why a status takes the task out of use, if one does. "No" does so under "Active", and "Yes" under "Retired"."""
+        """Why the task is out of use, if a status says so. "No" does under "Active", and "Yes" under "Retired"."""
         for column in self.source.layout.get("active", ()):
             cell, words = row[column.index], column.header.words
             says_so = "status" not in words and answers.yes_or_no(cell) is ("retired" in words)
@@ -237,5 +237,5 @@ class RowReader:
             if not order and re.fullmatch(r"\W*p?\W*[\d.,]+", plain(row[column.index])):
                 cause = "was read with 1 as the most urgent: being late weighs 3 at 1, 1.5 at 2, 1 at 3, and so on."
                 choices = offer("priority_order", {"weight": "A larger number is more urgent"})
-                source.tell("note", source.block.header, f"column {quoted(column.text)} {cause}", choices)
+                source.tell_table("note", f"{column.name} {cause}", choices)
         return source.value(row, "priority", answers.priority, "note")

@@ -1,7 +1,7 @@
 """Walk down a table, and tell its tasks from its headings, totals, notes and tables of parts."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import attrs
 
@@ -14,7 +14,7 @@ from bufsched.tables.language import either, is_blank, phrase, plain, says
 from bufsched.tables.numerals import number_readings
 from bufsched.tables.options import Reading
 from bufsched.tables.questions import CellError
-from bufsched.tables.source import Source, name_in
+from bufsched.tables.source import Source
 from bufsched.tables.table import Row, Table, text_of
 from bufsched.tables.values.lengths import Context
 from bufsched.tables.values.periods import Period, period
@@ -75,18 +75,19 @@ def entries_of(source: Source, section: Section) -> Iterator[Entry]:
         section.take_labels(row)
         section.every = heading_period(_only_text(row), reading) or section.every
     rows = _without_parts(source)
-    are_machines = _headings_are_machines(source, rows)
+    has_merged_machines = _merged_machines(source, rows)
     for row in rows:
-        only, name = _only_text(row, name_at), name_in(row[name_at]) or tidy(restored(text_of(row[name_at])))
+        only, name = _only_text(row, may_be_lettered=bool(timed)), tidy(restored(text_of(row[name_at])))
         has_period = not only and any(not is_blank(row[column.index]) for column in timed)
         label = plain(name or next(text_of(cell) for cell in row.cells if cell != ""))
         if not has_period and section.take_labels(row):
             continue
         if says("total", label.rstrip(" :")) or (not has_period and (is_blank(label) or _NOTE.match(label))):
             continue
+        names_machine = has_merged_machines if len(row.merged) > 1 else not name and only == source.text(row, "machine")
         if only and not timed and (every := heading_period(only, reading)):
             section.every = every
-        elif only and (are_machines(row) or (only == source.text(row, "machine") and not name and not row.merged)):
+        elif only and (source.takes_headings or names_machine):
             section.machine = only
         elif only and (name or row.merged or any(row.cells[: name_at or 0])):
             yield Entry(source=source, row=row, name=only, machine=section.machine, site=section.site, is_heading=True)
@@ -95,21 +96,18 @@ def entries_of(source: Source, section: Section) -> Iterator[Entry]:
             yield Entry(source=source, row=row, name=name, machine=section.machine, site=section.site, every=every)
 
 
-def _headings_are_machines(source: Source, rows: list[Row]) -> Callable[[Row], bool]:
-    """All are if the user says so. Those merged across the table are, unless something else names the machines."""
-    if source.takes_headings:
-        return lambda _: True
-    if "machine" in {*source.layout, *source.named} or "machine" not in source.schema.signs:
-        return lambda _: False
-    merged = [row for row in rows if len(row.merged) > 1 and _only_text(row)]
-    texts = [plain(_only_text(row)) for row in merged]
-    kinds = [text for text in texts if says("trade", text) or phrase("action").search(text) or is_value(text)]
-    if not merged or 2 * len(kinds) >= len(texts):
-        return lambda _: False
+def _merged_machines(source: Source, rows: list[Row]) -> bool:
+    """Whether the rows merged across the table name machines: nothing else does, and they are no kinds of work."""
+    merged = [plain(_only_text(row)) for row in rows if len(row.merged) > 1 and _only_text(row)]
+    if "machine" in {*source.layout, *source.named} or "machine" not in source.schema.signs or not merged:
+        return False
+    kinds = [text for text in merged if says("trade", text) or phrase("action").search(text) or is_value(text)]
+    if 2 * len(kinds) >= len(merged) or not _only_text(rows[0]):
+        return False
     source.inferred.add("machine")
     cause = "the headings that are merged across the table were read as machines."
-    source.tell("note", merged[0], cause, (source.choice("They are no machines", "machine", ""),))
-    return lambda row: len(row.merged) > 1
+    source.tell("note", rows[0], cause, (source.choice("They are no machines", "machine", ""),))
+    return True
 
 
 def _without_parts(source: Source) -> list[Row]:
@@ -143,20 +141,17 @@ def _heads_parts(row: Row) -> bool:
     texts = [plain(cell) for cell in row.cells if cell != ""]
     if not any(says("stock_header", text) for text in texts):
         return False
-    return (
-        sum(says("parts_header", t) or says("stock_header", t) or any(map(header_of(t).fits, LIST_KEYS)) for t in texts)
-        > 1
-    )
+    of_parts = [text for text in texts if says("parts_header", text) or says("stock_header", text)]
+    return sum(text in of_parts or any(map(header_of(text).fits, LIST_KEYS)) for text in texts) > 1
 
 
-def _only_text(row: Row, name_at: int | None = None) -> str:
+def _only_text(row: Row, *, may_be_lettered: bool = False) -> str:
     """The text of a row that holds nothing else, but perhaps a letter or a number before it."""
-    cells = set(row.cells)
-    if len(cells) > 3:
+    if len(set(row.cells)) > 3:
         return ""
     texts = list(dict.fromkeys(tidy(text_of(cell)) for cell in row.cells if cell != ""))
     is_numbered = len(texts) == 2 and _NUMBERING.fullmatch(texts[0]) and not is_value(texts[1])
-    if is_numbered and (len(row.merged) > 1 or (name_at and not texts[0][0].isdigit())):
+    if is_numbered and (len(row.merged) > 1 or (may_be_lettered and not texts[0][0].isdigit())):
         return texts[1]
     return texts[0] if len(texts) == 1 else ""
 

@@ -1,10 +1,11 @@
 """How far a column's cells show a key of a task list by themselves, under a header that is not known."""
 
+import functools
 import itertools
+import math
 import re
 import statistics
 from datetime import timedelta
-from functools import partial
 
 import attrs
 
@@ -15,7 +16,7 @@ from bufsched.tables.dates import date_readings, is_date, possible_orders
 from bufsched.tables.language import AMBIGUOUS, is_blank, phrase, plain, says
 from bufsched.tables.numerals import number_readings
 from bufsched.tables.suits import SUITS, answered, clocks, counts_hours, holds_units, is_wording, named_days
-from bufsched.tables.table import Cell, text_of
+from bufsched.tables.table import MAX_COLUMNS, Cell, text_of
 from bufsched.tables.values import answers
 from bufsched.tables.values.intervals import unit_of
 from bufsched.tables.values.lengths import Context, duration
@@ -73,11 +74,8 @@ def _machines(column: Column) -> float:
         return 0.0
     if _naming(column, "place") > 0.5:
         return graded(hint=nouns > 0.5)
-    return graded(
-        sure=nouns >= (0.25 if is_grouped else 0.5),
-        hint=is_grouped or nouns or heads_blanks or (column.index < 2 and not repeats),
-        faint=repeats,
-    )
+    is_likely = is_grouped or nouns or heads_blanks or (column.index < 2 and not repeats)
+    return graded(sure=nouns >= (0.25 if is_grouped else 0.5), hint=is_likely, faint=repeats)
 
 
 def _unit_of_numbers(column: Column) -> float | None:
@@ -93,6 +91,7 @@ def _period_hours(cell: Cell, context: Context) -> float:
     return found.hours if found else 0.0
 
 
+@functools.lru_cache(maxsize=MAX_COLUMNS)
 def _periods(column: Column) -> float:
     if numbers := column.numbers:
         if (unit := _unit_of_numbers(column)) == 1.0:
@@ -130,35 +129,31 @@ def _are_counts(column: Column) -> bool:
 
 
 def _shares(work: Column, people: Column) -> list[tuple[int, float]]:
-    """For each row with several people, the minutes that each would work if the hours were man-hours, and their count."""
+    """If the hours were man-hours: for each row with several people, the minutes that each works, and their number."""
     if work.header.unit != 1.0 or work.header.per or not _are_counts(people) or people.header.fits("priority"):
         return []
     pairs = zip(map(number_readings, work.cells), map(number_readings, people.cells), strict=True)
-    return [
-        (round(60 * min(hours.values()) / size["."]), size["."])
-        for hours, size in pairs
-        if hours and size.get(".", 0) > 1
-    ]
+    rows = [(min(hours.values()), min(size.values())) for hours, size in pairs if hours and size]
+    return [(round(60 * hours / size), size) for hours, size in rows if size > 1]
 
 
 def _are_man_hours(work: Column, people: Column) -> bool:
     """Whether every row's share is a usual estimate, in too many rows for that to be chance."""
-    chance = 1.0
-    for minutes, size in _shares(work, people):
-        chance *= (
-            sum(each / size in _ESTIMATES for each in _ESTIMATES) / len(_ESTIMATES) if minutes in _ESTIMATES else 1e9
-        )
-    return chance < _CHANCE
+    shares = _shares(work, people)
+    chances = (sum(minutes / size in _ESTIMATES for minutes in _ESTIMATES) / len(_ESTIMATES) for _, size in shares)
+    return all(minutes in _ESTIMATES for minutes, _ in shares) and math.prod(chances) < _CHANCE
 
 
+@functools.lru_cache(maxsize=MAX_COLUMNS)
 def _man_hours(column: Column) -> float:
     """They are shared evenly, and some of them are no usual estimate themselves."""
-    are_even = any(
-        {minutes % 15 * (minutes % 10) for minutes, _ in _shares(column, other)} == {0} for other in column.beside
-    )
+    if column.header.unit != 1.0 or not column.counts:
+        return 0.0
+    tries = [shares for other in column.beside if (shares := _shares(column, other))]
+    are_even = any(all(minutes % 15 == 0 or minutes % 10 == 0 for minutes, _ in shares) for shares in tries)
     are_odd = not {round(60 * hours) for hours in column.numbers} <= _ESTIMATES
     is_sure = are_odd and any(_are_man_hours(column, other) for other in column.beside)
-    return graded(sure=is_sure, hint=are_even, faint=column.header.unit == 1.0 and _work(column))
+    return graded(sure=is_sure, hint=are_even, faint=_work(column))
 
 
 def _durations(column: Column) -> float:
@@ -170,11 +165,8 @@ def _durations(column: Column) -> float:
 
 def _people(column: Column) -> float:
     if column.numbers:
-        work = [
-            other
-            for other in column.beside
-            if other.header.fits("man_hours") or (other.counts and _man_hours(other) == SURE)
-        ]
+        hours = [other for other in column.beside if other.header.unit == 1.0]
+        work = [other for other in hours if other.header.fits("man_hours") or _man_hours(other) == SURE]
         return graded(sure=any(_are_man_hours(other, column) for other in work), hint=_are_counts(column))
     return graded(sure=column.parsed(answers.people) > 0.8 and _naming(column, "person") > 0.6)
 
@@ -227,9 +219,8 @@ def _stops(column: Column) -> float:
 
 
 def _answers(column: Column) -> float:
-    return graded(
-        hint=answered(column) == 1 and (len(column.counts) > 1 or not column.numbers) and not column.text.isdigit()
-    )
+    is_all_ones = len(column.counts) == 1 and column.numbers
+    return graded(hint=answered(column) == 1 and not is_all_ones and not column.text.isdigit())
 
 
 def _statuses(column: Column) -> float:
@@ -261,10 +252,8 @@ def _seasons(column: Column) -> float:
 
 
 def _allowances(column: Column) -> float:
-    share = column.share(
-        lambda cell: re.search(r"%|±|\d ?[a-z]", plain(cell)) and column.tried(cell, answers.allowance)
-    )
-    return graded(hint=share > 0.6 and _work(column) <= HINT)
+    has_units = not column.numbers and not answered(column)
+    return graded(hint=has_units and column.parsed(answers.allowance) > 0.6 and _work(column) <= HINT)
 
 
 def _readings(column: Column) -> float:
@@ -286,8 +275,8 @@ _SIGNS: dict[str, Sign] = {
     "duration": _durations,
     "man_hours": _man_hours,
     "crew": _people,
-    "last_done": partial(_dates, direction=-1),
-    "next_due": partial(_dates, direction=1),
+    "last_done": functools.partial(_dates, direction=-1),
+    "next_due": functools.partial(_dates, direction=1),
     "trade": _trades,
     "priority": _priorities,
     "needs_stop": _stops,
@@ -301,4 +290,4 @@ _SIGNS: dict[str, Sign] = {
     "usage": _usages,
     **dict.fromkeys(("meter", "last_meter", "next_meter", "run_since"), _readings),
 }
-SIGNS: dict[str, Sign] = {key: partial(_tempered, sign) for key, sign in _SIGNS.items()}
+SIGNS: dict[str, Sign] = {key: functools.partial(_tempered, sign) for key, sign in _SIGNS.items()}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 import attrs
@@ -19,7 +20,7 @@ from bufsched.tables.table import Cell, Row, text_of
 from bufsched.tables.tasklist.layout import DEFAULT_DURATIONS
 from bufsched.tables.values.answers import yes_or_no
 from bufsched.tables.values.days import TIME_OF_DAY
-from bufsched.tables.values.intervals import unit_of
+from bufsched.tables.values.intervals import offer_meanings, unit_of
 from bufsched.tables.values.lengths import Context, duration
 from bufsched.tables.values.periods import Period, is_meter, one_period, period, period_in_throughput
 from bufsched.wording import quoted
@@ -27,12 +28,8 @@ from bufsched.wording import quoted
 _Time = TypeVar("_Time", float, Period)
 #: Two columns agree within this share, so that a month is 30 days.
 _SLACK = 0.03
-_WORKDAYS = offer(
-    "workday", {"24 h": "Work goes on round the clock", "8 h": "A day is 8 h of work", "12 h": "A day is 12 h of work"}
-)
-_DEFAULT_CREWS = offer(
-    "default_crew", {1: "Each takes 1 person"} | {size: f"Each takes {size} people" for size in (2, 3, 4)}
-)
+_WORKDAYS = offer("workday", {time: f"A day is {time} of work" for time in ("24 h", "8 h", "10 h", "12 h")})
+_DEFAULT_CREWS = offer("default_crew", {size: f"Each has a crew of {size}" for size in (1, 2, 3, 4)})
 
 
 def ticked(source: Source, row: Row, key: str) -> list[Column]:
@@ -52,6 +49,9 @@ def period_in(source: Source, row: Row, rate: float | None) -> Period | None:
         with source.at(row, columns[0]):
             context = attrs.evolve(source.context(columns[0], row[columns[0].index]), unit=None)
             if by_throughput := period_in_throughput(period_text(source, row), rate, context):
+                if days := re.fullmatch(r"(\d\d?) ?t", plain(row[columns[0].index])):  # Tonnes, or German days.
+                    choices = offer_meanings(row[columns[0].index], f"{days[1]} days")
+                    source.tell_cell("doubt", row, columns[0], "was read as tonnes made, and may mean days.", choices)
                 return by_throughput
     found = _read(source, row, "every", _period)
     for column in ticked(source, row, "ticks"):
@@ -68,12 +68,9 @@ def period_in(source: Source, row: Row, rate: float | None) -> Period | None:
 def _ticked_period(source: Source, row: Row, column: Column) -> Period | None:
     """A period in place of the tick, as "3M" under Monthly, is the row's own."""
     cell, context = row[column.index], Context(words=source.reading.periods)
-    if (
-        yes_or_no(cell) is None
-        and len(plain(cell)) > 1
-        and (own := attrs.evolve(column, context=context).tried(cell, period))
-    ):
-        return own if own.calendar and not own.days else period(column.text, context)
+    with suppress(CellError):
+        if yes_or_no(cell) is None and (own := period(cell, context)) and own.calendar and not own.days:
+            return own
     if yes_or_no(cell) is None and re.search(r"\d", text_of(cell)):
         source.tell_cell("doubt", row, column, 'was taken as a tick. For another period, write one like "3 months".')
     return period(column.text, context)
@@ -148,14 +145,8 @@ def _period(source: Source, row: Row, column: Column, context: Context) -> Perio
     if found and found.days and TIME_OF_DAY.search(plain(cell)):
         source.tell_cell("note", row, column, "names a time of day, which was not used. The plan picks the hour.")
     if found and plain(cell) in context.letters:
-        letters = ", ".join(
-            f"{letter.upper()} as {span_text(hours)}" for letter, hours in sorted(context.letters.items())
-        )
-        source.tell(
-            "note",
-            source.block.header,
-            f"under {quoted(column.text)} it read {letters}. --period gives another meaning.",
-        )
+        letters = [f"{letter.upper()} as {span_text(hours)}" for letter, hours in sorted(context.letters.items())]
+        source.tell_table("note", f"in {column.name} it read {', '.join(letters)}. --period gives another meaning.")
     says_running = any(phrase(name).search(plain(unit)) for name in ("in_use", "hours_in_use"))
     has_meter = source.columns("meter", "last_meter", "next_meter")
     if found and found.counted and (says_running or has_meter or "running" in column.header.words):
@@ -172,11 +163,9 @@ def _require_one_sense(source: Source, row: Row, column: Column, unit: Cell, con
         raise CellError(f"beside {quoted(unit)} may be {span_text(count * size)} or {span_text(size)}.", choices)
     for other in source.columns("every") if count and unit == "" and context.unit is None else ():
         if plain(row[other.index]) in PERIODS:
-            senses = {"every_unit": "is its unit", "every": "is the whole period"}
-            choices = tuple(
-                source.choice(f"{quoted(other.text)} {words}", key, other.handle) for key, words in senses.items()
-            )
-            raise CellError("has no unit.", choices)
+            as_unit = source.choice(f"The {other.name} is its unit", "every_unit", other.handle)
+            as_period = source.choice(f"The {other.name} is the whole period", "every", other.handle)
+            raise CellError("has no unit.", (as_unit, as_period))
 
 
 def _duration(source: Source, row: Row, column: Column, context: Context) -> float | None:
@@ -196,13 +185,7 @@ def _duration(source: Source, row: Row, column: Column, context: Context) -> flo
 
 def _disagree(source: Source, row: Row, key: str, found: list[tuple[Column, float]]) -> None:
     subject = " and ".join(f"{quoted(column.text)} gives {span_text(hours)}" for column, hours in found)
+    text, choices = f", which disagree about {KEYS[key].means}. Clear one.", source.pick_one(key)
     if key == "every" and "ticks" in source.layout:
-        source.tell("problem", row, ", which disagree. Tick one, or give each its own row.", subject=subject)
-    else:
-        source.tell(
-            "problem",
-            row,
-            f", which disagree about {KEYS[key].means}. Clear one.",
-            source.pick_one(key),
-            subject=subject,
-        )
+        text, choices = ", which disagree. Tick one, or give each its own row.", ()
+    source.tell("problem", row, text, choices, subject=subject)

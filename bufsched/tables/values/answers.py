@@ -1,5 +1,6 @@
 """The cells that are neither times nor dates: yes and no, statuses, people, priorities, money, shares and meters."""
 
+import functools
 import re
 from typing import Literal
 
@@ -51,6 +52,7 @@ def is_inverted(context: Context) -> bool:
     return ("running" in words and "stop" not in words) or bool(phrase("without").match(plain(context.header.text)))
 
 
+@functools.lru_cache(maxsize=20_000, typed=True)
 def status_of(cell: Cell) -> Status | None:
     """What a status says, or None if it is not understood. "Closed" with a remark is done only if that agrees."""
     text = plain(cell)

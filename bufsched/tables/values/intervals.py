@@ -29,13 +29,7 @@ _TIMES = re.compile(
     rf"(?:({'|'.join(_COUNTS)})|(\S+?) ?(?:x|{either('times')}|(?=/ ?[a-z]|{either('per')} )))"
     rf" ?(?:/ ?|{either('times_per')} |l')?(.+)"
 )
-PERIOD_UNIT_LABELS = {
-    "days": "In days",
-    "weeks": "In weeks",
-    "months": "In months",
-    "h": "In hours",
-    "years": "In years",
-}
+_UNIT_LABELS = {unit: f"In {unit}" for unit in ("days", "weeks", "months", "hours", "years")}
 _LETTERS = [{letter: hours(time) for letter, time in each["period_letters"].items()} for each in LANGUAGES.values()]
 
 
@@ -60,7 +54,7 @@ def interval(value: str | float, cell: Cell, context: Context) -> float | None:
     if count is None or count <= 0 or (isinstance(value, str) and value[:1].isalpha()):
         return count if count is not None and count <= 0 else None
     if context.unit is None:
-        raise CellError("has no unit, and nor has its header.", offer("period_unit", PERIOD_UNIT_LABELS))
+        raise CellError("has no unit, and nor has its header.", offer("period_unit", _UNIT_LABELS))
     return context.unit / count if context.header.is_count else context.unit * count
 
 

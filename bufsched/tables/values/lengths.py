@@ -20,7 +20,7 @@ _CLOCK = re.compile(r"(?:(\d+)(?:\.| ?(?:d|days?|dias?),? ))?(\d+):([0-5]\d)(?::
 _TOKEN = re.compile(rf"(?:\d+ )?\d/[1-9]\b|{NUMERAL}|[^\W\d]+|\S")
 _TENS, _ONES = ("|".join(w for w, n in NUMBERS.items() if n in span) for span in (range(20, 100, 10), range(1, 10)))
 _COMPOUND = re.compile(rf"\b({_TENS})(?: [ye] |[- ])({_ONES})\b")
-DURATION_UNIT_LABELS = {"h": "In hours", "min": "In minutes", "days": "In days"}
+_UNIT_LABELS = {"h": "In hours", "min": "In minutes", "days": "In days"}
 ABOUT = re.compile(rf"~|\b{either('about')}\b\.?")
 _AND_A_HALF = re.compile(rf"\b{either('and_a_half')}\b")
 _JOINS = re.compile(rf"[.,]|(?!y){either('and')}")
@@ -119,7 +119,7 @@ def duration(cell: Cell, context: Context) -> float:
         return context.words[text] or 0.0
     if (count := number(cell if isinstance(cell, float) else text, context.decimal)) is not None:
         if context.unit is None and count > 0:
-            raise CellError("has no unit, and nor has its header.", offer("duration_unit", DURATION_UNIT_LABELS))
+            raise CellError("has no unit, and nor has its header.", offer("duration_unit", _UNIT_LABELS))
         return count * _worked(context.unit or 1.0, context)
     text = re.sub(r"^(?:12|(\d\d?))(:[\d:]+) ?a\.? ?m$", r"0\1\2", text)  # Excel shows 0:30 as 12:30:00 AM.
     if (clock := _CLOCK.fullmatch(text)) and DURATION_UNITS.get(clock[5] or "h") in (1.0, MINUTE):

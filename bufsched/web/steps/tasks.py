@@ -9,10 +9,10 @@ from flask.typing import ResponseReturnValue
 from bufsched import InputError
 from bufsched.errors import Remark
 from bufsched.files.starter import sample_list
+from bufsched.report.outlook import said
 from bufsched.tables.keys import KEYS, LIST_KEYS
 from bufsched.tables.questions import by_sheet, merged
 from bufsched.tables.tasklist.listing import TaskList
-from bufsched.tables.tasklist.outlook import said
 from bufsched.web import lists
 from bufsched.web.editing import tables
 from bufsched.web.fields import sentence
