@@ -5,7 +5,7 @@ import itertools
 from collections import Counter
 from collections.abc import Callable
 from datetime import datetime
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import attrs
 
@@ -38,6 +38,7 @@ class Column:
     #: All the table's columns, and the day that the plan starts on.
     beside: list["Column"] = attrs.field(repr=False)
     today: datetime
+    _tried: dict[tuple[object, Cell], object] = attrs.field(factory=dict, init=False, repr=False)
 
     @property
     def text(self) -> str:
@@ -73,10 +74,12 @@ class Column:
         return self.share(lambda cell: self.tried(cell, read) is not None)
 
     def tried(self, cell: Cell, read: Parser[Value]) -> Value | None:
-        try:
-            return read(cell, self.context)
-        except CellError:
-            return None
+        if (read, cell) not in self._tried:
+            try:
+                self._tried[read, cell] = read(cell, self.context)
+            except CellError:
+                self._tried[read, cell] = None
+        return cast("Value | None", self._tried[read, cell])
 
     @functools.cached_property
     def numbers(self) -> list[float]:

@@ -12,8 +12,10 @@ from bufsched.tables.table import Table
 
 #: The first rows of a sheet, and those around the row in question.
 _SAMPLE, _AROUND = 100, 10
-#: A file with a fault on every row is refused without trying flags for each.
-_MOST_TRIALS = 60
+#: All of a file's trials read no more cells than this, so that one with many faults is still refused at once.
+_MOST_CELLS = 100_000
+#: A trial takes as long to begin as to read this many cells.
+_OVERHEAD = 500
 
 
 @attrs.define
@@ -22,6 +24,7 @@ class Trial:
     reading: Reading
     read: Callable[[list[Table], Reading], Remarks]
     _known: dict[str, set[Cause] | None] = attrs.Factory(dict)
+    _cells: int = 0
 
     def safe(self, cause: Cause, case: Case) -> list[Choice]:
         before = self._troubles(case, {})
@@ -35,7 +38,7 @@ class Trial:
     def _troubles(self, case: Case, options: Mapping[str, Any]) -> set[Cause] | None:
         """None if the options could not be tried."""
         near = range(case.number - _AROUND, case.number + _AROUND) if case.number > _SAMPLE - _AROUND else range(0)
-        if (known := repr((case.sheet, near, options))) not in self._known and len(self._known) < _MOST_TRIALS:
+        if (known := repr((case.sheet, near, options))) not in self._known and self._cells < _MOST_CELLS:
             # Two sheets are enough to tell that each is a machine.
             others = [table.name for table in self.tables if table.name != case.sheet][:2]
             wanted = {case.sheet, *others, *options.get("sheet", ()), *self.reading.sheet}
@@ -46,6 +49,7 @@ class Trial:
                 for table in self.tables
                 if table.name in wanted
             ]
+            self._cells += _OVERHEAD + sum(len(row.cells) for table in sample for row in table.rows)
             try:
                 remarks = self.read(sample, self.reading.answered(options))
                 self._known[known] = {cause for cause in remarks.causes if cause.level in ("problem", "doubt")}

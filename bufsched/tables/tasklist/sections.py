@@ -77,7 +77,8 @@ def entries_of(source: Source, section: Section) -> Iterator[Entry]:
     rows = _without_parts(source)
     has_merged_machines = _merged_machines(source, rows)
     for row in rows:
-        only, name = _only_text(row, may_be_lettered=bool(timed)), tidy(restored(text_of(row[name_at])))
+        name = tidy(restored(text_of(row[name_at])))
+        only = _only_text(row, may_be_lettered=bool(timed) and not _NUMBERING.fullmatch(name))
         has_period = not only and any(not is_blank(row[column.index]) for column in timed)
         label = plain(name or next(text_of(cell) for cell in row.cells if cell != ""))
         if not has_period and section.take_labels(row):
