@@ -33,8 +33,10 @@ class Remark:
     choices: tuple[Choice, ...] = ()
     sheet: str | None = None
     rows: tuple[int, ...] = ()
-    #: Whether it should be put to whoever can be asked. The first choice of such a warning is the reading that stands.
+    #: Whether it should be put to whoever can be asked.
     is_asked: bool = False
+    #: Whether its first choice stands if nobody answers.
+    has_default: bool = False
 
 
 class Fault(NamedTuple):

@@ -42,10 +42,11 @@ def _answers(questions: Sequence[Remark]) -> dict[str, Any]:
         numbered = {str(number): choice for number, choice in enumerate(question.choices, 1)}
         for number, choice in numbered.items():
             _say(f"  {number}. {choice.label}")
-        typed = "?"
+        typed, usual = "?", "for 1" if question.has_default else "to stop"
         while typed and typed not in numbered:
-            print(f"Type 1 to {len(numbered)}, or nothing to stop: ", end="", file=sys.stderr, flush=True)
-            typed = sys.stdin.readline().strip()
+            print(f"Type 1 to {len(numbered)}, or press Enter {usual}: ", end="", file=sys.stderr, flush=True)
+            line = sys.stdin.readline()
+            typed = line.strip() or ("1" if line and question.has_default else "")
         print(file=sys.stderr)
         if not typed:
             return {}

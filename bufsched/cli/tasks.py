@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"--save-profile: {saved} is there already, and would be lost. Name a new .toml file.")
         options["profile"] = saved
     file = ListFile(args.file, dated(reading_of(options), args.start, args.timezone))
-    if saved and file.sources:
+    if saved and file.sources and not (args.may_ask and any(each.is_asked for each in file.listing.problems)):
         tell_written(write_files(saved.parent, {saved.name: profile_text(file)}, inputs=[args.file]))
     listing = file.whole()
     tasks = [_plain(listed, args.start) for listed in listing.tasks]

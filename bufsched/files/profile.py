@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from bufsched.errors import Remark
 from bufsched.tables.keys import LIST_KEYS
-from bufsched.tables.options import HEADINGS
-from bufsched.tables.questions import by_sheet, entries, inline
+from bufsched.tables.options import ALL, HEADINGS
+from bufsched.tables.questions import by_sheet, entries, flags, inline
 from bufsched.tables.source import Source
 from bufsched.tables.tasklist.reader import ListFile
 
@@ -21,6 +21,8 @@ def profile_text(file: ListFile) -> str:
         return f"{line}  # {samples[headers[0]]}" if headers and samples.get(headers[0]) else line
 
     options = {key: value for key, value in file.reading.given.items() if key not in ("strict", "columns", "ignore")}
+    if file.reading.machine != (ALL,):  # To pick machines is no way of reading them.
+        options.pop("machine", None)
     if len(orders := {source.date_order for source in sources} - {None}) == 1:
         options.setdefault("date_order", orders.pop())
     options["headers"] = list(dict.fromkeys(text for source in sources for text in source.block.headers if text))
@@ -54,15 +56,17 @@ def _ignored(sources: Sequence[Source]) -> list[str]:
     used = {column.handle for source in sources for column in source.columns(*source.layout)}
     headers = []
     for source in sources:
-        unasked = [each for each in source.unused if each.handle == each.text and each not in source.asked]
+        unasked = [
+            each for each in source.unused if each.counts and each.handle == each.text and each not in source.asked
+        ]
         headers += [column.handle for column in source.ignored + unasked if column.handle not in used]
     return list(dict.fromkeys(headers))
 
 
 def _open_question(remark: Remark) -> list[str]:
-    lines = ["", *_comment(f"Open question: {remark.question} To answer, add one of these to the keys below.")]
+    lines = ["", *_comment(f"Open question: {remark.question} To answer, save it again with one of:")]
     for choice in remark.choices:
-        lines += _comment(f"- {choice.label}: {entries(choice.options)}")
+        lines += _comment(f"- {choice.label}: {flags(choice.options)}")
     return lines
 
 

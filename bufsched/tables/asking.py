@@ -14,8 +14,9 @@ from bufsched.tables.options import HEADINGS
 from bufsched.tables.questions import Choices, offer_to_ignore
 from bufsched.tables.remarks import Level, Remarks
 from bufsched.tables.source import Source
-from bufsched.tables.suits import SUITS, answered
+from bufsched.tables.suits import SUITS, answered, holds_units
 from bufsched.tables.values.answers import allowance
+from bufsched.tables.values.lengths import duration
 from bufsched.wording import quoted, some
 
 _MOST_COLUMNS = 6
@@ -51,6 +52,7 @@ def ask_for(source: Source, key: str, example: str, more: Choices = ()) -> None:
     if not columns:
         spare = [column for column in source.unused if column.counts]
         columns = [each for each in spare if SUITS[KEYS[key].cells](each) > 0.5 and not each.header.is_foreign]
+        columns = [column for column in columns if column.header.core.isdisjoint(KEYS[key].never)]
         columns = columns or (spare if key in ("name", "every") else [])
         text = f"no column holds {KEYS[key].means}. Head one {example!r}."
         text += f" Unused headers: {some([quoted(column.text) for column in spare], 15)}." if spare else ""
@@ -62,7 +64,6 @@ def either_of(columns: Sequence[Column]) -> str:
 
 
 def ask_about_taken(source: Source) -> None:
-    by_cells = []
     for match, others in source.taken.items():
         key, column, together = match.key, match.column, source.columns(match.key.name)
         if column not in together:  # The schema found that it holds something else.
@@ -78,14 +79,13 @@ def ask_about_taken(source: Source) -> None:
             text = f"{read}, though its header says more. Is that the column?"
             source.tell_table("question", text, choices + offer_to_ignore(column.handle))
         elif not match.form and not (match.is_half and key.loose):
-            by_cells.append(f"{quoted(column.text or column.letter)} as {key.means}")
+            text = f"{read} by its cells, since its header is not known."
+            source.tell_table("note", text, offer_to_ignore(column.handle) if source.schema.option == "columns" else ())
         if key.several == "equal" and _would_borrow(together):
             source.asked.update(together)
             both = source.choice("Whichever is filled in", key.name, [each.handle for each in together])
             text = f"{either_of(together)} may hold {key.means}, and one is blank where the other is not. Which does?"
             source.tell_table("problem", text, (*source.pick_one(key.name), both))
-    if by_cells:
-        source.tell_table("note", f"by their cells, since their headers are not known, it read {', '.join(by_cells)}.")
 
 
 def _would_borrow(columns: Sequence[Column]) -> bool:
@@ -103,10 +103,12 @@ def ask_about_unused(source: Source, settled: Collection[str]) -> None:
     taken = {*source.layout, *source.named, *settled}
     for column in source.unused:
         header, matches = column.header, [match for match in source.matches if match.column is column]
-        if column in source.asked or not column.counts or header.is_foreign or any(map(header.fits, source.named)):
+        if column in source.asked or not column.counts or any(map(header.fits, source.named)):
+            continue
+        if header.is_foreign and (header.core & {"record", "sap"} or column.share(is_date) < 0.5):
             continue
         keys = [match.key.name for match in sorted(matches, key=lambda match: -match.score) if not match.form]
-        if "downtime" in header.words and 0 in column.numbers:
+        if header.words & {"downtime", "stop"} and any(column.tried(cell, duration) == 0 for cell in column.counts):
             keys = ["needs_stop"]
         level: Level = "doubt"
         if not taken.issuperset(keys):
@@ -118,15 +120,23 @@ def ask_about_unused(source: Source, settled: Collection[str]) -> None:
             )
         elif column.share(is_date) > 0.5:
             keys, text = ["last_done", "next_due", "until"], "though its dates may decide when work is due."
-        elif _may_say_when(column):
+        elif _may_say_when(column) or (
+            holds_units(column) and (source.reading.period_unit or source.reading.duration_unit)
+        ):
             text = "though it may decide when work is due."
         else:
             continue
         source.asked.add(column)
         choices = offer_to_ignore(column.handle)
         for key in (key for key in keys if key not in taken):
-            choices += choices_for(source, key, [column], f"It holds {KEYS[key].means}")
+            choices += choices_for(source, key, [column], label_of(key, column))
         source.tell_table(level, f"{column.name} was not used, {text}", choices)
+
+
+def label_of(key: str, column: Column) -> str:
+    return (
+        f"Yes means that {KEYS[key].yes}" if KEYS[key].yes and answered(column) == 1 else f"It holds {KEYS[key].means}"
+    )
 
 
 def _may_say_when(column: Column) -> bool:
@@ -148,12 +158,16 @@ def check_named(sources: Sequence[Source], remarks: Remarks) -> None:
     for name, handles in getattr(reading, option, {}).items():
         sheet = name.rpartition("!")[0]
         own = [source for source in sources if folded(sheet) in ("", folded(source.table.name))]
+        if before and not own and not reading.sheet:
+            remarks.tell(
+                "doubt", f"the profile has answers for a sheet {sheet!r}, which is gone. Check how it was read."
+            )
         for handle in handles:
             if not (handle == HEADINGS or folded(handle) in before or any(source.headed(handle) for source in own)):
                 advice = suggestion(handle, headers) if own else f"There is no sheet {sheet!r} with a table."
                 remarks.tell(level, f"{option}: {name}: no column is headed {handle!r}. {advice}")
     new = [quoted(header) for header in headers if folded(header) not in before]
-    gone = [quoted(header) for key, header in before.items() if key not in map(folded, headers)]
+    gone = [quoted(header) for key, header in before.items() if key not in map(folded, headers) and not reading.sheet]
     if before and (new or gone):
         changes = [f"{label}: {some(names, 15)}." for label, names in (("New", new), ("Gone", gone)) if names]
         text = f"its columns have changed since the profile was saved. {' '.join(changes)}"

@@ -43,7 +43,7 @@ class Match:
     @property
     def is_firm(self) -> bool:
         """Whether the header is too plain to pass over, so that bad cells are told one by one."""
-        return self.key.firm and self.form is not None and not (self.form.is_weak or self.column.header.is_guessed)
+        return self.key.firm and self.form is not None and not (self.form.is_weak or self.column.header.guessed)
 
     @property
     def is_usable(self) -> bool:
@@ -53,7 +53,7 @@ class Match:
     def score(self) -> float:
         """A header that fits beats half a header and the best of cells. Those beat a header that its cells belie."""
         if self.form and self.is_suited:
-            return 2.0 - 0.1 * self.form.rank - (0.05 if self.column.header.is_guessed else 0.0)
+            return 2.0 - 0.1 * self.form.rank - (0.05 if self.column.header.guessed else 0.0)
         return 0.25 if self.form else (0.3 if self.is_half else 0.0) + 0.6 * self.shown
 
 
@@ -69,7 +69,8 @@ def matches_of(column: Column, keys: Iterable[str], signs: Mapping[str, Sign]) -
     for key in (KEYS[name] for name in keys if not header.fits(name)):
         shown = signs[key.name](column) if key.name in signs else 0.0
         is_half = key.is_half_of(header.core) and SUITS[key.cells](column) > 0.5
-        shown = min(shown, FAINT) if header.core & key.never else shown
+        if not ((is_half and key.loose) or key.is_at_home_under(header.core - header.guessed)):
+            shown = min(shown, FAINT)
         if shown or is_half:
             matches.append(Match(column, key, None, True, is_half, shown))
     return matches

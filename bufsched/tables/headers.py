@@ -6,12 +6,11 @@ import re
 import attrs
 
 from bufsched.plant.units import DAY, MINUTE, MONTH, WEEK, YEAR
-from bufsched.tables.keys import FOREIGN, KEYS, Form, Key
+from bufsched.tables.keys import FOREIGN, KEYS, OWN_WORDS, Form, Key
 from bufsched.tables.language import LANGUAGES, PERIODS, UNITS, either, plain, says, vocabulary
 
 _UNIT_WORDS = {YEAR: "years", MONTH: "months", WEEK: "weeks", DAY: "days", 1.0: "hours", MINUTE / 60: "minutes"}
-_OWN_WORDS = FOREIGN.union(*(key.loose | key.never | form.allows for key in KEYS.values() for form in key.forms))
-_KNOWN = {word: word for word in _OWN_WORDS if word not in ("per", *_UNIT_WORDS.values())} | vocabulary("headers", str)
+_KNOWN = {word: word for word in OWN_WORDS if word not in ("per", *_UNIT_WORDS.values())} | vocabulary("headers", str)
 _PHRASES = [
     (re.compile(rf"(?<![a-z]){either(words, 'header_phrases')}(?![a-z])"), f" {words} ")
     for words in dict.fromkeys(words for language in LANGUAGES.values() for words in language["header_phrases"])
@@ -31,8 +30,8 @@ class Header:
     unit: float | None = None
     #: The time that an amount is for, as in "Times per year" and "Running hours per week".
     per: float | None = None
-    #: Whether a word was known only by its stem or its first letters.
-    is_guessed: bool = False
+    #: The words that were known only by their stem or their first letters.
+    guessed: frozenset[str] = frozenset()
 
     @property
     def is_count(self) -> bool:
@@ -74,9 +73,9 @@ def header_of(original: str) -> Header:
     units = {next(word for least, word in _UNIT_WORDS.items() if size >= least) for size in sizes}
     if per:
         units = {"counted"} if per == unit and not words & {"usage", "running", "manhours"} else units | {"per"}
-    is_guessed = any(token not in _KNOWN and _guessed(token) in words for token in tokens)
+    guessed = words & {_guessed(token) for token in tokens if token not in _KNOWN}
     unit = unit or (1.0 if "manhours" in words else None)
-    return Header(original, words | units, (core or words) | units, unit, per, is_guessed)
+    return Header(original, words | units, (core or words) | units, unit, per, guessed)
 
 
 def _tokens(text: str) -> list[str]:
@@ -114,10 +113,12 @@ def _guessed(token: str) -> str | None:
     """The one meaning of the known words that a token abbreviates, or else of those that have its stem."""
     if len(token) < 4 or token in PERIODS:
         return None
+    if singular := next((word for word in (token.removesuffix("s"), token.removesuffix("es")) if word in _KNOWN), None):
+        return _KNOWN[singular]
     near = [word for word in _KNOWN if word.startswith(token[:4])]
     meanings = {_KNOWN[word] for word in near if word.startswith(token)}
     for word in [] if meanings else near:
         shared = max(size for size in range(len(word) + 1) if token.startswith(word[:size]))
-        if token == f"{word}s" or (shared >= _STEM and max(len(word), len(token)) - shared <= _ENDING):
+        if shared >= _STEM and max(len(word), len(token)) - shared <= _ENDING:
             meanings.add(_KNOWN[word])
-    return meanings.pop() if len(meanings) == 1 else None
+    return meanings.pop() if len(meanings) == 1 and not meanings & {"other", "record"} else None

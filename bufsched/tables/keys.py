@@ -9,6 +9,8 @@ import attrs
 _SOFT = frozenset({"planned", "execution", "estimated", "needed"})
 #: These head something that no key holds, as in "Completed by", "Created on" and "Lead time".
 FOREIGN = frozenset({"other", "record", "sap", "by", "responsible", "actual"})
+#: These say nothing of which key a column holds.
+_NEUTRAL = frozenset(["maintenance", "type", "name", "task", "job", "work", "item", "date", "service", "when", "on"])
 
 
 def _words(text: str) -> frozenset[str]:
@@ -31,6 +33,7 @@ class Key:
     means: str
     cells: str
     headers: list[str]
+    yes: str = ""
     first_rank: int = 0
     beside: frozenset[str] = attrs.field(default="", converter=_words)
     loose: frozenset[str] = attrs.field(default="", converter=_words)
@@ -51,6 +54,11 @@ class Key:
         fitting = (form for form in self.forms if words <= form.allows and all(words & each for each in form.needs))
         return None if words & self.never else next(fitting, None)
 
+    def is_at_home_under(self, words: frozenset[str]) -> bool:
+        """Whether none of a header's words speaks against this key, or for another."""
+        others = OWN_WORDS.difference(_NEUTRAL, self.loose, *(form.allows for form in self.forms))
+        return words.isdisjoint(others | self.never)
+
     def is_half_of(self, words: frozenset[str]) -> bool:
         """Whether a header speaks of this key, among other things."""
         said = words - self.beside
@@ -62,6 +70,7 @@ KEYS = {
     name: Key(name=name, **fields)
     for name, fields in tomllib.loads(Path(__file__).with_name("keys.toml").read_text(encoding="utf-8")).items()
 }
+OWN_WORDS = FOREIGN.union(*(key.loose | key.never | form.allows for key in KEYS.values() for form in key.forms))
 #: The keys of a task list's columns, and of a done log's. Those that a table needs come first.
 LIST_KEYS = tuple(KEYS)[: list(KEYS).index("done")]
-LOG_KEYS = ("name", "done", "machine", "code", "order", "status", "clock", "next_due", "first_due")
+LOG_KEYS = ("name", "done", "machine", "code", "order", "status", "undone", "clock", "next_due", "first_due")

@@ -76,9 +76,13 @@ def merged(options: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any
             both[option] = {**options[option], **more[option]}
         elif option == "ignore":
             both[option] = list(dict.fromkeys(listed(options[option]) + listed(more[option])))
-    if "ignore" in options and "ignore" not in more and isinstance(more.get("columns"), Mapping):
-        named = [header for headers in more["columns"].values() for header in listed(headers)]
-        both["ignore"] = [header for header in listed(options["ignore"]) if header not in named]
+    if isinstance(more.get("columns"), Mapping):  # A column that is named anew loses its earlier meaning.
+        named = [header for headers in more["columns"].values() for header in listed(headers) if header]
+        if "ignore" in options and "ignore" not in more:
+            both["ignore"] = [header for header in listed(options["ignore"]) if header not in named]
+        is_for_all = not any("!" in key for key in more["columns"])
+        kept = {key: value for key, value in both["columns"].items() if not (is_for_all and value in named)}
+        both["columns"] = kept | dict(more["columns"])
     return both
 
 

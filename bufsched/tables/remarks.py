@@ -132,6 +132,7 @@ class Remarks:
             sheet=first.sheet or None,
             rows=tuple(dict.fromkeys(case.number for case in cases if case.number)),
             is_asked=cause in asked,
+            has_default=cause.level == "question",
         )
 
 

@@ -31,7 +31,8 @@ def is_wording(cell: Cell) -> bool:
     """Whether a cell is a name in words. PM-001 is not, nor is "K11 K12"."""
     text = text_of(cell)
     is_coded = _CODE.fullmatch(text) or all(map(_CODE.fullmatch, text.split()))
-    return bool(re.search(r"[^\W\d_]", text)) and not (is_coded or is_value(cell) or is_date(cell))
+    is_answer = len(text) > 1 and answers.yes_or_no(cell) is not None
+    return bool(re.search(r"[^\W\d_]", text)) and not (is_coded or is_answer or is_value(cell) or is_date(cell))
 
 
 def _is_amount(cell: Cell) -> bool:
@@ -57,7 +58,7 @@ def holds_units(column: Column, *, is_period: bool = True) -> bool:
     def is_unit(cell: Cell) -> object:
         text, is_headed = plain(cell), "unit" in column.header.words
         # Beside "Monthly", 30 may be its days and not a count of months, unless the header says "unit".
-        if not is_headed and (text in PERIODS or (len(text) == 1 and not column.header.fits("every"))):
+        if not is_headed and (text in PERIODS or (len(text) == 1 and text != "h" and not column.header.fits("every"))):
             return False
         is_use = is_period and is_meter(cell) and not re.search(r"\d", text)
         return is_use or (is_headed and text in column.context.words) or unit_of(cell, Context(), is_period=is_period)

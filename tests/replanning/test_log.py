@@ -166,3 +166,24 @@ def test_sample_logs(command, tmp_path, name):
     done = {record["task"] for record in json.loads((tmp_path / "history.json").read_text(encoding="utf-8"))["done"]}
     assert done >= set(wanted[name].get("counted_as_done", ["Tension belt"]))
     assert done.isdisjoint(wanted[name].get("counted_as_missed", ()))
+
+
+@pytest.mark.parametrize(
+    ("headers", "done", "undone"),
+    [
+        ("Status,Resolution", "Closed,Done", "Closed,Not done"),
+        ("Skipped", "No", "Yes"),
+        ("Status", "TECO", "CLSD NCMP"),
+    ],
+)
+def test_any_column_may_say_that_an_order_was_not_done(after, save, headers, done, undone):
+    log = save(f"Machine,Task,Date,{headers}\nPump,Oil,2027-01-13,{done}\nPump,Seal,2027-01-13,{undone}\n")
+    assert [record.task for record in after(today=day(10), done=log).past.done] == ["Oil"]
+
+
+def test_an_unused_column_that_may_say_so_is_asked_about(after, save, refusal):
+    log = save("Machine,Task,Date,Zzz\nPump,Oil,2027-01-13,yes\nPump,Seal,2027-01-13,no\n")
+    assert "Does it say whether the work was done?" in refusal(after, today=day(10), done=log, strict=True)
+    for key, task in (("status", "Oil"), ("undone", "Seal")):
+        replanning = after(today=day(10), done=log, done_columns={key: "Zzz"}, strict=True)
+        assert [record.task for record in replanning.past.done] == [task]

@@ -65,7 +65,7 @@ def test_a_restated_list_is_read_right_or_asked_about(tmp_path):
         ("Priorit.", "1|2|3|1|2|3", "priority"),
         ("Toleranzen", "5%|5%|5%|0|0|0", "tolerance"),
         ("Ativo", "1|1|0|1|1|1", "active"),
-        ("Disabled", "no|no|yes|no|no|no", "active"),
+        ("Disabled", "no|no|yes|no|no|no", "inactive"),
         ("Gremio asignado", "Mecánico|Eléctrico|Mecánico|Mecánico|Soldador|Mecánico", "trade"),
         ("Elapsed", "31:12:07|2:10:55|5:00:01|0:10:10|80:00:09|1:00:30", None),
         ("Last changed by", "Ops|Ops|Ops|Stores|Ops|Ops", None),
@@ -81,7 +81,7 @@ def test_any_one_header_may_be_unknown(read, told, header):
     unknown = "Zzz (h)" if header == "Hours" else "Zzz"
     text = plant().replace(header, unknown, 1)
     assert read(text).tasks == read(plant()).tasks
-    assert f"by their cells, since their headers are not known, it read {unknown!r} as" in told(text)
+    assert re.search(f"column {re.escape(repr(unknown))} .* by its cells, since its header is not known", told(text))
 
 
 def test_columns_are_settled_together_and_not_from_the_left(read):
@@ -90,7 +90,7 @@ def test_columns_are_settled_together_and_not_from_the_left(read):
 
 
 def test_a_column_that_may_hold_the_machines_stops_a_bare_list_but_not_a_scenario(save, refusal):
-    path = save(plant("Machine", Zzz="Retort|Retort|Winder|Winder|Tumbler|Tumbler"))
+    path = save(plant("Machine", Zzz="Retort|Retort|Winder|Saw|Tumbler|Coater"))
     assert "which column holds the machine? It may be column 'Zzz' ('Retort'," in refusal(read_tasks, path)
     assert {listed.machine for listed in read_tasks(path, columns={"machine": ""}).tasks} == {None}
     scenario = load(save('horizon = "1 year"\n[[machines]]\nname = "A"\ntasks = "tasks.csv"', "plant.toml"))
@@ -182,7 +182,7 @@ METERS = {"Frequency": "500 h|900 h|1Y|1Y|1Y|1Y", "Usage": "80 h/week|||||"}
         ({"Days late": "3|||||"}, "reads like a rule"),
         ({"Frequency": "Every Sunday at 21:00|1M|1M|1M|1M|1M"}, "21:00' names a time of day"),
         ({"Last done": "2026-12-30T02:30:00Z|||||"}, "give its zone with --timezone"),
-        ({"Status": "Running|" * 5 + "Running"}, "no task needs a stop. Is that so?"),
+        ({"Status": "Running|" * 5 + "Running"}, "was read as whether a task needs a stop"),
         ({**METERS, "Current hours": "120|||||", "Next service (h)": "8900|||||"}, "Was the meter replaced?"),
         ({**METERS, "Current hours": "4200|42000||||", "Last service (h)": "4000|4000||||"}, "a second reading"),
     ],
@@ -290,3 +290,53 @@ def test_a_list_past_the_limit_is_refused_unless_its_rows_are_few_tasks(save, re
     assert "the limit is 5 tasks" in refusal(read_tasks, save(plant()))
     assert len(read_tasks(save(plant()), machine="Oven").tasks) == 2
     assert len(read_tasks(save(plant(Active="y|y|y|y|y|n"))).tasks) == 5
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Blackout", "Oct-Dec|Oct-Dec|Jun-Aug|Jun-Aug||"),
+        ("Grease type", "EP-2|EP-2|EP-2|VG-220|VG-220|VG-220"),
+        ("Wear", "Gloves|Gloves|Gloves|Goggles|Goggles|Goggles"),
+        ("Skill level", "Low|Low|High|Medium|Low|Low"),
+        ("Spare part status", "Active|Obsolete|Active|Active|Active|Active"),
+        ("Area", "Boiler room|Boiler room|Boiler room|Pump house|Pump house|Pump house"),
+    ],
+)
+def test_a_column_that_only_resembles_a_key_changes_no_task(read, header, cells):
+    listing = read(plant("Machine", **{header: cells}))
+    assert (listing.tasks, len(asked(listing))) == (read(plant("Machine")).tasks, 1)
+
+
+@pytest.mark.parametrize("header", ["Last review", "Last actual date", "Last recorded service", "Signed by date"])
+def test_dates_are_never_dropped_in_silence(read, header):
+    listing = read(plant(**{header: "2026-12-30|2026-12-20||||"}))
+    assert listing.tasks[0].last_done or header in listing.warnings[0].text
+
+
+def test_yes_can_be_answered_either_way(read):
+    text = plant(Zzz="no|no|yes|no|no|no")
+    choices = {choice.label: choice.options for choice in asked(read(text))[0].choices}
+    assert len(read(text, **choices["Yes means that it is out of use"]).tasks) == 5
+    assert len(read(text, **choices["Yes means that it is in use"]).tasks) == 1
+    stops = [listed.task.needs_stop for listed in read(text, **choices["Yes means that it needs no stop"]).tasks]
+    assert stops == [True, True, False, True, True, True]
+
+
+@pytest.mark.parametrize("cells", ["Date prévue|Date de réalisation", "Solltermin|Erledigung"])
+def test_fixed_and_floating_are_known_by_the_dates_that_they_name(read, cells):
+    listing = read(plant(Zzz="|".join([cells] * 3)))
+    assert [listed.task.anchor for listed in listing.tasks[:2]] == ["calendar", "finish"]
+
+
+def test_an_empty_column_of_durations_takes_the_default(read):
+    listing = read(plant(Hours="|||||", Zzz="1|2|1|1|2|1"), default_duration="2 h")
+    assert {listed.task.duration for listed in listing.tasks} == {2}
+
+
+def test_a_profile_hides_nothing_that_comes_later(command, save, tmp_path):
+    path, profile = save(plant(Aaa="1|2|1|3|1|2", Bbb="|||||")), tmp_path / "site.toml"
+    command("tasks", path, "--column", "crew=Aaa", "--machine", "Oven", "--save-profile", profile)
+    listing = survey(save(plant(Aaa="1|2|1|3|1|2", Bbb="y|n|y|y|y|n")), profile=profile, columns={"priority": "Aaa"})
+    assert (len(listing.tasks), listing.tasks[1].task.crew, listing.tasks[1].task.priority) == (6, 1, 1.5)
+    assert "'Bbb' was not used" in asked(listing)[0].text

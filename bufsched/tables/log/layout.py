@@ -6,8 +6,8 @@ import attrs
 
 from bufsched.disk.text import MEGABYTE, read_bytes
 from bufsched.errors import InputError
-from bufsched.tables.asking import ask_about_taken, ask_for, check_named
-from bufsched.tables.assignment import Sign, graded
+from bufsched.tables.asking import ask_about_taken, ask_for, check_named, label_of
+from bufsched.tables.assignment import SURE, Sign, graded
 from bufsched.tables.blocks import HeaderFinder, TableBlock
 from bufsched.tables.columns import Column
 from bufsched.tables.dates import date_readings, is_date
@@ -19,6 +19,7 @@ from bufsched.tables.plan.rows import exactly_headed
 from bufsched.tables.reading import read_tables
 from bufsched.tables.remarks import Remarks
 from bufsched.tables.source import Schema, Source
+from bufsched.tables.suits import answered
 from bufsched.tables.table import Row, Table, text_of
 from bufsched.tables.values.answers import status_of
 
@@ -31,11 +32,14 @@ def log_schema(machines: NameIndex, tasks: NameIndex) -> Schema:
         return lambda column: graded(sure=column.share(lambda cell: names.find([text_of(cell)])) > 0.3)
 
     def finishes(column: Column) -> float:
-        return graded(sure=column.share(is_date) > 0.5)
+        is_dated = column.share(is_date) > 0.5
+        return graded(sure=is_dated and "planned" not in column.header.words, hint=is_dated)
 
     def statuses(column: Column) -> float:
         share = column.share(lambda cell: status_of(cell) or says("closed", plain(cell)))
-        return graded(sure=share > 0.4 and len(column.counts) < 12 and not naming(tasks)(column))
+        is_share = column.header.words & {"complete", "done"} and column.share(lambda cell: "%" in text_of(cell)) > 0.5
+        is_status = share > 0.4 and len(column.counts) < 12 and not naming(tasks)(column)
+        return graded(sure=is_status, hint=is_share or answered(column) == 1)
 
     signs = {"machine": naming(machines), "name": naming(tasks), "done": finishes, "status": statuses}
     return Schema(LOG_KEYS, signs, "done_columns")
@@ -67,7 +71,25 @@ def log_sources(file: Path, schema: Schema, reading: Reading, remarks: Remarks) 
             ask_for(source, "name", "Task")
         if "done" not in source.layout and ("status" not in source.layout or source.candidates("done")[1:]):
             ask_for(source, "done", "Done")
+        _ask_about_outcomes(source)
     return whole
+
+
+def _ask_about_outcomes(source: Source) -> None:
+    """An unused column of yes and no, or a second one of statuses, may say that a closed order was not done."""
+    statuses = [column.handle for column in source.columns("status")]
+    for match in source.candidates("status") if "undone" not in source.named else ():
+        column = match.column
+        choices = [
+            source.choice("Leave it out", "undone", ""),
+            source.choice(label_of("status", column), "status", [*statuses, column.handle]),
+        ]
+        if answered(column):
+            choices.append(source.choice(label_of("undone", column), "undone", column.handle))
+        if match.shown and (not answered(column) or "undone" not in source.layout):
+            source.tell_table(
+                "question", f"{column} was not used. Does it say whether the work was done?", tuple(choices)
+            )
 
 
 def _sources(table: Table, finder: HeaderFinder, schema: Schema, reading: Reading, remarks: Remarks) -> list[Source]:
@@ -82,6 +104,8 @@ def _sources(table: Table, finder: HeaderFinder, schema: Schema, reading: Readin
         layout = source.layout
         if is_plan and not layout.setdefault("done", [each for each in source.unused if each.header.fits("completed")]):
             raise InputError("it is a plan with no `done` column. Add one, with a date or an x for each job done.")
+        if "status" in layout and "status" not in source.named:  # A resolution beside a status must agree with it.
+            layout["status"] += [match.column for match in source.candidates("status") if match.shown >= SURE]
         if "name" not in layout and "code" in layout:
             layout["name"] = layout.pop("code")
         if "done" not in layout and any("done" in column.header.words for column in source.columns("status")):

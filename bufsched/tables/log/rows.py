@@ -36,9 +36,16 @@ class UnknownNameError(InputError):
 
 
 def _says_done(log: Source, cell: Cell) -> bool | None:
-    """What a tick or a status says. None if the cell is neither."""
-    status = log.status(cell)
-    return yes_or_no(cell) if status is None else status == "done"
+    """What a tick, a status or a share says. None if the cell is none of those."""
+    if status := log.status(cell):
+        return status == "done"
+    return plain(cell).startswith("100") if plain(cell).endswith("%") else yes_or_no(cell)
+
+
+def _is_closed(log: Source, row: Row) -> bool | None:
+    """False if any of the row's statuses says that it was not done, and else what the first says."""
+    said = [_says_done(log, row[column.index]) for column in log.columns("status")]
+    return False if False in said or yes_or_no(log.cell(row, "undone")) else next(iter(said), None)
 
 
 def _is_export(log: Source) -> bool:
@@ -92,13 +99,13 @@ class LogReader:
                         self._object(
                             log, row, str(error), "The row is left out.", "Correct the name, or remove the row."
                         )
-                elif _says_done(log, log.cell(row, "status")) is False:
+                elif _is_closed(log, row) is False:
                     with suppress(InputError):  # Nothing else depends on such a row.
                         self._note_if_known(log, row, self._keys(log, row, machines, above, tasks))
 
     def _is_done(self, log: Source, row: Row) -> bool:
         cell, status = log.cell(row, "done"), log.cell(row, "status")
-        is_dated, closed = not is_blank(cell) and _says_done(log, cell) is not False, _says_done(log, status)
+        is_dated, closed = not is_blank(cell) and _says_done(log, cell) is not False, _is_closed(log, row)
         if closed is None and is_dated and not is_blank(status):
             closed = self._unknown_status(log, row)
         if closed is False or (_is_export(log) and not (closed or is_dated)):

@@ -9,6 +9,7 @@ from bufsched.plant.units import DAY, MONTH, span_text
 from bufsched.tables.language import is_blank, plain, says
 from bufsched.tables.questions import offer
 from bufsched.tables.source import Source
+from bufsched.tables.suits import answered, clocks
 from bufsched.tables.table import Row, text_of
 from bufsched.tables.tasklist.listing import ListedTask
 from bufsched.tables.tasklist.sections import Entry
@@ -21,6 +22,9 @@ WINDOW = ("tolerance", "max_early", "max_late")
 _LONG_SHARE = 0.05
 #: A due date may be this many periods away.
 _FAR = 1.5
+#: Times that are all this many hours or more may be times of day.
+_EARLIEST = 5
+_STATUSES = {"active": "It is in use", "retired": "Leave these rows out", "done": "The order is done"}
 
 
 def doubt_task(source: Source, row: Row, listed: ListedTask) -> None:
@@ -47,25 +51,28 @@ def doubt_task(source: Source, row: Row, listed: ListedTask) -> None:
         doubt(f"is next due on {listed.next_due:%Y-%m-%d}", "further off than its period. Check both.")
 
 
-def doubt_statuses(source: Source, entries: Sequence[Entry]) -> None:
+def doubt_columns(source: Source, entries: Sequence[Entry]) -> None:
     for column in source.columns("active"):
-        for entry in entries:
-            cell = entry.row[column.index]
-            if not (
-                entry.is_heading
-                or is_blank(cell)
-                or source.status(cell)
-                or says("running", plain(cell))
-                or answers.yes_or_no(cell) is not None
-            ):
-                labels = {"active": "It is in use", "retired": "Leave these rows out", "done": "The order is done"}
+        for row in (entry.row for entry in entries if not entry.is_heading):
+            cell = row[column.index]
+            is_known = source.status(cell) or says("running", plain(cell)) or answers.yes_or_no(cell) is not None
+            if not (is_known or is_blank(cell)):
                 cause = "is not a status that bufsched knows, so the task is planned."
-                source.tell_cell("question", entry.row, column, cause, offer("statuses", labels, text_of(cell)))
-    for column in source.columns("needs_stop"):
-        is_running = column.counts.total() > 2 and not any(
-            column.tried(cell, answers.needs_stop) for cell in column.counts
+                source.tell_cell("question", row, column, cause, offer("statuses", _STATUSES, text_of(cell)))
+    for column in source.columns("needs_stop") if "needs_stop" not in source.named else ():
+        none_stops = column.counts.total() > 2 and not any(
+            column.tried(each, answers.needs_stop) for each in column.counts
         )
-        if is_running and "status" in column.header.words and "needs_stop" not in source.named:
-            senses = {"needs_stop": "No task needs a stop", "active": "It says that the machines are in use"}
+        if (none_stops and "status" in column.header.words) or (
+            answered(column) and says("active", plain(column.text))
+        ):
+            in_use = "inactive" if answered(column) and not answers.is_inverted(column.context) else "active"
+            senses = {"needs_stop": "Which tasks need a stop", in_use: "Which are in use"}
             choices = tuple(source.choice(label, key, column.handle) for key, label in senses.items())
-            source.tell_table("question", f"by {column}, no task needs a stop. Is that so?", choices)
+            source.asked.add(column)
+            source.tell_table(
+                "question", f"{column} was read as whether a task needs a stop. What does it say?", choices
+            )
+    for column in source.columns("duration") if "duration" not in source.named else ():
+        if column.header.words == {"time"} and min(clocks(column), default=(0,))[0] >= _EARLIEST:
+            source.tell_table("doubt", f"{column} was read as the duration, though it may be a time of day.")

@@ -16,7 +16,7 @@ from bufsched.tables.remarks import Remarks
 from bufsched.tables.source import Schema, Source
 from bufsched.tables.suits import answered, holds_units, is_sap_tolerance, named_days
 from bufsched.tables.table import Cell, Table
-from bufsched.tables.tasklist.signs import SIGNS
+from bufsched.tables.tasklist.signs import SIGNS, are_tags, names_equipment
 from bufsched.tables.values.days import weekday_columns
 from bufsched.tables.values.grid import slots_of
 from bufsched.tables.values.lengths import Context
@@ -27,6 +27,8 @@ DEFAULT_DURATIONS = offer("default_duration", {time: f"Each takes {time}" for ti
 TIMING = ("every", "ticks", "grid", "weekdays", "on")
 #: A start and an end this near are those of one job, not of a schedule.
 _ONE_JOB = timedelta(days=7)
+#: With a column for the first, the second needs none.
+_SETTLES = (("duration", "man_hours"), ("needs_stop", "no_stop"), ("no_stop", "needs_stop"))
 _MINOR = ("site", "component", "code", "order", "cost", "machine_code", "every_unit", "duration_unit")
 
 
@@ -55,6 +57,10 @@ def source_of(table: Table, block: TableBlock, reading: Reading, remarks: Remark
     layout = source.layout
     if any(column.counts for column in source.columns("every")):
         layout.pop("ticks", None)
+    if "man_hours" in layout and any(
+        each.key.name == "duration" and not (each.form or each.is_half) for each in source.taken
+    ):
+        _move(source, "duration", None)  # Beside man-hours, other hours may be anything.
     _find_units(source)
     _find_names(source)
     _find_timing(source)
@@ -66,7 +72,7 @@ def source_of(table: Table, block: TableBlock, reading: Reading, remarks: Remark
         _move(source, "machine_code", None)
     if "until" in layout and _ends_one_job(source):
         _move(source, "until", "completed" if "active" in layout and lists_orders(source) else None)
-    source.inferred = {match.key.name for match in source.taken if not match.form}
+    source.inferred = {match.key.name for match in source.taken if not match.form} & layout.keys()
     return source
 
 
@@ -103,7 +109,7 @@ def _take(source: Source, key: str, columns: list[Column], *, is_told: bool = Tr
 
 
 def _find_names(source: Source) -> None:
-    """Codes will do as the tasks' names, and so will the only text. A location that names machines is the machine."""
+    """Codes will do as the tasks' names, and so will the only text. A location that holds tags is the machine."""
     coded = [column for column in source.unused if column.header.fits("name") and column.counts and not column.numbers]
     _take(source, "name", coded[:1], is_told=False)
     texts = [match.column for match in source.candidates("name") if match.shown and match.column.counts.total() > 2]
@@ -112,7 +118,7 @@ def _find_names(source: Source) -> None:
         _take(
             source,
             "machine",
-            [each for each in source.layout["site"] if each.counts and SIGNS["machine"](each) >= SURE],
+            [each for each in source.layout["site"] if are_tags(each) and SIGNS["machine"](each) >= SURE],
         )
         if places := [each for each in source.layout.pop("site") if each not in source.columns("machine")]:
             source.layout["site"] = places
@@ -174,7 +180,7 @@ def ask_about_columns(source: Source, *, has_period_headings: bool, is_for_named
         more = [source.choice(f"The {column.name} holds man-hours", "man_hours", column.handle) for column in work]
         none = source.choice("None, and each takes 1 h", "duration", "", default_duration="1 h")
         ask_for(source, "duration", "Hours", (*more, none) if source.candidates("duration") else DEFAULT_DURATIONS)
-    if "machine" in source.schema.signs and "machine" not in {*layout, *source.named}:
+    if "machine" not in {*layout, *source.named}:
         _ask_about_machines(source, is_for_named_machine)
     if steering := [each for each in source.unused if "sap" in each.header.words or is_sap_tolerance(each)]:
         cause = "They steer how a maintenance system releases and shifts its orders, and are no window to start in."
@@ -182,7 +188,8 @@ def ask_about_columns(source: Source, *, has_period_headings: bool, is_for_named
     numbered = [column for column in source.unused if re.fullmatch(r"[a-z]{0,4} ?\d\d?( \d{4})?", plain(column.text))]
     if len(numbered) > 2 and (marked := [column for column in numbered if answered(column) > 0.5]):
         _leave_out(source, marked, "They hold marks that may decide when work is due. Head them like Jan or W1.")
-    ask_about_unused(source, {*_MINOR, "name", "machine", *(["man_hours"] if "duration" in layout else [])})
+    opposites = [other for key, other in _SETTLES if key in layout]
+    ask_about_unused(source, {*_MINOR, "name", "machine", *opposites})
 
 
 def _leave_out(source: Source, columns: list[Column], cause: str) -> None:
@@ -195,9 +202,18 @@ def _ask_about_machines(source: Source, is_for_named_machine: bool) -> None:
     """No column was read as the machine. If one may be it, a plan for one machine would be no plan of this plant."""
     likely, none = source.candidates("machine"), source.choice("None does", "machine", "")
     others = [each for each in (*source.unused, *source.columns("site", "component")) if not each.header.is_foreign]
-    if any(match.shown > FAINT and match.column.counts.total() > 2 for match in likely) and not is_for_named_machine:
+    others = [column for column in others if column.counts.total() > 2]
+    if (
+        any(match.shown > FAINT and match.column in others and names_equipment(match.column) for match in likely)
+        and not is_for_named_machine
+    ):
         ask_for(source, "machine", "Machine", (none,))
-    elif columns := [each for each in others if each.counts.total() > 2 and SIGNS["machine"](each)]:
+        return
+    outcome, columns = "all tasks are for one", [column for column in others if SIGNS["machine"](column)]
+    if "machine" not in source.schema.signs:
+        outcome = "sheets or labels name the machines"
+        columns = [column for column in columns if column in source.unused and SIGNS["machine"](column) >= SURE]
+    if columns:
         source.asked.update(columns)
-        text = f"no column was read as the machine, so all tasks are for one. Does {either_of(columns)} hold it?"
+        text = f"no column was read as the machine, so {outcome}. Does {either_of(columns)} hold it?"
         source.tell_table("question", text, (none, *choices_for(source, "machine", columns)))

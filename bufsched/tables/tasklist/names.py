@@ -10,6 +10,7 @@ from bufsched.plant.units import span_text
 from bufsched.tables.questions import offer
 from bufsched.tables.tasklist.listing import ListedTask
 from bufsched.tables.tasklist.sections import Entry
+from bufsched.tables.tasklist.signs import SIGNS
 from bufsched.timing.recurrence import period_of
 from bufsched.wording import quoted
 
@@ -69,7 +70,9 @@ def _suffixes(twins: list[Found]) -> list[str]:
             if "machine" in source.missing:
                 break  # That question comes first, and may settle this.
             spare = [each for each in source.unused if entry.row[each.index] != other.row[each.index]]
-            choices = tuple(source.choice(f"The {each} tells them apart", "component", each.handle) for each in spare)
+            key = "component" if "machine" in {*source.layout, *source.named} else "machine"
+            keys = [(each, key if SIGNS["machine"](each) else "component") for each in spare]
+            choices = tuple(source.choice(f"The {each} is the {key}", key, each.handle) for each, key in keys)
             if table is not source.table:
                 choices = offer("sheet", {name: f"Read {name!r} alone" for name in (table.name, source.table.name)})
             subject = f"duplicate name {quoted(entry.name)}: {table.place(other.row)} has it too, "

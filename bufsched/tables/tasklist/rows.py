@@ -18,7 +18,7 @@ from bufsched.tables.remarks import LEFT_OUT, Case, Cause
 from bufsched.tables.source import Source
 from bufsched.tables.table import Row
 from bufsched.tables.tasklist import times
-from bufsched.tables.tasklist.doubts import WINDOW, doubt_statuses, doubt_task
+from bufsched.tables.tasklist.doubts import WINDOW, doubt_columns, doubt_task
 from bufsched.tables.tasklist.jobs import ListedJob, jobs_of
 from bufsched.tables.tasklist.layout import DEFAULT_DURATIONS
 from bufsched.tables.tasklist.listing import ListedTask, SkippedRow
@@ -31,7 +31,18 @@ from bufsched.tables.values.periods import Period
 from bufsched.wording import quoted
 
 _PERIOD_KEYS = ("every", "every_unit", "ticks")
-_WORK_KEYS = ("duration", "duration_unit", "man_hours", "crew", "trade", "needs_stop", "priority", "statutory", *WINDOW)
+_WORK_KEYS = (
+    "duration",
+    "duration_unit",
+    "man_hours",
+    "crew",
+    "trade",
+    "needs_stop",
+    "no_stop",
+    "priority",
+    "statutory",
+    *WINDOW,
+)
 _LOOKED_OVER = 300
 _as_weight = partial(answers.priority, is_weight=True)
 
@@ -53,7 +64,7 @@ class RowReader:
     def read(self, entries: list[Entry], uses: Mapping[str | None, Use]) -> Iterator[Found | SkippedRow]:
         source, remarks = self.source, self.source.remarks
         rows: list[tuple[Entry, Period | None]] = []
-        doubt_statuses(source, entries)
+        doubt_columns(source, entries)
         for entry in entries:
             before = remarks.problem_count
             if len(entry.row.cells) > len(source.block.header.cells):
@@ -105,12 +116,15 @@ class RowReader:
         return len(names)
 
     def _retired(self, row: Row) -> str:
-        """Why the task is out of use, if a status says so. "No" does under "Active", and "Yes" under "Retired"."""
+        """Why the task is out of use, if a status says so. "No" does under "Active", though not under "Status"."""
         for column in self.source.layout.get("active", ()):
-            cell, words = row[column.index], column.header.words
-            says_so = "status" not in words and answers.yes_or_no(cell) is ("retired" in words)
-            if says_so or self.source.status(cell) == "retired":
+            cell = row[column.index]
+            if self.source.status(cell) == "retired" or (
+                "status" not in column.header.words and answers.yes_or_no(cell) is False
+            ):
                 return f"{column.text} is {quoted(cell)}"
+        if "inactive" in self.source.layout and answers.yes_or_no(cell := self.source.cell(row, "inactive")):
+            return f"{self.source.layout['inactive'][0].text} is {quoted(cell)}"
         return ""
 
     def _skipped(self, job: ListedJob) -> SkippedRow | None:
@@ -220,6 +234,8 @@ class RowReader:
         return trade or source.reading.default_trade
 
     def _needs_stop(self, row: Row) -> bool | None:
+        if "no_stop" in self.source.layout:
+            return not answers.yes_or_no(self.source.cell(row, "no_stop"))
         for column in self.source.columns("needs_stop")[:1]:
             if not is_blank(row[column.index]):
                 return self.source.read(row, column, answers.needs_stop)

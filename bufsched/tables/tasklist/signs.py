@@ -58,6 +58,14 @@ def _names(column: Column) -> float:
     return graded(sure=actions > 0.35 and len(column.counts) > 2, hint=actions or not is_other) + 0.2 * actions
 
 
+def are_tags(column: Column) -> bool:
+    return column.share(lambda cell: _TAG.fullmatch(text_of(cell))) > 0.8
+
+
+def names_equipment(column: Column) -> bool:
+    return _naming(column, "equipment") > 0 or (are_tags(column) and column.index < 2)
+
+
 def _machines(column: Column) -> float:
     """They are nouns such as "pump", or tags with several prefixes. Most have several tasks, or stand above blanks."""
     repeats = len(column.counts) <= 0.8 * column.counts.total()
@@ -65,9 +73,11 @@ def _machines(column: Column) -> float:
     if len(column.counts) < 2 or not (_fullness(column) > 0.7 or heads_blanks):
         return 0.0
     is_grouped = repeats and len(list(itertools.groupby(column.cells))) < 1.5 * len(column.counts)
-    if column.share(lambda cell: _TAG.fullmatch(text_of(cell))) > 0.8:
+    if are_tags(column):
         are_varied = len({re.sub(r"\d", "", text_of(cell)) for cell in column.counts}) > 1
-        return graded(sure=are_varied and is_grouped, hint=are_varied, faint=repeats or heads_blanks)
+        # Codes of lubricants and documents have two parts too, but seldom lead a table.
+        leads = column.index < 2 or column.share(lambda cell: len(re.split("[-_./]", text_of(cell))) > 2) > 0.5
+        return graded(sure=are_varied and is_grouped and leads, hint=are_varied, faint=repeats or heads_blanks)
     nouns = _naming(column, "equipment")
     is_short = statistics.median(len(text_of(cell).split()) for cell in column.counts) < 5
     if not (is_short and _is_free_text(column)) or _naming(column, "action") > 0.5:
@@ -116,7 +126,12 @@ def _work(column: Column) -> float:
         return graded(hint=may_be_time and not _are_counts(column), faint=may_be_time)
     column = attrs.evolve(column, context=attrs.evolve(column.context, unit=unit))
     hours = [time for cell in column.counts.elements() if (time := column.tried(cell, duration))]
-    if len(hours) < 0.8 * column.counts.total() or statistics.median(hours) > 2 * DAY or not SUITS["durations"](column):
+    if (
+        not hours
+        or len(hours) < 0.8 * column.counts.total()
+        or statistics.median(hours) > 2 * DAY
+        or not SUITS["durations"](column)
+    ):
         return 0.0
     may_be_time_of_day = clocks(column) and min(hours) >= 5
     return graded(sure=statistics.median(hours) <= 12 and _fullness(column) > 0.5 and not may_be_time_of_day, hint=True)
@@ -157,10 +172,9 @@ def _man_hours(column: Column) -> float:
 
 
 def _durations(column: Column) -> float:
-    """Hours that may be man-hours are not sure, and nor are any beside a column of those."""
-    has_man_hours = any(other.numbers and other.header.fits("man_hours") for other in column.beside)
+    """Hours that may be man-hours are not sure."""
     is_shared = not column.header.words & {"duration", "time"} and _man_hours(column) >= HINT
-    return min(_work(column), HINT) if has_man_hours or is_shared else _work(column)
+    return min(_work(column), HINT) if is_shared else _work(column)
 
 
 def _people(column: Column) -> float:
@@ -248,11 +262,11 @@ def _days(column: Column) -> float:
 def _seasons(column: Column) -> float:
     is_worded = column.share(lambda cell: re.search("[a-z]{3}", plain(cell)) and not says("all_year", plain(cell)))
     share = SUITS["seasons"](column) if is_worded else 0.0
-    return graded(sure=share == 1, hint=share > 0.5)
+    return graded(hint=share > 0.5)  # They may as well be the months in which no work is wanted.
 
 
 def _allowances(column: Column) -> float:
-    has_units = not column.numbers and not answered(column)
+    has_units = not (column.numbers or answered(column) or clocks(column))
     return graded(hint=has_units and column.parsed(answers.allowance) > 0.6 and _work(column) <= HINT)
 
 
@@ -265,6 +279,11 @@ def _usages(column: Column) -> float:
 
 
 def _tempered(sign: Sign, column: Column) -> float:
+    """Rows' numbers show nothing, and a few cells nothing for sure."""
+    numbers = [min(number_readings(cell).values(), default=0) for cell in column.cells] if column.index == 0 else []
+    steps = [later - earlier if later > 1 else 1 for earlier, later in itertools.pairwise(numbers) if earlier and later]
+    if not column.counts or (len(steps) > 1 and set(steps) == {1} and len(set(numbers)) > 2 and numbers[1] != 1):
+        return 0.0
     return sign(column) if column.counts.total() >= _FEWEST else min(sign(column), HINT)
 
 
@@ -281,7 +300,7 @@ _SIGNS: dict[str, Sign] = {
     "priority": _priorities,
     "needs_stop": _stops,
     "active": _statuses,
-    "statutory": _answers,
+    **dict.fromkeys(("no_stop", "statutory", "inactive"), _answers),
     "anchor": _anchors,
     "on": _days,
     "during": _seasons,

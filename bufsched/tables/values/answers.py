@@ -7,6 +7,7 @@ from typing import Literal
 from bufsched.errors import InputError
 from bufsched.plant.periods import optional_usage
 from bufsched.plant.units import Allowance
+from bufsched.tables.headers import header_of
 from bufsched.tables.language import PERIODS, UNITS, either, phrase, plain, says, vocabulary
 from bufsched.tables.numerals import NUMERAL, number_readings
 from bufsched.tables.questions import CellError, offer_to_ignore
@@ -24,6 +25,9 @@ RANKS = vocabulary("priorities", float)
 _YES_NO = vocabulary("answers", lambda answer: answer == "yes") | dict.fromkeys((*TICKS, "1", "-1"), True)
 _YES_NO |= {"0": False, "☐": False}
 _STATUSES: tuple[Status, ...] = ("cancelled", "open", "done", "retired", "active")
+_BY_WEIGHT: tuple[Status, ...] = ("retired", "cancelled", "done", "open")
+#: The words of "Scheduled date", and of "Last completion", in any language.
+_ANCHORS = {"calendar": {"planned", "due"}, "finish": {"done", "execution", "actual", "end"}}
 _RATE = re.compile(rf"(.+?) ?(?:/ ?| {either('times_per')} | )([a-z]+)")
 
 
@@ -56,12 +60,14 @@ def is_inverted(context: Context) -> bool:
 def status_of(cell: Cell) -> Status | None:
     """What a status says, or None if it is not understood. "Closed" with a remark is done only if that agrees."""
     text = plain(cell)
+    if text in _YES_NO:
+        return None
     if whole := next((status for status in _STATUSES if says(status, text)), None):
         return whole
     if text_of(cell).isupper() and re.fullmatch(r"[a-z]{3,4}(?: [a-z]{3,4})+", text):  # SAP's "REL CNF TECO".
         codes = {status_of(code) for code in text.split()}
-        if known := [status for status in ("retired", "done", "open") if status in codes]:
-            return status_of(known[0])
+        if known := [status for status in _BY_WEIGHT if status in codes]:
+            return known[0]
     if phrase("retired").search(text):
         return "retired"
     if phrase("undone").search(text) or phrase("cancelled").search(text):
@@ -140,6 +146,9 @@ def anchor(cell: Cell, context: Context) -> str:
         return "calendar" if answer == ("fixed" in asked) else "finish"
     if says("fixed", text) or says("floating", text):
         return "calendar" if says("fixed", text) else "finish"
+    words = header_of(text_of(cell)).words - {"date", "start", "last", "based", "on", "by"}
+    if senses := [sense for sense, its_words in _ANCHORS.items() if words and words <= its_words]:
+        return senses[0]
     raise CellError("is neither fixed nor floating. Write one of those.", offer_to_ignore(context.header.text))
 
 

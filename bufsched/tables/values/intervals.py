@@ -87,6 +87,8 @@ def span_of(text: str, cell: Cell, context: Context) -> float | None:
 def letters_among(cells: Iterable[Cell]) -> dict[str, float]:
     """What a column's lone letters mean, if several are there and all are one language's initials, like D, W and M."""
     letters = {plain(cell) for cell in cells if re.fullmatch("[a-z]", plain(cell))} - {"x"}
+    if letters.isdisjoint("jh"):  # Outside French, an S may be a week or half a year.
+        letters.discard("s")
     meanings = [{letter: each[letter] for letter in letters} for each in _LETTERS if letters <= each.keys()]
     is_telling = len(letters) > 2 or (len(letters) == 2 and letters & {"w", "y"})
     return meanings[0] if is_telling and meanings and meanings[0] == meanings[-1] else {}

@@ -100,7 +100,7 @@ def _plain(text: str, cell: Cell, context: Context) -> Period | None:
     sizes = {PERIOD_UNITS.get(word) or ADVERBS.get(word) for word in re.findall("[a-z]+", text)} - {None}
     if not re.search("[a-z]", without_filler(text)) and not context.header.is_count:
         sizes = sizes or {context.unit}
-    if sizes == {1.0}:
+    if sizes == {1.0} and text not in context.letters:
         is_running = phrase("in_use").search(text) or phrase("hours_in_use").search(text)
         return Period(counted=hours, is_running=bool(is_running))
     return Period(calendar=hours)
