@@ -1,5 +1,6 @@
 """What the commands print. Users' text is never read as markup, and never reaches the terminal as control codes."""
 
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ _STYLES = {"good": "green", "warning": "yellow", "bad": "bold red", "note": "dim
 _LOG_EVERY = 5.0
 #: To fit more rows than this to the screen would take seconds, so each gets one line.
 _MOST_FOLDED = 1_000
+_DATES = re.compile(r"\d{4}-\d\d-\d\d[-\d:, ]*")
 
 
 class _Console(Console):
@@ -51,9 +53,14 @@ def print_table(
     if len(cells) > _MOST_FOLDED:
         _print_unfolded([list(map(safe, columns)), *cells], are_numeric)
         return
+    fits = sum(max(map(len, column)) + 2 for column in zip(columns, *cells, strict=True)) <= _console().width
     table = Table(box=SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column, is_numeric in zip(columns, are_numeric, strict=True):
-        table.add_column(Text(safe(column)), justify="right" if is_numeric else "left", overflow="fold")
+    for index, column in enumerate(columns):
+        are_dates = {bool(_DATES.fullmatch(row[index])) for row in cells if row[index]} == {True}
+        width = len("2027-01-04,") if are_dates and not fits else None  # So that no date is broken.
+        table.add_column(
+            Text(safe(column)), justify="right" if are_numeric[index] else "left", overflow="fold", width=width
+        )
     for row in cells:
         table.add_row(*map(Text, row))
     console = _console()

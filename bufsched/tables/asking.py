@@ -134,9 +134,7 @@ def ask_about_unused(source: Source, settled: Collection[str]) -> None:
 
 
 def label_of(key: str, column: Column) -> str:
-    return (
-        f"Yes means that {KEYS[key].yes}" if KEYS[key].yes and answered(column) == 1 else f"It holds {KEYS[key].means}"
-    )
+    return f"Yes means that {KEYS[key].yes}" if KEYS[key].yes and answered(column) else f"It holds {KEYS[key].means}"
 
 
 def _may_say_when(column: Column) -> bool:
@@ -166,6 +164,9 @@ def check_named(sources: Sequence[Source], remarks: Remarks) -> None:
             if not (handle == HEADINGS or folded(handle) in before or any(source.headed(handle) for source in own)):
                 advice = suggestion(handle, headers) if own else f"There is no sheet {sheet!r} with a table."
                 remarks.tell(level, f"{option}: {name}: no column is headed {handle!r}. {advice}")
+    for handle in reading.ignore:
+        if not (folded(handle) in before or any(source.headed(handle) for source in sources)):
+            remarks.tell("note", f"ignore: no column is headed {handle!r}. {suggestion(handle, headers)}")
     new = [quoted(header) for header in headers if folded(header) not in before]
     gone = [quoted(header) for key, header in before.items() if key not in map(folded, headers) and not reading.sheet]
     if before and (new or gone):

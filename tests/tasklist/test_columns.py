@@ -340,3 +340,9 @@ def test_a_profile_hides_nothing_that_comes_later(command, save, tmp_path):
     listing = survey(save(plant(Aaa="1|2|1|3|1|2", Bbb="y|n|y|y|y|n")), profile=profile, columns={"priority": "Aaa"})
     assert (len(listing.tasks), listing.tasks[1].task.crew, listing.tasks[1].task.priority) == (6, 1, 1.5)
     assert "'Bbb' was not used" in asked(listing)[0].text
+
+
+def test_an_answer_that_cannot_be_used_is_told(told, save, refusal):
+    assert "no column is headed 'Nots'. Did you mean 'Notes'?" in told(plant(Notes="a|||||"), ignore="Nots")
+    path = save(plant(Zzz="ja|nee|ja|ja|ja|ja"))
+    assert "row 3: Zzz: 'nee' is neither yes nor no" in refusal(read_tasks, path, columns={"no_stop": "Zzz"})

@@ -7,6 +7,7 @@ import tomllib
 import pytest
 
 import bufsched
+from bufsched.web.lists import listing
 from tests.web.conftest import LIST
 
 UNCLEAR = "Equipo;Tarea;Frecuencia;Duración (h);Última ejecución\nBomba;Aceite;Bianual;2;03/04/2026\n"
@@ -107,3 +108,23 @@ def test_a_list_with_no_machines_after_one_with_several_is_planned_once(site):
     site.upload(LIST)
     site.upload("Task,Frequency,Duration\nOil,Weekly,1 h\n", "Kiln.csv")
     assert list(machines(site)) == ["Kiln"]
+
+
+def test_a_likely_reading_is_asked_about_and_does_not_hold_the_plan_up(site):
+    page = site.upload("Machine,Task,Every,Hours,Zzz\nPump,Oil,1W,1,2\nPump,Belt,1M,1,1\nFan,Oil,1W,1,2").text
+    assert ("1 question about this list" in page, "Go on to the settings" in page) == (True, True)
+    assert (
+        "question" not in site.post("/tasks/answers", {"answer.1": '{"ignore": "Zzz"}'}).text.split("Your answers")[0]
+    )
+    site.post("/tasks/columns", {"header": "Zzz", "key": "crew"})
+    assert [listed.task.crew for listed in listing(site.folder).tasks] == [2, 1, 2]
+
+
+def test_a_column_corrected_on_one_sheet_leaves_the_others_alone(site, save):
+    book = {
+        "Saw": [["Task", "Frequency", "Hours", "Zzz"], ["Oil", "Weekly", 1, "Yearly"]],
+        "Fan": [["Job", "Interval", "Hours"], ["Oil", "Daily", 1]],
+    }
+    site.upload(save(book).read_bytes(), "list.xlsx")
+    site.post("/tasks/columns", {"header": ["Frequency", "Zzz"], "key": ["", "every"]})
+    assert [listed.task.every for listed in listing(site.folder).tasks] == [8766, 24]

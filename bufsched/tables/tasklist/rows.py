@@ -123,8 +123,8 @@ class RowReader:
                 "status" not in column.header.words and answers.yes_or_no(cell) is False
             ):
                 return f"{column.text} is {quoted(cell)}"
-        if "inactive" in self.source.layout and answers.yes_or_no(cell := self.source.cell(row, "inactive")):
-            return f"{self.source.layout['inactive'][0].text} is {quoted(cell)}"
+        if self.source.value(row, "inactive", answers.says_yes, "doubt"):
+            return f"{self.source.layout['inactive'][0].text} is {quoted(self.source.cell(row, 'inactive'))}"
         return ""
 
     def _skipped(self, job: ListedJob) -> SkippedRow | None:
@@ -235,7 +235,7 @@ class RowReader:
 
     def _needs_stop(self, row: Row) -> bool | None:
         if "no_stop" in self.source.layout:
-            return not answers.yes_or_no(self.source.cell(row, "no_stop"))
+            return not self.source.value(row, "no_stop", answers.says_yes)
         for column in self.source.columns("needs_stop")[:1]:
             if not is_blank(row[column.index]):
                 return self.source.read(row, column, answers.needs_stop)

@@ -234,7 +234,8 @@ def _stops(column: Column) -> float:
 
 def _answers(column: Column) -> float:
     is_all_ones = len(column.counts) == 1 and column.numbers
-    return graded(hint=answered(column) == 1 and not is_all_ones and not column.text.isdigit())
+    is_binary = answered(column) == 1 or (answered(column) and len(column.counts) == 2 and not column.numbers)
+    return graded(hint=is_binary and not is_all_ones and not column.text.isdigit())
 
 
 def _statuses(column: Column) -> float:

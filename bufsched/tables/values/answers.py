@@ -35,6 +35,12 @@ def yes_or_no(cell: Cell) -> bool | None:
     return _YES_NO.get(plain(cell))
 
 
+def says_yes(cell: Cell, context: Context) -> bool:
+    if (said := yes_or_no(cell)) is None:
+        raise CellError("is neither yes nor no. Write one of those.", offer_to_ignore(context.header.text))
+    return said
+
+
 def needs_stop(cell: Cell, context: Context) -> bool:
     if (answer := yes_or_no(cell)) is not None:
         return answer != is_inverted(context)
