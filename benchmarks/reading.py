@@ -93,7 +93,9 @@ def restated_table(count: int, first_seed: int) -> tuple[str, bool]:
         "Right after the right answers": sum(each.is_right_in_the_end for each in found),
     }
     right, misread = list(rows.values())[:2]
-    table = markdown(["Restated lists", "Count", "Share"], [[name, n, f"{n / count:.1%}"] for name, n in rows.items()])
+    table = markdown(
+        ["Restated lists", "Count", "Share"], [[name, f"{n:,}", f"{n / count:.1%}"] for name, n in rows.items()]
+    )
     return table, right >= LEAST_UNASKED * count and not misread and max(questions) <= MOST_QUESTIONS
 
 

@@ -79,23 +79,28 @@ class HeaderFinder:
         header, height = self._header_at(rows, start)
         blocks = [TableBlock(header, [], rows[:start], is_whole)]
         repeats = [row.cells for row in rows[start : start + height]]  # As at the top of each printed page.
-        familiar = set(header.cells) - {""}
+        familiar = {cell for cell in header.cells if "name" in self.keys_of(text_of(cell))}
+        seen: set[Cell] = set()
         index = start + height
         while index < len(rows):
             row, height = rows[index], 1
             if len(blocks) == 1 and row.cells in repeats:
                 blocks[-1].repeats.append(row.number)
-            elif self._may_head(row, familiar) and self._judged(self._header_at(rows, index)[0], is_first=False)[1]:
+            elif (
+                self._may_head(row, familiar, seen) and self._judged(self._header_at(rows, index)[0], is_first=False)[1]
+            ):
                 header, height = self._header_at(rows, index)
                 blocks.append(TableBlock(header, []))
             else:
                 blocks[-1].rows.append(row)
+                seen.update(row.cells)
             index += height
         return blocks
 
-    def _may_head(self, row: Row, familiar: set[Cell]) -> bool:
-        """A quick look, since nearly every row is a task."""
-        if familiar.isdisjoint(row.cells) and any(map(is_value, reversed(row.cells))):
+    def _may_head(self, row: Row, familiar: set[Cell], seen: set[Cell]) -> bool:
+        """A quick look, since nearly every row is a task: it has a value, or cells that earlier tasks have."""
+        is_a_task = any(map(is_value, reversed(row.cells))) or len(seen.intersection(row.cells) - {""}) > 1
+        if is_a_task and familiar.isdisjoint(row.cells):
             return False
         return any("name" in self.keys_of(text_of(cell)) for cell in row.cells if cell != "")
 

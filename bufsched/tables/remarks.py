@@ -59,7 +59,8 @@ class Remarks:
     problem_count: int = 0
 
     def add(self, cause: Cause, case: Case) -> None:
-        self.count += 1
+        if cause.level == "problem" or case not in self.causes[cause]:
+            self.count += 1
         if cause.level == "problem":
             self.problem_count += 1
         self.causes[cause][case] = None

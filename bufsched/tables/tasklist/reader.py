@@ -153,7 +153,7 @@ class ListFile:
         skipped: list[SkippedRow] = []
         with self.remarks.at():
             if not machines and sum(len(source.block.rows) for source in self.sources) > MAX_TASKS:
-                _require_few(sum(reader.fewest_tasks() for reader in self._readers.values()))
+                _require_few(sum(reader.fewest_tasks(MAX_TASKS) for reader in self._readers.values()))
             entries = self._chosen(machines)
             uses = {
                 name: attrs.evolve(use, usage=use.usage or usage, rate=rate) for name, use in uses_of(entries).items()

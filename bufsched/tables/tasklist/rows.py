@@ -24,6 +24,7 @@ from bufsched.tables.tasklist.layout import DEFAULT_DURATIONS
 from bufsched.tables.tasklist.listing import ListedTask, SkippedRow
 from bufsched.tables.tasklist.meters import Use, running_of
 from bufsched.tables.tasklist.names import Found
+from bufsched.tables.tasklist.places import machine_key
 from bufsched.tables.tasklist.schedule import ListedSchedule, Scheduler
 from bufsched.tables.tasklist.sections import Entry
 from bufsched.tables.values import answers
@@ -104,15 +105,23 @@ class RowReader:
                 for key in ("last_done", "completed", "next_due", "first_due", "until"):
                     source.value(row, key, source.date)
 
-    def fewest_tasks(self) -> int:
-        """So many tasks at least would be read: the different names with a period or an open date, and still in use."""
+    def fewest_tasks(self, enough: int) -> int:
+        """So many tasks at least would be read: the different names that have a schedule, and are still in use."""
         source, names = self.source, set()
-        is_dated = not source.columns(*_PERIOD_KEYS, "active", "completed", "last_done")
+        is_dated = not source.columns("active", "completed", "last_done") and "duration" in source.layout
         with source.only_asking(at_all=False):
             for row in source.block.rows:
-                is_due = source.text(row, "next_due") if is_dated else self._period(row, None)
-                if is_due and not (self._retired(row) or source.text(row, "until")):
-                    names.add((source.text(row, "machine").lower(), source.text(row, "name").lower()))
+                is_due = self._period(row, None) or self.scheduler.has_days(row)
+                is_due = is_due or (is_dated and source.text(row, "next_due") and source.text(row, "duration"))
+                is_gone = (
+                    self._retired(row)
+                    or source.text(row, "until")
+                    or source.status(source.cell(row, "active")) == "cancelled"
+                )
+                if is_due and not is_gone:
+                    names.add((machine_key(source.text(row, "machine")), machine_key(source.text(row, "name"))))
+                if len(names) > enough:
+                    break
         return len(names)
 
     def _retired(self, row: Row) -> str:
