@@ -85,7 +85,7 @@ def restated_table(count: int, first_seed: int) -> tuple[str, bool]:
         "Misread, with no question": sum(not each.is_right and not each.questions for each in found),
         "Refused until a question is answered": sum(each.is_refused for each in found),
         "Asked about; right if nobody answers": sum(each.is_right and each.questions > 0 for each in found),
-        "Asked about; a column is missed if nobody answers": sum(
+        "Asked about; not right if nobody answers": sum(
             not (each.is_right or each.is_refused) and each.questions > 0 for each in found
         ),
         **{f"With {number} question(s)": questions[number] for number in sorted(questions) if number},

@@ -139,7 +139,8 @@ class HeaderFinder:
             periods = [text for text in fresh if is_period_header(text, self.periods)]
             has_values = any(is_value(text) for text in fresh if text not in periods)
             are_ticks = len(periods) > 2 or len(periods) == len(fresh) == 2
-            if has_values or not (are_ticks or any(map(_is_qualifier, fresh))):
+            are_known = 2 * sum(_is_qualifier(text) or bool(self.keys_of(text)) for text in fresh) >= len(fresh)
+            if has_values or not (are_ticks or (are_known and any(map(_is_qualifier, fresh)))):
                 return alone
         holds_a_task = any(self.keys_of(above) & {"name", "machine"} and below in fresh for above, below in pairs)
         if holds_a_task or not any(map(self.keys_of, upper)):

@@ -342,6 +342,16 @@ def test_a_profile_hides_nothing_that_comes_later(command, save, tmp_path):
     assert "'Bbb' was not used" in asked(listing)[0].text
 
 
+def test_the_time_that_an_order_took_is_asked_about(read):
+    (question,) = asked(read(plant("Hours", **{"Time to complete (h)": "1|2|3|4|5|6"})))
+    assert "how long an order took" in question.text
+
+
+def test_the_first_task_is_no_second_row_of_the_header(read):
+    rows = ["No;Check oil;Oven;4 h;Monthly", "Yes;Clean door;Oven;1 h;Weekly", "No;Test probe;Kiln;2 h;Yearly"]
+    assert len(read("\n".join(["Aaa;Bbb;Ccc;Duration;Frequency", *rows])).tasks) == 3
+
+
 def test_an_answer_that_cannot_be_used_is_told(told, save, refusal):
     assert "no column is headed 'Nots'. Did you mean 'Notes'?" in told(plant(Notes="a|||||"), ignore="Nots")
     path = save(plant(Zzz="ja|nee|ja|ja|ja|ja"))

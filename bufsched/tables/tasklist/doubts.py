@@ -7,7 +7,7 @@ from bufsched.errors import InputError
 from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.units import DAY, MONTH, span_text
 from bufsched.tables.language import is_blank, plain, says
-from bufsched.tables.questions import offer
+from bufsched.tables.questions import offer, offer_to_ignore
 from bufsched.tables.source import Source
 from bufsched.tables.suits import answered, clocks
 from bufsched.tables.table import Row, text_of
@@ -76,3 +76,7 @@ def doubt_columns(source: Source, entries: Sequence[Entry]) -> None:
     for column in source.columns("duration") if "duration" not in source.named else ():
         if column.header.words == {"time"} and min(clocks(column), default=(0,))[0] >= _EARLIEST:
             source.tell_table("doubt", f"{column} was read as the duration, though it may be a time of day.")
+        elif column.header.words & {"complete", "done", "spent", "taken"}:
+            source.asked.add(column)
+            text = f"{column} was read as the duration, though it may be how long an order took. Is it the estimate?"
+            source.tell_table("question", text, source.pick_one("duration") + offer_to_ignore(column.handle))

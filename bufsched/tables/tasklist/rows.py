@@ -111,8 +111,8 @@ class RowReader:
         is_dated = not source.columns("active", "completed", "last_done") and "duration" in source.layout
         with source.only_asking(at_all=False):
             for row in source.block.rows:
-                is_due = self._period(row, None) or self.scheduler.has_days(row)
-                is_due = is_due or (is_dated and source.text(row, "next_due") and source.text(row, "duration"))
+                is_one_off = is_dated and source.text(row, "next_due") and source.text(row, "duration")
+                is_due = is_one_off or self._period(row, None) or self.scheduler.has_days(row)
                 is_gone = (
                     self._retired(row)
                     or source.text(row, "until")
