@@ -17,7 +17,7 @@ import openpyxl
 from benchmarks.restated import START, Restated, restated
 from benchmarks.tables import markdown
 from bufsched import InputError, read_tasks
-from bufsched.tables.questions import merged
+from bufsched.tables.questions import listed, merged
 from bufsched.tables.remarks import MOST_QUESTIONS
 from bufsched.tables.tasklist.listing import TaskList
 from bufsched.tables.tasklist.reader import survey
@@ -36,11 +36,11 @@ class Outcome:
 
 
 def values_of(listing: TaskList, keys: list[str]) -> list[dict[str, object]]:
-    def value(listed: object, key: str) -> object:
-        found = getattr(listed if hasattr(listed, key) else listed.task, key)
+    def value(row: object, key: str) -> object:
+        found = getattr(row if hasattr(row, key) else row.task, key)
         return found.date() if isinstance(found, datetime) else found
 
-    return [{key: value(listed, key) for key in keys} for listed in listing.tasks]
+    return [{key: value(row, key) for key in keys} for row in listing.tasks]
 
 
 def is_true(options: dict, case: Restated) -> bool:
@@ -52,7 +52,7 @@ def is_true(options: dict, case: Restated) -> bool:
     ):
         return False
     return (
-        options.get("ignore") not in used
+        used.keys().isdisjoint(listed(options.get("ignore", [])))
         and options.get("date_order", "dmy") == "dmy"
         and "default_crew" not in options
     )

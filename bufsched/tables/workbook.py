@@ -65,6 +65,7 @@ def _tables(reader: Any, most_rows: int, prefer: Collection[str]) -> list[Table]
     reader.read_workbook()
     apply_stylesheet(reader.archive, reader.wb)
     sheets = [(sheet, link.target) for sheet, link in reader.parser.find_sheets() if "chartsheet" not in link.Type]
+    sheets = [(sheet, member) for sheet, member in sheets if member in sizes]
     sheets = [(sheet, member) for sheet, member in sheets if sheet.name.casefold() in prefer] or sheets
     _require_small(shared + sum(sizes[member] for _, member in sheets if prefer))
     part = reader.package.find(SHARED_STRINGS)
@@ -121,8 +122,8 @@ def _rows(xml: bytes, value: Callable[[str | None, str | None, str], Cell], most
             if column > MAX_COLUMNS:
                 row.is_cut = True
                 break
-            row.cells += [""] * (column - 1 - len(row.cells))
-            row.cells.append(value(kind, cell.get("s"), text) if text else UNCALCULATED)
+            row.cells += [""] * (column - len(row.cells))
+            row.cells[column - 1] = value(kind, cell.get("s"), text) if text else UNCALCULATED
         if (seen := seen + len(row.cells)) > _MAX_CELLS:
             raise InputError(_TOO_MANY)
         if row.is_cut or row.cells.count("") < len(row.cells):

@@ -176,8 +176,9 @@ def ask_about_columns(source: Source, *, has_period_headings: bool, is_for_named
         once = (source.choice("None, and each job is done once", "every", ""),)
         ask_for(source, "every", "Frequency", once if source.columns("next_due", "first_due") else ())
     if not source.columns("duration", "man_hours") and not source.reading.default_duration:
-        work = [match.column for match in source.candidates("man_hours")]
-        more = [source.choice(f"The {column.name} holds man-hours", "man_hours", column.handle) for column in work]
+        work = [match.column.handle for match in source.candidates("man_hours")]
+        rest = {handle: {"ignore": [each for each in work if each != handle]} if work[1:] else {} for handle in work}
+        more = [source.choice(f"The column {each!r} holds man-hours", "man_hours", each, **rest[each]) for each in work]
         none = source.choice("None, and each takes 1 h", "duration", "", default_duration="1 h")
         ask_for(source, "duration", "Hours", (*more, none) if source.candidates("duration") else DEFAULT_DURATIONS)
     if "machine" not in {*layout, *source.named}:
