@@ -172,8 +172,9 @@ def main():
     parser.add_argument("--first-seed", type=int, default=100_000, help="the tests use seeds below 100,000")
     parser.add_argument("--quick", action="store_true")
     args, _ = parser.parse_known_args()
+    print(speed_table([200] if args.quick else [2_000, 20_000, 99_000]), end="\n\n")
     table, is_met = restated_table(20 if args.quick else args.lists, args.first_seed)
-    print(table, speed_table([200] if args.quick else [2_000, 20_000, 99_000]), sep="\n\n")
+    print(table)
     return 0 if is_met or args.quick else 1
 
 
