@@ -352,6 +352,10 @@ def test_the_first_task_is_no_second_row_of_the_header(read):
     assert len(read("\n".join(["Aaa;Bbb;Ccc;Duration;Frequency", *rows])).tasks) == 3
 
 
+def test_a_default_trade_beats_a_guess(read):
+    assert read(plant(Zzz="Civil|Civil|Civil|Electrical|Civil|Civil"), default_trade="Fitters").trades == ("Fitters",)
+
+
 def test_an_answer_that_cannot_be_used_is_told(told, save, refusal):
     assert "no column is headed 'Nots'. Did you mean 'Notes'?" in told(plant(Notes="a|||||"), ignore="Nots")
     path = save(plant(Zzz="ja|nee|ja|ja|ja|ja"))

@@ -52,7 +52,8 @@ def _groups(columns: list[Column]) -> Layout:
 
 def source_of(table: Table, block: TableBlock, reading: Reading, remarks: Remarks, *, has_machines: bool) -> Source:
     """`has_machines` says that sheets or labels name them, so that no column is taken for them by its cells."""
-    signs = {key: sign for key, sign in SIGNS.items() if key != "machine" or not has_machines}
+    are_given = {"machine": has_machines, "trade": reading.default_trade}
+    signs = {key: sign for key, sign in SIGNS.items() if not are_given.get(key)}
     source = Source(table, block, Schema(LIST_KEYS, signs, "columns", _groups), reading, remarks)
     layout = source.layout
     if any(column.counts for column in source.columns("every")):
