@@ -1,6 +1,6 @@
 """Sure, or ask: what the user is told and asked about a table's columns, once they have their keys."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from bufsched.disk.text import folded
 from bufsched.errors import suggestion
@@ -10,7 +10,7 @@ from bufsched.tables.columns import Column
 from bufsched.tables.dates import is_date
 from bufsched.tables.keys import KEYS
 from bufsched.tables.language import is_blank, plain, says
-from bufsched.tables.options import HEADINGS
+from bufsched.tables.options import HEADINGS, Reading
 from bufsched.tables.questions import Choices, offer_to_ignore
 from bufsched.tables.remarks import Level, Remarks
 from bufsched.tables.source import Source
@@ -114,10 +114,8 @@ def ask_about_unused(source: Source, settled: Collection[str]) -> None:
         if not taken.issuperset(keys):
             level, text = "question", f"and has cells like {column.samples}. What does it hold?"
         elif header.core & _RULE_WORDS:
-            keys, text = (
-                ["max_late", "tolerance", "max_early"] if column.parsed(allowance) else [],
-                "though it reads like a rule.",
-            )
+            keys = ["max_late", "tolerance", "max_early"] if column.parsed(allowance) else []
+            text = "though it reads like a rule."
         elif column.share(is_date) > 0.5:
             keys, text = ["last_done", "next_due", "until"], "though its dates may decide when work is due."
         elif _may_say_when(column) or (
@@ -167,9 +165,15 @@ def check_named(sources: Sequence[Source], remarks: Remarks) -> None:
     for handle in reading.ignore:
         if not (folded(handle) in before or any(source.headed(handle) for source in sources)):
             remarks.tell("note", f"ignore: no column is headed {handle!r}. {suggestion(handle, headers)}")
+    if before:
+        _tell_changes(before, headers, reading, remarks)
+
+
+def _tell_changes(before: Mapping[str, str], headers: Sequence[str], reading: Reading, remarks: Remarks) -> None:
+    """`before` has the headers that the profile was saved with, by their folded text."""
     new = [quoted(header) for header in headers if folded(header) not in before]
     gone = [quoted(header) for key, header in before.items() if key not in map(folded, headers) and not reading.sheet]
-    if before and (new or gone):
+    if new or gone:
         changes = [f"{label}: {some(names, 15)}." for label, names in (("New", new), ("Gone", gone)) if names]
         text = f"its columns have changed since the profile was saved. {' '.join(changes)}"
         remarks.tell("doubt", f"{text} Check how it was read, and save the profile again.")

@@ -27,7 +27,7 @@ _PLACEHOLDER = re.compile(
     r"[-0/.: ]+|00?/0?1/1900|1/0/1900|(1899-12-3[01]|1900-01-01|0?1/0?1/1900|0001-01-01|9999-12-31|(31.12|12/31).9999)"
     r"([ t][\d:.]+)?"
 )
-ORDER_LABELS = {"dmy": "Day first: 03/04 is 3 April", "mdy": "Month first: 03/04 is 4 March"}
+_ORDER_LABELS = {"dmy": "Day first: 03/04 is 3 April", "mdy": "Month first: 03/04 is 4 March"}
 _HALVES = {"a": 0, "p": 12}
 _EXCEL_ZERO = datetime(1899, 12, 30)
 #: Excel's day numbers for 1970 to 2099. A number outside them is no date.
@@ -137,7 +137,7 @@ class Dates:
             raise CellError("is in a column that mixes day-first and month-first dates. Write them like 2026-11-25.")
         if len(found) > 1:
             cause = "may be day first or month first, and no other date settles it."
-            raise CellError(cause, offer("date_order", ORDER_LABELS))
+            raise CellError(cause, offer("date_order", _ORDER_LABELS))
         if not found:
             raise CellError(f"is not a date in the order {' or '.join(self.orders)}. Write it like 2026-11-25.")
         if not 1900 < (moment := found.pop()).year < 2200:

@@ -1,5 +1,6 @@
 """What a column can hold, and the words that head it. `keys.toml` lists the keys, and explains their fields."""
 
+import functools
 import tomllib
 from pathlib import Path
 
@@ -54,10 +55,13 @@ class Key:
         fitting = (form for form in self.forms if words <= form.allows and all(words & each for each in form.needs))
         return None if words & self.never else next(fitting, None)
 
+    @functools.cached_property
+    def _words_against(self) -> frozenset[str]:
+        return OWN_WORDS.difference(_NEUTRAL, self.loose, *(form.allows for form in self.forms)) | self.never
+
     def is_at_home_under(self, words: frozenset[str]) -> bool:
         """Whether none of a header's words speaks against this key, or for another."""
-        others = OWN_WORDS.difference(_NEUTRAL, self.loose, *(form.allows for form in self.forms))
-        return words.isdisjoint(others | self.never)
+        return words.isdisjoint(self._words_against)
 
     def is_half_of(self, words: frozenset[str]) -> bool:
         """Whether a header speaks of this key, among other things."""
@@ -71,6 +75,6 @@ KEYS = {
     for name, fields in tomllib.loads(Path(__file__).with_name("keys.toml").read_text(encoding="utf-8")).items()
 }
 OWN_WORDS = FOREIGN.union(*(key.loose | key.never | form.allows for key in KEYS.values() for form in key.forms))
-#: The keys of a task list's columns, and of a done log's. Those that a table needs come first.
+#: The keys of a task list's columns, and of a done log's.
 LIST_KEYS = tuple(KEYS)[: list(KEYS).index("done")]
 LOG_KEYS = ("name", "done", "machine", "code", "order", "status", "undone", "clock", "next_due", "first_due")

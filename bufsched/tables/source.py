@@ -51,8 +51,8 @@ def name_in(cell: Cell) -> str:
 class Source:
     def __init__(self, table: Table, block: TableBlock, schema: Schema, reading: Reading, remarks: Remarks) -> None:
         self.table, self.block, self.schema, self.reading, self.remarks = table, block, schema, reading, remarks
-        self._site = Context(words=reading.periods, seasons=reading.seasons, workday=reading.workday or DAY)
-        self.all_columns = columns_of(block, reading.today, attrs.evolve(self._site, decimal="."))
+        site = Context(decimal=".", words=reading.periods, seasons=reading.seasons, workday=reading.workday or DAY)
+        self.all_columns = columns_of(block, reading.today, site)
         #: The sheets that an answer about its columns is for, where other sheets have other headers.
         self.scope: Sequence[str] = ()
         self.takes_headings = False
@@ -72,7 +72,9 @@ class Source:
         self.missing: set[str] = set()
         #: The keys that were read though no header names them.
         self.inferred: set[str] = set()
-        self._values: dict[tuple[object, ...], Any] = {}
+        self._parsed: dict[tuple[Column, object, Cell], Any] = {}
+        self._indices: dict[tuple[str, ...], list[int]] = {}
+        self._remembered: dict[tuple[object, ...], Any] = {}
 
     def headed(self, handle: str) -> list[Column]:
         """The first column with this header, or else this letter."""
@@ -137,7 +139,7 @@ class Source:
 
     def text(self, row: Row, key: str) -> str:
         """The text under the first column for `key`, or "" if it is blank."""
-        return name_in(row[self.layout[key][0].index]) if key in self.layout else ""
+        return name_in(self.cell(row, key))
 
     def status(self, cell: Cell) -> Status | None:
         own: Any = self.reading.statuses.get(folded(text_of(cell))) if self.reading.statuses else None
@@ -155,12 +157,13 @@ class Source:
     def read(self, row: Row, column: Column, parse: Parser[Value], level: Level = "problem") -> Value | None:
         """What a cell says. None if it is blank or cannot be read. A long table has few different cells."""
         cell = row[column.index]
-        if (known := (column, parse, cell)) not in self._values:
+        known = (column, parse, cell)
+        if known not in self._parsed:
             try:
-                self._values[known] = None if is_blank(cell) else parse(cell, self.context(column, cell))
+                self._parsed[known] = None if is_blank(cell) else parse(cell, self.context(column, cell))
             except CellError as error:
-                self._values[known] = error
-        value: Value | CellError = self._values[known]
+                self._parsed[known] = error
+        value: Value | CellError = self._parsed[known]
         if isinstance(value, CellError):
             self.tell_cell(level, row, column, str(value), value.choices)
             return None
@@ -179,14 +182,15 @@ class Source:
 
     def remembered(self, row: Row, keys: tuple[str, ...], read: Callable[..., Value], *more: object) -> Value:
         """`read(self, row, *more)`, which depends on these keys' cells alone. It is not kept if it made remarks."""
-        if keys not in self._values:
-            self._values[keys] = [column.index for column in self.columns(*keys)]
-        known = (keys, more, *[row[index] for index in self._values[keys]])
-        if known in self._values:
-            return cast(Value, self._values[known])
-        before, value = self.remarks.count, read(self, row, *more)
+        if keys not in self._indices:
+            self._indices[keys] = [column.index for column in self.columns(*keys)]
+        known = (keys, more, *[row[index] for index in self._indices[keys]])
+        if known in self._remembered:
+            return cast(Value, self._remembered[known])
+        before = self.remarks.count
+        value = read(self, row, *more)
         if self.remarks.count == before:
-            self._values[known] = value
+            self._remembered[known] = value
         return value
 
     @contextmanager
@@ -198,15 +202,21 @@ class Source:
             self.tell_cell("problem", row, column, str(error), error.choices)
 
     @contextmanager
-    def only_asking(self, *, at_all: bool = True) -> Iterator[None]:
-        """Of the remarks made inside, only the questions and the problems that have answers are kept."""
+    def quietly(self) -> Iterator[Remarks]:
+        """The remarks made inside are set aside, and the user is not told them."""
         kept, self.remarks = self.remarks, Remarks()
-        yield
-        made, self.remarks = self.remarks, kept
+        yield self.remarks
+        self.remarks = kept
+
+    @contextmanager
+    def only_asking(self) -> Iterator[None]:
+        """Of the remarks made inside, only the questions and the problems that have answers are kept."""
+        with self.quietly() as made:
+            yield
         for cause, cases in made.causes.items():
             for case in cases:
-                if at_all and case.choices and cause.level in ("problem", "question"):
-                    kept.add(cause, case)
+                if case.choices and cause.level in ("problem", "question"):
+                    self.remarks.add(cause, case)
 
     def pick_one(self, key: str) -> Choices:
         return tuple(self.choice(f"Go by {column.name}", key, column.handle) for column in self.columns(key))

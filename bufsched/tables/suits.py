@@ -20,6 +20,8 @@ from bufsched.tables.values.periods import is_meter, period
 
 #: In place of a share, it overrules any header.
 VETO = -1.0
+#: Times that are all this many hours or more may be times of day.
+EARLIEST_TIME_OF_DAY = 5
 
 _CODE = re.compile(r"[A-Z]{0,4}[-_ .]?\d[\d.-]*|[a-z]{0,4}[-_]?\d[\w-]*|(?=.*\d)(?:[\da-f-]{12,}|[A-Z\d._#,;|/-]+)")
 _CLOCK = re.compile(r"(\d+):\d\d(?::(\d\d))? ?([ap]\.? ?m\.?)?", re.IGNORECASE)
@@ -149,14 +151,11 @@ def _days(column: Column) -> float:
     return column.parsed(named_days)
 
 
-def _seasons(column: Column) -> float:
-    def is_season(cell: Cell, context: Context) -> bool | None:
-        if names_a_season(plain(cell)) or says("all_year", plain(cell)):
-            return True
-        days = days_in(plain(cell), context.seasons, of_months=True)
-        return True if not number_readings(cell) and (days.seasons or (days.months and context.unit)) else None
-
-    return column.parsed(is_season)
+def _is_season(cell: Cell, context: Context) -> bool | None:
+    if names_a_season(plain(cell)) or says("all_year", plain(cell)):
+        return True
+    days = days_in(plain(cell), context.seasons, of_months=True)
+    return True if not number_readings(cell) and (days.seasons or (days.months and context.unit)) else None
 
 
 def _usages(column: Column) -> float:
@@ -191,7 +190,7 @@ SUITS: dict[str, Callable[[Column], float]] = {
     "clocks": lambda column: bool(clocks(column)),
     "anchors": _anchors,
     "days": _days,
-    "seasons": _seasons,
+    "seasons": lambda column: column.parsed(_is_season),
     "allowances": lambda column: VETO if is_sap_tolerance(column) else column.parsed(answers.allowance),
     "usages": _usages,
     "readings": _readings,

@@ -15,6 +15,7 @@ from bufsched.replanning.past import as_planned
 from bufsched.replanning.today import Today
 from bufsched.replanning.track import DoneEntry
 from bufsched.scenario.scenario import Scenario
+from bufsched.tables.columns import Column
 from bufsched.tables.dates import date_readings
 from bufsched.tables.language import is_blank, phrase, plain
 from bufsched.tables.names import NameIndex
@@ -53,6 +54,10 @@ def _is_export(log: Source) -> bool:
     return "order" in log.layout or any("done" not in column.header.words for column in log.columns("status"))
 
 
+def _also_headed(log: Source, key: str) -> list[Column]:
+    return [match.column for match in log.candidates(key) if match.form]
+
+
 class LogReader:
     def __init__(
         self, scenarios: Sequence[Scenario], previous: Previous, jobs: Sequence[PlannedJob], today: Today
@@ -78,10 +83,8 @@ class LogReader:
 
     def read(self, log: Source) -> None:
         # Where one column gives the name and another the code, either may be what the plant goes by.
-        machine_columns, task_columns = (
-            log.columns(key, *more) + [match.column for match in log.candidates(key) if match.form]
-            for key, *more in (("machine",), ("name", "code"))
-        )
+        machine_columns = log.columns("machine") + _also_headed(log, "machine")
+        task_columns = log.columns("name", "code") + _also_headed(log, "name")
         above: list[str] = []
         for row in log.block.rows:
             machines = [text_of(row[each.index]) for each in machine_columns if not is_blank(row[each.index])]
@@ -94,7 +97,8 @@ class LogReader:
                 elif self._is_done(log, row):
                     require_no_spill(log.table, log.block.header, row)
                     try:
-                        self._add(log, row, self._entry(log, row, self._keys(log, row, machines, above, tasks)))
+                        if entry := self._entry(log, row, self._keys(log, row, machines, above, tasks)):
+                            self._add(log, row, entry)
                     except UnknownNameError as error:
                         self._object(
                             log, row, str(error), "The row is left out.", "Correct the name, or remove the row."
@@ -228,9 +232,7 @@ class LogReader:
     def _times_recorded(self, key: Key, entry: DoneEntry) -> int:
         return sum(entry.time - EPSILON <= finish <= entry.end + EPSILON for finish in self.finishes[key])
 
-    def _add(self, log: Source, row: Row, entry: DoneEntry | None) -> None:
-        if entry is None:
-            return
+    def _add(self, log: Source, row: Row, entry: DoneEntry) -> None:
         rows = self.rows_of[entry]
         may_recur = entry.is_day and entry.planned is None
         if rows and not (may_recur and len(rows) < self._times_known((entry.machine, entry.task), entry)):

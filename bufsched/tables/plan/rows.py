@@ -43,9 +43,7 @@ def plan_in(table: Table, block: TableBlock, scenarios: list[Scenario], only: st
     ask_about_taken(source)
     for first, *others in (source.layout[key] for key in _KEYS if key in source.layout):
         if others:
-            source.tell(
-                "problem", block.header, f"two columns are headed {folded(first.text)!r}. Rename or remove one."
-            )
+            source.tell_table("problem", f"two columns are headed {folded(first.text)!r}. Rename or remove one.")
     remarks.refuse()
     planned = {m.name: {t.name: is_planned(each, t) for t in m.tasks} for each in scenarios for m in each.machines}
     machines, tasks = NameIndex(planned), {machine: NameIndex(names) for machine, names in planned.items()}

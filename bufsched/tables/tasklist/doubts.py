@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 from bufsched.errors import InputError
 from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.units import DAY, MONTH, span_text
+from bufsched.tables.columns import Column
 from bufsched.tables.language import is_blank, plain, says
 from bufsched.tables.questions import offer, offer_to_ignore
 from bufsched.tables.source import Source
-from bufsched.tables.suits import answered, clocks
+from bufsched.tables.suits import EARLIEST_TIME_OF_DAY, answered, clocks
 from bufsched.tables.table import Row, text_of
 from bufsched.tables.tasklist.listing import ListedTask
 from bufsched.tables.tasklist.sections import Entry
@@ -22,8 +23,6 @@ WINDOW = ("tolerance", "max_early", "max_late")
 _LONG_SHARE = 0.05
 #: A due date may be this many periods away.
 _FAR = 1.5
-#: Times that are all this many hours or more may be times of day.
-_EARLIEST = 5
 _STATUSES = {"active": "It is in use", "retired": "Leave these rows out", "done": "The order is done"}
 
 
@@ -52,31 +51,41 @@ def doubt_task(source: Source, row: Row, listed: ListedTask) -> None:
 
 
 def doubt_columns(source: Source, entries: Sequence[Entry]) -> None:
+    _doubt_statuses(source, [entry.row for entry in entries if not entry.is_heading])
+    if "needs_stop" not in source.named:
+        for column in source.columns("needs_stop"):
+            _doubt_stops(source, column)
+    if "duration" not in source.named:
+        for column in source.columns("duration"):
+            _doubt_durations(source, column)
+
+
+def _doubt_statuses(source: Source, rows: Sequence[Row]) -> None:
     for column in source.columns("active"):
-        for row in (entry.row for entry in entries if not entry.is_heading):
+        for row in rows:
             cell = row[column.index]
             is_known = source.status(cell) or says("running", plain(cell)) or answers.yes_or_no(cell) is not None
             if not (is_known or is_blank(cell)):
                 cause = "is not a status that bufsched knows, so the task is planned."
                 source.tell_cell("question", row, column, cause, offer("statuses", _STATUSES, text_of(cell)))
-    for column in source.columns("needs_stop") if "needs_stop" not in source.named else ():
-        none_stops = column.counts.total() > 2 and not any(
-            column.tried(each, answers.needs_stop) for each in column.counts
-        )
-        if (none_stops and "status" in column.header.words) or (
-            answered(column) and says("active", plain(column.text))
-        ):
-            in_use = "inactive" if answered(column) and not answers.is_inverted(column.context) else "active"
-            senses = {"needs_stop": "Which tasks need a stop", in_use: "Which are in use"}
-            choices = tuple(source.choice(label, key, column.handle) for key, label in senses.items())
-            source.asked.add(column)
-            source.tell_table(
-                "question", f"{column} was read as whether a task needs a stop. What does it say?", choices
-            )
-    for column in source.columns("duration") if "duration" not in source.named else ():
-        if column.header.words == {"time"} and min(clocks(column), default=(0,))[0] >= _EARLIEST:
-            source.tell_table("doubt", f"{column} was read as the duration, though it may be a time of day.")
-        elif column.header.words & {"complete", "done", "spent", "taken"}:
-            source.asked.add(column)
-            text = f"{column} was read as the duration, though it may be how long an order took. Is it the estimate?"
-            source.tell_table("question", text, source.pick_one("duration") + offer_to_ignore(column.handle))
+
+
+def _doubt_stops(source: Source, column: Column) -> None:
+    """A column that was read as the need for a stop may say which tasks are in use."""
+    none_stops = column.counts.total() > 2 and not any(column.tried(each, answers.needs_stop) for each in column.counts)
+    is_headed_active = answered(column) and says("active", plain(column.text))
+    if (none_stops and "status" in column.header.words) or is_headed_active:
+        in_use = "inactive" if answered(column) and not answers.is_inverted(column.context) else "active"
+        senses = {"needs_stop": "Which tasks need a stop", in_use: "Which are in use"}
+        choices = tuple(source.choice(label, key, column.handle) for key, label in senses.items())
+        source.asked.add(column)
+        source.tell_table("question", f"{column} was read as whether a task needs a stop. What does it say?", choices)
+
+
+def _doubt_durations(source: Source, column: Column) -> None:
+    if column.header.words == {"time"} and min(clocks(column), default=(0,))[0] >= EARLIEST_TIME_OF_DAY:
+        source.tell_table("doubt", f"{column} was read as the duration, though it may be a time of day.")
+    elif column.header.words & {"complete", "done", "spent", "taken"}:
+        source.asked.add(column)
+        text = f"{column} was read as the duration, though it may be how long an order took. Is it the estimate?"
+        source.tell_table("question", text, source.pick_one("duration") + offer_to_ignore(column.handle))

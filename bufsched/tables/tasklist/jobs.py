@@ -120,9 +120,8 @@ def jobs_of(source: Source, rows: list[tuple[Entry, Period | None]]) -> list[Lis
         return jobs
     merged = [each for by_period in namesakes.values() for each in _merged_namesakes(by_period)]
     if len(merged) < len(jobs):
-        source.tell(
+        source.tell_table(
             "note",
-            source.block.header,
             "the rows are work orders, so those of one job were read as one task, last done at its latest completion.",
         )
     return sorted(merged, key=lambda job: job.first_row or job.entry.row.number)

@@ -177,11 +177,7 @@ def ask_about_columns(source: Source, *, has_period_headings: bool, is_for_named
         once = (source.choice("None, and each job is done once", "every", ""),)
         ask_for(source, "every", "Frequency", once if source.columns("next_due", "first_due") else ())
     if not source.columns("duration", "man_hours") and not source.reading.default_duration:
-        work = [match.column.handle for match in source.candidates("man_hours")]
-        rest = {handle: {"ignore": [each for each in work if each != handle]} if work[1:] else {} for handle in work}
-        more = [source.choice(f"The column {each!r} holds man-hours", "man_hours", each, **rest[each]) for each in work]
-        none = source.choice("None, and each takes 1 h", "duration", "", default_duration="1 h")
-        ask_for(source, "duration", "Hours", (*more, none) if source.candidates("duration") else DEFAULT_DURATIONS)
+        _ask_for_durations(source)
     if "machine" not in {*layout, *source.named}:
         _ask_about_machines(source, is_for_named_machine)
     if steering := [each for each in source.unused if "sap" in each.header.words or is_sap_tolerance(each)]:
@@ -192,6 +188,20 @@ def ask_about_columns(source: Source, *, has_period_headings: bool, is_for_named
         _leave_out(source, marked, "They hold marks that may decide when work is due. Head them like Jan or W1.")
     opposites = [other for key, other in _SETTLES if key in layout]
     ask_about_unused(source, {*_MINOR, "name", "machine", *opposites})
+
+
+def _ask_for_durations(source: Source) -> None:
+    if not source.candidates("duration"):
+        ask_for(source, "duration", "Hours", DEFAULT_DURATIONS)
+        return
+    handles = [match.column.handle for match in source.candidates("man_hours")]
+    choices = []
+    for handle in handles:
+        others = [other for other in handles if other != handle]
+        options = {"ignore": others} if others else {}
+        choices.append(source.choice(f"The column {handle!r} holds man-hours", "man_hours", handle, **options))
+    choices.append(source.choice("None, and each takes 1 h", "duration", "", default_duration="1 h"))
+    ask_for(source, "duration", "Hours", tuple(choices))
 
 
 def _leave_out(source: Source, columns: list[Column], cause: str) -> None:

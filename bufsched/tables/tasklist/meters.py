@@ -32,7 +32,7 @@ def uses_of(entries: Iterable[Entry]) -> dict[str | None, Use]:
     uses: dict[str | None, Use] = {}
     for entry in entries:
         source, row = entry.source, entry.row
-        known = uses.get(entry.machine) or uses.setdefault(entry.machine, Use())
+        known = uses.setdefault(entry.machine, Use())
         share, meter = source.value(row, "usage", usage), source.value(row, "meter", running_hours)
         if share and known.usage and not math.isclose(share, known.usage, rel_tol=0.01):
             column, cause = source.layout["usage"][0], "differs from its machine's earlier rows. Give each machine one."

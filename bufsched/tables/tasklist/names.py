@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 
+from bufsched.errors import Choice
 from bufsched.plant.schedule_text import describe
 from bufsched.plant.units import span_text
 from bufsched.tables.questions import offer
@@ -64,17 +65,27 @@ def _suffixes(twins: list[Found]) -> list[str]:
             return suffixes
     # Nothing shows these to be different work, and planning one job twice would be a silent error.
     first: dict[str, Entry] = {}
-    for entry, key in zip((twin.entry for twin in twins), whole, strict=True):
-        if (other := first.setdefault(key, entry)) is not entry:
-            source, table = entry.source, other.source.table
-            if "machine" in source.missing:
-                break  # That question comes first, and may settle this.
-            spare = [each for each in source.unused if entry.row[each.index] != other.row[each.index]]
-            key = "component" if "machine" in {*source.layout, *source.named} else "machine"
-            keys = [(each, key if SIGNS["machine"](each) else "component") for each in spare]
-            choices = tuple(source.choice(f"The {each} is the {key}", key, each.handle) for each, key in keys)
-            if table is not source.table:
-                choices = offer("sheet", {name: f"Read {name!r} alone" for name in (table.name, source.table.name)})
-            subject = f"duplicate name {quoted(entry.name)}: {table.place(other.row)} has it too, "
-            source.tell("problem", entry.row, "with the same period. Rename or remove one.", choices, subject=subject)
+    for twin, suffix in zip(twins, whole, strict=True):
+        if suffix not in first:
+            first[suffix] = twin.entry
+        elif "machine" in twin.entry.source.missing:
+            break  # That question comes first, and may settle this.
+        else:
+            _refuse_duplicate(twin.entry, first[suffix])
     return []
+
+
+def _refuse_duplicate(entry: Entry, first: Entry) -> None:
+    """The choices are to read one of their two sheets, or else an unused column in which they differ."""
+    source, table = entry.source, first.source.table
+    choices: list[Choice] = []
+    if table is not source.table:
+        choices += offer("sheet", {name: f"Read {name!r} alone" for name in (table.name, source.table.name)})
+    else:
+        has_machines = "machine" in source.layout or "machine" in source.named
+        for column in source.unused:
+            if entry.row[column.index] != first.row[column.index]:
+                key = "machine" if not has_machines and SIGNS["machine"](column) else "component"
+                choices.append(source.choice(f"The {column} is the {key}", key, column.handle))
+    subject = f"duplicate name {quoted(entry.name)}: {table.place(first.row)} has it too, "
+    source.tell("problem", entry.row, "with the same period. Rename or remove one.", tuple(choices), subject=subject)

@@ -110,7 +110,8 @@ def marked(marks: list[datetime], slots: list[datetime], days: int) -> Pattern |
         if gap and (len(marks) > 2 or gap == 26 or not is_year):
             return Pattern(gap * WEEK, weekday, marks[0], days)
         # Week 53 is the last, in the years that have no such week too.
-        weeks = ",".join(str(week).replace("53", "-1") for week in sorted({mark.isocalendar().week for mark in marks}))
+        numbers = sorted({mark.isocalendar().week for mark in marks})
+        weeks = ",".join("-1" if week == 53 else str(week) for week in numbers)
         return Pattern(YEAR, f"FREQ=YEARLY;BYWEEKNO={weeks};BYDAY={weekday[:2].upper()}", marks[0], days)
     months, every_month = (sorted({12 * day.year + day.month for day in dates}) for dates in (marks, slots))
     within = sorted({mark.day for mark in marks})

@@ -109,7 +109,7 @@ class RowReader:
         """So many tasks at least would be read: the different names that have a schedule, and are still in use."""
         source, names = self.source, set()
         is_dated = not source.columns("active", "completed", "last_done") and "duration" in source.layout
-        with source.only_asking(at_all=False):
+        with source.quietly():
             for row in source.block.rows:
                 is_one_off = is_dated and source.text(row, "next_due") and source.text(row, "duration")
                 is_due = is_one_off or self._period(row, None) or self.scheduler.has_days(row)
@@ -243,24 +243,29 @@ class RowReader:
         return trade or source.reading.default_trade
 
     def _needs_stop(self, row: Row) -> bool | None:
-        if "no_stop" in self.source.layout:
-            return not self.source.value(row, "no_stop", answers.says_yes)
-        for column in self.source.columns("needs_stop")[:1]:
-            if not is_blank(row[column.index]):
-                return self.source.read(row, column, answers.needs_stop)
-            if self.is_ticked:
-                return answers.is_inverted(column.context)
-            if column.counts:
-                self.source.tell("note", row, f"{column.text}: it is blank, so the task is taken to need a stop.")
+        source = self.source
+        if "no_stop" in source.layout:
+            return not source.value(row, "no_stop", answers.says_yes)
+        if "needs_stop" not in source.layout:
+            return None
+        column = source.layout["needs_stop"][0]
+        if not is_blank(row[column.index]):
+            return source.read(row, column, answers.needs_stop)
+        if self.is_ticked:
+            return answers.is_inverted(column.context)
+        if column.counts:
+            source.tell("note", row, f"{column.text}: it is blank, so the task is taken to need a stop.")
         return None
 
     def _priority(self, row: Row) -> float | None:
         source, order = self.source, self.source.reading.priority_order
-        for column in source.columns("priority")[:1]:
-            if order == "weight" or (not order and "weight" in column.header.words):
-                return source.read(row, column, _as_weight, "note")
-            if not order and re.fullmatch(r"\W*p?\W*[\d.,]+", plain(row[column.index])):
-                cause = "was read with 1 as the most urgent: being late weighs 3 at 1, 1.5 at 2, 1 at 3, and so on."
-                choices = offer("priority_order", {"weight": "A larger number is more urgent"})
-                source.tell_table("note", f"{column.name} {cause}", choices)
+        if "priority" not in source.layout:
+            return None
+        column = source.layout["priority"][0]
+        if order == "weight" or (not order and "weight" in column.header.words):
+            return source.read(row, column, _as_weight, "note")
+        if not order and re.fullmatch(r"\W*p?\W*[\d.,]+", plain(row[column.index])):
+            cause = "was read with 1 as the most urgent: being late weighs 3 at 1, 1.5 at 2, 1 at 3, and so on."
+            choices = offer("priority_order", {"weight": "A larger number is more urgent"})
+            source.tell_table("note", f"{column.name} {cause}", choices)
         return source.value(row, "priority", answers.priority, "note")

@@ -15,7 +15,16 @@ from bufsched.tables.columns import Column
 from bufsched.tables.dates import date_readings, is_date, possible_orders
 from bufsched.tables.language import AMBIGUOUS, is_blank, phrase, plain, says
 from bufsched.tables.numerals import number_readings
-from bufsched.tables.suits import SUITS, answered, clocks, counts_hours, holds_units, is_wording, named_days
+from bufsched.tables.suits import (
+    EARLIEST_TIME_OF_DAY,
+    SUITS,
+    answered,
+    clocks,
+    counts_hours,
+    holds_units,
+    is_wording,
+    named_days,
+)
 from bufsched.tables.table import MAX_COLUMNS, Cell, text_of
 from bufsched.tables.values import answers
 from bufsched.tables.values.intervals import unit_of
@@ -133,7 +142,7 @@ def _work(column: Column) -> float:
         or not SUITS["durations"](column)
     ):
         return 0.0
-    may_be_time_of_day = clocks(column) and min(hours) >= 5
+    may_be_time_of_day = clocks(column) and min(hours) >= EARLIEST_TIME_OF_DAY
     return graded(sure=statistics.median(hours) <= 12 and _fullness(column) > 0.5 and not may_be_time_of_day, hint=True)
 
 
@@ -279,11 +288,19 @@ def _usages(column: Column) -> float:
     return graded(hint=column.share(lambda cell: "/" in text_of(cell) and column.tried(cell, answers.usage)) > 0.5)
 
 
+@functools.lru_cache(maxsize=MAX_COLUMNS)
+def _numbers_the_rows(column: Column) -> bool:
+    """Whether it is the first column, and counts up by one. It may start again under each heading."""
+    if column.index > 0:
+        return False
+    numbers = [min(number_readings(cell).values(), default=0) for cell in column.cells]
+    steps = [later - earlier if later > 1 else 1 for earlier, later in itertools.pairwise(numbers) if earlier and later]
+    return len(steps) > 1 and set(steps) == {1} and len(set(numbers)) > 2 and numbers[1] != 1
+
+
 def _tempered(sign: Sign, column: Column) -> float:
     """Rows' numbers show nothing, and a few cells nothing for sure."""
-    numbers = [min(number_readings(cell).values(), default=0) for cell in column.cells] if column.index == 0 else []
-    steps = [later - earlier if later > 1 else 1 for earlier, later in itertools.pairwise(numbers) if earlier and later]
-    if not column.counts or (len(steps) > 1 and set(steps) == {1} and len(set(numbers)) > 2 and numbers[1] != 1):
+    if not column.counts or _numbers_the_rows(column):
         return 0.0
     return sign(column) if column.counts.total() >= _FEWEST else min(sign(column), HINT)
 
