@@ -89,7 +89,11 @@ def _table(key: str, pairs: list[str]) -> dict[str, Any]:
         # A header or a site's word may itself hold "=".
         if key.endswith("columns"):
             name, _, header = map(str.strip, pair.partition("="))
-            table[name] = [*listed(table[name]), header] if table.get(name) and header else header
+            if name.endswith("+"):
+                name = name.removesuffix("+").strip()
+                table[name] = [*listed(table.get(name, [])), header]
+            else:
+                table[name] = header
         else:
             word, _, meaning = map(str.strip, pair.rpartition("="))
             table[word] = meaning

@@ -44,7 +44,11 @@ def flags(options: Mapping[str, Any]) -> str:
     for option, value in options.items():
         flag = TABLE_FLAGS.get(option, option.replace("_", "-"))
         if isinstance(value, Mapping):
-            value = [f"{entry}={each}" for entry, meaning in value.items() for each in listed(meaning)]
+            value = [
+                f"{entry}{'+=' if index else '='}{each}"
+                for entry, meaning in value.items()
+                for index, each in enumerate(listed(meaning))
+            ]
         typed += [f"--{flag} {each}" if str(each).isalnum() else f'--{flag} "{each}"' for each in listed(value)]
     return " ".join(typed)
 

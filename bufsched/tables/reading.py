@@ -1,11 +1,13 @@
 """Read CSV, TSV and xlsx files into tables. The content decides which, since exports often have the wrong suffix."""
 
 import csv
+import gc
 import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 
 from bufsched.disk.text import Warn, decode
 from bufsched.errors import InputError
@@ -16,53 +18,62 @@ _SAMPLE = 30_000
 _SAVE_AGAIN = "Open it in a spreadsheet, and save it as xlsx or CSV."
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Rows hold no cycles, and Python's search for cycles among them would take a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collecting()
 def read_tables(
     data: bytes,
     is_header: Callable[[str], object],
     *,
     most_rows: int,
+    first: int | None = None,
     encoding: str | None = None,
     prefer: Collection[str] = (),
     warn: Warn = warnings.warn,
 ) -> list[Table]:
-    """A file's tables. The right separator is the one that gives the most cells for which `is_header` holds.
+    """A file's tables, or the `first` rows of each. If a workbook has a sheet named in `prefer`, no other is read."""
+    if data.startswith(b"PK\x03\x04"):
+        from bufsched.tables.workbook import read_workbook
 
-    If a workbook has a sheet named in `prefer`, the others are left unread.
-    """
-    tables = _tables(data, is_header, most_rows, encoding, prefer, warn)
+        tables = read_workbook(data, most_rows, prefer, first)
+    elif data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"it is an old Excel workbook (xls), or has a password. {_SAVE_AGAIN}")
+    else:
+        tables = [_text_table(decode(data, encoding, warn), is_header, most_rows, first)]
     for table in tables:
         if cut := next((row for row in table.rows if row.is_cut), None):
             warn(f"{table.place(cut)}: only the first {MAX_COLUMNS:,} columns were read. Move any that matter left.")
     return tables
 
 
-def _tables(
-    data: bytes,
-    is_header: Callable[[str], object],
-    most_rows: int,
-    encoding: str | None,
-    prefer: Collection[str],
-    warn: Warn,
-) -> list[Table]:
-    if data.startswith(b"PK\x03\x04"):
-        from bufsched.tables.workbook import read_workbook
-
-        return read_workbook(data, most_rows, prefer)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"it is an old Excel workbook (xls), or has a password. {_SAVE_AGAIN}")
-    text = decode(data, encoding, warn)
+def _text_table(text: str, is_header: Callable[[str], object], most_rows: int, first: int | None) -> Table:
+    """The right separator is the one that gives the most cells for which `is_header` holds."""
     if re.match(r"\s*(<\?xml|<!doctype|<html|<table|%pdf)", text, re.IGNORECASE):
         raise InputError(f"it is a web page, XML or PDF, not a table. {_SAVE_AGAIN}")
     # Excel can leave a million rows of bare separators, which do not count.
     require_few_rows(sum(bool(line.strip(',;\t| "')) for line in text.split("\n")), most_rows)
     if declared := re.match(r'"?sep=([^\w"\n])"?[,;\t]*\n', text, re.IGNORECASE):
-        return [_table(text[declared.end() :], declared[1])]
-    table = _table(text, max(_SEPARATORS, key=lambda separator: _fit(text[:_SAMPLE], separator, is_header)))
+        return _table(text[declared.end() :], declared[1], first)
+    table = _table(text, _separator(text, is_header), first)
     if all(len(row.cells) == 1 for row in table.rows) and text.startswith('"'):
         # A spreadsheet that expected another separator put each line in one cell, and quoted it on saving.
         text = "\n".join(str(row.cells[0]) for row in table.rows)
-        table = _table(text, max(_SEPARATORS, key=lambda separator: _fit(text[:_SAMPLE], separator, is_header)))
-    return [table]
+        table = _table(text, _separator(text, is_header), first)
+    return table
+
+
+def _separator(text: str, is_header: Callable[[str], object]) -> str:
+    return max(_SEPARATORS, key=lambda separator: _fit(text[:_SAMPLE], separator, is_header))
 
 
 def _fit(sample: str, separator: str, is_header: Callable[[str], object]) -> tuple[int, int]:
@@ -74,14 +85,14 @@ def _fit(sample: str, separator: str, is_header: Callable[[str], object]) -> tup
     return headers, max(widths.values(), default=0)
 
 
-def _table(text: str, separator: str) -> Table:
+def _table(text: str, separator: str, first: int | None) -> Table:
     try:
-        return Table(_rows(text, separator, strict=True), separator=separator)
+        return Table(_rows(text, separator, first, strict=True), separator=separator)
     except csv.Error:  # A stray quote, as in "3" pipe", does no harm unless it swallows the next rows.
-        return Table(_rows(text, separator, strict=False), separator=separator)
+        return Table(_rows(text, separator, first, strict=False), separator=separator)
 
 
-def _rows(text: str, separator: str, *, strict: bool) -> list[Row]:
+def _rows(text: str, separator: str, first: int | None, *, strict: bool) -> list[Row]:
     rows: list[Row] = []
     number = 0
     unclosed = 'a quote (") opens and is not closed. Close it, or remove it.'
@@ -93,6 +104,8 @@ def _rows(text: str, separator: str, *, strict: bool) -> list[Row]:
             cells: list[Cell] = [cell.strip() for cell in record[:MAX_COLUMNS]]
             if any(cells):
                 rows.append(Row(number, cells, is_cut=any(map(str.strip, record[MAX_COLUMNS:]))))
+            if len(rows) == first:
+                break
     except csv.Error:
         if strict:
             raise

@@ -40,19 +40,19 @@ _ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRING, _MERGED = (
 )
 
 
-def read_workbook(data: bytes, most_rows: int, prefer: Collection[str] = ()) -> list[Table]:
-    """Each sheet as a table, or only those named in `prefer` if there are any."""
+def read_workbook(data: bytes, most_rows: int, prefer: Collection[str] = (), first: int | None = None) -> list[Table]:
+    """Each sheet as a table, or only those named in `prefer` if there are any. With `first`, only so many rows."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it would not save.
-            return _tables(ExcelReader(io.BytesIO(data), read_only=True, keep_links=False), most_rows, prefer)
+            return _tables(ExcelReader(io.BytesIO(data), read_only=True, keep_links=False), most_rows, prefer, first)
     except InputError:
         raise
     except Exception as error:  # A damaged workbook fails in the zip, XML or openpyxl layers, with any kind of error.
         raise InputError("it is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV.") from error
 
 
-def _tables(reader: Any, most_rows: int, prefer: Collection[str]) -> list[Table]:
+def _tables(reader: Any, most_rows: int, prefer: Collection[str], first: int | None) -> list[Table]:
     # zipfile never unpacks more than a member declares, so the declared sizes can be trusted.
     sizes = {member.filename: member.file_size for member in reader.archive.infolist()}
     shared = sum(size for name, size in sizes.items() if not (prefer and _SHEET.fullmatch(name)))
@@ -73,7 +73,7 @@ def _tables(reader: Any, most_rows: int, prefer: Collection[str]) -> list[Table]
     value = functools.cache(functools.partial(_value, reader.wb, strings))
     return [
         Table(
-            _rows(reader.archive.read(member), value, most_rows),
+            _rows(reader.archive.read(member), value, most_rows, first),
             sheet.name,
             hidden=sheet.state not in (None, "visible"),
         )
@@ -102,7 +102,9 @@ def _text(item: Element) -> str:
     return item.findtext(_TEXT) or "".join(run.findtext(_TEXT) or "" for run in item.iterfind(_RUN))
 
 
-def _rows(xml: bytes, value: Callable[[str | None, str | None, str], Cell], most_rows: int) -> list[Row]:
+def _rows(
+    xml: bytes, value: Callable[[str | None, str | None, str], Cell], most_rows: int, first: int | None
+) -> list[Row]:
     require_few_rows(sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>")), most_rows)
     rows: dict[int, Row] = {}
     merged: list[str] = []
@@ -128,6 +130,8 @@ def _rows(xml: bytes, value: Callable[[str | None, str | None, str], Cell], most
             raise InputError(_TOO_MANY)
         if row.is_cut or row.cells.count("") < len(row.cells):
             rows[number] = row
+        if len(rows) == first:
+            break
     require_few_rows(len(rows), most_rows)
     _spread_merged(rows, merged)
     return [rows[number] for number in sorted(rows) if rows[number].cells]

@@ -1,6 +1,7 @@
 """Which column holds what: by header, by cells, by asking, and from a profile. The lists are made up."""
 
 import io
+import json
 import re
 import shlex
 import sys
@@ -14,6 +15,7 @@ from benchmarks.restated import DECOYS, UNKNOWN, restated
 from bufsched import load, read_tasks
 from bufsched.tables.headers import header_of
 from bufsched.tables.keys import FOREIGN, LIST_KEYS
+from bufsched.tables.questions import flags
 from bufsched.tables.tasklist.reader import survey
 from tests.tasklist.conftest import START
 
@@ -279,10 +281,53 @@ def test_a_terminal_is_asked_the_same_questions(command, save, typing):
     code, out, err = command("tasks", path)
     assert all(each.question[1:] in err and f"2. {each.choices[1].label}" in err for each in questions)
     assert (code, len(questions), "every 6 months" in out) == (0, 2, True)
-    flags = re.search("next time, pass (.*), or keep", err)[1]
-    assert command("tasks", path, "--no-input", *shlex.split(flags))[:2] == (0, out)
+    typed = re.search("next time, pass (.*), or keep", err)[1]
+    assert command("tasks", path, "--no-input", *shlex.split(typed))[:2] == (0, out)
     typing("")
     assert command("tasks", path)[0] == 2
+
+
+def test_the_last_of_repeated_columns_counts_unless_it_is_added(save, command):
+    path = save(plant("Frequency", Aaa="Weekly|||||", Bbb="|Monthly||||"))
+
+    def periods(*typed):
+        return [task["every"] for task in json.loads(command("tasks", path, "--json", *typed)[1])["tasks"]]
+
+    assert periods("--column", "every=Aaa", "--column", "every=Bbb") == [730.5]
+    assert periods(*shlex.split(flags({"columns": {"every": ["Aaa", "Bbb"]}}))) == [168, 730.5]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "is_asked"),
+    [
+        ("Crew no.", "3|3|1|1|2|2", True),
+        ("Workers", "104|104|217|217|98|98", True),
+        ("No. of men", "3|3|1|1|2|2", False),
+    ],
+)
+def test_a_number_that_may_name_a_crew_is_asked_about(read, header, cells, is_asked):
+    assert len(asked(read(plant(**{header: cells})))) == is_asked
+    assert not asked(read(plant(**{header: cells}), columns={"crew": header}))
+
+
+@pytest.mark.parametrize("note", ["Do it with the machine running", "Equipo en marcha", "No shutdown", "Machine sold"])
+def test_a_note_that_reads_like_a_rule_is_told(told, note):
+    assert f"'Notes' was not used, though it says '{note}'" in told(plant(Notes=f"Use gloves||{note}|||"))
+    assert not told(plant(Notes=f"Use gloves||{note}|||"), ignore="Notes")
+    assert not told(plant(Notes="Note the machine running hours|Filter removed and cleaned||||"))
+
+
+@pytest.mark.parametrize("as_workbook", [False, True])
+def test_a_long_list_is_judged_by_its_first_rows_and_else_read_whole(save, refusal, monkeypatch, as_workbook):
+    def listed(last_row, **more):
+        rows = [line.split(";") for line in plant(**more).split("\n")] + [last_row]
+        return save({"S": rows} if as_workbook else "\n".join(map(";".join, rows)))
+
+    monkeypatch.setattr("bufsched.tables.tasklist.reader._FIRST_ROWS", 5)
+    monkeypatch.setattr("bufsched.tables.tasklist.reader.MAX_TASKS", 3)
+    assert "the limit is 3 tasks" in refusal(read_tasks, listed(["Saw", "Oil", "Weekly", "1"]))
+    tasks = read_tasks(listed(["Saw", "Oil", "Weekly", "1", "y"], Active="y|y|n|n|n|n")).tasks
+    assert [each.machine for each in tasks] == ["Pump 1", "Pump 1", "Saw"]
 
 
 def test_a_list_past_the_limit_is_refused_unless_its_rows_are_few_tasks(save, refusal, monkeypatch):

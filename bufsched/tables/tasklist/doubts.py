@@ -1,13 +1,15 @@
 """Doubt the result: look for what no plant has, since a column or a unit may have been misread."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from bufsched.errors import InputError
 from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.units import DAY, MONTH, span_text
+from bufsched.tables.asking import label_of
 from bufsched.tables.columns import Column
-from bufsched.tables.language import is_blank, plain, says
+from bufsched.tables.language import either, is_blank, phrase, plain, says
 from bufsched.tables.questions import offer, offer_to_ignore
 from bufsched.tables.source import Source
 from bufsched.tables.suits import EARLIEST_TIME_OF_DAY, answered, clocks
@@ -23,6 +25,9 @@ WINDOW = ("tolerance", "max_early", "max_late")
 _LONG_SHARE = 0.05
 #: A due date may be this many periods away.
 _FAR = 1.5
+#: No list has more people than this on every job.
+_MOST_PEOPLE = 12
+_RUNNING = re.compile(rf"\b{either('the_machine')} {either('running')}\b(?! ?[a-z])")
 _STATUSES = {"active": "It is in use", "retired": "Leave these rows out", "done": "The order is done"}
 
 
@@ -58,6 +63,12 @@ def doubt_columns(source: Source, entries: Sequence[Entry]) -> None:
     if "duration" not in source.named:
         for column in source.columns("duration"):
             _doubt_durations(source, column)
+    if "crew" not in source.named:
+        for column in source.columns("crew"):
+            _doubt_people(source, column)
+    for column in source.unused:
+        if column not in source.asked and not any(map(column.header.fits, source.named)):
+            _doubt_notes(source, column)
 
 
 def _doubt_statuses(source: Source, rows: Sequence[Row]) -> None:
@@ -80,6 +91,32 @@ def _doubt_stops(source: Source, column: Column) -> None:
         choices = tuple(source.choice(label, key, column.handle) for key, label in senses.items())
         source.asked.add(column)
         source.tell_table("question", f"{column} was read as whether a task needs a stop. What does it say?", choices)
+
+
+def _doubt_people(source: Source, column: Column) -> None:
+    """A crew's number may be its name, and a technician's that of a badge."""
+    may_name = {"crew", "number"} <= column.header.words and "size" not in column.header.words
+    if column.numbers and (may_name or column.numbers[0] > _MOST_PEOPLE):
+        senses = {"crew": "How many", "trade": "Which crew"}
+        choices = tuple(source.choice(label, key, column.handle) for key, label in senses.items())
+        text = f"{column} was read as the number of people. Does it say how many do the job, or who does?"
+        source.tell_table("question", text, choices + offer_to_ignore(column.handle))
+
+
+def _doubt_notes(source: Source, column: Column) -> None:
+    """Whatever its header, a cell may say that a task needs no stop, or is out of use."""
+    for cell in column.counts:
+        text = plain(cell)
+        is_running = _RUNNING.search(text) or (" " in text and says("running", text) and not says("active", text))
+        if is_running and not source.columns("needs_stop", "no_stop"):
+            key, outcome = "needs_stop", "Every task is taken to need a stop"
+        elif says("retired", phrase("the_machine").sub("", text).strip()):
+            key, outcome = "active", "That task is planned"
+        else:
+            continue
+        choices = (*offer_to_ignore(column.handle), source.choice(label_of(key, column), key, column.handle))
+        source.tell_table("doubt", f"{column.name} was not used, though it says {quoted(cell)}. {outcome}.", choices)
+        return
 
 
 def _doubt_durations(source: Source, column: Column) -> None:

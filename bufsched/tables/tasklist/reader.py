@@ -39,6 +39,7 @@ MAX_BYTES = 20 * MEGABYTE
 MAX_ROWS = 100_000
 #: Far above what a plant plans at once.
 MAX_TASKS = 20_000
+_FIRST_ROWS = 25_000
 
 _SHOWN_AS = {"ticks": "every", "grid": "on", "weekdays": "on", "machine_code": "machine"}
 
@@ -83,17 +84,37 @@ class ListFile:
         finder = HeaderFinder(LIST_KEYS, ["every"], reading.columns, reading.periods)
         with self.remarks.at():
             if tables is None:
-                tables = read_tables(
-                    read_bytes(path, MAX_BYTES),
-                    finder.keys_of,
-                    most_rows=MAX_ROWS,
-                    encoding=reading.encoding,
-                    prefer=[name.casefold() for name in reading.sheet] if len(reading.sheet) == 1 else (),
-                    warn=functools.partial(self.remarks.tell, "note"),
-                )
+                tables = self._tables(finder)
                 self.remarks.safe = Trial(tables, reading, self._tried).safe
             self._open(tables, finder)
         self._readers = {source: RowReader(source) for source in self.sources}
+
+    def _tables(self, finder: HeaderFinder) -> list[Table]:
+        """A long file's first rows may show that it has too many tasks, which saves reading the rest."""
+        reading = self.reading
+        read = functools.partial(
+            read_tables,
+            read_bytes(self.path, MAX_BYTES),
+            finder.keys_of,
+            most_rows=MAX_ROWS,
+            encoding=reading.encoding,
+            prefer=[name.casefold() for name in reading.sheet] if len(reading.sheet) == 1 else (),
+            warn=functools.partial(self.remarks.tell, "note"),
+        )
+        if self.is_named or reading.machine:
+            return read()
+        tables = read(first=_FIRST_ROWS)
+        if all(len(table.rows) < _FIRST_ROWS for table in tables):
+            return tables
+        ListFile(self.path, reading, tables=tables)._refuse_if_too_long()
+        return read()
+
+    def _refuse_if_too_long(self) -> None:
+        if sum(len(source.block.rows) for source in self.sources) > MAX_TASKS:
+            count = 0
+            for source, reader in self._readers.items():
+                count += reader.fewest_tasks(self._sections[source.table.name], MAX_TASKS - count)
+                _require_few(count)
 
     def _tried(self, tables: list[Table], reading: Reading) -> Remarks:
         file = ListFile(self.path, reading, is_named=self.is_named, tables=tables)
@@ -152,8 +173,8 @@ class ListFile:
         found: list[Found] = []
         skipped: list[SkippedRow] = []
         with self.remarks.at():
-            if not machines and sum(len(source.block.rows) for source in self.sources) > MAX_TASKS:
-                _require_few(sum(reader.fewest_tasks(MAX_TASKS) for reader in self._readers.values()))
+            if not machines:
+                self._refuse_if_too_long()
             entries = self._chosen(machines)
             uses = {
                 name: attrs.evolve(use, usage=use.usage or usage, rate=rate) for name, use in uses_of(entries).items()

@@ -6,6 +6,8 @@ from datetime import datetime, time
 from functools import partial
 from typing import Any
 
+import attrs
+
 from bufsched.disk.text import folded
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.task import UNKNOWN, Task
@@ -20,13 +22,13 @@ from bufsched.tables.table import Row
 from bufsched.tables.tasklist import times
 from bufsched.tables.tasklist.doubts import WINDOW, doubt_columns, doubt_task
 from bufsched.tables.tasklist.jobs import ListedJob, jobs_of
-from bufsched.tables.tasklist.layout import DEFAULT_DURATIONS
+from bufsched.tables.tasklist.layout import DEFAULT_DURATIONS, lists_orders
 from bufsched.tables.tasklist.listing import ListedTask, SkippedRow
 from bufsched.tables.tasklist.meters import Use, running_of
 from bufsched.tables.tasklist.names import Found
 from bufsched.tables.tasklist.places import machine_key
 from bufsched.tables.tasklist.schedule import ListedSchedule, Scheduler
-from bufsched.tables.tasklist.sections import Entry
+from bufsched.tables.tasklist.sections import Entry, Section, entries_of
 from bufsched.tables.values import answers
 from bufsched.tables.values.periods import Period
 from bufsched.wording import quoted
@@ -105,24 +107,24 @@ class RowReader:
                 for key in ("last_done", "completed", "next_due", "first_due", "until"):
                     source.value(row, key, source.date)
 
-    def fewest_tasks(self, enough: int) -> int:
-        """So many tasks at least would be read: the different names that have a schedule, and are still in use."""
-        source, names = self.source, set()
+    def fewest_tasks(self, section: Section, enough: int) -> int:
+        """So many tasks at least would be read: the different ones that have a schedule, and are still in use."""
+        source, tasks, machine = self.source, set(), ""
         is_dated = not source.columns("active", "completed", "last_done") and "duration" in source.layout
+        is_orders = lists_orders(source)
         with source.quietly():
-            for row in source.block.rows:
+            for entry in entries_of(source, attrs.evolve(section)):
+                row = entry.row
+                machine, period = source.text(row, "machine") or machine, entry.every or self._period(row, None)
                 is_one_off = is_dated and source.text(row, "next_due") and source.text(row, "duration")
-                is_due = is_one_off or self._period(row, None) or self.scheduler.has_days(row)
-                is_gone = (
-                    self._retired(row)
-                    or source.text(row, "until")
-                    or source.status(source.cell(row, "active")) == "cancelled"
-                )
-                if is_due and not is_gone:
-                    names.add((machine_key(source.text(row, "machine")), machine_key(source.text(row, "name"))))
-                if len(names) > enough:
+                is_cancelled = source.status(source.cell(row, "active")) == "cancelled"
+                is_gone = is_cancelled or self._retired(row) or source.text(row, "until")
+                if (is_one_off or period or self.scheduler.has_days(row)) and not is_gone:
+                    names = (machine or entry.machine or "", entry.name, source.text(row, "component"))
+                    tasks.add((*map(machine_key, names), None if is_orders else period))
+                if len(tasks) > enough:
                     break
-        return len(names)
+        return len(tasks)
 
     def _retired(self, row: Row) -> str:
         """Why the task is out of use, if a status says so. "No" does under "Active", though not under "Status"."""

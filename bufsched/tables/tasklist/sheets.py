@@ -32,7 +32,7 @@ def chosen_sheets(
         ("it lacks a column of names or of periods", lambda _, blocks: not blocks[0].is_whole),
         ("it looks like lists of values to pick from", _is_pick_list),
     ):
-        if not named and (kept := [sheet for sheet in chosen if sheet[1] and not applies(*sheet)]):
+        if not named and chosen[1:] and (kept := [sheet for sheet in chosen if sheet[1] and not applies(*sheet)]):
             causes |= {table.name: cause for table, blocks in chosen if applies(table, blocks) and _has_a_table(table)}
             chosen = kept
     if not chosen or not all(blocks for _, blocks in chosen):
