@@ -12,7 +12,7 @@ from bufsched.tables.keys import KEYS
 from bufsched.tables.language import is_blank, plain, says
 from bufsched.tables.options import HEADINGS, Reading
 from bufsched.tables.questions import Choices, offer_to_ignore
-from bufsched.tables.remarks import Level, Remarks
+from bufsched.tables.remarks import Case, Cause, Level, Remarks
 from bufsched.tables.source import Source
 from bufsched.tables.suits import SUITS, answered, holds_units
 from bufsched.tables.values.answers import allowance
@@ -56,7 +56,8 @@ def ask_for(source: Source, key: str, example: str, more: Choices = ()) -> None:
         columns = columns or (spare if key in ("name", "every") else [])
         text = f"no column holds {KEYS[key].means}. Head one {example!r}."
         text += f" Unused headers: {some([quoted(column.text) for column in spare], 15)}." if spare else ""
-    source.tell_table("problem", text, choices_for(source, key, columns) + more)
+    case = Case(source.table.name, source.block.header.number, choices=choices_for(source, key, columns) + more)
+    source.remarks.add(Cause("problem", text, topic=f"{source.table.name}!{key}"), case)
 
 
 def either_of(columns: Sequence[Column]) -> str:
@@ -138,8 +139,8 @@ def label_of(key: str, column: Column) -> str:
 def _may_say_when(column: Column) -> bool:
     """Whether its header speaks of timing, over cells that could not be read so."""
     if column.numbers:
-        is_said = column.header.unit and column.header.words & {"due", "on"}
-        return bool(is_said) or says("week_header", plain(column.text))
+        is_due = column.header.unit and column.header.words & {"due", "on"}
+        return bool(is_due or column.header.core & {"frequency", "interval"}) or says("week_header", plain(column.text))
     forms = [column.header.form_for(KEYS[key]) for key in _TIMING]
     is_headed = any(form and not form.is_weak for form in forms) or (column.header.unit or 0) >= DAY
     return is_headed and answered(column) < 0.5 and not column.header.fits("duration")

@@ -64,14 +64,15 @@ def matches_of(column: Column, keys: Iterable[str], signs: Mapping[str, Sign]) -
     for key in (KEYS[name] for name in keys):
         if (form := header.form_for(key)) and (share := SUITS[key.cells](column)) != VETO:
             matches.append(Match(column, key, form, share > 0.5))
-    if any(match.fits or match.is_firm for match in matches) or header.is_foreign or not column.counts:
+    if any(match.fits for match in matches) or header.is_foreign or not column.counts:
         return matches
+    is_firm = any(match.is_firm for match in matches)  # Only sure cells overrule a plain header.
     for key in (KEYS[name] for name in keys if not header.fits(name)):
         shown = signs[key.name](column) if key.name in signs else 0.0
         is_half = key.is_half_of(header.core) and SUITS[key.cells](column) > 0.5
         if not ((is_half and key.loose) or key.is_at_home_under(header.core - header.guessed)):
             shown = min(shown, FAINT)
-        if shown or is_half:
+        if shown >= SURE or ((shown or is_half) and not is_firm):
             matches.append(Match(column, key, None, True, is_half, shown))
     return matches
 

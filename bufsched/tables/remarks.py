@@ -17,7 +17,7 @@ Level = Literal["problem", "question", "doubt", "note"]
 
 FIRST_ROWS = 8
 MOST_QUESTIONS = 3
-MOST_FLAGS = 5
+_MOST_FLAGS = 5
 #: Whoever is handed the plan should see what it leaves out.
 _NAMED_ROWS = 100
 #: A skipped row's whole message is its subject.
@@ -29,6 +29,8 @@ class Cause(NamedTuple):
     text: str
     #: Rows are told together only if this is the same.
     column: str = ""
+    #: What it is about, if its text may change with answers to other questions.
+    topic: str = ""
 
 
 class Case(NamedTuple):
@@ -39,6 +41,13 @@ class Case(NamedTuple):
     subject: str = ""
     detail: str = ""
     choices: Choices = ()
+
+    @property
+    def shortlist(self) -> Choices:
+        """The choices that a message has room for. The last is kept, since it often stands for "none of these"."""
+        return (
+            self.choices if len(self.choices) <= _MOST_FLAGS else (*self.choices[: _MOST_FLAGS - 1], self.choices[-1])
+        )
 
     @property
     def place(self) -> str:
@@ -53,7 +62,7 @@ class Remarks:
     #: How the first choice is worded.
     how: Callable[[Mapping[str, Any]], str] = how
     #: Which of a case's choices are safe to advise.
-    safe: Callable[[Cause, Case], Sequence[Choice]] = lambda _, case: case.choices
+    safe: Callable[[Cause, Case], Sequence[Choice]] = lambda _, case: case.shortlist
     causes: dict[Cause, dict[Case, None]] = attrs.Factory(lambda: defaultdict(dict))
     count: int = 0
     problem_count: int = 0
@@ -124,7 +133,7 @@ class Remarks:
         said = f"{first.place}: {first.subject}{cause.text}".removeprefix(": ")
         question = f"{said} {_others(cases, _NAMED_ROWS if cause.text == LEFT_OUT else FIRST_ROWS)}".strip()
         safe = self.safe(cause, first) if first.choices else ()
-        advice = [f"{choice.label}: {flags(choice.options)}." for choice in safe[:MOST_FLAGS]]
+        advice = [f"{choice.label}: {flags(choice.options)}." for choice in safe]
         advice[:1] = [f"{choice.label}: pass {self.how(choice.options)}." for choice in safe[:1]]
         return Remark(
             text=" ".join([question, *advice]),

@@ -16,12 +16,12 @@ from bufsched.tables.assignment import Match, Sign, assigned, fellows, matches_o
 from bufsched.tables.blocks import TableBlock
 from bufsched.tables.cells import restored
 from bufsched.tables.columns import Column, Layout, Parser, Value, columns_of
-from bufsched.tables.dates import Dates
+from bufsched.tables.dates import Dates, date_readings
 from bufsched.tables.keys import KEYS
 from bufsched.tables.language import is_blank
 from bufsched.tables.numerals import decimal_mark
 from bufsched.tables.options import HEADINGS, Reading
-from bufsched.tables.questions import CellError, Choices, offer
+from bufsched.tables.questions import CellError, Choices, offer, offer_to_ignore
 from bufsched.tables.remarks import Case, Cause, Level, Remarks
 from bufsched.tables.table import Cell, Row, Table, text_of
 from bufsched.tables.values.answers import Status, status_of
@@ -123,10 +123,13 @@ class Source:
         found = [match for match in self.matches if match.key.name == key and match.column in unused]
         return sorted(found, key=lambda match: -match.score)
 
+    def names_of(self, key: str) -> list[str]:
+        """How an answer for this table writes a key."""
+        return [f"{sheet}!{key}" for sheet in self.scope] or [key]
+
     def choice(self, label: str, key: str, handle: str | list[str], **more: object) -> Choice:
         """The answer that a column holds a key."""
-        names = [f"{sheet}!{key}" for sheet in self.scope] or [key]
-        return Choice(label, {self.schema.option: dict.fromkeys(names, handle), **more})
+        return Choice(label, {self.schema.option: dict.fromkeys(self.names_of(key), handle), **more})
 
     def columns(self, *keys: str) -> list[Column]:
         return [column for key in keys for column in self.layout.get(key, ())]
@@ -248,7 +251,11 @@ class Source:
         return orders.pop()[0] if orders in ({("dmy",)}, {("mdy",)}) else None
 
     def date(self, cell: Cell, context: Context) -> datetime | None:
-        return self._dates[context.header.text].read(cell)
+        try:
+            return self._dates[context.header.text].read(cell)
+        except CellError as error:
+            is_wording = self.schema.option == "columns" and not date_readings(cell)
+            raise CellError(str(error), offer_to_ignore(context.header.text) if is_wording else error.choices) from None
 
     def tell(self, level: Level, row: Row, text: str, choices: Choices = (), *, subject: str = "") -> None:
         """The message is `subject` and `text`. Rows with the same text are told together."""

@@ -7,7 +7,7 @@ import attrs
 
 from bufsched.errors import Choice, InputError
 from bufsched.tables.options import Reading
-from bufsched.tables.remarks import MOST_FLAGS, Case, Cause, Remarks
+from bufsched.tables.remarks import Case, Cause, Remarks
 from bufsched.tables.table import Table
 
 #: The first rows of a sheet, and those around the row in question.
@@ -23,19 +23,19 @@ class Trial:
     tables: list[Table]
     reading: Reading
     read: Callable[[list[Table], Reading], Remarks]
-    _known: dict[str, set[Cause] | None] = attrs.Factory(dict)
+    _known: dict[str, set[Cause | str] | None] = attrs.Factory(dict)
     _cells: int = 0
 
     def safe(self, cause: Cause, case: Case) -> list[Choice]:
         before = self._troubles(case, {})
-        found = [(choice, self._troubles(case, choice.options)) for choice in case.choices[:MOST_FLAGS]]
+        found = [(choice, self._troubles(case, choice.options)) for choice in case.shortlist]
         new = [(choice, troubles - before) for choice, troubles in found if troubles is not None and before is not None]
         if cause.level == "problem" and len(new) > 1:  # What every answer brings to light was there already.
             common = set.intersection(*(troubles for _, troubles in new))
             new = [(choice, troubles - common) for choice, troubles in new]
         return [choice for choice, troubles in new if not troubles]
 
-    def _troubles(self, case: Case, options: Mapping[str, Any]) -> set[Cause] | None:
+    def _troubles(self, case: Case, options: Mapping[str, Any]) -> set[Cause | str] | None:
         """None if the options could not be tried."""
         near = range(case.number - _AROUND, case.number + _AROUND) if case.number > _SAMPLE - _AROUND else range(0)
         if (known := repr((case.sheet, near, options))) not in self._known and self._cells < _MOST_CELLS:
@@ -52,7 +52,8 @@ class Trial:
             self._cells += _OVERHEAD + sum(len(row.cells) for table in sample for row in table.rows)
             try:
                 remarks = self.read(sample, self.reading.answered(options))
-                self._known[known] = {cause for cause in remarks.causes if cause.level in ("problem", "doubt")}
+                troubles = (cause for cause in remarks.causes if cause.level in ("problem", "doubt"))
+                self._known[known] = {cause.topic or cause for cause in troubles}
             except InputError:
                 self._known[known] = None
         return self._known.get(known)

@@ -1,7 +1,6 @@
 """Which column holds what: by header, by cells, by asking, and from a profile. The lists are made up."""
 
 import io
-import json
 import re
 import shlex
 import sys
@@ -287,11 +286,51 @@ def test_a_terminal_is_asked_the_same_questions(command, save, typing):
     assert command("tasks", path)[0] == 2
 
 
+@pytest.mark.parametrize(
+    ("header", "cells"), [("Item key", "K01|K01|K02|K02|K03|K03"), ("Depot", "Leeds|Hull|York|Ely|Rye|Bath")]
+)
+def test_codes_or_sites_that_may_be_the_machines_are_asked_about(read, header, cells):
+    (question,) = asked(read(plant("Machine", **{header: cells})))
+    assert {"columns": {"machine": header}} in [choice.options for choice in question.choices]
+
+
+def test_a_list_of_machines_and_periods_may_name_its_tasks_after_them(save, read):
+    text = "Machine,Frequency,Hours\nLift,Monthly,1\nHoist,Yearly,2"
+    (question,) = asked(survey(save(text), START))
+    tasks = read(text, **question.choices[0].options).tasks
+    assert [(each.machine, each.task.name) for each in tasks] == [("Lift", "Lift"), ("Hoist", "Hoist")]
+
+
+def test_the_only_free_text_is_asked_about_beside_a_kind_of_work(read):
+    kinds, bases = (
+        "Calibration|Overhaul|" * 2 + "Lubrication|Cleaning",
+        "Shift count|Wall clock|" * 2 + "Odometer|Odometer",
+    )
+    (question,) = asked(read(plant("Task", Aaa=bases, **{"Maintenance type": kinds})))
+    assert question.choices[1].options == {"columns": {"name": "Maintenance type"}}
+
+
+def test_a_flag_is_advised_though_another_question_stands(save, refusal):
+    message = refusal(read_tasks, save(plant("Task", "Hours", Aaa="a1|a2|a3|a4|a5|a6")))
+    assert '--column "name=Aaa"' in message
+    assert '--default-duration "1 h"' in message
+    assert '"Zzz=skip"' in refusal(read_tasks, save(plant(Frequency="Weekly|" * 5 + "Zzz")))
+
+
+def test_sure_cells_overrule_a_second_header_for_the_period(read):
+    listing = read(plant(Cycle="Fixed|Floating|Fixed|Fixed|Floating|Fixed"))
+    assert (keys(listing)["Frequency"], keys(listing)["Cycle"]) == ("every", "anchor")
+
+
+def test_a_second_interval_that_cannot_be_planned_is_told(told):
+    assert "'Interval km' was not used" in told(plant(**{"Interval km": "500|500|0|900|900|0"}))
+
+
 def test_the_last_of_repeated_columns_counts_unless_it_is_added(save, command):
     path = save(plant("Frequency", Aaa="Weekly|||||", Bbb="|Monthly||||"))
 
     def periods(*typed):
-        return [task["every"] for task in json.loads(command("tasks", path, "--json", *typed)[1])["tasks"]]
+        return [task["every"] for task in command("tasks", path, "--json", *typed)[1]["tasks"]]
 
     assert periods("--column", "every=Aaa", "--column", "every=Bbb") == [730.5]
     assert periods(*shlex.split(flags({"columns": {"every": ["Aaa", "Bbb"]}}))) == [168, 730.5]

@@ -168,3 +168,25 @@ def test_the_command_says_each_schedule_back(command):
     assert task["due_dates"] == ["2027-01-07", "2027-02-04", "2027-03-04"]
     assert task["schedule"] in command(*flags)[1]
     assert "2027-01-07, 2027-02-04, 2027-03-04" in command(*flags)[1]
+
+
+@pytest.mark.parametrize(
+    ("period", "dates"),
+    [
+        ("1st and 15th monthly", "01-15 02-01 02-15"),
+        ("20th monthly", "01-20 02-20 03-20"),
+        ("Every 2nd quarter", "07-05 2028-01-04 2028-07-04"),
+    ],
+)
+def test_ordinals_before_a_period(due, period, dates):
+    assert due(f"Task,Frequency,Hours\nOil,{period},1") == [dates]
+
+
+@pytest.mark.parametrize("period", ["2nd quarter", "1st and 3rd week", "1. und 3. Quartal", "2.º y 4.º trimestre"])
+def test_parts_of_a_year_or_month_are_not_taken_for_counts(save, refusal, period):
+    assert "is not a period that bufsched knows" in refusal(read_tasks, save(f"Task,Frequency,Hours\nOil,{period},1"))
+
+
+def test_miles_are_no_weekday(read):
+    listing = read("Task;Frequency;Hours\nOil;Monthly;1\nPlugs;30,000 mi;1", period_unit="days")
+    assert [row.name for row in listing.skipped] == ["Plugs"]

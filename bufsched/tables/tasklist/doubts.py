@@ -99,6 +99,7 @@ def _doubt_people(source: Source, column: Column) -> None:
     if column.numbers and (may_name or column.numbers[0] > _MOST_PEOPLE):
         senses = {"crew": "How many", "trade": "Which crew"}
         choices = tuple(source.choice(label, key, column.handle) for key, label in senses.items())
+        source.asked.add(column)
         text = f"{column} was read as the number of people. Does it say how many do the job, or who does?"
         source.tell_table("question", text, choices + offer_to_ignore(column.handle))
 
@@ -114,6 +115,7 @@ def _doubt_notes(source: Source, column: Column) -> None:
             key, outcome = "active", "That task is planned"
         else:
             continue
+        source.asked.add(column)
         choices = (*offer_to_ignore(column.handle), source.choice(label_of(key, column), key, column.handle))
         source.tell_table("doubt", f"{column.name} was not used, though it says {quoted(cell)}. {outcome}.", choices)
         return

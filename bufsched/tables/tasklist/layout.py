@@ -1,8 +1,10 @@
 """A task list's columns: those that go together, those that take their sense from others, and those that it lacks."""
 
 import re
+from collections.abc import Sequence
 from datetime import timedelta
 
+from bufsched.errors import Choice
 from bufsched.tables.asking import ask_about_taken, ask_about_unused, ask_for, choices_for, either_of
 from bufsched.tables.assignment import FAINT, SURE, Match
 from bufsched.tables.blocks import TableBlock, is_period_header
@@ -11,10 +13,10 @@ from bufsched.tables.dates import date_readings, is_date
 from bufsched.tables.keys import KEYS, LIST_KEYS
 from bufsched.tables.language import is_blank, plain
 from bufsched.tables.options import Reading
-from bufsched.tables.questions import offer
+from bufsched.tables.questions import Choices, offer
 from bufsched.tables.remarks import Remarks
 from bufsched.tables.source import Schema, Source
-from bufsched.tables.suits import answered, holds_units, is_sap_tolerance, named_days
+from bufsched.tables.suits import answered, holds_units, is_sap_tolerance, is_wording, named_days
 from bufsched.tables.table import Cell, Table
 from bufsched.tables.tasklist.signs import SIGNS, are_tags, names_equipment
 from bufsched.tables.values.days import weekday_columns
@@ -101,12 +103,15 @@ def _find_units(source: Source) -> None:
             layout[unit_key] = [found, second] if second else [found]
 
 
-def _take(source: Source, key: str, columns: list[Column], *, is_told: bool = True) -> None:
+def _take(
+    source: Source, key: str, columns: list[Column], *, is_told: bool = True, rivals: Sequence[Column] = ()
+) -> None:
     """The only column that is left for a key holds it."""
     if len(columns) == 1 and key not in {*source.layout, *source.named}:
         source.layout[key] = columns
         if is_told:
-            source.taken[Match(columns[0], KEYS[key], None, True, shown=SURE)] = []
+            taken, *others = (Match(each, KEYS[key], None, True, shown=SURE) for each in (*columns, *rivals))
+            source.taken[taken] = others
 
 
 def _find_names(source: Source) -> None:
@@ -114,7 +119,8 @@ def _find_names(source: Source) -> None:
     coded = [column for column in source.unused if column.header.fits("name") and column.counts and not column.numbers]
     _take(source, "name", coded[:1], is_told=False)
     texts = [match.column for match in source.candidates("name") if match.shown and match.column.counts.total() > 2]
-    _take(source, "name", texts)
+    wordy = [each for each in source.unused if each.header.core & {"maintenance", "work", "service"}]
+    _take(source, "name", texts, rivals=[each for each in wordy if each.share(is_wording) > 0.8 and each not in texts])
     if "machine" in source.schema.signs and "site" in source.layout and "site" not in source.named:
         _take(
             source,
@@ -172,7 +178,7 @@ def ask_about_columns(source: Source, *, has_period_headings: bool, is_for_named
     layout = source.layout
     ask_about_taken(source)
     if "name" not in layout:
-        ask_for(source, "name", "Task")
+        ask_for(source, "name", "Task", _named_as_machines(source))
     if lacks_periods(source) and not has_period_headings:
         once = (source.choice("None, and each job is done once", "every", ""),)
         ask_for(source, "every", "Frequency", once if source.columns("next_due", "first_due") else ())
@@ -188,6 +194,15 @@ def ask_about_columns(source: Source, *, has_period_headings: bool, is_for_named
         _leave_out(source, marked, "They hold marks that may decide when work is due. Head them like Jan or W1.")
     opposites = [other for key, other in _SETTLES if key in layout]
     ask_about_unused(source, {*_MINOR, "name", "machine", *opposites})
+
+
+def _named_as_machines(source: Source) -> Choices:
+    """Some lists give each machine a period, and do not say what is done."""
+    names = [*source.names_of("name"), *source.names_of("machine")]
+    return tuple(
+        Choice("Name each task after its machine", {"columns": dict.fromkeys(names, column.handle)})
+        for column in source.columns("machine")
+    )
 
 
 def _ask_for_durations(source: Source) -> None:
@@ -221,7 +236,8 @@ def _ask_about_machines(source: Source, is_for_named_machine: bool) -> None:
     ):
         ask_for(source, "machine", "Machine", (none,))
         return
-    outcome, columns = "all tasks are for one", [column for column in others if SIGNS["machine"](column)]
+    sites = [column for column in source.columns("site") if len(column.counts) > 1 and "site" not in source.named]
+    outcome, columns = "all tasks are for one", [each for each in others if SIGNS["machine"](each) or each in sites]
     if "machine" not in source.schema.signs:
         outcome = "sheets or labels name the machines"
         columns = [column for column in columns if column in source.unused and SIGNS["machine"](column) >= SURE]

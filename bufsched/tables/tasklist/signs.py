@@ -34,6 +34,7 @@ from bufsched.tables.values.periods import period
 #: Fewer cells than this show nothing for sure.
 _FEWEST = 3
 _TAG = re.compile(r"(?=.*\d)(?=.*[A-Z])[A-Z\d]{1,8}(?:[-_./][A-Z\d]{1,8})+")
+_SERIAL = re.compile(r"[A-Z]{1,4} ?\d+[A-Z]?")
 #: Cells that would suit the rest of their rows so well by chance less often than this are sure.
 _CHANCE = 0.02
 #: Few other dates lie ahead at all, so due dates need less.
@@ -87,6 +88,8 @@ def _machines(column: Column) -> float:
         # Codes of lubricants and documents have two parts too, but seldom lead a table.
         leads = column.index < 2 or column.share(lambda cell: len(re.split("[-_./]", text_of(cell))) > 2) > 0.5
         return graded(sure=are_varied and is_grouped and leads, hint=are_varied, faint=repeats or heads_blanks)
+    if column.share(lambda cell: _SERIAL.fullmatch(text_of(cell))) > 0.8:
+        return graded(faint=len(column.counts) < column.counts.total())
     nouns = _naming(column, "equipment")
     is_short = statistics.median(len(text_of(cell).split()) for cell in column.counts) < 5
     if not (is_short and _is_free_text(column)) or _naming(column, "action") > 0.5:

@@ -109,6 +109,10 @@ def split_days(
         return _with_days_off(text[: but.start()], text[but.end() :]) or (text, NO_DAYS)
     tokens = list(_TOKEN.finditer(text))
     kinds, values = _kinds(tokens, bare=bare, of_months=of_months)
+    if counted := re.search("[OQ]x?(?:,g*[OQ]x?)+g*U", kinds):
+        unit = tokens[counted.end() - 1][0]
+        if MONTH not in (UNITS.get(unit), PERIODS.get(unit)):  # "1st and 3rd quarter" names no days.
+            return text, NO_DAYS
     days = NO_DAYS
     for field, form in _FORMS:
         if field == "nth" and re.search("[NQ]-[NQ]", kinds):  # A span of days names no one day.
