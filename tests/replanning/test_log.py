@@ -25,6 +25,9 @@ LOGS = {
     "start and end": "Machine,Task,Status,Created,Start,End\nPump,Oil,Done,2027-01-05,2027-01-12,2027-01-13 09:30\n",
     "time apart": "Machine,Task,Date,Time\nPump,Oil,2027-01-13,09:30\n",
     "tick and date": "Machine,Task,Done,Date\nPump,Oil,yes,2027-01-13 09:30\nPump,Seal,no,2027-01-11\n",
+    "codes alone": "Machine,Code,Done\nPump,Oil,2027-01-13 09:30\n",
+    "time taken": "Machine,Task,Time,Who,Done\nPump,Oil,01:15,Crew A,2027-01-13 09:30\n",
+    "no date yet": "Machine,Task,Done\nPump,Oil,2027-01-13 09:30\nPump,Seal,pending\n",
     "spanish": "Máquina;Tarea;Fecha de cierre\nPump;Oil;13-01-2027 09:30\n",
     "portuguese": "Equipamento;Tarefa;Data de conclusão\nPump;Oil;13/01/2027 09:30\n",
     "german": "Anlage;Tätigkeit;Erledigt am;Status\nPump;Oil;13.01.2027 09:30;Erledigt\nPump;Seal;;Offen\n",
@@ -49,6 +52,23 @@ LOGS = {
 def test_every_form_reads_alike(after, save, form):
     replanning = after(today=day(10), done=save(LOGS[form]))
     assert (next_due(replanning, "Oil"), next_due(replanning, "Seal")) == (day(16, 9.5), day(7, 8))
+
+
+@pytest.mark.parametrize(
+    ("log", "message"),
+    [
+        ("Done\n", "no row looks like a header"),
+        ("Machine,Done,Hours\nPump,2027-01-13,2\n", "no column holds the task's name"),
+        ("machine,task,start_hours\nPump,Oil,8\n", "it is a plan with no `done` column"),
+    ],
+)
+def test_a_log_that_lacks_a_column_says_which(after, save, refusal, log, message):
+    assert message in refusal(after, today=day(10), done=save(log))
+
+
+@pytest.mark.parametrize(("done", "message"), [(3, "3 is not a log"), ([("Oil", 2)], "row 1: it does not have three")])
+def test_a_log_in_python_is_a_list_of_triples(after, refusal, done, message):
+    assert message in refusal(after, today=day(10), done=done)
 
 
 def test_what_an_export_leaves_out_is_told(after, save):

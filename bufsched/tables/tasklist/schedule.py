@@ -1,7 +1,7 @@
 """When a job is due: its period, named days, season, marks and dates, as the keys of a Task."""
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import attrs
@@ -147,7 +147,8 @@ class Scheduler:
             return attrs.evolve(pattern, origin=marks[0]) if marks else pattern
         if not marks:
             return Pattern(every)
-        spacings = (own.every, YEAR / len(marks)) if own and marks[1:] else (every,)
+        span = (marks[-1] - marks[0]) / timedelta(hours=1)
+        spacings = (span / (len(marks) - 1), YEAR / len(marks)) if marks[1:] else (every,)
         if all(abs(spacing / every - 1) > _SLACK for spacing in spacings):
             source.tell("note", row, "its marks are not its period apart. The period was kept, from the first mark on.")
         on = keeping_day(every, marks[0]) or (day_name(marks[0].weekday()) if whole(every, WEEK) else None)
