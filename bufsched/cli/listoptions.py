@@ -39,7 +39,13 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--no-input", action="store_true", help="never ask at the terminal")
     add("--sheet", action="append", metavar="NAME", help="read this sheet alone; may be repeated")
     add("--machine", action="append", metavar="NAME", help='this machine alone; may be repeated; "*" joins them all')
-    add("--column", dest="columns", action="append", metavar="KEY=HEADER", help='name a column, like "every=Cycle"')
+    add(
+        "--column",
+        dest="columns",
+        action="append",
+        metavar="KEY=HEADER",
+        help='like "every=Cycle"; then "every+=Hours" adds a second column',
+    )
     add("--ignore", action="append", metavar="HEADER", help="leave this column out; may be repeated")
     add("--status", dest="statuses", action="append", metavar="WORD=STATUS", help='like "Parked=retired"')
     add("--trade", dest="trades", action="append", metavar="WORD=TRADE", help='like "Mech + Elec=Mechanical"')
@@ -91,7 +97,11 @@ def _table(key: str, pairs: list[str]) -> dict[str, Any]:
             name, _, header = map(str.strip, pair.partition("="))
             if name.endswith("+"):
                 name = name.removesuffix("+").strip()
-                table[name] = [*listed(table.get(name, [])), header]
+                if not table.get(name):
+                    raise InputError(
+                        f'--{TABLE_FLAGS[key]}: {pair!r} adds a column. Name the first with "{name}=HEADER".'
+                    )
+                table[name] = [*listed(table[name]), header]
             else:
                 table[name] = header
         else:

@@ -11,7 +11,7 @@ import attrs
 from bufsched.disk.formats import MAX_TOML_BYTES
 from bufsched.disk.text import as_path, read_bytes
 from bufsched.errors import Faults, InputError, located
-from bufsched.files.listcrews import crew_tables, hours_of, require_people, staffed
+from bufsched.files.listcrews import EVERYONE, crew_tables, hours_of, require_people, staffed
 from bufsched.files.listmachines import blank_dates_note, machine_keys, machine_tables
 from bufsched.plant.equipment import Machine
 from bufsched.plant.fields import Document
@@ -91,6 +91,9 @@ class Lists:
             tasks = staffed(tasks, [crew["name"] for crew in crews], are_guessed=file.infers("trade"))
             with located(str(self.file)):
                 require_people(tasks, crews)
+            needed = {EVERYONE, *(listed.task.trade for listed in tasks)}
+            if len(crews) > 1 and (idle := [repr(crew["name"]) for crew in crews if crew["name"] not in needed]):
+                self._notes.append(f"No task is for the crew {' or '.join(idle)}. Check the list's column of trades.")
         elif "crews" not in given:
             tasks = staffed(tasks, [])
             self._notes.append(ANY_HOUR)

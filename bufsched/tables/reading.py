@@ -9,6 +9,8 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
+import attrs
+
 from bufsched.disk.text import Warn, decode
 from bufsched.errors import InputError
 from bufsched.tables.table import MAX_COLUMNS, Cell, Row, Table, require_few_rows
@@ -68,7 +70,7 @@ def _text_table(text: str, is_header: Callable[[str], object], most_rows: int, f
     if all(len(row.cells) == 1 for row in table.rows) and text.startswith('"'):
         # A spreadsheet that expected another separator put each line in one cell, and quoted it on saving.
         text = "\n".join(str(row.cells[0]) for row in table.rows)
-        table = _table(text, _separator(text, is_header), first)
+        return attrs.evolve(_table(text, _separator(text, is_header), None), is_partial=table.is_partial)
     return table
 
 
@@ -87,9 +89,10 @@ def _fit(sample: str, separator: str, is_header: Callable[[str], object]) -> tup
 
 def _table(text: str, separator: str, first: int | None) -> Table:
     try:
-        return Table(_rows(text, separator, first, strict=True), separator=separator)
+        rows = _rows(text, separator, first, strict=True)
     except csv.Error:  # A stray quote, as in "3" pipe", does no harm unless it swallows the next rows.
-        return Table(_rows(text, separator, first, strict=False), separator=separator)
+        rows = _rows(text, separator, first, strict=False)
+    return Table(rows, separator=separator, is_partial=len(rows) == first)
 
 
 def _rows(text: str, separator: str, first: int | None, *, strict: bool) -> list[Row]:

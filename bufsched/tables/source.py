@@ -16,12 +16,12 @@ from bufsched.tables.assignment import Match, Sign, assigned, fellows, matches_o
 from bufsched.tables.blocks import TableBlock
 from bufsched.tables.cells import restored
 from bufsched.tables.columns import Column, Layout, Parser, Value, columns_of
-from bufsched.tables.dates import Dates, date_readings
+from bufsched.tables.dates import Dates
 from bufsched.tables.keys import KEYS
 from bufsched.tables.language import is_blank
 from bufsched.tables.numerals import decimal_mark
 from bufsched.tables.options import HEADINGS, Reading
-from bufsched.tables.questions import CellError, Choices, offer, offer_to_ignore
+from bufsched.tables.questions import CellError, Choices, offer
 from bufsched.tables.remarks import Case, Cause, Level, Remarks
 from bufsched.tables.table import Cell, Row, Table, text_of
 from bufsched.tables.values.answers import Status, status_of
@@ -251,11 +251,7 @@ class Source:
         return orders.pop()[0] if orders in ({("dmy",)}, {("mdy",)}) else None
 
     def date(self, cell: Cell, context: Context) -> datetime | None:
-        try:
-            return self._dates[context.header.text].read(cell)
-        except CellError as error:
-            is_wording = self.schema.option == "columns" and not date_readings(cell)
-            raise CellError(str(error), offer_to_ignore(context.header.text) if is_wording else error.choices) from None
+        return self._dates[context.header.text].read(cell)
 
     def tell(self, level: Level, row: Row, text: str, choices: Choices = (), *, subject: str = "") -> None:
         """The message is `subject` and `text`. Rows with the same text are told together."""

@@ -34,6 +34,8 @@ class Table:
     name: str = ""
     separator: str = ""
     hidden: bool = False
+    #: Whether the reading stopped at its first rows, so that there may be more.
+    is_partial: bool = False
 
     def place(self, row: Row) -> str:
         return f"sheet {self.name!r}, row {row.number}" if self.name else f"row {row.number}"

@@ -34,9 +34,11 @@ _MAX_CELLS = 20_000_000
 #: Excel's number for the last day of 9999, in the later epoch.
 _LAST_DAY = 2_957_003
 _TOO_MANY = "it has too many cells. Copy the table alone into a new workbook."
+#: These come after the rows, and are needed even if only the first rows are read.
+_MERGED = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([$:\w]+)["']\s*/?>""")
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
-_ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRING, _MERGED = (
-    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "is", "r", "t", "si", "mergeCell")
+_ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRING = (
+    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "is", "r", "t", "si")
 )
 
 
@@ -69,16 +71,14 @@ def _tables(reader: Any, most_rows: int, prefer: Collection[str], first: int | N
     sheets = [(sheet, member) for sheet, member in sheets if sheet.name.casefold() in prefer] or sheets
     _require_small(shared + sum(sizes[member] for _, member in sheets if prefer))
     part = reader.package.find(SHARED_STRINGS)
-    strings = [_text(item) for item in _elements(reader.archive.read(part.PartName[1:]), {_STRING})] if part else []
+    strings = [_text(item) for item in _elements(reader.archive.read(part.PartName[1:]), _STRING)] if part else []
     value = functools.cache(functools.partial(_value, reader.wb, strings))
-    return [
-        Table(
-            _rows(reader.archive.read(member), value, most_rows, first),
-            sheet.name,
-            hidden=sheet.state not in (None, "visible"),
-        )
-        for sheet, member in sheets
-    ]
+    tables = []
+    for sheet, member in sheets:
+        rows = _rows(reader.archive.read(member), value, most_rows, first)
+        filled, is_hidden = [row for row in rows if row.cells], sheet.state not in (None, "visible")
+        tables.append(Table(filled, sheet.name, hidden=is_hidden, is_partial=len(rows) == first))
+    return tables
 
 
 def _require_small(size: int) -> None:
@@ -89,11 +89,11 @@ def _require_small(size: int) -> None:
         )
 
 
-def _elements(xml: bytes, tags: Collection[str]) -> Iterator[Element]:
+def _elements(xml: bytes, tag: str) -> Iterator[Element]:
     if b"<!DOCTYPE" in xml.replace(b"\0", b""):  # No workbook declares entities, which can swell without limit.
         raise ValueError("a document type")
     for _, element in iterparse(io.BytesIO(xml)):
-        if element.tag in tags:
+        if element.tag == tag:
             yield element
             element.clear()
 
@@ -107,12 +107,8 @@ def _rows(
 ) -> list[Row]:
     require_few_rows(sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>")), most_rows)
     rows: dict[int, Row] = {}
-    merged: list[str] = []
     number, seen = 0, 0
-    for element in _elements(xml, {_ROW, _MERGED}):
-        if element.tag == _MERGED:
-            merged.append(element.attrib["ref"])
-            continue
+    for element in _elements(xml, _ROW):
         number, column = int(float(element.get("r", number + 1))), 0
         row = Row(number, [])
         for cell in element:
@@ -133,8 +129,8 @@ def _rows(
         if len(rows) == first:
             break
     require_few_rows(len(rows), most_rows)
-    _spread_merged(rows, merged)
-    return [rows[number] for number in sorted(rows) if rows[number].cells]
+    _spread_merged(rows, [found.decode() for found in _MERGED.findall(xml)])
+    return [rows[number] for number in sorted(rows)]
 
 
 def _spread_merged(rows: dict[int, Row], ranges: list[str]) -> None:

@@ -7,6 +7,7 @@ import sys
 import tomllib
 from datetime import datetime
 
+import openpyxl
 import pytest
 
 from benchmarks.reading import outcome, values_of
@@ -287,18 +288,43 @@ def test_a_terminal_is_asked_the_same_questions(command, save, typing):
 
 
 @pytest.mark.parametrize(
-    ("header", "cells"), [("Item key", "K01|K01|K02|K02|K03|K03"), ("Depot", "Leeds|Hull|York|Ely|Rye|Bath")]
+    ("header", "cells"),
+    [
+        ("Item key", "K01|K01|K02|K02|K03|K03"),
+        ("Component", "Shaft|Door|Seal|Lid|Rim|Hub"),
+        ("Depot", "Leeds|Hull|York|Ely|Rye|Bath"),
+    ],
 )
 def test_codes_or_sites_that_may_be_the_machines_are_asked_about(read, header, cells):
     (question,) = asked(read(plant("Machine", **{header: cells})))
     assert {"columns": {"machine": header}} in [choice.options for choice in question.choices]
 
 
+def test_machines_in_capitals_are_read_by_their_cells(read):
+    assert keys(read(plant("Machine", Kit="PUMP 1|PUMP 1|PUMP 2|FAN 1|FAN 2|LIFT 1")))["Kit"] == "machine"
+
+
+def test_people_beat_a_crews_number(read):
+    listing = read(plant(**{"Crew no.": "7|7|8|8|9|9", "People": "2|1|2|1|2|1"}))
+    assert ([each.task.crew for each in listing.tasks], asked(listing)) == ([2, 1] * 3, [])
+
+
+def test_trades_under_whoever_is_responsible_are_asked_about(read):
+    (question,) = asked(read(plant(Responsible="T-MECH|T-ELEC|T-MECH|T-MECH|T-ELEC|T-MECH")))
+    assert question.choices[1].options == {"columns": {"trade": "Responsible"}}
+    assert not asked(read(plant(Responsible="Days|Nights|Days|Days|Nights|Days")))
+
+
+def test_a_crew_that_no_task_is_for_is_told(save):
+    scenario = load(save(plant()), start=START, horizon="4 weeks", crew=["Fitters=2", 1])
+    assert any("No task is for the crew 'Fitters'" in note for note in scenario.notes)
+
+
 def test_a_list_of_machines_and_periods_may_name_its_tasks_after_them(save, read):
-    text = "Machine,Frequency,Hours\nLift,Monthly,1\nHoist,Yearly,2"
+    text = "Machine,Frequency,Hours,Technician name\nLift,Monthly,1,Alpha\nHoist,Yearly,2,Bravo\nFan,Weekly,1,Delta"
     (question,) = asked(survey(save(text), START))
-    tasks = read(text, **question.choices[0].options).tasks
-    assert [(each.machine, each.task.name) for each in tasks] == [("Lift", "Lift"), ("Hoist", "Hoist")]
+    tasks = read(text, **question.choices[-1].options).tasks
+    assert [(each.machine, each.task.name) for each in tasks] == [("Lift", "Lift"), ("Hoist", "Hoist"), ("Fan", "Fan")]
 
 
 def test_the_only_free_text_is_asked_about_beside_a_kind_of_work(read):
@@ -333,6 +359,7 @@ def test_the_last_of_repeated_columns_counts_unless_it_is_added(save, command):
         return [task["every"] for task in command("tasks", path, "--json", *typed)[1]["tasks"]]
 
     assert periods("--column", "every=Aaa", "--column", "every=Bbb") == [730.5]
+    assert "Name the first" in command("tasks", path, "--column", "every+=Bbb")[2]
     assert periods(*shlex.split(flags({"columns": {"every": ["Aaa", "Bbb"]}}))) == [168, 730.5]
 
 
@@ -342,6 +369,7 @@ def test_the_last_of_repeated_columns_counts_unless_it_is_added(save, command):
         ("Crew no.", "3|3|1|1|2|2", True),
         ("Workers", "104|104|217|217|98|98", True),
         ("No. of men", "3|3|1|1|2|2", False),
+        ("Number of crew", "3|3|1|1|2|2", False),
     ],
 )
 def test_a_number_that_may_name_a_crew_is_asked_about(read, header, cells, is_asked):
@@ -353,7 +381,7 @@ def test_a_number_that_may_name_a_crew_is_asked_about(read, header, cells, is_as
 def test_a_note_that_reads_like_a_rule_is_told(told, note):
     assert f"'Notes' was not used, though it says '{note}'" in told(plant(Notes=f"Use gloves||{note}|||"))
     assert not told(plant(Notes=f"Use gloves||{note}|||"), ignore="Notes")
-    assert not told(plant(Notes="Note the machine running hours|Filter removed and cleaned||||"))
+    assert not told(plant(Notes="Note the machine running hours|Filter removed and cleaned|Not required|||"))
 
 
 @pytest.mark.parametrize("as_workbook", [False, True])
@@ -367,6 +395,19 @@ def test_a_long_list_is_judged_by_its_first_rows_and_else_read_whole(save, refus
     assert "the limit is 3 tasks" in refusal(read_tasks, listed(["Saw", "Oil", "Weekly", "1"]))
     tasks = read_tasks(listed(["Saw", "Oil", "Weekly", "1", "y"], Active="y|y|n|n|n|n")).tasks
     assert [each.machine for each in tasks] == ["Pump 1", "Pump 1", "Saw"]
+
+
+def test_rows_that_fall_away_and_merged_cells_do_not_mislead_the_first_look(save, tmp_path, monkeypatch):
+    monkeypatch.setattr("bufsched.tables.tasklist.reader._FIRST_ROWS", 6)
+    header, *rows = plant().split("\n")
+    assert len(read_tasks(save("\n".join(f'"{line}"' for line in (header, ";;;", *rows)))).tasks) == 6
+    monkeypatch.setattr("bufsched.tables.tasklist.reader.MAX_TASKS", 2)
+    book = openpyxl.Workbook()
+    for line in plant(Active="no|||||yes").split("\n"):
+        book.active.append(line.split(";"))
+    book.active.merge_cells("E2:E6")
+    book.save(tmp_path / "merged.xlsx")
+    assert len(read_tasks(tmp_path / "merged.xlsx").tasks) == 1
 
 
 def test_a_list_past_the_limit_is_refused_unless_its_rows_are_few_tasks(save, refusal, monkeypatch):

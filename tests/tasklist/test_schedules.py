@@ -174,6 +174,8 @@ def test_the_command_says_each_schedule_back(command):
     ("period", "dates"),
     [
         ("1st and 15th monthly", "01-15 02-01 02-15"),
+        ("1. und 15. monatlich", "01-15 02-01 02-15"),
+        ("18th monthly", "2028-07-04 2030-01-03 2031-07-05"),
         ("20th monthly", "01-20 02-20 03-20"),
         ("Every 2nd quarter", "07-05 2028-01-04 2028-07-04"),
     ],
@@ -182,9 +184,25 @@ def test_ordinals_before_a_period(due, period, dates):
     assert due(f"Task,Frequency,Hours\nOil,{period},1") == [dates]
 
 
-@pytest.mark.parametrize("period", ["2nd quarter", "1st and 3rd week", "1. und 3. Quartal", "2.º y 4.º trimestre"])
+@pytest.mark.parametrize(
+    "period",
+    [
+        "2nd quarter",
+        "2nd half year",
+        "1st and 7th month",
+        "1st and 3rd week",
+        "1. und 3. Quartal",
+        "2.º y 4.º trimestre",
+    ],
+)
 def test_parts_of_a_year_or_month_are_not_taken_for_counts(save, refusal, period):
     assert "is not a period that bufsched knows" in refusal(read_tasks, save(f"Task,Frequency,Hours\nOil,{period},1"))
+
+
+def test_a_period_with_a_remark_is_offered_as_its_meaning(save, refusal):
+    assert 'pass --period "Annual (dry dock)=1 year"' in refusal(
+        read_tasks, save("Task,Frequency,Hours\nOil,Annual (dry dock),1")
+    )
 
 
 def test_miles_are_no_weekday(read):

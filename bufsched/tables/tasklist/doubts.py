@@ -9,16 +9,17 @@ from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.units import DAY, MONTH, span_text
 from bufsched.tables.asking import label_of
 from bufsched.tables.columns import Column
+from bufsched.tables.headers import header_of
 from bufsched.tables.language import either, is_blank, phrase, plain, says
 from bufsched.tables.questions import offer, offer_to_ignore
 from bufsched.tables.source import Source
 from bufsched.tables.suits import EARLIEST_TIME_OF_DAY, answered, clocks
-from bufsched.tables.table import Row, text_of
+from bufsched.tables.table import Cell, Row, text_of
 from bufsched.tables.tasklist.listing import ListedTask
 from bufsched.tables.tasklist.sections import Entry
 from bufsched.tables.values import answers
 from bufsched.timing.recurrence import period_of
-from bufsched.wording import quoted
+from bufsched.wording import quoted, some
 
 WINDOW = ("tolerance", "max_early", "max_late")
 #: A job that comes monthly or more often, and takes over a day and this share of its period, is doubted.
@@ -69,6 +70,7 @@ def doubt_columns(source: Source, entries: Sequence[Entry]) -> None:
     for column in source.unused:
         if column not in source.asked and not any(map(column.header.fits, source.named)):
             _doubt_notes(source, column)
+            _doubt_trades(source, column)
 
 
 def _doubt_statuses(source: Source, rows: Sequence[Row]) -> None:
@@ -94,8 +96,8 @@ def _doubt_stops(source: Source, column: Column) -> None:
 
 
 def _doubt_people(source: Source, column: Column) -> None:
-    """A crew's number may be its name, and a technician's that of a badge."""
-    may_name = {"crew", "number"} <= column.header.words and "size" not in column.header.words
+    """A "Crew no." may be its name, unlike "Number of crew", and a technician's that of a badge."""
+    may_name = column.header.words == {"crew", "number"} and len(re.findall(r"\w+", column.text)) < 3
     if column.numbers and (may_name or column.numbers[0] > _MOST_PEOPLE):
         senses = {"crew": "How many", "trade": "Which crew"}
         choices = tuple(source.choice(label, key, column.handle) for key, label in senses.items())
@@ -106,19 +108,38 @@ def _doubt_people(source: Source, column: Column) -> None:
 
 def _doubt_notes(source: Source, column: Column) -> None:
     """Whatever its header, a cell may say that a task needs no stop, or is out of use."""
-    for cell in column.counts:
-        text = plain(cell)
-        is_running = _RUNNING.search(text) or (" " in text and says("running", text) and not says("active", text))
-        if is_running and not source.columns("needs_stop", "no_stop"):
-            key, outcome = "needs_stop", "Every task is taken to need a stop"
-        elif says("retired", phrase("the_machine").sub("", text).strip()):
-            key, outcome = "active", "That task is planned"
-        else:
-            continue
+    running = [] if source.columns("needs_stop", "no_stop") else list(filter(_says_running, column.counts))
+    retired = [cell for cell in column.counts if says("retired", phrase("the_machine").sub("", plain(cell)).strip())]
+    for cells, key, outcome in (
+        (running, "needs_stop", "Every task is taken to need a stop"),
+        (retired, "active", "That task is planned"),
+    ):
+        if cells:
+            source.asked.add(column)
+            text = f"{column.name} was not used, though it says {some(list(map(quoted, cells)), 3)}. {outcome}."
+            choice = source.choice(label_of(key, column), key, column.handle)
+            source.tell_table("doubt", text, (*offer_to_ignore(column.handle), choice))
+
+
+def _says_running(cell: Cell) -> bool:
+    """Alone, "Not required" may be said of anything, and "Operating" of a machine that is in use."""
+    text = plain(cell)
+    if says("running", text) and not says("active", text):
+        return " " in text and not header_of(text).words.isdisjoint({"stop", "running"})
+    return bool(_RUNNING.search(text))
+
+
+def _doubt_trades(source: Source, column: Column) -> None:
+    """Under "Responsible" or "Assigned to" there may be people's names, or the trades."""
+    has_trades = "trade" in {*source.layout, *source.named} or source.reading.default_trade
+    if not has_trades and len(column.counts) > 1 and column.share(_names_a_trade) > 0.3:
         source.asked.add(column)
-        choices = (*offer_to_ignore(column.handle), source.choice(label_of(key, column), key, column.handle))
-        source.tell_table("doubt", f"{column.name} was not used, though it says {quoted(cell)}. {outcome}.", choices)
-        return
+        choices = (*offer_to_ignore(column.handle), source.choice(label_of("trade", column), "trade", column.handle))
+        source.tell_table("question", f"{column} was not used. Does it hold the trades?", choices)
+
+
+def _names_a_trade(cell: Cell) -> bool:
+    return len(plain(cell).split()) < 3 and bool(phrase("trade").search(plain(cell)))
 
 
 def _doubt_durations(source: Source, column: Column) -> None:

@@ -119,6 +119,7 @@ def _find_names(source: Source) -> None:
     coded = [column for column in source.unused if column.header.fits("name") and column.counts and not column.numbers]
     _take(source, "name", coded[:1], is_told=False)
     texts = [match.column for match in source.candidates("name") if match.shown and match.column.counts.total() > 2]
+    texts = [column for column in texts if "people" not in column.header.words]
     wordy = [each for each in source.unused if each.header.core & {"maintenance", "work", "service"}]
     _take(source, "name", texts, rivals=[each for each in wordy if each.share(is_wording) > 0.8 and each not in texts])
     if "machine" in source.schema.signs and "site" in source.layout and "site" not in source.named:
@@ -236,8 +237,9 @@ def _ask_about_machines(source: Source, is_for_named_machine: bool) -> None:
     ):
         ask_for(source, "machine", "Machine", (none,))
         return
-    sites = [column for column in source.columns("site") if len(column.counts) > 1 and "site" not in source.named]
-    outcome, columns = "all tasks are for one", [each for each in others if SIGNS["machine"](each) or each in sites]
+    keys = () if is_for_named_machine else (key for key in ("site", "component") if key not in source.named)
+    parts = [column for column in source.columns(*keys) if len(column.counts) > 1]
+    outcome, columns = "all tasks are for one", [each for each in others if SIGNS["machine"](each) or each in parts]
     if "machine" not in source.schema.signs:
         outcome = "sheets or labels name the machines"
         columns = [column for column in columns if column in source.unused and SIGNS["machine"](column) >= SURE]

@@ -104,7 +104,7 @@ class ListFile:
         if self.is_named or reading.machine:
             return read()
         tables = read(first=_FIRST_ROWS)
-        if all(len(table.rows) < _FIRST_ROWS for table in tables):
+        if not any(table.is_partial for table in tables):
             return tables
         ListFile(self.path, reading, tables=tables)._refuse_if_too_long()
         return read()

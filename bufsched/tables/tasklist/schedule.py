@@ -147,8 +147,10 @@ class Scheduler:
             return attrs.evolve(pattern, origin=marks[0]) if marks else pattern
         if not marks:
             return Pattern(every)
-        span = (marks[-1] - marks[0]) / timedelta(hours=1)
-        spacings = (span / (len(marks) - 1), YEAR / len(marks)) if marks[1:] else (every,)
+        spacings = [YEAR / len(marks) if marks[1:] else every]
+        # Uneven marks repeat only from year to year, which is not how far apart they are.
+        if own and marks[-1] - marks[0] > timedelta(hours=(1 - _SLACK) * own.every):
+            spacings.append(own.every)
         if all(abs(spacing / every - 1) > _SLACK for spacing in spacings):
             source.tell("note", row, "its marks are not its period apart. The period was kept, from the first mark on.")
         on = keeping_day(every, marks[0]) or (day_name(marks[0].weekday()) if whole(every, WEEK) else None)

@@ -88,9 +88,9 @@ def _machines(column: Column) -> float:
         # Codes of lubricants and documents have two parts too, but seldom lead a table.
         leads = column.index < 2 or column.share(lambda cell: len(re.split("[-_./]", text_of(cell))) > 2) > 0.5
         return graded(sure=are_varied and is_grouped and leads, hint=are_varied, faint=repeats or heads_blanks)
-    if column.share(lambda cell: _SERIAL.fullmatch(text_of(cell))) > 0.8:
-        return graded(faint=len(column.counts) < column.counts.total())
     nouns = _naming(column, "equipment")
+    if column.share(lambda cell: _SERIAL.fullmatch(text_of(cell))) > 0.8:
+        return graded(sure=nouns >= 0.5, faint=nouns or len(column.counts) < column.counts.total())
     is_short = statistics.median(len(text_of(cell).split()) for cell in column.counts) < 5
     if not (is_short and _is_free_text(column)) or _naming(column, "action") > 0.5:
         return 0.0

@@ -109,9 +109,9 @@ def split_days(
         return _with_days_off(text[: but.start()], text[but.end() :]) or (text, NO_DAYS)
     tokens = list(_TOKEN.finditer(text))
     kinds, values = _kinds(tokens, bare=bare, of_months=of_months)
-    if counted := re.search("[OQ]x?(?:,g*[OQ]x?)+g*U", kinds):
+    if counted := re.search("[OQ]x?(?:,g*[OQ]x?)+(g*)U", kinds):
         unit = tokens[counted.end() - 1][0]
-        if MONTH not in (UNITS.get(unit), PERIODS.get(unit)):  # "1st and 3rd quarter" names no days.
+        if not counted[1] or MONTH not in (UNITS.get(unit), PERIODS.get(unit)):  # "1st and 3rd quarter" names no days.
             return text, NO_DAYS
     days = NO_DAYS
     for field, form in _FORMS:

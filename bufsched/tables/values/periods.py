@@ -30,11 +30,12 @@ from bufsched.tables.values.lengths import ABOUT, Context, number
 
 _UNFIXED = re.compile(rf"\b(?:{either('unfixed')}|{either('once')}$)")
 _METER = re.compile(rf"(?<![a-z]){either('meter')}\b")
-#: After a count, "mi" is miles and not Mittwoch.
-_DISTANCE = re.compile(rf"\d{{3}} ?{either('meter')}$")
-#: "1st and 15th monthly" names days, but "3rd monthly" is every third month.
-_BEFORE_MONTHLY = re.compile(rf"((?:\d.* \d+|1|1[3-9]|[23]\d){either('ordinal_ending')}) ([a-z]+)")
-_ALTERNATIVES = re.compile(rf" (?:{either('or')}|-) |(?<=[a-z])\.? ?/ ?|[(),;](?!\d{{1,3}}\b(?<=\d[,;]\d)|(?<=\d,)\d)")
+_ORDINAL_END = rf"(?:\.|{either('ordinal_ending')})"
+#: "15th monthly" and "1st and 3rd monthly" name days, but "3rd monthly" and "18th monthly" count months.
+_BEFORE_MONTHLY = re.compile(rf"((?:\d.* \d+|(?!(?:[23469]|12|18|24)\D)(?:[12]?\d|3[01])){_ORDINAL_END}) ([a-z]+)")
+_ALTERNATIVES = re.compile(
+    rf"[ (](?:{either('or')}|-) |(?<=[a-z])\.? ?/ ?|[(),;](?!\d{{1,3}}\b(?<=\d[,;]\d)|(?<=\d,)\d)"
+)
 _REPEATED = re.compile(rf"\b(\d+|{'|'.join(NUMBERS)}) \((?:\d+|{'|'.join(NUMBERS)})\) ")  # cada 6 (seis) meses
 _AMOUNT = re.compile(rf"(?:(?i:{either('every')}) )?(\d[\d., ]*?) ?([^\W\d]+3?)")
 _USUAL = ("3 months", "1 day", "1 week", "2 weeks", "1 month", "2 months", "6 months", "1 year", "2 years")
@@ -71,6 +72,7 @@ def period(cell: Cell, context: Context) -> Period | None:
     if is_blank(cell):
         return None
     text = _REPEATED.sub(r"\1 ", ABOUT.sub("", plain(cell))).strip()
+    text = re.sub(r"(?<=\d{3}) ?mi\b", " miles", text)  # Not Mittwoch.
     if (dated := _BEFORE_MONTHLY.fullmatch(text)) and PERIODS.get(dated[2]) == MONTH:
         text = f"{dated[2]} on {dated[1]}"
     is_readable = len(text) < LONGEST and not _names_a_quarter(text)
@@ -83,16 +85,15 @@ def period(cell: Cell, context: Context) -> Period | None:
     has_time = words & {*PERIODS, *AMBIGUOUS} or (is_counted and words & UNITS.keys() - {"y", "d"})
     if re.fullmatch("0+ ?[a-z]+", text) or ((_UNFIXED.search(text) or is_meter(text)) and not has_time):
         return None
-    raise CellError(
-        "is not a period that bufsched knows. Rewrite it, or give its meaning.",
-        offer_meanings(cell, *_USUAL),
-    )
+    named = [span_text(hours) for hours in sorted(PERIODS[word] for word in words & PERIODS.keys())]
+    cause = "is not a period that bufsched knows. Rewrite it, or give its meaning."
+    raise CellError(cause, offer_meanings(cell, *named, *_USUAL))
 
 
 def _names_a_quarter(text: str) -> bool:
     """With no "every", "2nd quarter" is a time of the year."""
-    found = re.fullmatch(rf"[1-4](?:\.|{either('ordinal_ending')}) ([a-z]+)", text)
-    return found is not None and UNITS.get(found[1], 0) in (3 * MONTH, 6 * MONTH)
+    found = re.fullmatch(rf"[1-4]{_ORDINAL_END} (half.?year|[a-z]+)", text)
+    return found is not None and (found[1].startswith("half") or UNITS.get(found[1]) in (3 * MONTH, 6 * MONTH))
 
 
 def _own(text: str, hours: float | None, context: Context) -> Period | None:
@@ -122,7 +123,7 @@ def _plain(text: str, cell: Cell, context: Context) -> Period | None:
 
 def _on_days(text: str, cell: Cell, context: Context) -> Period | None:
     """A period with the days that it falls on, or the days alone."""
-    if isinstance(cell, float) or _DISTANCE.search(text):
+    if isinstance(cell, float):
         return None
     alternates = phrase("alternate").search(text)
     rest, days = split_days(text[: alternates.start()] if alternates else text, context.seasons)
