@@ -101,20 +101,22 @@ class ListFile:
             prefer=[name.casefold() for name in reading.sheet] if len(reading.sheet) == 1 else (),
             warn=functools.partial(self.remarks.tell, "note"),
         )
-        if self.is_named or reading.machine:
-            return read()
-        tables = read(first=_FIRST_ROWS)
-        if not any(table.is_partial for table in tables):
-            return tables
-        ListFile(self.path, reading, tables=tables)._refuse_if_too_long()
-        return read()
+        first = MAX_ROWS + 1 if self.is_named or reading.machine else _FIRST_ROWS
+        tables = read(first=first)
+        while any(table.is_partial for table in tables):
+            count = ListFile(self.path, reading, tables=tables)._require_few_tasks()
+            first *= max(2, MAX_TASKS // max(count, 1) + 1)  # At that rate, these many would settle it.
+            tables = read(first=first)
+        return tables
 
-    def _refuse_if_too_long(self) -> None:
+    def _require_few_tasks(self) -> int:
+        """How many tasks it has at least. A list with too few rows to pass the limit is not counted."""
+        count = 0
         if sum(len(source.block.rows) for source in self.sources) > MAX_TASKS:
-            count = 0
             for source, reader in self._readers.items():
                 count += reader.fewest_tasks(self._sections[source.table.name], MAX_TASKS - count)
                 _require_few(count)
+        return count
 
     def _tried(self, tables: list[Table], reading: Reading) -> Remarks:
         file = ListFile(self.path, reading, is_named=self.is_named, tables=tables)
@@ -174,7 +176,7 @@ class ListFile:
         skipped: list[SkippedRow] = []
         with self.remarks.at():
             if not machines:
-                self._refuse_if_too_long()
+                self._require_few_tasks()
             entries = self._chosen(machines)
             uses = {
                 name: attrs.evolve(use, usage=use.usage or usage, rate=rate) for name, use in uses_of(entries).items()
