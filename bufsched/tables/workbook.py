@@ -35,7 +35,7 @@ _MAX_CELLS = 20_000_000
 _LAST_DAY = 2_957_003
 _TOO_MANY = "it has too many cells. Copy the table alone into a new workbook."
 #: These come after the rows, and are needed even if only the first rows are read.
-_MERGED = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([$:\w]+)["']\s*/?>""")
+_MERGED = re.compile(rb"""mergeCell\s[^<>]*?\bref\s*=\s*["']([$:\w]+)["'][^<>]*>""")
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRING = (
     f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "is", "r", "t", "si")

@@ -96,7 +96,7 @@ def _doubt_stops(source: Source, column: Column) -> None:
 
 
 def _doubt_people(source: Source, column: Column) -> None:
-    """A "Crew no." may be its name, unlike "Number of crew", and a technician's that of a badge."""
+    """Unlike "Number of crew", "Crew no." may name a crew. Large numbers may be those of people's badges."""
     may_name = column.header.words == {"crew", "number"} and len(re.findall(r"\w+", column.text)) < 3
     if column.numbers and (may_name or column.numbers[0] > _MOST_PEOPLE):
         senses = {"crew": "How many", "trade": "Which crew"}
