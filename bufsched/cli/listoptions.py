@@ -89,22 +89,18 @@ def log_options(args: argparse.Namespace) -> dict[str, Any]:
 
 def _table(key: str, pairs: list[str]) -> dict[str, Any]:
     table: dict[str, Any] = {}
+    flag = f"--{TABLE_FLAGS[key]}"
     for pair in pairs:
         if "=" not in pair:
-            raise InputError(f'--{TABLE_FLAGS[key]}: {pair!r} has no "=". Write it like "{_EXAMPLES[key]}".')
+            raise InputError(f'{flag}: {pair!r} has no "=". Write it like "{_EXAMPLES[key]}".')
         # A header or a site's word may itself hold "=".
-        if key.endswith("columns"):
-            name, _, header = map(str.strip, pair.partition("="))
-            if name.endswith("+"):
-                name = name.removesuffix("+").strip()
-                if not table.get(name):
-                    raise InputError(
-                        f'--{TABLE_FLAGS[key]}: {pair!r} adds a column. Name the first with "{name}=HEADER".'
-                    )
-                table[name] = [*listed(table[name]), header]
-            else:
-                table[name] = header
+        names_columns = key.endswith("columns")
+        entry, _, value = map(str.strip, pair.partition("=") if names_columns else pair.rpartition("="))
+        if names_columns and entry.endswith("+"):
+            entry = entry.removesuffix("+").strip()
+            if not table.get(entry):
+                raise InputError(f'{flag}: {pair!r} adds a column. Name the first with "{entry}=HEADER".')
+            table[entry] = [*listed(table[entry]), value]
         else:
-            word, _, meaning = map(str.strip, pair.rpartition("="))
-            table[word] = meaning
+            table[entry] = value
     return table

@@ -126,10 +126,16 @@ def ask_about_unused(source: Source, settled: Collection[str]) -> None:
         else:
             continue
         source.asked.add(column)
-        choices = offer_to_ignore(column.handle)
-        for key in (key for key in keys if key not in taken):
-            choices += choices_for(source, key, [column], label_of(key, column))
+        choices = ignored_or_read(source, column, [key for key in keys if key not in taken])
         source.tell_table(level, f"{column.name} was not used, {text}", choices)
+
+
+def ignored_or_read(source: Source, column: Column, keys: Sequence[str]) -> Choices:
+    """The choices for an unused column: to leave it out, or to read it as one of these keys."""
+    choices = offer_to_ignore(column.handle)
+    for key in keys:
+        choices += choices_for(source, key, [column], label_of(key, column))
+    return choices
 
 
 def label_of(key: str, column: Column) -> str:

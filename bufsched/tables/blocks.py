@@ -86,16 +86,20 @@ class HeaderFinder:
             row, height = rows[index], 1
             if len(blocks) == 1 and row.cells in repeats:
                 blocks[-1].repeats.append(row.number)
-            elif (
-                self._may_head(row, familiar, seen) and self._judged(self._header_at(rows, index)[0], is_first=False)[1]
-            ):
-                header, height = self._header_at(rows, index)
+            elif self._may_head(row, familiar, seen) and (later := self._later_header(rows, index)):
+                header, height = later
                 blocks.append(TableBlock(header, []))
             else:
                 blocks[-1].rows.append(row)
                 seen.update(row.cells)
             index += height
         return blocks
+
+    def _later_header(self, rows: list[Row], index: int) -> tuple[Row, int] | None:
+        """The whole header that starts on this row, and its height."""
+        header, height = self._header_at(rows, index)
+        _, is_whole = self._judged(header, is_first=False)
+        return (header, height) if is_whole else None
 
     def _may_head(self, row: Row, familiar: set[Cell], seen: set[Cell]) -> bool:
         """A quick look, since nearly every row is a task: it has a value, or cells that earlier tasks have."""

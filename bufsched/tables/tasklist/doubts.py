@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from bufsched.errors import InputError
 from bufsched.plant.plant import MAX_HORIZON
 from bufsched.plant.units import DAY, MONTH, span_text
-from bufsched.tables.asking import label_of
+from bufsched.tables.asking import ignored_or_read
 from bufsched.tables.columns import Column
 from bufsched.tables.headers import header_of
 from bufsched.tables.language import either, is_blank, phrase, plain, says
@@ -117,8 +117,7 @@ def _doubt_notes(source: Source, column: Column) -> None:
         if cells:
             source.asked.add(column)
             text = f"{column.name} was not used, though it says {some(list(map(quoted, cells)), 3)}. {outcome}."
-            choice = source.choice(label_of(key, column), key, column.handle)
-            source.tell_table("doubt", text, (*offer_to_ignore(column.handle), choice))
+            source.tell_table("doubt", text, ignored_or_read(source, column, [key]))
 
 
 def _says_running(cell: Cell) -> bool:
@@ -134,7 +133,7 @@ def _doubt_trades(source: Source, column: Column) -> None:
     has_trades = "trade" in {*source.layout, *source.named} or source.reading.default_trade
     if not has_trades and len(column.counts) > 1 and column.share(_names_a_trade) > 0.3:
         source.asked.add(column)
-        choices = (*offer_to_ignore(column.handle), source.choice(label_of("trade", column), "trade", column.handle))
+        choices = ignored_or_read(source, column, ["trade"])
         source.tell_table("question", f"{column} was not used. Does it hold the trades?", choices)
 
 

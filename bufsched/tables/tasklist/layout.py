@@ -120,8 +120,14 @@ def _find_names(source: Source) -> None:
     _take(source, "name", coded[:1], is_told=False)
     texts = [match.column for match in source.candidates("name") if match.shown and match.column.counts.total() > 2]
     texts = [column for column in texts if "people" not in column.header.words]
-    wordy = [each for each in source.unused if each.header.core & {"maintenance", "work", "service"}]
-    _take(source, "name", texts, rivals=[each for each in wordy if each.share(is_wording) > 0.8 and each not in texts])
+    kinds_of_work = [
+        column
+        for column in source.unused
+        if column not in texts
+        and column.header.core & {"maintenance", "work", "service"}
+        and column.share(is_wording) > 0.8
+    ]
+    _take(source, "name", texts, rivals=kinds_of_work)
     if "machine" in source.schema.signs and "site" in source.layout and "site" not in source.named:
         _take(
             source,

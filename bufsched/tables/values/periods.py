@@ -31,8 +31,9 @@ from bufsched.tables.values.lengths import ABOUT, Context, number
 _UNFIXED = re.compile(rf"\b(?:{either('unfixed')}|{either('once')}$)")
 _METER = re.compile(rf"(?<![a-z]){either('meter')}\b")
 _ORDINAL_END = rf"(?:\.|{either('ordinal_ending')})"
-#: "15th monthly" and "1st and 3rd monthly" name days, but "3rd monthly" and "18th monthly" count months.
-_BEFORE_MONTHLY = re.compile(rf"((?:\d.* \d+|(?!(?:[23469]|12|18|24)\D)(?:[12]?\d|3[01])){_ORDINAL_END}) ([a-z]+)")
+_ORDINALS_FIRST = re.compile(rf"(?P<days>(?P<others>\d.* )?(?P<last>\d+){_ORDINAL_END}) (?P<word>[a-z]+)")
+#: "3rd monthly" and "18th monthly" count months. The other days of a month, as in "15th monthly", are days.
+_MONTH_DAYS = {str(day) for day in range(32) if day not in (2, 3, 4, 6, 9, 12, 18, 24)}
 _ALTERNATIVES = re.compile(
     rf"[ (](?:{either('or')}|-) |(?<=[a-z])\.? ?/ ?|[(),;](?!\d{{1,3}}\b(?<=\d[,;]\d)|(?<=\d,)\d)"
 )
@@ -73,8 +74,7 @@ def period(cell: Cell, context: Context) -> Period | None:
         return None
     text = _REPEATED.sub(r"\1 ", ABOUT.sub("", plain(cell))).strip()
     text = re.sub(r"(?<=\d{3}) ?mi\b", " miles", text)  # Not Mittwoch.
-    if (dated := _BEFORE_MONTHLY.fullmatch(text)) and PERIODS.get(dated[2]) == MONTH:
-        text = f"{dated[2]} on {dated[1]}"
+    text = _with_days_last(text)
     is_readable = len(text) < LONGEST and not _names_a_quarter(text)
     for read in (_coded, _plain, _on_days, _alternatives) if is_readable else ():
         if found := read(text, cell, context):
@@ -88,6 +88,14 @@ def period(cell: Cell, context: Context) -> Period | None:
     named = [span_text(hours) for hours in sorted(PERIODS[word] for word in words & PERIODS.keys())]
     cause = "is not a period that bufsched knows. Rewrite it, or give its meaning."
     raise CellError(cause, offer_meanings(cell, *named, *_USUAL))
+
+
+def _with_days_last(text: str) -> str:
+    """A text like "1st and 15th monthly" as "monthly on 1st and 15th"."""
+    found = _ORDINALS_FIRST.fullmatch(text)
+    if found and PERIODS.get(found["word"]) == MONTH and (found["others"] or found["last"] in _MONTH_DAYS):
+        return f"{found['word']} on {found['days']}"
+    return text
 
 
 def _names_a_quarter(text: str) -> bool:
