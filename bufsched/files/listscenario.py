@@ -124,8 +124,9 @@ class Lists:
             reading = reading_of(table, self._options)
             if name is None:
                 raise InputError('file: it is missing. Write tasks = { file = "tasks.xlsx", sheet = "Pumps" }.')
-            file = self._open(beside(self.file, "tasks", name), reading, document)
-            wanted = reading.machine or file.machines_for(str(machine.get("name", "")), _names(document, "machines"))
+            owner = str(machine.get("name", ""))
+            file = self._open(beside(self.file, "tasks", name), reading, document, owner)
+            wanted = reading.machine or file.machines_for(owner, _names(document, "machines"))
             tasks = self._read(file, wanted, _usage_of(machine) or reading.usage, _rate_of(machine))
         keys = machine_keys(staffed(tasks, _names(document, "crews"), are_guessed=file.infers("trade")))
         machine.update(keys | {key: machine[key] for key in ("usage",) if key in machine})
@@ -151,14 +152,14 @@ class Lists:
                 warnings.warn(note, stacklevel=4)
         return attrs.evolve(scenario, notes=(*scenario.notes, *self._told)) if self._told else scenario
 
-    def _open(self, path: Path, reading: Reading, document: Document) -> ListFile:
+    def _open(self, path: Path, reading: Reading, document: Document, owner: str | None = None) -> ListFile:
         key = path, repr(attrs.evolve(reading, machine=(), usage=None))
         if key not in self._files:
             try:
                 reading = dated(reading, document.get("start"), document.get("timezone"))
             except InputError:  # That is told with the document's other problems.
                 reading = dated(reading, None, None)
-            self._files[key] = ListFile(path, reading, is_named=not self.is_bare)
+            self._files[key] = ListFile(path, reading, owner=owner)
         return self._files[key]
 
     def _read(

@@ -21,18 +21,19 @@ _SAVE_AGAIN = "Open it in a spreadsheet, and save it as xlsx or CSV."
 
 
 @contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Rows hold no cycles, and Python's search for cycles among them would take a third of the time."""
-    was_enabled = gc.isenabled()
+def without_collecting() -> Iterator[None]:
+    """Rows and tasks hold no cycles, and Python's search for cycles among them would take a third of the time."""
+    if not gc.isenabled():
+        yield
+        return
     gc.disable()
     try:
         yield
     finally:
-        if was_enabled:
-            gc.enable()
+        gc.enable()
 
 
-@_without_collecting()
+@without_collecting()
 def read_tables(
     data: bytes,
     is_header: Callable[[str], object],

@@ -7,7 +7,6 @@ import sys
 import tomllib
 from datetime import datetime
 
-import openpyxl
 import pytest
 
 from benchmarks.reading import outcome, values_of
@@ -382,39 +381,6 @@ def test_a_note_that_reads_like_a_rule_is_told(told, note):
     assert f"'Notes' was not used, though it says '{note}'" in told(plant(Notes=f"Use gloves||{note}|||"))
     assert not told(plant(Notes=f"Use gloves||{note}|||"), ignore="Notes")
     assert not told(plant(Notes="Note the machine running hours|Filter removed and cleaned|Not required|||"))
-
-
-@pytest.mark.parametrize("as_workbook", [False, True])
-def test_a_long_list_is_judged_by_its_first_rows_and_else_read_whole(save, refusal, monkeypatch, as_workbook):
-    def listed(last_row, **more):
-        rows = [line.split(";") for line in plant(**more).split("\n")] + [last_row]
-        return save({"S": rows} if as_workbook else "\n".join(map(";".join, rows)))
-
-    monkeypatch.setattr("bufsched.tables.tasklist.reader._FIRST_ROWS", 5)
-    monkeypatch.setattr("bufsched.tables.tasklist.reader.MAX_TASKS", 3)
-    assert "the limit is 3 tasks" in refusal(read_tasks, listed(["Saw", "Oil", "Weekly", "1"]))
-    tasks = read_tasks(listed(["Saw", "Oil", "Weekly", "1", "y"], Active="y|y|n|n|n|n")).tasks
-    assert [each.machine for each in tasks] == ["Pump 1", "Pump 1", "Saw"]
-
-
-def test_rows_that_fall_away_and_merged_cells_do_not_mislead_the_first_look(save, tmp_path, monkeypatch):
-    monkeypatch.setattr("bufsched.tables.tasklist.reader._FIRST_ROWS", 6)
-    header, *rows = plant().split("\n")
-    assert len(read_tasks(save("\n".join(f'"{line}"' for line in (header, ";;;", *rows)))).tasks) == 6
-    monkeypatch.setattr("bufsched.tables.tasklist.reader.MAX_TASKS", 2)
-    book = openpyxl.Workbook()
-    for line in plant(Active="no|||||yes").split("\n"):
-        book.active.append(line.split(";"))
-    book.active.merge_cells("E2:E6")
-    book.save(tmp_path / "merged.xlsx")
-    assert len(read_tasks(tmp_path / "merged.xlsx").tasks) == 1
-
-
-def test_a_list_past_the_limit_is_refused_unless_its_rows_are_few_tasks(save, refusal, monkeypatch):
-    monkeypatch.setattr("bufsched.tables.tasklist.reader.MAX_TASKS", 5)
-    assert "the limit is 5 tasks" in refusal(read_tasks, save(plant()))
-    assert len(read_tasks(save(plant()), machine="Oven").tasks) == 2
-    assert len(read_tasks(save(plant(Active="y|y|y|y|y|n"))).tasks) == 5
 
 
 @pytest.mark.parametrize(

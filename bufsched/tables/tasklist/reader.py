@@ -4,7 +4,7 @@ import functools
 import itertools
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Unpack
@@ -19,7 +19,7 @@ from bufsched.tables.asking import check_named
 from bufsched.tables.blocks import HeaderFinder
 from bufsched.tables.keys import LIST_KEYS
 from bufsched.tables.options import ALL, NO_MACHINE, Reading, ReadingOptions, reading_of
-from bufsched.tables.reading import read_tables
+from bufsched.tables.reading import read_tables, without_collecting
 from bufsched.tables.remarks import Remarks
 from bufsched.tables.source import Source
 from bufsched.tables.table import Table
@@ -72,11 +72,12 @@ def dated(reading: Reading, start: str | date | None, timezone: str | None) -> R
 class ListFile:
     """A file that is opened once, however many machines take their tasks from it."""
 
+    @without_collecting()
     def __init__(
-        self, path: Path, reading: Reading, *, is_named: bool = False, tables: list[Table] | None = None
+        self, path: Path, reading: Reading, *, owner: str | None = None, tables: list[Table] | None = None
     ) -> None:
-        """`is_named` says that a scenario names it for a machine. `tables` stand in place of its content."""
-        self.path, self.reading, self.is_named = path, reading, is_named
+        """`owner` is the first machine that a scenario names it for. `tables` stand in place of its content."""
+        self.path, self.reading, self.owner = path, reading, owner
         self.remarks = Remarks(reading.strict)
         self.sources: list[Source] = []
         #: The machines whose rows were read.
@@ -101,25 +102,40 @@ class ListFile:
             prefer=[name.casefold() for name in reading.sheet] if len(reading.sheet) == 1 else (),
             warn=functools.partial(self.remarks.tell, "note"),
         )
-        first = MAX_ROWS + 1 if self.is_named or reading.machine else _FIRST_ROWS
+        first = _FIRST_ROWS
         tables = read(first=first)
         while any(table.is_partial for table in tables):
-            count = ListFile(self.path, reading, tables=tables)._require_few_tasks()
+            top = ListFile(self.path, reading, owner=self.owner, tables=tables)
+            count = top._require_few_tasks(top._sure_machines())
             first *= max(2, MAX_TASKS // max(count, 1) + 1)  # At that rate, these many would settle it.
             tables = read(first=first)
         return tables
 
-    def _require_few_tasks(self) -> int:
-        """How many tasks it has at least. A list with too few rows to pass the limit is not counted."""
+    def _sure_machines(self) -> Sequence[str]:
+        """The machines that will be read whatever its further rows hold. With none named, that is all of them."""
+        if self.reading.machine or self.owner is None:
+            return self.reading.machine
+        has_machines = any("machine" in source.layout for source in self.sources) or self._names
+        return [self.owner] if has_machines else []
+
+    def _require_few_tasks(self, machines: Sequence[str]) -> int:
+        """About how many tasks these machines have. Rows that are too few to pass the limit are not looked into."""
+        takes_all = not machines or ALL in machines
+        chosen = [] if takes_all else self._entries_for(machines)
+        rows = sum(len(source.block.rows) for source in self.sources) if takes_all else len(chosen)
+        if rows <= MAX_TASKS:
+            return rows
         count = 0
-        if sum(len(source.block.rows) for source in self.sources) > MAX_TASKS:
-            for source, reader in self._readers.items():
-                count += reader.fewest_tasks(self._sections[source.table.name], MAX_TASKS - count)
-                _require_few(count)
+        for source, reader in self._readers.items():
+            entries: Iterable[Entry] = (entry for entry in chosen if entry.source is source)
+            if takes_all:  # It saves finding each row's machine.
+                entries = entries_of(source, attrs.evolve(self._sections[source.table.name]))
+            count += reader.fewest_tasks(entries, MAX_TASKS - count)
+            _require_few(count)
         return count
 
     def _tried(self, tables: list[Table], reading: Reading) -> Remarks:
-        file = ListFile(self.path, reading, is_named=self.is_named, tables=tables)
+        file = ListFile(self.path, reading, owner=self.owner, tables=tables)
         file.read((), usage=reading.usage)
         return file.remarks
 
@@ -148,7 +164,7 @@ class ListFile:
         for source in self.sources:
             rows = list(entries_of(source, self._sections[source.table.name]))
             has_headings = any(entry.every for entry in rows)
-            ask_about_columns(source, has_period_headings=has_headings, is_for_named_machine=self.is_named)
+            ask_about_columns(source, has_period_headings=has_headings, is_for_named_machine=self.owner is not None)
             if "name" in source.layout and (has_headings or not lacks_periods(source)):
                 entries += rows
             else:
@@ -168,6 +184,7 @@ class ListFile:
             machine_key(each.machine): each.machine for each in self._entries if each.machine and not each.is_heading
         }
 
+    @without_collecting()
     def read(
         self, machines: Sequence[str], *, usage: float | None, rate: float | None = None
     ) -> tuple[list[ListedTask], list[SkippedRow]]:
@@ -175,8 +192,7 @@ class ListFile:
         found: list[Found] = []
         skipped: list[SkippedRow] = []
         with self.remarks.at():
-            if not machines:
-                self._require_few_tasks()
+            self._require_few_tasks(machines)
             entries = self._chosen(machines)
             uses = {
                 name: attrs.evolve(use, usage=use.usage or usage, rate=rate) for name, use in uses_of(entries).items()
@@ -222,6 +238,7 @@ class ListFile:
     def infers(self, key: str) -> bool:
         return any(key in source.inferred for source in self.sources)
 
+    @without_collecting()
     def machines_for(self, owner: str, others: Sequence[str]) -> list[str]:
         """The listed machines whose rows go to a scenario's machine. `others` are all of the scenario's machines."""
         names = self._names
@@ -249,8 +266,12 @@ class ListFile:
             advice = suggestion(unknown[0], self._names.values()) if self._names else "It has no machine column."
             raise InputError(f"machine: it lists no machine {unknown[0]!r}. {advice}")
         self.taken |= wanted.keys()
+        return self._entries_for(machines)
+
+    def _entries_for(self, machines: Sequence[str]) -> list[Entry]:
+        wanted = set(map(machine_key, machines))
         if len(wanted) == 1:
-            return self._by_machine[next(iter(wanted))]
+            return self._by_machine.get(wanted.pop(), [])
         return [entry for entry in self._entries if machine_key(entry.machine or NO_MACHINE) in wanted]
 
     def notes(self) -> list[str]:

@@ -1,12 +1,10 @@
 """Read the rows of one table as tasks, and say why any is skipped."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, time
 from functools import partial
 from typing import Any
-
-import attrs
 
 from bufsched.disk.text import folded
 from bufsched.plant.crews import NO_TRADE
@@ -28,7 +26,7 @@ from bufsched.tables.tasklist.meters import Use, running_of
 from bufsched.tables.tasklist.names import Found
 from bufsched.tables.tasklist.places import machine_key
 from bufsched.tables.tasklist.schedule import ListedSchedule, Scheduler
-from bufsched.tables.tasklist.sections import Entry, Section, entries_of
+from bufsched.tables.tasklist.sections import Entry
 from bufsched.tables.values import answers
 from bufsched.tables.values.periods import Period
 from bufsched.wording import quoted
@@ -107,13 +105,13 @@ class RowReader:
                 for key in ("last_done", "completed", "next_due", "first_due", "until"):
                     source.value(row, key, source.date)
 
-    def fewest_tasks(self, section: Section, enough: int) -> int:
+    def fewest_tasks(self, entries: Iterable[Entry], enough: int) -> int:
         """So many tasks at least would be read: the different ones that have a schedule, and are still in use."""
         source, tasks, machine = self.source, set(), ""
         is_dated = not source.columns("active", "completed", "last_done") and "duration" in source.layout
         is_orders = lists_orders(source)
         with source.quietly():
-            for entry in entries_of(source, attrs.evolve(section)):
+            for entry in entries:
                 row = entry.row
                 machine, period = source.text(row, "machine") or machine, entry.every or self._period(row, None)
                 is_one_off = is_dated and source.text(row, "next_due") and source.text(row, "duration")

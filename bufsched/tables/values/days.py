@@ -59,9 +59,11 @@ class NamedDays:
     seasons: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
-        return any(attrs.astuple(self, recurse=False))
+        return self != NO_DAYS
 
     def __or__(self, other: "NamedDays") -> "NamedDays":
+        if not other:
+            return self
         pairs = zip(attrs.astuple(self, recurse=False), attrs.astuple(other, recurse=False), strict=True)
         return NamedDays(*(tuple(dict.fromkeys(ours + theirs)) for ours, theirs in pairs))
 

@@ -1,0 +1,117 @@
+"""A list with too many tasks is refused from its first rows, and no other list is. The limits are made small here."""
+
+import gc
+
+import openpyxl
+import pytest
+
+from bufsched import load, read_tasks
+from bufsched.tables.tasklist import reader
+from tests.tasklist.test_columns import plant
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+PUMPS = "Machine,Task,Frequency,Hours\n" + "".join(f"Pump,Check {n},Weekly,1\n" for n in range(30))
+#: The machine is written once, or not at all.
+FILLED_DOWN = PUMPS.replace("\nPump,", "\n,").replace("\n,", "\nPump,", 1)
+UNNAMED = PUMPS.replace("Machine,", "").replace("Pump,", "")
+SAW = "Saw,Oil chain,Weekly,1\n"
+
+
+@pytest.fixture
+def rows_read(monkeypatch):
+    """How many rows each reading of the file gave, with a limit of 5 tasks and a first look at 10 rows."""
+    counts, read_tables = [], reader.read_tables
+
+    def counting(*args, **options):
+        tables = read_tables(*args, **options)
+        counts.append(len(tables[0].rows))
+        return tables
+
+    monkeypatch.setattr(reader, "read_tables", counting)
+    monkeypatch.setattr(reader, "_FIRST_ROWS", 10)
+    monkeypatch.setattr(reader, "MAX_TASKS", 5)
+    return counts
+
+
+def scenario_for(file, name, keys=""):
+    path = file.with_name("plant.toml")
+    machine = f'[[machines]]\nname = "{name}"\ntasks = {{ file = "{file.name}"{keys} }}'
+    path.write_text(f'start = 2027-01-04\nhorizon = "4 weeks"\n{machine}')
+    return path
+
+
+@pytest.mark.parametrize("machine", [None, "*", "pump", ["Pump", "Saw"]])
+@pytest.mark.parametrize("text", [PUMPS, FILLED_DOWN], ids=["named", "filled down"])
+def test_the_first_rows_settle_it_whichever_machines_are_picked(save, refusal, rows_read, text, machine):
+    assert "the limit is 5 tasks" in refusal(read_tasks, save(text + SAW), machine=machine)
+    assert rows_read == [10]
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "keys"),
+    [(PUMPS, "Pump", ""), (UNNAMED, "Saw", ""), (PUMPS, "Saw", ', machine = "*"')],
+    ids=["its own", "unnamed", "all"],
+)
+def test_the_first_rows_settle_it_for_a_scenario(save, refusal, rows_read, text, name, keys):
+    assert "the limit is 5 tasks" in refusal(load, scenario_for(save(text), name, keys))
+    assert rows_read == [10]
+
+
+@pytest.mark.parametrize("text", [PUMPS, PUMPS.replace("\nPump,", "\n,")], ids=["another machine", "no machine"])
+def test_other_rows_do_not_count_against_a_machine_that_comes_last(save, rows_read, text):
+    file = save(text + SAW)
+    assert [each.task.name for each in read_tasks(file, machine="Saw").tasks] == ["Oil chain"]
+    assert [task.name for task in load(scenario_for(file, "Saw")).machines[0].tasks] == ["Oil chain"]
+    assert rows_read == [10, 32, 10, 32]
+
+
+def test_too_many_tasks_in_the_last_rows_are_refused_too(save, refusal, rows_read):
+    file = save(PUMPS + "".join(f"Saw,Check {n},Weekly,1\n" for n in range(6)))
+    assert "the limit is 5 tasks" in refusal(read_tasks, file, machine="Saw")
+    assert "the limit is 5 tasks" in refusal(load, scenario_for(file, "Oven", ', machine = "Saw"'))
+
+
+@pytest.mark.parametrize("is_collecting", [True, False])
+def test_the_garbage_collector_is_left_as_it_was(save, refusal, is_collecting):
+    try:
+        if not is_collecting:
+            gc.disable()
+        read_tasks(save(plant()))
+        refusal(read_tasks, save("no table"))
+        assert gc.isenabled() == is_collecting
+    finally:
+        gc.enable()
+
+
+@pytest.mark.parametrize("as_workbook", [False, True])
+def test_a_long_list_is_judged_by_its_first_rows_and_else_read_whole(save, refusal, monkeypatch, as_workbook):
+    def listed(last_row, **more):
+        rows = [line.split(";") for line in plant(**more).split("\n")] + [last_row]
+        return save({"S": rows} if as_workbook else "\n".join(map(";".join, rows)))
+
+    monkeypatch.setattr(reader, "_FIRST_ROWS", 5)
+    monkeypatch.setattr(reader, "MAX_TASKS", 3)
+    assert "the limit is 3 tasks" in refusal(read_tasks, listed(["Saw", "Oil", "Weekly", "1"]))
+    tasks = read_tasks(listed(["Saw", "Oil", "Weekly", "1", "y"], Active="y|y|n|n|n|n")).tasks
+    assert [each.machine for each in tasks] == ["Pump 1", "Pump 1", "Saw"]
+
+
+def test_rows_that_fall_away_and_merged_cells_do_not_mislead_the_first_look(save, tmp_path, monkeypatch):
+    monkeypatch.setattr(reader, "_FIRST_ROWS", 6)
+    header, *rows = plant().split("\n")
+    assert len(read_tasks(save("\n".join(f'"{line}"' for line in (header, ";;;", *rows)))).tasks) == 6
+    monkeypatch.setattr(reader, "MAX_TASKS", 2)
+    book = openpyxl.Workbook()
+    for line in plant(Active="no|||||yes").split("\n"):
+        book.active.append(line.split(";"))
+    book.active.merge_cells("E2:E6")
+    book.save(tmp_path / "merged.xlsx")
+    assert len(read_tasks(tmp_path / "merged.xlsx").tasks) == 1
+
+
+def test_a_list_past_the_limit_is_refused_unless_its_rows_are_few_tasks(save, refusal, monkeypatch):
+    monkeypatch.setattr(reader, "MAX_TASKS", 5)
+    assert "the limit is 5 tasks" in refusal(read_tasks, save(plant()))
+    assert len(read_tasks(save(plant()), machine="Oven").tasks) == 2
+    assert len(read_tasks(save(plant(Active="y|y|y|y|y|n"))).tasks) == 5
