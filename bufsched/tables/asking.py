@@ -72,21 +72,18 @@ def ask_about_taken(source: Source) -> None:
         columns = [column, *(other.column for other in others if other.column in source.unused)]
         read, choices = f"{column} was read as {key.means}", choices_for(source, key.name, columns)
         if columns[1:]:
-            source.asked.update(columns)
             text = f"{read}, though {either_of(columns[1:])} could hold it too. Which does?"
-            source.tell_table("question" if choices else "problem", text, choices)
+            source.tell_of(columns, "question" if choices else "problem", text, choices)
         elif match.is_half and match.shown < SURE:
-            source.asked.add(column)
             text = f"{read}, though its header says more. Is that the column?"
-            source.tell_table("question", text, choices + offer_to_ignore(column.handle))
+            source.tell_of([column], "question", text, choices + offer_to_ignore(column.handle))
         elif not match.form and not (match.is_half and key.loose):
             text = f"{read} by its cells, since its header is not known."
             source.tell_table("note", text, offer_to_ignore(column.handle) if source.schema.option == "columns" else ())
         if key.several == "equal" and _would_borrow(together):
-            source.asked.update(together)
             both = source.choice("Whichever is filled in", key.name, [each.handle for each in together])
             text = f"{either_of(together)} may hold {key.means}, and one is blank where the other is not. Which does?"
-            source.tell_table("problem", text, (*source.pick_one(key.name), both))
+            source.tell_of(together, "problem", text, (*source.pick_one(key.name), both))
 
 
 def _would_borrow(columns: Sequence[Column]) -> bool:
@@ -125,9 +122,8 @@ def ask_about_unused(source: Source, settled: Collection[str]) -> None:
             text = "though it may decide when work is due."
         else:
             continue
-        source.asked.add(column)
         choices = ignored_or_read(source, column, [key for key in keys if key not in taken])
-        source.tell_table(level, f"{column.name} was not used, {text}", choices)
+        source.tell_of([column], level, f"{column.name} was not used, {text}", choices)
 
 
 def ignored_or_read(source: Source, column: Column, keys: Sequence[str]) -> Choices:

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from typing import Any, cast
@@ -259,6 +259,11 @@ class Source:
 
     def tell_table(self, level: Level, text: str, choices: Choices = ()) -> None:
         self.tell(level, self.block.header, text, choices)
+
+    def tell_of(self, columns: Iterable[Column], level: Level, text: str, choices: Choices = ()) -> None:
+        """A remark on these columns, after which no other asks about them."""
+        self.asked.update(columns)
+        self.tell_table(level, text, choices)
 
     def tell_cell(self, level: Level, row: Row, column: Column, text: str, choices: Choices = ()) -> None:
         shown, name = quoted(text_of(row[column.index])), column.text or f"column {column.letter}"

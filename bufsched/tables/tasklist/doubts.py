@@ -91,8 +91,8 @@ def _doubt_stops(source: Source, column: Column) -> None:
         in_use = "inactive" if answered(column) and not answers.is_inverted(column.context) else "active"
         senses = {"needs_stop": "Which tasks need a stop", in_use: "Which are in use"}
         choices = tuple(source.choice(label, key, column.handle) for key, label in senses.items())
-        source.asked.add(column)
-        source.tell_table("question", f"{column} was read as whether a task needs a stop. What does it say?", choices)
+        text = f"{column} was read as whether a task needs a stop. What does it say?"
+        source.tell_of([column], "question", text, choices)
 
 
 def _doubt_people(source: Source, column: Column) -> None:
@@ -101,9 +101,8 @@ def _doubt_people(source: Source, column: Column) -> None:
     if column.numbers and (may_name or column.numbers[0] > _MOST_PEOPLE):
         senses = {"crew": "How many", "trade": "Which crew"}
         choices = tuple(source.choice(label, key, column.handle) for key, label in senses.items())
-        source.asked.add(column)
         text = f"{column} was read as the number of people. Does it say how many do the job, or who does?"
-        source.tell_table("question", text, choices + offer_to_ignore(column.handle))
+        source.tell_of([column], "question", text, choices + offer_to_ignore(column.handle))
 
 
 def _doubt_notes(source: Source, column: Column) -> None:
@@ -115,9 +114,8 @@ def _doubt_notes(source: Source, column: Column) -> None:
         (retired, "active", "That task is planned"),
     ):
         if cells:
-            source.asked.add(column)
             text = f"{column.name} was not used, though it says {some(list(map(quoted, cells)), 3)}. {outcome}."
-            source.tell_table("doubt", text, ignored_or_read(source, column, [key]))
+            source.tell_of([column], "doubt", text, ignored_or_read(source, column, [key]))
 
 
 def _says_running(cell: Cell) -> bool:
@@ -132,9 +130,8 @@ def _doubt_trades(source: Source, column: Column) -> None:
     """Under "Responsible" or "Assigned to" there may be people's names, or the trades."""
     has_trades = "trade" in {*source.layout, *source.named} or source.reading.default_trade
     if not has_trades and len(column.counts) > 1 and column.share(_names_a_trade) > 0.3:
-        source.asked.add(column)
         choices = ignored_or_read(source, column, ["trade"])
-        source.tell_table("question", f"{column} was not used. Does it hold the trades?", choices)
+        source.tell_of([column], "question", f"{column} was not used. Does it hold the trades?", choices)
 
 
 def _names_a_trade(cell: Cell) -> bool:
@@ -145,6 +142,5 @@ def _doubt_durations(source: Source, column: Column) -> None:
     if column.header.words == {"time"} and min(clocks(column), default=(0,))[0] >= EARLIEST_TIME_OF_DAY:
         source.tell_table("doubt", f"{column} was read as the duration, though it may be a time of day.")
     elif column.header.words & {"complete", "done", "spent", "taken"}:
-        source.asked.add(column)
         text = f"{column} was read as the duration, though it may be how long an order took. Is it the estimate?"
-        source.tell_table("question", text, source.pick_one("duration") + offer_to_ignore(column.handle))
+        source.tell_of([column], "question", text, source.pick_one("duration") + offer_to_ignore(column.handle))

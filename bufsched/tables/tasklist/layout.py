@@ -227,9 +227,8 @@ def _ask_for_durations(source: Source) -> None:
 
 
 def _leave_out(source: Source, columns: list[Column], cause: str) -> None:
-    source.asked.update(columns)
     names = some([quoted(column.text) for column in columns], 12)
-    source.tell_table("doubt", f"these columns were not used: {names}. {cause}")
+    source.tell_of(columns, "doubt", f"these columns were not used: {names}. {cause}")
 
 
 def _ask_about_machines(source: Source, is_for_named_machine: bool) -> None:
@@ -250,6 +249,5 @@ def _ask_about_machines(source: Source, is_for_named_machine: bool) -> None:
         outcome = "sheets or labels name the machines"
         columns = [column for column in columns if column in source.unused and SIGNS["machine"](column) >= SURE]
     if columns:
-        source.asked.update(columns)
         text = f"no column was read as the machine, so {outcome}. Does {either_of(columns)} hold it?"
-        source.tell_table("question", text, (none, *choices_for(source, "machine", columns)))
+        source.tell_of(columns, "question", text, (none, *choices_for(source, "machine", columns)))

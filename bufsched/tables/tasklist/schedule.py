@@ -117,7 +117,10 @@ class Scheduler:
         source = self.source
         ends = [source.text(row, key) for key in ("season_start", "season_end")]
         if all(ends):
-            return source.value(row, "season_start", lambda _, context: _season(" - ".join(ends), context)) or []
+            column = source.layout["season_start"][0]
+            with source.at(row, column):
+                return _season(" - ".join(ends), column.context)
+            return []
         if any(ends):
             source.tell("problem", row, "its season has only one end. Give both, or neither.")
         return source.value(row, "during", _season) or []
