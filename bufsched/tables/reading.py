@@ -44,7 +44,7 @@ def read_tables(
     prefer: Collection[str] = (),
     warn: Warn = warnings.warn,
 ) -> list[Table]:
-    """A file's tables, or the `first` rows of each. If a workbook has a sheet named in `prefer`, no other is read."""
+    """A file's tables, or about `first` rows in all. If a workbook has a sheet named in `prefer`, no other is read."""
     if data.startswith(b"PK\x03\x04"):
         from bufsched.tables.workbook import read_workbook
 

@@ -31,6 +31,8 @@ MAX_UNPACKED = 50 * MEGABYTE
 UNCALCULATED = "#FORMULA!"
 
 _MAX_CELLS = 20_000_000
+#: Enough of a sheet's first rows to tell what its columns hold.
+_LEAST_SHARE = 400
 #: Excel's number for the last day of 9999, in the later epoch.
 _LAST_DAY = 2_957_003
 _TOO_MANY = "it has too many cells. Copy the table alone into a new workbook."
@@ -43,7 +45,7 @@ _ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRING = (
 
 
 def read_workbook(data: bytes, most_rows: int, prefer: Collection[str] = (), first: int | None = None) -> list[Table]:
-    """Each sheet as a table, or only those named in `prefer` if there are any. With `first`, only so many rows."""
+    """Each sheet as a table, or only those named in `prefer` if there are any. They share the `first` rows by size."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it would not save.
@@ -73,11 +75,12 @@ def _tables(reader: Any, most_rows: int, prefer: Collection[str], first: int | N
     part = reader.package.find(SHARED_STRINGS)
     strings = [_text(item) for item in _elements(reader.archive.read(part.PartName[1:]), _STRING)] if part else []
     value = functools.cache(functools.partial(_value, reader.wb, strings))
-    tables = []
+    tables, size = [], sum(sizes[member] for _, member in sheets)
     for sheet, member in sheets:
-        rows = _rows(reader.archive.read(member), value, most_rows, first)
+        share = first and max(first * sizes[member] // size, min(first, _LEAST_SHARE))
+        rows = _rows(reader.archive.read(member), value, most_rows, share)
         filled, is_hidden = [row for row in rows if row.cells], sheet.state not in (None, "visible")
-        tables.append(Table(filled, sheet.name, hidden=is_hidden, is_partial=len(rows) == first))
+        tables.append(Table(filled, sheet.name, hidden=is_hidden, is_partial=len(rows) == share))
     return tables
 
 

@@ -79,3 +79,19 @@ def test_statutory_work_in_a_named_month_has_that_month(save):
     result = solve(load(path, start="2027-03-08", horizon="4 weeks", shift="Mon-Fri 07:00-15:00"), time_limit=1)
     (exam,) = result.machines[0].executions
     assert (exam.overdue, exam.latest, result.warnings) == (False, 18 * 24 + 11, ())  # Friday the 26th, at 11:00.
+
+
+@pytest.mark.parametrize(
+    ("header", "how"), [("Tolerance", "early or late"), ("Max early", "early"), ("Max late", "late")]
+)
+def test_none_in_any_column_of_a_window_is_told(told, header, how):
+    text = f"Task;Every;Hours;{header}\nExam;Yearly;2;none\nOil;Monthly;1;3 days"
+    assert f"'none' is taken as blank, so the task may be {how}. Write 0" in told(text)
+
+
+@pytest.mark.parametrize("word", ["Statutory", "Legal", "Gesetzlich"])
+def test_a_cell_that_calls_a_task_statutory_is_told_and_can_be_read(read, told, word):
+    text = f"Task;Every;Hours;Remarks\nExam;Yearly;2;{word}\nOil;Monthly;1;Not statutory\nWash;Weekly;1;Norma"
+    assert f"'Remarks' was not used, though it says '{word}'. That task may be planned late." in told(text)
+    tasks = read(text, columns={"statutory": "Remarks"}).tasks
+    assert [each.task.statutory for each in tasks] == [True, False, False]

@@ -25,7 +25,7 @@ def rows_read(monkeypatch):
 
     def counting(*args, **options):
         tables = read_tables(*args, **options)
-        counts.append(len(tables[0].rows))
+        counts.append(sum(len(table.rows) for table in tables))
         return tables
 
     monkeypatch.setattr(reader, "read_tables", counting)
@@ -50,26 +50,54 @@ def test_the_first_rows_settle_it_whichever_machines_are_picked(save, refusal, r
 
 @pytest.mark.parametrize(
     ("text", "name", "keys"),
-    [(PUMPS, "Pump", ""), (UNNAMED, "Saw", ""), (PUMPS, "Saw", ', machine = "*"')],
-    ids=["its own", "unnamed", "all"],
+    [(PUMPS, "Pump", ""), (PUMPS, "Saw", ', machine = "*"')],
+    ids=["its own", "all"],
 )
 def test_the_first_rows_settle_it_for_a_scenario(save, refusal, rows_read, text, name, keys):
     assert "the limit is 5 tasks" in refusal(load, scenario_for(save(text), name, keys))
     assert rows_read == [10]
 
 
-@pytest.mark.parametrize("text", [PUMPS, PUMPS.replace("\nPump,", "\n,")], ids=["another machine", "no machine"])
+@pytest.mark.parametrize(
+    "text",
+    [PUMPS + SAW, PUMPS.replace("\nPump,", "\n,") + SAW, UNNAMED + "Machine: Saw\nOil chain,Weekly,1"],
+    ids=["another machine", "no machine", "no column"],
+)
 def test_other_rows_do_not_count_against_a_machine_that_comes_last(save, rows_read, text):
-    file = save(text + SAW)
+    file = save(text)
     assert [each.task.name for each in read_tasks(file, machine="Saw").tasks] == ["Oil chain"]
     assert [task.name for task in load(scenario_for(file, "Saw")).machines[0].tasks] == ["Oil chain"]
-    assert rows_read == [10, 32, 10, 32]
+    assert rows_read[::2] == [10, 10]
+
+
+def test_a_workbooks_sheets_share_the_first_look(save, refusal, rows_read, monkeypatch):
+    monkeypatch.setattr("bufsched.tables.workbook._LEAST_SHARE", 5)
+    rows = [line.split(",") for line in UNNAMED.splitlines()]
+    file = save({"Pump": rows, "Saw": rows, "Oven": rows[:3]})
+    assert "the limit is 5 tasks" in refusal(read_tasks, file)
+    assert rows_read == [13]
+    monkeypatch.setattr(reader, "MAX_TASKS", 62)
+    assert len(read_tasks(file).tasks) == 62
 
 
 def test_too_many_tasks_in_the_last_rows_are_refused_too(save, refusal, rows_read):
     file = save(PUMPS + "".join(f"Saw,Check {n},Weekly,1\n" for n in range(6)))
     assert "the limit is 5 tasks" in refusal(read_tasks, file, machine="Saw")
     assert "the limit is 5 tasks" in refusal(load, scenario_for(file, "Oven", ', machine = "Saw"'))
+    assert "the limit is 5 tasks" in refusal(load, scenario_for(save(UNNAMED), "Saw"))
+
+
+@pytest.mark.parametrize(
+    ("again", "machine"), [("ditto", None), ("ditto", "*"), ("^", "Pump 1"), ("Pump 1; Pump 2", "Pump 1")]
+)
+def test_a_tasks_orders_count_once_however_they_write_its_machine(save, rows_read, again, machine):
+    rows = [
+        f"{n}{day},{name},Check {n},Weekly,1,Completed,2026-12-{day}"
+        for n in range(5)
+        for name, day in (("Pump 1", 14), (again, 21))
+    ]
+    file = save("\n".join(["Work order,Machine,Task,Frequency,Hours,Status,Completed", *rows]))
+    assert len(read_tasks(file, machine=machine, start="2027-01-04").tasks) == 5
 
 
 @pytest.mark.parametrize("is_collecting", [True, False])

@@ -106,12 +106,14 @@ def _doubt_people(source: Source, column: Column) -> None:
 
 
 def _doubt_notes(source: Source, column: Column) -> None:
-    """Whatever its header, a cell may say that a task needs no stop, or is out of use."""
+    """Whatever its header, a cell may say that a task needs no stop, is out of use, or is required by law."""
     running = [] if source.columns("needs_stop", "no_stop") else list(filter(_says_running, column.counts))
     retired = [cell for cell in column.counts if says("retired", phrase("the_machine").sub("", plain(cell)).strip())]
+    statutory = [] if "statutory" in source.layout else list(filter(answers.says_statutory, column.counts))
     for cells, key, outcome in (
         (running, "needs_stop", "Every task is taken to need a stop"),
         (retired, "active", "That task is planned"),
+        (statutory, "statutory", "That task may be planned late"),
     ):
         if cells:
             text = f"{column.name} was not used, though it says {some(list(map(quoted, cells)), 3)}. {outcome}."

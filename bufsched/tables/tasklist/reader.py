@@ -4,7 +4,7 @@ import functools
 import itertools
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Unpack
@@ -102,36 +102,21 @@ class ListFile:
             prefer=[name.casefold() for name in reading.sheet] if len(reading.sheet) == 1 else (),
             warn=functools.partial(self.remarks.tell, "note"),
         )
+        machines = reading.machine or ([] if self.owner is None else [self.owner])
         first = _FIRST_ROWS
         tables = read(first=first)
         while any(table.is_partial for table in tables):
-            top = ListFile(self.path, reading, owner=self.owner, tables=tables)
-            count = top._require_few_tasks(top._sure_machines())
+            count = ListFile(self.path, reading, owner=self.owner, tables=tables)._fewest_tasks(machines)
+            _require_few(count)
             first *= max(2, MAX_TASKS // max(count, 1) + 1)  # At that rate, these many would settle it.
             tables = read(first=first)
         return tables
 
-    def _sure_machines(self) -> Sequence[str]:
-        """The machines that will be read whatever its further rows hold. With none named, that is all of them."""
-        if self.reading.machine or self.owner is None:
-            return self.reading.machine
-        has_machines = any("machine" in source.layout for source in self.sources) or self._names
-        return [self.owner] if has_machines else []
-
-    def _require_few_tasks(self, machines: Sequence[str]) -> int:
-        """About how many tasks these machines have. Rows that are too few to pass the limit are not looked into."""
-        takes_all = not machines or ALL in machines
-        chosen = [] if takes_all else self._entries_for(machines)
-        rows = sum(len(source.block.rows) for source in self.sources) if takes_all else len(chosen)
-        if rows <= MAX_TASKS:
-            return rows
+    def _fewest_tasks(self, machines: Sequence[str]) -> int:
+        """These machines have so many tasks at least. The count stops once it is past the limit."""
         count = 0
-        for source, reader in self._readers.items():
-            entries: Iterable[Entry] = (entry for entry in chosen if entry.source is source)
-            if takes_all:  # It saves finding each row's machine.
-                entries = entries_of(source, attrs.evolve(self._sections[source.table.name]))
-            count += reader.fewest_tasks(entries, MAX_TASKS - count)
-            _require_few(count)
+        for source, entries in itertools.groupby(self._entries_for(machines), key=lambda entry: entry.source):
+            count += self._readers[source].fewest_tasks(entries, MAX_TASKS - count)
         return count
 
     def _tried(self, tables: list[Table], reading: Reading) -> Remarks:
@@ -192,8 +177,9 @@ class ListFile:
         found: list[Found] = []
         skipped: list[SkippedRow] = []
         with self.remarks.at():
-            self._require_few_tasks(machines)
             entries = self._chosen(machines)
+            if len(entries) > MAX_TASKS:
+                _require_few(self._fewest_tasks(machines))
             uses = {
                 name: attrs.evolve(use, usage=use.usage or usage, rate=rate) for name, use in uses_of(entries).items()
             }
@@ -269,6 +255,8 @@ class ListFile:
         return self._entries_for(machines)
 
     def _entries_for(self, machines: Sequence[str]) -> list[Entry]:
+        if not machines or ALL in machines:
+            return self._entries
         wanted = set(map(machine_key, machines))
         if len(wanted) == 1:
             return self._by_machine.get(wanted.pop(), [])

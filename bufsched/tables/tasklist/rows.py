@@ -107,18 +107,18 @@ class RowReader:
 
     def fewest_tasks(self, entries: Iterable[Entry], enough: int) -> int:
         """So many tasks at least would be read: the different ones that have a schedule, and are still in use."""
-        source, tasks, machine = self.source, set(), ""
+        source, tasks = self.source, set()
         is_dated = not source.columns("active", "completed", "last_done") and "duration" in source.layout
         is_orders = lists_orders(source)
         with source.quietly():
             for entry in entries:
                 row = entry.row
-                machine, period = source.text(row, "machine") or machine, entry.every or self._period(row, None)
+                period = entry.every or self._period(row, None)
                 is_one_off = is_dated and source.text(row, "next_due") and source.text(row, "duration")
                 is_cancelled = source.status(source.cell(row, "active")) == "cancelled"
                 is_gone = is_cancelled or self._retired(row) or source.text(row, "until")
                 if (is_one_off or period or self.scheduler.has_days(row)) and not is_gone:
-                    names = (machine or entry.machine or "", entry.name, source.text(row, "component"))
+                    names = (entry.machine or "", entry.name, source.text(row, "component"))
                     tasks.add((*map(machine_key, names), None if is_orders else period))
                 if len(tasks) > enough:
                     break
@@ -208,11 +208,10 @@ class RowReader:
         return self.source.remembered(entry.row, _WORK_KEYS, self._work)
 
     def _work(self, source: Source, row: Row) -> dict[str, Any]:
-        for column in source.columns("max_late"):
-            if says("zero", plain(row[column.index])):  # Programs also write it for a blank.
-                source.tell_cell(
-                    "note", row, column, "is taken as blank, so the task may be late. Write 0 if it may not."
-                )
+        for key, how in (("tolerance", "early or late"), ("max_early", "early"), ("max_late", "late")):
+            if says("zero", plain(source.cell(row, key))):  # Programs also write it for a blank.
+                cause = f"is taken as blank, so the task may be {how}. Write 0 if it may not."
+                source.tell_cell("note", row, source.layout[key][0], cause)
         before = source.remarks.problem_count
         crew = source.value(row, "crew", answers.people) or source.reading.default_crew
         keys = {

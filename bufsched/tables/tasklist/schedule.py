@@ -120,8 +120,7 @@ class Scheduler:
             column = source.layout["season_start"][0]
             with source.at(row, column):
                 return _season(" - ".join(ends), column.context)
-            return []
-        if any(ends):
+        elif any(ends):
             source.tell("problem", row, "its season has only one end. Give both, or neither.")
         return source.value(row, "during", _season) or []
 

@@ -148,7 +148,7 @@ def _heads_parts(row: Row) -> bool:
 
 def _only_text(row: Row, *, may_be_lettered: bool = False) -> str:
     """The text of a row that holds nothing else, but perhaps a letter or a number before it."""
-    if len(set(row.cells)) > 3:
+    if len(set(row.cells) - {""}) > 2:
         return ""
     texts = list(dict.fromkeys(tidy(text_of(cell)) for cell in row.cells if cell != ""))
     is_numbered = len(texts) == 2 and _NUMBERING.fullmatch(texts[0]) and not is_value(texts[1])
