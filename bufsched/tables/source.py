@@ -117,6 +117,10 @@ class Source:
         used = {column for columns in (*self.layout.values(), self.ignored) for column in columns}
         return [column for column in self.all_columns if column not in used and (column.text or column.counts)]
 
+    def is_settled(self, key: str) -> bool:
+        """Whether a column holds this key, or the user has said that none does."""
+        return key in self.layout or key in self.named
+
     def candidates(self, key: str) -> list[Match]:
         """The unused columns that may hold a key, the likeliest first."""
         unused = set(self.unused)

@@ -77,7 +77,9 @@ def _tables(reader: Any, most_rows: int, prefer: Collection[str], first: int | N
     value = functools.cache(functools.partial(_value, reader.wb, strings))
     tables, size = [], sum(sizes[member] for _, member in sheets)
     for sheet, member in sheets:
-        share = first and max(first * sizes[member] // size, min(first, _LEAST_SHARE))
+        share = first
+        if first is not None and first > _LEAST_SHARE:
+            share = max(first * sizes[member] // size, _LEAST_SHARE)
         rows = _rows(reader.archive.read(member), value, most_rows, share)
         filled, is_hidden = [row for row in rows if row.cells], sheet.state not in (None, "visible")
         tables.append(Table(filled, sheet.name, hidden=is_hidden, is_partial=len(rows) == share))

@@ -80,16 +80,15 @@ def _ask_about_outcomes(source: Source) -> None:
     statuses = [column.handle for column in source.columns("status")]
     for match in source.candidates("status") if "undone" not in source.named else ():
         column = match.column
+        if not match.shown or (answered(column) and "undone" in source.layout):
+            continue
         choices = [
             source.choice("Leave it out", "undone", ""),
             source.choice(label_of("status", column), "status", [*statuses, column.handle]),
         ]
         if answered(column):
             choices.append(source.choice(label_of("undone", column), "undone", column.handle))
-        if match.shown and (not answered(column) or "undone" not in source.layout):
-            source.tell_table(
-                "question", f"{column} was not used. Does it say whether the work was done?", tuple(choices)
-            )
+        source.tell_table("question", f"{column} was not used. Does it say whether the work was done?", tuple(choices))
 
 
 def _sources(table: Table, finder: HeaderFinder, schema: Schema, reading: Reading, remarks: Remarks) -> list[Source]:

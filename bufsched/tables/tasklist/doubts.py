@@ -130,7 +130,7 @@ def _says_running(cell: Cell) -> bool:
 
 def _doubt_trades(source: Source, column: Column) -> None:
     """Under "Responsible" or "Assigned to" there may be people's names, or the trades."""
-    has_trades = "trade" in {*source.layout, *source.named} or source.reading.default_trade
+    has_trades = source.is_settled("trade") or source.reading.default_trade
     if not has_trades and len(column.counts) > 1 and column.share(_names_a_trade) > 0.3:
         choices = ignored_or_read(source, column, ["trade"])
         source.tell_of([column], "question", f"{column} was not used. Does it hold the trades?", choices)

@@ -94,7 +94,7 @@ def _find_units(source: Source) -> None:
         layout["every"], layout["every_unit"] = [each for each in layout["every"] if each not in units], units
     for key, unit_key in (("every", "every_unit"), ("duration", "duration_unit"), ("man_hours", "duration_unit")):
         values = source.columns(key)
-        if len(values) != 1 or not values[0].numbers or values[0].header.unit or unit_key in {*layout, *source.named}:
+        if len(values) != 1 or not values[0].numbers or values[0].header.unit or source.is_settled(unit_key):
             continue
         places = {each.index: each for each in source.unused if holds_units(each, is_period=key == "every")}
         at = values[0].index
@@ -107,7 +107,7 @@ def _take(
     source: Source, key: str, columns: list[Column], *, is_told: bool = True, rivals: Sequence[Column] = ()
 ) -> None:
     """The only column that is left for a key holds it."""
-    if len(columns) == 1 and key not in {*source.layout, *source.named}:
+    if len(columns) == 1 and not source.is_settled(key):
         source.layout[key] = columns
         if is_told:
             taken, *others = (Match(each, KEYS[key], None, True, shown=SURE) for each in (*columns, *rivals))
@@ -191,7 +191,7 @@ def ask_about_columns(source: Source, *, has_period_headings: bool, is_for_named
         ask_for(source, "every", "Frequency", once if source.columns("next_due", "first_due") else ())
     if not source.columns("duration", "man_hours") and not source.reading.default_duration:
         _ask_for_durations(source)
-    if "machine" not in {*layout, *source.named}:
+    if not source.is_settled("machine"):
         _ask_about_machines(source, is_for_named_machine)
     if steering := [each for each in source.unused if "sap" in each.header.words or is_sap_tolerance(each)]:
         cause = "They steer how a maintenance system releases and shifts its orders, and are no window to start in."

@@ -82,10 +82,9 @@ def _refuse_duplicate(entry: Entry, first: Entry) -> None:
     if table is not source.table:
         choices += offer("sheet", {name: f"Read {name!r} alone" for name in (table.name, source.table.name)})
     else:
-        has_machines = "machine" in source.layout or "machine" in source.named
         for column in source.unused:
             if entry.row[column.index] != first.row[column.index]:
-                key = "machine" if not has_machines and SIGNS["machine"](column) else "component"
+                key = "machine" if not source.is_settled("machine") and SIGNS["machine"](column) else "component"
                 choices.append(source.choice(f"The {column} is the {key}", key, column.handle))
     subject = f"duplicate name {quoted(entry.name)}: {table.place(first.row)} has it too, "
     source.tell("problem", entry.row, "with the same period. Rename or remove one.", tuple(choices), subject=subject)
