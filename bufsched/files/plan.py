@@ -18,7 +18,7 @@ from bufsched.tables.blocks import TableBlock
 from bufsched.tables.cells import csv_text, inert
 from bufsched.tables.plan.rows import PLAN_FINDER, plan_in
 from bufsched.tables.plan.starts import other_time_zero
-from bufsched.tables.reading import read_tables
+from bufsched.tables.reading import TableFile
 from bufsched.tables.table import Row, Table
 
 MAX_BYTES = 50 * MEGABYTE
@@ -82,7 +82,7 @@ def _read(path: PathLike, scenarios: list[Scenario], only: str | None) -> Plan:
         data = read_bytes(file, MAX_RESULT_BYTES if is_json else MAX_BYTES)
         if is_json or re.match(rb'[\s\0\xef\xbb\xbf\xfe\xff]*\{[\s\0]*"', data):
             return plan_in(*_result_table(parse_result(data), scenarios[0]), scenarios, only)
-        for table in read_tables(data, PLAN_FINDER.keys_of, most_rows=MAX_ROWS, prefer=["executions"]):
+        for table in TableFile(data, PLAN_FINDER.keys_of, most_rows=MAX_ROWS, prefer=["executions"]).tables():
             blocks = PLAN_FINDER.blocks(table)
             if blocks and blocks[0].is_whole:
                 rows = [row for block in blocks for row in block.rows]

@@ -27,10 +27,10 @@ def filled_in_workbook(folder: Path) -> bytes | None:
             return None
     except (OSError, zipfile.BadZipFile):
         return None
-    from bufsched.tables.workbook import read_workbook
+    from bufsched.tables.workbook import Workbook
 
     with suppress(InputError):  # One that cannot be read may hold anything.
-        for table in read_workbook(content, _MOST_ROWS, ["executions"]):
+        for table in Workbook(content, _MOST_ROWS, ["executions"]).tables():
             headers = [text_of(cell) for cell in table.rows[0].cells] if table.rows else []
             if table.name == "executions" and "done" in headers:
                 return content if any(row[headers.index("done")] != "" for row in table.rows[1:]) else None

@@ -30,6 +30,8 @@ def inert(text: str) -> str:
 
 def restored(cell: str) -> str:
     """The text that `inert` made this cell from."""
+    if "'" not in cell:
+        return cell
     if cell.startswith("'") and _needs_mark(cell[1:]):
         cell = cell[1:]
     return re.sub(rf"{_BREAK}'(?={_FORMULA})", "", cell)

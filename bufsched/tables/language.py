@@ -82,6 +82,8 @@ AMBIGUOUS = vocabulary("ambiguous", lambda senses: senses.split(", "))
 NUMBERS = vocabulary("numbers", float)
 
 _NOTHING = re.compile(rf"[-_?./ ]*|{either('nothing')}")
+_PLURAL = re.compile(r"\((?:e?s|e?n|e)\)|/(?<=[a-z]{3}/)e?s\b")
+_PREFIX = re.compile(r"\b(bi|tri|semi|half(?=.yearly))[- ](?=[a-z])")
 
 
 @functools.lru_cache(maxsize=20_000, typed=True)
@@ -93,6 +95,5 @@ def is_blank(cell: Cell) -> bool:
 @functools.lru_cache(maxsize=20_000, typed=True)
 def plain(cell: Cell) -> str:
     """A cell's text for looking up: folded, with "week(s)" as "week" and "bi-weekly" as one word."""
-    text = re.sub(r"\((e?s|e?n|e)\)|(?<=[a-z]{3})/e?s\b", "", folded(text_of(cell)).lstrip("'"))
-    text = text.replace("_", " ").replace("’", "'")
-    return re.sub(r"\b(bi|tri|semi|half(?=.yearly))[- ](?=[a-z])", r"\1", text).rstrip(" .*")
+    text = _PLURAL.sub("", folded(text_of(cell)).lstrip("'")).replace("_", " ").replace("’", "'")
+    return _PREFIX.sub(lambda match: match[1], text).rstrip(" .*")

@@ -33,38 +33,52 @@ def without_collecting() -> Iterator[None]:
         gc.enable()
 
 
-@without_collecting()
-def read_tables(
-    data: bytes,
-    is_header: Callable[[str], object],
-    *,
-    most_rows: int,
-    first: int | None = None,
-    encoding: str | None = None,
-    prefer: Collection[str] = (),
-    warn: Warn = warnings.warn,
-) -> list[Table]:
-    """A file's tables, or about `first` rows in all. If a workbook has a sheet named in `prefer`, no other is read."""
-    if data.startswith(b"PK\x03\x04"):
-        from bufsched.tables.workbook import read_workbook
+class TableFile:
+    """If a workbook has a sheet named in `prefer`, no other is read."""
 
-        tables = read_workbook(data, most_rows, prefer, first)
-    elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"it is an old Excel workbook (xls), or has a password. {_SAVE_AGAIN}")
-    else:
-        tables = [_text_table(decode(data, encoding, warn), is_header, most_rows, first)]
-    for table in tables:
-        if cut := next((row for row in table.rows if row.is_cut), None):
-            warn(f"{table.place(cut)}: only the first {MAX_COLUMNS:,} columns were read. Move any that matter left.")
-    return tables
+    def __init__(
+        self,
+        data: bytes,
+        is_header: Callable[[str], object],
+        *,
+        most_rows: int,
+        encoding: str | None = None,
+        prefer: Collection[str] = (),
+        warn: Warn = warnings.warn,
+    ) -> None:
+        self._warn = warn
+        self._read: Callable[[int | None], list[Table]]
+        if data.startswith(b"PK\x03\x04"):
+            from bufsched.tables.workbook import Workbook
+
+            self._read = Workbook(data, most_rows, prefer).tables
+        elif data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError(f"it is an old Excel workbook (xls), or has a password. {_SAVE_AGAIN}")
+        else:
+            text = decode(data, encoding, warn)
+            _require_a_table(text, most_rows)
+            self._read = lambda first: [_text_table(text, is_header, first)]
+
+    @without_collecting()
+    def tables(self, first: int | None = None) -> list[Table]:
+        """Its tables, or about their `first` rows in all."""
+        tables = self._read(first)
+        for table in tables:
+            if cut := next((row for row in table.rows if row.is_cut), None):
+                fix = "Move any that matter left."
+                self._warn(f"{table.place(cut)}: only the first {MAX_COLUMNS:,} columns were read. {fix}")
+        return tables
 
 
-def _text_table(text: str, is_header: Callable[[str], object], most_rows: int, first: int | None) -> Table:
-    """The right separator is the one that gives the most cells for which `is_header` holds."""
+def _require_a_table(text: str, most_rows: int) -> None:
     if re.match(r"\s*(<\?xml|<!doctype|<html|<table|%pdf)", text, re.IGNORECASE):
         raise InputError(f"it is a web page, XML or PDF, not a table. {_SAVE_AGAIN}")
     # Excel can leave a million rows of bare separators, which do not count.
     require_few_rows(sum(bool(line.strip(',;\t| "')) for line in text.split("\n")), most_rows)
+
+
+def _text_table(text: str, is_header: Callable[[str], object], first: int | None) -> Table:
+    """The right separator is the one that gives the most cells for which `is_header` holds."""
     if declared := re.match(r'"?sep=([^\w"\n])"?[,;\t]*\n', text, re.IGNORECASE):
         return _table(text[declared.end() :], declared[1], first)
     table = _table(text, _separator(text, is_header), first)

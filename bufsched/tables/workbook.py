@@ -10,10 +10,12 @@ import io
 import re
 import warnings
 from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from typing import Any
-from xml.etree.ElementTree import Element, iterparse
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
+import attrs
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles import numbers
 from openpyxl.styles.stylesheet import apply_stylesheet
@@ -31,6 +33,8 @@ MAX_UNPACKED = 50 * MEGABYTE
 UNCALCULATED = "#FORMULA!"
 
 _MAX_CELLS = 20_000_000
+#: So many bytes of XML are parsed at a time.
+_CHUNK = 32_768
 #: Enough of a sheet's first rows to tell what its columns hold.
 _LEAST_SHARE = 400
 #: Excel's number for the last day of 9999, in the later epoch.
@@ -39,24 +43,67 @@ _TOO_MANY = "it has too many cells. Copy the table alone into a new workbook."
 #: These come after the rows, and are needed even if only the first rows are read.
 _MERGED = re.compile(rb"""mergeCell\s[^<>]*?\bref\s*=\s*["']([$:\w]+)["'][^<>]*>""")
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
-_ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRING = (
-    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "is", "r", "t", "si")
+_SHEET_DATA, _ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRING = (
+    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("sheetData", "row", "v", "f", "is", "r", "t", "si")
 )
 
 
-def read_workbook(data: bytes, most_rows: int, prefer: Collection[str] = (), first: int | None = None) -> list[Table]:
-    """Each sheet as a table, or only those named in `prefer` if there are any. They share the `first` rows by size."""
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it would not save.
-            return _tables(ExcelReader(io.BytesIO(data), read_only=True, keep_links=False), most_rows, prefer, first)
+            yield
     except InputError:
         raise
     except Exception as error:  # A damaged workbook fails in the zip, XML or openpyxl layers, with any kind of error.
         raise InputError("it is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV.") from error
 
 
-def _tables(reader: Any, most_rows: int, prefer: Collection[str], first: int | None) -> list[Table]:
+@attrs.define
+class _Sheet:
+    name: str
+    is_hidden: bool
+    size: int
+    #: The ranges of its merged cells.
+    merged: list[str]
+    unread: Iterator[Row]
+    rows: dict[int, Row] = attrs.Factory(dict)
+
+    def table(self, first: int | None, most_rows: int) -> Table:
+        """Its first rows, or all. The reading goes on from where it last stopped."""
+        for row in self.unread:
+            self.rows[row.number] = row
+            if first is not None and len(self.rows) >= first:
+                break
+        require_few_rows(len(self.rows), most_rows)
+        _spread_merged(self.rows, self.merged)
+        filled = [row for _, row in sorted(self.rows.items()) if row.cells]
+        is_partial = first is not None and len(self.rows) >= first
+        return Table(filled, self.name, hidden=self.is_hidden, is_partial=is_partial)
+
+
+class Workbook:
+    """All its sheets, or only those named in `prefer` if there are any."""
+
+    @_refusing_damage()
+    def __init__(self, data: bytes, most_rows: int, prefer: Collection[str] = ()) -> None:
+        self._most_rows = most_rows
+        self._sheets = list(_sheets(ExcelReader(io.BytesIO(data), read_only=True, keep_links=False), most_rows, prefer))
+
+    @_refusing_damage()
+    def tables(self, first: int | None = None) -> list[Table]:
+        """Each sheet as a table. They share the `first` rows by size."""
+        tables, size = [], sum(sheet.size for sheet in self._sheets)
+        for sheet in self._sheets:
+            share = first
+            if first is not None and first > _LEAST_SHARE:
+                share = max(first * sheet.size // size, _LEAST_SHARE)
+            tables.append(sheet.table(share, self._most_rows))
+        return tables
+
+
+def _sheets(reader: Any, most_rows: int, prefer: Collection[str]) -> Iterator[_Sheet]:
     # zipfile never unpacks more than a member declares, so the declared sizes can be trusted.
     sizes = {member.filename: member.file_size for member in reader.archive.infolist()}
     shared = sum(size for name, size in sizes.items() if not (prefer and _SHEET.fullmatch(name)))
@@ -73,17 +120,14 @@ def _tables(reader: Any, most_rows: int, prefer: Collection[str], first: int | N
     sheets = [(sheet, member) for sheet, member in sheets if sheet.name.casefold() in prefer] or sheets
     _require_small(shared + sum(sizes[member] for _, member in sheets if prefer))
     part = reader.package.find(SHARED_STRINGS)
-    strings = [_text(item) for item in _elements(reader.archive.read(part.PartName[1:]), _STRING)] if part else []
+    strings = list(map(_text, _elements(reader.archive.read(part.PartName[1:]), "*", _STRING))) if part else []
     value = functools.cache(functools.partial(_value, reader.wb, strings))
-    tables, size = [], sum(sizes[member] for _, member in sheets)
     for sheet, member in sheets:
-        share = first
-        if first is not None and first > _LEAST_SHARE:
-            share = max(first * sizes[member] // size, _LEAST_SHARE)
-        rows = _rows(reader.archive.read(member), value, most_rows, share)
-        filled, is_hidden = [row for row in rows if row.cells], sheet.state not in (None, "visible")
-        tables.append(Table(filled, sheet.name, hidden=is_hidden, is_partial=len(rows) == share))
-    return tables
+        xml = reader.archive.read(member)
+        if xml.count(b"</row>") > most_rows:  # Rows that are only formatted do not count.
+            require_few_rows(sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>")), most_rows)
+        merged = [found.decode() for found in _MERGED.findall(xml)]
+        yield _Sheet(sheet.name, sheet.state not in (None, "visible"), len(xml), merged, _rows(xml, value))
 
 
 def _require_small(size: int) -> None:
@@ -94,48 +138,50 @@ def _require_small(size: int) -> None:
         )
 
 
-def _elements(xml: bytes, tag: str) -> Iterator[Element]:
+def _elements(xml: bytes, parent: str, tag: str) -> Iterator[Element]:
+    """The elements at the path `parent` that have this tag. `iterparse` takes twice as long, since it tells of all."""
     if b"<!DOCTYPE" in xml.replace(b"\0", b""):  # No workbook declares entities, which can swell without limit.
         raise ValueError("a document type")
-    for _, element in iterparse(io.BytesIO(xml)):
-        if element.tag == tag:
-            yield element
-            element.clear()
+    builder = TreeBuilder()
+    document, parser = builder.start("document", {}), XMLParser(target=builder)
+    for start in range(0, len(xml), _CHUNK):
+        parser.feed(xml[start : start + _CHUNK])
+        for found in document.iterfind(parent):
+            finished = found[:-1]
+            del found[:-1]
+            yield from (element for element in finished if element.tag == tag)
+    parser.close()
+    yield from document.iterfind(f"{parent}/{tag}")
 
 
-def _text(item: Element) -> str:
+def _text(item: Element | None) -> str:
+    if item is None:
+        return ""
     return item.findtext(_TEXT) or "".join(run.findtext(_TEXT) or "" for run in item.iterfind(_RUN))
 
 
-def _rows(
-    xml: bytes, value: Callable[[str | None, str | None, str], Cell], most_rows: int, first: int | None
-) -> list[Row]:
-    require_few_rows(sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>")), most_rows)
-    rows: dict[int, Row] = {}
+def _rows(xml: bytes, value: Callable[[str | None, str | None, str], Cell]) -> Iterator[Row]:
     number, seen = 0, 0
-    for element in _elements(xml, _ROW):
+    for element in _elements(xml, f"*/{_SHEET_DATA}", _ROW):
         number, column = int(float(element.get("r", number + 1))), 0
         row = Row(number, [])
+        cells = row.cells
         for cell in element:
             kind, reference = cell.get("t"), cell.get("r")
             column = column_index_from_string(reference.rstrip("0123456789")) if reference else column + 1
-            text = cell.findtext(_VALUE) if kind != "inlineStr" else "".join(map(_text, cell.findall(_INLINE)))
+            text = _text(cell.find(_INLINE)) if kind == "inlineStr" else cell.findtext(_VALUE)
             if not text and (kind == "str" or cell.find(_FORMULA) is None):
                 continue
             if column > MAX_COLUMNS:
                 row.is_cut = True
                 break
-            row.cells += [""] * (column - len(row.cells))
-            row.cells[column - 1] = value(kind, cell.get("s"), text) if text else UNCALCULATED
-        if (seen := seen + len(row.cells)) > _MAX_CELLS:
+            while len(cells) < column:
+                cells.append("")
+            cells[column - 1] = value(kind, cell.get("s"), text) if text else UNCALCULATED
+        if (seen := seen + len(cells)) > _MAX_CELLS:
             raise InputError(_TOO_MANY)
-        if row.is_cut or row.cells.count("") < len(row.cells):
-            rows[number] = row
-        if len(rows) == first:
-            break
-    require_few_rows(len(rows), most_rows)
-    _spread_merged(rows, [found.decode() for found in _MERGED.findall(xml)])
-    return [rows[number] for number in sorted(rows)]
+        if row.is_cut or cells.count("") < len(cells):
+            yield row
 
 
 def _spread_merged(rows: dict[int, Row], ranges: list[str]) -> None:

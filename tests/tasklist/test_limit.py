@@ -21,14 +21,14 @@ SAW = "Saw,Oil chain,Weekly,1\n"
 @pytest.fixture
 def rows_read(monkeypatch):
     """How many rows each reading of the file gave, with a limit of 5 tasks and a first look at 10 rows."""
-    counts, read_tables = [], reader.read_tables
+    counts, read_tables = [], reader.TableFile.tables
 
     def counting(*args, **options):
         tables = read_tables(*args, **options)
         counts.append(sum(len(table.rows) for table in tables))
         return tables
 
-    monkeypatch.setattr(reader, "read_tables", counting)
+    monkeypatch.setattr(reader.TableFile, "tables", counting)
     monkeypatch.setattr(reader, "_FIRST_ROWS", 10)
     monkeypatch.setattr(reader, "MAX_TASKS", 5)
     return counts

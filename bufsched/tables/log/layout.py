@@ -16,7 +16,7 @@ from bufsched.tables.language import plain, says
 from bufsched.tables.names import NameIndex
 from bufsched.tables.options import Reading
 from bufsched.tables.plan.rows import exactly_headed
-from bufsched.tables.reading import read_tables
+from bufsched.tables.reading import TableFile
 from bufsched.tables.remarks import Remarks
 from bufsched.tables.source import Schema, Source
 from bufsched.tables.suits import answered
@@ -54,7 +54,7 @@ def bare_source(table: Table, reading: Reading, remarks: Remarks) -> Source:
 
 def log_sources(file: Path, schema: Schema, reading: Reading, remarks: Remarks) -> list[Source]:
     finder = HeaderFinder((*LOG_KEYS, "start_hours"), ("done", "status", "start_hours"), reading.done_columns)
-    tables = read_tables(read_bytes(file, MAX_BYTES), finder.keys_of, most_rows=MAX_ROWS, prefer=["executions"])
+    tables = TableFile(read_bytes(file, MAX_BYTES), finder.keys_of, most_rows=MAX_ROWS, prefer=["executions"]).tables()
     visible = [table for table in tables if table.rows and not table.hidden] or tables
     sources = [source for table in visible for source in _sources(table, finder, schema, reading, remarks)]
     if not sources:

@@ -4,7 +4,8 @@ import functools
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import attrs
 
@@ -12,7 +13,7 @@ from bufsched.disk.text import folded, tidy
 from bufsched.tables.language import either, is_blank, plain, says
 from bufsched.tables.questions import offer
 from bufsched.tables.source import Source, name_in
-from bufsched.tables.table import text_of
+from bufsched.tables.table import Cell, text_of
 from bufsched.tables.tasklist.layout import lists_orders
 from bufsched.tables.tasklist.sections import Entry
 from bufsched.wording import quoted
@@ -25,9 +26,9 @@ _MAY_BE_SEVERAL = re.compile(_POSSIBLE)
 _NUMBERED = re.compile(r"(.*?[^\W\d][-\s#.°º]*)(\d+[A-Za-z]?|(?<=[-\s])[A-Z])")
 
 
-@attrs.frozen
-class _Placed:
-    entry: Entry
+class _Machine(NamedTuple):
+    """A machine as a row gives it. A long list has few different ones, and each is worked out once."""
+
     name: str
     code: str = ""
     #: For each column of places, whether it names a whole site, and its text.
@@ -41,61 +42,73 @@ def machine_key(machine: str) -> str:
 
 def with_machines(entries: list[Entry]) -> list[Entry]:
     """An entry for each machine of each row. Machines that share a name get their code or site added."""
-    known = {machine_key(entry.source.text(entry.row, "machine")) for entry in entries}
-    placed = [
-        each
-        for source, group in itertools.groupby(entries, key=lambda entry: entry.source)
-        for whole in _placed(source, list(group))
-        for each in _each_machine(whole, known)
-    ]
-    namesakes = defaultdict(list)
-    for each in placed:
-        namesakes[machine_key(each.name)].append(each)
-    suffixes = {
-        id(each): suffix
-        for key, group in namesakes.items()
-        if key
-        for each, suffix in zip(group, _suffixes(group), strict=True)
-    }
+    tables = {source: list(group) for source, group in itertools.groupby(entries, key=lambda entry: entry.source)}
+    known = {machine_key(name) for source, own in tables.items() for name in set(_texts(source, own, "machine"))}
+    placed = [pair for source, own in tables.items() for pair in _each_machine(source, own, known)]
+    machines = dict.fromkeys(machine for _, machine in placed)
+    labels, parted = _labels(machines, {machine for entry, machine in placed if not entry.is_heading})
     spellings: dict[str, str] = {}
-    named = []
-    for each in placed:
-        name = f"{each.name} ({suffix})" if (suffix := suffixes.get(id(each))) else each.name
-        place = ", ".join(text for _, text in each.sites if text)
-        named.append(
-            attrs.evolve(each.entry, machine=spellings.setdefault(machine_key(name), name) or None, place=place)
-        )
-    return named
+    names, places = {}, {}
+    for machine in machines:
+        name = f"{machine.name} ({', '.join(labels[machine])})" if labels.get(machine) else machine.name
+        names[machine] = spellings.setdefault(machine_key(name), name) or None
+        places[machine] = ", ".join(text for _, text in machine.sites if text)
+    for entry, machine in placed:
+        entry.machine, entry.place = names[machine], places[machine]
+        if machine in parted:
+            source, cause = entry.source, "is at several places, so each counts as a machine of its own."
+            choices = (source.choice("They are one machine", "site", ""),)
+            source.tell("note", entry.row, cause, choices, subject=f"{quoted(machine.name)} ")
+    return [entry for entry, _ in placed]
 
 
-def _placed(source: Source, entries: list[Entry]) -> Iterator[_Placed]:
-    fills_down = _fills_down(source, entries)
+def _texts(source: Source, entries: list[Entry], key: str) -> list[str]:
+    if key not in source.layout:
+        return [""] * len(entries)
+    index = source.layout[key][0].index
+    return [name_in(entry.row[index]) for entry in entries]
+
+
+def _written(source: Source, entries: list[Entry]) -> Iterator[_Machine]:
+    """What each row says by itself, and the site that a label above it names."""
     places = [(each.index, each.header.words.isdisjoint({"location", "unit"})) for each in source.columns("site")]
-    above: _Placed | None = None
-    for entry in entries:
-        row = entry.row
-        name, code = (source.text(row, key) for key in ("machine", "machine_code"))
-        sites = [(is_site, name_in(row[index])) for index, is_site in places]
-        has_moved = above is not None and any(
-            text not in ("", old) for (_, text), (_, old) in zip(sites, above.sites, strict=False)
-        )
-        if above and fills_down:
-            sites = [(is_site, text or old) for (is_site, text), (_, old) in zip(sites, above.sites, strict=False)]
-        own = _Placed(entry, name or code, code, (*sites, (True, entry.site)))
-        if above and above.entry.machine != entry.machine:  # A heading has named another since.
-            above = None
-        is_ditto = name in _DITTO_MARKS or says("ditto", plain(name))
-        if entry.is_heading or "machine" not in source.layout or (not own.name and entry.machine and not above):
-            yield attrs.evolve(own, name=(above.name if above and entry.is_heading else entry.machine) or "")
+    names, codes = (_texts(source, entries, key) for key in ("machine", "machine_code"))
+    for entry, name, code in zip(entries, names, codes, strict=True):
+        sites = [(is_site, name_in(entry.row[index])) for index, is_site in places]
+        yield _Machine(name or code, code, (*sites, (True, entry.site)))
+
+
+def _machines(source: Source, entries: list[Entry]) -> Iterator[_Machine]:
+    """The machine of each row, which may be the one above it."""
+    fills_down, has_column = _fills_down(source, entries), "machine" in source.layout
+    above: _Machine | None = None
+    heading = None
+    for entry, own in zip(entries, _written(source, entries), strict=True):
+        has_moved = False
+        if above and own.sites != above.sites:
+            *pairs, _ = zip(own.sites, above.sites, strict=True)
+            has_moved = any(new[1] and new != old for new, old in pairs)
+            if fills_down:
+                own = own._replace(sites=(*(new if new[1] else old for new, old in pairs), own.sites[-1]))
+        if heading != entry.machine:  # A heading has named another since.
+            above, heading = None, entry.machine
+        is_ditto = _is_ditto(own.name)
+        if entry.is_heading or not has_column or (not own.name and heading and not above):
+            yield _Machine((above.name if above and entry.is_heading else heading) or "", own.code, own.sites)
         elif own.name and not is_ditto:
             yield (above := own)
         elif above and (is_ditto or _takes_above(entry, fills_down=fills_down, has_moved=has_moved)):
-            yield attrs.evolve(above, entry=entry)
+            yield above
         else:
             if above and not source.reading.blank_machine:
                 choices = offer("blank_machine", {"above": "It is the machine above"})
-                source.tell("note", row, "its machine is blank, so the task belongs to none.", choices)
-            yield attrs.evolve(own, name="")
+                source.tell("note", entry.row, "its machine is blank, so the task belongs to none.", choices)
+            yield own._replace(name="")
+
+
+@functools.lru_cache(maxsize=100_000)
+def _is_ditto(name: str) -> bool:
+    return name in _DITTO_MARKS or says("ditto", plain(name))
 
 
 def _fills_down(source: Source, entries: list[Entry]) -> bool:
@@ -103,7 +116,7 @@ def _fills_down(source: Source, entries: list[Entry]) -> bool:
     if source.reading.blank_machine or "machine" not in source.layout or "name" not in source.layout:
         return source.reading.blank_machine != "none"
     machine, name = source.layout["machine"][0].index, source.layout["name"][0].index
-    written = [source.text(entry.row, "machine") if machine not in entry.row.merged else "" for entry in entries]
+    written = (source.text(entry.row, "machine") if machine not in entry.row.merged else "" for entry in entries)
     repeats = any(first and first == second for first, second in itertools.pairwise(written))
     is_export = lists_orders(source) and bool(source.columns("order", "code", "active"))
     return machine < name and not repeats and not is_export
@@ -120,25 +133,37 @@ def _takes_above(entry: Entry, *, fills_down: bool, has_moved: bool) -> bool:
     return True
 
 
-def _each_machine(whole: _Placed, known: set[str]) -> list[_Placed]:
-    entry, source = whole.entry, whole.entry.source
-    if "machine" not in source.layout or entry.is_heading or source.reading.several_machines == "whole":
-        return [whole]
-    cell = text_of(source.cell(entry.row, "machine"))
-    if not _MAY_BE_SEVERAL.search(cell) and source.text(entry.row, "machine") == whole.name:
-        return [whole]
-    is_asked = source.reading.several_machines == "split"
-    if says("machines_header", plain(source.layout["machine"][0].text)) and not re.search(r"\d,\d", cell):
-        cell = cell.replace(",", ";")  # Under a plural, a comma parts machines however they are written.
-    names = _names_in(cell if source.text(entry.row, "machine") == whole.name else whole.name, known, is_asked=is_asked)
+def _each_machine(source: Source, entries: list[Entry], known: set[str]) -> Iterator[tuple[Entry, _Machine]]:
+    """A row that names several machines comes once for each."""
+    may_split = "machine" in source.layout and source.reading.several_machines != "whole"
+    split = functools.cache(functools.partial(_split, source, known))
+    for entry, whole in zip(entries, _machines(source, entries), strict=True):
+        machines = split(whole, source.cell(entry.row, "machine")) if may_split and not entry.is_heading else []
+        if not machines:
+            yield entry, whole
+            continue
+        if source.reading.several_machines != "split":
+            choices, name = offer("several_machines", {"whole": "It is one machine's name"}), quoted(whole.name)
+            cause = "names several machines, so each got the task."
+            source.tell("note", entry.row, cause, choices, subject=f"{name} ")
+        yield from ((attrs.evolve(entry), machine) for machine in machines)
+
+
+def _split(source: Source, known: set[str], whole: _Machine, cell: Cell) -> list[_Machine]:
+    """The several machines that a row names, or none if it names one."""
+    text = text_of(cell)
+    if says("machines_header", plain(source.layout["machine"][0].text)) and not re.search(r"\d,\d", text):
+        text = text.replace(",", ";")  # Under a plural, a comma parts machines however they are written.
+    if name_in(cell) != whole.name:
+        text = whole.name
+    if not _MAY_BE_SEVERAL.search(text):
+        return []
+    names = _names_in(text, known, is_asked=source.reading.several_machines == "split")
     codes = _parts(whole.code, _POSSIBLE)
     if len(names) < 2 or (len(codes) == 1 and whole.code != whole.name):
-        return [whole]
-    if not is_asked:
-        choices, name = offer("several_machines", {"whole": "It is one machine's name"}), quoted(whole.name)
-        source.tell("note", entry.row, "names several machines, so each got the task.", choices, subject=f"{name} ")
+        return []
     codes = codes if len(codes) == len(names) else [""] * len(names)
-    return [attrs.evolve(whole, name=name, code=code) for name, code in zip(names, codes, strict=True)]
+    return [_Machine(name, code, whole.sites) for name, code in zip(names, codes, strict=True)]
 
 
 def _parts(text: str, separators: str) -> list[str]:
@@ -172,22 +197,25 @@ def _names_in(text: str, known: set[str], *, is_asked: bool) -> list[str]:
     return [name for part in likely for name in _parts(part, rf" {either('and')} (?=[A-Z])")]
 
 
-def _suffixes(namesakes: list[_Placed]) -> list[str]:
-    """What tells apart the machines of one name: their codes, or else their sites."""
-    tasks = [each for each in namesakes if not each.entry.is_heading]
-    codes = {folded(each.code) for each in tasks} - {""}
-    labels = [[each.code] if len(codes) > 1 and each.code else [] for each in namesakes]
-    for index in range(max((len(each.sites) for each in tasks), default=0)):
-        sites = [each.sites[index] if index < len(each.sites) else (False, "") for each in namesakes]
-        seen = defaultdict(set)
-        for each, label, (is_site, text) in zip(namesakes, labels, sites, strict=True):
-            # With a code, a machine is known, and a location is only a part of it.
-            if text and (is_site or not each.code) and not each.entry.is_heading:
-                seen[folded(" ".join(label))].add(folded(text))
-        for each, label, (_, text) in zip(namesakes, labels, sites, strict=True):
-            if text and len(seen[folded(" ".join(label))]) > 1:
-                label.append(text)
-                source, cause = each.entry.source, "is at several places, so each counts as a machine of its own."
-                choices = (source.choice("They are one machine", "site", ""),)
-                source.tell("note", each.entry.row, cause, choices, subject=f"{quoted(each.name)} ")
-    return [", ".join(label) for label in labels]
+def _labels(machines: Iterable[_Machine], with_tasks: set[_Machine]) -> tuple[dict[_Machine, list[str]], set[_Machine]]:
+    """What tells apart the machines of one name: their codes, or else their sites. And those that it took sites for."""
+    namesakes = defaultdict(list)
+    for machine in machines:
+        namesakes[machine_key(machine.name)].append(machine)
+    labels: dict[_Machine, list[str]] = {}
+    parted = set()
+    for group in (group for key, group in namesakes.items() if key and len(group) > 1):
+        codes = {folded(each.code) for each in group if each in with_tasks} - {""}
+        labels |= {each: [each.code] if len(codes) > 1 and each.code else [] for each in group}
+        for index in range(max(len(each.sites) for each in group)):
+            sites = {each: each.sites[index] for each in group if index < len(each.sites) and each.sites[index][1]}
+            seen = defaultdict(set)
+            for each, (is_site, text) in sites.items():
+                # With a code, a machine is known, and a location is only a part of it.
+                if (is_site or not each.code) and each in with_tasks:
+                    seen[folded(" ".join(labels[each]))].add(folded(text))
+            for each, (_, text) in sites.items():
+                if len(seen[folded(" ".join(labels[each]))]) > 1:
+                    labels[each].append(text)
+                    parted.add(each)
+    return labels, parted

@@ -19,7 +19,7 @@ from bufsched.tables.asking import check_named
 from bufsched.tables.blocks import HeaderFinder
 from bufsched.tables.keys import LIST_KEYS
 from bufsched.tables.options import ALL, NO_MACHINE, Reading, ReadingOptions, reading_of
-from bufsched.tables.reading import read_tables, without_collecting
+from bufsched.tables.reading import TableFile, without_collecting
 from bufsched.tables.remarks import Remarks
 from bufsched.tables.source import Source
 from bufsched.tables.table import Table
@@ -93,8 +93,7 @@ class ListFile:
     def _tables(self, finder: HeaderFinder) -> list[Table]:
         """A long file's first rows may show that it has too many tasks, which saves reading the rest."""
         reading = self.reading
-        read = functools.partial(
-            read_tables,
+        file = TableFile(
             read_bytes(self.path, MAX_BYTES),
             finder.keys_of,
             most_rows=MAX_ROWS,
@@ -104,12 +103,12 @@ class ListFile:
         )
         machines = reading.machine or ([] if self.owner is None else [self.owner])
         first = _FIRST_ROWS
-        tables = read(first=first)
+        tables = file.tables(first)
         while any(table.is_partial for table in tables):
             count = ListFile(self.path, reading, owner=self.owner, tables=tables)._fewest_tasks(machines)
             _require_few(count)
             first *= max(2, MAX_TASKS // max(count, 1) + 1)  # At that rate, these many would settle it.
-            tables = read(first=first)
+            tables = file.tables(first)
         return tables
 
     def _fewest_tasks(self, machines: Sequence[str]) -> int:

@@ -25,7 +25,7 @@ _NUMBERING = re.compile(r"(?:[A-Z]|[IVX]{1,4}|\d\d?(?:\.0)?)[.)]?")
 _LABEL_ROWS = 200
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False)
 class Entry:
     """A row that may be a task. `machine` and `site` are at first those of the headings above it."""
 
@@ -123,7 +123,8 @@ def _without_parts(source: Source) -> list[Row]:
             worded = (text_of(row[c.index]) for c in source.columns("every") if not number_readings(row[c.index]))
             if has_gap or Section().take_labels(row) or any(heading_period(text, source.reading) for text in worded):
                 header = None
-        is_title = says("parts_header", plain(_only_text(row)).rstrip(":")) and "every" in source.layout
+        only = _only_text(row)
+        is_title = bool(only) and says("parts_header", plain(only).rstrip(":")) and "every" in source.layout
         is_title = is_title and following is not None and not source.text(following, "every")
         if not header and (is_title or _heads_parts(row)):
             header = row
