@@ -89,9 +89,16 @@ def test_none_in_any_column_of_a_window_is_told(told, header, how):
     assert f"'none' is taken as blank, so the task may be {how}. Write 0" in told(text)
 
 
-@pytest.mark.parametrize("word", ["Statutory", "Legal", "Gesetzlich"])
+@pytest.mark.parametrize("word", ["Statutory", "Legal", "Gesetzlich", "Legal requirement"])
 def test_a_cell_that_calls_a_task_statutory_is_told_and_can_be_read(read, told, word):
     text = f"Task;Every;Hours;Remarks\nExam;Yearly;2;{word}\nOil;Monthly;1;Not statutory\nWash;Weekly;1;Norma"
     assert f"'Remarks' was not used, though it says '{word}'. That task may be planned late." in told(text)
     tasks = read(text, columns={"statutory": "Remarks"}).tasks
     assert [each.task.statutory for each in tasks] == [True, False, False]
+
+
+@pytest.mark.parametrize("remark", ["legal - must not be late", "See manual. Statutory inspection", "Statutory (no)"])
+def test_a_remark_that_cites_the_law_among_other_things_is_told_and_not_read(read, told, remark):
+    text = f"Task;Every;Hours;Remarks\nExam;Yearly;2;{remark}\nOil;Monthly;1;Not a legal requirement"
+    assert f"though it says '{remark}'. That task may be planned late." in told(text)
+    assert not any(each.task.statutory for each in read(text, columns={"statutory": "Remarks"}).tasks)

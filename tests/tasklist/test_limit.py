@@ -4,8 +4,10 @@ import gc
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from bufsched import load, read_tasks
+from bufsched.tables.reading import TableFile
 from bufsched.tables.tasklist import reader
 from tests.tasklist.test_columns import plant
 
@@ -78,6 +80,20 @@ def test_a_workbooks_sheets_share_the_first_look(save, refusal, rows_read, monke
     assert rows_read == [13]
     monkeypatch.setattr(reader, "MAX_TASKS", 62)
     assert len(read_tasks(file).tasks) == 62
+
+
+@pytest.mark.parametrize("chunk", [7, 100, 10**6])
+def test_a_workbook_reads_the_same_in_any_steps(tmp_path, monkeypatch, chunk):
+    monkeypatch.setattr("bufsched.tables.workbook._CHUNK", chunk)
+    with xlsxwriter.Workbook(tmp_path / "list.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.merge_range("A1:A9", "Pump")
+        sheet.write_column("B1", [f"Check {n}" for n in range(9)])
+    file = TableFile((tmp_path / "list.xlsx").read_bytes(), bool, most_rows=9)
+    for first, count in ((2, 2), (5, 5), (20, 9), (None, 9)):
+        (table,) = file.tables(first)
+        assert [row.cells for row in table.rows] == [["Pump", f"Check {n}"] for n in range(count)]
+        assert table.is_partial == (count < 9)
 
 
 def test_too_many_tasks_in_the_last_rows_are_refused_too(save, refusal, rows_read):

@@ -161,6 +161,21 @@ def test_refusals_give_their_row(save, refusal, header, rows, message):
     assert message in refusal(read_tasks, save(f"Task,Every,Hours,{header}\n{rows}"))
 
 
+@pytest.mark.parametrize("text", ["Each spring", "cada primavera", "Annually in spring", "Every Mar-May"])
+def test_yearly_work_in_a_season_is_due_in_the_coming_one_unless_it_has_a_date(due, text):
+    rows = f"Task;Frequency;Hours;Last done\nA;{text};1;\nB;{text};1;2026-04-20"
+    assert due(rows, seasons={"spring": "Mar-May", "primavera": "Mar-May"}) == [
+        "03-01 2028-03-01 2029-03-01",
+        "04-20 2028-04-19 2029-04-19",
+    ]
+
+
+@pytest.mark.parametrize("text", ["Spring", "Each spring and autumn"])
+def test_seasons_that_do_not_say_how_often_are_refused(save, refusal, text):
+    file, seasons = save(f"Task;Frequency;Hours\nA;{text};1"), {"spring": "Mar-May", "autumn": "Sep-Nov"}
+    assert "is not a period" in refusal(read_tasks, file, seasons=seasons)
+
+
 def test_the_command_says_each_schedule_back(command):
     flags = ("tasks", SAMPLES / "named-weekday.csv", "--start", "2027-01-04")
     task = command(*flags, "--json")[1]["tasks"][0]

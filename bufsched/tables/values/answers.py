@@ -138,13 +138,10 @@ def allowance(cell: Cell, context: Context) -> Allowance | None:
     return Allowance(hours=hours)
 
 
-def says_statutory(cell: Cell) -> bool:
-    said = header_of(text_of(cell))
-    return said.words == {"statutory"} and not said.guessed
-
-
 def is_statutory(cell: Cell, context: Context) -> bool:
-    answer = plain(cell) == plain(context.header.text) or says_statutory(cell) or yes_or_no(cell)
+    said = header_of(text_of(cell))
+    says_so = said.fits("statutory") and said.words == said.core and not said.guessed  # "Statutory (no)" does not.
+    answer = plain(cell) == plain(context.header.text) or says_so or yes_or_no(cell)
     if answer is None:
         raise CellError("is neither yes nor no, so the task is not taken to be statutory. Write yes if it is.")
     return answer

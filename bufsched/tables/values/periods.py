@@ -143,6 +143,8 @@ def _on_days(text: str, cell: Cell, context: Context) -> Period | None:
     count = 2 if alternates else NUMBERS.get(without_filler(rest)) if without_filler(rest) else 1
     if count and days.implied_period:
         return Period(calendar=count * days.implied_period, days=days)
+    if phrase("every").fullmatch(rest) and days == NamedDays(seasons=days.seasons[:1]):  # "Each spring".
+        return Period(calendar=YEAR, days=days)
     if without_filler(rest).isdigit():
         return None
     found = _plain(rest, cell, context) or _alternatives(rest, cell, context)
