@@ -34,7 +34,10 @@ def without_collecting() -> Iterator[None]:
 
 
 class TableFile:
-    """If a workbook has a sheet named in `prefer`, no other is read."""
+    """A file that is opened once, and read as far as is needed.
+
+    If a workbook has a sheet named in `prefer`, no other is read.
+    """
 
     def __init__(
         self,

@@ -43,8 +43,8 @@ _TOO_MANY = "it has too many cells. Copy the table alone into a new workbook."
 #: These come after the rows, and are needed even if only the first rows are read.
 _MERGED = re.compile(rb"""mergeCell\s[^<>]*?\bref\s*=\s*["']([$:\w]+)["'][^<>]*>""")
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
-_SHEET_DATA, _ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRING = (
-    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("sheetData", "row", "v", "f", "is", "r", "t", "si")
+_WORKSHEET, _SHEET_DATA, _ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRINGS, _STRING = (
+    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("worksheet", "sheetData", "row", "v", "f", "is", "r", "t", "sst", "si")
 )
 
 
@@ -120,7 +120,7 @@ def _sheets(reader: Any, most_rows: int, prefer: Collection[str]) -> Iterator[_S
     sheets = [(sheet, member) for sheet, member in sheets if sheet.name.casefold() in prefer] or sheets
     _require_small(shared + sum(sizes[member] for _, member in sheets if prefer))
     part = reader.package.find(SHARED_STRINGS)
-    strings = list(map(_text, _elements(reader.archive.read(part.PartName[1:]), "*", _STRING))) if part else []
+    strings = list(map(_text, _elements(reader.archive.read(part.PartName[1:]), _STRINGS, _STRING))) if part else []
     value = functools.cache(functools.partial(_value, reader.wb, strings))
     for sheet, member in sheets:
         xml = reader.archive.read(member)
@@ -139,15 +139,16 @@ def _require_small(size: int) -> None:
 
 
 def _elements(xml: bytes, parent: str, tag: str) -> Iterator[Element]:
-    """The elements at the path `parent` that have this tag. `iterparse` takes twice as long, since it tells of all."""
+    """The children of `parent` that have this tag, as soon as they are parsed. `iterparse` takes twice as long."""
     if b"<!DOCTYPE" in xml.replace(b"\0", b""):  # No workbook declares entities, which can swell without limit.
         raise ValueError("a document type")
     builder = TreeBuilder()
-    document, parser = builder.start("document", {}), XMLParser(target=builder)
+    document = builder.start("document", {})  # The tree grows inside this, and so can be seen before it is whole.
+    parser = XMLParser(target=builder)
     for start in range(0, len(xml), _CHUNK):
         parser.feed(xml[start : start + _CHUNK])
         for found in document.iterfind(parent):
-            finished = found[:-1]
+            finished = found[:-1]  # The last may go on in the next chunk.
             del found[:-1]
             yield from (element for element in finished if element.tag == tag)
     parser.close()
@@ -162,7 +163,7 @@ def _text(item: Element | None) -> str:
 
 def _rows(xml: bytes, value: Callable[[str | None, str | None, str], Cell]) -> Iterator[Row]:
     number, seen = 0, 0
-    for element in _elements(xml, f"*/{_SHEET_DATA}", _ROW):
+    for element in _elements(xml, f"{_WORKSHEET}/{_SHEET_DATA}", _ROW):
         number, column = int(float(element.get("r", number + 1))), 0
         row = Row(number, [])
         cells = row.cells

@@ -97,8 +97,15 @@ def test_a_cell_that_calls_a_task_statutory_is_told_and_can_be_read(read, told, 
     assert [each.task.statutory for each in tasks] == [True, False, False]
 
 
-@pytest.mark.parametrize("remark", ["legal - must not be late", "See manual. Statutory inspection", "Statutory (no)"])
-def test_a_remark_that_cites_the_law_among_other_things_is_told_and_not_read(read, told, remark):
-    text = f"Task;Every;Hours;Remarks\nExam;Yearly;2;{remark}\nOil;Monthly;1;Not a legal requirement"
-    assert f"though it says '{remark}'. That task may be planned late." in told(text)
+@pytest.mark.parametrize("remark", ["legal — must not be late", "Legal/insurance", "Statutory LOLER exam"])
+def test_a_remark_that_opens_with_the_law_is_told_with_a_fix_that_works(told, remark):
+    warning = told(f"Task;Every;Hours;Remarks\nExam;Yearly;2;{remark}\nOil;Monthly;1;Not a legal requirement")
+    assert f"it says '{remark}'. That task may be planned late. If it must not be, write yes under Statutory" in warning
+    assert "--column" not in warning
+
+
+@pytest.mark.parametrize("remark", ["Legal (N)", "Statutory - no", "(not) statutory", "PPE: mandatory"])
+def test_a_cell_that_denies_it_or_speaks_of_something_else_is_not_statutory(read, told, remark):
+    text = f"Task;Every;Hours;Remarks\nExam;Yearly;2;{remark}\nOil;Monthly;1;See manual"
+    assert "planned late" not in told(text)
     assert not any(each.task.statutory for each in read(text, columns={"statutory": "Remarks"}).tasks)

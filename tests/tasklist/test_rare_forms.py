@@ -193,3 +193,9 @@ def test_machines(read, text, machines):
 @pytest.mark.parametrize(("status", "count"), [("REL CNF TECO", 1), ("CRTD", 2)])
 def test_a_closed_order_with_no_period_is_not_planned(read, status, count):
     assert len(read(row(Status="REL", Due_date="2027-01-20") + f"\nFan;;1;{status};2026-12-20").tasks) == count
+
+
+@pytest.mark.parametrize("mark", ["ditto", "^"])
+def test_a_ditto_under_the_machines_code_is_the_machine_above(read, mark):
+    text = f"Machine;Asset ID;Task;Frequency;Hours\nPump;P-1;Oil;Weekly;1\n;{mark};Wash;Weekly;1"
+    assert [each.machine for each in read(text).tasks] == ["Pump", "Pump"]

@@ -151,6 +151,9 @@ def test_includes_by_name_code_or_period(read, header, cell):
         ("On days", "A,Twice a week,1,Monday", "row 2: 'A' names days that do not fit its period"),
         ("Weekday", "A,1W,1,Someday", "row 2: Weekday: 'Someday' does not name days"),
         ("Season", "A,1W,1,Summer", "row 2: Season: 'Summer' names a season"),
+        ("Note", "A,Each spring,1,", "row 2: Every: 'Each spring' names a season, but no time in it"),
+        ("Note", "A,En primavera y otoño,1,", "names a season, but no time in it"),
+        ("Note", "A,Weekly in spring,1,", "names a season, whose months depend on where the plant is"),
         ("Usage", "A,500 h,1,200 h/week", "row 2: Usage: '200 h/week' is no running at all, or more"),
         ("Note", "A,FREQ=SECONDLY,1,", "row 2: Every: 'FREQ=SECONDLY' is not a rule"),
         ("Note", "A,Every 2nd Tuesday,1,", "row 2: Every: 'Every 2nd Tuesday' may count the weeks"),
@@ -159,21 +162,6 @@ def test_includes_by_name_code_or_period(read, header, cell):
 )
 def test_refusals_give_their_row(save, refusal, header, rows, message):
     assert message in refusal(read_tasks, save(f"Task,Every,Hours,{header}\n{rows}"))
-
-
-@pytest.mark.parametrize("text", ["Each spring", "cada primavera", "Annually in spring", "Every Mar-May"])
-def test_yearly_work_in_a_season_is_due_in_the_coming_one_unless_it_has_a_date(due, text):
-    rows = f"Task;Frequency;Hours;Last done\nA;{text};1;\nB;{text};1;2026-04-20"
-    assert due(rows, seasons={"spring": "Mar-May", "primavera": "Mar-May"}) == [
-        "03-01 2028-03-01 2029-03-01",
-        "04-20 2028-04-19 2029-04-19",
-    ]
-
-
-@pytest.mark.parametrize("text", ["Spring", "Each spring and autumn"])
-def test_seasons_that_do_not_say_how_often_are_refused(save, refusal, text):
-    file, seasons = save(f"Task;Frequency;Hours\nA;{text};1"), {"spring": "Mar-May", "autumn": "Sep-Nov"}
-    assert "is not a period" in refusal(read_tasks, file, seasons=seasons)
 
 
 def test_the_command_says_each_schedule_back(command):

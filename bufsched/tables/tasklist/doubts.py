@@ -109,21 +109,16 @@ def _doubt_notes(source: Source, column: Column) -> None:
     """Whatever its header, a cell may say that a task needs no stop, is out of use, or is required by law."""
     running = [] if source.columns("needs_stop", "no_stop") else list(filter(_says_running, column.counts))
     retired = [cell for cell in column.counts if says("retired", phrase("the_machine").sub("", plain(cell)).strip())]
-    statutory = [] if "statutory" in source.layout else list(filter(_cites_the_law, column.counts))
+    statutory = [] if "statutory" in source.layout else list(filter(answers.may_be_statutory, column.counts))
     for cells, key, outcome in (
         (running, "needs_stop", "Every task is taken to need a stop"),
         (retired, "active", "That task is planned"),
-        (statutory, "statutory", "That task may be planned late"),
+        (statutory, "statutory", "That task may be planned late. If it must not be, write yes under Statutory"),
     ):
         if cells:
             text = f"{column.name} was not used, though it says {some(list(map(quoted, cells)), 3)}. {outcome}."
-            source.tell_of([column], "doubt", text, ignored_or_read(source, column, [key]))
-
-
-def _cites_the_law(cell: Cell) -> bool:
-    """As "Legal requirement" does, alone or as one part of a remark."""
-    parts = (header_of(part.strip()) for part in re.split(r"[.,;:!()]| [-–] ", text_of(cell)))
-    return any(part.fits("statutory") and not part.guessed for part in parts)
+            can_be_read = key != "statutory" or all(map(answers.says_statutory, cells))
+            source.tell_of([column], "doubt", text, ignored_or_read(source, column, [key] if can_be_read else []))
 
 
 def _says_running(cell: Cell) -> bool:

@@ -26,13 +26,24 @@ _MAY_BE_SEVERAL = re.compile(_POSSIBLE)
 _NUMBERED = re.compile(r"(.*?[^\W\d][-\s#.°º]*)(\d+[A-Za-z]?|(?<=[-\s])[A-Z])")
 
 
+class _Place(NamedTuple):
+    text: str
+    #: Whether it is a whole site, and not a location that may be a part of a machine.
+    is_site: bool
+
+
 class _Machine(NamedTuple):
     """A machine as a row gives it. A long list has few different ones, and each is worked out once."""
 
     name: str
-    code: str = ""
-    #: For each column of places, whether it names a whole site, and its text.
-    sites: tuple[tuple[bool, str], ...] = ()
+    code: str
+    #: What each column of places says, and the site that a label above the row names.
+    places: tuple[_Place, ...]
+    site: str
+
+    @property
+    def all_places(self) -> tuple[_Place, ...]:
+        return (*self.places, _Place(self.site, is_site=True))
 
 
 @functools.lru_cache(maxsize=100_000)
@@ -41,21 +52,24 @@ def machine_key(machine: str) -> str:
 
 
 def with_machines(entries: list[Entry]) -> list[Entry]:
-    """An entry for each machine of each row. Machines that share a name get their code or site added."""
+    """An entry for each machine of each row. Machines that share a name get their code or site added.
+
+    The given entries are filled in and used again, since copying them all would slow a long list.
+    """
     tables = {source: list(group) for source, group in itertools.groupby(entries, key=lambda entry: entry.source)}
-    known = {machine_key(name) for source, own in tables.items() for name in set(_texts(source, own, "machine"))}
-    placed = [pair for source, own in tables.items() for pair in _each_machine(source, own, known)]
+    known = {machine_key(name) for source, rows in tables.items() for name in set(_texts(source, rows, "machine"))}
+    placed = [pair for source, rows in tables.items() for pair in _each_machine(source, rows, known)]
     machines = dict.fromkeys(machine for _, machine in placed)
-    labels, parted = _labels(machines, {machine for entry, machine in placed if not entry.is_heading})
+    suffixes = _suffixes(machines, {machine for entry, machine in placed if not entry.is_heading})
     spellings: dict[str, str] = {}
     names, places = {}, {}
     for machine in machines:
-        name = f"{machine.name} ({', '.join(labels[machine])})" if labels.get(machine) else machine.name
+        name = f"{machine.name} ({suffixes[machine]})" if machine in suffixes else machine.name
         names[machine] = spellings.setdefault(machine_key(name), name) or None
-        places[machine] = ", ".join(text for _, text in machine.sites if text)
+        places[machine] = ", ".join(place.text for place in machine.all_places if place.text)
     for entry, machine in placed:
         entry.machine, entry.place = names[machine], places[machine]
-        if machine in parted:
+        if machine in suffixes and suffixes[machine] != machine.code:
             source, cause = entry.source, "is at several places, so each counts as a machine of its own."
             choices = (source.choice("They are one machine", "site", ""),)
             source.tell("note", entry.row, cause, choices, subject=f"{quoted(machine.name)} ")
@@ -70,12 +84,12 @@ def _texts(source: Source, entries: list[Entry], key: str) -> list[str]:
 
 
 def _written(source: Source, entries: list[Entry]) -> Iterator[_Machine]:
-    """What each row says by itself, and the site that a label above it names."""
-    places = [(each.index, each.header.words.isdisjoint({"location", "unit"})) for each in source.columns("site")]
+    """What each row says by itself."""
+    columns = [(each.index, each.header.words.isdisjoint({"location", "unit"})) for each in source.columns("site")]
     names, codes = (_texts(source, entries, key) for key in ("machine", "machine_code"))
     for entry, name, code in zip(entries, names, codes, strict=True):
-        sites = [(is_site, name_in(entry.row[index])) for index, is_site in places]
-        yield _Machine(name or code, code, (*sites, (True, entry.site)))
+        places = tuple([_Place(name_in(entry.row[index]), is_site) for index, is_site in columns])
+        yield _Machine(name or code, code, places, entry.site)
 
 
 def _machines(source: Source, entries: list[Entry]) -> Iterator[_Machine]:
@@ -83,27 +97,29 @@ def _machines(source: Source, entries: list[Entry]) -> Iterator[_Machine]:
     fills_down, has_column = _fills_down(source, entries), "machine" in source.layout
     above: _Machine | None = None
     heading = None
-    for entry, own in zip(entries, _written(source, entries), strict=True):
+    for entry, written in zip(entries, _written(source, entries), strict=True):
         has_moved = False
-        if above and own.sites != above.sites:
-            *pairs, _ = zip(own.sites, above.sites, strict=True)
-            has_moved = any(new[1] and new != old for new, old in pairs)
+        if above and written.places != above.places:
+            pairs = list(zip(written.places, above.places, strict=True))
+            has_moved = any(new.text and new != old for new, old in pairs)
             if fills_down:
-                own = own._replace(sites=(*(new if new[1] else old for new, old in pairs), own.sites[-1]))
+                written = written._replace(places=tuple(new if new.text else old for new, old in pairs))
         if heading != entry.machine:  # A heading has named another since.
             above, heading = None, entry.machine
-        is_ditto = _is_ditto(own.name)
-        if entry.is_heading or not has_column or (not own.name and heading and not above):
-            yield _Machine((above.name if above and entry.is_heading else heading) or "", own.code, own.sites)
-        elif own.name and not is_ditto:
-            yield (above := own)
+        is_ditto = _is_ditto(written.name)
+        if entry.is_heading or not has_column or (not written.name and heading and not above):
+            name = above.name if above and entry.is_heading else heading
+            yield _Machine(name or "", written.code, written.places, written.site)
+        elif written.name and not is_ditto:
+            above = written
+            yield written
         elif above and (is_ditto or _takes_above(entry, fills_down=fills_down, has_moved=has_moved)):
             yield above
         else:
             if above and not source.reading.blank_machine:
                 choices = offer("blank_machine", {"above": "It is the machine above"})
                 source.tell("note", entry.row, "its machine is blank, so the task belongs to none.", choices)
-            yield own._replace(name="")
+            yield written._replace(name="")
 
 
 @functools.lru_cache(maxsize=100_000)
@@ -163,7 +179,7 @@ def _split(source: Source, known: set[str], whole: _Machine, cell: Cell) -> list
     if len(names) < 2 or (len(codes) == 1 and whole.code != whole.name):
         return []
     codes = codes if len(codes) == len(names) else [""] * len(names)
-    return [_Machine(name, code, whole.sites) for name, code in zip(names, codes, strict=True)]
+    return [whole._replace(name=name, code=code) for name, code in zip(names, codes, strict=True)]
 
 
 def _parts(text: str, separators: str) -> list[str]:
@@ -197,25 +213,30 @@ def _names_in(text: str, known: set[str], *, is_asked: bool) -> list[str]:
     return [name for part in likely for name in _parts(part, rf" {either('and')} (?=[A-Z])")]
 
 
-def _labels(machines: Iterable[_Machine], with_tasks: set[_Machine]) -> tuple[dict[_Machine, list[str]], set[_Machine]]:
-    """What tells apart the machines of one name: their codes, or else their sites. And those that it took sites for."""
-    namesakes = defaultdict(list)
+def _suffixes(machines: Iterable[_Machine], with_tasks: set[_Machine]) -> dict[_Machine, str]:
+    """The text to add to each machine that shares its name with another."""
+    by_name = defaultdict(list)
     for machine in machines:
-        namesakes[machine_key(machine.name)].append(machine)
-    labels: dict[_Machine, list[str]] = {}
-    parted = set()
-    for group in (group for key, group in namesakes.items() if key and len(group) > 1):
-        codes = {folded(each.code) for each in group if each in with_tasks} - {""}
-        labels |= {each: [each.code] if len(codes) > 1 and each.code else [] for each in group}
-        for index in range(max(len(each.sites) for each in group)):
-            sites = {each: each.sites[index] for each in group if index < len(each.sites) and each.sites[index][1]}
-            seen = defaultdict(set)
-            for each, (is_site, text) in sites.items():
-                # With a code, a machine is known, and a location is only a part of it.
-                if (is_site or not each.code) and each in with_tasks:
-                    seen[folded(" ".join(labels[each]))].add(folded(text))
-            for each, (_, text) in sites.items():
-                if len(seen[folded(" ".join(labels[each]))]) > 1:
-                    labels[each].append(text)
-                    parted.add(each)
-    return labels, parted
+        by_name[machine_key(machine.name)].append(machine)
+    suffixes: dict[_Machine, str] = {}
+    for key, namesakes in by_name.items():
+        if key and len(namesakes) > 1:
+            suffixes |= {each: ", ".join(texts) for each, texts in _told_apart(namesakes, with_tasks).items() if texts}
+    return suffixes
+
+
+def _told_apart(namesakes: list[_Machine], with_tasks: set[_Machine]) -> dict[_Machine, list[str]]:
+    """What tells apart the machines of one name: their codes, or else their places."""
+    codes = {folded(each.code) for each in namesakes if each in with_tasks} - {""}
+    texts = {each: [each.code] if len(codes) > 1 and each.code else [] for each in namesakes}
+    for column in itertools.zip_longest(*(each.all_places for each in namesakes)):
+        places = {each: place for each, place in zip(namesakes, column, strict=True) if place and place.text}
+        seen = defaultdict(set)
+        for each, place in places.items():
+            # With a code, a machine is known, and a location is only a part of it.
+            if (place.is_site or not each.code) and each in with_tasks:
+                seen[folded(" ".join(texts[each]))].add(folded(place.text))
+        for each, place in places.items():
+            if len(seen[folded(" ".join(texts[each]))]) > 1:
+                texts[each].append(place.text)
+    return texts

@@ -87,9 +87,6 @@ class Scheduler:
             return ListedSchedule(
                 {"first_due": marks[0], "max_late": Allowance(hours=(self._slot_days - 1) * DAY)}, marks[0]
             )
-        if schedule.is_undated and period and period.hours == YEAR and period.days.seasons and not running:
-            # "Each spring" is due in the coming one, as "Annually in March" is.
-            schedule = ListedSchedule(schedule.keys | {"first_due": source.reading.today})
         return attrs.evolve(schedule, keys=schedule.keys | {"during": ", ".join(seasons) or None})
 
     def _on_calendar(

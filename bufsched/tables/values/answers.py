@@ -138,10 +138,25 @@ def allowance(cell: Cell, context: Context) -> Allowance | None:
     return Allowance(hours=hours)
 
 
-def is_statutory(cell: Cell, context: Context) -> bool:
+def says_statutory(cell: Cell) -> bool:
+    """Whether a cell says so and no more, as "Legal requirement" does and "Legal (N)" does not."""
     said = header_of(text_of(cell))
-    says_so = said.fits("statutory") and said.words == said.core and not said.guessed  # "Statutory (no)" does not.
-    answer = plain(cell) == plain(context.header.text) or says_so or yes_or_no(cell)
+    says_more = said.words != said.core  # In brackets.
+    return said.fits("statutory") and not (said.guessed or says_more or _ends_in_no(cell))
+
+
+def may_be_statutory(cell: Cell) -> bool:
+    """A remark that opens with such a word, as in "Legal - must not be late", may say so too."""
+    opening = re.match("[a-z]*", plain(cell))
+    return says_statutory(cell) or bool(opening and says_statutory(opening[0]) and not _ends_in_no(cell))
+
+
+def _ends_in_no(cell: Cell) -> bool:
+    return any(yes_or_no(word) is False for word in re.findall(r"\w+", text_of(cell))[-1:])
+
+
+def is_statutory(cell: Cell, context: Context) -> bool:
+    answer = plain(cell) == plain(context.header.text) or says_statutory(cell) or yes_or_no(cell)
     if answer is None:
         raise CellError("is neither yes nor no, so the task is not taken to be statutory. Write yes if it is.")
     return answer

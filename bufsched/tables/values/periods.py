@@ -21,10 +21,11 @@ from bufsched.tables.language import (
     is_blank,
     phrase,
     plain,
+    says,
 )
 from bufsched.tables.questions import CellError
 from bufsched.tables.table import Cell, text_of
-from bufsched.tables.values.days import NO_DAYS, NamedDays, days_in, split_days
+from bufsched.tables.values.days import NO_DAYS, NamedDays, days_in, names_a_season, split_days
 from bufsched.tables.values.intervals import LONGEST, interval, offer_meanings, span_of, without_filler
 from bufsched.tables.values.lengths import ABOUT, Context, number
 
@@ -75,6 +76,9 @@ def period(cell: Cell, context: Context) -> Period | None:
     text = _REPEATED.sub(r"\1 ", ABOUT.sub("", plain(cell))).strip()
     text = re.sub(r"(?<=\d{3}) ?mi\b", " miles", text)  # Not Mittwoch.
     text = _with_days_last(text)
+    if _names_seasons_alone(text):
+        cause = 'names a season, but no time in it. Write it like "Annually in April", or "Weekly in spring".'
+        raise CellError(cause, offer_meanings(cell))
     is_readable = len(text) < LONGEST and not _names_a_quarter(text)
     for read in (_coded, _plain, _on_days, _alternatives) if is_readable else ():
         if found := read(text, cell, context):
@@ -96,6 +100,13 @@ def _with_days_last(text: str) -> str:
     if found and PERIODS.get(found["word"]) == MONTH and (found["others"] or found["last"] in _MONTH_DAYS):
         return f"{found['word']} on {found['days']}"
     return text
+
+
+def _names_seasons_alone(text: str) -> bool:
+    """As "Each spring" does. Knowing the season's months would not make it a period."""
+    words = re.findall("[a-z]+", without_filler(text))
+    others = [word for word in words if not names_a_season(word)]
+    return others != words and all(says("and", word) or says("day_glue", word) for word in others)
 
 
 def _names_a_quarter(text: str) -> bool:
@@ -143,8 +154,6 @@ def _on_days(text: str, cell: Cell, context: Context) -> Period | None:
     count = 2 if alternates else NUMBERS.get(without_filler(rest)) if without_filler(rest) else 1
     if count and days.implied_period:
         return Period(calendar=count * days.implied_period, days=days)
-    if phrase("every").fullmatch(rest) and days == NamedDays(seasons=days.seasons[:1]):  # "Each spring".
-        return Period(calendar=YEAR, days=days)
     if without_filler(rest).isdigit():
         return None
     found = _plain(rest, cell, context) or _alternatives(rest, cell, context)
