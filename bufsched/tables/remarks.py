@@ -45,9 +45,9 @@ class Case(NamedTuple):
     @property
     def shortlist(self) -> Choices:
         """The choices that a message has room for. The last is kept, since it often stands for "none of these"."""
-        return (
-            self.choices if len(self.choices) <= _MOST_FLAGS else (*self.choices[: _MOST_FLAGS - 1], self.choices[-1])
-        )
+        if len(self.choices) <= _MOST_FLAGS:
+            return self.choices
+        return (*self.choices[: _MOST_FLAGS - 1], self.choices[-1])
 
     @property
     def place(self) -> str:

@@ -110,15 +110,15 @@ def _doubt_notes(source: Source, column: Column) -> None:
     running = [] if source.columns("needs_stop", "no_stop") else list(filter(_says_running, column.counts))
     retired = [cell for cell in column.counts if says("retired", phrase("the_machine").sub("", plain(cell)).strip())]
     statutory = [] if "statutory" in source.layout else list(filter(answers.may_be_statutory, column.counts))
-    for cells, key, outcome in (
-        (running, "needs_stop", "Every task is taken to need a stop"),
-        (retired, "active", "That task is planned"),
-        (statutory, "statutory", "That task may be planned late. If it must not be, write yes under Statutory"),
+    as_statutory = ["statutory"] if all(map(answers.says_statutory, statutory)) else []  # A longer remark is no yes.
+    for cells, keys, outcome in (
+        (running, ["needs_stop"], "Every task is taken to need a stop"),
+        (retired, ["active"], "That task is planned"),
+        (statutory, as_statutory, "That task may be planned late. If it must not be, write yes under Statutory"),
     ):
         if cells:
             text = f"{column.name} was not used, though it says {some(list(map(quoted, cells)), 3)}. {outcome}."
-            can_be_read = key != "statutory" or all(map(answers.says_statutory, cells))
-            source.tell_of([column], "doubt", text, ignored_or_read(source, column, [key] if can_be_read else []))
+            source.tell_of([column], "doubt", text, ignored_or_read(source, column, keys))
 
 
 def _says_running(cell: Cell) -> bool:

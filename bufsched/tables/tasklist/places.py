@@ -106,7 +106,7 @@ def _machines(source: Source, entries: list[Entry]) -> Iterator[_Machine]:
                 written = written._replace(places=tuple(new if new.text else old for new, old in pairs))
         if heading != entry.machine:  # A heading has named another since.
             above, heading = None, entry.machine
-        is_ditto = _is_ditto(written.name)
+        is_ditto = written.name in _DITTO_MARKS or says("ditto", plain(written.name))
         if entry.is_heading or not has_column or (not written.name and heading and not above):
             name = above.name if above and entry.is_heading else heading
             yield _Machine(name or "", written.code, written.places, written.site)
@@ -120,11 +120,6 @@ def _machines(source: Source, entries: list[Entry]) -> Iterator[_Machine]:
                 choices = offer("blank_machine", {"above": "It is the machine above"})
                 source.tell("note", entry.row, "its machine is blank, so the task belongs to none.", choices)
             yield written._replace(name="")
-
-
-@functools.lru_cache(maxsize=100_000)
-def _is_ditto(name: str) -> bool:
-    return name in _DITTO_MARKS or says("ditto", plain(name))
 
 
 def _fills_down(source: Source, entries: list[Entry]) -> bool:

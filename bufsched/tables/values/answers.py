@@ -152,7 +152,8 @@ def may_be_statutory(cell: Cell) -> bool:
 
 
 def _ends_in_no(cell: Cell) -> bool:
-    return any(yes_or_no(word) is False for word in re.findall(r"\w+", text_of(cell))[-1:])
+    words = re.findall(r"\w+", text_of(cell))
+    return bool(words) and yes_or_no(words[-1]) is False
 
 
 def is_statutory(cell: Cell, context: Context) -> bool:

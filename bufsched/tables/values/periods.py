@@ -105,8 +105,9 @@ def _with_days_last(text: str) -> str:
 def _names_seasons_alone(text: str) -> bool:
     """As "Each spring" does. Knowing the season's months would not make it a period."""
     words = re.findall("[a-z]+", without_filler(text))
-    others = [word for word in words if not names_a_season(word)]
-    return others != words and all(says("and", word) or says("day_glue", word) for word in others)
+    if not any(map(names_a_season, words)):
+        return False
+    return all(names_a_season(word) or says("and", word) or says("day_glue", word) for word in words)
 
 
 def _names_a_quarter(text: str) -> bool:
