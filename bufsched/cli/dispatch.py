@@ -1,6 +1,7 @@
 """From the arguments to a command, and from its errors to an exit code."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -51,6 +52,7 @@ def dispatch(argv: Sequence[str] | None) -> int:
         code = interrupted()
     if argv is None:  # The process is the command's own.
         exit_if_solving(code)
+        gc.freeze()  # Otherwise Python searches all that was read for cycles as it ends, which takes up to 0.5 s.
     return code
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from bufsched.disk.text import tidy
+from bufsched.disk.text import folded, tidy
 from bufsched.tables.blocks import is_value
 from bufsched.tables.cells import restored
 from bufsched.tables.headers import header_of
@@ -74,12 +74,15 @@ def entries_of(source: Source, section: Section) -> Iterator[Entry]:
     for row in source.block.titles:
         section.take_labels(row)
         section.every = heading_period(_only_text(row), reading) or section.every
-    rows = _without_parts(source)
+    rows, total = _without_parts(source), phrase("total")
     has_merged_machines = _merged_machines(source, rows)
     for row in rows:
         name = tidy(restored(text_of(row[name_at])))
         only = _only_text(row, may_be_lettered=bool(timed) and not _NUMBERING.fullmatch(name))
         has_period = not only and any(not is_blank(row[column.index]) for column in timed)
+        if has_period and name and not total.search(folded(name)):  # Nearly every row, which needs no closer look.
+            yield Entry(source=source, row=row, name=name, machine=section.machine, site=section.site)
+            continue
         label = plain(name or next(text_of(cell) for cell in row.cells if cell != ""))
         if not has_period and section.take_labels(row):
             continue
@@ -123,9 +126,7 @@ def _without_parts(source: Source) -> list[Row]:
             worded = (text_of(row[c.index]) for c in source.columns("every") if not number_readings(row[c.index]))
             if has_gap or Section().take_labels(row) or any(heading_period(text, source.reading) for text in worded):
                 header = None
-        only = _only_text(row)
-        is_title = bool(only) and says("parts_header", plain(only).rstrip(":")) and "every" in source.layout
-        is_title = is_title and following is not None and not source.text(following, "every")
+        is_title = following is not None and _titles_parts(source, row, following)
         if not header and (is_title or _heads_parts(row)):
             header = row
             has_title = not is_title and kept and kept[-1] is previous and _only_text(kept[-1])
@@ -135,6 +136,13 @@ def _without_parts(source: Source) -> list[Row]:
         if not header:
             kept.append(row)
     return kept
+
+
+def _titles_parts(source: Source, row: Row, following: Row) -> bool:
+    """Whether the row is a line such as "Spare parts:", and the next has no period."""
+    if "every" not in source.layout or source.text(following, "every"):
+        return False
+    return says("parts_header", plain(_only_text(row)).rstrip(":"))
 
 
 def _heads_parts(row: Row) -> bool:
