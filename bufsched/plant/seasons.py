@@ -67,3 +67,10 @@ def season_spans(season: Season, zero: datetime, first_year: int, last_year: int
         for first, last in season.parts
     ]
     return merged_spans(np.array([[hours_from(zero, edge) for edge in pair] for pair in edges]))
+
+
+def openings_a_year(season: Season) -> int:
+    """How often the season begins: once for "Nov, Dec, Jan", twice for "Mar, Oct", and never for "Jan-Dec"."""
+    zero = datetime(_LEAP_YEAR, 1, 1)
+    one_year, two_years = (season_spans(season, zero, _LEAP_YEAR, last) for last in (_LEAP_YEAR, _LEAP_YEAR + 1))
+    return len(two_years) - len(one_year)

@@ -164,6 +164,37 @@ def test_refusals_give_their_row(save, refusal, header, rows, message):
     assert message in refusal(read_tasks, save(f"Task,Every,Hours,{header}\n{rows}"))
 
 
+@pytest.mark.parametrize(
+    ("every", "season", "anchor", "is_told"),
+    [
+        ("Annually", "Mar-May", "", True),
+        ("Annually in spring", "", "", True),
+        ("2 years", "Mar-May", "", True),
+        ("6 monthly", "Mar-May, Sep-Nov", "", True),
+        ("Annually", "Mar-May, Sep-Nov", "fixed", True),
+        ("6 monthly", "Mar-May, Sep-Nov", "fixed", False),
+        ("2 years", "Mar-May", "fixed", False),
+        ("6 monthly", "Nov, Dec, Jan", "", False),
+        ("Weekly", "Mar, Oct", "", False),
+        ("Annually", "Jan-Dec", "", False),
+        ("Annually in April", "Mar-May", "", False),
+    ],
+)
+def test_a_period_that_may_miss_a_season_is_told(told, every, season, anchor, is_told):
+    text = f"Task;Every;Hours;Season;Anchor;Last done\nA;{every};1;{season};{anchor};2026-06-10"
+    assert ("may miss a season" in told(text, seasons={"spring": "Mar-May"})) == is_told
+
+
+def test_naming_its_months_brings_a_task_round_in_each_season(due):
+    periods = ("Annually, Mar-May", "Annually in April", "Annually in April and October")
+    text = "Task;Every;Hours;Last done\n" + "\n".join(f"{every};{every};1;2026-10-10" for every in periods)
+    assert [dates.split()[:2] for dates in due(text)] == [
+        ["2028-03-01", "2029-03-01"],
+        ["04-01", "2028-04-01"],
+        ["04-01", "10-01"],
+    ]
+
+
 def test_the_command_says_each_schedule_back(command):
     flags = ("tasks", SAMPLES / "named-weekday.csv", "--start", "2027-01-04")
     task = command(*flags, "--json")[1]["tasks"][0]
