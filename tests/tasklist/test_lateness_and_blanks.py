@@ -38,7 +38,17 @@ def test_how_late_a_task_is_today_is_not_how_late_it_may_be(save):
 
 
 @pytest.mark.parametrize(
-    "header", ["Statutory", "Legal?", "Mandatory", "Obligatorio", "Réglementaire", "Gesetzlich", "Prüfpflicht"]
+    "header",
+    [
+        "Statutory",
+        "Legal?",
+        "Mandatory",
+        "Obligatorio",
+        "Réglementaire",
+        "Gesetzlich",
+        "Prüfpflicht",
+        "Required by law",
+    ],
 )
 def test_a_statutory_column(save, header):
     assert [first_task(save, header, cell).statutory for cell in ("x", "no", "")] == [True, False, False]
@@ -89,7 +99,9 @@ def test_none_in_any_column_of_a_window_is_told(told, header, how):
     assert f"'none' is taken as blank, so the task may be {how}. Write 0" in told(text)
 
 
-@pytest.mark.parametrize("word", ["Statutory", "Legal", "Gesetzlich", "Legal requirement"])
+@pytest.mark.parametrize(
+    "word", ["Statutory", "Legal", "Gesetzlich", "Legal requirement", "Required by law", "Por ley"]
+)
 def test_a_cell_that_calls_a_task_statutory_is_told_and_can_be_read(read, told, word):
     text = f"Task;Every;Hours;Remarks\nExam;Yearly;2;{word}\nOil;Monthly;1;Not statutory\nWash;Weekly;1;Norma"
     assert f"'Remarks' was not used, though it says '{word}'. That task may be planned late." in told(text)
@@ -97,14 +109,30 @@ def test_a_cell_that_calls_a_task_statutory_is_told_and_can_be_read(read, told, 
     assert [each.task.statutory for each in tasks] == [True, False, False]
 
 
-@pytest.mark.parametrize("remark", ["legal — must not be late", "Legal/insurance", "Statutory LOLER exam"])
+@pytest.mark.parametrize(
+    "remark",
+    ["legal — must not be late", "Legal/insurance", "Statutory LOLER exam", "This is required by law - do not delay"],
+)
 def test_a_remark_that_opens_with_the_law_is_told_with_a_fix_that_works(told, remark):
     warning = told(f"Task;Every;Hours;Remarks\nExam;Yearly;2;{remark}\nOil;Monthly;1;Not a legal requirement")
     assert f"it says '{remark}'. That task may be planned late. If it must not be, write yes under Statutory" in warning
     assert "--column" not in warning
 
 
-@pytest.mark.parametrize("remark", ["Legal (N)", "Statutory - no", "(not) statutory", "PPE: mandatory"])
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "Legal (N)",
+        "Statutory - no",
+        "(not) statutory",
+        "PPE: mandatory",
+        "Not required by law",
+        "No exigido por ley",
+        "Non imposé par la loi",
+        "Nicht laut Gesetz",
+        "Não exigido por lei",
+    ],
+)
 def test_a_cell_that_denies_it_or_speaks_of_something_else_is_not_statutory(read, told, remark):
     text = f"Task;Every;Hours;Remarks\nExam;Yearly;2;{remark}\nOil;Monthly;1;See manual"
     assert "planned late" not in told(text)
