@@ -12,7 +12,7 @@ import numpy as np
 from bufsched.errors import InputError
 from bufsched.plant import daynames
 from bufsched.plant.spans import merged_spans
-from bufsched.plant.units import Floats, hours_from
+from bufsched.plant.units import Floats, calendar_time, hours_from
 
 _LEAP_YEAR = 2000
 _MonthDay = tuple[int, int]
@@ -69,8 +69,10 @@ def season_spans(season: Season, zero: datetime, first_year: int, last_year: int
     return merged_spans(np.array([[hours_from(zero, edge) for edge in pair] for pair in edges]))
 
 
-def openings_a_year(season: Season) -> int:
-    """How often the season begins: once for "Nov, Dec, Jan", twice for "Mar, Oct", and never for "Jan-Dec"."""
+@functools.lru_cache(maxsize=256)
+def parts_of_a_year(text: str) -> tuple[tuple[datetime, datetime], ...]:
+    """The start and end of each unbroken part of a season: one for "Nov, Dec, Jan", and none for "Jan-Dec"."""
     zero = datetime(_LEAP_YEAR, 1, 1)
-    one_year, two_years = (season_spans(season, zero, _LEAP_YEAR, last) for last in (_LEAP_YEAR, _LEAP_YEAR + 1))
-    return len(two_years) - len(one_year)
+    spans = season_spans(optional_season(text), zero, _LEAP_YEAR - 1, _LEAP_YEAR + 1)
+    parts = ((calendar_time(zero, begin), calendar_time(zero, end)) for begin, end in spans)
+    return tuple((begin, end) for begin, end in parts if begin.year == _LEAP_YEAR)

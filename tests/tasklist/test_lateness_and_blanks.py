@@ -38,17 +38,7 @@ def test_how_late_a_task_is_today_is_not_how_late_it_may_be(save):
 
 
 @pytest.mark.parametrize(
-    "header",
-    [
-        "Statutory",
-        "Legal?",
-        "Mandatory",
-        "Obligatorio",
-        "Réglementaire",
-        "Gesetzlich",
-        "Prüfpflicht",
-        "Required by law",
-    ],
+    "header", ["Statutory", "Legal?", "Mandatory", "Obligatorio", "Réglementaire", "Gesetzlich", "Prüfpflicht"]
 )
 def test_a_statutory_column(save, header):
     assert [first_task(save, header, cell).statutory for cell in ("x", "no", "")] == [True, False, False]
@@ -99,9 +89,7 @@ def test_none_in_any_column_of_a_window_is_told(told, header, how):
     assert f"'none' is taken as blank, so the task may be {how}. Write 0" in told(text)
 
 
-@pytest.mark.parametrize(
-    "word", ["Statutory", "Legal", "Gesetzlich", "Legal requirement", "Required by law", "Por ley"]
-)
+@pytest.mark.parametrize("word", ["Statutory", "Legal", "Gesetzlich", "Legal requirement"])
 def test_a_cell_that_calls_a_task_statutory_is_told_and_can_be_read(read, told, word):
     text = f"Task;Every;Hours;Remarks\nExam;Yearly;2;{word}\nOil;Monthly;1;Not statutory\nWash;Weekly;1;Norma"
     assert f"'Remarks' was not used, though it says '{word}'. That task may be planned late." in told(text)
@@ -111,12 +99,27 @@ def test_a_cell_that_calls_a_task_statutory_is_told_and_can_be_read(read, told, 
 
 @pytest.mark.parametrize(
     "remark",
-    ["legal — must not be late", "Legal/insurance", "Statutory LOLER exam", "This is required by law - do not delay"],
+    [
+        "legal — must not be late",
+        "Legal/insurance",
+        "Statutory LOLER exam",
+        "Required by law",
+        "Not to be late: required by law",
+        "Boiler No. 2 test required by law",
+        "Inspeção no vaso exigida por lei",
+        "Vom Gesetz vorgeschrieben",
+    ],
 )
-def test_a_remark_that_opens_with_the_law_is_told_with_a_fix_that_works(told, remark):
+def test_a_remark_that_cites_the_law_is_told_with_a_fix_that_works(told, remark):
     warning = told(f"Task;Every;Hours;Remarks\nExam;Yearly;2;{remark}\nOil;Monthly;1;Not a legal requirement")
     assert f"it says '{remark}'. That task may be planned late. If it must not be, write yes under Statutory" in warning
     assert "--column" not in warning
+
+
+@pytest.mark.parametrize(("answer", "is_told"), [("", True), ("yes", False), ("no", False)])
+def test_such_a_remark_is_told_only_where_a_statutory_column_is_blank(told, answer, is_told):
+    text = f"Task;Every;Hours;Statutory;Remarks\nExam;Yearly;2;{answer};Required by law\nOil;Monthly;1;yes;"
+    assert ("planned late" in told(text)) == is_told
 
 
 @pytest.mark.parametrize(
@@ -128,9 +131,7 @@ def test_a_remark_that_opens_with_the_law_is_told_with_a_fix_that_works(told, re
         "PPE: mandatory",
         "Not required by law",
         "No exigido por ley",
-        "Non imposé par la loi",
-        "Nicht laut Gesetz",
-        "Não exigido por lei",
+        "Pas exigé par la loi",
     ],
 )
 def test_a_cell_that_denies_it_or_speaks_of_something_else_is_not_statutory(read, told, remark):

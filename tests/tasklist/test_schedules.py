@@ -164,25 +164,32 @@ def test_refusals_give_their_row(save, refusal, header, rows, message):
     assert message in refusal(read_tasks, save(f"Task,Every,Hours,{header}\n{rows}"))
 
 
+def seasonal(every, season, anchor=""):
+    return f"Task;Every;Hours;Season;Anchor;Last done\nA;{every};1;{season};{anchor};2026-06-10"
+
+
 @pytest.mark.parametrize(
-    ("every", "season", "anchor", "is_told"),
+    ("every", "season", "anchor", "fix"),
     [
-        ("Annually", "Mar-May", "", True),
-        ("Annually in spring", "", "", True),
-        ("2 years", "Mar-May", "", True),
-        ("6 monthly", "Mar-May, Sep-Nov", "", True),
-        ("Annually", "Mar-May, Sep-Nov", "fixed", True),
-        ("6 monthly", "Mar-May, Sep-Nov", "fixed", False),
-        ("2 years", "Mar-May", "fixed", False),
-        ("6 monthly", "Nov, Dec, Jan", "", False),
-        ("Weekly", "Mar, Oct", "", False),
-        ("Annually", "Jan-Dec", "", False),
-        ("Annually in April", "Mar-May", "", False),
+        ("Annually", "Mar-May", "", "Annually in Apr"),
+        ("Annually", "Mar-May", "fixed", "Annually in Apr"),
+        ("Annually in spring", "", "", "Annually in Apr"),
+        ("2 years", "Jun-Aug", "", "Every 2 years in Jul"),
+        ("6 monthly", "Mar-May, Sep-Nov", "", "Annually in Apr and Oct"),
+        ("6 monthly", "Nov, Dec, Jan", "", "Annually in Dec"),
+        ("8000 running hours", "Mar-May", "", "Annually in Apr"),
     ],
 )
-def test_a_period_that_may_miss_a_season_is_told(told, every, season, anchor, is_told):
-    text = f"Task;Every;Hours;Season;Anchor;Last done\nA;{every};1;{season};{anchor};2026-06-10"
-    assert ("may miss a season" in told(text, seasons={"spring": "Mar-May"})) == is_told
+def test_a_season_shorter_than_its_period_is_told_with_a_fix_that_ends_the_warning(told, every, season, anchor, fix):
+    assert f'like "{fix}"' in told(seasonal(every, season, anchor), seasons={"spring": "Mar-May"})
+    assert "may miss a season" not in told(seasonal(fix, season, anchor))
+
+
+@pytest.mark.parametrize(
+    ("every", "season"), [("Monthly", "Feb"), ("Quarterly", "Nov, Dec, Jan"), ("Annually", "Jan-Dec")]
+)
+def test_a_season_as_long_as_its_period_is_not_told(told, every, season):
+    assert "may miss a season" not in told(seasonal(every, season))
 
 
 def test_naming_its_months_brings_a_task_round_in_each_season(due):

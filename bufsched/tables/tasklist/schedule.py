@@ -7,7 +7,6 @@ from typing import Any
 import attrs
 
 from bufsched.plant.periods import RunningPeriod
-from bufsched.plant.seasons import openings_a_year, optional_season
 from bufsched.plant.task import UNKNOWN
 from bufsched.plant.units import DAY, MONTH, WEEK, YEAR, Allowance
 from bufsched.tables.language import plain
@@ -15,6 +14,7 @@ from bufsched.tables.questions import CellError
 from bufsched.tables.source import Source
 from bufsched.tables.suits import named_days
 from bufsched.tables.table import Cell, Row, text_of
+from bufsched.tables.tasklist.doubts import tell_of_short_season
 from bufsched.tables.tasklist.firstdue import first_due_of, fixed, listed_due
 from bufsched.tables.tasklist.jobs import ListedJob
 from bufsched.tables.tasklist.patterns import Pattern, keeping_day, marked, named, whole
@@ -84,13 +84,14 @@ class Scheduler:
             schedule = ListedSchedule(keys, due, is_undated=due is None and last_done is None)
         elif pattern := self._pattern(job, days, marks, anchor):
             schedule = self._on_calendar(job, pattern, anchor, marks)
-            if seasons and not pattern.on:
-                self._tell_of_missed_seasons(job, seasons, pattern.every, floats=not schedule.keys["anchor"])
         else:
             return ListedSchedule(
                 {"first_due": marks[0], "max_late": Allowance(hours=(self._slot_days - 1) * DAY)}, marks[0]
             )
-        return attrs.evolve(schedule, keys=schedule.keys | {"during": ", ".join(seasons) or None})
+        during = ", ".join(seasons) or None
+        if during and period and (running or not (days or marks or period.rule)):
+            tell_of_short_season(job.entry, during, period.hours)
+        return attrs.evolve(schedule, keys=schedule.keys | {"during": during})
 
     def _on_calendar(
         self, job: ListedJob, pattern: Pattern, anchor: str | None, marks: list[datetime]
@@ -106,19 +107,6 @@ class Scheduler:
         last_done = None if first else (is_fixed and job.served) or job.last_done
         listed = listed_due(job) or (marks[0] if marks and self._grid_has_year and job.last_done is None else None)
         return ListedSchedule(keys | {"first_due": first, "last_done": last_done}, listed, is_undated)
-
-    def _tell_of_missed_seasons(self, job: ListedJob, seasons: list[str], every: float, *, floats: bool) -> None:
-        """A season only holds work back, though "Annually in spring" is meant to bring it round each spring."""
-        season = optional_season(seasons)
-        assert season is not None
-        openings = openings_a_year(season)
-        may_drift_past = floats and openings * every > (1 - _SLACK) * YEAR
-        serves_only_some = every <= YEAR < openings * every
-        if may_drift_past or serves_only_some:
-            facts = f"{quoted(job.entry.name)} is due only during {season}, "
-            cause = "and with so long a period it may miss a season. If it must not, name its months in the period"
-            fix = 'like "Annually in April" or "Annually in April and October".'
-            self.source.tell("note", job.entry.row, f"{cause}, {fix}", subject=facts)
 
     def _days(self, row: Row) -> NamedDays:
         return self.source.remembered(row, ("weekdays", "on"), self._read_days)

@@ -147,9 +147,9 @@ def says_statutory(cell: Cell) -> bool:
 
 def may_be_statutory(cell: Cell) -> bool:
     """A remark that opens with such a word, as in "Legal - must not be late", or that cites the law, may say so."""
-    if cited := re.search(rf"\b{either('statutory', 'header_phrases')}\b", plain(cell)):
-        before = re.findall("[a-z]+", plain(cell)[: cited.start()])
-        return not (_ends_in_no(cell) or any(says("without", word) or says("undone", word) for word in before))
+    first, _, rest = plain(cell).partition(" ")
+    if phrase("by_law").search(plain(cell)):
+        return not (says("not", first) and says("by_law", rest))
     opening = re.match("[a-z]*", plain(cell))
     return says_statutory(cell) or bool(opening and says_statutory(opening[0]) and not _ends_in_no(cell))
 
