@@ -126,11 +126,10 @@ def _doubt_notes(source: Source, column: Column) -> None:
     """Whatever its header, a cell may say that a task needs no stop, is out of use, or is required by law."""
     running = [] if source.columns("needs_stop", "no_stop") else list(filter(_says_running, column.counts))
     retired = [cell for cell in column.counts if says("retired", phrase("the_machine").sub("", plain(cell)).strip())]
-    statutory = list(filter(answers.may_be_statutory, column.counts))
-    as_statutory = ["statutory"] if all(map(answers.says_statutory, statutory)) else []  # A longer remark is no yes.
-    if statutory and "statutory" in source.layout:
-        unanswered = {row[column.index] for row in source.block.rows if not source.text(row, "statutory")}
-        statutory, as_statutory = [cell for cell in statutory if cell in unanswered], []
+    statutory = _legal_remarks(source, column)
+    # A longer remark is no yes, so its column could not be read as that key.
+    may_hold_key = "statutory" not in source.layout and all(map(answers.says_statutory, statutory))
+    as_statutory = ["statutory"] if may_hold_key else []
     for cells, keys, outcome in (
         (running, ["needs_stop"], "Every task is taken to need a stop"),
         (retired, ["active"], "That task is planned"),
@@ -139,6 +138,15 @@ def _doubt_notes(source: Source, column: Column) -> None:
         if cells:
             text = f"{column.name} was not used, though it says {some(list(map(quoted, cells)), 3)}. {outcome}."
             source.tell_of([column], "doubt", text, ignored_or_read(source, column, keys))
+
+
+def _legal_remarks(source: Source, column: Column) -> list[Cell]:
+    """The cells that may call a task statutory, on rows where no column says whether it is."""
+    remarks = list(filter(answers.may_be_statutory, column.counts))
+    if not remarks or "statutory" not in source.layout:
+        return remarks
+    unanswered = {row[column.index] for row in source.block.rows if not source.text(row, "statutory")}
+    return [cell for cell in remarks if cell in unanswered]
 
 
 def _says_running(cell: Cell) -> bool:

@@ -147,10 +147,12 @@ def says_statutory(cell: Cell) -> bool:
 
 def may_be_statutory(cell: Cell) -> bool:
     """A remark that opens with such a word, as in "Legal - must not be late", or that cites the law, may say so."""
-    first, _, rest = plain(cell).partition(" ")
-    if phrase("by_law").search(plain(cell)):
-        return not (says("not", first) and says("by_law", rest))
-    opening = re.match("[a-z]*", plain(cell))
+    text = plain(cell)
+    if phrase("by_law").search(text):
+        first, _, rest = text.partition(" ")
+        is_denied = says("not", first) and says("by_law", rest)
+        return not is_denied
+    opening = re.match("[a-z]*", text)
     return says_statutory(cell) or bool(opening and says_statutory(opening[0]) and not _ends_in_no(cell))
 
 
