@@ -28,6 +28,10 @@ class Season:
     def __str__(self) -> str:
         return self.text
 
+    def has(self, month: int, day: int) -> bool:
+        date = (month, day)
+        return any(first <= date <= last if first <= last else not last < date < first for first, last in self.parts)
+
 
 def optional_season(value: Season | str | Sequence[str] | None) -> Season | None:
     if value is None or isinstance(value, Season):

@@ -130,6 +130,8 @@ def test_such_a_remark_is_told_only_where_a_statutory_column_is_blank(told, answ
         "(not) statutory",
         "PPE: mandatory",
         "Not required by law",
+        "Isn't required by law",
+        "No longer a legal requirement",
         "No exigido por ley",
         "Pas exigé par la loi",
     ],

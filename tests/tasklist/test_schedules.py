@@ -177,7 +177,6 @@ def seasonal(every, season, anchor=""):
         ("2 years", "Jun-Aug", "", "Every 2 years in Jul"),
         ("6 monthly", "Mar-May, Sep-Nov", "", "Annually in Apr and Oct"),
         ("6 monthly", "Nov, Dec, Jan", "", "Annually in Dec"),
-        ("8000 running hours", "Mar-May", "", "Annually in Apr"),
     ],
 )
 def test_a_season_shorter_than_its_period_is_told_with_a_fix_that_ends_the_warning(told, every, season, anchor, fix):
@@ -190,6 +189,55 @@ def test_a_season_shorter_than_its_period_is_told_with_a_fix_that_ends_the_warni
 )
 def test_a_season_as_long_as_its_period_is_not_told(told, every, season):
     assert "may miss a season" not in told(seasonal(every, season))
+
+
+def test_running_hours_in_a_short_season_are_not_advised_to_become_a_calendar_period(told):
+    warnings = told(seasonal("8000 running hours", "Mar-May"))
+    assert "may miss a season. If it must not wait for the next, clear its season." in warnings
+    assert "Annually" not in warnings
+
+
+@pytest.mark.parametrize(
+    ("every", "season", "warning"),
+    [
+        ("Quarterly in March, September", "", "which is not every 3 months"),
+        ("Quarterly on 15 March, 20 September", "", "which is not every 3 months"),
+        ("Every 6 months in March, June, October", "", "which is not every 6 months"),
+        ("Every 18 months in March, October", "", "which is not every 18 months"),
+        ("Annually in March, April, May", "", "though some adjoin"),
+        ("Anual en diciembre y enero", "", "though some adjoin"),
+        ("Every 6 months in March, April", "", "though some adjoin"),
+        ("Annually in March", "Oct-Dec", "names a time in Mar, outside its season of Oct-Dec"),
+        ("Weekly in March", "Oct-Feb", "names a time in Mar, outside"),
+        ("Annually on 5 May", "15 May-15 Sep", "names a time in May, outside"),
+        ("Every 6 months in March and September", "Aug-Jan", "names a time in Mar, outside"),
+    ],
+)
+def test_months_that_disagree_with_the_period_or_the_season_are_told(told, every, season, warning):
+    assert warning in told(seasonal(every, season))
+
+
+@pytest.mark.parametrize(
+    ("every", "season"),
+    [
+        ("Quarterly in March", "Mar-Oct"),
+        ("Quarterly in Jan, Apr, Jul, Oct", ""),
+        ("Twice a year in March, October", ""),
+        ("Monthly in March, April, May", ""),
+        ("Annually in March and September", ""),
+        ("Annually on 15 March and 20 April", ""),
+        ("Annually in January", "Oct-Feb"),
+        ("Annually in May", "15 May-15 Sep"),
+    ],
+)
+def test_months_that_agree_with_the_period_and_the_season_are_not_told(told, every, season):
+    assert "names" not in told(seasonal(every, season))
+
+
+def test_evenly_spaced_months_keep_a_period_of_several_years(due):
+    periods = ("Every 2 years in March, September", "Every 2 years on 1 March and 1 September")
+    text = "Task;Every;Hours\n" + "\n".join(f"{every};{every};1" for every in periods)
+    assert due(text) == ["03-01 09-01 2029-03-01"] * 2
 
 
 def test_naming_its_months_brings_a_task_round_in_each_season(due):

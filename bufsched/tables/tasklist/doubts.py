@@ -6,8 +6,7 @@ from datetime import datetime, timedelta
 
 from bufsched.errors import InputError
 from bufsched.plant.plant import MAX_HORIZON
-from bufsched.plant.seasons import parts_of_a_year
-from bufsched.plant.units import DAY, MONTH, YEAR, span_text
+from bufsched.plant.units import DAY, MONTH, span_text
 from bufsched.tables.asking import ignored_or_read
 from bufsched.tables.columns import Column
 from bufsched.tables.headers import header_of
@@ -17,10 +16,8 @@ from bufsched.tables.source import Source
 from bufsched.tables.suits import EARLIEST_TIME_OF_DAY, answered, clocks
 from bufsched.tables.table import Cell, Row, text_of
 from bufsched.tables.tasklist.listing import ListedTask
-from bufsched.tables.tasklist.patterns import whole
 from bufsched.tables.tasklist.sections import Entry
 from bufsched.tables.values import answers
-from bufsched.tables.values.days import month_name
 from bufsched.timing.recurrence import period_of
 from bufsched.wording import quoted, some
 
@@ -29,8 +26,6 @@ WINDOW = ("tolerance", "max_early", "max_late")
 _LONG_SHARE = 0.05
 #: A due date may be this many periods away.
 _FAR = 1.5
-#: A season is short if it lasts less than this share of the period. February is not, for monthly work.
-_SHORT_SEASON = 0.9
 #: No list has more people than this on every job.
 _MOST_PEOPLE = 12
 _RUNNING = re.compile(rf"\b{either('the_machine')} {either('running')}\b(?! ?[a-z])")
@@ -59,18 +54,6 @@ def doubt_task(source: Source, row: Row, listed: ListedTask) -> None:
     is_plain = not (task.is_one_off or task.during or listed.last_done) and source.text(row, "next_due")
     if is_plain and listed.next_due and (listed.next_due - today) / timedelta(hours=1) > _FAR * every + 7 * DAY:
         doubt(f"is next due on {listed.next_due:%Y-%m-%d}", "further off than its period. Check both.")
-
-
-def tell_of_short_season(entry: Entry, during: str, every: float) -> None:
-    """A season only holds work back, though "Annually in spring" is meant to bring it round each spring."""
-    parts = parts_of_a_year(during)
-    if any((end - begin) / timedelta(hours=1) < _SHORT_SEASON * every for begin, end in parts):
-        years = whole(every, YEAR)
-        period = f"Every {years} years" if years > 1 else "Annually"
-        months = " and ".join(month_name((begin + (end - begin) / 2).month) for begin, end in parts)
-        cause = f"is due only during {during}, which is shorter than its period, so it may miss a season."
-        fix = f'To prevent that, name one month for each time that it is done, like "{period} in {months}".'
-        entry.source.tell("note", entry.row, f"{cause} {fix}", subject=f"{quoted(entry.name)} ")
 
 
 def doubt_columns(source: Source, entries: Sequence[Entry]) -> None:

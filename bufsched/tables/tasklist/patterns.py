@@ -47,6 +47,10 @@ def whole(every: float, unit: float, rounding: float = 0.001) -> int:
     return count if abs(every - count * unit) <= rounding * count * unit else 0
 
 
+def whole_months(every: float) -> int:
+    return whole(every, MONTH, _ROUNDING)
+
+
 def keeping_day(every: float, day: datetime) -> str | None:
     """The `on` of a fixed schedule of whole months that falls on this day."""
     if whole(every, YEAR):
@@ -56,7 +60,7 @@ def keeping_day(every: float, day: datetime) -> str | None:
 
 def named(days: NamedDays, every: float, today: datetime) -> Pattern:
     """The pattern of a period that falls on these days. Seasons are no part of it."""
-    months = whole(every, MONTH, _ROUNDING)
+    months = whole_months(every)
     if len({day for _, day in days.dates}) == 1:
         days = attrs.evolve(days, dates=(), months=tuple(m for m, _ in days.dates), monthdays=(days.dates[0][1],))
     if days.dates and months:
@@ -91,7 +95,7 @@ def _in_months(months: list[int], within: str, period: int, today: datetime) -> 
     """One month sets the phase of a longer period. Several are the schedule themselves."""
     on, days = within or "day 1", 1 if within else _SHORTEST_MONTH
     gaps = {later - earlier for earlier, later in itertools.pairwise([*months, months[0] + 12])}
-    if len(gaps) > 1 or (len(months) == 1 and period % 12 == 0):
+    if len(gaps) > 1 or (period % 12 == 0 and (len(months) == 1 or period > 12)):
         yearly = f"{on} of {', '.join(map(month_name, months))}"
         return Pattern(max(period // 12, 1) * YEAR, yearly, days=days)
     every = period if len(months) == 1 and period > 1 else gaps.pop()

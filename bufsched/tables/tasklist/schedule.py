@@ -14,9 +14,9 @@ from bufsched.tables.questions import CellError
 from bufsched.tables.source import Source
 from bufsched.tables.suits import named_days
 from bufsched.tables.table import Cell, Row, text_of
-from bufsched.tables.tasklist.doubts import tell_of_short_season
 from bufsched.tables.tasklist.firstdue import first_due_of, fixed, listed_due
 from bufsched.tables.tasklist.jobs import ListedJob
+from bufsched.tables.tasklist.months import tell_of_days_out_of_season, tell_of_several_months, tell_of_short_season
 from bufsched.tables.tasklist.patterns import Pattern, keeping_day, marked, named, whole
 from bufsched.tables.tasklist.times import ticked
 from bufsched.tables.values import answers
@@ -70,6 +70,7 @@ class Scheduler:
         anchor = source.value(row, "anchor", answers.anchor)
         marks = sorted({self._slots[column] for column in ticked(source, row, "grid")})
         seasons, days = [*days.seasons, *self._seasons(row)], attrs.evolve(days, seasons=())
+        tell_of_days_out_of_season(job.entry, days, {mark.month for mark in marks}, ", ".join(seasons))
         if period and (running or period.hours < (1 - _SLACK) * MONTH):  # Such work goes on all through its months.
             months, days = set(days.months), attrs.evolve(days, months=())
             if self._slot_days > 7:
@@ -90,7 +91,7 @@ class Scheduler:
             )
         during = ", ".join(seasons) or None
         if during and period and (running or not (days or marks or period.rule)):
-            tell_of_short_season(job.entry, during, period.hours)
+            tell_of_short_season(job.entry, during, period.hours, is_running=bool(running))
         return attrs.evolve(schedule, keys=schedule.keys | {"during": during})
 
     def _on_calendar(
@@ -150,6 +151,8 @@ class Scheduler:
             except CellError as error:
                 source.tell("problem", row, str(error), subject=f"{quoted(job.entry.name)} ")
                 return Pattern(every)
+            if period:
+                tell_of_several_months(job.entry, days, every)
             return attrs.evolve(pattern, origin=marks[0]) if marks else pattern
         if not marks:
             return Pattern(every)
