@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import attrs
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
 from bufsched.tables.columns import Column
 from bufsched.tables.keys import KEYS, Form, Key
@@ -80,9 +79,11 @@ def matches_of(column: Column, keys: Iterable[str], signs: Mapping[str, Sign]) -
 def assigned(matches: Sequence[Match]) -> list[Match]:
     """The pairs with the greatest sum of squared scores, so that one good pair is not split for two poor ones."""
     usable = {(match.key, match.column): match for match in matches if match.is_usable}
-    if not usable:
-        return []
-    keys, columns = (list(dict.fromkeys(side)) for side in zip(*usable, strict=True))
+    keys, columns = list(dict.fromkeys(key for key, _ in usable)), list(dict.fromkeys(column for _, column in usable))
+    if len(keys) == len(columns) == len(usable):  # No two pairs compete.
+        return list(usable.values())
+    from scipy.sparse import csgraph, csr_array  # It is slow to load.
+
     weights = np.ones((len(keys), len(columns)))
     for (key, column), match in usable.items():  # Of two equal columns, the left one wins.
         weights[keys.index(key), columns.index(column)] = round(1e4 * match.score**2) * 1e4 - column.index

@@ -139,7 +139,8 @@ class Source:
         return [column for key in keys for column in self.layout.get(key, ())]
 
     def cells(self, *keys: str) -> set[Cell]:
-        return {row[column.index] for column in self.columns(*keys) for row in self.block.rows}
+        indices = [column.index for column in self.columns(*keys)]
+        return {row[index] for row in self.block.rows for index in indices} if indices else set()
 
     def cell(self, row: Row, key: str) -> Cell:
         return row[self.layout[key][0].index] if key in self.layout else ""

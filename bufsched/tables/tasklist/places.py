@@ -57,8 +57,9 @@ def with_machines(entries: list[Entry]) -> list[Entry]:
     The given entries are filled in and used again, since copying them all would slow a long list.
     """
     tables = {source: list(group) for source, group in itertools.groupby(entries, key=lambda entry: entry.source)}
-    known = {machine_key(name) for source, rows in tables.items() for name in set(_texts(source, rows, "machine"))}
-    placed = [pair for source, rows in tables.items() for pair in _each_machine(source, rows, known)]
+    written = {source: _texts(source, rows, "machine") for source, rows in tables.items()}
+    known = set(map(machine_key, set().union(*written.values())))
+    placed = [pair for source, rows in tables.items() for pair in _each_machine(source, rows, written[source], known)]
     machines = dict.fromkeys(machine for _, machine in placed)
     suffixes = _suffixes(machines, {machine for entry, machine in placed if not entry.is_heading})
     spellings: dict[str, str] = {}
@@ -83,21 +84,20 @@ def _texts(source: Source, entries: list[Entry], key: str) -> list[str]:
     return [name_in(entry.row[index]) for entry in entries]
 
 
-def _written(source: Source, entries: list[Entry]) -> Iterator[_Machine]:
+def _written(source: Source, entries: list[Entry], names: list[str]) -> Iterator[_Machine]:
     """What each row says by itself."""
     columns = [(each.index, each.header.words.isdisjoint({"location", "unit"})) for each in source.columns("site")]
-    names, codes = (_texts(source, entries, key) for key in ("machine", "machine_code"))
-    for entry, name, code in zip(entries, names, codes, strict=True):
+    for entry, name, code in zip(entries, names, _texts(source, entries, "machine_code"), strict=True):
         places = tuple([_Place(name_in(entry.row[index]), is_site) for index, is_site in columns])
         yield _Machine(name or code, code, places, entry.site)
 
 
-def _machines(source: Source, entries: list[Entry]) -> Iterator[_Machine]:
+def _machines(source: Source, entries: list[Entry], names: list[str]) -> Iterator[_Machine]:
     """The machine of each row, which may be the one above it."""
     fills_down, has_column = _fills_down(source, entries), "machine" in source.layout
     above: _Machine | None = None
     heading = None
-    for entry, written in zip(entries, _written(source, entries), strict=True):
+    for entry, written in zip(entries, _written(source, entries, names), strict=True):
         has_moved = False
         if above and written.places != above.places:
             pairs = list(zip(written.places, above.places, strict=True))
@@ -144,11 +144,13 @@ def _takes_above(entry: Entry, *, fills_down: bool, has_moved: bool) -> bool:
     return True
 
 
-def _each_machine(source: Source, entries: list[Entry], known: set[str]) -> Iterator[tuple[Entry, _Machine]]:
+def _each_machine(
+    source: Source, entries: list[Entry], names: list[str], known: set[str]
+) -> Iterator[tuple[Entry, _Machine]]:
     """A row that names several machines comes once for each."""
     may_split = "machine" in source.layout and source.reading.several_machines != "whole"
     split = functools.cache(functools.partial(_split, source, known))
-    for entry, whole in zip(entries, _machines(source, entries), strict=True):
+    for entry, whole in zip(entries, _machines(source, entries, names), strict=True):
         machines = split(whole, source.cell(entry.row, "machine")) if may_split and not entry.is_heading else []
         if not machines:
             yield entry, whole

@@ -102,9 +102,9 @@ def entries_of(source: Source, section: Section) -> Iterator[Entry]:
 
 def _merged_machines(source: Source, rows: list[Row]) -> bool:
     """Whether the rows merged across the table name machines: nothing else does, and they are no kinds of work."""
-    merged = [plain(_only_text(row)) for row in rows if len(row.merged) > 1 and _only_text(row)]
-    if source.is_settled("machine") or "machine" not in source.schema.signs or not merged:
+    if source.is_settled("machine") or "machine" not in source.schema.signs:
         return False
+    merged = [plain(_only_text(row)) for row in rows if len(row.merged) > 1 and _only_text(row)]
     kinds = [text for text in merged if says("trade", text) or phrase("action").search(text) or is_value(text)]
     if 2 * len(kinds) >= len(merged) or not _only_text(rows[0]):
         return False
