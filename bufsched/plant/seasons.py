@@ -30,7 +30,11 @@ class Season:
 
     def has(self, month: int, day: int) -> bool:
         date = (month, day)
-        return any(first <= date <= last if first <= last else not last < date < first for first, last in self.parts)
+        for first, last in self.parts:
+            runs_over_new_year = last < first
+            if first <= date <= last or (runs_over_new_year and (date >= first or date <= last)):
+                return True
+        return False
 
 
 def optional_season(value: Season | str | Sequence[str] | None) -> Season | None:

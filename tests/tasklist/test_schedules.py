@@ -193,20 +193,21 @@ def test_a_season_as_long_as_its_period_is_not_told(told, every, season):
 
 def test_running_hours_in_a_short_season_are_not_advised_to_become_a_calendar_period(told):
     warnings = told(seasonal("8000 running hours", "Mar-May"))
-    assert "may miss a season. If it must not wait for the next, clear its season." in warnings
+    assert "may miss a season. If it must not wait for the next season, remove those months." in warnings
     assert "Annually" not in warnings
 
 
 @pytest.mark.parametrize(
     ("every", "season", "warning"),
     [
-        ("Quarterly in March, September", "", "which is not every 3 months"),
-        ("Quarterly on 15 March, 20 September", "", "which is not every 3 months"),
-        ("Every 6 months in March, June, October", "", "which is not every 6 months"),
-        ("Every 18 months in March, October", "", "which is not every 18 months"),
-        ("Annually in March, April, May", "", "though some adjoin"),
-        ("Anual en diciembre y enero", "", "though some adjoin"),
-        ("Every 6 months in March, April", "", "though some adjoin"),
+        ("Quarterly in March, September", "", "cannot be due both every 3 months and in the months"),
+        ("Quarterly on 15 March, 20 September", "", "cannot be due both every 3 months"),
+        ("Every 6 months in March, June, October", "", "cannot be due both every 6 months"),
+        ("Every 18 months in March, October", "", "cannot be due both every 18 months"),
+        ("Every 9 months in March", "", "cannot be due both every 9 months"),
+        ("Annually in March, April, May", "", "is due in both Mar and Apr"),
+        ("Anual en diciembre y enero", "", "is due in both Dec and Jan"),
+        ("Every 6 months in March, April", "", "is due in both Mar and Apr"),
         ("Annually in March", "Oct-Dec", "names a time in Mar, outside its season of Oct-Dec"),
         ("Weekly in March", "Oct-Feb", "names a time in Mar, outside"),
         ("Annually on 5 May", "15 May-15 Sep", "names a time in May, outside"),
@@ -222,7 +223,9 @@ def test_months_that_disagree_with_the_period_or_the_season_are_told(told, every
     [
         ("Quarterly in March", "Mar-Oct"),
         ("Quarterly in Jan, Apr, Jul, Oct", ""),
+        ("Quarterly in April, July, October", "Apr-Oct"),
         ("Twice a year in March, October", ""),
+        ("Weekly, Oct-Dec and March", ""),
         ("Monthly in March, April, May", ""),
         ("Annually in March and September", ""),
         ("Annually on 15 March and 20 April", ""),
@@ -231,7 +234,34 @@ def test_months_that_disagree_with_the_period_or_the_season_are_told(told, every
     ],
 )
 def test_months_that_agree_with_the_period_and_the_season_are_not_told(told, every, season):
-    assert "names" not in told(seasonal(every, season))
+    assert "'A'" not in told(seasonal(every, season))
+
+
+@pytest.mark.parametrize(
+    ("every", "season", "during"),
+    [
+        ("Monthly, Apr-Jun, Sep", "", "Apr-Jun, Sep"),
+        ("Mensual de enero a junio y agosto", "", "Jan-Jun, Aug"),
+        ("Weekly in June and July", "May-Sep", "Jun, Jul"),
+        ("Weekly in June, May-Sep", "", "Jun"),
+    ],
+)
+def test_single_months_join_a_range_in_their_cell_and_narrow_a_season(read, every, season, during):
+    task = read(seasonal(every, season)).tasks[0].task
+    assert task.every <= MONTH
+    assert str(task.during) == during
+
+
+@pytest.mark.parametrize("every", ["Annually in March", "Annually on 15 March"])
+def test_other_months_in_another_column_are_told(told, every):
+    assert "different months" in told(f"Task;Every;Hours;Month\nA;{every};1;September")
+    assert "different months" not in told(f"Task;Every;Hours;Month\nA;{every};1;March")
+
+
+def test_a_marked_week_is_out_of_season_only_if_all_its_days_are(told):
+    header = "Task;Every;Hours;Season;KW 16;KW 17;KW 18;KW 19"
+    assert "outside its season" in told(f"{header}\nA;Annually;1;May-Sep;x;;;")
+    assert "outside its season" not in told(f"{header}\nA;Annually;1;May-Sep;;x;;")
 
 
 def test_evenly_spaced_months_keep_a_period_of_several_years(due):

@@ -95,7 +95,8 @@ def _in_months(months: list[int], within: str, period: int, today: datetime) -> 
     """One month sets the phase of a longer period. Several are the schedule themselves."""
     on, days = within or "day 1", 1 if within else _SHORTEST_MONTH
     gaps = {later - earlier for earlier, later in itertools.pairwise([*months, months[0] + 12])}
-    if len(gaps) > 1 or (period % 12 == 0 and (len(months) == 1 or period > 12)):
+    counts_years = period % 12 == 0 and (len(months) == 1 or period > 12)
+    if len(gaps) > 1 or counts_years:
         yearly = f"{on} of {', '.join(map(month_name, months))}"
         return Pattern(max(period // 12, 1) * YEAR, yearly, days=days)
     every = period if len(months) == 1 and period > 1 else gaps.pop()

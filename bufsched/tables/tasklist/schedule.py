@@ -14,9 +14,9 @@ from bufsched.tables.questions import CellError
 from bufsched.tables.source import Source
 from bufsched.tables.suits import named_days
 from bufsched.tables.table import Cell, Row, text_of
+from bufsched.tables.tasklist import months
 from bufsched.tables.tasklist.firstdue import first_due_of, fixed, listed_due
 from bufsched.tables.tasklist.jobs import ListedJob
-from bufsched.tables.tasklist.months import tell_of_days_out_of_season, tell_of_several_months, tell_of_short_season
 from bufsched.tables.tasklist.patterns import Pattern, keeping_day, marked, named, whole
 from bufsched.tables.tasklist.times import ticked
 from bufsched.tables.values import answers
@@ -69,13 +69,18 @@ class Scheduler:
         days = self._days(row) | (period.days if period else NO_DAYS)
         anchor = source.value(row, "anchor", answers.anchor)
         marks = sorted({self._slots[column] for column in ticked(source, row, "grid")})
+        months.tell_of_other_months(job.entry, period.days if period else NO_DAYS, self._days(row), marks)
+        if period and (running or period.hours < (1 + _SLACK) * MONTH):
+            days = months.joined_to_ranges(days)
         seasons, days = [*days.seasons, *self._seasons(row)], attrs.evolve(days, seasons=())
-        tell_of_days_out_of_season(job.entry, days, {mark.month for mark in marks}, ", ".join(seasons))
+        if outside := months.months_out_of_season(days, marks, self._slot_days, ", ".join(seasons)):
+            months.tell_of_months_out_of_season(job.entry, outside, ", ".join(seasons))
         if period and (running or period.hours < (1 - _SLACK) * MONTH):  # Such work goes on all through its months.
-            months, days = set(days.months), attrs.evolve(days, months=())
+            own_months, days = set(days.months), attrs.evolve(days, months=())
             if self._slot_days > 7:
-                months, marks = months | {mark.month for mark in marks}, []
-            seasons += map(month_name, sorted(months) if len(months) < 12 else ())
+                own_months, marks = own_months | {mark.month for mark in marks}, []
+            if 0 < len(own_months) < 12:  # Inside a season, they narrow it.
+                seasons = [*(seasons if outside else ()), *map(month_name, sorted(own_months))]
         if running and (days or marks):
             source.tell("note", row, "its period counts running hours, so the days that it names were not used.")
         if running:
@@ -91,7 +96,7 @@ class Scheduler:
             )
         during = ", ".join(seasons) or None
         if during and period and (running or not (days or marks or period.rule)):
-            tell_of_short_season(job.entry, during, period.hours, is_running=bool(running))
+            months.tell_of_short_season(job.entry, during, period.hours, is_running=bool(running))
         return attrs.evolve(schedule, keys=schedule.keys | {"during": during})
 
     def _on_calendar(
@@ -152,7 +157,7 @@ class Scheduler:
                 source.tell("problem", row, str(error), subject=f"{quoted(job.entry.name)} ")
                 return Pattern(every)
             if period:
-                tell_of_several_months(job.entry, days, every)
+                months.tell_of_months_against_period(job.entry, days, every)
             return attrs.evolve(pattern, origin=marks[0]) if marks else pattern
         if not marks:
             return Pattern(every)
@@ -161,7 +166,8 @@ class Scheduler:
         if own and marks[-1] - marks[0] > timedelta(hours=(1 - _SLACK) * own.every):
             spacings.append(own.every)
         if all(abs(spacing / every - 1) > _SLACK for spacing in spacings):
-            source.tell("note", row, "its marks are not its period apart. The period was kept, from the first mark on.")
+            cause = "its marks are not its period apart all year round."
+            source.tell("note", row, f"{cause} The period was kept, from the first mark on.")
         on = keeping_day(every, marks[0]) or (day_name(marks[0].weekday()) if whole(every, WEEK) else None)
         is_named = on and anchor != "finish" and every >= self._slot_days * DAY
         return Pattern(every, on, marks[0], self._slot_days) if is_named else Pattern(every, origin=marks[0])
