@@ -208,10 +208,10 @@ def test_running_hours_in_a_short_season_are_not_advised_to_become_a_calendar_pe
         ("Annually in March, April, May", "", "is due in both Mar and Apr"),
         ("Anual en diciembre y enero", "", "is due in both Dec and Jan"),
         ("Every 6 months in March, April", "", "is due in both Mar and Apr"),
-        ("Annually in March", "Oct-Dec", "names a time in Mar, outside its season of Oct-Dec"),
-        ("Weekly in March", "Oct-Feb", "names a time in Mar, outside"),
-        ("Annually on 5 May", "15 May-15 Sep", "names a time in May, outside"),
-        ("Every 6 months in March and September", "Aug-Jan", "names a time in Mar, outside"),
+        ("Annually in March", "Oct-Dec", "would be due in Mar, outside its season of Oct-Dec"),
+        ("Quarterly, Apr-Jun, Sep", "", "write the whole season in a column headed Season"),
+        ("Annually on 5 May", "15 May-15 Sep", "would be due in May, outside"),
+        ("Every 6 months in March and September", "Aug-Jan", "would be due in Mar, outside"),
     ],
 )
 def test_months_that_disagree_with_the_period_or_the_season_are_told(told, every, season, warning):
@@ -237,19 +237,71 @@ def test_months_that_agree_with_the_period_and_the_season_are_not_told(told, eve
     assert "'A'" not in told(seasonal(every, season))
 
 
+def with_months(every, season="", month="", marked=()):
+    marks = ";".join("x" if number in marked else "" for number in range(1, 13))
+    grid = ";Jan;Feb;Mar;Apr;May;Jun;Jul;Aug;Sep;Oct;Nov;Dec"
+    return f"Task;Every;Hours;Season;Month{grid}\nA;{every};1;{season};{month};{marks}"
+
+
 @pytest.mark.parametrize(
-    ("every", "season", "during"),
+    ("text", "during"),
     [
-        ("Monthly, Apr-Jun, Sep", "", "Apr-Jun, Sep"),
-        ("Mensual de enero a junio y agosto", "", "Jan-Jun, Aug"),
-        ("Weekly in June and July", "May-Sep", "Jun, Jul"),
-        ("Weekly in June, May-Sep", "", "Jun"),
+        (with_months("Monthly, Apr-Jun, Sep"), "Apr-Jun, Sep"),
+        (with_months("Monthly, Apr-Jun, Sep", marked=[4]), "Apr-Jun, Sep"),
+        (with_months("Mensual de enero a junio y agosto"), "Jan-Jun, Aug"),
+        (with_months("Weekly, Apr-Jun", "Apr-Jun"), "Apr-Jun"),
+        (with_months("Weekly", "15 May-15 Sep", marked=range(5, 10)), "15 May-15 Sep"),
+        (with_months("Weekly", "May-Sep", marked=range(1, 13)), "May-Sep"),
     ],
 )
-def test_single_months_join_a_range_in_their_cell_and_narrow_a_season(read, every, season, during):
-    task = read(seasonal(every, season)).tasks[0].task
+def test_months_that_agree_are_one_season(read, told, text, during):
+    task = read(text).tasks[0].task
     assert task.every <= MONTH
     assert str(task.during) == during
+    assert "'A'" not in told(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "during"),
+    [
+        (with_months("Weekly, May-Sep (from June)"), "May-Sep, Jun"),
+        (with_months("Weekly, Apr-15 Jun, Jun"), "Apr-15 Jun, Jun"),
+        (with_months("Weekly", "Apr-Oct", "April"), "Apr-Oct, Apr"),
+        (with_months("Weekly, Apr-Oct", marked=[4]), "Apr-Oct, Apr"),
+        (with_months("Weekly in March", "Oct-Feb"), "Oct-Feb, Mar"),
+        (with_months("Weekly, Apr-Jun", "Oct-Dec"), "Apr-Jun, Oct-Dec"),
+        (with_months("Monthly", "Apr-Oct", "April"), "Apr-Oct"),
+    ],
+)
+def test_other_months_take_none_from_a_season_and_are_told(read, told, text, during):
+    assert str(read(text).tasks[0].task.during) == during
+    assert "'A' names different months in two places" in told(text)
+
+
+@pytest.mark.parametrize(
+    ("every", "next_due", "dates", "warning"),
+    [
+        ("Annually in March", "2027-03-31", "03-01 2028-03-01 2029-03-01", ""),
+        ("Annually in March", "2027-04-10", "2028-03-01 2029-03-01 2030-03-01", "not one of the days"),
+        ("Quarterly in March", "2027-06-10", "06-01 09-01 12-01", ""),
+        ("Quarterly in March", "2027-04-10", "04-01 07-01 10-01", "out of step"),
+        ("Quarterly on 15 March", "2027-04-15", "04-15 07-15 10-15", "out of step"),
+    ],
+)
+def test_a_next_due_date_outside_the_named_months_is_told(due, told, every, next_due, dates, warning):
+    text = f"Task;Every;Hours;Next due\nA;{every};1;{next_due}"
+    assert due(text) == [dates]
+    assert warning in told(text)
+    assert ("its due date" in told(text)) == bool(warning)
+
+
+@pytest.mark.parametrize("next_due", ["2027-03-08", "2027-03-10", "2027-03-14"])
+def test_a_next_due_date_in_a_marked_week_keeps_that_week(due, told, next_due):
+    weeks = range(1, 53)
+    header, marks = ";".join(f"KW {week}" for week in weeks), ";".join("x" * (week in (10, 30)) for week in weeks)
+    text = f"Task;Hours;Next due;{header}\nA;1;{next_due};{marks}"
+    assert due(text) == ["03-08 07-26 2028-03-06"]
+    assert "its due date" not in told(text)
 
 
 @pytest.mark.parametrize("every", ["Annually in March", "Annually on 15 March"])

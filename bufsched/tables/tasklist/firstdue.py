@@ -37,7 +37,7 @@ def first_due_of(job: ListedJob, pattern: Pattern, *, is_fixed: bool) -> datetim
     last = job.last_done if isinstance(job.last_done, datetime) else None
     if due := listed_due(job):
         _check_due(job, due, pattern, job.served if is_fixed and job.served else last)
-        return due.replace(day=1) if pattern.days > 7 else due
+        return _opening(due, pattern)
     if job.origin and last and is_fixed and not job.served:
         # The last completion answered the due time nearest to it.
         since = last + timedelta(hours=DAY if pattern.on and pattern.every <= WEEK else pattern.every / 2)
@@ -60,11 +60,25 @@ def listed_due(job: ListedJob) -> datetime | None:
     return next((day for day in (job.next_due, begins) if day and day > last), None)
 
 
+def _opening(due: datetime, pattern: Pattern) -> datetime:
+    """Where the list marks whole months or weeks, a date stands for the one that it falls in."""
+    if pattern.days > 7:
+        return due.replace(day=1)
+    if pattern.days > 1 and (days := optional_days(pattern.on)):
+        return min(next(days.dates(_midnight(due) - timedelta(pattern.days - 1), 1), due), due)
+    return due
+
+
 def _check_due(job: ListedJob, due: datetime, pattern: Pattern, last: datetime | None) -> None:
     source, row, days = job.entry.source, job.entry.row, optional_days(pattern.on)
-    is_named = not days or pattern.days > 1 or next(days.dates(_midnight(due), 1), due) == _midnight(due)
-    if not is_named and due == job.next_due:
-        source.tell("note", row, "its due date is not one of the days that it names, so the next of those was taken.")
+    if days and due == job.next_due:
+        opens = _midnight(_opening(due, pattern))
+        if next(days.dates(opens, 1), due) > due:
+            cause = "its due date is not one of the days that it names"
+            source.tell("note", row, f"{cause}, so the next of those was taken.")
+        elif pattern.origin and pattern.origin < due < pattern.first_from(opens):
+            cause = "its due date is out of step with the months or weeks that it names."
+            source.tell("note", row, f"{cause} The due date wins, and the later ones are counted from it.")
     slack = min(_SLACK_SHARE * pattern.every, _SLACK_MOST) + DAY * (pattern.every > DAY)
     if days and (days.names_weekdays or len(days.rules) > 1 or pattern.days > 1):  # These are not evenly spaced.
         slack = pattern.every

@@ -1,7 +1,8 @@
 """How the months that a row names go with its period and its season, and the warnings where they do not."""
 
+import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from datetime import datetime, timedelta
 
 import attrs
@@ -15,6 +16,7 @@ from bufsched.wording import quoted
 
 #: A season is short if it lasts less than this share of the period. February is not, for monthly work.
 _SHORT_SEASON = 0.9
+_OTHER_MONTHS = "names different months in two places. Check its due dates, and keep only the right months."
 
 
 def _tell(entry: Entry, text: str) -> None:
@@ -52,33 +54,56 @@ def tell_of_months_against_period(entry: Entry, days: NamedDays, every: float) -
         _tell(entry, f"is due in both {both}. If it is done only once in those, name one of them.")
 
 
-def tell_of_other_months(entry: Entry, in_period: NamedDays, in_columns: NamedDays, marks: Sequence[datetime]) -> None:
-    said = [each for each in (_months_in(in_period), _months_in(in_columns), {mark.month for mark in marks}) if each]
+def tell_of_other_months(entry: Entry, cells: Sequence[NamedDays], marks: Sequence[datetime]) -> None:
+    """For work that is rarer than monthly, two cells that name months must have one in common."""
+    said = [each for each in (*map(_months_in, cells), {mark.month for mark in marks}) if each]
     if any(first.isdisjoint(second) for first, second in itertools.combinations(said, 2)):
-        _tell(entry, "has different months in different columns. Check its due dates, and keep only the right months.")
+        _tell(entry, _OTHER_MONTHS)
 
 
-def months_out_of_season(days: NamedDays, marks: Sequence[datetime], slot_days: int, during: str) -> list[int]:
+def tell_of_other_seasons(entry: Entry, cells: Sequence[NamedDays]) -> None:
+    """For more frequent work they must all be the same. "Apr-Jun, Sep" says one thing, and "June, May-Sep" two."""
+    said: list[Set[int]] = []
+    for days in cells:
+        single, ranges = _months_in(days), _months_of_ranges(days.seasons)
+        said += [single | ranges] if single.isdisjoint(ranges) else [single, ranges]
+    if len({frozenset(months) for months in said if 0 < len(months) < 12}) > 1:
+        _tell(entry, _OTHER_MONTHS)
+
+
+def tell_of_times_out_of_season(
+    entry: Entry, days: NamedDays, marks: Sequence[datetime], slot_days: int, during: str
+) -> None:
     """A named or marked month or week is out of season only if all its days are."""
-    if not (during and (marks or _months_in(days))) or (season := optional_season(during)) is None:
-        return []
+    if not (marks or _months_in(days)) or (season := optional_season(during)) is None:
+        return
     times = [[date] for date in days.dates] + [[(month, day) for day in range(1, 32)] for month in days.months]
     for mark in marks:
         times.append([(day.month, day.day) for day in (mark + timedelta(step) for step in range(slot_days))])
-    return sorted({dates[0][0] for dates in times if not any(season.has(month, day) for month, day in dates)})
+    if outside := sorted({dates[0][0] for dates in times if not any(season.has(month, day) for month, day in dates)}):
+        cause = f"would be due in {', '.join(map(month_name, outside))}, outside its season of {during}."
+        _tell(entry, f"{cause} Change one of the two, or write the whole season in a column headed Season.")
 
 
 def joined_to_ranges(days: NamedDays) -> NamedDays:
-    """For work that is monthly or more frequent, "Apr-Jun, Sep" is one season. "June, May-Sep" is not."""
-    if not months_out_of_season(days, (), 0, ", ".join(days.seasons)):
+    """For monthly work, "Apr-Jun, Sep" is one season. "June, May-Sep" is not."""
+    if not days.seasons or _months_of_ranges(days.seasons).issuperset(days.months):
         return days
     return attrs.evolve(days, seasons=(*days.seasons, *map(month_name, days.months)), months=())
 
 
-def tell_of_months_out_of_season(entry: Entry, months: Sequence[int], during: str) -> None:
-    names = ", ".join(map(month_name, months))
-    _tell(entry, f"names a time in {names}, outside its season of {during}. Change one of the two.")
+def season_of(ranges: tuple[str, ...], months: Set[int]) -> str | None:
+    """The ranges and the months together. Marks under May to Sep only repeat "15 May-15 Sep", and do not widen it."""
+    if len(months) == 12 or months == _months_of_ranges(ranges):
+        months = set()
+    return ", ".join(dict.fromkeys([*ranges, *map(month_name, sorted(months))])) or None
 
 
 def _months_in(days: NamedDays) -> set[int]:
     return {*days.months, *(month for month, _ in days.dates)}
+
+
+@functools.lru_cache(maxsize=256)
+def _months_of_ranges(ranges: tuple[str, ...]) -> frozenset[int]:
+    season = optional_season(ranges or None)
+    return frozenset(month for month in range(1, 13) for day in range(1, 32) if season and season.has(month, day))

@@ -66,21 +66,8 @@ class Scheduler:
     def recurring(self, job: ListedJob, running: RunningPeriod | None) -> ListedSchedule:
         """`running` stands in place of the period, if that counts running hours."""
         source, row, period = self.source, job.entry.row, job.period
-        days = self._days(row) | (period.days if period else NO_DAYS)
         anchor = source.value(row, "anchor", answers.anchor)
-        marks = sorted({self._slots[column] for column in ticked(source, row, "grid")})
-        months.tell_of_other_months(job.entry, period.days if period else NO_DAYS, self._days(row), marks)
-        if period and (running or period.hours < (1 + _SLACK) * MONTH):
-            days = months.joined_to_ranges(days)
-        seasons, days = [*days.seasons, *self._seasons(row)], attrs.evolve(days, seasons=())
-        if outside := months.months_out_of_season(days, marks, self._slot_days, ", ".join(seasons)):
-            months.tell_of_months_out_of_season(job.entry, outside, ", ".join(seasons))
-        if period and (running or period.hours < (1 - _SLACK) * MONTH):  # Such work goes on all through its months.
-            own_months, days = set(days.months), attrs.evolve(days, months=())
-            if self._slot_days > 7:
-                own_months, marks = own_months | {mark.month for mark in marks}, []
-            if 0 < len(own_months) < 12:  # Inside a season, they narrow it.
-                seasons = [*(seasons if outside else ()), *map(month_name, sorted(own_months))]
+        days, marks, during = self._times(job, is_running=bool(running))
         if running and (days or marks):
             source.tell("note", row, "its period counts running hours, so the days that it names were not used.")
         if running:
@@ -94,10 +81,34 @@ class Scheduler:
             return ListedSchedule(
                 {"first_due": marks[0], "max_late": Allowance(hours=(self._slot_days - 1) * DAY)}, marks[0]
             )
-        during = ", ".join(seasons) or None
         if during and period and (running or not (days or marks or period.rule)):
             months.tell_of_short_season(job.entry, during, period.hours, is_running=bool(running))
         return attrs.evolve(schedule, keys=schedule.keys | {"during": during})
+
+    def _times(self, job: ListedJob, *, is_running: bool) -> tuple[NamedDays, list[datetime], str | None]:
+        """The row's named days, its marks and its season. Frequent work goes on all through its months."""
+        entry, period = job.entry, job.period
+        cells = [self._days(entry.row), period.days if period else NO_DAYS]
+        days, season = cells[0] | cells[1], NamedDays(seasons=tuple(self._seasons(entry.row)))
+        marks = sorted({self._slots[column] for column in ticked(self.source, entry.row, "grid")})
+        every = period.hours if period else YEAR
+        own_months: set[int] = set()
+        if is_running or every < (1 - _SLACK) * MONTH:
+            if self._slot_days > 7:
+                cells.append(NamedDays(months=tuple(mark.month for mark in marks)))
+                marks = []
+            months.tell_of_other_seasons(entry, [*cells, season])
+            own_months, days = {month for cell in cells for month in cell.months}, attrs.evolve(days, months=())
+        elif every < (1 + _SLACK) * MONTH:
+            months.tell_of_other_seasons(entry, [*cells, season])
+            days = months.joined_to_ranges(days)
+            months.tell_of_other_months(entry, [days], marks)
+        else:
+            months.tell_of_other_months(entry, cells, marks)
+        during = months.season_of((*days.seasons, *season.seasons), own_months)
+        if during:
+            months.tell_of_times_out_of_season(entry, days, marks, self._slot_days, during)
+        return attrs.evolve(days, seasons=()), marks, during
 
     def _on_calendar(
         self, job: ListedJob, pattern: Pattern, anchor: str | None, marks: list[datetime]

@@ -148,9 +148,9 @@ def says_statutory(cell: Cell) -> bool:
 def may_be_statutory(cell: Cell) -> bool:
     """A remark that opens with such a word, as in "Legal - must not be late", or that cites the law, may say so."""
     text = plain(cell)
-    if cited := phrase("by_law").search(text):
-        is_denied = says("not", text[: cited.start()].strip())
-        return not is_denied
+    if cited := list(phrase("by_law").finditer(text)):
+        are_denied = (says("not", text[: each.start()].strip()) for each in cited)
+        return not all(are_denied)
     opening = re.match("[a-z]*", text)
     return says_statutory(cell) or bool(opening and says_statutory(opening[0]) and not _ends_in_no(cell))
 
