@@ -55,14 +55,14 @@ def tell_of_months_against_period(entry: Entry, days: NamedDays, every: float) -
 
 
 def tell_of_other_months(entry: Entry, cells: Sequence[NamedDays], marks: Sequence[datetime]) -> None:
-    """For work that is rarer than monthly, two cells that name months must have one in common."""
+    """Any two of these cells, and the marks, must have a month in common if they name any."""
     said = [each for each in (*map(_months_in, cells), {mark.month for mark in marks}) if each]
     if any(first.isdisjoint(second) for first, second in itertools.combinations(said, 2)):
         _tell(entry, _OTHER_MONTHS)
 
 
 def tell_of_other_seasons(entry: Entry, cells: Sequence[NamedDays]) -> None:
-    """For more frequent work they must all be the same. "Apr-Jun, Sep" says one thing, and "June, May-Sep" two."""
+    """Frequent work must have the same months in each cell. "Apr-Jun, Sep" says one thing, and "June, May-Sep" two."""
     said: list[Set[int]] = []
     for days in cells:
         single, ranges = _months_in(days), _months_of_ranges(days.seasons)
