@@ -36,8 +36,11 @@ def first_due_of(job: ListedJob, pattern: Pattern, *, is_fixed: bool) -> datetim
     """The task's `first_due`, or None if its last completion, or the start, says enough."""
     last = job.last_done if isinstance(job.last_done, datetime) else None
     if due := listed_due(job):
+        opening = _opening(due, pattern)
+        if due == job.next_due:
+            _check_named(job, due, _midnight(opening), pattern)
         _check_due(job, due, pattern, job.served if is_fixed and job.served else last)
-        return _opening(due, pattern)
+        return opening
     if job.origin and last and is_fixed and not job.served:
         # The last completion answered the due time nearest to it.
         since = last + timedelta(hours=DAY if pattern.on and pattern.every <= WEEK else pattern.every / 2)
@@ -65,20 +68,25 @@ def _opening(due: datetime, pattern: Pattern) -> datetime:
     if pattern.days > 7:
         return due.replace(day=1)
     if pattern.days > 1 and (days := optional_days(pattern.on)):
-        return min(next(days.dates(_midnight(due) - timedelta(pattern.days - 1), 1), due), due)
+        week_start = next(days.dates(_midnight(due) - timedelta(pattern.days - 1), 1), due)
+        if week_start < due:
+            return week_start
     return due
+
+
+def _check_named(job: ListedJob, due: datetime, opening: datetime, pattern: Pattern) -> None:
+    source, row, days = job.entry.source, job.entry.row, optional_days(pattern.on)
+    if not days:
+        return
+    if next(days.dates(opening, 1), due) > due:
+        source.tell("note", row, "its due date is not one of the days that it names, so the next of those was taken.")
+    elif pattern.origin and pattern.origin < due < pattern.first_from(opening):
+        cause = "its due date is out of step with the months or weeks that it names."
+        source.tell("note", row, f"{cause} The due date wins, and the later ones are counted from it.")
 
 
 def _check_due(job: ListedJob, due: datetime, pattern: Pattern, last: datetime | None) -> None:
     source, row, days = job.entry.source, job.entry.row, optional_days(pattern.on)
-    if days and due == job.next_due:
-        opens = _midnight(_opening(due, pattern))
-        if next(days.dates(opens, 1), due) > due:
-            cause = "its due date is not one of the days that it names"
-            source.tell("note", row, f"{cause}, so the next of those was taken.")
-        elif pattern.origin and pattern.origin < due < pattern.first_from(opens):
-            cause = "its due date is out of step with the months or weeks that it names."
-            source.tell("note", row, f"{cause} The due date wins, and the later ones are counted from it.")
     slack = min(_SLACK_SHARE * pattern.every, _SLACK_MOST) + DAY * (pattern.every > DAY)
     if days and (days.names_weekdays or len(days.rules) > 1 or pattern.days > 1):  # These are not evenly spaced.
         slack = pattern.every

@@ -91,6 +91,8 @@ class Scheduler:
         cells = [self._days(entry.row), period.days if period else NO_DAYS]
         days, season = cells[0] | cells[1], NamedDays(seasons=tuple(self._seasons(entry.row)))
         marks = sorted({self._slots[column] for column in ticked(self.source, entry.row, "grid")})
+        if not (days or season or marks):
+            return days, marks, None
         every = period.hours if period else YEAR
         own_months: set[int] = set()
         if is_running or every < (1 - _SLACK) * MONTH:
@@ -98,7 +100,8 @@ class Scheduler:
                 cells.append(NamedDays(months=tuple(mark.month for mark in marks)))
                 marks = []
             months.tell_of_other_seasons(entry, [*cells, season])
-            own_months, days = {month for cell in cells for month in cell.months}, attrs.evolve(days, months=())
+            own_months = {month for cell in cells for month in cell.months}
+            days = attrs.evolve(days, months=())
         elif every < (1 + _SLACK) * MONTH:
             months.tell_of_other_seasons(entry, [*cells, season])
             days = months.joined_to_ranges(days)
