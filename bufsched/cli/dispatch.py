@@ -11,7 +11,6 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from bufsched import BufschedError
-from bufsched.backends.threads import exit_if_solving
 from bufsched.cli.interruption import interrupted
 from bufsched.cli.prompts import run_asking
 from bufsched.report.words import safe
@@ -51,7 +50,8 @@ def dispatch(argv: Sequence[str] | None) -> int:
     except KeyboardInterrupt:
         code = interrupted()
     if argv is None:  # The process is the command's own.
-        exit_if_solving(code)
+        if threads := sys.modules.get("bufsched.backends.threads"):  # It is slow to load, and only a solver needs it.
+            threads.exit_if_solving(code)
         gc.freeze()  # Otherwise Python searches all that was read for cycles as it ends, which takes up to 0.5 s.
     return code
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bufsched import InputError, Result, Scenario, load, load_each
-from bufsched.backends import get_backend
 from bufsched.cli.interruption import INTERRUPTED
 from bufsched.cli.listoptions import add_tasklist_options, tasklist_options
 from bufsched.report.words import safe
@@ -60,6 +59,8 @@ def add_solver_options(
 
 
 def run_options(args: argparse.Namespace) -> dict[str, Any]:
+    from bufsched.backends import get_backend  # It is slow to load, and `tasks` never needs it.
+
     options = {key: getattr(args, key) for key in ("backend", "time_limit", "gap", "seed")}
     if "%" not in args.gap:
         try:

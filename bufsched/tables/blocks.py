@@ -43,6 +43,11 @@ def is_value(cell: Cell) -> bool:
     return text in PERIODS or text in TICKS or bool(re.fullmatch(r"\W?\d[-+\d\s.,:/%tz]*(?:[a-z]{1,8}\.?)?", text))
 
 
+def has_value(row: Row) -> bool:
+    """Values mostly stand to the right. A workbook's number or date saves looking at any text."""
+    return not {str}.issuperset(map(type, row.cells)) or any(map(is_value, reversed(row.cells)))
+
+
 def is_period_header(text: str, periods: Collection[str]) -> bool:
     """Whether a column is headed by a period, as in a checklist with ticks under Daily, Weekly and Monthly."""
     word = plain(text)
@@ -103,7 +108,7 @@ class HeaderFinder:
 
     def _may_head(self, row: Row, familiar: set[Cell], seen: set[Cell]) -> bool:
         """A quick look, since nearly every row is a task: it has a value, or cells that earlier tasks have."""
-        is_a_task = any(map(is_value, reversed(row.cells))) or len(seen.intersection(row.cells) - {""}) > 1
+        is_a_task = has_value(row) or len(seen.intersection(row.cells) - {""}) > 1
         if is_a_task and familiar.isdisjoint(row.cells):
             return False
         return any("name" in self.keys_of(text_of(cell)) for cell in row.cells if cell != "")

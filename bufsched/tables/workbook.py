@@ -1,7 +1,7 @@
 """Read an xlsx workbook's values, within limits that keep a swollen file from filling the memory.
 
-openpyxl reads its sheet names and number formats. The cells are read here, since openpyxl's quick way hides merged
-cells and formulas with no saved value, and takes four times as long.
+openpyxl reads its sheet names and number formats. The cells are read by `sheetxml`, since openpyxl's quick way hides
+merged cells and formulas with no saved value, and takes four times as long.
 """
 
 import bisect
@@ -9,32 +9,30 @@ import functools
 import io
 import re
 import warnings
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from typing import Any
-from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 import attrs
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles import numbers
 from openpyxl.styles.stylesheet import apply_stylesheet
-from openpyxl.utils.cell import column_index_from_string, range_boundaries
+from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
-from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.constants import SHARED_STRINGS
 
 from bufsched.disk.text import MEGABYTE
 from bufsched.errors import InputError
+from bufsched.tables.sheetxml import SheetRow, rows_in, strings_in
 from bufsched.tables.table import MAX_COLUMNS, Cell, Row, Table, require_few_rows
 
 MAX_UNPACKED = 50 * MEGABYTE
-#: Stands for a formula whose value was never saved, which must not pass for an empty cell.
-UNCALCULATED = "#FORMULA!"
+
+_NumberReader = Callable[[float], Cell]
 
 _MAX_CELLS = 20_000_000
-#: So many bytes of XML are parsed at a time.
-_CHUNK = 32_768
 #: Enough of a sheet's first rows to tell what its columns hold.
 _LEAST_SHARE = 400
 #: Excel's number for the last day of 9999, in the later epoch.
@@ -43,9 +41,6 @@ _TOO_MANY = "it has too many cells. Copy the table alone into a new workbook."
 #: These come after the rows, and are needed even if only the first rows are read.
 _MERGED = re.compile(rb"""mergeCell\s[^<>]*?\bref\s*=\s*["']([$:\w]+)["'][^<>]*>""")
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
-_WORKSHEET, _SHEET_DATA, _ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRINGS, _STRING = (
-    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("worksheet", "sheetData", "row", "v", "f", "is", "r", "t", "sst", "si")
-)
 
 
 @contextmanager
@@ -120,14 +115,14 @@ def _sheets(reader: Any, most_rows: int, prefer: Collection[str]) -> Iterator[_S
     sheets = [(sheet, member) for sheet, member in sheets if sheet.name.casefold() in prefer] or sheets
     _require_small(shared + sum(sizes[member] for _, member in sheets if prefer))
     part = reader.package.find(SHARED_STRINGS)
-    strings = list(map(_text, _elements(reader.archive.read(part.PartName[1:]), _STRINGS, _STRING))) if part else []
-    value = functools.cache(functools.partial(_value, reader.wb, strings))
+    strings = strings_in(reader.archive.read(part.PartName[1:])) if part else []
+    value = functools.partial(_value, strings, functools.cache(functools.partial(_number_reader, reader.wb)))
     for sheet, member in sheets:
         xml = reader.archive.read(member)
         if xml.count(b"</row>") > most_rows:  # Rows that are only formatted do not count.
             require_few_rows(sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>")), most_rows)
         merged = [found.decode() for found in _MERGED.findall(xml)]
-        yield _Sheet(sheet.name, sheet.state not in (None, "visible"), len(xml), merged, _rows(xml, value))
+        yield _Sheet(sheet.name, sheet.state not in (None, "visible"), len(xml), merged, _rows(rows_in(xml, value)))
 
 
 def _require_small(size: int) -> None:
@@ -138,47 +133,20 @@ def _require_small(size: int) -> None:
         )
 
 
-def _elements(xml: bytes, parent: str, tag: str) -> Iterator[Element]:
-    """The children of `parent` that have this tag, as soon as they are parsed. `iterparse` takes twice as long."""
-    if b"<!DOCTYPE" in xml.replace(b"\0", b""):  # No workbook declares entities, which can swell without limit.
-        raise ValueError("a document type")
-    builder = TreeBuilder()
-    document = builder.start("document", {})  # The tree grows inside this, and so can be seen before it is whole.
-    parser = XMLParser(target=builder)
-    for start in range(0, len(xml), _CHUNK):
-        parser.feed(xml[start : start + _CHUNK])
-        for found in document.iterfind(parent):
-            finished = found[:-1]  # The last may go on in the next chunk.
-            del found[:-1]
-            yield from (element for element in finished if element.tag == tag)
-    parser.close()
-    yield from document.iterfind(f"{parent}/{tag}")
-
-
-def _text(item: Element | None) -> str:
-    if item is None:
-        return ""
-    return item.findtext(_TEXT) or "".join(run.findtext(_TEXT) or "" for run in item.iterfind(_RUN))
-
-
-def _rows(xml: bytes, value: Callable[[str | None, str | None, str], Cell]) -> Iterator[Row]:
-    number, seen = 0, 0
-    for element in _elements(xml, f"{_WORKSHEET}/{_SHEET_DATA}", _ROW):
-        number, column = int(float(element.get("r", number + 1))), 0
+def _rows(written: Iterable[SheetRow]) -> Iterator[Row]:
+    seen = 0
+    for number, values in written:
         row = Row(number, [])
         cells = row.cells
-        for cell in element:
-            kind, reference = cell.get("t"), cell.get("r")
-            column = column_index_from_string(reference.rstrip("0123456789")) if reference else column + 1
-            text = _text(cell.find(_INLINE)) if kind == "inlineStr" else cell.findtext(_VALUE)
-            if not text and (kind == "str" or cell.find(_FORMULA) is None):
+        for column, value in values:
+            if value is None:
                 continue
             if column > MAX_COLUMNS:
                 row.is_cut = True
                 break
             while len(cells) < column:
                 cells.append("")
-            cells[column - 1] = value(kind, cell.get("s"), text) if text else UNCALCULATED
+            cells[column - 1] = value
         if (seen := seen + len(cells)) > _MAX_CELLS:
             raise InputError(_TOO_MANY)
         if row.is_cut or cells.count("") < len(cells):
@@ -206,43 +174,61 @@ def _put(row: Row, columns: range, value: Cell) -> None:
     row.cells[columns.start : columns.stop] = [value] * len(columns)
 
 
-def _value(book: Any, strings: list[str], kind: str | None, style: str | None, text: str) -> Cell:
+def _value(
+    strings: list[str],
+    number_reader: Callable[[str | None], _NumberReader],
+    kind: str | None,
+    style: str | None,
+    text: str,
+) -> Cell:
+    if kind in (None, "n"):
+        return number_reader(style)(float(text))
     if kind == "b":
         return text not in ("0", "false")
     if kind == "d":
         return _timed(from_ISO8601(text) or time())
-    if kind not in (None, "n"):
-        return unescape(strings[int(text)] if kind == "s" else text).strip()
-    number, code = float(text), book._cell_styles[int(style)].numFmtId if style and book._cell_styles else 0
+    return unescape(strings[int(text)] if kind == "s" else text).strip()
+
+
+def _number_reader(book: Any, style: str | None) -> _NumberReader:
+    """A style's format may make a number a date, or give it a percent sign, a unit or leading zeros."""
+    code = book._cell_styles[int(style)].numFmtId if style and book._cell_styles else 0
     shown = (
         numbers.BUILTIN_FORMATS.get(code, "")
         if code < numbers.BUILTIN_FORMATS_MAX_SIZE
         else book._number_formats[code - numbers.BUILTIN_FORMATS_MAX_SIZE]
     )
-    if not numbers.is_date_format(shown):
-        return _as_shown(number, shown)
-    # A time of 24 hours or more would come as a date in the first year of the workbook's epoch, 1900 or 1904.
-    if numbers.is_timedelta_format(shown) or 0 <= number < 366:
-        return timedelta(seconds=round(number * 86400))
-    return _timed(from_excel(number, book.epoch)) if 0 < number < _LAST_DAY else "#VALUE!"
+    if numbers.is_date_format(shown):
+        return _length if numbers.is_timedelta_format(shown) else functools.partial(_date, book.epoch)
+    shown = shown.split(";")[0]
+    words = "".join(a or b for a, b in re.findall(r'"([^"]*)"|\\(.)', shown)).strip()
+    if re.fullmatch(r"[^\W\d][\w. ]*", words):
+        return lambda number: f"{_digits(number)} {words}"
+    if "%" in words:
+        return lambda number: f"{_digits(number)}%"
+    if "%" in shown:
+        return lambda number: f"{number * 100:.6f}".rstrip("0").rstrip(".") + "%"
+    if re.fullmatch("00+", shown):
+        return lambda number: f"{int(number):0{len(shown)}d}" if number.is_integer() else number
+    return float
+
+
+def _digits(number: float) -> str:
+    """With a fourth decimal, 1.125 cannot be taken for a thousand."""
+    return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{number:.12g}")
+
+
+def _length(days: float) -> timedelta:
+    return timedelta(seconds=round(days * 86400))
+
+
+def _date(epoch: datetime, number: float) -> Cell:
+    if 0 <= number < 366:  # A time of 24 hours or more would come as a date in the epoch's first year, 1900 or 1904.
+        return _length(number)
+    return _timed(from_excel(number, epoch)) if 0 < number < _LAST_DAY else "#VALUE!"
 
 
 def _timed(value: date | time | timedelta) -> Cell:
     if isinstance(value, time):
         return datetime.combine(date.min, value) - datetime.min
     return value if isinstance(value, datetime | timedelta) else datetime.combine(value, time())
-
-
-def _as_shown(number: float, style: str) -> Cell:
-    """A number, with the percent sign, unit or leading zeros that only its format holds."""
-    style = style.split(";")[0]
-    words = "".join(a or b for a, b in re.findall(r'"([^"]*)"|\\(.)', style)).strip()
-    # With a fourth decimal, 1.125 cannot be taken for a thousand.
-    digits = re.sub(r"(\.\d{3})$", r"\g<1>0", f"{number:.12g}")
-    if re.fullmatch(r"[^\W\d][\w. ]*", words):
-        return f"{digits} {words}"
-    if "%" in style:
-        return f"{digits}%" if "%" in words else f"{number * 100:.6f}".rstrip("0").rstrip(".") + "%"
-    if re.fullmatch("00+", style) and number.is_integer():
-        return f"{int(number):0{len(style)}d}"
-    return number

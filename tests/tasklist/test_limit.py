@@ -84,7 +84,7 @@ def test_a_workbooks_sheets_share_the_first_look(save, refusal, rows_read, monke
 
 @pytest.mark.parametrize("chunk", [7, 100, 10**6])
 def test_a_workbook_reads_the_same_in_any_steps(tmp_path, monkeypatch, chunk):
-    monkeypatch.setattr("bufsched.tables.workbook._CHUNK", chunk)
+    monkeypatch.setattr("bufsched.tables.sheetxml._CHUNK", chunk)
     with xlsxwriter.Workbook(tmp_path / "list.xlsx") as book:
         sheet = book.add_worksheet()
         sheet.merge_range("A1:A9", "Pump")

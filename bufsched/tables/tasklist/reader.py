@@ -102,13 +102,10 @@ class ListFile:
             warn=functools.partial(self.remarks.tell, "note"),
         )
         machines = reading.machine or ([] if self.owner is None else [self.owner])
-        first = _FIRST_ROWS
-        tables = file.tables(first)
-        while any(table.is_partial for table in tables):
-            count = ListFile(self.path, reading, owner=self.owner, tables=tables)._fewest_tasks(machines)
-            _require_few(count)
-            first *= max(2, MAX_TASKS // max(count, 1) + 1)  # At that rate, these many would settle it.
-            tables = file.tables(first)
+        tables = file.tables(_FIRST_ROWS)
+        if any(table.is_partial for table in tables):
+            _require_few(ListFile(self.path, reading, owner=self.owner, tables=tables)._fewest_tasks(machines))
+            tables = file.tables()
         return tables
 
     def _fewest_tasks(self, machines: Sequence[str]) -> int:
@@ -200,6 +197,7 @@ class ListFile:
         return [each.listed for each in found], skipped
 
     @functools.cached_property
+    @without_collecting()
     def listing(self) -> TaskList:
         tasks, skipped = self.read(self.reading.machine, usage=self.reading.usage)
         self._tell_left_out()

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import attrs
 
 from bufsched.disk.text import folded, tidy
-from bufsched.tables.blocks import is_value
+from bufsched.tables.blocks import has_value, is_value
 from bufsched.tables.cells import restored
 from bufsched.tables.headers import header_of
 from bufsched.tables.keys import LIST_KEYS
@@ -146,7 +146,7 @@ def _titles_parts(source: Source, row: Row, following: Row) -> bool:
 
 
 def _heads_parts(row: Row) -> bool:
-    if any(map(is_value, reversed(row.cells))):
+    if has_value(row):
         return False
     texts = [plain(cell) for cell in row.cells if cell != ""]
     if not any(says("stock_header", text) for text in texts):

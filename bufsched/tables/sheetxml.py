@@ -1,0 +1,120 @@
+"""The rows and strings in a workbook's XML.
+
+A long list repeats few different cells, and nearly every program writes them in one plain way. Such rows are matched
+as text, which takes half the time. The XML parser reads all the rest, from the first row that is not plain.
+"""
+
+import functools
+import re
+from collections.abc import Callable, Iterable, Iterator
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, fromstring
+
+from openpyxl.utils.cell import column_index_from_string
+from openpyxl.xml.constants import SHEET_MAIN_NS
+
+from bufsched.tables.table import Cell
+
+#: Stands for a formula whose value was never saved, which must not pass for an empty cell.
+UNCALCULATED = "#FORMULA!"
+
+#: A cell's value, from its kind, its style and its text.
+CellReader = Callable[[str | None, str | None, str], Cell]
+#: A row's number, and each cell's column and value. A cell that is only formatted has None.
+SheetRow = tuple[int, Iterable[tuple[int, Cell | None]]]
+
+#: So many bytes of XML are parsed at a time. No longer row is matched as text, since a damaged one would take hours.
+_CHUNK = 32_768
+_WORKSHEET, _SHEET_DATA, _ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRINGS, _STRING = (
+    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("worksheet", "sheetData", "row", "v", "f", "is", "r", "t", "sst", "si")
+)
+#: All that comes before the rows, if it is UTF-8 and holds no comment.
+_PLAIN_START = re.compile(
+    rb"(?:\xef\xbb\xbf)?(?:<\?xml [^<>]*(?i:utf-8)[^<>]*>)?\s*<worksheet [^<]*+(?:<[/\w][^<]*+)*?<sheetData>"
+)
+#: A row's tag, after any empty rows.
+_PLAIN_ROW = re.compile(rb'(?:<row [^<>]*/>)*<row r="(\d+)"[^<>/]*>')
+#: A cell's column, and all that follows its address.
+_CELL = re.compile(rb'<c r="([A-Z]++)\d++"([^>]*+>(?:(?<=/>)|.*?</c>))', re.DOTALL)
+_PLAIN_CELL = re.compile(
+    r'(?: s="(?P<style>\d+)")?(?: t="(?P<kind>\w+)")?(?: ?/>|>(?P<formula><f\b[^<>]*(?:/>|>[^<]*</f>))?'
+    r'(?:<v ?/>|<v>(?P<saved>[^<]*)</v>|<is><t(?: xml:space="preserve")?>(?P<inline>[^<]*)</t></is>)?</c>)'
+)
+
+
+class _NotPlainError(Exception):
+    pass
+
+
+def strings_in(xml: bytes) -> list[str]:
+    return list(map(_text, _elements(xml, _STRINGS, _STRING)))
+
+
+def rows_in(xml: bytes, value: CellReader) -> Iterator[SheetRow]:
+    number = 0
+    if start := _PLAIN_START.match(xml):
+        position = start.end()
+        column = functools.cache(lambda letters: column_index_from_string(letters.decode()))
+        cell = functools.cache(functools.partial(_plain_cell, value))
+        while (end := xml.find(b"</row>", position, position + _CHUNK)) >= 0:
+            parts = _CELL.split(xml[position:end])
+            if not (tag := _PLAIN_ROW.fullmatch(parts[0])) or any(parts[3::3]):
+                break
+            try:
+                cells = list(map(cell, parts[2::3]))
+            except _NotPlainError:
+                break
+            number, position = int(tag[1]), end + len(b"</row>")
+            yield number, zip(map(column, parts[1::3]), cells, strict=True)
+        xml = start[0] + xml[position:]
+    value = functools.cache(value)
+    for element in _elements(xml, f"{_WORKSHEET}/{_SHEET_DATA}", _ROW):
+        number = int(float(element.get("r", number + 1)))
+        yield number, _parsed_cells(element, value)
+
+
+def _plain_cell(value: CellReader, xml: bytes) -> Cell | None:
+    if not (cell := _PLAIN_CELL.fullmatch(xml.decode())):
+        raise _NotPlainError
+    style, kind, formula, saved, inline = cell.groups()
+    text = inline if kind == "inlineStr" else saved
+    if text and ("&" in text or not text.isprintable()):
+        text = fromstring(f"<t>{text}</t>").text
+    return value(kind, style, text) if text else _without_text(kind, has_formula=bool(formula))
+
+
+def _parsed_cells(row: Element, value: CellReader) -> Iterator[tuple[int, Cell | None]]:
+    column = 0
+    for cell in row:
+        kind, reference = cell.get("t"), cell.get("r")
+        column = column_index_from_string(reference.rstrip("0123456789")) if reference else column + 1
+        if text := _text(cell.find(_INLINE)) if kind == "inlineStr" else cell.findtext(_VALUE):
+            yield column, value(kind, cell.get("s"), text)
+        else:
+            yield column, _without_text(kind, has_formula=cell.find(_FORMULA) is not None)
+
+
+def _without_text(kind: str | None, *, has_formula: bool) -> Cell | None:
+    return UNCALCULATED if has_formula and kind != "str" else None
+
+
+def _elements(xml: bytes, parent: str, tag: str) -> Iterator[Element]:
+    """The children of `parent` that have this tag, as soon as they are parsed. `iterparse` takes twice as long."""
+    if b"<!DOCTYPE" in xml.replace(b"\0", b""):  # No workbook declares entities, which can swell without limit.
+        raise ValueError("a document type")
+    builder = TreeBuilder()
+    document = builder.start("document", {})  # The tree grows inside this, and so can be seen before it is whole.
+    parser = XMLParser(target=builder)
+    for start in range(0, len(xml), _CHUNK):
+        parser.feed(xml[start : start + _CHUNK])
+        for found in document.iterfind(parent):
+            finished = found[:-1]  # The last may go on in the next chunk.
+            del found[:-1]
+            yield from (element for element in finished if element.tag == tag)
+    parser.close()
+    yield from document.iterfind(f"{parent}/{tag}")
+
+
+def _text(item: Element | None) -> str:
+    if item is None:
+        return ""
+    return item.findtext(_TEXT) or "".join(run.findtext(_TEXT) or "" for run in item.iterfind(_RUN))

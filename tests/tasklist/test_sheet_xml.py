@@ -1,0 +1,89 @@
+"""Rows that are matched as text read exactly as the XML parser reads them."""
+
+from xml.etree.ElementTree import ParseError
+from xml.sax.saxutils import escape
+
+import pytest
+from hypothesis import given, strategies as st
+from openpyxl.utils.cell import get_column_letter
+from openpyxl.xml.constants import SHEET_MAIN_NS
+
+from bufsched.tables import sheetxml
+
+START = f'<worksheet xmlns="{SHEET_MAIN_NS}"><dimension ref="A1"/><sheetData>'
+END = "</sheetData></worksheet>"
+#: What follows a cell's address.
+PLAIN = [
+    "><v>3</v></c>",
+    ' s="2" t="s"><v>{}</v></c>',
+    ' s="1"/>',
+    ' s="1" t="n" />',
+    "></c>",
+    "><v>{}</v></c>",
+    "><f>A1&gt;2</f><v>{}</v></c>",
+    '><f t="shared" si="0"/><v /></c>',
+    ' t="str"><f aca="false">""</f><v></v></c>',
+    ' t="inlineStr"><is><t>{}</t></is></c>',
+    ' t="inlineStr"><is><t xml:space="preserve">{}</t></is></c>',
+    ' t="inlineStr"><v>{}</v></c>',
+]
+ODD = [
+    ' t="s" s="2"><v>{}</v></c>',
+    ' t="inlineStr"><is><r><t>a</t></r><r><t>{}</t></r></is></c>',
+    "><v><![CDATA[</c></row>]]></v></c>",
+    '><v>1</v></c><!-- </row><row r="9"><c r="A9"><v>2</v></c></row> -->',
+    "><v>1</v></c><c><v>2</v></c>",
+    ">\n  <v>{}</v>\n</c>\n",
+    ' cm="a>b"><v>{}</v></c>',
+]
+TEXTS = st.text("ab1 &<>\"'é\n\r\t\xa0", max_size=4).map(escape) | st.sampled_from(["&#233;", "&#10;", "&amp;lt;"])
+
+
+@st.composite
+def sheets(draw, forms, tags):
+    rows = []
+    for number in sorted(draw(st.sets(st.integers(1, 50), max_size=5))):
+        cells = (
+            f'<c r="{get_column_letter(column)}{number}"' + draw(st.sampled_from(forms)).format(draw(TEXTS))
+            for column in sorted(draw(st.sets(st.integers(1, 30), max_size=4)))
+        )
+        rows.append(draw(st.sampled_from(tags)).format(number) + "".join(cells) + "</row>")
+    return START + "".join(rows) + END
+
+
+def read(xml, encoding="utf-8"):
+    rows = [(number, list(cells)) for number, cells in sheetxml.rows_in(xml.encode(encoding), lambda *cell: cell)]
+    return [row for row in rows if row[1]]
+
+
+def parsed(xml):
+    """A comment before the rows leaves them all to the parser."""
+    return read(f"<!-- -->{xml}")
+
+
+@given(sheets(PLAIN * 3 + ODD, ['<row r="{}">', '<row r="{}" spans="1:3">', '<row r="7"/><row>', '<row/><row r="{}">']))
+def test_plain_and_odd_rows_read_alike_in_any_mix(xml):
+    assert read(xml) == parsed(xml)
+
+
+@given(sheets(PLAIN, ['<row r="{}">', '<row r="7" ht="9"/><row r="{}" spans="1:3">']))
+def test_plain_rows_need_no_parser(xml):
+    expected = parsed(xml)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delattr(sheetxml, "_parsed_cells")
+        assert read(f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\r\n{xml}') == expected
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "iso-8859-1", "utf-16"])
+def test_the_declared_encoding_holds(encoding):
+    row = '<row r="1"><c r="B1" t="str"><v>Ã©</v></c></row>'
+    xml = f'<?xml version="1.0" encoding="{encoding}"?>{START}{row}{END}'
+    assert read(xml, encoding) == [(1, [(2, ("str", None, "Ã©"))])]
+
+
+@pytest.mark.parametrize(
+    "rest", ["</v></c></row>", f"</v></row>{END}", f"&</v></c></row>{END}", f"\x01</v></c></row>{END}"]
+)
+def test_damaged_rows_are_refused(rest):
+    with pytest.raises(ParseError):
+        read(f'{START}<row r="1"><c r="A1"><v>1{rest}')
