@@ -1,7 +1,7 @@
 """The rows and strings in a workbook's XML.
 
 A long list repeats few different cells, and nearly every program writes them in one plain way. Such rows are matched
-as text, which takes half the time. The XML parser reads all the rest, from the first row that is not plain.
+as text, and each different cell is read once. The XML parser reads the rest, from the first row that is not plain.
 """
 
 import functools
@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, fromstring
 from openpyxl.utils.cell import column_index_from_string
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
-from bufsched.tables.table import Cell
+from bufsched.tables.table import MAX_COLUMNS, Cell
 
 #: Stands for a formula whose value was never saved, which must not pass for an empty cell.
 UNCALCULATED = "#FORMULA!"
@@ -22,22 +22,30 @@ CellReader = Callable[[str | None, str | None, str], Cell]
 #: A row's number, and each cell's column and value. A cell that is only formatted has None.
 SheetRow = tuple[int, Iterable[tuple[int, Cell | None]]]
 
-#: So many bytes of XML are parsed at a time. No longer row is matched as text, since a damaged one would take hours.
+#: So many bytes of XML are parsed at a time.
 _CHUNK = 32_768
 _WORKSHEET, _SHEET_DATA, _ROW, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _STRINGS, _STRING = (
     f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("worksheet", "sheetData", "row", "v", "f", "is", "r", "t", "sst", "si")
 )
+#: A longer row is left to the parser, since matching a damaged one could take hours.
+_LONGEST_PLAIN_ROW = 32_768
+#: The parser never sees what is matched as text, so the patterns leave no room for damage, such as a name twice.
+_ATTRIBUTES = r'(?: (?!r=|xmlns)(?P<name>[A-Za-z][\w:]*+)="[\w:.$ -]*+"(?![^<>]* (?P=name)=))* ?'
+_CHARACTERS = r"(?:[^<>&\x00-\x08\x0b-\x1f\ufffe\uffff]++|(?<!\]\])>|&(?:amp|lt|gt|quot|apos|#\d+);)*+"
 #: All that comes before the rows, if it is UTF-8 and holds no comment.
 _PLAIN_START = re.compile(
-    rb"(?:\xef\xbb\xbf)?(?:<\?xml [^<>]*(?i:utf-8)[^<>]*>)?\s*<worksheet [^<]*+(?:<[/\w][^<]*+)*?<sheetData>"
+    rb"(?:\xef\xbb\xbf)?(?:<\?xml [^<>]*(?i:utf-8)[^<>]*>)?\s*"
+    rb'<worksheet [^<>]*?xmlns="%b"[^<]*+(?:<[/\w][^<]*+)*?<sheetData>' % SHEET_MAIN_NS.encode()
 )
 #: A row's tag, after any empty rows.
-_PLAIN_ROW = re.compile(rb'(?:<row [^<>]*/>)*<row r="(\d+)"[^<>/]*>')
+_PLAIN_ROW = re.compile(rf'(?:<row r="(?P<number>\d+)"{_ATTRIBUTES}(?:/>(?=<)|>\Z))+'.encode())
 #: A cell's column, and all that follows its address.
-_CELL = re.compile(rb'<c r="([A-Z]++)\d++"([^>]*+>(?:(?<=/>)|.*?</c>))', re.DOTALL)
+_CELL = re.compile(rb'<c r="([A-Z]{1,2})\d++"([^>]*+>(?:(?<=/>)|.*?</c>))', re.DOTALL)
 _PLAIN_CELL = re.compile(
-    r'(?: s="(?P<style>\d+)")?(?: t="(?P<kind>\w+)")?(?: ?/>|>(?P<formula><f\b[^<>]*(?:/>|>[^<]*</f>))?'
-    r'(?:<v ?/>|<v>(?P<saved>[^<]*)</v>|<is><t(?: xml:space="preserve")?>(?P<inline>[^<]*)</t></is>)?</c>)'
+    r'(?: s="(?P<style>\d+)")?(?: t="(?P<kind>\w+)")?(?: ?/>|>'
+    rf"(?P<formula><f{_ATTRIBUTES}(?:/>|>{_CHARACTERS}</f>))?"
+    rf"(?:<v>(?P<saved>{_CHARACTERS})</v>|<v ?/>|"
+    rf'<is><t(?: xml:space="preserve")?>(?P<inline>{_CHARACTERS})</t></is>)?</c>)'
 )
 
 
@@ -55,17 +63,18 @@ def rows_in(xml: bytes, value: CellReader) -> Iterator[SheetRow]:
         position = start.end()
         column = functools.cache(lambda letters: column_index_from_string(letters.decode()))
         cell = functools.cache(functools.partial(_plain_cell, value))
-        while (end := xml.find(b"</row>", position, position + _CHUNK)) >= 0:
+        while (end := xml.find(b"</row>", position, position + _LONGEST_PLAIN_ROW)) >= 0:
             parts = _CELL.split(xml[position:end])
-            if not (tag := _PLAIN_ROW.fullmatch(parts[0])) or any(parts[3::3]):
+            tag, letters, contents, gaps = _PLAIN_ROW.fullmatch(parts[0]), parts[1::3], parts[2::3], parts[3::3]
+            if not tag or any(gaps):
                 break
             try:
-                cells = list(map(cell, parts[2::3]))
+                cells = list(map(cell, contents))
             except _NotPlainError:
                 break
-            number, position = int(tag[1]), end + len(b"</row>")
-            yield number, zip(map(column, parts[1::3]), cells, strict=True)
-        xml = start[0] + xml[position:]
+            number, position = int(tag["number"]), end + len(b"</row>")
+            yield number, zip(map(column, letters), cells, strict=True)
+        xml = start[0] + xml[position:]  # The parser checks the sheet's start and end, even if no row is left.
     value = functools.cache(value)
     for element in _elements(xml, f"{_WORKSHEET}/{_SHEET_DATA}", _ROW):
         number = int(float(element.get("r", number + 1)))
@@ -75,9 +84,9 @@ def rows_in(xml: bytes, value: CellReader) -> Iterator[SheetRow]:
 def _plain_cell(value: CellReader, xml: bytes) -> Cell | None:
     if not (cell := _PLAIN_CELL.fullmatch(xml.decode())):
         raise _NotPlainError
-    style, kind, formula, saved, inline = cell.groups()
+    style, kind, formula, saved, inline = cell.group("style", "kind", "formula", "saved", "inline")
     text = inline if kind == "inlineStr" else saved
-    if text and ("&" in text or not text.isprintable()):
+    if text and "&" in text:
         text = fromstring(f"<t>{text}</t>").text
     return value(kind, style, text) if text else _without_text(kind, has_formula=bool(formula))
 
@@ -88,7 +97,7 @@ def _parsed_cells(row: Element, value: CellReader) -> Iterator[tuple[int, Cell |
         kind, reference = cell.get("t"), cell.get("r")
         column = column_index_from_string(reference.rstrip("0123456789")) if reference else column + 1
         if text := _text(cell.find(_INLINE)) if kind == "inlineStr" else cell.findtext(_VALUE):
-            yield column, value(kind, cell.get("s"), text)
+            yield column, value(kind, cell.get("s"), text) if column <= MAX_COLUMNS else text
         else:
             yield column, _without_text(kind, has_formula=cell.find(_FORMULA) is not None)
 

@@ -1,5 +1,6 @@
-"""Rows that are matched as text read exactly as the XML parser reads them."""
+"""Rows that are matched as text read as the XML parser reads them, and damage to them is still refused."""
 
+import itertools
 from xml.etree.ElementTree import ParseError
 from xml.sax.saxutils import escape
 
@@ -33,10 +34,11 @@ ODD = [
     "><v><![CDATA[</c></row>]]></v></c>",
     '><v>1</v></c><!-- </row><row r="9"><c r="A9"><v>2</v></c></row> -->',
     "><v>1</v></c><c><v>2</v></c>",
+    "><v>a\r\n{}</v></c>",
     ">\n  <v>{}</v>\n</c>\n",
     ' cm="a>b"><v>{}</v></c>',
 ]
-TEXTS = st.text("ab1 &<>\"'é\n\r\t\xa0", max_size=4).map(escape) | st.sampled_from(["&#233;", "&#10;", "&amp;lt;"])
+TEXTS = st.text("ab1 &<>\"'é\n\t\xa0", max_size=4).map(escape) | st.sampled_from(["&#233;", "&#10;", "&amp;lt;"])
 
 
 @st.composite
@@ -81,9 +83,30 @@ def test_the_declared_encoding_holds(encoding):
     assert read(xml, encoding) == [(1, [(2, ("str", None, "Ã©"))])]
 
 
-@pytest.mark.parametrize(
-    "rest", ["</v></c></row>", f"</v></row>{END}", f"&</v></c></row>{END}", f"\x01</v></c></row>{END}"]
-)
-def test_damaged_rows_are_refused(rest):
+@pytest.mark.parametrize("filler", ["", "\0", "&", "<", '"<', "]]><"])
+def test_no_damaged_span_passes_the_parser_by(filler):
+    row = '<row r="{0}" ht="9"><c r="A{0}" t="str"><f ca="1">B1</f><v>x</v></c></row>'
+    rows = row.format(1) + '<row r="2" ht="9"/>' + row.format(3)
+    for start, end in itertools.combinations(range(len(rows) + 1), 2):
+        xml = START + rows[:start] + filler + rows[end:] + END
+        assert outcome(read, xml) == outcome(parsed, xml), xml
+
+
+def outcome(reader, xml):
+    try:
+        return reader(xml)
+    except (ParseError, ValueError):
+        return "refused"
+
+
+def test_a_sheet_that_ends_early_is_refused():
     with pytest.raises(ParseError):
-        read(f'{START}<row r="1"><c r="A1"><v>1{rest}')
+        read(f'{START}<row r="1"><c r="A1"><v>1</v></c></row>')
+
+
+def test_rows_of_another_namespace_are_not_read_in_part():
+    assert read(START.replace(SHEET_MAIN_NS, "other") + f'<row r="1"><c r="A1"><v>1</v></c></row>{END}') == []
+
+
+def test_a_cell_past_the_last_column_is_not_worked_out():
+    assert read(f'{START}<row r="1"><c r="XFD1" t="s"><v>99</v></c></row>{END}') == [(1, [(16_384, "99")])]
