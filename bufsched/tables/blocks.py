@@ -45,7 +45,9 @@ def is_value(cell: Cell) -> bool:
 
 def has_value(row: Row) -> bool:
     """Values mostly stand to the right. A workbook's number or date saves looking at any text."""
-    return not {str}.issuperset(map(type, row.cells)) or any(map(is_value, reversed(row.cells)))
+    if set(map(type, row.cells)) - {str}:
+        return True
+    return any(map(is_value, reversed(row.cells)))
 
 
 def is_period_header(text: str, periods: Collection[str]) -> bool:

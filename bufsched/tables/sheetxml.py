@@ -6,7 +6,7 @@ as text, and each different cell is read once. The XML parser reads the rest, fr
 
 import functools
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, fromstring
 
 from openpyxl.utils.cell import column_index_from_string
@@ -60,25 +60,31 @@ def strings_in(xml: bytes) -> list[str]:
 def rows_in(xml: bytes, value: CellReader) -> Iterator[SheetRow]:
     number = 0
     if start := _PLAIN_START.match(xml):
-        position = start.end()
-        column = functools.cache(lambda letters: column_index_from_string(letters.decode()))
-        cell = functools.cache(functools.partial(_plain_cell, value))
-        while (end := xml.find(b"</row>", position, position + _LONGEST_PLAIN_ROW)) >= 0:
-            parts = _CELL.split(xml[position:end])
-            tag, letters, contents, gaps = _PLAIN_ROW.fullmatch(parts[0]), parts[1::3], parts[2::3], parts[3::3]
-            if not tag or any(gaps):
-                break
-            try:
-                cells = list(map(cell, contents))
-            except _NotPlainError:
-                break
-            number, position = int(tag["number"]), end + len(b"</row>")
-            yield number, zip(map(column, letters), cells, strict=True)
+        number, position = yield from _plain_rows(xml, start.end(), value)
         xml = start[0] + xml[position:]  # The parser checks the sheet's start and end, even if no row is left.
     value = functools.cache(value)
     for element in _elements(xml, f"{_WORKSHEET}/{_SHEET_DATA}", _ROW):
         number = int(float(element.get("r", number + 1)))
         yield number, _parsed_cells(element, value)
+
+
+def _plain_rows(xml: bytes, position: int, value: CellReader) -> Generator[SheetRow, None, tuple[int, int]]:
+    """The rows from this position, as long as they are plain. It returns the last one's number, and where it ends."""
+    number = 0
+    column = functools.cache(lambda letters: column_index_from_string(letters.decode()))
+    cell = functools.cache(functools.partial(_plain_cell, value))
+    while (end := xml.find(b"</row>", position, position + _LONGEST_PLAIN_ROW)) >= 0:
+        parts = _CELL.split(xml[position:end])
+        tag, letters, contents, gaps = _PLAIN_ROW.fullmatch(parts[0]), parts[1::3], parts[2::3], parts[3::3]
+        if not tag or any(gaps):
+            break
+        try:
+            cells = list(map(cell, contents))
+        except _NotPlainError:
+            break
+        number, position = int(tag["number"]), end + len(b"</row>")
+        yield number, zip(map(column, letters), cells, strict=True)
+    return number, position
 
 
 def _plain_cell(value: CellReader, xml: bytes) -> Cell | None:
@@ -96,10 +102,13 @@ def _parsed_cells(row: Element, value: CellReader) -> Iterator[tuple[int, Cell |
     for cell in row:
         kind, reference = cell.get("t"), cell.get("r")
         column = column_index_from_string(reference.rstrip("0123456789")) if reference else column + 1
-        if text := _text(cell.find(_INLINE)) if kind == "inlineStr" else cell.findtext(_VALUE):
-            yield column, value(kind, cell.get("s"), text) if column <= MAX_COLUMNS else text
-        else:
+        text = _text(cell.find(_INLINE)) if kind == "inlineStr" else cell.findtext(_VALUE)
+        if not text:
             yield column, _without_text(kind, has_formula=cell.find(_FORMULA) is not None)
+        elif column > MAX_COLUMNS:  # It is left out, so a fault in it must not refuse the sheet.
+            yield column, text
+        else:
+            yield column, value(kind, cell.get("s"), text)
 
 
 def _without_text(kind: str | None, *, has_formula: bool) -> Cell | None:

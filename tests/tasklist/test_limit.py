@@ -82,8 +82,10 @@ def test_a_workbooks_sheets_share_the_first_look(save, refusal, rows_read, monke
     assert len(read_tasks(file).tasks) == 62
 
 
+@pytest.mark.parametrize("longest_plain_row", [0, 10**6], ids=["parsed", "matched as text"])
 @pytest.mark.parametrize("chunk", [7, 100, 10**6])
-def test_a_workbook_reads_the_same_in_any_steps(tmp_path, monkeypatch, chunk):
+def test_a_workbook_reads_the_same_in_any_steps(tmp_path, monkeypatch, chunk, longest_plain_row):
+    monkeypatch.setattr("bufsched.tables.sheetxml._LONGEST_PLAIN_ROW", longest_plain_row)
     monkeypatch.setattr("bufsched.tables.sheetxml._CHUNK", chunk)
     with xlsxwriter.Workbook(tmp_path / "list.xlsx") as book:
         sheet = book.add_worksheet()
