@@ -6,7 +6,7 @@ as text, and each different cell is read once. The XML parser reads the rest, fr
 
 import functools
 import re
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, fromstring
 
 from openpyxl.utils.cell import column_index_from_string
@@ -17,10 +17,10 @@ from bufsched.tables.table import MAX_COLUMNS, Cell
 #: Stands for a formula whose value was never saved, which must not pass for an empty cell.
 UNCALCULATED = "#FORMULA!"
 
-#: A cell's value, from its kind, its style and its text.
-CellReader = Callable[[str | None, str | None, str], Cell]
-#: A row's number, and each cell's column and value. A cell that is only formatted has None.
-SheetRow = tuple[int, Iterable[tuple[int, Cell | None]]]
+#: For a kind of cell and a style, how its text becomes its value.
+CellReader = Callable[[str | None, str | None], Callable[[str], Cell]]
+#: A row's number, its cells' columns, and their values. A cell that is only formatted has None.
+SheetRow = tuple[int, list[int], list[Cell | None]]
 
 #: So many bytes of XML are parsed at a time.
 _CHUNK = 32_768
@@ -32,20 +32,10 @@ _LONGEST_PLAIN_ROW = 32_768
 #: The parser never sees what is matched as text, so the patterns leave no room for damage, such as a name twice.
 _ATTRIBUTES = r'(?: (?!r=|xmlns)(?P<name>[A-Za-z][\w:]*+)="[\w:.$ -]*+"(?![^<>]* (?P=name)=))* ?'
 _CHARACTERS = r"(?:[^<>&\x00-\x08\x0b-\x1f\ufffe\uffff]++|(?<!\]\])>|&(?:amp|lt|gt|quot|apos|#\d+);)*+"
-#: All that comes before the rows, if it is UTF-8 and holds no comment.
+#: All that comes before the rows, if it is UTF-8 and holds no comment. Some programs put a prefix before every tag.
 _PLAIN_START = re.compile(
-    rb"(?:\xef\xbb\xbf)?(?:<\?xml [^<>]*(?i:utf-8)[^<>]*>)?\s*"
-    rb'<worksheet [^<>]*?xmlns="%b"[^<]*+(?:<[/\w][^<]*+)*?<sheetData>' % SHEET_MAIN_NS.encode()
-)
-#: A row's tag, after any empty rows.
-_PLAIN_ROW = re.compile(rf'(?:<row r="(?P<number>\d+)"{_ATTRIBUTES}(?:/>(?=<)|>\Z))+'.encode())
-#: A cell's column, and all that follows its address.
-_CELL = re.compile(rb'<c r="([A-Z]{1,2})\d++"([^>]*+>(?:(?<=/>)|.*?</c>))', re.DOTALL)
-_PLAIN_CELL = re.compile(
-    r'(?: s="(?P<style>\d+)")?(?: t="(?P<kind>\w+)")?(?: ?/>|>'
-    rf"(?P<formula><f{_ATTRIBUTES}(?:/>|>{_CHARACTERS}</f>))?"
-    rf"(?:<v>(?P<saved>{_CHARACTERS})</v>|<v ?/>|"
-    rf'<is><t(?: xml:space="preserve")?>(?P<inline>{_CHARACTERS})</t></is>)?</c>)'
+    rb"(?:\xef\xbb\xbf)?(?:<\?xml [^<>]*(?i:utf-8)[^<>]*>)?\s*<(?P<prefix>(?P<name>\w+):|)worksheet"
+    rb'[^<>]*? xmlns(?(name):(?P=name))="%b"[^<]*+(?:<[/\w][^<]*+)*?<(?P=prefix)sheetData>' % SHEET_MAIN_NS.encode()
 )
 
 
@@ -57,58 +47,81 @@ def strings_in(xml: bytes) -> list[str]:
     return list(map(_text, _elements(xml, _STRINGS, _STRING)))
 
 
-def rows_in(xml: bytes, value: CellReader) -> Iterator[SheetRow]:
+def rows_in(xml: bytes, reader: CellReader) -> Iterator[SheetRow]:
     number = 0
     if start := _PLAIN_START.match(xml):
-        number, position = yield from _plain_rows(xml, start.end(), value)
+        number, position = yield from _plain_rows(xml, start.end(), start["prefix"].decode(), reader)
         xml = start[0] + xml[position:]  # The parser checks the sheet's start and end, even if no row is left.
-    value = functools.cache(value)
+    value = functools.cache(lambda kind, style, text: reader(kind, style)(text))
     for element in _elements(xml, f"{_WORKSHEET}/{_SHEET_DATA}", _ROW):
         number = int(float(element.get("r", number + 1)))
-        yield number, _parsed_cells(element, value)
+        yield number, *_parsed_cells(element, value)
 
 
-def _plain_rows(xml: bytes, position: int, value: CellReader) -> Generator[SheetRow, None, tuple[int, int]]:
+def _plain_rows(
+    xml: bytes, position: int, prefix: str, reader: CellReader
+) -> Generator[SheetRow, None, tuple[int, int]]:
     """The rows from this position, as long as they are plain. It returns the last one's number, and where it ends."""
+    # A row's tag, after any empty rows.
+    row_start = re.compile(rf'(?:<{prefix}row r="(?P<number>\d+)"{_ATTRIBUTES}(?:/>(?=<)|>\Z))+', re.ASCII)
+    row_end = f"</{prefix}row>".encode()
+    address = re.compile(rf'<{prefix}c r="([A-Z][A-Z]?)[0-9]++"')
+    column, value = functools.cache(column_index_from_string), _plain_cell_reader(prefix, reader)
     number = 0
-    column = functools.cache(lambda letters: column_index_from_string(letters.decode()))
-    cell = functools.cache(functools.partial(_plain_cell, value))
-    while (end := xml.find(b"</row>", position, position + _LONGEST_PLAIN_ROW)) >= 0:
-        parts = _CELL.split(xml[position:end])
-        tag, letters, contents, gaps = _PLAIN_ROW.fullmatch(parts[0]), parts[1::3], parts[2::3], parts[3::3]
-        if not tag or any(gaps):
+    while (end := xml.find(row_end, position, position + _LONGEST_PLAIN_ROW)) >= 0:
+        parts = address.split(xml[position:end].decode())
+        if not (tag := row_start.fullmatch(parts[0])):
             break
         try:
-            cells = list(map(cell, contents))
+            values = list(map(value, parts[2::2]))
         except _NotPlainError:
             break
-        number, position = int(tag["number"]), end + len(b"</row>")
-        yield number, zip(map(column, letters), cells, strict=True)
+        number, position = int(tag["number"]), end + len(row_end)
+        yield number, list(map(column, parts[1::2])), values
     return number, position
 
 
-def _plain_cell(value: CellReader, xml: bytes) -> Cell | None:
-    if not (cell := _PLAIN_CELL.fullmatch(xml.decode())):
-        raise _NotPlainError
-    style, kind, formula, saved, inline = cell.group("style", "kind", "formula", "saved", "inline")
-    text = inline if kind == "inlineStr" else saved
-    if text and "&" in text:
-        text = fromstring(f"<t>{text}</t>").text
-    return value(kind, style, text) if text else _without_text(kind, has_formula=bool(formula))
+def _plain_cell_reader(prefix: str, reader: CellReader) -> Callable[[str], Cell | None]:
+    """How to read all that follows a cell's address."""
+    form = re.compile(
+        r'(?: s="(?P<style>\d+)")?(?: t="(?P<kind>\w+)")?(?: ?/>|>'
+        rf"(?P<formula><{prefix}f{_ATTRIBUTES}(?:/>|>{_CHARACTERS}</{prefix}f>))?"
+        rf"(?:<{prefix}v>(?P<saved>{_CHARACTERS})</{prefix}v>|<{prefix}v ?/>|"
+        rf'<{prefix}is><{prefix}t(?: xml:space="preserve")?>(?P<inline>{_CHARACTERS})</{prefix}t></{prefix}is>)?'
+        rf"</{prefix}c>)",
+        re.ASCII,
+    )
+
+    @functools.cache
+    def value(xml: str) -> Cell | None:
+        if not (cell := form.fullmatch(xml)):
+            raise _NotPlainError
+        style, kind, formula, _, saved, inline = cell.groups()
+        text = inline if kind == "inlineStr" else saved
+        if text and "&" in text:
+            text = fromstring(f"<t>{text}</t>").text
+        return reader(kind, style)(text) if text else _without_text(kind, has_formula=bool(formula))
+
+    return value
 
 
-def _parsed_cells(row: Element, value: CellReader) -> Iterator[tuple[int, Cell | None]]:
+def _parsed_cells(
+    row: Element, value: Callable[[str | None, str | None, str], Cell]
+) -> tuple[list[int], list[Cell | None]]:
+    columns, values = [], []
     column = 0
     for cell in row:
         kind, reference = cell.get("t"), cell.get("r")
         column = column_index_from_string(reference.rstrip("0123456789")) if reference else column + 1
+        columns.append(column)
         text = _text(cell.find(_INLINE)) if kind == "inlineStr" else cell.findtext(_VALUE)
         if not text:
-            yield column, _without_text(kind, has_formula=cell.find(_FORMULA) is not None)
+            values.append(_without_text(kind, has_formula=cell.find(_FORMULA) is not None))
         elif column > MAX_COLUMNS:  # It is left out, so a fault in it must not refuse the sheet.
-            yield column, text
+            values.append(text)
         else:
-            yield column, value(kind, cell.get("s"), text)
+            values.append(value(kind, cell.get("s"), text))
+    return columns, values
 
 
 def _without_text(kind: str | None, *, has_formula: bool) -> Cell | None:

@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
-from typing import Any
+from typing import Any, cast
 
 import attrs
 from openpyxl.reader.excel import ExcelReader
@@ -33,6 +33,7 @@ MAX_UNPACKED = 50 * MEGABYTE
 _NumberReader = Callable[[float], Cell]
 
 _MAX_CELLS = 20_000_000
+_COLUMNS = list(range(1, MAX_COLUMNS + 1))
 #: Enough of a sheet's first rows to tell what its columns hold.
 _LEAST_SHARE = 400
 #: Excel's number for the last day of 9999, in the later epoch.
@@ -116,13 +117,14 @@ def _sheets(reader: Any, most_rows: int, prefer: Collection[str]) -> Iterator[_S
     _require_small(shared + sum(sizes[member] for _, member in sheets if prefer))
     part = reader.package.find(SHARED_STRINGS)
     strings = strings_in(reader.archive.read(part.PartName[1:])) if part else []
-    value = functools.partial(_value, strings, functools.cache(functools.partial(_number_reader, reader.wb)))
+    cell_reader = functools.cache(functools.partial(_cell_reader, reader.wb, strings))
     for sheet, member in sheets:
         xml = reader.archive.read(member)
         if xml.count(b"</row>") > most_rows:  # Rows that are only formatted do not count.
             require_few_rows(sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>")), most_rows)
         merged = [found.decode() for found in _MERGED.findall(xml)]
-        yield _Sheet(sheet.name, sheet.state not in (None, "visible"), len(xml), merged, _rows(rows_in(xml, value)))
+        rows = _rows(rows_in(xml, cell_reader))
+        yield _Sheet(sheet.name, sheet.state not in (None, "visible"), len(xml), merged, rows)
 
 
 def _require_small(size: int) -> None:
@@ -135,22 +137,27 @@ def _require_small(size: int) -> None:
 
 def _rows(written: Iterable[SheetRow]) -> Iterator[Row]:
     seen = 0
-    for number, values in written:
-        row = Row(number, [])
-        cells = row.cells
-        for column, value in values:
-            if value is None:
-                continue
-            if column > MAX_COLUMNS:
-                row.is_cut = True
-                break
-            while len(cells) < column:
-                cells.append("")
-            cells[column - 1] = value
-        if (seen := seen + len(cells)) > _MAX_CELLS:
+    for number, columns, values in written:
+        row = _row(number, columns, values)
+        if (seen := seen + len(row.cells)) > _MAX_CELLS:
             raise InputError(_TOO_MANY)
-        if row.is_cut or cells.count("") < len(cells):
+        if row.is_cut or row.cells.count("") < len(row.cells):
             yield row
+
+
+def _row(number: int, columns: list[int], values: list[Cell | None]) -> Row:
+    if columns == _COLUMNS[: len(columns)] and None not in values:
+        return Row(number, cast("list[Cell]", values))
+    cells: list[Cell] = []
+    for column, value in zip(columns, values, strict=True):
+        if value is None:
+            continue
+        if column > MAX_COLUMNS:
+            return Row(number, cells, is_cut=True)
+        while len(cells) < column:
+            cells.append("")
+        cells[column - 1] = value
+    return Row(number, cells)
 
 
 def _spread_merged(rows: dict[int, Row], ranges: list[str]) -> None:
@@ -174,20 +181,21 @@ def _put(row: Row, columns: range, value: Cell) -> None:
     row.cells[columns.start : columns.stop] = [value] * len(columns)
 
 
-def _value(
-    strings: list[str],
-    number_reader: Callable[[str | None], _NumberReader],
-    kind: str | None,
-    style: str | None,
-    text: str,
-) -> Cell:
+def _cell_reader(book: Any, strings: list[str], kind: str | None, style: str | None) -> Callable[[str], Cell]:
     if kind in (None, "n"):
-        return number_reader(style)(float(text))
+        read = _number_reader(book, style)
+        return float if read is float else lambda text: read(float(text))
     if kind == "b":
-        return text not in ("0", "false")
+        return lambda text: text not in ("0", "false")
     if kind == "d":
-        return _timed(from_ISO8601(text) or time())
-    return unescape(strings[int(text)] if kind == "s" else text).strip()
+        return lambda text: _timed(from_ISO8601(text) or time())
+    if kind == "s":
+        return lambda text: _unescaped(strings[int(text)])
+    return _unescaped
+
+
+def _unescaped(text: str) -> str:
+    return (unescape(text) if "_x" in text else text).strip()
 
 
 def _number_reader(book: Any, style: str | None) -> _NumberReader:

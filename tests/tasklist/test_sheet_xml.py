@@ -1,6 +1,7 @@
 """Rows that are matched as text read as the XML parser reads them, and damage to them is still refused."""
 
 import itertools
+import re
 from xml.etree.ElementTree import ParseError
 from xml.sax.saxutils import escape
 
@@ -54,8 +55,12 @@ def sheets(draw, forms, tags):
 
 
 def read(xml, encoding="utf-8"):
-    rows = [(number, list(cells)) for number, cells in sheetxml.rows_in(xml.encode(encoding), lambda *cell: cell)]
-    return [row for row in rows if row[1]]
+    rows = sheetxml.rows_in(xml.encode(encoding), lambda kind, style: lambda text: (kind, style, text))
+    return [(number, list(zip(columns, values, strict=True))) for number, columns, values in rows if columns]
+
+
+def prefixed(xml):
+    return re.sub(r"<(/?)(\w)", r"<\1x:\2", xml).replace("xmlns=", "xmlns:x=")
 
 
 def parsed(xml):
@@ -66,6 +71,7 @@ def parsed(xml):
 @given(sheets(PLAIN * 3 + ODD, ['<row r="{}">', '<row r="{}" spans="1:3">', '<row r="7"/><row>', '<row/><row r="{}">']))
 def test_plain_and_odd_rows_read_alike_in_any_mix(xml):
     assert read(xml) == parsed(xml)
+    assert read(prefixed(xml)) == parsed(prefixed(xml))
 
 
 @given(sheets(PLAIN, ['<row r="{}">', '<row r="7" ht="9"/><row r="{}" spans="1:3">']))
@@ -74,6 +80,7 @@ def test_plain_rows_need_no_parser(xml):
     with pytest.MonkeyPatch.context() as patch:
         patch.delattr(sheetxml, "_parsed_cells")
         assert read(f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\r\n{xml}') == expected
+        assert read(prefixed(xml)) == expected
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "iso-8859-1", "utf-16"])
@@ -83,12 +90,13 @@ def test_the_declared_encoding_holds(encoding):
     assert read(xml, encoding) == [(1, [(2, ("str", None, "Ã©"))])]
 
 
+@pytest.mark.parametrize("written", [str, prefixed])
 @pytest.mark.parametrize("filler", ["", "\0", "&", "<", '"<', "]]><"])
-def test_no_damaged_span_passes_the_parser_by(filler):
+def test_no_damaged_span_passes_the_parser_by(filler, written):
     row = '<row r="{0}" ht="9"><c r="A{0}" t="str"><f ca="1">B1</f><v>x</v></c></row>'
-    rows = row.format(1) + '<row r="2" ht="9"/>' + row.format(3)
+    rows = written(row.format(1) + '<row r="2" ht="9"/>' + row.format(3))
     for start, end in itertools.combinations(range(len(rows) + 1), 2):
-        xml = START + rows[:start] + filler + rows[end:] + END
+        xml = written(START) + rows[:start] + filler + rows[end:] + written(END)
         assert outcome(read, xml) == outcome(parsed, xml), xml
 
 
@@ -105,7 +113,9 @@ def test_a_sheet_that_ends_early_is_refused():
 
 
 def test_rows_of_another_namespace_are_not_read_in_part():
-    assert read(START.replace(SHEET_MAIN_NS, "other") + f'<row r="1"><c r="A1"><v>1</v></c></row>{END}') == []
+    other = START.replace(SHEET_MAIN_NS, "other") + f'<row r="1"><c r="A1"><v>1</v></c></row>{END}'
+    assert read(other) == []
+    assert read(prefixed(other).replace(" xmlns:x", f' xmlns="{SHEET_MAIN_NS}" xmlns:x')) == []
 
 
 def test_a_cell_past_the_last_column_is_not_worked_out():
