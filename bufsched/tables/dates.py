@@ -92,6 +92,12 @@ def is_date(cell: Cell) -> bool:
     return not number_readings(cell) and bool(date_readings(cell))
 
 
+def says_no_date(cell: Cell) -> bool:
+    """Excel shows a formula over an empty cell as day zero."""
+    text = plain(cell)
+    return is_blank(cell) or cell == timedelta() or bool(_PLACEHOLDER.fullmatch(text)) or says("no_date", text)
+
+
 def utc_offset(cell: Cell) -> timedelta | None:
     """How far the cell's time is ahead of UTC, if it says."""
     clock = _CLOCK.search(cell.lower()) if isinstance(cell, str) and ":" in cell else None
@@ -126,8 +132,7 @@ class Dates:
 
     def read(self, cell: Cell) -> datetime | None:
         """None if the cell is blank, or says that there is no date."""
-        # Excel shows a formula over an empty cell as day zero.
-        if is_blank(cell) or cell == timedelta() or _PLACEHOLDER.fullmatch(plain(cell)) or says("no_date", plain(cell)):
+        if says_no_date(cell):
             return None
         readings = self.readings(cell)
         found = {readings[order] for order in self.orders or readings if order in readings}

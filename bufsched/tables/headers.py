@@ -1,6 +1,7 @@
 """What a header says. Its words are reduced to English ones, whatever their language, order, ending or abbreviation."""
 
 import functools
+import itertools
 import re
 
 import attrs
@@ -11,6 +12,7 @@ from bufsched.tables.language import LANGUAGES, PERIODS, UNITS, either, plain, s
 
 _UNIT_WORDS = {YEAR: "years", MONTH: "months", WEEK: "weeks", DAY: "days", 1.0: "hours", MINUTE / 60: "minutes"}
 _KNOWN = {word: word for word in OWN_WORDS if word not in ("per", *_UNIT_WORDS.values())} | vocabulary("headers", str)
+_KNOWN_BY_START = {start: list(words) for start, words in itertools.groupby(sorted(_KNOWN), key=lambda word: word[:4])}
 _PHRASES = [
     (re.compile(rf"(?<![a-z]){either(words, 'header_phrases')}(?![a-z])"), f" {words} ")
     for words in dict.fromkeys(words for language in LANGUAGES.values() for words in language["header_phrases"])
@@ -115,7 +117,7 @@ def _guessed(token: str) -> str | None:
         return None
     if singular := next((word for word in (token.removesuffix("s"), token.removesuffix("es")) if word in _KNOWN), None):
         return _KNOWN[singular]
-    near = [word for word in _KNOWN if word.startswith(token[:4])]
+    near = _KNOWN_BY_START.get(token[:4], [])
     meanings = {_KNOWN[word] for word in near if word.startswith(token)}
     for word in [] if meanings else near:
         shared = max(size for size in range(len(word) + 1) if token.startswith(word[:size]))

@@ -5,6 +5,7 @@ import gc
 import openpyxl
 import pytest
 import xlsxwriter
+from hypothesis import assume, given, strategies as st
 
 from bufsched import load, read_tasks
 from bufsched.tables.reading import TableFile
@@ -43,21 +44,64 @@ def scenario_for(file, name, keys=""):
     return path
 
 
-@pytest.mark.parametrize("machine", [None, "*", "pump", ["Pump", "Saw"]])
+@pytest.mark.parametrize(("machine", "rows"), [(None, 10), ("*", 10), ("pump", 32), (["Pump", "Saw"], 32)])
 @pytest.mark.parametrize("text", [PUMPS, FILLED_DOWN], ids=["named", "filled down"])
-def test_the_first_rows_settle_it_whichever_machines_are_picked(save, refusal, rows_read, text, machine):
+def test_the_first_rows_settle_it_unless_machines_are_picked(save, refusal, rows_read, text, machine, rows):
     assert "the limit is 5 tasks" in refusal(read_tasks, save(text + SAW), machine=machine)
-    assert rows_read == [10]
+    assert rows_read == [rows]
 
 
 @pytest.mark.parametrize(
-    ("text", "name", "keys"),
-    [(PUMPS, "Pump", ""), (PUMPS, "Saw", ', machine = "*"')],
-    ids=["its own", "all"],
+    ("name", "keys", "rows"), [("Pump", "", 31), ("Saw", ', machine = "*"', 10)], ids=["its own", "all"]
 )
-def test_the_first_rows_settle_it_for_a_scenario(save, refusal, rows_read, text, name, keys):
-    assert "the limit is 5 tasks" in refusal(load, scenario_for(save(text), name, keys))
+def test_the_first_rows_settle_it_for_a_scenario_that_takes_all(save, refusal, rows_read, name, keys, rows):
+    assert "the limit is 5 tasks" in refusal(load, scenario_for(save(PUMPS), name, keys))
+    assert rows_read == [rows]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Task,Frequency,Hours,End date", "Check {},Weekly,1,2099-12-31"),
+        ("Task,Due date,Hours,Status", "Repair {},2027-03-01,1,Open"),
+        ("Task,Frequency,Hours,Trade", "Inspect,Weekly,1,Crew {}"),
+    ],
+    ids=["ending later", "one-off jobs", "one name"],
+)
+def test_the_first_rows_settle_it_for_any_kind_of_task(save, refusal, rows_read, header, row):
+    assert "the limit is 5 tasks" in refusal(read_tasks, save("\n".join([header, *map(row.format, range(30))])))
     assert rows_read == [10]
+
+
+CELLS = {
+    "Machine": ["Pump", "Saw", ""],
+    "Task": ["Oil", "oil.", "Clean"],
+    "Frequency": ["Weekly", "Weekly", "Monthly", "As needed", ""],
+    "Hours": ["1", "1", ""],
+    "Status": ["Open", "Completed", "Cancelled", "Inactive", ""],
+    "Due date": ["2026-12-21", "2026-12-28", "2027-01-04", "1900-01-01", ""],
+    "Last done": ["2026-12-21", "2026-12-28", "2027-01-04", ""],
+    "Completed": ["2026-12-21", "2026-12-28", ""],
+    "End date": ["2025-06-30", "2031-06-30", ""],
+}
+
+
+@st.composite
+def lists(draw):
+    headers = [*list(CELLS)[:4], *draw(st.lists(st.sampled_from(list(CELLS)[4:]), unique=True))]
+    rows = draw(st.lists(st.tuples(*(st.sampled_from(CELLS[header]) for header in headers)), min_size=1, max_size=8))
+    return "\n".join([",".join(["PM code", *headers]), *(",".join([f"PM-{n}", *row]) for n, row in enumerate(rows))])
+
+
+@given(lists())
+def test_a_list_at_the_limit_is_never_refused(tmp_path_factory, text):
+    path = tmp_path_factory.getbasetemp() / "at-the-limit.csv"
+    path.write_text(text)
+    listing = reader.survey(path, "2027-01-04", default_duration="1 h")
+    assume(not listing.problems)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(reader, "MAX_TASKS", len(listing.tasks))
+        assert reader.survey(path, "2027-01-04", default_duration="1 h").tasks == listing.tasks
 
 
 @pytest.mark.parametrize(
@@ -69,7 +113,6 @@ def test_other_rows_do_not_count_against_a_machine_that_comes_last(save, rows_re
     file = save(text)
     assert [each.task.name for each in read_tasks(file, machine="Saw").tasks] == ["Oil chain"]
     assert [task.name for task in load(scenario_for(file, "Saw")).machines[0].tasks] == ["Oil chain"]
-    assert rows_read[::2] == [10, 10]
 
 
 def test_a_workbooks_sheets_share_the_first_look(save, refusal, rows_read, monkeypatch):

@@ -69,10 +69,16 @@ class _JobDates:
         return day if day + timedelta(slot.days) > today else slot.begins(today.year + 1)
 
 
+def order_status(source: Source, row: Row) -> Status | None:
+    for column in source.layout.get("active", ()):
+        if (status := source.status(row[column.index])) in ("cancelled", "open", "done"):
+            return status
+    return None
+
+
 def _job_of(entry: Entry, period: Period | None, dates: _JobDates, *, is_order: bool) -> ListedJob:
     source, row = entry.source, entry.row
-    statuses = [source.status(row[column.index]) for column in source.layout.get("active", ())]
-    status = next((each for each in statuses if each in ("cancelled", "open", "done")), None)
+    status = order_status(source, row)
     due, origin = source.value(row, "next_due", dates.due), source.value(row, "first_due", dates.due)
     if not (period or due or origin or source.columns("grid", "on", "weekdays")):
         return ListedJob(entry=entry, period=None, status=status)

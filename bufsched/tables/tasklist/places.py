@@ -24,6 +24,8 @@ _LIKELY = r"[;|]|,(?!\d)|(?<=\d),"
 _POSSIBLE = rf"[;|,/+&\n]| (?i:{either('and')}) "
 _MAY_BE_SEVERAL = re.compile(_POSSIBLE)
 _NUMBERED = re.compile(r"(.*?[^\W\d][-\s#.°º]*)(\d+[A-Za-z]?|(?<=[-\s])[A-Z])")
+_OFFER_ABOVE = offer("blank_machine", {"above": "It is the machine above"})
+_OFFER_NO_MACHINE = offer("blank_machine", {"none": "It belongs to no machine"})
 
 
 class _Place(NamedTuple):
@@ -117,8 +119,7 @@ def _machines(source: Source, entries: list[Entry], names: list[str]) -> Iterato
             yield above
         else:
             if above and not source.reading.blank_machine:
-                choices = offer("blank_machine", {"above": "It is the machine above"})
-                source.tell("note", entry.row, "its machine is blank, so the task belongs to none.", choices)
+                source.tell("note", entry.row, "its machine is blank, so the task belongs to none.", _OFFER_ABOVE)
             yield written._replace(name="")
 
 
@@ -139,8 +140,7 @@ def _takes_above(entry: Entry, *, fills_down: bool, has_moved: bool) -> bool:
         return fills_down
     if not fills_down or has_moved or entry.row[source.layout["machine"][0].index] != "":  # As "n/a" is not.
         return False
-    choices = offer("blank_machine", {"none": "It belongs to no machine"})
-    source.tell("note", entry.row, "its machine is blank, so the one above was taken.", choices)
+    source.tell("note", entry.row, "its machine is blank, so the one above was taken.", _OFFER_NO_MACHINE)
     return True
 
 

@@ -101,18 +101,20 @@ class ListFile:
             prefer=[name.casefold() for name in reading.sheet] if len(reading.sheet) == 1 else (),
             warn=functools.partial(self.remarks.tell, "note"),
         )
-        machines = reading.machine or ([] if self.owner is None else [self.owner])
-        tables = file.tables(_FIRST_ROWS)
+        takes_all = ALL in reading.machine or (not reading.machine and self.owner is None)
+        # The first rows hardly ever hold too many tasks of a few machines, so a look at them would only cost time.
+        tables = file.tables(_FIRST_ROWS if takes_all else None)
         if any(table.is_partial for table in tables):
-            _require_few(ListFile(self.path, reading, owner=self.owner, tables=tables)._fewest_tasks(machines))
+            first = ListFile(self.path, reading, owner=self.owner, tables=tables)
+            _require_few(first._fewest_tasks(first._entries))
             tables = file.tables()
         return tables
 
-    def _fewest_tasks(self, machines: Sequence[str]) -> int:
-        """These machines have so many tasks at least. The count stops once it is past the limit."""
+    def _fewest_tasks(self, entries: list[Entry]) -> int:
+        """These rows give so many tasks at least. The count stops once it is past the limit."""
         count = 0
-        for source, entries in itertools.groupby(self._entries_for(machines), key=lambda entry: entry.source):
-            count += self._readers[source].fewest_tasks(entries, MAX_TASKS - count)
+        for source, group in itertools.groupby(entries, key=lambda entry: entry.source):
+            count += self._readers[source].fewest_tasks(list(group), MAX_TASKS - count)
         return count
 
     def _tried(self, tables: list[Table], reading: Reading) -> Remarks:
@@ -175,7 +177,7 @@ class ListFile:
         with self.remarks.at():
             entries = self._chosen(machines)
             if len(entries) > MAX_TASKS:
-                _require_few(self._fewest_tasks(machines))
+                _require_few(self._fewest_tasks(entries))
             uses = {
                 name: attrs.evolve(use, usage=use.usage or usage, rate=rate) for name, use in uses_of(entries).items()
             }
@@ -249,14 +251,8 @@ class ListFile:
             advice = suggestion(unknown[0], self._names.values()) if self._names else "It has no machine column."
             raise InputError(f"machine: it lists no machine {unknown[0]!r}. {advice}")
         self.taken |= wanted.keys()
-        return self._entries_for(machines)
-
-    def _entries_for(self, machines: Sequence[str]) -> list[Entry]:
-        if not machines or ALL in machines:
-            return self._entries
-        wanted = set(map(machine_key, machines))
         if len(wanted) == 1:
-            return self._by_machine.get(wanted.pop(), [])
+            return self._by_machine[machine_key(machines[0])]
         return [entry for entry in self._entries if machine_key(entry.machine or NO_MACHINE) in wanted]
 
     def notes(self) -> list[str]:

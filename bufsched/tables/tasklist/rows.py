@@ -1,7 +1,7 @@
 """Read the rows of one table as tasks, and say why any is skipped."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime, time
 from functools import partial
 from typing import Any
@@ -10,6 +10,7 @@ from bufsched.disk.text import folded
 from bufsched.plant.crews import NO_TRADE
 from bufsched.plant.task import UNKNOWN, Task
 from bufsched.plant.units import Allowance
+from bufsched.tables.dates import date_readings, says_no_date
 from bufsched.tables.language import either, is_blank, plain, says
 from bufsched.tables.options import HEADINGS
 from bufsched.tables.questions import Choices, offer
@@ -19,7 +20,7 @@ from bufsched.tables.source import Source
 from bufsched.tables.table import Row
 from bufsched.tables.tasklist import times
 from bufsched.tables.tasklist.doubts import WINDOW, doubt_columns, doubt_task
-from bufsched.tables.tasklist.jobs import ListedJob, jobs_of
+from bufsched.tables.tasklist.jobs import ListedJob, jobs_of, order_status
 from bufsched.tables.tasklist.layout import DEFAULT_DURATIONS, lists_orders
 from bufsched.tables.tasklist.listing import ListedTask, SkippedRow
 from bufsched.tables.tasklist.meters import Use, running_of
@@ -54,6 +55,11 @@ def tell_skipped(entry: Entry, reason: str, cause: str = "", choices: Choices = 
     case = Case(sheet, number, f"skipped {name}: {reason}", name, choices)
     entry.source.remarks.add(Cause("note", LEFT_OUT, cause or reason), case)
     return SkippedRow(name=entry.name, reason=reason, row=number, machine=entry.machine, sheet=sheet or None)
+
+
+def _job_key(entry: Entry) -> tuple[str, ...]:
+    """Rows that differ in this are never orders of one job."""
+    return tuple(map(machine_key, (entry.machine or "", entry.name, entry.source.text(entry.row, "component"))))
 
 
 class RowReader:
@@ -105,24 +111,40 @@ class RowReader:
                 for key in ("last_done", "completed", "next_due", "first_due", "until"):
                     source.value(row, key, source.date)
 
-    def fewest_tasks(self, entries: Iterable[Entry], enough: int) -> int:
+    def fewest_tasks(self, entries: list[Entry], enough: int) -> int:
         """So many tasks at least would be read: the different ones that have a schedule, and are still in use."""
-        source, tasks = self.source, set()
-        is_dated = not source.columns("active", "completed", "last_done") and "duration" in source.layout
+        source = self.source
         is_orders = lists_orders(source)
+        may_be_history = is_orders or source.columns("last_done", "next_due", "first_due", "active")
+        # One order's end may hold for all the orders of its job.
+        ended = {_job_key(entry) for entry in entries if "until" in source.layout and self._may_have_ended(entry.row)}
+        tasks: set[object] = set()
         with source.quietly():
             for entry in entries:
-                row = entry.row
+                row, job = entry.row, _job_key(entry)
+                if entry.is_heading or job in ended or self._retired(row) or order_status(source, row) == "cancelled":
+                    continue
                 period = entry.every or self._period(row, None)
-                is_one_off = is_dated and source.text(row, "next_due") and source.text(row, "duration")
-                is_cancelled = source.status(source.cell(row, "active")) == "cancelled"
-                is_gone = is_cancelled or self._retired(row) or source.text(row, "until")
-                if (is_one_off or period or self.scheduler.has_days(row)) and not is_gone:
-                    names = (entry.machine or "", entry.name, source.text(row, "component"))
-                    tasks.add((*map(machine_key, names), None if is_orders else period))
+                is_recurring = period or self.scheduler.has_days(row)
+                if is_recurring and may_be_history:
+                    tasks.add((job, None if is_orders else period))
+                elif is_recurring or self._is_open_job(row):
+                    tasks.add(entry)
                 if len(tasks) > enough:
                     break
         return len(tasks)
+
+    def _may_have_ended(self, row: Row) -> bool:
+        """Its date is not read as usual, since the remarks that come with the first such reading would be lost."""
+        cell = self.source.cell(row, "until")
+        return not says_no_date(cell) and any(end < self.source.reading.today for end in date_readings(cell).values())
+
+    def _is_open_job(self, row: Row) -> bool:
+        """Whether a row with no period is surely planned once."""
+        source = self.source
+        if order_status(source, row) == "done" or source.text(row, "completed") or source.text(row, "last_done"):
+            return False
+        return not says_no_date(source.cell(row, "next_due")) and times.has_duration(source, row)
 
     def _retired(self, row: Row) -> str:
         """Why the task is out of use, if a status says so. "No" does under "Active", though not under "Status"."""
