@@ -109,6 +109,10 @@ def test_a_cell_that_calls_a_task_statutory_is_told_and_can_be_read(read, told, 
         "Boiler No. 2 test required by law",
         "Inspeção no vaso exigida por lei",
         "Vom Gesetz vorgeschrieben",
+        "Obligation légale",
+        "Obligación legal",
+        "Exigência legal",
+        "This is a statutory duty",
     ],
 )
 def test_a_remark_that_cites_the_law_is_told_with_a_fix_that_works(told, remark):
@@ -139,6 +143,9 @@ def test_such_a_remark_is_told_only_where_a_statutory_column_is_blank(told, answ
         "N'est pas exigé par la loi",
         "No exigido por ley",
         "Pas exigé par la loi",
+        "Pas d'obligation légale",
+        "No es un requisito legal",
+        "Não é uma exigência legal",
     ],
 )
 def test_a_cell_that_denies_it_or_speaks_of_something_else_is_not_statutory(read, told, remark):

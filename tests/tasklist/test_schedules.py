@@ -1,6 +1,7 @@
 """When listed tasks are due: named days, seasons, grids, dates, running hours and tasks that include others."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -379,3 +380,47 @@ def test_a_period_with_a_remark_is_offered_as_its_meaning(save, refusal):
 def test_miles_are_no_weekday(read):
     listing = read("Task;Frequency;Hours\nOil;Monthly;1\nPlugs;30,000 mi;1", period_unit="days")
     assert [row.name for row in listing.skipped] == ["Plugs"]
+
+
+@pytest.mark.parametrize(
+    ("period", "season", "dates"),
+    [
+        ("Every Friday, Apr-Sep", "", "04-02 04-09 04-16"),
+        ("Tue, Sat", "Oct-Nov", "10-02 10-05 10-09"),
+        ("Monthly on day 15", "Apr-May", "04-15 05-15 2028-04-15"),
+        ("Last working day of each month", "Feb, Oct", "02-26 10-29 2028-02-29"),
+    ],
+)
+def test_a_seasons_extra_first_day_is_told_with_a_fix_that_works(told, due, period, season, dates):
+    text = "Task\tFrequency\tHours\tSeason\nA\t{}\t1\t" + season
+    rule = re.search(r'be due on the first day of its season.* write its period as "(.*)"', told(text.format(period)))
+    assert due(text.format(rule[1])) == [dates]
+    assert not told(text.format(rule[1]))
+
+
+@pytest.mark.parametrize(
+    "period", ["First Monday, 15 Apr-Sep", "Every other Tuesday, Apr-Sep", "Monthly on the 5th and 20th, Apr-Sep"]
+)
+def test_no_rule_is_advised_that_would_give_other_days(told, period):
+    assert "If it must not be, leave out the named days." in told(f"Task\tFrequency\tHours\nA\t{period}\t1")
+
+
+@pytest.mark.parametrize(
+    "period", ["Weekly, Apr-Sep", "Daily, Apr-Sep", "Mon-Sun, Apr-Sep", "Monthly on day 1, Apr-Sep", "Fridays, Jan-Dec"]
+)
+def test_a_season_that_adds_no_day_is_not_warned_of(told, period):
+    assert not told(f"Task\tFrequency\tHours\nA\t{period}\t1")
+
+
+@pytest.mark.parametrize(
+    ("period", "month", "months"),
+    [
+        ("Monthly", "March", "Mar"),
+        ("Monthly on 15 March", "", "Mar"),
+        ("Monthly on 15 March, 20 September", "", "Mar, Sep"),
+    ],
+)
+def test_monthly_work_that_is_due_only_in_a_named_month_is_told(told, period, month, months):
+    assert f"is monthly, but is due only in {months}." in told(
+        f"Task\tFrequency\tHours\tMonth\nA\t{period}\t1\t{month}"
+    )

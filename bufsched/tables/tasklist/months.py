@@ -7,9 +7,10 @@ from datetime import datetime, timedelta
 
 import attrs
 
+from bufsched.plant.days import optional_days
 from bufsched.plant.seasons import optional_season, parts_of_a_year
 from bufsched.plant.units import MONTH, YEAR, span_text
-from bufsched.tables.tasklist.patterns import whole, whole_months
+from bufsched.tables.tasklist.patterns import EVERY_DAY, Pattern, whole, whole_months
 from bufsched.tables.tasklist.sections import Entry
 from bufsched.tables.values.days import NamedDays, month_name
 from bufsched.wording import quoted
@@ -37,9 +38,29 @@ def tell_of_short_season(entry: Entry, during: str, every: float, *, is_running:
     _tell(entry, f"is due only during {during}, which is shorter than its period, so it may miss a season. {fix}")
 
 
+def tell_of_extra_first_day(entry: Entry, pattern: Pattern, during: str) -> None:
+    """Named days that fall out of season become one on its first day, which is seldom one of them."""
+    on, beginnings = optional_days(pattern.on), [begin for begin, _ in parts_of_a_year(during)]
+    if on is None or on.frequency == "YEARLY" or on == optional_days(EVERY_DAY):
+        return
+    skips_none = on.interval_for(pattern.every) == 1
+    if all(skips_none and f";BYMONTHDAY={begin.day}" in on.rules for begin in beginnings):
+        return
+    months = sorted(_months_of_ranges((during,)))
+    are_whole = parts_of_a_year(during) == parts_of_a_year(", ".join(map(month_name, months)))
+    fix = "If it must not be, leave out the named days."
+    if skips_none and are_whole and len(on.rules) == 1:
+        rule = f"FREQ={on.frequency}{on.rules[0]};BYMONTH={','.join(map(str, months))}"
+        fix = f'To have only the named days, write its period as "{rule}".'
+    _tell(entry, f"can also be due on the first day of its season, {during}, whichever day that is. {fix}")
+
+
 def tell_of_months_against_period(entry: Entry, days: NamedDays, every: float) -> None:
     """Several months are the schedule themselves, whatever the period. Two that adjoin may be meant as one window."""
     months, period = sorted(_months_in(days)), whole_months(every)
+    if period == 1 and (len(months) == 1 or days.dates):  # These may say when it is next due.
+        cause = f"is monthly, but is due only in {', '.join(map(month_name, months))}."
+        _tell(entry, f"{cause} To have it every month, give a next due date in place of the months.")
     if not months or period < 2:
         return
     gaps = sorted(later - earlier for earlier, later in itertools.pairwise([*months, months[0] + 12]))

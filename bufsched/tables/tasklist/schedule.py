@@ -77,6 +77,8 @@ class Scheduler:
             schedule = ListedSchedule(keys, due, is_undated=due is None and last_done is None)
         elif pattern := self._pattern(job, days, marks, anchor):
             schedule = self._on_calendar(job, pattern, anchor, marks)
+            if during and days.implied_period in (WEEK, MONTH) and not (period and period.rule):
+                months.tell_of_extra_first_day(job.entry, pattern, during)
         else:
             return ListedSchedule(
                 {"first_due": marks[0], "max_late": Allowance(hours=(self._slot_days - 1) * DAY)}, marks[0]
