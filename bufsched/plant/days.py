@@ -58,6 +58,10 @@ class Days:
     def names_weekdays(self) -> bool:
         return any("BYDAY" in rule for rule in self.rules)
 
+    @property
+    def names_months(self) -> bool:
+        return any("BYMONTH=" in rule for rule in self.rules)
+
     def interval_for(self, every: float | None) -> int:
         """`every` as a count of the rules' own unit."""
         if every is None:

@@ -35,7 +35,8 @@ _CHARACTERS = r"(?:[^<>&\x00-\x08\x0b-\x1f\ufffe\uffff]++|(?<!\]\])>|&(?:amp|lt|
 #: All that comes before the rows, if it is UTF-8 and holds no comment. Some programs put a prefix before every tag.
 _PLAIN_START = re.compile(
     rb"(?:\xef\xbb\xbf)?(?:<\?xml [^<>]*(?i:utf-8)[^<>]*>)?\s*<(?P<prefix>(?P<name>\w+):|)worksheet"
-    rb'[^<>]*? xmlns(?(name):(?P=name))="%b"[^<]*+(?:<[/\w][^<]*+)*?<(?P=prefix)sheetData>' % SHEET_MAIN_NS.encode()
+    rb'[^<>]*? xmlns(?(name):(?P=name))="%b"[^<]*+(?:<[/\w][^<]*+)*?<(?P=prefix)sheetData>'
+    % re.escape(SHEET_MAIN_NS).encode()
 )
 
 
@@ -96,7 +97,7 @@ def _plain_cell_reader(prefix: str, reader: CellReader) -> Callable[[str], Cell 
     def value(xml: str) -> Cell | None:
         if not (cell := form.fullmatch(xml)):
             raise _NotPlainError
-        style, kind, formula, _, saved, inline = cell.groups()
+        style, kind, formula, _attribute_name, saved, inline = cell.groups()
         text = inline if kind == "inlineStr" else saved
         if text and "&" in text:
             text = fromstring(f"<t>{text}</t>").text

@@ -64,13 +64,23 @@ def test_the_first_rows_settle_it_for_a_scenario_that_takes_all(save, refusal, r
     [
         ("Task,Frequency,Hours,End date", "Check {},Weekly,1,2099-12-31"),
         ("Task,Due date,Hours,Status", "Repair {},2027-03-01,1,Open"),
-        ("Task,Frequency,Hours,Trade", "Inspect,Weekly,1,Crew {}"),
     ],
-    ids=["ending later", "one-off jobs", "one name"],
+    ids=["ending later", "one-off jobs"],
 )
 def test_the_first_rows_settle_it_for_any_kind_of_task(save, refusal, rows_read, header, row):
     assert "the limit is 5 tasks" in refusal(read_tasks, save("\n".join([header, *map(row.format, range(30))])))
     assert rows_read == [10]
+
+
+def test_orders_are_one_task_though_only_the_last_rows_show_them_to_be_orders(save, rows_read):
+    text = "Task,Frequency,Hours,Completed\n" + "Grease,Weekly,1,\n" * 30 + "Grease,Weekly,1,2026-12-28"
+    assert len(read_tasks(save(text), start="2027-01-04").tasks) == 1
+
+
+def test_tasks_that_have_ended_on_the_plants_clock_do_not_count(save, rows_read):
+    text = "Task,Frequency,Hours,End date\nKeep,Weekly,1,\n"
+    text += "".join(f"Check {n},Weekly,1,2027-01-04T00:30Z\n" for n in range(30))
+    assert len(read_tasks(save(text), start="2027-01-04", timezone="America/Santiago").tasks) == 1
 
 
 CELLS = {

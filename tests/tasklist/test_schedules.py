@@ -387,6 +387,8 @@ def test_miles_are_no_weekday(read):
     [
         ("Every Friday, Apr-Sep", "", "04-02 04-09 04-16"),
         ("Tue, Sat", "Oct-Nov", "10-02 10-05 10-09"),
+        ("Every other Tuesday", "Apr-Sep", "04-06 04-20 05-04"),
+        ("FREQ=WEEKLY;BYDAY=FR", "Apr-Sep", "04-02 04-09 04-16"),
         ("Monthly on day 15", "Apr-May", "04-15 05-15 2028-04-15"),
         ("Last working day of each month", "Feb, Oct", "02-26 10-29 2028-02-29"),
     ],
@@ -399,10 +401,10 @@ def test_a_seasons_extra_first_day_is_told_with_a_fix_that_works(told, due, peri
 
 
 @pytest.mark.parametrize(
-    "period", ["First Monday, 15 Apr-Sep", "Every other Tuesday, Apr-Sep", "Monthly on the 5th and 20th, Apr-Sep"]
+    "period", ["First Monday, 15 Apr-Sep", "Quarterly on day 5, Apr-Sep", "Monthly on the 5th and 20th, Apr-Sep"]
 )
 def test_no_rule_is_advised_that_would_give_other_days(told, period):
-    assert "If it must not be, leave out the named days." in told(f"Task\tFrequency\tHours\nA\t{period}\t1")
+    assert "whichever day that is. Check its due dates." in told(f"Task\tFrequency\tHours\nA\t{period}\t1")
 
 
 @pytest.mark.parametrize(
@@ -424,3 +426,53 @@ def test_monthly_work_that_is_due_only_in_a_named_month_is_told(told, period, mo
     assert f"is monthly, but is due only in {months}." in told(
         f"Task\tFrequency\tHours\tMonth\nA\t{period}\t1\t{month}"
     )
+
+
+def test_the_advice_on_named_months_brings_no_other_warning(told, due):
+    monthly = "Task\tFrequency\tHours\tStart month\nA\tMonthly\t1\tMarch"
+    assert due(monthly)[0].startswith("03-01 0")
+    assert not told(monthly)
+    assert not told("Task\tFrequency\tHours\tNext due\nA\tFREQ=WEEKLY;BYDAY=FR;BYMONTH=4,5\t1\t2027-04-09")
+
+
+OPEN_ENDED = (
+    "Weekly from April ¦ Daily from 15 April ¦ Weekly until March ¦ Monthly from March ¦ "
+    "Every Friday till the 1st of May ¦ Semanal desde abril ¦ Semanal hasta el 15 de marzo ¦ Semanal até março ¦ "
+    "wöchentlich bis März ¦ Hebdomadaire jusqu'en mars ¦ Hebdomadaire jusqu'au 15 mars ¦ "
+    "500 running hours from April ¦ Hebdo dès avril ¦ Daily from Monday ¦ Daily until Friday ¦ "
+    "Weekly, Apr-Jun and from Sep"
+)
+
+
+@pytest.mark.parametrize("period", OPEN_ENDED.split(" ¦ "))
+def test_one_end_of_a_season_is_not_taken_for_the_whole(save, refusal, period):
+    assert "gives only one end of a span" in refusal(read_tasks, save(f"Task\tFrequency\tHours\nA\t{period}\t1"))
+
+
+def test_rarer_work_until_a_month_is_told_to_go_on(told):
+    assert "goes on after it" in told("Task\tFrequency\tHours\nA\tQuarterly until March\t1")
+    assert not told("Task\tFrequency\tHours\nA\tQuarterly from March\t1\nB\tjährlich bis März\t1")
+
+
+@pytest.mark.parametrize(("header", "cause"), [("Month", "only one end of a span"), ("Season", "is not a season")])
+def test_one_end_of_a_season_is_refused_in_other_columns_too(save, refusal, header, cause):
+    assert cause in refusal(read_tasks, save(f"Task\tFrequency\tHours\t{header}\nA\tWeekly\t1\tfrom April"))
+
+
+@pytest.mark.parametrize(
+    ("period", "dates"),
+    [
+        ("Quarterly from February", "02-01 05-01 08-01"),
+        ("jährlich bis 31. März", "03-31 2028-03-31 2029-03-31"),
+        ("Weekly from May until September", "05-01 05-08 05-15"),
+        ("halbjährlich bis 31. März und 30. September", "03-31 09-30 2028-03-31"),
+        ("Weekly from Tuesday", "01-05 01-12 01-19"),
+        ("Daily from Tuesday to Thursday", "01-05 01-06 01-07"),
+        ("A Monday in November", "11-01 2028-11-06 2029-11-05"),
+        ("Mondays in November", "11-01 11-08 11-15"),
+        ("Every other Monday in November", "11-01 11-08 11-22"),
+        ("Annually, first Monday in November", "11-01 2028-11-06 2029-11-05"),
+    ],
+)
+def test_a_month_beside_other_words(due, period, dates):
+    assert due(f"Task\tFrequency\tHours\nA\t{period}\t1") == [dates]

@@ -112,8 +112,9 @@ def test_a_sheet_that_ends_early_is_refused():
         read(f'{START}<row r="1"><c r="A1"><v>1</v></c></row>')
 
 
-def test_rows_of_another_namespace_are_not_read_in_part():
-    other = START.replace(SHEET_MAIN_NS, "other") + f'<row r="1"><c r="A1"><v>1</v></c></row>{END}'
+@pytest.mark.parametrize("namespace", ["other", SHEET_MAIN_NS.replace(".", "7")])
+def test_rows_of_another_namespace_are_not_read_in_part(namespace):
+    other = START.replace(SHEET_MAIN_NS, namespace) + f'<row r="1"><c r="A1"><v>1</v></c></row>{END}'
     assert read(other) == []
     assert read(prefixed(other).replace(" xmlns:x", f' xmlns="{SHEET_MAIN_NS}" xmlns:x')) == []
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from bufsched.errors import InputError
 from bufsched.plant.plant import MAX_HORIZON
-from bufsched.plant.units import DAY, MONTH, span_text
+from bufsched.plant.units import DAY, MONTH, YEAR, span_text
 from bufsched.tables.asking import ignored_or_read
 from bufsched.tables.columns import Column
 from bufsched.tables.headers import header_of
@@ -51,7 +51,8 @@ def doubt_task(source: Source, row: Row, listed: ListedTask) -> None:
         doubt(f"takes {span_text(task.duration)} every {span_text(every)}", "which is very long. Check its duration.")
     if isinstance(listed.last_done, datetime) and listed.last_done >= today + timedelta(1):
         doubt(f"was last done on {listed.last_done:%Y-%m-%d}", "after the plan's start. Check the date, and --start.")
-    is_plain = not (task.is_one_off or task.during or listed.last_done) and source.text(row, "next_due")
+    has_season = task.during or (task.on and task.on.names_months and every < YEAR)
+    is_plain = not (task.is_one_off or has_season or listed.last_done) and source.text(row, "next_due")
     if is_plain and listed.next_due and (listed.next_due - today) / timedelta(hours=1) > _FAR * every + 7 * DAY:
         doubt(f"is next due on {listed.next_due:%Y-%m-%d}", "further off than its period. Check both.")
 

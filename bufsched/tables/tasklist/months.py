@@ -9,8 +9,8 @@ import attrs
 
 from bufsched.plant.days import optional_days
 from bufsched.plant.seasons import optional_season, parts_of_a_year
-from bufsched.plant.units import MONTH, YEAR, span_text
-from bufsched.tables.tasklist.patterns import EVERY_DAY, Pattern, whole, whole_months
+from bufsched.plant.units import DAY, MONTH, YEAR, span_text
+from bufsched.tables.tasklist.patterns import Pattern, whole, whole_months
 from bufsched.tables.tasklist.sections import Entry
 from bufsched.tables.values.days import NamedDays, month_name
 from bufsched.wording import quoted
@@ -38,19 +38,41 @@ def tell_of_short_season(entry: Entry, during: str, every: float, *, is_running:
     _tell(entry, f"is due only during {during}, which is shorter than its period, so it may miss a season. {fix}")
 
 
+def tell_of_open_end(entry: Entry, days: NamedDays, every: float) -> None:
+    """Weekly work "from April" is not done in April alone. For rarer work, the month may say when it is due."""
+    months, period = _months_in(days), round(every / MONTH)
+    if not months:
+        is_wrong = every <= DAY  # As "Daily from Monday" is, and "Weekly from Monday" is not.
+    elif months <= _months_of_ranges(days.seasons):
+        is_wrong = False  # The season has both its ends.
+    else:
+        is_wrong = period == 0 or (period == 1 and len(months) == 1)
+    if is_wrong:
+        fix = 'Give both, like "Apr-Sep" or "Mon-Fri", or put the date in a column headed Start date or End date.'
+        entry.source.tell(
+            "problem", entry.row, f"gives only one end of a span. {fix}", subject=f"{quoted(entry.name)} "
+        )
+    elif "up_to" in days.open_ends and len(months) == 1 and 1 < period < 12:
+        _tell(entry, "is due in the month that it names, and goes on after it. If it ends then, give an End date.")
+
+
 def tell_of_extra_first_day(entry: Entry, pattern: Pattern, during: str) -> None:
     """Named days that fall out of season become one on its first day, which is seldom one of them."""
-    on, beginnings = optional_days(pattern.on), [begin for begin, _ in parts_of_a_year(during)]
-    if on is None or on.frequency == "YEARLY" or on == optional_days(EVERY_DAY):
+    on, parts = optional_days(pattern.on), parts_of_a_year(during)
+    if on is None or on.names_months or on.frequency not in ("WEEKLY", "MONTHLY"):
         return
-    skips_none = on.interval_for(pattern.every) == 1
-    if all(skips_none and f";BYMONTHDAY={begin.day}" in on.rules for begin in beginnings):
+    interval = on.interval_for(pattern.every)
+    # The same date falls on each day of the week in turn.
+    beginnings = [begin.replace(year=begin.year + 4 * step) for begin, _ in parts for step in range(7)]
+    if all(interval == 1 and next(on.dates(begin, 1), None) == begin for begin in beginnings):
         return
     months = sorted(_months_of_ranges((during,)))
-    are_whole = parts_of_a_year(during) == parts_of_a_year(", ".join(map(month_name, months)))
-    fix = "If it must not be, leave out the named days."
-    if skips_none and are_whole and len(on.rules) == 1:
-        rule = f"FREQ={on.frequency}{on.rules[0]};BYMONTH={','.join(map(str, months))}"
+    are_whole = parts == parts_of_a_year(", ".join(map(month_name, months)))
+    is_one_rule = len(on.rules) == 1 and not (on.first or on.last or on.count)
+    fix = "Check its due dates."
+    if are_whole and is_one_rule and (interval == 1 or on.frequency == "WEEKLY"):
+        step = f";INTERVAL={interval}" if interval > 1 else ""
+        rule = f"FREQ={on.frequency}{step}{on.rules[0]};BYMONTH={','.join(map(str, months))}"
         fix = f'To have only the named days, write its period as "{rule}".'
     _tell(entry, f"can also be due on the first day of its season, {during}, whichever day that is. {fix}")
 
@@ -58,9 +80,9 @@ def tell_of_extra_first_day(entry: Entry, pattern: Pattern, during: str) -> None
 def tell_of_months_against_period(entry: Entry, days: NamedDays, every: float) -> None:
     """Several months are the schedule themselves, whatever the period. Two that adjoin may be meant as one window."""
     months, period = sorted(_months_in(days)), whole_months(every)
-    if period == 1 and (len(months) == 1 or days.dates):  # These may say when it is next due.
+    if period == 1 and (len(months) == 1 or (days.dates and len(months) == 2)):  # These may say when it is next due.
         cause = f"is monthly, but is due only in {', '.join(map(month_name, months))}."
-        _tell(entry, f"{cause} To have it every month, give a next due date in place of the months.")
+        _tell(entry, f"{cause} To have it every month from then on, put the month in a column headed Start month.")
     if not months or period < 2:
         return
     gaps = sorted(later - earlier for earlier, later in itertools.pairwise([*months, months[0] + 12]))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from functools import partial
 from typing import Any
 
@@ -45,6 +45,9 @@ _WORK_KEYS = (
     "statutory",
     *WINDOW,
 )
+_HISTORY_KEYS = ("last_done", "next_due", "first_due", "active")
+#: No two time zones are further apart.
+_ZONE_SLACK = timedelta(days=2)
 _LOOKED_OVER = 300
 _as_weight = partial(answers.priority, is_weight=True)
 
@@ -115,7 +118,8 @@ class RowReader:
         """So many tasks at least would be read: the different ones that have a schedule, and are still in use."""
         source = self.source
         is_orders = lists_orders(source)
-        may_be_history = is_orders or source.columns("last_done", "next_due", "first_due", "active")
+        # Later rows may fill a column that shows these to be orders.
+        may_be_history = is_orders or source.table.is_partial or source.columns(*_HISTORY_KEYS)
         # One order's end may hold for all the orders of its job.
         ended = {_job_key(entry) for entry in entries if "until" in source.layout and self._may_have_ended(entry.row)}
         tasks: set[object] = set()
@@ -136,8 +140,8 @@ class RowReader:
 
     def _may_have_ended(self, row: Row) -> bool:
         """Its date is not read as usual, since the remarks that come with the first such reading would be lost."""
-        cell = self.source.cell(row, "until")
-        return not says_no_date(cell) and any(end < self.source.reading.today for end in date_readings(cell).values())
+        cell, latest = self.source.cell(row, "until"), self.source.reading.today + _ZONE_SLACK
+        return not says_no_date(cell) and any(end < latest for end in date_readings(cell).values())
 
     def _is_open_job(self, row: Row) -> bool:
         """Whether a row with no period is surely planned once."""

@@ -77,7 +77,7 @@ class Scheduler:
             schedule = ListedSchedule(keys, due, is_undated=due is None and last_done is None)
         elif pattern := self._pattern(job, days, marks, anchor):
             schedule = self._on_calendar(job, pattern, anchor, marks)
-            if during and days.implied_period in (WEEK, MONTH) and not (period and period.rule):
+            if during and (days.implied_period in (WEEK, MONTH) or (period and period.rule)):
                 months.tell_of_extra_first_day(job.entry, pattern, during)
         else:
             return ListedSchedule(
@@ -96,6 +96,9 @@ class Scheduler:
         if not (days or season or marks):
             return days, marks, None
         every = period.hours if period else YEAR
+        if days.open_ends:
+            months.tell_of_open_end(entry, days, 0.0 if is_running else every)
+            days = attrs.evolve(days, open_ends=())
         own_months: set[int] = set()
         if is_running or every < (1 - _SLACK) * MONTH:
             if self._slot_days > 7:

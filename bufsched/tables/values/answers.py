@@ -149,10 +149,14 @@ def may_be_statutory(cell: Cell) -> bool:
     """A remark that opens with such a word, as in "Legal - must not be late", or that cites the law, may say so."""
     text = plain(cell)
     if cited := list(phrase("by_law").finditer(text)):
-        are_denied = (says("not", text[: each.start()].strip()) for each in cited)
-        return not all(are_denied)
+        return not all(_is_denied(text[: each.start()], text[each.end() :]) for each in cited)
     opening = re.match("[a-z]*", text)
     return says_statutory(cell) or bool(opening and says_statutory(opening[0]) and not _ends_in_no(cell))
+
+
+def _is_denied(before: str, after: str) -> bool:
+    """Whether the text around a phrase denies it, as in "not a legal requirement" and "legal requirement: no"."""
+    return bool(re.search(rf"(?<![a-z]){either('not')}[- ]$", before)) or yes_or_no(after.strip(" :?-()")) is False
 
 
 def _ends_in_no(cell: Cell) -> bool:

@@ -57,6 +57,8 @@ class NamedDays:
     dates: tuple[tuple[int, int], ...] = ()
     #: As a scenario writes them.
     seasons: tuple[str, ...] = ()
+    #: "since" for a lone month, date or weekday as in "from April", and "up_to" as in "until March".
+    open_ends: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self != NO_DAYS
@@ -122,11 +124,19 @@ def split_days(
         for match in re.finditer(form, kinds):
             found = [(kinds[at], values[at]) for at in range(*match.span()) if kinds[at] not in "g,D"]
             days |= NamedDays(**{field: _meaning(field, found)})
+            if field in ("dates", "months", "weekdays") and "-" not in match[0]:
+                days |= NamedDays(open_ends=_open_ends(text[: tokens[match.start()].start()]))
             kinds = _blanked(kinds, match, "#")
     for match in re.finditer(r"[-,g]*#[-,g#]*", kinds):  # What was read goes, with the small words around it.
         for token in tokens[match.start() : match.end()]:
             text = _blanked(text, token, " ")
     return " ".join(text.split()).strip(" .'"), days
+
+
+def _open_ends(before: str) -> tuple[str, ...]:
+    """What the text before a month, a date or a weekday makes of it."""
+    glue = rf"(?:[ ']{either('day_glue')})*\W*$"
+    return tuple(end for end in ("since", "up_to") if re.search(rf"(?<![a-z]){either(end)}{glue}", before))
 
 
 def _blanked(text: str, match: re.Match[str], filler: str) -> str:

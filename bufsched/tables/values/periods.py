@@ -153,6 +153,9 @@ def _on_days(text: str, cell: Cell, context: Context) -> Period | None:
         senses = (f"{days.nth[0][0]} weeks", "1 month")
         raise CellError("may count the weeks, or name one day of each month.", offer_meanings(cell, *senses))
     count = 2 if alternates else NUMBERS.get(without_filler(rest)) if without_filler(rest) else 1
+    is_each = alternates or phrase("every").search(text) or not (rest or text.startswith("a "))  # Not "a Friday".
+    if count and is_each and days.weekdays and (days.months or days.open_ends):
+        return Period(calendar=count * WEEK, days=days)
     if count and days.implied_period:
         return Period(calendar=count * days.implied_period, days=days)
     if without_filler(rest).isdigit():
