@@ -16,7 +16,10 @@ EXPECTED = json.loads((SAMPLES / "expected.json").read_text(encoding="utf-8"))
 NAMED = {
     "01-04 01-06 01-08": "Mon, Wed, Fri ¦ Mon/Wed/Fri ¦ Lunes, miércoles y viernes ¦ Segunda, quarta e sexta ¦ "
     "Mo, Mi, Fr ¦ Lundi, mercredi et vendredi ¦ Weekly|1|Monday,Wednesday,Friday ¦ FREQ=WEEKLY;BYDAY=MO,WE,FR ¦ "
-    "3 veces por semana (lun, mié, vie) ¦ Daily except Tue, Thu",
+    "3 veces por semana (lun, mié, vie) ¦ Daily except Tue, Thu ¦ Mon-Wed-Fri ¦ Mo - Mi - Fr ¦ "
+    "segunda-feira - quarta-feira - sexta-feira",
+    "01-04 01-05 01-06": "Mon-Wed - Sat",
+    "02-01 05-01 08-01": "Quarterly, Feb-May-Aug-Nov ¦ Feb-May-Aug-Nov",
     "01-05 01-07 01-12": "Tues & Thurs ¦ Di, Do ¦ dienstags und donnerstags ¦ Mar y Jue ¦ 3ª feira e 5ª feira",
     "01-05 01-19 02-02": "Every other Tuesday ¦ Cada 2 semanas los martes ¦ Un mardi sur deux ¦ Weekly|2|Tuesday ¦ "
     "alle 2 Wochen dienstags",
@@ -466,6 +469,15 @@ def test_one_end_of_a_season_is_refused_in_other_columns_too(save, refusal, head
         ("jährlich bis 31. März", "03-31 2028-03-31 2029-03-31"),
         ("Weekly from May until September", "05-01 05-08 05-15"),
         ("halbjährlich bis 31. März und 30. September", "03-31 09-30 2028-03-31"),
+        ("A Monday each November", "11-01 2028-11-06 2029-11-05"),
+        ("Every November on a Monday", "11-01 2028-11-06 2029-11-05"),
+        ("Mondays every other November", "11-01 2029-11-05 2031-11-03"),
+        ("wöchentlich bis Montag im November", "11-01 11-08 11-15"),
+        ("Quotidien du mardi jusqu'au vendredi", "01-05 01-06 01-07"),
+        ("Diário de terça-feira até sexta-feira", "01-05 01-06 01-07"),
+        ("Monthly from 15 April through to September", "04-15 05-15 06-14"),
+        ("täglich des Mai", "05-01 05-02 05-03"),
+        ("Last weekend in August", "08-28 2028-08-26 2029-08-25"),
         ("Weekly from Tuesday", "01-05 01-12 01-19"),
         ("Daily from Tuesday to Thursday", "01-05 01-06 01-07"),
         ("A Monday in November", "11-01 2028-11-06 2029-11-05"),

@@ -41,19 +41,21 @@ def tell_of_short_season(entry: Entry, during: str, every: float, *, is_running:
 def tell_of_open_end(entry: Entry, days: NamedDays, every: float) -> None:
     """Weekly work "from April" is not done in April alone. For rarer work, the month may say when it is due."""
     months, period = _months_in(days), round(every / MONTH)
-    if not months:
+    if days.open_ends == ("weekday",):
         is_wrong = every <= DAY  # As "Daily from Monday" is, and "Weekly from Monday" is not.
     elif months <= _months_of_ranges(days.seasons):
         is_wrong = False  # The season has both its ends.
     else:
         is_wrong = period == 0 or (period == 1 and len(months) == 1)
     if is_wrong:
-        fix = 'Give both, like "Apr-Sep" or "Mon-Fri", or put the date in a column headed Start date or End date.'
+        fix = 'Give both, like "Apr-Sep" or "Mon-Fri", or put a date like 2027-04-01 under Start date or End date.'
         entry.source.tell(
             "problem", entry.row, f"gives only one end of a span. {fix}", subject=f"{quoted(entry.name)} "
         )
     elif "up_to" in days.open_ends and len(months) == 1 and 1 < period < 12:
-        _tell(entry, "is due in the month that it names, and goes on after it. If it ends then, give an End date.")
+        _tell(
+            entry, "is due in the month that it names, and goes on after it. If it ends then, give an End date instead."
+        )
 
 
 def tell_of_extra_first_day(entry: Entry, pattern: Pattern, during: str) -> None:

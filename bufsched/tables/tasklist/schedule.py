@@ -97,7 +97,7 @@ class Scheduler:
             return days, marks, None
         every = period.hours if period else YEAR
         if days.open_ends:
-            months.tell_of_open_end(entry, days, 0.0 if is_running else every)
+            months.tell_of_open_end(entry, days | season, 0.0 if is_running else every)
             days = attrs.evolve(days, open_ends=())
         own_months: set[int] = set()
         if is_running or every < (1 - _SLACK) * MONTH:

@@ -156,7 +156,10 @@ def may_be_statutory(cell: Cell) -> bool:
 
 def _is_denied(before: str, after: str) -> bool:
     """Whether the text around a phrase denies it, as in "not a legal requirement" and "legal requirement: no"."""
-    return bool(re.search(rf"(?<![a-z]){either('not')}[- ]$", before)) or yes_or_no(after.strip(" :?-()")) is False
+    clause = re.split("[,;:.]", before)[-1]
+    first = phrase("not").search(clause)  # After an earlier one, a denial makes a duty: "never use without".
+    is_preceded = first is not None and says("not", clause[first.start() :].rstrip(" -"))
+    return is_preceded or yes_or_no(after.strip(" :?-()")) is False
 
 
 def _ends_in_no(cell: Cell) -> bool:

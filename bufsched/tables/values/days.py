@@ -1,6 +1,7 @@
 """Find the days and months that a text names: "Tue, Sat", "primer jueves", "am 15.", "15 mars", "Oct-Jan"."""
 
 import calendar
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -37,11 +38,11 @@ _LONE_LETTERS = {"y": ",", "d": "g"}
 _DATE = "(?:[NQO]g*M|M[NQ](?![UD])|M)"
 _NUMBERS = "[NQ](?:,g*[NQ])*"
 _FORMS = (
-    ("seasons", rf"{_DATE}-g*{_DATE}"),
+    ("seasons", rf"{_DATE}-+g*{_DATE}"),
     ("nth", r"[OQ](?:,g*[OQ])*[WK]"),
     ("dates", r"[NQO]g*M|M[NQ](?![UD])"),
     ("monthdays", rf"[OQ](?:,g*[OQ])*D|(?:D|(?<=g)|(?=Q)){_NUMBERS}(?:,g*OD?)?(?![UD])|{_NUMBERS}(?=g+e?U)"),
-    ("weekdays", r"Wg*-g*W|[WK]"),
+    ("weekdays", r"W[-g]*-g*W|[WK]"),
     ("months", "M"),
 )
 
@@ -57,7 +58,7 @@ class NamedDays:
     dates: tuple[tuple[int, int], ...] = ()
     #: As a scenario writes them.
     seasons: tuple[str, ...] = ()
-    #: "since" for a lone month, date or weekday as in "from April", and "up_to" as in "until March".
+    #: "since" for "from April", "up_to" for "until 15 March", and "weekday" for "from Monday" or "until Friday".
     open_ends: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
@@ -117,6 +118,7 @@ def split_days(
         unit = tokens[counted.end() - 1][0]
         if not counted[1] or MONTH not in (UNITS.get(unit), PERIODS.get(unit)):  # "1st and 3rd quarter" names no days.
             return text, NO_DAYS
+    kinds = _with_chains_as_lists(kinds, tokens, text)
     days = NO_DAYS
     for field, form in _FORMS:
         if field == "nth" and re.search("[NQ]-[NQ]", kinds):  # A span of days names no one day.
@@ -125,12 +127,23 @@ def split_days(
             found = [(kinds[at], values[at]) for at in range(*match.span()) if kinds[at] not in "g,D"]
             days |= NamedDays(**{field: _meaning(field, found)})
             if field in ("dates", "months", "weekdays") and "-" not in match[0]:
-                days |= NamedDays(open_ends=_open_ends(text[: tokens[match.start()].start()]))
+                ends = _open_ends(text[: tokens[match.start()].start()])
+                days |= NamedDays(open_ends=("weekday",) if ends and field == "weekdays" else ends)
             kinds = _blanked(kinds, match, "#")
     for match in re.finditer(r"[-,g]*#[-,g#]*", kinds):  # What was read goes, with the small words around it.
         for token in tokens[match.start() : match.end()]:
             text = _blanked(text, token, " ")
     return " ".join(text.split()).strip(" .'"), days
+
+
+def _with_chains_as_lists(kinds: str, tokens: list[re.Match[str]], text: str) -> str:
+    """Like dashes between three or more names are commas, as in "Mon-Wed-Fri". "Mon-Thu - Sat" still has a span."""
+    for chain in re.finditer(r"([WM])(?:(?:-g)?-\1){2,}", kinds):
+        names = [tokens[at] for at in range(*chain.span()) if kinds[at] == chain[1]]
+        links = {text[first.end() : second.start()] for first, second in itertools.pairwise(names)}
+        if len(links) == 1 and "-" in links.pop():
+            kinds = kinds[: chain.start()] + chain[0].replace("-", ",") + kinds[chain.end() :]
+    return kinds
 
 
 def _open_ends(before: str) -> tuple[str, ...]:
@@ -215,7 +228,7 @@ def _meaning(field: str, found: list[tuple[str, int]]) -> tuple[Any, ...]:
     values = [value for kind, value in found if kind != "-"]
     if field == "seasons":
         dash = found.index(("-", 0))
-        ends = (_date(found[:dash]), _date(found[dash + 1 :]))
+        ends = (_date(found[:dash]), _date(found[dash + found.count(("-", 0)) :]))
         return ("-".join(f"{day or ''} {month_name(month)}".strip() for month, day in ends),)
     if field == "dates":
         return (_date(found),)

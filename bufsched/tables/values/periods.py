@@ -10,6 +10,7 @@ from bufsched.errors import InputError
 from bufsched.plant import quantities
 from bufsched.plant.days import optional_days
 from bufsched.plant.units import DAY, MONTH, WEEK, YEAR, hours as hours_of, span_text
+from bufsched.tables.dates import WEEKDAYS
 from bufsched.tables.language import (
     ADVERBS,
     AMBIGUOUS,
@@ -153,8 +154,8 @@ def _on_days(text: str, cell: Cell, context: Context) -> Period | None:
         senses = (f"{days.nth[0][0]} weeks", "1 month")
         raise CellError("may count the weeks, or name one day of each month.", offer_meanings(cell, *senses))
     count = 2 if alternates else NUMBERS.get(without_filler(rest)) if without_filler(rest) else 1
-    is_each = alternates or phrase("every").search(text) or not (rest or text.startswith("a "))  # Not "a Friday".
-    if count and is_each and days.weekdays and (days.months or days.open_ends):
+    is_in_a_span = days.months or (days.dates and days.open_ends)
+    if count and is_in_a_span and not (alternates or days.nth or days.monthdays) and _names_each_weekday(text):
         return Period(calendar=count * WEEK, days=days)
     if count and days.implied_period:
         return Period(calendar=count * days.implied_period, days=days)
@@ -162,6 +163,16 @@ def _on_days(text: str, cell: Cell, context: Context) -> Period | None:
         return None
     found = _plain(rest, cell, context) or _alternatives(rest, cell, context)
     return found and attrs.evolve(found, days=days)
+
+
+def _names_each_weekday(text: str) -> bool:
+    """Whether it opens with "every Friday" or "Fridays", and no later "every" counts the years."""
+    opening = phrase("every").match(text)
+    rest = text[opening.end() :] if opening else text
+    words = [word for word in re.findall("[a-z]+", rest) if not (opening and word in NUMBERS)]
+    if not words or words[0] not in WEEKDAYS or phrase("every").search(rest):
+        return False
+    return bool(opening) or words[0].endswith("s")
 
 
 def _coded(text: str, cell: Cell, context: Context) -> Period | None:
