@@ -37,7 +37,7 @@ class TableBlock:
 @functools.lru_cache(maxsize=20_000, typed=True)
 def is_value(cell: Cell) -> bool:
     """Whether a cell is plainly no name or header: a number, a date, a time, a period or a tick."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or cell.replace(".", "", 1).isdecimal():  # A column of numbers may never repeat.
         return True
     text = plain(cell)
     return text in PERIODS or text in TICKS or bool(re.fullmatch(r"\W?\d[-+\d\s.,:/%tz]*(?:[a-z]{1,8}\.?)?", text))
