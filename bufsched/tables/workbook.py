@@ -184,7 +184,9 @@ def _put(row: Row, columns: range, value: Cell) -> None:
 def _cell_reader(book: Any, strings: list[str], kind: str | None, style: str | None) -> Callable[[str], Cell]:
     if kind in (None, "n"):
         read = _number_reader(book, style)
-        return float if read is float else lambda text: read(float(text))
+        if read is float:  # A plain number, which saves a call for each cell.
+            return float
+        return lambda text: read(float(text))
     if kind == "b":
         return lambda text: text not in ("0", "false")
     if kind == "d":

@@ -123,6 +123,7 @@ def test_other_rows_do_not_count_against_a_machine_that_comes_last(save, rows_re
     file = save(text)
     assert [each.task.name for each in read_tasks(file, machine="Saw").tasks] == ["Oil chain"]
     assert [task.name for task in load(scenario_for(file, "Saw")).machines[0].tasks] == ["Oil chain"]
+    assert rows_read == [len(text.splitlines())] * 2
 
 
 def test_a_workbooks_sheets_share_the_first_look(save, refusal, rows_read, monkeypatch):

@@ -19,7 +19,6 @@ from bufsched.tables.values.answers import Status
 from bufsched.tables.values.grid import Slot, slot_of
 from bufsched.tables.values.lengths import Context, duration
 from bufsched.tables.values.periods import Period
-from bufsched.wording import quoted
 
 #: So many rows of one job, a period apart, are its history whatever the headers say.
 _FEWEST_ORDERS = 3
@@ -188,7 +187,7 @@ def _merged(orders: list[ListedJob]) -> list[ListedJob]:
     if sum(day < source.reading.today for day in pending) > 1 and not source.columns("active", "completed"):
         cause = "has several dates before the start, and no column says that they were done, so the first is overdue."
         fix = "If they were, add a column Status, or remove those rows."
-        source.tell("note", newest.entry.row, f"{cause} {fix}", subject=f"{quoted(newest.entry.name)} ")
+        newest.entry.tell("note", f"{cause} {fix}")
     return [
         attrs.evolve(
             newest,

@@ -7,21 +7,16 @@ from datetime import datetime, timedelta
 
 import attrs
 
-from bufsched.plant.days import optional_days
+from bufsched.plant.days import Days, optional_days
 from bufsched.plant.seasons import optional_season, parts_of_a_year
 from bufsched.plant.units import DAY, MONTH, YEAR, span_text
 from bufsched.tables.tasklist.patterns import Pattern, whole, whole_months
 from bufsched.tables.tasklist.sections import Entry
 from bufsched.tables.values.days import NamedDays, month_name
-from bufsched.wording import quoted
 
 #: A season is short if it lasts less than this share of the period. February is not, for monthly work.
 _SHORT_SEASON = 0.9
 _OTHER_MONTHS = "names different months in two places. Check its due dates, and keep only the right months."
-
-
-def _tell(entry: Entry, text: str) -> None:
-    entry.source.tell("note", entry.row, text, subject=f"{quoted(entry.name)} ")
 
 
 def tell_of_short_season(entry: Entry, during: str, every: float, *, is_running: bool) -> None:
@@ -35,7 +30,8 @@ def tell_of_short_season(entry: Entry, during: str, every: float, *, is_running:
     fix = f'To prevent that, name one month for each time that it is done, like "{period} in {months}".'
     if is_running:  # Named months would take the place of its running hours.
         fix = "If it must not wait for the next season, remove those months."
-    _tell(entry, f"is due only during {during}, which is shorter than its period, so it may miss a season. {fix}")
+    cause = f"is due only during {during}, which is shorter than its period, so it may miss a season."
+    entry.tell("note", f"{cause} {fix}")
 
 
 def tell_of_open_end(entry: Entry, days: NamedDays, every: float) -> None:
@@ -49,34 +45,42 @@ def tell_of_open_end(entry: Entry, days: NamedDays, every: float) -> None:
         is_wrong = period == 0 or (period == 1 and len(months) == 1)
     if is_wrong:
         fix = 'Give both, like "Apr-Sep" or "Mon-Fri", or put a date like 2027-04-01 under Start date or End date.'
-        entry.source.tell(
-            "problem", entry.row, f"gives only one end of a span. {fix}", subject=f"{quoted(entry.name)} "
-        )
+        entry.tell("problem", f"gives only one end of a span. {fix}")
     elif "up_to" in days.open_ends and len(months) == 1 and 1 < period < 12:
-        _tell(
-            entry, "is due in the month that it names, and goes on after it. If it ends then, give an End date instead."
-        )
+        cause = "is due in the month that it names, and goes on after it."
+        entry.tell("note", f"{cause} If it ends then, give an End date instead.")
 
 
 def tell_of_extra_first_day(entry: Entry, pattern: Pattern, during: str) -> None:
     """Named days that fall out of season become one on its first day, which is seldom one of them."""
-    on, parts = optional_days(pattern.on), parts_of_a_year(during)
+    on = optional_days(pattern.on)
     if on is None or on.names_months or on.frequency not in ("WEEKLY", "MONTHLY"):
         return
     interval = on.interval_for(pattern.every)
-    # The same date falls on each day of the week in turn.
-    beginnings = [begin.replace(year=begin.year + 4 * step) for begin, _ in parts for step in range(7)]
-    if all(interval == 1 and next(on.dates(begin, 1), None) == begin for begin in beginnings):
+    if not parts_of_a_year(during) or (interval == 1 and _names_each_first_day(on, during)):
         return
-    months = sorted(_months_of_ranges((during,)))
-    are_whole = parts == parts_of_a_year(", ".join(map(month_name, months)))
-    is_one_rule = len(on.rules) == 1 and not (on.first or on.last or on.count)
     fix = "Check its due dates."
-    if are_whole and is_one_rule and (interval == 1 or on.frequency == "WEEKLY"):
-        step = f";INTERVAL={interval}" if interval > 1 else ""
-        rule = f"FREQ={on.frequency}{step}{on.rules[0]};BYMONTH={','.join(map(str, months))}"
+    if rule := _rule_within(on, interval, during):
         fix = f'To have only the named days, write its period as "{rule}".'
-    _tell(entry, f"can also be due on the first day of its season, {during}, whichever day that is. {fix}")
+    entry.tell("note", f"can also be due on the first day of its season, {during}, whichever day that is. {fix}")
+
+
+@functools.lru_cache(maxsize=256)
+def _names_each_first_day(on: Days, during: str) -> bool:
+    """In seven leap years running, a date falls on each day of the week."""
+    firsts = (begin.replace(year=begin.year + 4 * step) for begin, _ in parts_of_a_year(during) for step in range(7))
+    return all(next(on.dates(first, 1), None) == first for first in firsts)
+
+
+def _rule_within(on: Days, interval: int, during: str) -> str | None:
+    """The RFC 5545 rule for these days in the season alone, if one says just that."""
+    months = sorted(_months_of_ranges((during,)))
+    are_whole = parts_of_a_year(during) == parts_of_a_year(", ".join(map(month_name, months)))
+    is_one_rule = len(on.rules) == 1 and not (on.first or on.last or on.count)
+    if not (are_whole and is_one_rule and (interval == 1 or on.frequency == "WEEKLY")):
+        return None
+    step = f";INTERVAL={interval}" if interval > 1 else ""
+    return f"FREQ={on.frequency}{step}{on.rules[0]};BYMONTH={','.join(map(str, months))}"
 
 
 def tell_of_months_against_period(entry: Entry, days: NamedDays, every: float) -> None:
@@ -84,7 +88,9 @@ def tell_of_months_against_period(entry: Entry, days: NamedDays, every: float) -
     months, period = sorted(_months_in(days)), whole_months(every)
     if period == 1 and (len(months) == 1 or (days.dates and len(months) == 2)):  # These may say when it is next due.
         cause = f"is monthly, but is due only in {', '.join(map(month_name, months))}."
-        _tell(entry, f"{cause} To have it every month from then on, put the month in a column headed Start month.")
+        entry.tell(
+            "note", f"{cause} To have it every month from then on, put the month in a column headed Start month."
+        )
     if not months or period < 2:
         return
     gaps = sorted(later - earlier for earlier, later in itertools.pairwise([*months, months[0] + 12]))
@@ -93,17 +99,17 @@ def tell_of_months_against_period(entry: Entry, days: NamedDays, every: float) -
     fits = sets_the_phase or are_a_period_apart or len(months) * period == 12
     if not fits and period % 12 != 0:
         cause = f"cannot be due both every {span_text(period * MONTH)} and in the months that it names."
-        _tell(entry, f"{cause} To go by the period, give a next due date in place of the months.")
+        entry.tell("note", f"{cause} To go by the period, give a next due date in place of the months.")
     elif first := next((month for month in months if month % 12 + 1 in days.months), None):
         both = f"{month_name(first)} and {month_name(first % 12 + 1)}"
-        _tell(entry, f"is due in both {both}. If it is done only once in those, name one of them.")
+        entry.tell("note", f"is due in both {both}. If it is done only once in those, name one of them.")
 
 
 def tell_of_other_months(entry: Entry, cells: Sequence[NamedDays], marks: Sequence[datetime]) -> None:
     """Any two of these cells, and the marks, must have a month in common if they name any."""
     said = [each for each in (*map(_months_in, cells), {mark.month for mark in marks}) if each]
     if any(first.isdisjoint(second) for first, second in itertools.combinations(said, 2)):
-        _tell(entry, _OTHER_MONTHS)
+        entry.tell("note", _OTHER_MONTHS)
 
 
 def tell_of_other_seasons(entry: Entry, cells: Sequence[NamedDays]) -> None:
@@ -113,7 +119,7 @@ def tell_of_other_seasons(entry: Entry, cells: Sequence[NamedDays]) -> None:
         single, ranges = _months_in(days), _months_of_ranges(days.seasons)
         said += [single | ranges] if single.isdisjoint(ranges) else [single, ranges]
     if len({frozenset(months) for months in said if 0 < len(months) < 12}) > 1:
-        _tell(entry, _OTHER_MONTHS)
+        entry.tell("note", _OTHER_MONTHS)
 
 
 def tell_of_times_out_of_season(
@@ -127,7 +133,7 @@ def tell_of_times_out_of_season(
         times.append([(day.month, day.day) for day in (mark + timedelta(step) for step in range(slot_days))])
     if outside := sorted({dates[0][0] for dates in times if not any(season.has(month, day) for month, day in dates)}):
         cause = f"would be due in {', '.join(map(month_name, outside))}, outside its season of {during}."
-        _tell(entry, f"{cause} Change one of the two, or write the whole season in a column headed Season.")
+        entry.tell("note", f"{cause} Change one of the two, or write the whole season in a column headed Season.")
 
 
 def joined_to_ranges(days: NamedDays) -> NamedDays:

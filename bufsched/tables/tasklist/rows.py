@@ -120,8 +120,9 @@ class RowReader:
         is_orders = lists_orders(source)
         # Later rows may fill a column that shows these to be orders.
         may_be_history = is_orders or source.table.is_partial or source.columns(*_HISTORY_KEYS)
-        # One order's end may hold for all the orders of its job.
-        ended = {_job_key(entry) for entry in entries if "until" in source.layout and self._may_have_ended(entry.row)}
+        ended = set()
+        if "until" in source.layout:  # One order's end may hold for all the orders of its job.
+            ended = {_job_key(entry) for entry in entries if self._may_have_ended(entry.row)}
         tasks: set[object] = set()
         with source.quietly():
             for entry in entries:
@@ -191,9 +192,7 @@ class RowReader:
             schedule = self.scheduler.recurring(job, running)
         else:
             schedule = ListedSchedule({"first_due": job.next_due or job.origin}, job.next_due or job.origin)
-            source.tell(
-                "note", row, "has a date and no period, so it is planned once.", subject=f"{quoted(entry.name)} "
-            )
+            entry.tell("note", "has a date and no period, so it is planned once.")
         work = self._keys(entry)
         if "every" not in schedule.keys:  # A share of no period is no window.
             work = {key: value for key, value in work.items() if not (isinstance(value, Allowance) and value.share)}

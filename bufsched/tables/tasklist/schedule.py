@@ -23,7 +23,6 @@ from bufsched.tables.values import answers
 from bufsched.tables.values.days import NO_DAYS, NamedDays, day_name, days_in, month_name, weekday_columns
 from bufsched.tables.values.grid import beginnings, slots_of
 from bufsched.tables.values.lengths import Context
-from bufsched.wording import quoted
 
 #: Marks agree with a period within this share.
 _SLACK = 0.1
@@ -173,7 +172,7 @@ class Scheduler:
             try:
                 pattern = named(days, every, source.reading.today)
             except CellError as error:
-                source.tell("problem", row, str(error), subject=f"{quoted(job.entry.name)} ")
+                job.entry.tell("problem", str(error))
                 return Pattern(every)
             if period:
                 months.tell_of_months_against_period(job.entry, days, every)

@@ -14,10 +14,12 @@ from bufsched.tables.language import either, is_blank, phrase, plain, says
 from bufsched.tables.numerals import number_readings
 from bufsched.tables.options import Reading
 from bufsched.tables.questions import CellError
+from bufsched.tables.remarks import Level
 from bufsched.tables.source import Source
 from bufsched.tables.table import Row, Table, text_of
 from bufsched.tables.values.lengths import Context
 from bufsched.tables.values.periods import Period, period
+from bufsched.wording import quoted
 
 _NOTE = re.compile(rf"#|```|{either('note_label')} ?(:|\d|$)|{either('note_start')}\b")
 #: The letter or number beside a heading.
@@ -39,6 +41,10 @@ class Entry:
     is_heading: bool = False
     #: The period that the heading above gives, where no column does.
     every: Period | None = None
+
+    def tell(self, level: Level, text: str) -> None:
+        """A remark that opens with the task's name."""
+        self.source.tell(level, self.row, text, subject=f"{quoted(self.name)} ")
 
 
 @attrs.define

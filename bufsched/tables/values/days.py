@@ -228,7 +228,7 @@ def _meaning(field: str, found: list[tuple[str, int]]) -> tuple[Any, ...]:
     values = [value for kind, value in found if kind != "-"]
     if field == "seasons":
         dash = found.index(("-", 0))
-        ends = (_date(found[:dash]), _date(found[dash + found.count(("-", 0)) :]))
+        ends = (_date(found[:dash]), _date([each for each in found[dash:] if each != ("-", 0)]))
         return ("-".join(f"{day or ''} {month_name(month)}".strip() for month, day in ends),)
     if field == "dates":
         return (_date(found),)
